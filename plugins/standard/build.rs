@@ -31,8 +31,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         list += &format!("StandardCrate {{ name: {package:?}, bundle: {library}::bundle, module: {module} }},\n");
     }
     fs::write(out.join("crates.rs"), list + "]\n")?;
-    list_documents("../../machines", &out.join("profiles.rs"))?;
-    list_documents("../../machines/charts", &out.join("charts.rs"))
+    list_documents("machines", &out.join("profiles.rs"))?;
+    list_documents("machines/charts", &out.join("charts.rs"))
 }
 
 /// Lists a folder's TOML files as (name, text) pairs.

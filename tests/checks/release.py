@@ -12,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-CHECKOUT = Path(__file__).resolve().parent.parent
+CHECKOUT = Path(__file__).resolve().parents[2]
 PARTS = {"blot-carriage-plate-v6.dxf": 6, "iris-bottom-right.dxf": 2}
 EXTRAS = ["share/man/man1/kerfline-cut.1", "share/zsh/site-functions/_kerfline", "LICENSE-MIT", "docs/jobs.md"]
 

@@ -121,7 +121,7 @@ fn edits_to_a_drawing_that_has_changed_are_refused() {
 #[test]
 fn ellipses_and_splines_stay_exact_when_they_are_moved_and_reversed() {
     let shop = Shop::new(1.0);
-    shop.write("plate.dxf", include_str!("../../../examples/brackets/shelf-bracket.dxf"));
+    shop.write("plate.dxf", include_str!("../../../../examples/brackets/shelf-bracket.dxf"));
     shop.write("job.toml", "machine = 'grbl-laser'\n[[part]]\nfile = 'plate.dxf'\n");
     let mut window = Window::open(&shop, &["job.toml"]);
     let before = window.outcome().report.sheets[0].cut_mm;

@@ -15,7 +15,7 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-CHECKOUT = Path(__file__).resolve().parent.parent
+CHECKOUT = Path(__file__).resolve().parents[2]
 KINDS = ["importer", "shape-processor", "nester", "strategy", "path-optimiser", "post", "driver"]
 CRASH = """
 #[inline(never)]

@@ -78,8 +78,8 @@ fn another_program_s_changes_are_not_written_over_unasked() {
 #[test]
 fn the_frozen_preferences_and_recovery_file_open() {
     let shop = Shop::new(1.0);
-    shop.write("home/desktop.toml", include_str!("../../../tests/frozen/desktop-1/desktop.toml"));
-    shop.write("home/recovery/1-1.toml", include_str!("../../../tests/frozen/desktop-1/recovery/1-1.toml"));
+    shop.write("home/desktop.toml", include_str!("../../../../tests/frozen/desktop-1/desktop.toml"));
+    shop.write("home/recovery/1-1.toml", include_str!("../../../../tests/frozen/desktop-1/recovery/1-1.toml"));
     let mut window = Window::open(&shop, &[]);
     window.sees("gate.toml").sees("hinge.toml was not saved").press("Recover").press("Cut");
     assert_eq!(window.value("Port"), "COM3");

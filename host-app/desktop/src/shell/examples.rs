@@ -19,7 +19,7 @@ macro_rules! example {
             title: $title,
             summary: $summary,
             folder: $folder,
-            files: &[$(($file, include_bytes!(concat!("../../../examples/", $folder, "/", $file)))),+],
+            files: &[$(($file, include_bytes!(concat!("../../../../examples/", $folder, "/", $file)))),+],
         }
     };
 }

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from jsonschema import Draft7Validator
 
-CHECKOUT = Path(__file__).resolve().parent.parent
+CHECKOUT = Path(__file__).resolve().parents[2]
 MISTAKES = [
     "machin = 'grbl-laser'",
     "format = 2",
@@ -35,7 +35,7 @@ def validator(binary: Path, subject: str, folder: Path) -> Draft7Validator:
 
 def main(binary: Path) -> int:
     jobs, profiles = (validator(binary, subject, CHECKOUT) for subject in ("job", "machine"))
-    files = [(profiles, path) for path in CHECKOUT.glob("machines/*.toml")]
+    files = [(profiles, path) for path in CHECKOUT.glob("plugins/standard/machines/*.toml")]
     for path in [*CHECKOUT.glob("examples/*/*.toml"), *CHECKOUT.glob("tests/frozen/*/*.toml")]:
         if "machine" in tomllib.loads(path.read_text()) and path.name != "desktop.toml":
             files.append((jobs, path))
