@@ -8,6 +8,7 @@ mod diagnostic;
 mod drawing;
 mod driver;
 mod finite;
+pub mod keys;
 mod layout;
 mod motion;
 mod options;

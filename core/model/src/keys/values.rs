@@ -1,0 +1,152 @@
+//! The types that keys hold, and the form that each has as a [`Value`]. Plugins that are built rely on these forms.
+
+use crate::{Point, Point3, Value};
+
+/// A Rust type that an attribute may hold.
+pub trait KeyValue: Sized {
+    /// Its form as a `Value`, in words.
+    const HOLDS: &'static str;
+
+    fn from_value(value: &Value) -> Option<Self>;
+    fn into_value(self) -> Value;
+}
+
+macro_rules! plain {
+    ($($type:ty => $case:ident, $holds:literal;)+) => {
+        $(impl KeyValue for $type {
+            const HOLDS: &'static str = $holds;
+
+            fn from_value(value: &Value) -> Option<Self> {
+                if let Value::$case(inner) = value { Some(inner.to_owned()) } else { None }
+            }
+
+            fn into_value(self) -> Value {
+                Value::$case(self)
+            }
+        })+
+    };
+}
+plain! {
+    bool => Flag, "a flag";
+    String => Text, "a text";
+    Vec<String> => Texts, "a list of texts";
+}
+
+impl KeyValue for f64 {
+    const HOLDS: &'static str = "a number";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        value.as_number()
+    }
+
+    fn into_value(self) -> Value {
+        self.into()
+    }
+}
+
+impl KeyValue for u32 {
+    const HOLDS: &'static str = "a whole number";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        whole(value.as_number()?)
+    }
+
+    fn into_value(self) -> Value {
+        self.into()
+    }
+}
+
+impl KeyValue for Point3 {
+    const HOLDS: &'static str = "three numbers: x, y and z";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        let &[[x, y, z]] = groups(value)? else { return None };
+        Some(Self::new(x, y, z))
+    }
+
+    fn into_value(self) -> Value {
+        vec![self.x, self.y, self.z].into()
+    }
+}
+
+impl KeyValue for Vec<Point> {
+    const HOLDS: &'static str = "numbers in pairs: the x and y of each point";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        Some(groups(value)?.iter().map(|&[x, y]| Point::new(x, y)).collect())
+    }
+
+    fn into_value(self) -> Value {
+        Value::Numbers(self.iter().flat_map(|point| [point.x, point.y]).collect())
+    }
+}
+
+/// A stretch of a shared cut, and what lies on its two sides.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Border {
+    /// Millimetres along the cut.
+    pub from: f64,
+    pub to: f64,
+    /// An index into the sheet's placements.
+    pub placement: u32,
+    /// The placement on the other side. None: the sheet.
+    pub beyond: Option<u32>,
+}
+
+/// Stands for the sheet where a placement would be.
+const THE_SHEET: f64 = -1.0;
+
+impl KeyValue for Vec<Border> {
+    const HOLDS: &'static str =
+        "numbers in fours: from and to along the cut, a placement, and the placement beyond or -1 for the sheet";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        let border = |&[from, to, placement, beyond]: &[f64; 4]| {
+            let beyond = if beyond == THE_SHEET { None } else { Some(whole(beyond)?) };
+            Some(Border { from, to, placement: whole(placement)?, beyond })
+        };
+        groups(value)?.iter().map(border).collect()
+    }
+
+    fn into_value(self) -> Value {
+        let numbers = |it: &Border| [it.from, it.to, it.placement.into(), it.beyond.map_or(THE_SHEET, f64::from)];
+        Value::Numbers(self.iter().flat_map(numbers).collect())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LeadSettings {
+    /// 0 leaves the choice to each lead, 1 is an arc and 2 a line.
+    pub style: u32,
+    /// None: the tool's own.
+    pub length: Option<f64>,
+}
+
+impl KeyValue for LeadSettings {
+    const HOLDS: &'static str = "numbers: the style (0 for any, 1 for arcs, 2 for lines), then the length if it is set";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        const STYLES: u32 = 3;
+        let (style, length) = match *groups(value)? {
+            [[style]] => (style, None),
+            [[style], [length]] => (style, Some(length)),
+            _ => return None,
+        };
+        Some(Self { style: whole(style).filter(|&style| style < STYLES)?, length })
+    }
+
+    fn into_value(self) -> Value {
+        Value::Numbers([self.style.into()].into_iter().chain(self.length).collect())
+    }
+}
+
+fn whole(number: f64) -> Option<u32> {
+    Some(number as u32).filter(|&whole| f64::from(whole) == number)
+}
+
+/// None unless it is a list of numbers that divides into such groups.
+fn groups<const N: usize>(value: &Value) -> Option<&[[f64; N]]> {
+    let Value::Numbers(numbers) = value else { return None };
+    let (groups, rest) = numbers.as_chunks();
+    rest.is_empty().then_some(groups)
+}
