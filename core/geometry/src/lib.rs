@@ -7,6 +7,7 @@ mod boolean;
 mod bounds;
 mod chords;
 mod curve;
+pub mod groups;
 mod index;
 mod offset;
 mod polyline;
