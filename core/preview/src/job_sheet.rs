@@ -1,8 +1,9 @@
 //! The printable page that goes to the machine with a job.
 
 use crate::costs::{PartUsage, PartUsages, Rates, Usage, share_out};
-use crate::markup::{PathData, Short, Text};
+use crate::markup::{PathData, Short};
 use kerfline_geometry::{Affine, PolylineExt};
+use kerfline_model::markup::Escaped;
 use kerfline_model::{Diagnostic, Process, Setup, Severity, Stock, Units};
 use kerfline_verify::{Case, Statistics};
 
@@ -68,7 +69,7 @@ fn duration(seconds: f64) -> String {
 
 impl Page<'_> {
     fn money(&self, amount: f64) -> String {
-        format!("{amount:.2} {}", Text(&self.rates.currency)).trim_end().into()
+        format!("{amount:.2} {}", Escaped(&self.rates.currency)).trim_end().into()
     }
 
     /// Lengths in the units of the machine's programs, such as "600 × 400 mm".
@@ -100,7 +101,7 @@ impl Page<'_> {
     }
 
     fn heading(&mut self, title: &str, verified: bool, gauge: Option<String>) {
-        let (setup, title) = (self.setup, Text(title));
+        let (setup, title) = (self.setup, Escaped(title));
         self.html += "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n";
         self.html += "<meta name=\"viewport\" content=\"width=device-width\">\n";
         put!(self.html, "<title>Job sheet: {title}</title>\n<style>\n{}</style>\n", include_str!("job_sheet.css"));
@@ -110,7 +111,7 @@ impl Page<'_> {
             Some(setup.material.clone()).filter(|material| !material.is_empty()),
             gauge,
         ];
-        put!(self.html, "<p>{}</p>\n", Text(&facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")));
+        put!(self.html, "<p>{}</p>\n", Escaped(&facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")));
         self.html += match verified {
             true => "<p class=\"quiet\">Every program was read back and verified against the drawings.</p>\n",
             false => "<p class=\"error\">These programs are not verified.</p>\n",
@@ -137,7 +138,7 @@ impl Page<'_> {
         let listed = findings.iter().filter(|found| found.severity > Severity::Note && found.place.sheet.is_none());
         let item = |found: &Diagnostic| {
             let file = found.place.file.as_ref().map(|file| format!("{file}: ")).unwrap_or_default();
-            format!("<li class=\"{}\">{}{}</li>\n", found.severity, Text(&file), Text(&found.message))
+            format!("<li class=\"{}\">{}{}</li>\n", found.severity, Escaped(&file), Escaped(&found.message))
         };
         let items: String = listed.map(item).collect();
         if !items.is_empty() {
@@ -167,7 +168,7 @@ impl Page<'_> {
         self.row("th", "", &heads.map(String::from)[..columns]);
         self.html += "</thead>\n";
         for &PartUsage { part, copies, usage } in parts.values() {
-            let (mut name, mut size) = (Text(&part.label()).to_string(), String::new());
+            let (mut name, mut size) = (Escaped(&part.label()).to_string(), String::new());
             if let Some(flat) = part.flat() {
                 let bounds = flat.outline.path.bounds();
                 let (extent, shape) = (bounds.size(), PathData::of(flat.boundaries().map(|edge| &edge.path)));
@@ -204,7 +205,7 @@ impl Page<'_> {
         let priced = sheets.iter().filter(|sheet| sheet.case.sheet.stock.cost.is_some()).count();
         let [time, pierces, length] = self.rates.items(total);
         let rate = |rate: Option<f64>, per: &str| {
-            rate.map(|rate| format!("{rate} {} {per}", Text(&self.rates.currency))).unwrap_or_default()
+            rate.map(|rate| format!("{rate} {} {per}", Escaped(&self.rates.currency))).unwrap_or_default()
         };
         let items = [
             ("Machine time", duration(total.seconds), rate(self.rates.per_hour, "an hour"), time),

@@ -1,27 +1,8 @@
-//! Writes text, numbers and curves as SVG and HTML need them.
+//! Writes numbers and curves as SVG and HTML need them.
 
 use kerfline_geometry::{PolylineExt, Segment};
 use kerfline_model::{Point, Polyline};
 use std::fmt::{self, Display, Write};
-
-/// Users' text, made harmless in an element or a quoted attribute.
-pub struct Text<'a>(pub &'a str);
-
-impl Display for Text<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.chars().try_for_each(|letter| match letter {
-            '&' => f.write_str("&amp;"),
-            '<' => f.write_str("&lt;"),
-            '>' => f.write_str("&gt;"),
-            '"' => f.write_str("&quot;"),
-            '\'' => f.write_str("&#39;"),
-            // XML has no way to write these.
-            '\u{fffe}' | '\u{ffff}' => f.write_char(' '),
-            _ if letter.is_control() => f.write_char(' '),
-            _ => f.write_char(letter),
-        })
-    }
-}
 
 /// A length to a thousandth, in as few characters as that takes.
 #[derive(Clone, Copy)]

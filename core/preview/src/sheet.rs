@@ -1,8 +1,9 @@
 //! Draws one sheet as SVG.
 
-use crate::markup::{PathData, Short, Text};
+use crate::markup::{PathData, Short};
 use crate::traces::{Trace, Traces};
 use kerfline_geometry::{Affine, Bounds, rectangle};
+use kerfline_model::markup::Escaped;
 use kerfline_model::{Diagnostic, Point, Process, Severity};
 use kerfline_verify::Case;
 
@@ -94,7 +95,7 @@ pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
         case.sheet.placements.len(),
         if case.sheet.placements.len() == 1 { "" } else { "s" },
         picture.svg,
-        name = Text(case.program),
+        name = Escaped(case.program),
     )
 }
 
@@ -135,7 +136,7 @@ impl Picture<'_> {
             let Some(flat) = part.flat() else { continue };
             let body = PathData::of(flat.boundaries().map(|contour| &contour.path));
             let features = PathData::of(flat.features.iter().map(|contour| &contour.path));
-            put!(self.svg, "<g id=\"{}\"><title>{}</title>", id(index), Text(&part.label()));
+            put!(self.svg, "<g id=\"{}\"><title>{}</title>", id(index), Escaped(&part.label()));
             put!(self.svg, "<path d=\"{body}\" fill=\"{PART}\"/>");
             if !features.is_empty() {
                 put!(self.svg, "<path d=\"{features}\"/>");
@@ -230,7 +231,7 @@ impl Picture<'_> {
             put!(self.svg, "<text x=\"{EDGE}\" y=\"{:.0}\" {letter}", y + ROW);
             for row in wrapped(&words) {
                 y += ROW;
-                put!(self.svg, "<text x=\"{}\" y=\"{y:.0}\">{}</text>\n", EDGE + ROW, Text(&row));
+                put!(self.svg, "<text x=\"{}\" y=\"{y:.0}\">{}</text>\n", EDGE + ROW, Escaped(&row));
             }
             if let Some(Point { x, y }) = finding.place.point.filter(|_| finding.place.sheet.is_some()) {
                 // A place beyond the picture is marked at the edge nearest to it.
@@ -242,7 +243,7 @@ impl Picture<'_> {
                     at.x,
                     at.y
                 );
-                put!(self.svg, "stroke=\"{colour}\" stroke-width=\"1.6\"><title>{}</title></circle>", Text(&words));
+                put!(self.svg, "stroke=\"{colour}\" stroke-width=\"1.6\"><title>{}</title></circle>", Escaped(&words));
                 put!(self.svg, "<text x=\"{:.0}\" y=\"{:.0}\" {letter}\n", at.x - 18.0, at.y - 8.0);
             }
         }

@@ -5,6 +5,7 @@ use crate::page::Page;
 use crate::transforms;
 use crate::xml::{self, INKSCAPE, Xml};
 use kerfline_import_support::Tally;
+use kerfline_sdk::markup::Escaped;
 use kerfline_sdk::{Diagnostic, Result};
 use std::collections::BTreeMap;
 use usvg::roxmltree::Node;
@@ -148,15 +149,7 @@ impl<'a> Writer<'a, '_> {
     }
 
     fn escaped(&mut self, text: &str) {
-        for character in text.chars() {
-            match character {
-                '&' => self.text += "&amp;",
-                '<' => self.text += "&lt;",
-                '>' => self.text += "&gt;",
-                '"' => self.text += "&quot;",
-                _ => self.text.push(character),
-            }
-        }
+        self.text += &Escaped(text).to_string();
     }
 
     fn note_clipping(&mut self, node: Node, name: &str) {

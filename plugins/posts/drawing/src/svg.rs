@@ -3,6 +3,7 @@
 use crate::decimal;
 use crate::picture::Picture;
 use kerfline_sdk::geometry::PolylineExt;
+use kerfline_sdk::markup::Escaped;
 use kerfline_sdk::{Point, Polyline};
 use std::fmt::Write;
 
@@ -25,7 +26,7 @@ pub fn write(picture: &Picture) -> String {
         let _ = writeln!(
             out,
             "<g id=\"layer{number}\" inkscape:groupmode=\"layer\" inkscape:label=\"{}\">",
-            escaped(&layer.name)
+            Escaped(&layer.name.replace(char::is_control, "_"))
         );
         // White is how CAD programs store the colour that contrasts with the paper.
         let colour = if layer.colour == 0xFFFFFF { 0 } else { layer.colour & 0xFFFFFF };
@@ -60,16 +61,4 @@ fn path_data(path: &Polyline, height: f64) -> String {
         }
     }
     if path.closed { data + " Z" } else { data }
-}
-
-fn escaped(text: &str) -> String {
-    let mut out = String::new();
-    for character in text.chars() {
-        match character {
-            '&' | '<' | '>' | '"' | '\'' => out += &format!("&#{};", u32::from(character)),
-            _ if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') => out.push('_'),
-            _ => out.push(character),
-        }
-    }
-    out
 }
