@@ -1,10 +1,10 @@
 //! Reads a program without sending it, and plans the way back into it.
 
-use crate::importer::Tracer;
-use crate::interpreter::{Effect, Interpreter, known};
-use crate::language::Statement;
-use crate::scale::Scale;
 use kerfline_sdk::{Action, Diagnostic, ProgramLine, Result, Setup};
+use kerfline_step_code::interpreter::{Effect, Interpreter, known};
+use kerfline_step_code::language::Statement;
+use kerfline_step_code::scale::Scale;
+use kerfline_step_code::tracer::Tracer;
 
 /// Milliseconds for the spindle to reach its speed, where the program has not said.
 const SPIN_UP: i64 = 3000;

@@ -2,6 +2,7 @@
 
 use kerfline_sdk::geometry::{Bounds, CutExt, Segment};
 use kerfline_sdk::*;
+use kerfline_strategy_support::laps_of;
 use std::ops::Range;
 
 /// A piece of a move shorter than this, in millimetres, is not worth splitting off.
@@ -120,25 +121,22 @@ impl CutEdit for Cut {
             return edit(self);
         }
         // Without the attribute, an edit within this edit sees a loop of one lap.
-        let attributes = self.attributes.extract_if(.., |attribute| attribute.name == LAPS).collect::<Vec<_>>();
+        let laps = laps_of(self);
+        keys::LAPS.remove(self);
         self.moves.drain(body.start + lap..body.end);
         let result = edit(self);
         let edited = self.body();
-        let more = self.moves[edited.clone()].repeat(body.len() / lap - 1);
+        let more = self.moves[edited.clone()].repeat(laps - 1);
         self.moves.splice(edited.end..edited.end, more);
-        self.attributes.extend(attributes);
+        keys::LAPS.set(self, laps as u32);
         result
     }
 
     fn lap_moves(&self) -> usize {
-        let laps = Attribute::find(&self.attributes, LAPS).and_then(Value::as_number).map_or(1, |laps| laps as usize);
-        let moves = self.body().len();
-        if laps > 1 && moves.is_multiple_of(laps) { moves / laps } else { moves }
+        let (laps, moves) = (laps_of(self), self.body().len());
+        if moves.is_multiple_of(laps) { moves / laps } else { moves }
     }
 }
-
-/// The attribute that says how many times a loop's moves are repeated.
-pub const LAPS: &str = "laps";
 
 fn is_plain(cut: &Cut) -> bool {
     cut.splines.is_empty() && cut.tool_axes.is_empty()

@@ -2,11 +2,10 @@
 
 use kerfline_sdk::geometry::{Affine, Bounds, BoxIndex, CutExt, PolylineExt, Segment, SegmentIndex, rectangle};
 use kerfline_sdk::*;
+use kerfline_strategy_support::SNUG_SHARE;
 
 /// Offsets are this far, in millimetres, from exact, so a path may seem that much too near its own part.
 const OFFSET_SLACK: f64 = 0.003;
-/// A loop that enters a slot of just the kerf's width runs nearer to its whole part, by this share of the tolerance.
-const SNUG_SHARE: f64 = 0.25;
 /// With no kerf, a path must still keep this far from an edge, in millimetres, to show that it does not cross.
 const LEAST_GAP: f64 = 1e-5;
 

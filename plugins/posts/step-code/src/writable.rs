@@ -4,7 +4,7 @@ use crate::StepCodeOptions;
 use crate::lines::Lines;
 use kerfline_sdk::geometry::{SAME_POINT, SplineExt};
 use kerfline_sdk::{
-    Attribute, Context, Cut, Diagnostic, MoveShape, Point3, Process, Result, Role, Setup, SheetLayout, Toolpath,
+    Context, Cut, Diagnostic, MoveShape, Point3, Process, Result, Role, Setup, SheetLayout, Toolpath, keys,
 };
 use std::ops::RangeInclusive;
 
@@ -27,8 +27,7 @@ pub fn prepare(sheet: &SheetLayout, path: &Toolpath, options: &StepCodeOptions, 
         return refuse("step code drives routers only", "use the machine `step-router`, or another post");
     }
     // The profile's thickness is a sheet's, and says nothing of the block that a model is cut from.
-    let is_guess = Attribute::find(&setup.attributes, "assumed_thickness").is_some()
-        && sheet.parts.iter().any(|part| part.flat().is_none());
+    let is_guess = keys::ASSUMED_THICKNESS.is_set(setup) && sheet.parts.iter().any(|part| part.flat().is_none());
     let Some(thickness) = sheet.stock.thickness.or(setup.thickness).filter(|_| !is_guess) else {
         let hint = "give `thickness` under [material], or `--thickness`";
         return refuse("heights count up from the table, so they need the material's thickness", hint);

@@ -103,7 +103,7 @@ impl Planner<'_> {
                 if let Some(thickness) = self.depths.thickness.filter(|_| stroke.cut.kind == CutKind::Outline) {
                     stroke.z = stroke.z.max(-thickness + self.options.finish_skin.min(thickness / 2.0));
                 }
-                stroke.cut.attributes.push(Attribute::new(ALLOWANCE, allowance));
+                keys::ALLOWANCE.set(&mut stroke.cut, allowance);
                 strokes.push(stroke);
             }
         }
@@ -133,7 +133,7 @@ impl Planner<'_> {
         stroke.cut.reversible = !matches!(process, Process::Plasma | Process::Mill);
         if small {
             stroke.feed *= self.options.small_hole_speed;
-            stroke.cut.attributes.push(Attribute::new("small_hole", true));
+            keys::SMALL_HOLE.set(&mut stroke.cut, true);
         }
         Ok(stroke)
     }
@@ -156,7 +156,7 @@ impl Planner<'_> {
         found.push(self.part.locate(finding, hole.origin, middle.centre));
         let oversize = |path| {
             let mut stroke = self.stroke(hole, CutKind::Hole, path)?;
-            stroke.cut.attributes.push(Attribute::new("oversize", true));
+            keys::OVERSIZE.set(&mut stroke.cut, true);
             Ok(stroke)
         };
         paths.into_iter().map(oversize).collect()

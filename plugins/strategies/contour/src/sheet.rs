@@ -84,11 +84,10 @@ fn cut_along(path: &Polyline, stroke: &Stroke, map: Affine) -> Cut {
         }
     }
     if path.closed && stroke.passes > 1 {
-        cut.attributes.push(Attribute::new("laps", stroke.passes));
+        keys::LAPS.set(&mut cut, stroke.passes);
     }
     if !stroke.reliefs.is_empty() {
-        let tips = stroke.reliefs.iter().map(|&tip| map.point(tip)).flat_map(|tip| [tip.x, tip.y]);
-        cut.attributes.push(Attribute::new("reliefs", tips.collect::<Vec<f64>>()));
+        keys::RELIEFS.set(&mut cut, stroke.reliefs.iter().map(|&tip| map.point(tip)).collect());
     }
     cut
 }

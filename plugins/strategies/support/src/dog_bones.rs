@@ -10,7 +10,8 @@ const FURTHEST_CORNER: f64 = 4.0;
 /// How far a corner may lie from where the path's turn puts it, as a share of the radius.
 const CORNER_SLACK: f64 = 0.25;
 /// How many times further from a corner the cutter may have stopped than its angle explains. Beyond that it is the
-/// blunt end of a narrower notch, and a spur would bite into the notch's sides.
+/// blunt end of a narrower notch, and a spur would bite into the notch's sides. It must stay below the verifier's
+/// `DOG_BONE_REACH`, which takes any longer spur for a gouge.
 const LONGEST_SPUR: f64 = 1.45;
 
 /// `path` with a spur into each inside corner of `walls`, and the tips of those spurs. All have scrap on the right.

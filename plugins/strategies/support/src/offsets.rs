@@ -7,8 +7,9 @@ use kerfline_sdk::{Contour, Diagnostic, Part, Polyline};
 const TRUE_CIRCLE: f64 = 1e-6;
 /// A loop shorter than this, in millimetres, is a point where the tool only just fits.
 const LEAST_LOOP: f64 = 0.01;
-/// The share of the tolerance by which a tool may be wider than a slot and still enter it.
-const SNUG_SHARE: f64 = 0.25;
+/// The share of the tolerance by which a tool may be wider than a slot and still enter it. A loop that does runs that
+/// much nearer to its whole part, which later stages must allow for.
+pub const SNUG_SHARE: f64 = 0.25;
 
 type Loops = Result<Vec<Polyline>, OffsetFailed>;
 

@@ -1,7 +1,7 @@
 //! The driver joined to the virtual machine, with a host that records everything.
 
 use super::router;
-use crate::driver::{StepDriver, StepOptions};
+use crate::{StepDriver, StepOptions};
 use kerfline_sdk::{
     Action, Attribute, Command, Diagnostic, Driver, Event, Options, Point3, PortSettings, ProgramLine, Result, Setup,
     Status,

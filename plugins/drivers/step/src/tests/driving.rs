@@ -228,7 +228,7 @@ fn a_controller_that_only_answers_the_link_test_is_counted_for() {
     let Point3 { x, y, z } = bench.status.position.unwrap();
     assert!(Point3::new(x, y, z) == bench.position() && z == 1.0);
 
-    bench.setup.attributes.push(Attribute::new("last_position", vec![x, y, z]));
+    keys::LAST_POSITION.set(&mut bench.setup, Point3::new(x, y, z));
     assert_eq!((bench.connect(), bench.status.referenced), (Action::Ready, true));
     bench.start(bench.plan(PROGRAM, bench.executed).unwrap(), Command::Run);
     assert_eq!((bench.finish(), bench.position()), (Action::Finished, Point3::new(5.0, 5.0, 12.0)));

@@ -5,9 +5,9 @@ mod round_trip;
 mod rules;
 mod stepping;
 
-use crate::importer::{StepCodeImporter, StepCodeOptions};
 use kerfline_sdk::testing::TestHost;
 use kerfline_sdk::*;
+use kerfline_step_reader::{StepCodeImporter, StepCodeOptions};
 
 /// A router with 6 mm of material on a 2 mm spoilboard, so that it travels 12 mm above the table.
 fn router() -> Setup {

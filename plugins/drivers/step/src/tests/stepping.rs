@@ -1,7 +1,7 @@
 //! Single steps stay beside the true line or arc, and end exactly.
 
-use crate::driver::bresenham::{ArcWalk, LineWalk};
-use crate::scale::Scale;
+use crate::bresenham::{ArcWalk, LineWalk};
+use kerfline_step_code::scale::Scale;
 
 #[test]
 fn a_line_never_strays_more_than_half_a_step() {

@@ -49,8 +49,7 @@ impl PathOptimiser for NurbsFit {
         options: NurbsFitOptions,
         context: Context,
     ) -> Result<Toolpath> {
-        let deviation =
-            |cut: &Cut| Attribute::find(&cut.attributes, Cut::DEVIATION).and_then(Value::as_number).unwrap_or(0.0);
+        let deviation = |cut: &Cut| keys::DEVIATION.get(cut).unwrap_or(0.0);
         let used = toolpath.cuts.iter().map(deviation).fold(0.0, f64::max);
         let fitter = Fitter::new(&options, used, context)?;
         let pieces: Vec<Vec<Piece>> =
@@ -65,8 +64,7 @@ impl PathOptimiser for NurbsFit {
                 replace(cut, &old[piece.moves.clone()], fit);
             }
             if cut.moves.len() < old.len() {
-                cut.attributes.retain(|attribute| attribute.name != Cut::DEVIATION);
-                cut.attributes.push(Attribute::new(Cut::DEVIATION, total));
+                keys::DEVIATION.set(cut, total);
             }
         }
         context.figure("blocks_before", before.into());

@@ -30,7 +30,7 @@ pub fn lead(cut: &mut Cut, fitter: &mut Fitter, length: f64, options: &LeadOptio
     let retraces = |out: &Segment| lead_in.is_some_and(|lead| lead.distance_to(out.midpoint()) < LEAST_MOVE);
     let lead_out = scrap_holds.then(|| fitter.lead_at(exit, out_length)).flatten().filter(|out| !retraces(out));
 
-    let is_small_hole = Attribute::find(&cut.attributes, "small_hole").is_some();
+    let is_small_hole = keys::SMALL_HOLE.is_set(cut);
     let overburn = match is_small_hole && fitter.process == Process::Plasma && !cut.has(Role::Tab) {
         true => overburn(cut, options.overburn),
         false => Vec::new(),

@@ -13,6 +13,7 @@ use crate::scrap::Scrap;
 use crate::spent::Spent;
 use fit::{Fitter, joint_at};
 use kerfline_sdk::geometry::CutExt;
+use kerfline_sdk::keys::LeadSettings;
 use kerfline_sdk::*;
 use shapes::{Joint, Style};
 
@@ -38,8 +39,7 @@ options! {
     }
 }
 
-/// The toolpath's attribute that tells a later `tabs` how to lead in again: the style's number, and the length.
-const SETTINGS: &str = "leads";
+/// In the order in which `LeadSettings` numbers them.
 const STYLES: [(&str, Style); 3] = [("auto", Style::Auto), ("arc", Style::Arc), ("line", Style::Line)];
 
 pub struct Leads;
@@ -57,9 +57,7 @@ impl PathOptimiser for Leads {
             return Err(error.hint("remove it from [stage.leads]"));
         }
         let style = STYLES.iter().position(|(name, _)| *name == options.style).unwrap_or(0);
-        let settings: Vec<f64> = [style as f64].into_iter().chain(options.length).collect();
-        path.attributes.retain(|attribute| attribute.name != SETTINGS);
-        path.attributes.push(Attribute::new(SETTINGS, settings));
+        keys::LEADS.set(&mut path, LeadSettings { style: style as u32, length: options.length });
 
         let mut fitter =
             Fitter { scrap: &scrap, spent: Spent::default(), style: STYLES[style].1, radius: 0.0, process };
@@ -118,19 +116,19 @@ fn report_cramped(sheet: &SheetLayout, cuts: &[Cut], cramped: &[usize], required
 
 /// A torch pierces again after each tab, so it needs a lead there too. Whichever of `leads` and `tabs` runs last adds it.
 pub fn lead_in_after_tabs(path: &mut Toolpath, scrap: &Scrap, setup: &Setup) {
-    let Some(Value::Numbers(settings)) = Attribute::find(&path.attributes, SETTINGS) else { return };
+    let Some(settings) = keys::LEADS.get(path) else { return };
     let process = setup.machine.process;
     if !pierces_roughly(process) || !path.cuts.iter().any(|cut| cut.has(Role::Tab)) {
         return;
     }
-    let style = settings.first().and_then(|&number| STYLES.get(number as usize)).map_or(Style::Auto, |style| style.1);
+    let style = STYLES[settings.style as usize].1;
     let mut fitter = Fitter { scrap, spent: Spent::default(), style, radius: 0.0, process };
     let in_scrap = |step: &Move| matches!(step.role, Role::LeadIn | Role::LeadOut | Role::Link);
     let made = path.cuts.iter().flat_map(Cut::segments).filter(|(_, step)| in_scrap(step));
     made.for_each(|(lead, _)| fitter.spent.add(lead));
     let borders_scrap = |cut: &Cut| cut.scrap != Side::Neither || cut.kind == CutKind::Shared;
     for cut in path.cuts.iter_mut().filter(|cut| borders_scrap(cut) && cut.has(Role::Tab)) {
-        let length = settings.get(1).copied().unwrap_or(setup.tools[cut.tool as usize].lead);
+        let length = settings.length.unwrap_or(setup.tools[cut.tool as usize].lead);
         fitter.radius = tool_radius(cut, setup);
         cut.on_one_lap(|cut| {
             for index in (1..cut.moves.len()).rev() {

@@ -2,7 +2,7 @@
 
 use super::LinkOptions;
 use super::detour::{Field, Obstacle, Trip};
-use crate::edit::{CutEdit, LAPS, tool_radius};
+use crate::edit::{CutEdit, tool_radius};
 use crate::scrap::Scrap;
 use crate::spent::Spent;
 use kerfline_sdk::geometry::{Affine, CutExt, PolylineExt, Segment};
@@ -108,6 +108,6 @@ fn joined(mut chain: Cut, way: &[Point], next: Cut) -> Cut {
     chain.moves.extend(next.moves);
     chain.placements.extend(next.placements);
     chain.after.extend(next.after);
-    chain.attributes.retain(|attribute| attribute.name != LAPS);
+    keys::LAPS.remove(&mut chain);
     Cut { free_start: false, reversible: false, ..chain }
 }

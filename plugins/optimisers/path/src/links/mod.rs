@@ -27,9 +27,6 @@ options! {
     }
 }
 
-/// The toolpath's attribute that says that its cuts are linked, and so must stay as they are.
-const LINKED: &str = "linked";
-
 pub struct Links;
 
 impl PathOptimiser for Links {
@@ -54,14 +51,14 @@ impl PathOptimiser for Links {
         if options.freed_parts != "ignore" {
             rapids::reroute(sheet, &mut path.cuts, &scrap, &options, context)?;
         }
-        path.attributes.push(Attribute::new(LINKED, true));
+        keys::LINKED.set(&mut path, true);
         Ok(path)
     }
 }
 
 /// Moving a cut's ends, or changing the order, would send links and detours across parts.
 pub fn refuse_if_linked(path: &Toolpath, stage: &str) -> Result<()> {
-    if Attribute::find(&path.attributes, LINKED).is_none() {
+    if !keys::LINKED.is_set(path) {
         return Ok(());
     }
     let error = Diagnostic::error("stage-order", format!("`{stage}` cannot change cuts that `links` has joined"));

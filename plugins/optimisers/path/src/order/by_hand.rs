@@ -9,7 +9,7 @@ use kerfline_sdk::*;
 
 /// Starts each cut at the place picked on it, and keeps later stages from moving that start.
 pub fn fix_starts(sheet: &SheetLayout, cuts: &mut [Cut], host: &dyn Host) {
-    let (picked, mut told) = (picked::on_cuts(sheet, cuts, picked::STARTS), false);
+    let (picked, mut told) = (picked::on_cuts(sheet, cuts, keys::STARTS), false);
     for (cut, point) in cuts.iter_mut().zip(picked).filter_map(|(cut, points)| Some((cut, *points.last()?))) {
         if cut.may_restart() {
             let gap = |index: &usize| cut.segment(*index).distance_to(point);

@@ -6,6 +6,7 @@ use super::search::improve;
 use super::stops::{Stop, Way, feasible_order, ranked};
 use crate::edit::CutEdit;
 use kerfline_sdk::geometry::Bounds;
+use kerfline_sdk::geometry::groups::DisjointSets;
 use kerfline_sdk::*;
 use std::collections::BTreeMap;
 
@@ -18,14 +19,13 @@ pub struct Groups {
 
 impl Groups {
     pub fn new(cuts: &[Cut], placements: usize) -> Self {
-        let mut leaders: Vec<usize> = (0..placements).collect();
+        let mut sharing = DisjointSets::new(placements);
         for pair in cuts.iter().flat_map(|cut| cut.placements.windows(2)) {
-            let [a, b] = [pair[0], pair[1]].map(|placement| leader(&mut leaders, placement as usize));
-            leaders[a.max(b)] = a.min(b);
+            sharing.join(pair[0] as usize, pair[1] as usize);
         }
         let mut by_key: BTreeMap<(u32, usize), Vec<usize>> = BTreeMap::new();
         for (index, cut) in cuts.iter().enumerate() {
-            let owner = cut.placements.first().map_or(placements + index, |&own| leader(&mut leaders, own as usize));
+            let owner = cut.placements.first().map_or(placements + index, |&own| sharing.root(own as usize));
             by_key.entry((cut.phase, owner)).or_default().push(index);
         }
         let members: Vec<Vec<usize>> = by_key.into_values().collect();
@@ -95,12 +95,4 @@ impl Groups {
         }
         places
     }
-}
-
-fn leader(leaders: &mut [usize], mut item: usize) -> usize {
-    while leaders[item] != item {
-        leaders[item] = leaders[leaders[item]];
-        item = leaders[item];
-    }
-    item
 }

@@ -13,7 +13,7 @@ use crate::scrap::Scrap;
 use crossing::{Bridge, leave_tabs};
 use kerfline_sdk::geometry::CutExt;
 use kerfline_sdk::*;
-use shared::SharedTabs;
+use shared::{SharedTabs, check_borders};
 use sites::{Sites, start_beside_long_lines};
 use track::Track;
 
@@ -51,7 +51,7 @@ impl PathOptimiser for Tabs {
     type Options = TabOptions;
 
     fn optimise(sheet: &SheetLayout, mut path: Toolpath, options: TabOptions, context: Context) -> Result<Toolpath> {
-        let picked = picked::on_cuts(sheet, &path.cuts, picked::TABS);
+        let picked = picked::on_cuts(sheet, &path.cuts, keys::TABS);
         let is_for_all = options.count > 0 || options.spacing.is_some() || options.longer_than.is_some();
         if !is_for_all && picked.iter().all(Vec::is_empty) {
             if options.width.or(options.height).or(options.holes_from).is_some() {
@@ -91,11 +91,12 @@ impl PathOptimiser for Tabs {
                 return Err(error.hint("put `tabs` before `passes` in the pipeline"));
             }
             if cut.kind == CutKind::Shared {
+                check_borders(cut, sheet)?;
                 shared.push(index);
                 continue;
             }
             let is_twin = |other: &Cut| {
-                allowance(other).is_some() && other.kind == cut.kind && other.placements == cut.placements
+                keys::ALLOWANCE.get(other).is_some() && other.kind == cut.kind && other.placements == cut.placements
             };
             let roughing: Vec<usize> =
                 cut.after.iter().map(|&it| it as usize).filter(|&it| is_twin(&path.cuts[it])).collect();
@@ -108,7 +109,8 @@ impl PathOptimiser for Tabs {
             let ends =
                 with_roughing.flat_map(|it| [it.body().start, it.body().end].map(|end| it.point_before(end).xy()));
             let span = width + 2.0 * radius;
-            let allowance_taken = roughing.iter().filter_map(|&other| allowance(&path.cuts[other])).fold(0.0, f64::max);
+            let allowance_taken =
+                roughing.iter().filter_map(|&other| keys::ALLOWANCE.get(&path.cuts[other])).fold(0.0, f64::max);
             let mut sites = Sites {
                 cut,
                 track: &track,
@@ -134,7 +136,8 @@ impl PathOptimiser for Tabs {
                 cut.placements.iter().for_each(|&own| held[own as usize] += chosen.len());
             }
             for other in roughing {
-                let (rough, reach) = (Track::new(&path.cuts[other]), 2.0 * allowance(&path.cuts[other]).unwrap_or(0.0));
+                let (rough, reach) =
+                    (Track::new(&path.cuts[other]), 2.0 * keys::ALLOWANCE.get(&path.cuts[other]).unwrap_or(0.0));
                 let beside = chosen.iter().map(|&along| (track.point(along), rough.nearest(track.point(along))));
                 let places = beside.filter(|&(point, along)| rough.point(along).distance(point) < reach).map(|it| it.1);
                 let places = places.collect();
@@ -167,12 +170,8 @@ fn bridge_top(sheet: &SheetLayout, options: &TabOptions, setup: &Setup) -> Resul
     Ok(Some((options.height.unwrap_or(ROUTER_HEIGHT.min(thickness / 2.0)) - thickness).min(0.0)))
 }
 
-fn allowance(cut: &Cut) -> Option<f64> {
-    Attribute::find(&cut.attributes, "allowance").and_then(Value::as_number)
-}
-
 fn frees_a_part(cut: &Cut) -> bool {
-    matches!(cut.kind, CutKind::Outline | CutKind::Shared) && allowance(cut).is_none()
+    matches!(cut.kind, CutKind::Outline | CutKind::Shared) && keys::ALLOWANCE.get(cut).is_none()
 }
 
 /// A roughing loop gets the tabs of its finishing loop.
@@ -185,7 +184,7 @@ fn takes_tabs(cut: &Cut, is_picked: bool, options: &TabOptions, top: Option<f64>
     let deep_enough = top.is_none_or(|top| cut.moves.iter().any(|step| step.to.z < top));
     frees
         && deep_enough
-        && allowance(cut).is_none()
+        && keys::ALLOWANCE.get(cut).is_none()
         && cut.splines.is_empty()
         && cut.has(Role::Cut)
         && !cut.has(Role::Tab)

@@ -8,12 +8,11 @@ use crate::edit::LEAST_MOVE;
 use crate::leads::pierces_roughly;
 use crate::scrap::Scrap;
 use kerfline_sdk::geometry::{PolylineExt, Segment};
+use kerfline_sdk::keys::Border;
 use kerfline_sdk::*;
 use std::collections::VecDeque;
 use std::ops::Range;
 
-/// The attribute that says what lies beside a shared cut.
-const BORDERS: &str = "borders";
 /// The most places that are tried on each side of an edge's middle.
 const MOST_TRIES: f64 = 50.0;
 /// How much a millimetre away from corners counts, against one away from the part's other tabs.
@@ -59,11 +58,17 @@ fn is_same_path(a: &Cut, b: &Cut) -> bool {
     a.kind == b.kind && a.end().xy() == b.end().xy() && borders(a) == borders(b)
 }
 
-fn borders(cut: &Cut) -> &[[f64; 4]] {
-    match Attribute::find(&cut.attributes, BORDERS) {
-        Some(Value::Numbers(numbers)) => numbers.as_chunks().0,
-        _ => &[],
-    }
+fn borders(cut: &Cut) -> Vec<Border> {
+    keys::BORDERS.get(cut).unwrap_or_default()
+}
+
+/// The host checks the form of `borders`, but not that its placements exist.
+pub fn check_borders(cut: &Cut, sheet: &SheetLayout) -> Result<()> {
+    let mut named = borders(cut).into_iter().flat_map(|border| [Some(border.placement), border.beyond]).flatten();
+    let count = sheet.placements.len();
+    let Some(missing) = named.find(|&placement| placement as usize >= count) else { return Ok(()) };
+    let message = format!("the attribute `borders` of a Cut names placement {missing}, and the sheet has {count}");
+    Err(Diagnostic::error("bad-attribute", message).hint("this is a fault in the plugin that made it: tell its author"))
 }
 
 impl SharedTabs<'_> {
@@ -139,15 +144,13 @@ impl SharedTabs<'_> {
     fn sites_on(&self, number: usize, cut: &Cut) -> Vec<Site> {
         let track = Track::new(cut);
         let (edges, lines) = (track.edges(self.radius + self.span / 2.0), track.lines());
-        let placement =
-            |number: f64| (0.0..self.sheet.placements.len() as f64).contains(&number).then_some(number as usize);
         let mut sites = Vec::new();
-        for &[from, to, part, beyond] in borders(cut) {
-            let Some(part) = placement(part) else { continue };
+        for Border { from, to, placement, beyond } in borders(cut) {
+            let (part, beyond) = (placement as usize, beyond.map(|other| other as usize));
             let within = |run: &Range<f64>| Some(run.start.max(from)..run.end.min(to)).filter(|run| !run.is_empty());
             let mut add = |run: &Range<f64>, aside: f64, is_asked_for: bool| {
                 let (along, room) = ((run.start + run.end) / 2.0 + aside, (run.end - run.start) / 2.0 - aside.abs());
-                let (point, beyond) = (track.point(along), placement(beyond));
+                let point = track.point(along);
                 // A cut that starts at a junction needs the kerf there.
                 let is_clear = room > self.span / 2.0 + 2.0 * self.radius + LEAST_MOVE;
                 if is_clear && (beyond.is_some() || self.has_scrap_beside(&track, along, part)) {

@@ -115,3 +115,14 @@ fn no_tab_stands_in_a_slot_that_the_cutter_empties() {
     let in_slot = |tab: &Segment| (50.0..60.0).contains(&tab.midpoint().y) && tab.midpoint().x > 40.0;
     assert!(tabs(&cuts[0]).len() == 8 && !tabs(&cuts[0]).iter().any(in_slot));
 }
+
+#[test]
+fn a_border_with_a_placement_that_is_not_on_the_sheet_is_refused() {
+    let bench = panel(Process::Laser, 0.2).set("count", 2);
+    for (placement, beyond) in [(1, None), (0, Some(1))] {
+        let mut path = bench.contours();
+        path.cuts[1].kind = CutKind::Shared;
+        keys::BORDERS.set(&mut path.cuts[1], vec![keys::Border { from: 0.0, to: 50.0, placement, beyond }]);
+        assert_eq!(bench.optimise(path, "tabs").unwrap_err().code, "bad-attribute");
+    }
+}

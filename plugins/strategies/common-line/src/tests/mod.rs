@@ -4,11 +4,13 @@ mod pair;
 mod route;
 mod snap;
 
-use crate::{CommonLine, Pair, Snap};
+use crate::CommonLine;
 use fastrand::Rng;
+use kerfline_pair::Pair;
 use kerfline_sdk::geometry::{Bounds, CutExt, PolylineExt, circle, polygon};
 use kerfline_sdk::testing::{TestHost, flat_part, setup, sheet_with};
 use kerfline_sdk::*;
+use kerfline_snap::Snap;
 use kerfline_verify::{Case, check_layout, verify};
 
 const KERF: f64 = 1.5;

@@ -1,0 +1,48 @@
+//! The `arc-fit` shape processor: fits arcs to the contours of parts.
+
+use kerfline_arc_fit_options::{ABOUT, ArcFitOptions};
+use kerfline_sdk::geometry::{PolylineExt, with_arcs};
+use kerfline_sdk::*;
+
+pub struct ArcFit;
+
+export_plugins!(shape_processor: ArcFit);
+
+impl ShapeProcessor for ArcFit {
+    const ABOUT: About = ABOUT;
+    type Options = ArcFitOptions;
+
+    fn process(mut shapes: Shapes, options: ArcFitOptions, context: Context) -> Result<Shapes> {
+        let tolerance = options.tolerance(context.setup);
+        if shapes.parts.iter().any(|part| matches!(part.body, Body::Drawing(_))) {
+            let message = "the curves are not chained yet, so arcs are fitted within each polyline alone";
+            context.report(Diagnostic::note("not-chained", message).hint("put `arc-fit` after `repair`"));
+        }
+        let (mut before, mut after) = (0, 0);
+        for path in shapes.parts.iter_mut().flat_map(|part| polylines(&mut part.body)) {
+            before += path.segment_count() as i64;
+            *path = with_arcs(path, tolerance);
+            after += path.segment_count() as i64;
+        }
+        context.figure("segments_before", before.into());
+        context.figure("segments_after", after.into());
+        Ok(shapes)
+    }
+}
+
+fn polylines(body: &mut Body) -> Vec<&mut Polyline> {
+    match body {
+        Body::Drawing(drawing) => {
+            let curves = drawing.entities.iter_mut().map(|entity| &mut entity.curve);
+            curves.filter_map(|curve| if let Curve::Polyline(path) = curve { Some(path) } else { None }).collect()
+        }
+        Body::Flat(Flat { outline, holes, features, .. }) => {
+            [outline].into_iter().chain(holes).chain(features).map(|contour| &mut contour.path).collect()
+        }
+        Body::Slices(slices) => {
+            let regions = slices.iter_mut().flat_map(|slice| &mut slice.regions);
+            regions.flat_map(|Region { outline, holes }| [outline].into_iter().chain(holes)).collect()
+        }
+        Body::Mesh(_) | Body::Surfaces(_) => Vec::new(),
+    }
+}
