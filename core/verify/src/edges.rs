@@ -1,4 +1,6 @@
 //! Curves that must be cut, and which stretches of them a round tool can reach.
+//!
+//! Reach is found from distances, with no offset, so an edge that a strategy's offset has lost shows as uncut.
 
 use crate::spans::{Spans, beside, dot, near};
 use crate::stroke::Depth;

@@ -1,13 +1,14 @@
 //! Proves a filament printer's program against the layers: where each bead lies, and how much is in it.
+//!
+//! Beads are held against the layers' edges by distance, without the offsets that laid them out. The layers
+//! themselves are the slicer's sections, and are taken on trust.
 
 use crate::Case;
 use crate::findings::{Findings, Words};
 use kerfline_geometry::{Affine, PolylineExt, Segment, SegmentIndex};
-use kerfline_model::{Attribute, Body, Point3, Process, Step, Value};
+use kerfline_model::{Body, Point3, Process, Result, Step, keys};
 use rayon::prelude::*;
 
-/// The motion's attribute in which its importer gives the filament's diameter.
-const FILAMENT_DIAMETER: &str = "filament_diameter";
 /// Heights are written to a thousandth of a millimetre.
 const SAME_HEIGHT: f64 = 0.0011;
 /// A bead may hold this share more or less than its width and height give, and what this many millimetres of it hold.
@@ -51,9 +52,8 @@ fn layers(case: Case) -> Vec<Layer> {
     layers
 }
 
-pub fn check(case: Case, findings: &mut Findings) {
-    let diameter =
-        Attribute::find(&case.motion.attributes, FILAMENT_DIAMETER).and_then(Value::as_number).unwrap_or(0.0);
+pub fn check(case: Case, findings: &mut Findings) -> Result<()> {
+    let diameter = keys::FILAMENT_DIAMETER.require(case.motion)?;
     let (section, layers) = (std::f64::consts::PI * diameter * diameter / 4.0, layers(case));
     let mut tell = |step: &Step, (code, message, hint): Fault| {
         findings.error(code, || Words { message, hint, line: step.line, point: step.to.xy() })
@@ -110,6 +110,7 @@ pub fn check(case: Case, findings: &mut Findings) {
             });
         }
     }
+    Ok(())
 }
 
 fn bead_fault(case: Case, layers: &[Layer], from: Point3, to: Point3, volume: f64) -> Option<Fault> {

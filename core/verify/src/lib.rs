@@ -1,7 +1,9 @@
 //! Proves the motion read back from a program against the parts that it should make.
 //!
-//! The checks measure exact distances between lines and arcs. They offset no contour, so they share
-//! no mistake with the strategy that planned the cuts.
+//! The checks keep their own geometry wherever sharing the planners' would hide a fault in it. They measure exact
+//! distances between lines and arcs, and offset no contour. They sweep the tool against a model's triangles, and
+//! find its top and its silhouette on a grid of their own. Do not replace these with the offsets, silhouettes or
+//! mesh sections of `kerfline_geometry`. Only primitives, spatial indexes and union-find are shared.
 
 mod beam;
 mod cavities;
@@ -43,7 +45,7 @@ use copy::{PartCopy, Proof};
 use findings::Findings;
 use intent::Intent;
 use kerfline_geometry::{BoxIndex, PolylineExt, SegmentIndex};
-use kerfline_model::{Diagnostic, Motion, MoveShape, Placement, Point, Process, Setup, SheetLayout, Toolpath};
+use kerfline_model::{Diagnostic, Motion, MoveShape, Placement, Point, Process, Result, Setup, SheetLayout, Toolpath};
 use rayon::prelude::*;
 use std::sync::OnceLock;
 use stroke::Leg;
@@ -123,9 +125,10 @@ pub struct Verdict {
 
 /// As [`verify`], with what the program makes of a model's stock.
 pub fn examine(case: Case) -> Verdict {
+    let refused = |refusal| Verdict { findings: vec![refusal], simulation: None };
     let mut verdict = match unreadable(case).or_else(|| unprovable(case)) {
-        Some(refusal) => Verdict { findings: vec![refusal], simulation: None },
-        None if solid::is_solid(case) || filament::is_printed(case) => prove_models(case),
+        Some(refusal) => refused(refusal),
+        None if solid::is_solid(case) || filament::is_printed(case) => prove_models(case).unwrap_or_else(refused),
         None => Verdict { findings: prove(case), simulation: None },
     };
     for finding in &mut verdict.findings {
@@ -173,7 +176,8 @@ fn unprovable(case: Case) -> Option<Diagnostic> {
     None
 }
 
-fn prove_models(case: Case) -> Verdict {
+/// Fails if an attribute that it needs is missing or cannot be read.
+fn prove_models(case: Case) -> Result<Verdict> {
     let legs = stroke::legs(case.motion);
     let sheet = Sheet {
         case,
@@ -188,13 +192,13 @@ fn prove_models(case: Case) -> Verdict {
     let mut findings = Findings::default();
     limits::check(&sheet, &mut findings);
     if filament::is_printed(case) {
-        filament::check(case, &mut findings);
-        return Verdict { findings: findings.finish(), simulation: None };
+        filament::check(case, &mut findings)?;
+        return Ok(Verdict { findings: findings.finish(), simulation: None });
     }
     conduct::check(&sheet, &mut findings);
     drop(sheet);
-    let simulation = Some(solid::check(case, &mut findings));
-    Verdict { findings: findings.finish(), simulation }
+    let simulation = Some(solid::check(case, &mut findings)?);
+    Ok(Verdict { findings: findings.finish(), simulation })
 }
 
 fn prove(case: Case) -> Vec<Diagnostic> {

@@ -6,6 +6,7 @@
 use crate::Sheet;
 use crate::spans::dot;
 use crate::stroke::{Effect, Moment, Stroke};
+use kerfline_geometry::groups::DisjointSets;
 use kerfline_geometry::{Bounds, BoxIndex, Segment};
 use kerfline_model::Point;
 use rayon::prelude::*;
@@ -24,12 +25,9 @@ struct Link {
 pub fn freed_at(sheet: &Sheet, points: &[Point]) -> Vec<Option<Moment>> {
     let count = sheet.strokes.len();
     let links: Vec<Link> = (0..count).into_par_iter().flat_map_iter(|later| links_of(sheet, later)).collect();
-    let mut groups: Vec<usize> = (0..count).collect();
-    let (branches, closers): (Vec<Link>, Vec<Link>) = links.into_iter().partition(|link| {
-        let [a, b] = link.strokes.map(|stroke| group_of(&mut groups, stroke));
-        groups[a.max(b)] = a.min(b);
-        a != b
-    });
+    let mut groups = DisjointSets::new(count);
+    let (branches, closers): (Vec<Link>, Vec<Link>) =
+        links.into_iter().partition(|link| groups.join(link.strokes[0], link.strokes[1]));
     let forest = Forest::new(count, &branches);
     let index = BoxIndex::new(points.iter().map(|&point| Bounds::of([point])));
     let mut freed = vec![None; points.len()];
@@ -52,14 +50,6 @@ pub fn freed_at(sheet: &Sheet, points: &[Point]) -> Vec<Option<Moment>> {
         }
     }
     freed
-}
-
-fn group_of(groups: &mut [usize], mut stroke: usize) -> usize {
-    while groups[stroke] != stroke {
-        groups[stroke] = groups[groups[stroke]];
-        stroke = groups[stroke];
-    }
-    stroke
 }
 
 /// The contacts of one stroke with earlier ones, oldest first, which keeps the rings of a retraced path short.

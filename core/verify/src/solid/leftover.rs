@@ -8,7 +8,7 @@ use super::triangles::Triangles;
 use crate::Case;
 use crate::findings::{Findings, Words};
 use kerfline_geometry::{Affine, Bounds, Segment, SegmentIndex};
-use kerfline_model::{Part, Point, Severity, Value};
+use kerfline_model::{Point, Result, Severity, keys};
 use rayon::prelude::*;
 
 /// Cusps are not measured where the surface rises more than this over its run, about 75°, or within so many cells of it.
@@ -28,7 +28,7 @@ pub fn measure(
     tool: Shape,
     limit: Option<f64>,
     findings: &mut Findings,
-) -> Simulation {
+) -> Result<Simulation> {
     let (grid, tolerance) = (stock.grid, crate::tolerance_of(case.setup));
     let model = model_heights(triangles, grid);
     let floored: Vec<f32> = model.iter().map(|height| height.max(triangles.bottom() as f32)).collect();
@@ -48,7 +48,7 @@ pub fn measure(
 
     let mut measured: Vec<bool> = (0..grid.nodes()).map(|node| on_model(node) && !unreachable[node]).collect();
     leave_out_walls(&mut measured, &best, grid);
-    keep_within_boundaries(&mut measured, case, grid, tool);
+    keep_within_boundaries(&mut measured, case, grid, tool)?;
     let cusps: Vec<f64> = (0..grid.nodes())
         .into_par_iter()
         .map(|node| if measured[node] { above(&stock.heights, &best, node) } else { 0.0 })
@@ -80,7 +80,7 @@ pub fn measure(
             .warning("unreachable", || words(message, "a smaller cutter reaches further into corners", deepest_node));
     }
     let deviation = |node: usize| if on_model(node) { above(&stock.heights, &floored, node) as f32 } else { f32::NAN };
-    Simulation {
+    Ok(Simulation {
         highest_cusp,
         cusp_limit: limit,
         share_within_limit: 1.0 - share_over,
@@ -93,7 +93,7 @@ pub fn measure(
         heights: stock.heights,
         unreachable,
         deepest_gouge: 0.0,
-    }
+    })
 }
 
 fn greatest(values: &[f64], counts: impl Fn(usize) -> bool) -> (usize, f64) {
@@ -102,6 +102,8 @@ fn greatest(values: &[f64], counts: impl Fn(usize) -> bool) -> (usize, f64) {
 }
 
 /// The top of the models at each node; minus infinity beside them.
+///
+/// This stands in for the strategies' silhouette, so that ground which theirs leaves out is still measured.
 fn model_heights(triangles: &Triangles, grid: Grid) -> Vec<f32> {
     let mut heights = vec![f32::NEG_INFINITY; grid.nodes()];
     for [a, b, c] in &triangles.all {
@@ -180,13 +182,12 @@ fn leave_out_walls(measured: &mut [bool], best: &[f32], grid: Grid) {
 }
 
 /// A boundary holds the tool's axis, so the surface is sure to be finished only from a radius within it.
-fn keep_within_boundaries(measured: &mut [bool], case: Case, grid: Grid, tool: Shape) {
+fn keep_within_boundaries(measured: &mut [bool], case: Case, grid: Grid, tool: Shape) -> Result<()> {
     let mut edges = Vec::new();
     for placement in &case.sheet.placements {
         let (part, map) = (&case.sheet.parts[placement.part as usize], Affine::of_pose(placement.pose));
-        for attribute in part.attributes.iter().filter(|attribute| attribute.name == Part::BOUNDARY) {
-            let Value::Numbers(numbers) = &attribute.value else { continue };
-            let points: Vec<Point> = numbers.as_chunks().0.iter().map(|&[x, y]| map.point(Point::new(x, y))).collect();
+        for curve in keys::BOUNDARY.read_all(part) {
+            let points: Vec<Point> = curve?.into_iter().map(|point| map.point(point)).collect();
             edges.extend(points.windows(2).map(|pair| Segment::line(pair[0], pair[1])));
         }
     }
@@ -200,4 +201,5 @@ fn keep_within_boundaries(measured: &mut [bool], case: Case, grid: Grid, tool: S
             .enumerate()
             .for_each(|(node, measured)| *measured = *measured && is_within(grid.point_of(node)));
     }
+    Ok(())
 }

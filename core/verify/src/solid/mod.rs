@@ -1,7 +1,8 @@
 //! Proves a mill's program against models.
 //!
 //! Gouges are found between each swept tool and each triangle, with no sampling. What is left is found by taking the
-//! moves out of a grid of stock. Neither lowers a cutter on to the mesh, as the strategies do.
+//! moves out of a grid of stock. Neither lowers a cutter on to the mesh, as the strategies do, so a fault in
+//! their drop-cutter cannot hide itself.
 
 mod convex;
 mod gouges;
@@ -17,7 +18,7 @@ use crate::Case;
 use crate::findings::{Findings, Words};
 use grid::Grid;
 use kerfline_geometry::Bounds;
-use kerfline_model::{Attribute, Body, Cut, Point, Value};
+use kerfline_model::{Body, Cut, Point, Result, keys};
 use stock::Stock;
 use sweep::{Shape, Sweep};
 use triangles::Triangles;
@@ -58,14 +59,14 @@ pub fn is_solid(case: Case) -> bool {
         && case.sheet.parts.iter().all(is_model)
 }
 
-pub fn check(case: Case, findings: &mut Findings) -> Simulation {
+pub fn check(case: Case, findings: &mut Findings) -> Result<Simulation> {
     let tolerance = crate::tolerance_of(case.setup);
     let (triangles, sweeps) = rayon::join(|| Triangles::of_sheet(case.sheet), || sweep::sweeps(case, tolerance));
     let deepest_gouge = gouges::check(&triangles, &sweeps, tolerance, findings);
     check_depths(case, &sweeps, triangles.bottom(), tolerance, findings);
 
-    let promise = |cut: &Cut| Some((Attribute::find(&cut.attributes, Cut::CUSP).and_then(Value::as_number)?, cut.tool));
-    let promised = case.plan.cuts.iter().rev().find_map(promise);
+    let promise = |cut: &Cut| keys::CUSP.read(cut).map(|cusp| cusp.zip(Some(cut.tool))).transpose();
+    let promised = case.plan.cuts.iter().rev().find_map(promise).transpose()?;
     let last_tool = promised.map(|(_, tool)| tool as usize).or(sweeps.last().map(|sweep| sweep.tool));
     let finisher = Shape::of(&case.setup.tools[last_tool.unwrap_or(0)]);
 
@@ -79,7 +80,7 @@ pub fn check(case: Case, findings: &mut Findings) -> Simulation {
     stock.check_plan_is_cut(case, tolerance, findings);
 
     let limit = promised.map(|(cusp, _)| cusp);
-    Simulation { deepest_gouge, ..leftover::measure(case, &triangles, stock, finisher, limit, findings) }
+    Ok(Simulation { deepest_gouge, ..leftover::measure(case, &triangles, stock, finisher, limit, findings)? })
 }
 
 fn check_depths(case: Case, sweeps: &[Sweep], bottom: f64, tolerance: f64, findings: &mut Findings) {

@@ -1,4 +1,6 @@
 //! A tool's shape, and its straight moves below the top of the stock.
+//!
+//! The strategies have cutter shapes too. These are kept apart, so that a wrong profile there shows as a gouge here.
 
 use crate::Case;
 use crate::stroke::tool_numbered;

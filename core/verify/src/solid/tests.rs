@@ -71,7 +71,7 @@ fn verdict(corner_radius: f64, change: impl Fn(&mut Vec<Step>)) -> Verdict {
     let (start, end) = (Point3::new(0.0, 0.0, 10.0), Point3::new(30.0, 22.0, 10.0));
     let moves = passes().into_iter().map(|to| Move { to, feed: 500.0, ..Move::default() }).collect();
     let plan = Toolpath {
-        cuts: vec![Cut { start, moves, attributes: vec![Attribute::new(Cut::CUSP, 0.05)], ..Cut::default() }],
+        cuts: vec![Cut { start, moves, attributes: vec![keys::CUSP.attribute(0.05)], ..Cut::default() }],
         attributes: Vec::new(),
     };
     let state = Step { tool_on: true, feed: 500.0, power: 1.0, xy_known: true, z_known: true, ..Step::default() };

@@ -1,5 +1,6 @@
 //! A bench on which tests write motion by hand.
 
+mod attributes;
 mod beams;
 mod mills;
 mod parts;
