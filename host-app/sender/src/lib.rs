@@ -17,7 +17,7 @@ mod survey;
 pub use journal::{Journal, Record, RunState};
 pub use link::{Ending, Link};
 pub use operator::{JOG_FEED, Operator, Progress, Rejoining, duration};
-pub use port::{Logged, Port, PortEntry, SerialPort, VIRTUAL, VirtualPort, list_ports};
+pub use port::{Logged, Port, PortEntry, VIRTUAL, VirtualOptions, list_ports, open_port};
 pub use program::ProgramFile;
 pub use reading::Drivers;
 pub use sending::{Mode, SendOptions, Sending, Start, Summary};

@@ -2,7 +2,7 @@
 
 use crate::run::Run;
 use crate::{Operator, Port, ProgramFile, RunState};
-use kerfline_model::{Action, Burst, Command, Diagnostic, Event, MachineState, Result, Session, Status};
+use kerfline_model::{Action, Burst, Command, Diagnostic, Event, MachineState, Result, Session, Status, keys};
 use std::collections::VecDeque;
 
 /// The operator is asked for commands at least this often, in seconds.
@@ -195,6 +195,11 @@ impl Link {
             _ => {}
         }
         let actions = self.driver.handle(event, now)?;
+        for action in &actions {
+            if let Action::Status(status) = action {
+                keys::check(status)?;
+            }
+        }
         run.iter_mut().for_each(|run| run.follow(&actions, now, operator));
         let mut ended = false;
         for action in actions {

@@ -1,9 +1,8 @@
 //! Leads the tool round the box that holds a program's cuts, to show where they will fall.
 
-use crate::resume::has_own_heights;
 use crate::{Ending, Link, Operator, Progress};
 use kerfline_geometry::{Bounds, SAME_POINT};
-use kerfline_model::{Command, Diagnostic, Jog, Machine, Point, Result};
+use kerfline_model::{Command, Diagnostic, Jog, Machine, Point, Result, keys};
 
 /// Slow enough to follow by eye, in millimetres a minute.
 const FASTEST: f64 = 3000.0;
@@ -15,7 +14,7 @@ pub(crate) fn trace(cuts: Bounds, machine: &Machine, link: &mut Link, operator: 
         return Err(error.hint("use `--dry-run`"));
     }
     // Where the material's top is not known, only the machine's home is sure to be clear of it.
-    let lifts_by_homing = has_own_heights(link.status());
+    let lifts_by_homing = keys::OWN_HEIGHTS.is_set(link.status());
     let lifted = if lifts_by_homing { link.perform(Command::Home, operator)? } else { Ending::Done };
     if lifted != Ending::Done {
         return Ok(lifted);

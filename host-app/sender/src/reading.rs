@@ -2,7 +2,8 @@
 
 use crate::program::{Lines, ProgramFile};
 use kerfline_geometry::Segment;
-use kerfline_model::{Action, Attribute, Diagnostic, Event, MoveShape, Point3, Result, Session, Setup, Step, StepKind};
+use kerfline_model::keys::{self, Key};
+use kerfline_model::{Action, Diagnostic, Event, MoveShape, Point3, Result, Session, Setup, Step, StepKind};
 
 /// Lines in one event: few enough to be read well within a driver's time limit.
 const BATCH: u32 = 1024;
@@ -20,9 +21,9 @@ pub struct Drivers<'a> {
 impl Drivers<'_> {
     /// An instance that finds `point`, if there is one, among the setup's attributes.
     #[doc(hidden)]
-    pub fn open_with(&self, name: &str, point: Option<Point3>) -> Result<Box<dyn Session>> {
+    pub fn open_with(&self, key: Key<Setup, Point3>, point: Option<Point3>) -> Result<Box<dyn Session>> {
         let mut setup = self.setup.clone();
-        setup.attributes.extend(point.map(|at| Attribute::new(name, vec![at.x, at.y, at.z])));
+        setup.attributes.extend(point.map(|at| key.attribute(at)));
         (self.open)(&setup)
     }
 }
@@ -35,7 +36,7 @@ pub(crate) struct Reading<'a> {
 impl<'a> Reading<'a> {
     /// `start` is where the machine stands, if that is known.
     pub fn new(drivers: Drivers, program: &'a mut ProgramFile, start: Option<Point3>) -> Result<Self> {
-        Ok(Self { driver: drivers.open_with("start_position", start.or(program.start))?, lines: program.lines()? })
+        Ok(Self { driver: drivers.open_with(keys::START_POSITION, start.or(program.start))?, lines: program.lines()? })
     }
 
     /// The driver's answer to the next lines, none beyond `last`. None if there are no more.

@@ -2,7 +2,7 @@
 
 use crate::reading::{Drivers, Reading, is_move, path, standing_at};
 use crate::{Operator, ProgramFile, Record, RunState};
-use kerfline_model::{Action, Attribute, Diagnostic, Event, Point3, ProgramLine, Result, Status, Step, Value};
+use kerfline_model::{Action, Diagnostic, Event, Point3, ProgramLine, Result, Status, Step, keys};
 
 /// How far a machine's steps and arcs may put it from the programmed path, in millimetres.
 const ON_THE_PATH: f64 = 0.1;
@@ -24,15 +24,10 @@ pub(crate) fn numbers(point: Point3) -> [f64; 3] {
     [point.x, point.y, point.z].map(rounded)
 }
 
-/// The program's origin in the machine's own X and Y.
+/// The program's origin in the machine's own X and Y. The link has checked the attributes of every status.
 pub(crate) fn origin(status: &Status) -> Option<[f64; 2]> {
-    let Value::Numbers(own) = Attribute::find(&status.attributes, "machine_position")? else { return None };
-    Some([own.first()? - status.position?.x, own.get(1)? - status.position?.y].map(rounded))
-}
-
-/// The driver's Z does not count from the top of the material.
-pub(crate) fn has_own_heights(status: &Status) -> bool {
-    Attribute::find(&status.attributes, "own_heights") == Some(&Value::Flag(true))
+    let origin = keys::MACHINE_POSITION.get(status)? - status.position?;
+    Some([origin.x, origin.y].map(rounded))
 }
 
 /// How far the origin has moved since `record`, if it has.
@@ -62,7 +57,7 @@ pub(crate) fn finished_by(
         }
         None::<()>
     })?;
-    let comparable = |step: Step| Step { z_known: step.z_known && !has_own_heights(status), ..step };
+    let comparable = |step: Step| Step { z_known: step.z_known && !keys::OWN_HEIGHTS.is_set(status), ..step };
     let start = comparable(start);
     let steps: Vec<Step> = [start].into_iter().chain(unattended.into_iter().map(comparable)).collect();
     let ends_within = |step: &Step, tolerance: f64| {

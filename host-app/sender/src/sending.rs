@@ -6,7 +6,7 @@ use crate::survey::Survey;
 use crate::{
     Drivers, Ending, Journal, Link, Operator, Port, ProgramFile, Record, Rejoining, RunState, outline, resume,
 };
-use kerfline_model::{Command, Diagnostic, MachineState, Point3, ProgramLine, Result, Status};
+use kerfline_model::{Command, Diagnostic, MachineState, Point3, ProgramLine, Result, Status, keys};
 
 /// After the operator's answer, the seconds in which a controller that has restarted meanwhile makes itself heard.
 const SECOND_LOOK: f64 = 0.3;
@@ -133,7 +133,7 @@ impl<'a> Sending<'a> {
     pub fn send(self, port: Box<dyn Port>, operator: &mut dyn Operator) -> Result<Summary> {
         let was_stopped = self.earlier.as_ref().is_some_and(|earlier| earlier.state == RunState::Stopped);
         let mut link =
-            Link::new(self.drivers.open_with("last_position", self.left_at().filter(|_| was_stopped))?, port);
+            Link::new(self.drivers.open_with(keys::LAST_POSITION, self.left_at().filter(|_| was_stopped))?, port);
         let connected = link.connect(operator)?;
         if connected != Ending::Done {
             return Ok(Summary::unsent(connected));

@@ -9,8 +9,8 @@ pub use keyboard::{Input, Key, Keyboard};
 use crate::commands::{App, Overrides};
 use kerfline_model::{Diagnostic, Point3, Result, suggest_name};
 use kerfline_pipeline::{Catalogue, Controller};
-use kerfline_sender::{Logged, Port, SerialPort, VIRTUAL, VirtualPort};
-use kerfline_virtual::{Fault, Workshop};
+use kerfline_sender::{Logged, Port, VIRTUAL, VirtualOptions, open_port};
+use kerfline_virtual::Fault;
 use std::path::{Path, PathBuf};
 
 const FAULTS: [(&str, Fault); 8] = [
@@ -97,21 +97,20 @@ impl Connection {
 
     /// A virtual machine that is `left_at` a place has stayed on there since an earlier run.
     pub fn open(&self, controller: &Controller, left_at: Option<Point3>) -> Result<Box<dyn Port>> {
-        let port: Box<dyn Port> = match self.is_virtual() {
-            true => Box::new(self.simulate(controller, left_at)?),
-            false => Box::new(SerialPort::open(&self.port)?),
+        let options = VirtualOptions {
+            driver: controller.driver(),
+            driver_options: controller.driver_options(),
+            machine: &controller.setup().machine,
+            left_at,
+            speed: self.speed.unwrap_or(1.0),
+            faults: self.faults.clone(),
         };
+        let port = open_port(&self.port, options)?;
         let Some(path) = &self.log else { return Ok(port) };
         let log = std::fs::File::options().append(true).create(true).open(path).map_err(|error| {
             let error = Diagnostic::error("cannot-write", format!("this cannot be written: {error}"));
             error.in_file(path.display().to_string()).hint("give `--log` another file")
         })?;
         Ok(Box::new(Logged::new(port, log)))
-    }
-
-    fn simulate(&self, controller: &Controller, left_at: Option<Point3>) -> Result<VirtualPort> {
-        let (machine, options) = (controller.setup().machine.clone(), controller.driver_options().into());
-        let workshop = Workshop { machine, options, left_at };
-        VirtualPort::for_driver(controller.driver(), &workshop, self.speed.unwrap_or(1.0), self.faults.clone())
     }
 }

@@ -7,7 +7,6 @@ use eframe::egui::Context;
 use kerfline_model::*;
 use kerfline_pipeline::{Controller, Unwatched};
 use kerfline_sender::*;
-use kerfline_virtual::Workshop;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
@@ -193,23 +192,17 @@ impl Desk {
         lock(&self.shared).is_closing || self.environment.interrupted()
     }
 
-    fn open_port(&self, name: &str, controller: &Controller) -> Result<Box<dyn Port>> {
-        if name != VIRTUAL {
-            return Ok(Box::new(SerialPort::open(name)?));
-        }
-        let (machine, options) = (controller.setup().machine.clone(), controller.driver_options().into());
-        let workshop = Workshop { machine, options, left_at: None };
-        Ok(Box::new(VirtualPort::for_driver(
-            controller.driver(),
-            &workshop,
-            self.environment.virtual_speed(),
-            Vec::new(),
-        )?))
-    }
-
     fn serve(&mut self, port: &str, controller: &Controller) -> Result<()> {
         let mut setup = controller.setup().clone();
-        let mut link = Link::new(controller.open(&setup, Arc::new(Unwatched))?, self.open_port(port, controller)?);
+        let options = VirtualOptions {
+            driver: controller.driver(),
+            driver_options: controller.driver_options(),
+            machine: &setup.machine,
+            left_at: None,
+            speed: self.environment.virtual_speed(),
+            faults: Vec::new(),
+        };
+        let mut link = Link::new(controller.open(&setup, Arc::new(Unwatched))?, open_port(port, options)?);
         if link.connect(self)? != Ending::Done {
             return Ok(());
         }
@@ -254,7 +247,7 @@ impl Desk {
         // A driver works with the heights and limits that it was opened with.
         if (&in_use.machine, &in_use.tools, in_use.thickness) != (&setup.machine, &setup.tools, setup.thickness) {
             let status = link.status();
-            let driver = drivers.open_with("last_position", status.position.filter(|_| status.referenced))?;
+            let driver = drivers.open_with(keys::LAST_POSITION, status.position.filter(|_| status.referenced))?;
             let ending = link.change_driver(driver, self)?;
             *in_use = setup.clone();
             if ending != Ending::Done {

@@ -1,18 +1,17 @@
 //! The way to a controller.
 
 mod logged;
+mod open;
 mod serial;
 mod simulated;
 
 pub use logged::Logged;
-pub use serial::{PortEntry, SerialPort, list_ports};
-pub use simulated::VirtualPort;
+pub use open::{VIRTUAL, open_port};
+pub use serial::{PortEntry, list_ports};
+pub use simulated::VirtualOptions;
 
 use kerfline_model::{PortSettings, Result};
 use std::io;
-
-/// The name of the port that leads to a virtual machine.
-pub const VIRTUAL: &str = "virtual";
 
 /// An I/O error means that the link is gone.
 pub trait Port {

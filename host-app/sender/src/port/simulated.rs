@@ -1,13 +1,27 @@
 //! A port with a virtual machine at its other end.
 
 use super::Port;
-use kerfline_model::{Diagnostic, PortSettings, Result};
-use kerfline_virtual::{Cable, Fault, VirtualMachine, Workshop};
+use kerfline_model::{Attribute, Diagnostic, Machine, Point3, PortSettings, Result};
+use kerfline_virtual::{Cable, Fault, Workshop};
 use std::io;
 use std::time::{Duration, Instant};
 
 /// A simulation that has fallen further behind than this does not hurry to catch up.
 const LONGEST_LAG: Duration = Duration::from_millis(100);
+
+/// The machine to simulate, and how.
+pub struct VirtualOptions<'a> {
+    /// The name of the driver whose protocol it speaks.
+    pub driver: &'a str,
+    pub driver_options: &'a [Attribute],
+    pub machine: &'a Machine,
+    /// Where the tool stands, if the machine has stayed on since an earlier run.
+    pub left_at: Option<Point3>,
+    /// Simulated seconds to a real one. It may be infinite.
+    pub speed: f64,
+    /// Each with the simulated second at which it strikes.
+    pub faults: Vec<(f64, Fault)>,
+}
 
 pub struct VirtualPort {
     cable: Cable,
@@ -19,20 +33,16 @@ pub struct VirtualPort {
 }
 
 impl VirtualPort {
-    /// `speed` is in simulated seconds to a real one, and may be infinite.
-    pub fn new(machine: Box<dyn VirtualMachine>, speed: f64, mut faults: Vec<(f64, Fault)>) -> Self {
-        faults.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let cable = Cable::new(machine, PortSettings { baud: 115_200, flow_control: false });
-        Self { cable, speed, due: Instant::now(), faults }
-    }
-
-    /// With a machine that speaks this driver's protocol.
-    pub fn for_driver(driver: &str, workshop: &Workshop, speed: f64, faults: Vec<(f64, Fault)>) -> Result<Self> {
-        let machine = kerfline_virtual::switch_on(driver, workshop).ok_or_else(|| {
+    pub fn open(options: VirtualOptions) -> Result<Self> {
+        let VirtualOptions { driver, driver_options, machine, left_at, speed, mut faults } = options;
+        let workshop = Workshop { machine: machine.clone(), options: driver_options.into(), left_at };
+        let machine = kerfline_virtual::switch_on(driver, &workshop).ok_or_else(|| {
             let message = format!("there is no virtual machine for the driver `{driver}`");
             Diagnostic::error("no-port", message).hint("give a real port, or a pseudo-terminal that a simulator serves")
         })?;
-        Ok(Self::new(machine, speed, faults))
+        faults.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let cable = Cable::new(machine, PortSettings { baud: 115_200, flow_control: false });
+        Ok(Self { cable, speed, due: Instant::now(), faults })
     }
 
     fn check_cable(&self) -> io::Result<()> {

@@ -60,8 +60,8 @@ fn overrides_reach_their_values_and_typed_lines_are_answered() {
         assert_eq!(link.perform(command, &mut bench.person), Ok(Ending::Done));
     }
     link.attend(5.0, &mut bench.person).unwrap();
-    let told = ["feed_override", "rapid_override", "power_override"]
-        .map(|name| Attribute::find(&link.status().attributes, name).cloned());
+    let told = [keys::FEED_OVERRIDE, keys::RAPID_OVERRIDE, keys::POWER_OVERRIDE]
+        .map(|key| Attribute::find(&link.status().attributes, key.name()).cloned());
     assert_eq!(told, [123, 25, 78].map(|per_cent| Some(Value::Integer(per_cent))));
     assert!(bench.tool_is_on() && link.status().tool_on);
     assert_eq!(bench.person.replies[1..], ["[OPT:VL,15,128]", "ok"]);

@@ -183,3 +183,16 @@ fn the_host_stops_the_machine_when_the_driver_cannot() {
         }
     }
 }
+
+#[test]
+fn a_status_whose_attribute_has_another_type_stops_the_machine() {
+    for (mut bench, job, _) in sweep(1) {
+        bench.tamper = |driver| {
+            let attributes = vec![Attribute::new(keys::MACHINE_POSITION.name(), "home")];
+            Box::new(Failing(driver, Ok(vec![Action::Status(Status { attributes, ..Status::default() })])))
+        };
+        let record = bench.send(&job.text).record.unwrap();
+        assert_eq!((record.state, bench.codes()), (RunState::Interrupted, vec!["bad-attribute"]));
+        bench.assert_safe();
+    }
+}
