@@ -1,7 +1,8 @@
 //! Prices a job from the machine's rates, and shares the price out among its parts.
 
 use kerfline_geometry::{CutExt, PolylineExt};
-use kerfline_model::{Attribute, Machine, Part, Process};
+use kerfline_model::keys::{self, Key};
+use kerfline_model::{Machine, Part, Process, Result};
 use kerfline_verify::{Case, Statistics};
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
@@ -30,6 +31,7 @@ impl AddAssign for Usage {
     }
 }
 
+#[derive(Default)]
 pub struct Rates {
     pub per_hour: Option<f64>,
     pub per_pierce: Option<f64>,
@@ -38,15 +40,14 @@ pub struct Rates {
 }
 
 impl Rates {
-    pub fn of(machine: &Machine) -> Self {
-        let find = |name| Attribute::find(&machine.attributes, name);
-        let rate = |name| find(name).and_then(|value| value.as_number()).filter(|&rate| rate > 0.0);
-        Self {
-            per_hour: rate("rate_per_hour"),
-            per_pierce: rate("rate_per_pierce"),
-            per_metre: rate("rate_per_metre"),
-            currency: find("currency").and_then(|value| value.as_text()).unwrap_or_default().into(),
-        }
+    pub fn of(machine: &Machine) -> Result<Self> {
+        let rate = |key: Key<Machine, f64>| key.read(machine).map(|rate| rate.filter(|&rate| rate > 0.0));
+        Ok(Self {
+            per_hour: rate(keys::RATE_PER_HOUR)?,
+            per_pierce: rate(keys::RATE_PER_PIERCE)?,
+            per_metre: rate(keys::RATE_PER_METRE)?,
+            currency: keys::CURRENCY.read(machine)?.unwrap_or_default(),
+        })
     }
 
     /// The costs of time, pierces and length, where there is a rate for them.

@@ -27,7 +27,7 @@ struct Page<'a> {
 
 /// A page that needs no other file: the job's totals, its parts, its costs and each sheet's picture.
 ///
-/// Rates are the machine's attributes `rate_per_hour`, `rate_per_pierce`, `rate_per_metre` and `currency`.
+/// Rates are the machine's attributes. If one cannot be read, the page says so and uses none.
 pub fn job_sheet_html(
     title: &str,
     setup: &Setup,
@@ -38,7 +38,8 @@ pub fn job_sheet_html(
     let (mut parts, mut total) = (PartUsages::new(), Usage::default());
     let usages: Vec<Usage> = sheets.iter().map(|sheet| share_out(sheet.case, sheet.statistics, &mut parts)).collect();
     usages.iter().for_each(|&usage| total += usage);
-    let rates = Rates::of(&setup.machine);
+    let mut findings = findings.to_vec();
+    let rates = Rates::of(&setup.machine).map_err(|error| findings.push(error)).unwrap_or_default();
     let pierces = if setup.machine.process == Process::Mill { "Plunges" } else { "Pierces" };
     let mut page = Page { html: String::new(), setup, has_costs: rates.cost(total) > 0.0, rates, pierces };
     let gauge = page.shared_gauge(sheets);
@@ -46,7 +47,7 @@ pub fn job_sheet_html(
     let copies: usize = parts.values().map(|row| row.copies).sum();
     let stock: f64 = sheets.iter().map(|sheet| area_of(&sheet.case.sheet.stock)).sum();
     page.figures(&[("Sheets", sheets.len().to_string()), ("Parts", copies.to_string())], total, stock);
-    page.findings(findings);
+    page.findings(&findings);
     page.parts(&parts, total);
     page.costs(total, sheets);
     sheets.iter().zip(usages).for_each(|(sheet, usage)| page.sheet(sheet, usage, gauge.is_none()));

@@ -57,7 +57,7 @@ fn the_picture_shows_the_program_and_not_the_plan() {
 
 #[test]
 fn users_text_stays_text() {
-    let html = with_case(vec![Attribute::new("currency", HOSTILE)], Some(1.0), page);
+    let html = with_case(vec![keys::CURRENCY.attribute(HOSTILE.into())], Some(1.0), page);
     assert!(!html.contains("<script") && !html.contains('\u{1}'));
     assert!(html.contains("&lt;script&gt;&amp;&quot;"));
 }
@@ -65,15 +65,21 @@ fn users_text_stays_text() {
 #[test]
 fn the_parts_costs_add_up_to_the_jobs() {
     let rates = vec![
-        Attribute::new("rate_per_pierce", 0.5),
-        Attribute::new("rate_per_metre", 25),
-        Attribute::new("currency", "EUR"),
+        keys::RATE_PER_PIERCE.attribute(0.5),
+        keys::RATE_PER_METRE.attribute(25.0),
+        keys::CURRENCY.attribute("EUR".into()),
     ];
     let html = with_case(rates, Some(20.0), page);
     // The small square has a pierce, 40 mm of cut and a tenth of the area; the large one has the rest.
     for expected in ["<td>3.50 EUR</td>", "<td>21.50 EUR</td>", "<dd>25.00 EUR</dd>", "<dd>20.0 %</dd>", "1 min 30 s"] {
         assert!(html.contains(expected), "{expected} is not in {html}");
     }
-    assert!(with_case(vec![Attribute::new("rate_per_hour", 80)], None, page).contains("<dd>2.00</dd>"));
+    assert!(with_case(vec![keys::RATE_PER_HOUR.attribute(80.0)], None, page).contains("<dd>2.00</dd>"));
     assert!(!with_case(Vec::new(), None, page).contains("Cost each"));
+}
+
+#[test]
+fn a_rate_of_another_type_is_pointed_out() {
+    let html = with_case(vec![Attribute::new(keys::RATE_PER_HOUR.name(), "80")], None, page);
+    assert!(html.contains("`rate_per_hour` of a Machine"), "{html}");
 }

@@ -1,6 +1,6 @@
 //! The sample jobs, and how a plugin is fitted into a machine's pipeline.
 
-use kerfline_model::{Attribute, Description, Kind, Result};
+use kerfline_model::{Description, Kind, Result, keys};
 use kerfline_pipeline::{Catalogue, describe_profile};
 use std::{fs, io};
 use tempfile::TempDir;
@@ -56,13 +56,13 @@ pub(crate) fn job(body: &str, machine: &str, plugin: Option<&Description>, catal
         }
         let chosen = settings.get("stage").and_then(|tables| tables.get(name)?.get("plugin")?.as_str());
         let found = &catalogue.find(chosen.unwrap_or(name), &kinds)?.description;
-        stages.push((if found.kind == Kind::Nester && !refines(found) { QUICK_NESTER } else { name }, found.kind));
+        stages.push((if found.kind == Kind::Nester && !refines(found)? { QUICK_NESTER } else { name }, found.kind));
     }
     let mut post = String::new();
     match plugin {
         Some(plugin) if plugin.kind == Kind::Post => post = format!("post.plugin = '{}'", plugin.name),
         Some(plugin) if !stages.contains(&(&plugin.name, plugin.kind)) => {
-            let replaces = plugin.kind == Kind::Strategy || (plugin.kind == Kind::Nester && !refines(plugin));
+            let replaces = plugin.kind == Kind::Strategy || (plugin.kind == Kind::Nester && !refines(plugin)?);
             stages.retain(|(_, kind)| !replaces || *kind != plugin.kind);
             let place = stages.iter().rposition(|(_, kind)| *kind <= plugin.kind).map_or(0, |last| last + 1);
             stages.insert(place, (&plugin.name, plugin.kind));
@@ -73,6 +73,6 @@ pub(crate) fn job(body: &str, machine: &str, plugin: Option<&Description>, catal
     Ok(format!("machine = {}\npipeline = {pipeline}\n{post}\n{body}", toml::Value::from(machine)))
 }
 
-fn refines(nester: &Description) -> bool {
-    Attribute::find(&nester.attributes, "refines").is_some()
+fn refines(nester: &Description) -> Result<bool> {
+    Ok(keys::REFINES.read(nester)? == Some(true))
 }

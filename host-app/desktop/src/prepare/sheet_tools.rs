@@ -7,7 +7,8 @@ use crate::project::{Project, pin_all};
 use crate::theme::Unit;
 use eframe::egui::{Stroke, Ui};
 use kerfline_geometry::{Bounds, PolylineExt};
-use kerfline_model::{Attribute, Diagnostic, Point, Result, Value};
+use kerfline_model::keys::{self, Key};
+use kerfline_model::{Diagnostic, Part, Point, Result};
 
 /// Keep-out areas are drawn in steps of this many millimetres.
 const AREA_STEP: f64 = 0.1;
@@ -61,8 +62,8 @@ impl Arranging {
         unit: Unit,
     ) -> Result<()> {
         match self.tool {
-            SheetTool::Start => pick("starts", surface, sheet, project)?,
-            SheetTool::Tab => pick("tabs", surface, sheet, project)?,
+            SheetTool::Start => pick(keys::STARTS, "order", surface, sheet, project)?,
+            SheetTool::Tab => pick(keys::TABS, "tabs", surface, sheet, project)?,
             SheetTool::Order => self.order(surface, sheet, project)?,
             SheetTool::KeepOut => keep_out(surface, sheet, project)?,
             SheetTool::Measure | SheetTool::Select => {
@@ -137,13 +138,18 @@ fn needs_sheet(project: &Project) -> Result<()> {
     }
 }
 
-/// `key` is `starts` or `tabs`.
-fn pick(key: &str, surface: &Surface, sheet: &Arrangement, project: &mut Project) -> Result<()> {
+/// Toggles the points that `stage` reads from `key`. A `[[part]]` entry holds them under the same name.
+fn pick(
+    key: Key<Part, Vec<Point>>,
+    stage: &str,
+    surface: &Surface,
+    sheet: &Arrangement,
+    project: &mut Project,
+) -> Result<()> {
     let in_sight = (0..sheet.boxes.len()).filter(|&own| surface.view.visible().touches(sheet.boxes[own]));
     for own in in_sight.take(MOST_MARKED_PARTS) {
-        let Some(Value::Numbers(numbers)) = Attribute::find(&sheet.part(own).attributes, key) else { continue };
-        for &[x, y] in numbers.as_chunks().0 {
-            let at = surface.view.to_screen(sheet.map(own).point(Point::new(x, y)));
+        for picked in key.read(sheet.part(own))?.into_iter().flatten() {
+            let at = surface.view.to_screen(sheet.map(own).point(picked));
             surface.painter.circle_stroke(at, 6.0, Stroke::new(2.0, surface.colours.accent));
         }
     }
@@ -152,7 +158,7 @@ fn pick(key: &str, surface: &Surface, sheet: &Arrangement, project: &mut Project
     };
     surface.painter.circle_filled(surface.view.to_screen(place), 4.0, surface.colours.accent);
     let Some(Gesture::Click(_)) = surface.gesture else { return Ok(()) };
-    needs_stage(project, if key == "tabs" { "tabs" } else { "order" })?;
+    needs_stage(project, stage)?;
     let Some(job) = &mut project.document else { return Ok(()) };
     let part = sheet.part(own);
     let entry = job.part_in_run(part.entry).filter(|entry| entry.file == part.file).ok_or_else(|| {
@@ -161,7 +167,7 @@ fn pick(key: &str, surface: &Surface, sheet: &Arrangement, project: &mut Project
     })?;
     let Some(to_file) = entry.reshaping.then(sheet.map(own)).inverse() else { return Ok(()) };
     let reach = to_file.vector(Point::new(surface.reach(), 0.0)).length();
-    job.edit(|job| job.toggle_pick(&entry.key, key, to_file.point(place), reach));
+    job.edit(|job| job.toggle_pick(&entry.key, key.name(), to_file.point(place), reach));
     Ok(())
 }
 

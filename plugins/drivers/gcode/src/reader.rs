@@ -5,9 +5,7 @@ use crate::follower::{Effect, Follower};
 use crate::modes::*;
 use crate::paths::Leg;
 use crate::text::{code, number, part_name, strip, value, words};
-use kerfline_sdk::{
-    Action, Attribute, Diagnostic, MoveShape, Point3, Process, ProgramLine, Result, Setup, Step, StepKind, Value,
-};
+use kerfline_sdk::{Action, Diagnostic, MoveShape, Point3, Process, ProgramLine, Result, Setup, Step, StepKind, keys};
 
 /// More lines than this between a rapid and its cut are no pierce.
 const LONGEST_APPROACH: usize = 64;
@@ -52,8 +50,8 @@ pub struct Reader {
 impl Reader {
     pub fn new(family: Family, setup: &Setup) -> Self {
         let mut follower = Follower::new(family, setup.machine.units);
-        if let Some(Value::Numbers(start)) = Attribute::find(&setup.attributes, "start_position") {
-            follower.position = std::array::from_fn(|axis| start.get(axis).copied());
+        if let Some(start) = keys::START_POSITION.get(setup) {
+            follower.position = [start.x, start.y, start.z].map(Some);
         }
         Self {
             setup: setup.clone(),

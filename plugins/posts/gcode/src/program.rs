@@ -6,7 +6,7 @@ use crate::{fit, splines, writable};
 use kerfline_dialect::{Dialect, Event, SplineStyle};
 use kerfline_sdk::geometry::Segment;
 use kerfline_sdk::{
-    Attribute, Context, Cut, Move, MoveShape, Point, Point3, Process, Result, Role, SheetLayout, Tool, Toolpath, Value,
+    Context, Cut, Move, MoveShape, Point, Point3, Process, Result, Role, SheetLayout, Tool, Toolpath, keys,
 };
 
 struct Writer<'a> {
@@ -266,7 +266,7 @@ impl<'a> Writer<'a> {
     fn spare_tolerance(&self) -> f64 {
         const LEAST_SHARE: f64 = 0.15;
         let tolerance = self.scene.setup.tolerance;
-        let used = Attribute::find(&self.scene.cut.attributes, "deviation").and_then(Value::as_number);
+        let used = keys::DEVIATION.get(self.scene.cut);
         used.map_or(self.blocks.chord_tolerance, |used| (tolerance - used.max(0.0)).max(tolerance * LEAST_SHARE))
     }
 }

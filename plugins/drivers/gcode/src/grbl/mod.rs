@@ -387,11 +387,11 @@ impl Grbl {
 
     fn tell_status(&mut self) {
         let Some(report) = &self.controller.report else { return };
-        let machine = self.controller.machine_position().map(|at| vec![at.x, at.y, at.z]);
-        let overrides = ["feed_override", "rapid_override", "power_override"].into_iter().zip(self.overrides.present);
-        let mut attributes: Vec<_> = overrides.map(|(name, per_cent)| Attribute::new(name, per_cent)).collect();
-        attributes.extend(machine.map(|machine| Attribute::new("machine_position", machine)));
-        attributes.extend((!report.pins.is_empty()).then(|| Attribute::new("inputs", report.pins.as_str())));
+        let overrides =
+            [keys::FEED_OVERRIDE, keys::RAPID_OVERRIDE, keys::POWER_OVERRIDE].into_iter().zip(self.overrides.present);
+        let mut attributes: Vec<_> = overrides.map(|(key, per_cent)| key.attribute(per_cent)).collect();
+        attributes.extend(self.controller.machine_position().map(|at| keys::MACHINE_POSITION.attribute(at)));
+        attributes.extend((!report.pins.is_empty()).then(|| keys::INPUTS.attribute(report.pins.clone())));
         self.actions.push(Action::Status(Status {
             state: report.state.shown(),
             position: self.controller.position(),

@@ -114,7 +114,7 @@ fn every_dialect_stays_within_what_is_left_of_the_tolerance() {
             for (units, used) in [(Units::Millimetres, 0.002), (Units::Millimetres, 0.0099), (Units::Inches, 0.006)] {
                 let first = random_spline(&mut rng, Point3::new(100.0 / 3.0, 700.0 / 9.0, -9.0 * climb), climb);
                 let second = random_spline(&mut rng, first.points[first.points.len() - 1], climb);
-                let attributes = vec![Attribute::new("deviation", used)];
+                let attributes = vec![keys::DEVIATION.attribute(used)];
                 let mut job = Job::new(dialect, process, vec![Cut { attributes, ..spline_cut(vec![first, second]) }]);
                 (job.setup.machine.units, job.setup.tolerance) = (units, 0.01);
                 let motion = job.read_back();
@@ -129,7 +129,7 @@ fn every_dialect_stays_within_what_is_left_of_the_tolerance() {
 
 #[test]
 fn arcs_take_far_fewer_lines_than_chords() {
-    let attributes = vec![Attribute::new("deviation", 0.0)];
+    let attributes = vec![keys::DEVIATION.attribute(0.0)];
     let job = Job::new("grbl", Process::Laser, vec![Cut { attributes, ..spline_cut(vec![worked_curve()]) }]);
     let moves = job.read_back().steps.iter().filter(|step| step.kind == StepKind::Feed).count();
     let chords = worked_curve().flattened(job.setup.tolerance).len();
