@@ -1,6 +1,6 @@
 //! Adds what is on disk to a catalogue. A broken or clashing file is a problem, and does not stop the others.
 
-use crate::files::{self, has_extension, listing, refusal, sha256, stem};
+use crate::files::{self, file_error, has_extension, listing, sha256, stem};
 use crate::folder::{CHARTS, MACHINES};
 use crate::{Entry, PluginFile, PluginFolder, Trust};
 use kerfline_model::{Component, Diagnostic, Result};
@@ -70,7 +70,7 @@ impl<'a> Discovery<'a> {
         let other = |known: &&Manifest| known.name == manifest.name && known.version != manifest.version;
         if let Some(Manifest { name, version, .. }) = self.catalogue.packages().find(other) {
             let cause = format!("version {version} of the package `{name}` comes first, and keeps its names");
-            self.problems.push(refusal("name-taken", path, cause, "remove one of the two"));
+            self.problems.push(file_error("name-taken", path, cause, "remove one of the two"));
         }
         self.catalogue.add_package(manifest);
     }
@@ -83,7 +83,7 @@ impl<'a> Discovery<'a> {
                 // Such a name would take the place of a job's path.
                 if has_extension(Path::new(&name), "toml") {
                     let cause = format!("a {what} cannot be called `{name}`");
-                    self.problems.push(refusal("bad-name", &path, cause, "rename the file"));
+                    self.problems.push(file_error("bad-name", &path, cause, "rename the file"));
                     continue;
                 }
                 let added = match folder {
@@ -96,7 +96,7 @@ impl<'a> Discovery<'a> {
                 } else if !self.documents.contains(&document) {
                     let cause =
                         format!("there is already a {what} called `{name}`, so that name does not mean this file");
-                    self.problems.push(refusal("name-taken", &path, cause, "rename the file, or give its path"));
+                    self.problems.push(file_error("name-taken", &path, cause, "rename the file, or give its path"));
                 }
             }
         }
@@ -125,7 +125,7 @@ impl<'a> Discovery<'a> {
         if self.trust.allows(&digest) {
             return self.add(path, digest, scope, |loader, name| loader.native(name, &bytes)).map(|()| true);
         }
-        let cause = match self.trust.knew(path) {
+        let cause = match self.trust.was_trusted(path) {
             true => "this native plugin has changed since you trusted it, so it is not loaded",
             false if has_wasm => return Ok(false),
             false => "this native plugin is not trusted, so it is not loaded",
@@ -134,7 +134,7 @@ impl<'a> Discovery<'a> {
             "it would run outside the sandbox, with all your rights; if you trust its maker: `kerfline plugin trust {}`",
             path.display()
         );
-        Err(refusal("untrusted", path, cause, &hint))
+        Err(file_error("untrusted", path, cause, &hint))
     }
 
     fn add(

@@ -8,12 +8,12 @@ use std::{fs, io};
 /// Of one plugin or package. A Python plugin is a twentieth of it.
 pub(crate) const MOST_BYTES: u64 = 512 << 20;
 
-pub(crate) fn refusal(code: &str, path: &Path, cause: impl Into<String>, hint: &str) -> Diagnostic {
+pub(crate) fn file_error(code: &str, path: &Path, cause: impl Into<String>, hint: &str) -> Diagnostic {
     Diagnostic::error(code, cause).in_file(path.display().to_string()).hint(hint)
 }
 
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
-    let refuse = |cause: String| refusal("unreadable-file", path, cause, "check its name, folder and permissions");
+    let refuse = |cause: String| file_error("unreadable-file", path, cause, "check its name, folder and permissions");
     let failed = |error: io::Error| match error.kind() {
         io::ErrorKind::NotFound => refuse("the file does not exist".into()),
         _ => refuse(format!("the file cannot be read: {error}")),
@@ -28,7 +28,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
 pub(crate) fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Diagnostic {
     move |error| {
         let cause = format!("this cannot be written: {error}");
-        refusal("cannot-write", path, cause, "check the folder's permissions and free space")
+        file_error("cannot-write", path, cause, "check the folder's permissions and free space")
     }
 }
 

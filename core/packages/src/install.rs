@@ -1,6 +1,6 @@
 //! Installs into a `plugins` folder, whole or not at all, and removes from it.
 
-use crate::files::{self, cannot_write, has_extension, listing, refusal};
+use crate::files::{self, cannot_write, file_error, has_extension, listing};
 use crate::folder::MACHINES;
 use crate::{Discovery, Entry, Package, PluginFile, PluginFolder, Scope, Trust};
 use kerfline_model::{Description, Diagnostic, Result};
@@ -33,7 +33,7 @@ impl Installable {
             true => <[PluginFile; 1]>::try_from(PluginFolder::within(path).files()).ok().map(|[file]| file),
             false => PluginFile::at(path),
         };
-        let refuse = |cause: &str, hint: &str| Err(refusal("bad-package", path, cause, hint));
+        let refuse = |cause: &str, hint: &str| Err(file_error("bad-package", path, cause, hint));
         match file.map(|file| (is_plain_name(&Entry::File(file.clone()).name().to_lowercase().replace('.', "-")), file))
         {
             Some((true, file)) => Ok(Self::File(file)),
@@ -80,13 +80,13 @@ impl Installable {
     pub fn check(&self, others: &mut Discovery) -> Result<Installed> {
         let scratch = tempfile::tempdir().map_err(cannot_write(&std::env::temp_dir()))?;
         self.stage(scratch.path())
-            .and_then(|entry| try_out(entry, Scope::User, others))
+            .and_then(|entry| check_loads(entry, Scope::User, others))
             .map_err(|error| relocated(error, scratch.path(), Path::new("")))
     }
 }
 
 /// Everything in the entry must load, and every profile in it must work.
-fn try_out(entry: Entry, scope: Scope, others: &mut Discovery) -> Result<Installed> {
+fn check_loads(entry: Entry, scope: Scope, others: &mut Discovery) -> Result<Installed> {
     let (problems, plugins) = (others.problems.len(), others.catalogue.plugins().len());
     others.add_entry(&entry, scope);
     let is_bearable = |problem: &Diagnostic| problem.code == "untrusted" || !problem.is_error();
@@ -140,7 +140,8 @@ impl PluginFolder {
         for library in staged.libraries().iter().filter(|_| trusted) {
             others.trust.grant(library)?;
         }
-        let tried = try_out(staged, scope, others).map_err(|error| relocated(error, staging.path(), Path::new("")))?;
+        let tried =
+            check_loads(staged, scope, others).map_err(|error| relocated(error, staging.path(), Path::new("")))?;
 
         let earlier = self.entries().into_iter().filter(|entry| entry.name() == item.name()).collect::<Vec<_>>();
         earlier.iter().flat_map(Entry::libraries).filter(|_| trusted).for_each(|library| trust.forget(&library));

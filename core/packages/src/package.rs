@@ -1,6 +1,6 @@
 //! A package: one tar file that holds a manifest, plugins, profiles and whatever they need.
 
-use crate::files::{self, MOST_BYTES, cannot_write, listing, refusal};
+use crate::files::{self, MOST_BYTES, cannot_write, file_error, listing};
 use crate::folder::{CHARTS, MACHINES, PLUGINS};
 use kerfline_model::{Diagnostic, Result};
 use kerfline_pipeline::Manifest;
@@ -27,7 +27,7 @@ impl Package {
 
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = files::read(path)?;
-        let refuse = |cause: String| refusal("bad-package", path, cause, MAKE_IT_AGAIN);
+        let refuse = |cause: String| file_error("bad-package", path, cause, MAKE_IT_AGAIN);
         // The library's own words may quote the bytes of a file that is no archive at all.
         let broken = |_| refuse("this is not a Kerfline package, or it is damaged".into());
         let mut files = Vec::new();
@@ -57,7 +57,7 @@ impl Package {
         let manifest = folder.join(Manifest::FILE);
         if !manifest.exists() {
             let hint = "write one with `name = \"my-machines\"` and `version = \"1.0.0\"`";
-            return Err(refusal("bad-package", &manifest, "a package needs this file", hint));
+            return Err(file_error("bad-package", &manifest, "a package needs this file", hint));
         }
         let mut waiting = listing(&Path::new(".").join(folder));
         waiting.retain(|path| {
@@ -69,7 +69,7 @@ impl Package {
         let mut waiting: Vec<_> = waiting.into_iter().map(|path| (file_name(&path), path)).collect();
         let mut files = Vec::new();
         while let Some((name, path)) = waiting.pop() {
-            check_path(&name).map_err(|cause| refusal("bad-package", &path, cause, "rename it"))?;
+            check_path(&name).map_err(|cause| file_error("bad-package", &path, cause, "rename it"))?;
             match path.is_dir() {
                 true => waiting.extend(listing(&path).into_iter().map(|it| (format!("{name}/{}", file_name(&it)), it))),
                 false => files.push((name, files::read(&path)?)),
@@ -79,7 +79,7 @@ impl Package {
     }
 
     fn of(files: Vec<(String, Vec<u8>)>, source: &Path) -> Result<Self> {
-        let refuse = |cause: String| refusal("bad-package", source, cause, MAKE_IT_AGAIN);
+        let refuse = |cause: String| file_error("bad-package", source, cause, MAKE_IT_AGAIN);
         if files.len() > MOST_FILES || files.iter().map(|(_, bytes)| bytes.len() as u64).sum::<u64>() > MOST_BYTES {
             return Err(refuse(format!("a package holds at most {MOST_FILES} files and {} MB", MOST_BYTES >> 20)));
         }

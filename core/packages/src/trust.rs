@@ -1,6 +1,6 @@
 //! The native libraries that the user has agreed to run, by their contents.
 
-use crate::files::{self, cannot_write, refusal, sha256};
+use crate::files::{self, cannot_write, file_error, sha256};
 use kerfline_model::Result;
 use kerfline_pipeline::write_atomically;
 use serde::{Deserialize, Serialize};
@@ -37,7 +37,7 @@ impl Trust {
         let parsed = toml::from_slice::<Self>(&bytes).ok().filter(|trust| trust.format == FORMAT);
         parsed.ok_or_else(|| {
             let cause = "this release cannot read the list of trusted libraries, so none is trusted";
-            refusal("bad-trust", &path, cause, "delete the file, and run `kerfline plugin trust` for each library")
+            file_error("bad-trust", &path, cause, "delete the file, and run `kerfline plugin trust` for each library")
         })
     }
 
@@ -75,7 +75,7 @@ impl Trust {
         self.libraries.iter().any(|trusted| trusted.sha256 == sha256)
     }
 
-    pub(crate) fn knew(&self, library: &Path) -> bool {
+    pub(crate) fn was_trusted(&self, library: &Path) -> bool {
         let file = whole_path(library);
         self.libraries.iter().any(|trusted| trusted.file == file)
     }

@@ -75,7 +75,7 @@ pub struct PartUsage<'a> {
 pub type PartUsages<'a> = BTreeMap<(u32, u32), PartUsage<'a>>;
 
 /// Adds one sheet's totals to `parts`: the machine's work as the plan divides it, the material by area.
-pub fn share_out<'a>(case: Case<'a>, statistics: Statistics, parts: &mut PartUsages<'a>) -> Usage {
+pub fn allocate_usage<'a>(case: Case<'a>, statistics: Statistics, parts: &mut PartUsages<'a>) -> Usage {
     let sheet = case.sheet;
     let area = |part: &Part| part.flat().map_or(0.0, |flat| flat.boundaries().map(|edge| edge.path.area()).sum());
     let areas: Vec<f64> = sheet.parts.iter().map(area).collect();

@@ -1,7 +1,7 @@
 //! The printable page that goes to the machine with a job.
 
-use crate::costs::{PartUsage, PartUsages, Rates, Usage, share_out};
-use crate::markup::{PathData, Short};
+use crate::costs::{PartUsage, PartUsages, Rates, Usage, allocate_usage};
+use crate::markup::{PathData, ShortNumber};
 use kerfline_geometry::{Affine, PolylineExt};
 use kerfline_model::markup::Escaped;
 use kerfline_model::{Diagnostic, Process, Setup, Severity, Stock, Units};
@@ -36,21 +36,22 @@ pub fn job_sheet_html(
     findings: &[Diagnostic],
 ) -> String {
     let (mut parts, mut total) = (PartUsages::new(), Usage::default());
-    let usages: Vec<Usage> = sheets.iter().map(|sheet| share_out(sheet.case, sheet.statistics, &mut parts)).collect();
+    let usages: Vec<Usage> =
+        sheets.iter().map(|sheet| allocate_usage(sheet.case, sheet.statistics, &mut parts)).collect();
     usages.iter().for_each(|&usage| total += usage);
     let mut findings = findings.to_vec();
     let rates = Rates::of(&setup.machine).map_err(|error| findings.push(error)).unwrap_or_default();
     let pierces = if setup.machine.process == Process::Mill { "Plunges" } else { "Pierces" };
     let mut page = Page { html: String::new(), setup, has_costs: rates.cost(total) > 0.0, rates, pierces };
-    let gauge = page.shared_gauge(sheets);
-    page.heading(title, verified, gauge.clone());
+    let thickness_and_kerf = page.shared_thickness_and_kerf(sheets);
+    page.heading(title, verified, thickness_and_kerf.clone());
     let copies: usize = parts.values().map(|row| row.copies).sum();
     let stock: f64 = sheets.iter().map(|sheet| area_of(&sheet.case.sheet.stock)).sum();
     page.figures(&[("Sheets", sheets.len().to_string()), ("Parts", copies.to_string())], total, stock);
     page.findings(&findings);
     page.parts(&parts, total);
     page.costs(total, sheets);
-    sheets.iter().zip(usages).for_each(|(sheet, usage)| page.sheet(sheet, usage, gauge.is_none()));
+    sheets.iter().zip(usages).for_each(|(sheet, usage)| page.sheet(sheet, usage, thickness_and_kerf.is_none()));
     page.html + "</body>\n</html>\n"
 }
 
@@ -77,7 +78,7 @@ impl Page<'_> {
     fn size(&self, lengths: &[f64]) -> String {
         let units = self.setup.machine.units;
         let (steps, name) = if units == Units::Inches { (1000.0, "in") } else { (100.0, "mm") };
-        let rounded = |length: &f64| Short((length / units.millimetres() * steps).round() / steps).to_string();
+        let rounded = |length: &f64| ShortNumber((length / units.millimetres() * steps).round() / steps).to_string();
         format!("{} {name}", lengths.iter().map(rounded).collect::<Vec<_>>().join(" × "))
     }
 
@@ -89,19 +90,19 @@ impl Page<'_> {
     }
 
     /// Such as "3 mm thick · kerf 1.2 mm".
-    fn gauge(&self, setup: &Setup) -> String {
+    fn thickness_and_kerf(&self, setup: &Setup) -> String {
         let tool = if setup.machine.process == Process::Mill { "cutter" } else { "kerf" };
         let thickness = setup.thickness.map(|thickness| format!("{} thick · ", self.size(&[thickness])));
         format!("{}{tool} {}", thickness.unwrap_or_default(), self.size(&[setup.kerf()]))
     }
 
     /// None if the sheets differ in thickness or kerf, so that each must state its own.
-    fn shared_gauge(&self, sheets: &[SheetSummary]) -> Option<String> {
-        let mut gauges = sheets.iter().map(|sheet| self.gauge(sheet.case.setup));
+    fn shared_thickness_and_kerf(&self, sheets: &[SheetSummary]) -> Option<String> {
+        let mut gauges = sheets.iter().map(|sheet| self.thickness_and_kerf(sheet.case.setup));
         gauges.next().filter(|first| gauges.all(|other| other == *first))
     }
 
-    fn heading(&mut self, title: &str, verified: bool, gauge: Option<String>) {
+    fn heading(&mut self, title: &str, verified: bool, thickness_and_kerf: Option<String>) {
         let (setup, title) = (self.setup, Escaped(title));
         self.html += "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n";
         self.html += "<meta name=\"viewport\" content=\"width=device-width\">\n";
@@ -110,7 +111,7 @@ impl Page<'_> {
         let facts = [
             Some(setup.machine.name.clone()),
             Some(setup.material.clone()).filter(|material| !material.is_empty()),
-            gauge,
+            thickness_and_kerf,
         ];
         put!(self.html, "<p>{}</p>\n", Escaped(&facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")));
         self.html += match verified {
@@ -173,7 +174,8 @@ impl Page<'_> {
             if let Some(flat) = part.flat() {
                 let bounds = flat.outline.path.bounds();
                 let (extent, shape) = (bounds.size(), PathData::of(flat.boundaries().map(|edge| &edge.path)));
-                let frame = [bounds.min.x, -bounds.max.y, extent.x, extent.y].map(|value| Short(value).to_string());
+                let frame =
+                    [bounds.min.x, -bounds.max.y, extent.x, extent.y].map(|value| ShortNumber(value).to_string());
                 let style = r##"transform="scale(1 -1)" fill="#6f94b8" fill-rule="evenodd""##;
                 name = format!("<svg viewBox=\"{}\"><path {style} d=\"{shape}\"/></svg>{name}", frame.join(" "));
                 size = self.size(&[extent.x, extent.y]);
@@ -184,7 +186,7 @@ impl Page<'_> {
                 size,
                 copies.to_string(),
                 self.distance(usage.cut_mm / count),
-                Short((usage.pierces / count * 10.0).round() / 10.0).to_string(),
+                ShortNumber((usage.pierces / count * 10.0).round() / 10.0).to_string(),
                 duration(usage.seconds / count),
                 self.money(cost / count),
                 self.money(cost),

@@ -6,9 +6,9 @@ use std::fmt::{self, Display, Write};
 
 /// A length to a thousandth, in as few characters as that takes.
 #[derive(Clone, Copy)]
-pub struct Short(pub f64);
+pub struct ShortNumber(pub f64);
 
-impl Display for Short {
+impl Display for ShortNumber {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let thousandths = (self.0 * 1000.0).round() as i64;
         let (whole, rest) = (thousandths.unsigned_abs() / 1000, thousandths.unsigned_abs() % 1000);
@@ -40,16 +40,22 @@ impl PathData {
     pub fn add(&mut self, segment: &Segment) {
         let Segment { start, end, bulge } = *segment;
         if self.at != Some(start) {
-            put!(self.data, "M{} {}", Short(start.x), Short(start.y));
+            put!(self.data, "M{} {}", ShortNumber(start.x), ShortNumber(start.y));
         }
         match segment.circle() {
             // Rounding moves the centre of a half circle a long way, unless its radius errs on the small side.
             Some((_, radius)) => {
-                let radius = Short(if bulge.abs() > 0.999 { radius * 0.99 } else { radius });
-                put!(self.data, "A{radius} {radius} 0 0 {} {} {}", u8::from(bulge > 0.0), Short(end.x), Short(end.y));
+                let radius = ShortNumber(if bulge.abs() > 0.999 { radius * 0.99 } else { radius });
+                put!(
+                    self.data,
+                    "A{radius} {radius} 0 0 {} {} {}",
+                    u8::from(bulge > 0.0),
+                    ShortNumber(end.x),
+                    ShortNumber(end.y)
+                );
             }
             None if start == end => self.data.push_str("h0"),
-            None => put!(self.data, "L{} {}", Short(end.x), Short(end.y)),
+            None => put!(self.data, "L{} {}", ShortNumber(end.x), ShortNumber(end.y)),
         }
         self.at = Some(end);
     }

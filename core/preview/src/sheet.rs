@@ -1,6 +1,6 @@
 //! Draws one sheet as SVG.
 
-use crate::markup::{PathData, Short};
+use crate::markup::{PathData, ShortNumber};
 use crate::traces::{Trace, Traces};
 use kerfline_geometry::{Affine, Bounds, rectangle};
 use kerfline_model::markup::Escaped;
@@ -66,8 +66,8 @@ pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
     put!(
         picture.svg,
         r#"<g transform="matrix({scale} 0 0 -{scale} {} {})" fill="none" "#,
-        Short(corner.x),
-        Short(corner.y)
+        ShortNumber(corner.x),
+        ShortNumber(corner.y)
     );
     picture.svg += "stroke-linecap=\"round\" stroke-linejoin=\"round\" fill-rule=\"evenodd\">\n";
     picture.stock();
@@ -89,9 +89,9 @@ pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
          <title>{name}</title>\n<rect width=\"{WIDTH}\" height=\"{height}\" fill=\"#fff\"/>\n\
          <text x=\"{EDGE}\" y=\"30\" font-size=\"15\"><tspan font-weight=\"bold\">{name}</tspan>\
          <tspan fill=\"{FAINT}\" dx=\"12\">{} × {} mm, kerf {} mm, {} part{}</tspan>{verdict}</text>\n{}</svg>\n",
-        Short(size.x),
-        Short(size.y),
-        Short(case.setup.kerf()),
+        ShortNumber(size.x),
+        ShortNumber(size.y),
+        ShortNumber(case.setup.kerf()),
         case.sheet.placements.len(),
         if case.sheet.placements.len() == 1 { "" } else { "s" },
         picture.svg,
@@ -100,7 +100,7 @@ pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
 }
 
 impl Picture<'_> {
-    /// A width in pixels, as millimetres. Tiny sheets need more digits than `Short` has.
+    /// A width in pixels, as millimetres. Tiny sheets need more digits than `ShortNumber` has.
     fn pixels(&self, count: f64) -> f32 {
         (count * self.pixel) as f32
     }
@@ -149,8 +149,8 @@ impl Picture<'_> {
             put!(
                 self.svg,
                 "<use xlink:href=\"#{id}\" transform=\"translate({} {})",
-                Short(pose.offset.x),
-                Short(pose.offset.y)
+                ShortNumber(pose.offset.x),
+                ShortNumber(pose.offset.y)
             );
             if pose.rotation_deg != 0.0 {
                 put!(self.svg, "rotate({})", pose.rotation_deg);

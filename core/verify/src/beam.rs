@@ -7,7 +7,7 @@ use kerfline_geometry::{BoxIndex, CutExt, Segment, SegmentIndex};
 use kerfline_model::{Layer, Operation, Process, Setup, StepKind, Tool};
 
 /// A beam cuts through with this share of its tool's power per length, and only marks with less.
-const CUTTING_DOSE: f64 = 0.75;
+const THROUGH_POWER_SHARE: f64 = 0.75;
 /// A torch works within half of its set height, or within this many millimetres if that is more.
 const HEIGHT_SLACK: f64 = 0.5;
 
@@ -80,14 +80,14 @@ fn effect_of(tool: &Tool, legs: &[Leg], controls: Controls) -> Effect {
     // A pierce belongs to the move that follows it.
     let moving = legs.iter().find(|leg| leg.is_sideways() && leg.step.kind == StepKind::Feed);
     let slowness = moving.map_or(1.0, |leg| tool.feed / leg.step.feed);
-    if power * slowness < CUTTING_DOSE { Effect::Shallow } else { Effect::Through }
+    if power * slowness < THROUGH_POWER_SHARE { Effect::Shallow } else { Effect::Through }
 }
 
 /// A beam that needs several passes is through only where enough earlier ones have run.
 pub fn find_early_passes(setup: &Setup, strokes: &mut [Stroke]) {
     const SAMPLES: [f64; 3] = [0.1, 0.5, 0.9];
     /// Two visits to a point are one pass if the tool moved less than this many tolerances between them.
-    const ONE_VISIT: f64 = 4.0;
+    const SAME_PASS_TOLERANCES: f64 = 4.0;
     let tolerance = setup.tolerance;
     let index = BoxIndex::new(strokes.iter().map(|stroke| stroke.path.bounds()));
     for current in 0..strokes.len() {
@@ -102,7 +102,7 @@ pub fn find_early_passes(setup: &Setup, strokes: &mut [Stroke]) {
                 .map(|other| (other.run, other.odometer_at(point)))
                 .collect();
             visits.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-            visits.chunk_by(|a, b| a.0 == b.0 && b.1 - a.1 < ONE_VISIT * tolerance).count()
+            visits.chunk_by(|a, b| a.0 == b.0 && b.1 - a.1 < SAME_PASS_TOLERANCES * tolerance).count()
         };
         let needed = setup.tools[stroke.tool].passes as usize;
         if stroke.effect == Effect::Through && !stroke.is_point() && SAMPLES.iter().any(|&at| passes_at(at) < needed) {

@@ -1,9 +1,9 @@
 //! Checks that drill holes are made and pockets cleared, each to its depth.
 
-use crate::copy::{Gap, PartCopy, Proof, Remark, Work};
+use crate::copy::{CopyFindings, FeatureTiming, Gap, PartCopy, Remark};
 use crate::coverage;
 use crate::spans::{Spans, beside, dot, inside_by, near, within};
-use crate::stroke::{Depth, Moment};
+use crate::stroke::{Depth, ProgramPoint};
 use crate::target::{Drill, Pocket};
 use kerfline_geometry::{Bounds, BoxIndex, PolylineExt, Segment, circle};
 use kerfline_model::{Point, ToolShape};
@@ -14,7 +14,7 @@ const RIM_GAP: f64 = 1e-5;
 /// A stroke's index, the part of its path that is deep enough, and how far it clears.
 type Sweep = (usize, Segment, f64);
 
-pub fn check(copy: &PartCopy, proof: &mut Proof) {
+pub fn check(copy: &PartCopy, copy_findings: &mut CopyFindings) {
     let target = copy.target;
     if target.drills.is_empty() && target.pockets.is_empty() {
         return;
@@ -37,26 +37,31 @@ pub fn check(copy: &PartCopy, proof: &mut Proof) {
             let counts = radius > 0.0 && !inside_by(&path, &pocket.walls.index, 0.0).is_empty();
             counts.then_some((at, path, radius + tolerance))
         };
-        sweeps(area, pocket.task.depth).into_iter().filter_map(flat).collect()
+        sweeps(area, pocket.spec.depth).into_iter().filter_map(flat).collect()
     };
-    let check_floor = |pocket: &Pocket, floor: &[Sweep], proof: &mut Proof| {
-        let point = uncleared_point(pocket, floor, flat_radius(copy, pocket.task.tool), tolerance);
-        proof.gaps.extend(point.map(|point| Gap { task: pocket.task, point, centre: point, length: Some(0.0) }));
+    let check_floor = |pocket: &Pocket, floor: &[Sweep], copy_findings: &mut CopyFindings| {
+        let point = uncleared_point(pocket, floor, flat_radius(copy, pocket.spec.tool), tolerance);
+        copy_findings.gaps.extend(point.map(|point| Gap {
+            spec: pocket.spec,
+            point,
+            centre: point,
+            length: Some(0.0),
+        }));
     };
     for drill in &target.drills {
         let area = Bounds::of([drill.centre]).grown(drill.radius.unwrap_or(0.0));
-        check_drill(copy, drill, &sweeps(area, drill.task.depth), proof);
-        drill.floor.iter().for_each(|bore| check_floor(bore, &on_floor(bore), proof));
+        check_drill(copy, drill, &sweeps(area, drill.spec.depth), copy_findings);
+        drill.floor.iter().for_each(|bore| check_floor(bore, &on_floor(bore), copy_findings));
     }
     for pocket in &target.pockets {
-        let gaps = proof.gaps.len();
-        coverage::check(copy, &pocket.walls, proof);
+        let gaps = copy_findings.gaps.len();
+        coverage::check(copy, &pocket.walls, copy_findings);
         let floor = on_floor(pocket);
         if let [first, .., last] = floor[..] {
-            proof.work.push(Work { task: pocket.task, first: first.0, last: start_of(copy, last.0) });
+            copy_findings.work.push(FeatureTiming { spec: pocket.spec, first: first.0, last: start_of(copy, last.0) });
         }
-        if proof.gaps.len() == gaps {
-            check_floor(pocket, &floor, proof);
+        if copy_findings.gaps.len() == gaps {
+            check_floor(pocket, &floor, copy_findings);
         }
     }
 }
@@ -66,41 +71,43 @@ fn flat_radius(copy: &PartCopy, tool: usize) -> f64 {
     if tool.is_pointed() { 0.0 } else { tool.diameter / 2.0 - tool.corner_radius }
 }
 
-fn start_of(copy: &PartCopy, stroke: usize) -> Moment {
-    Moment { stroke, odometer: copy.sheet.strokes[stroke].odometer }
+fn start_of(copy: &PartCopy, stroke: usize) -> ProgramPoint {
+    ProgramPoint { stroke, odometer: copy.sheet.strokes[stroke].odometer }
 }
 
 /// A drill hole is made by a plunge at its centre, or by a cut round its wall.
-fn check_drill(copy: &PartCopy, drill: &Drill, sweeps: &[Sweep], proof: &mut Proof) {
+fn check_drill(copy: &PartCopy, drill: &Drill, sweeps: &[Sweep], copy_findings: &mut CopyFindings) {
     let tolerance = copy.sheet.tolerance;
     // A beam cannot drill: at most it spots the centre, where the job asks for that.
-    let is_beam = drill.task.depth == Depth::Any;
-    let is_planned = || !copy.sheet.intent().followed(&dot(copy.to_sheet.point(drill.centre))).is_empty();
-    let Drill { centre, radius, task, .. } = *drill;
+    let is_beam = drill.spec.depth == Depth::Any;
+    let is_planned = || !copy.sheet.planned_paths().followed(&dot(copy.to_sheet.point(drill.centre))).is_empty();
+    let Drill { centre, radius, spec, .. } = *drill;
     let walls: Vec<Segment> = radius.map(|radius| circle(centre, radius).segments().collect()).unwrap_or_default();
     let mut left = vec![Spans::whole(); walls.len()];
     let walled = sweeps.iter().find(|(_, path, reach)| {
         walls.iter().zip(&mut left).for_each(|(wall, left)| left.remove(&within(wall, path, *reach)));
         !walls.is_empty() && left.iter().all(Spans::is_empty)
     });
-    let tool = &copy.sheet.case.setup.tools[task.tool];
+    let tool = &copy.sheet.case.setup.tools[spec.tool];
     // A cutter that is narrower than its hole must go round the wall.
-    let is_bored = !is_beam && !tool.is_pointed() && radius.is_some_and(|size| size > task.radius + tolerance);
+    let is_bored = !is_beam && !tool.is_pointed() && radius.is_some_and(|size| size > spec.radius + tolerance);
     let centred = sweeps.iter().filter(|_| !is_bored).find(|(index, path, _)| {
         [path.start, path.end].iter().all(|end| end.distance(centre) <= tolerance)
-            && copy.sheet.uses(&copy.sheet.strokes[*index], task.tool)
+            && copy.sheet.uses(&copy.sheet.strokes[*index], spec.tool)
     });
     match walled.or(centred) {
-        Some(&(index, ..)) => proof.work.push(Work { task, first: index, last: start_of(copy, index) }),
-        None if is_beam && !is_planned() => proof.remarks.push((Remark::NotDrilled, task, centre)),
-        None if !is_beam && drill.is_too_small => proof.remarks.push((Remark::TooSmall, task, centre)),
+        Some(&(index, ..)) => {
+            copy_findings.work.push(FeatureTiming { spec, first: index, last: start_of(copy, index) })
+        }
+        None if is_beam && !is_planned() => copy_findings.remarks.push((Remark::NotDrilled, spec, centre)),
+        None if !is_beam && drill.is_too_small => copy_findings.remarks.push((Remark::TooSmall, spec, centre)),
         None => {
-            let swing = radius.filter(|_| is_bored).map_or(0.0, |size| size - task.radius);
-            proof.gaps.push(Gap { task, point: centre, centre: centre + Point::new(swing, 0.0), length: None });
+            let swing = radius.filter(|_| is_bored).map_or(0.0, |size| size - spec.radius);
+            copy_findings.gaps.push(Gap { spec, point: centre, centre: centre + Point::new(swing, 0.0), length: None });
         }
     }
     if !is_beam && radius.is_some() && walled.is_none() && centred.is_some() && tool.shape != ToolShape::Vee {
-        proof.remarks.push((Remark::Undersize, task, centre));
+        copy_findings.remarks.push((Remark::Undersize, spec, centre));
     }
 }
 
@@ -109,7 +116,7 @@ fn check_drill(copy: &PartCopy, drill: &Drill, sweeps: &[Sweep], proof: &mut Pro
 /// With the walls cut, any such patch is bounded by the rims of swept areas, so only those need a look.
 fn uncleared_point(pocket: &Pocket, floor: &[Sweep], flat: f64, tolerance: f64) -> Option<Point> {
     let index = BoxIndex::new(floor.iter().map(|(_, path, reach)| path.bounds().grown(*reach)));
-    let radius = pocket.task.radius;
+    let radius = pocket.spec.radius;
     let uncleared = |rim: Segment| {
         let mut left = Spans::whole();
         index.any(rim.bounds(), |other| {

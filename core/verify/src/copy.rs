@@ -1,8 +1,8 @@
 //! One placed copy of a part, with the strokes near it brought into the part's coordinates.
 
 use crate::Sheet;
-use crate::edges::Task;
-use crate::stroke::{Moment, Stroke};
+use crate::edges::FeatureSpec;
+use crate::stroke::{ProgramPoint, Stroke};
 use crate::target::Target;
 use kerfline_geometry::{Affine, Bounds, Segment};
 use kerfline_model::{Point, Pose};
@@ -42,13 +42,13 @@ impl<'a> PartCopy<'a> {
 
 /// All that was found on one copy. Points are in the part's coordinates.
 #[derive(Default)]
-pub struct Proof {
+pub struct CopyFindings {
     pub gouges: Vec<Gouge>,
     pub gaps: Vec<Gap>,
-    pub remarks: Vec<(Remark, Task, Point)>,
-    pub work: Vec<Work>,
+    pub remarks: Vec<(Remark, FeatureSpec, Point)>,
+    pub work: Vec<FeatureTiming>,
     /// When an outline with no tab or gap in it is complete.
-    pub outline_closed: Option<Moment>,
+    pub outline_closed: Option<ProgramPoint>,
     /// The stroke that cuts most of an outline that should be left alone.
     pub suppressed_cut: Option<(usize, Point)>,
 }
@@ -57,14 +57,14 @@ pub struct Gouge {
     pub stroke: usize,
     pub point: Point,
     /// How far the tool's side goes into the part.
-    pub inroad: f64,
+    pub gouge_depth: f64,
     /// The feature that it follows, too deep.
-    pub along: Option<Task>,
+    pub along: Option<FeatureSpec>,
 }
 
 /// A stretch that should be cut and is not.
 pub struct Gap {
-    pub task: Task,
+    pub spec: FeatureSpec,
     pub point: Point,
     /// Where the tool's centre should have been.
     pub centre: Point,
@@ -86,8 +86,8 @@ pub enum Remark {
 
 /// The first stroke that works on one feature, and when the last is done with it.
 #[derive(Clone, Copy)]
-pub struct Work {
-    pub task: Task,
+pub struct FeatureTiming {
+    pub spec: FeatureSpec,
     pub first: usize,
-    pub last: Moment,
+    pub last: ProgramPoint,
 }

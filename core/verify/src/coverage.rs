@@ -1,9 +1,9 @@
 //! Finds the stretches of a part's edges, marks and slits that no stroke cuts.
 
-use crate::copy::{Gap, Gouge, PartCopy, Proof, Remark, Work};
+use crate::copy::{CopyFindings, FeatureTiming, Gap, Gouge, PartCopy, Remark};
 use crate::edges::{Chain, Edges, Feature};
 use crate::spans::{Spans, within};
-use crate::stroke::{Depth, Moment};
+use crate::stroke::{Depth, ProgramPoint};
 use kerfline_model::{Point, ToolShape};
 
 /// What the tool leaves in a plain inside corner turns by no more than this many degrees,
@@ -15,61 +15,61 @@ const WEDGE_TURN_DEG: f64 = 150.0;
 const WEDGE_TIP: f64 = 0.02;
 
 /// What is left of some edges when all strokes have run.
-struct Left<'a> {
+struct UncutSpans<'a> {
     edges: &'a Edges,
     spans: Vec<Spans>,
     /// For each chain.
-    work: Vec<Option<Work>>,
+    work: Vec<Option<FeatureTiming>>,
 }
 
 /// Part of one edge.
 type Piece = (usize, f64, f64);
 
-pub fn check(copy: &PartCopy, edges: &Edges, proof: &mut Proof) {
-    let mut left = Left::after_strokes(copy, edges, proof);
-    let tabbed = left.excuse_tabs(copy);
+pub fn check(copy: &PartCopy, edges: &Edges, copy_findings: &mut CopyFindings) {
+    let mut left = UncutSpans::after_strokes(copy, edges, copy_findings);
+    let tabbed = left.exempt_tabs(copy);
     for (number, chain) in edges.chains.iter().enumerate() {
         let work = left.work[number];
-        let is_outline = chain.task.feature == Feature::Outline;
+        let is_outline = chain.spec.feature == Feature::Outline;
         if is_outline && copy.target.outline_is_suppressed {
             let whole: f64 = chain.segments.clone().map(|edge| edges.segment(edge).length()).sum();
             let mostly_cut = left.length_of(&left.pieces(chain, |_, spans| spans)) < whole / 2.0;
             let point = edges.segment(chain.segments.start).start;
-            proof.suppressed_cut = work.filter(|_| mostly_cut).map(|work| (work.first, point));
+            copy_findings.suppressed_cut = work.filter(|_| mostly_cut).map(|work| (work.first, point));
             continue;
         }
-        proof.work.extend(work);
-        let complete = left.judge(number, proof);
-        if is_outline && complete && !tabbed && chain.task.depth == Depth::Through {
-            proof.outline_closed = work.map(|work| work.last);
+        copy_findings.work.extend(work);
+        let complete = left.judge(number, copy_findings);
+        if is_outline && complete && !tabbed && chain.spec.depth == Depth::Through {
+            copy_findings.outline_closed = work.map(|work| work.last);
         }
     }
 }
 
-impl<'a> Left<'a> {
-    fn after_strokes(copy: &PartCopy, edges: &'a Edges, proof: &mut Proof) -> Self {
+impl<'a> UncutSpans<'a> {
+    fn after_strokes(copy: &PartCopy, edges: &'a Edges, copy_findings: &mut CopyFindings) -> Self {
         let tolerance = copy.sheet.tolerance;
         let mut spans = vec![Spans::whole(); edges.index.segments().len()];
-        let mut work: Vec<Option<Work>> = vec![None; edges.chains.len()];
+        let mut work: Vec<Option<FeatureTiming>> = vec![None; edges.chains.len()];
         for (index, stroke) in &copy.strokes {
             let is_vee = copy.sheet.case.setup.tools[stroke.tool].shape == ToolShape::Vee;
             edges.index.boxes().any(stroke.path.bounds().grown(stroke.radius + tolerance), |edge| {
-                let (task, segment) = (*edges.task(edge), edges.segment(edge));
-                let reach = tolerance + if task.feature.is_centre_line() { 0.0 } else { stroke.radius };
+                let (spec, segment) = (*edges.spec(edge), edges.segment(edge));
+                let reach = tolerance + if spec.feature.is_centre_line() { 0.0 } else { stroke.radius };
                 // A wall of set depth has scrap beside it, so no gouge would show that it is cut too deep.
-                if matches!(task.feature, Feature::Outline | Feature::Hole) && matches!(task.depth, Depth::To(_)) {
+                if matches!(spec.feature, Feature::Outline | Feature::Hole) && matches!(spec.depth, Depth::To(_)) {
                     let too_deep =
-                        within(&stroke.path, segment, reach).shared_with(&stroke.exceeding(task.depth, tolerance));
+                        within(&stroke.path, segment, reach).shared_with(&stroke.exceeding(spec.depth, tolerance));
                     if let Some((from, _)) = too_deep.iter().next() {
                         let point = stroke.path.point_at(from);
-                        proof.gouges.push(Gouge { stroke: *index, point, inroad: 0.0, along: Some(task) });
+                        copy_findings.gouges.push(Gouge { stroke: *index, point, gouge_depth: 0.0, along: Some(spec) });
                     }
                 }
                 // A line takes the shape of its tool, and a wall needs an upright side.
-                let suits = if task.feature.is_centre_line() { copy.sheet.uses(stroke, task.tool) } else { !is_vee };
+                let suits = if spec.feature.is_centre_line() { copy.sheet.uses(stroke, spec.tool) } else { !is_vee };
                 if suits
                     && !spans[edge].is_empty()
-                    && let Some(path) = stroke.reaching(task.depth, tolerance)
+                    && let Some(path) = stroke.reaching(spec.depth, tolerance)
                 {
                     let newly = within(segment, &path, reach).shared_with(&spans[edge]);
                     spans[edge].remove(&newly);
@@ -77,8 +77,8 @@ impl<'a> Left<'a> {
                     if spans[edge].is_empty() || newly.share() * segment.length() > tolerance {
                         let ends = newly.iter().flat_map(|(from, to)| [from, to]).map(|share| segment.point_at(share));
                         let odometer = ends.map(|end| stroke.odometer_at(end)).fold(stroke.odometer, f64::max);
-                        let last = Moment { stroke: *index, odometer };
-                        let work = work[edges.owner(edge)].get_or_insert(Work { task, first: *index, last });
+                        let last = ProgramPoint { stroke: *index, odometer };
+                        let work = work[edges.owner(edge)].get_or_insert(FeatureTiming { spec, first: *index, last });
                         if last > work.last {
                             work.last = last;
                         }
@@ -91,12 +91,12 @@ impl<'a> Left<'a> {
     }
 
     /// Takes away what planned tabs leave, and says whether there are any on the first chain.
-    fn excuse_tabs(&mut self, copy: &PartCopy) -> bool {
-        let widest = self.edges.chains.iter().map(|chain| chain.task.radius).fold(0.0, f64::max);
+    fn exempt_tabs(&mut self, copy: &PartCopy) -> bool {
+        let widest = self.edges.chains.iter().map(|chain| chain.spec.radius).fold(0.0, f64::max);
         let mut on_first = false;
         for tab in &copy.tabs {
             for edge in self.edges.index.boxes().touching(tab.bounds().grown(widest + copy.sheet.tolerance)) {
-                let under = within(self.edges.segment(edge), tab, self.edges.task(edge).radius + copy.sheet.tolerance);
+                let under = within(self.edges.segment(edge), tab, self.edges.spec(edge).radius + copy.sheet.tolerance);
                 on_first |= self.edges.owner(edge) == 0 && !under.is_empty();
                 self.spans[edge].remove(&under);
             }
@@ -150,9 +150,9 @@ impl<'a> Left<'a> {
     }
 
     /// Records one chain's gaps, or else what the tool cannot reach. Says whether it has no gap.
-    fn judge(&self, number: usize, proof: &mut Proof) -> bool {
+    fn judge(&self, number: usize, copy_findings: &mut CopyFindings) -> bool {
         let (edges, chain) = (self.edges, &self.edges.chains[number]);
-        let (task, uncut) = (chain.task, self.pieces(chain, |_, spans| spans));
+        let (spec, uncut) = (chain.spec, self.pieces(chain, |_, spans| spans));
         if uncut.is_empty() {
             return true;
         }
@@ -167,25 +167,25 @@ impl<'a> Left<'a> {
             let longest =
                 self.stretches(missed).into_iter().max_by(|a, b| self.length_of(a).total_cmp(&self.length_of(b)));
             let (point, direction) = self.middle(&longest.unwrap_or(uncut));
-            let offset = if task.feature.is_centre_line() { 0.0 } else { task.radius };
-            proof.gaps.push(Gap { task, point, centre: point - direction.left() * offset, length });
+            let offset = if spec.feature.is_centre_line() { 0.0 } else { spec.radius };
+            copy_findings.gaps.push(Gap { spec, point, centre: point - direction.left() * offset, length });
             return false;
         }
         let start = edges.segment(chain.segments.start).start;
-        if proof.remarks.iter().any(|remark| remark.0 == Remark::Oversize && remark.2 == start) {
+        if copy_findings.remarks.iter().any(|remark| remark.0 == Remark::Oversize && remark.2 == start) {
             return true;
         }
         if self.work[number].is_none() {
-            proof.remarks.push((Remark::TooSmall, task, start));
+            copy_findings.remarks.push((Remark::TooSmall, spec, start));
             return true;
         }
         for stretch in self.stretches(uncut) {
             let bends: f64 = stretch.iter().map(|&(edge, from, to)| edges.segment(edge).sweep() * (to - from)).sum();
             let corners: f64 = stretch[..stretch.len() - 1].iter().map(|piece| edges.turn_after(piece.0)).sum();
             let is_corner = (-CORNER_TURN_DEG..0.0).contains(&(bends + corners).to_degrees())
-                && self.length_of(&stretch) <= CORNER_LENGTH * task.radius;
+                && self.length_of(&stretch) <= CORNER_LENGTH * spec.radius;
             let remark = if is_corner { Remark::InsideCorner } else { Remark::Notch };
-            proof.remarks.push((remark, task, self.middle(&stretch).0));
+            copy_findings.remarks.push((remark, spec, self.middle(&stretch).0));
         }
         true
     }

@@ -1,7 +1,7 @@
 //! Checks a cutter's depths against the table, its own length and what earlier strokes have cleared.
 
 use crate::Sheet;
-use crate::findings::{Findings, Words};
+use crate::findings::{FindingText, Findings};
 use crate::spans::dot;
 use crate::stroke::{Stroke, thickness};
 use kerfline_model::{Point, ToolShape};
@@ -11,7 +11,7 @@ pub fn check(sheet: &Sheet, findings: &mut Findings) {
     let table = thickness(setup, sheet.case.sheet).map(|thickness| thickness + setup.machine.spoilboard);
     for (index, stroke) in sheet.strokes.iter().enumerate() {
         let (tool, depth) = (&setup.tools[stroke.tool], stroke.deepest());
-        let say = |message: String, hint| Words { message, hint, line: stroke.line, point: stroke.path.end };
+        let say = |message: String, hint| FindingText { message, hint, line: stroke.line, point: stroke.path.end };
         if let Some(table) = table.filter(|table| depth > table + tolerance) {
             let message = format!("the cutter goes {depth:.3} mm deep, and the machine's table is at {table:.3} mm");
             findings.error("below-spoilboard", || say(message, "cut less deep, or check the thickness and spoilboard"));
@@ -33,7 +33,7 @@ pub fn check(sheet: &Sheet, findings: &mut Findings) {
                 depth > step + tolerance && !was_cleared(sheet, index, share, depth - step - tolerance)
             };
             if let Some(share) = [0.5, 1.0].into_iter().find(too_deep) {
-                findings.error("step-down", || Words {
+                findings.error("step-down", || FindingText {
                     point: stroke.path.point_at(share),
                     ..say(
                         format!("a pass at {depth:.3} mm takes more than the tool's step-down of {step:.3} mm"),

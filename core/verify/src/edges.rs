@@ -44,7 +44,7 @@ impl Feature {
 
 /// What is asked for along one contour.
 #[derive(Clone, Copy)]
-pub struct Task {
+pub struct FeatureSpec {
     pub feature: Feature,
     pub origin: Origin,
     pub depth: Depth,
@@ -54,7 +54,7 @@ pub struct Task {
 }
 
 pub struct Chain {
-    pub task: Task,
+    pub spec: FeatureSpec,
     pub segments: Range<usize>,
 }
 
@@ -69,9 +69,9 @@ pub struct Edges {
 }
 
 impl Edges {
-    pub fn new<'a>(contours: impl IntoIterator<Item = (&'a Polyline, Task)>, tolerance: f64) -> Self {
+    pub fn new<'a>(contours: impl IntoIterator<Item = (&'a Polyline, FeatureSpec)>, tolerance: f64) -> Self {
         let (mut segments, mut chains, mut owners) = (Vec::new(), Vec::new(), Vec::new());
-        for (path, task) in contours {
+        for (path, spec) in contours {
             let first = segments.len();
             segments.extend(path.segments().filter(|segment| segment.start != segment.end));
             if segments.len() == first {
@@ -79,7 +79,7 @@ impl Edges {
             }
             if segments.len() > first {
                 owners.resize(segments.len(), chains.len());
-                chains.push(Chain { task, segments: first..segments.len() });
+                chains.push(Chain { spec, segments: first..segments.len() });
             }
         }
         let reachable = vec![OnceLock::new(); segments.len()];
@@ -94,8 +94,8 @@ impl Edges {
         self.owners[edge]
     }
 
-    pub fn task(&self, edge: usize) -> &Task {
-        &self.chains[self.owners[edge]].task
+    pub fn spec(&self, edge: usize) -> &FeatureSpec {
+        &self.chains[self.owners[edge]].spec
     }
 
     /// The edge after this one in its closed chain.
@@ -117,7 +117,7 @@ impl Edges {
     }
 
     fn fitting_radius(&self, edge: usize) -> f64 {
-        self.task(edge).radius + self.spare
+        self.spec(edge).radius + self.spare
     }
 
     fn room_along(&self, centres: &Segment, radius: f64) -> Spans {
@@ -128,7 +128,7 @@ impl Edges {
     pub fn reachable(&self, edge: usize) -> &Spans {
         self.reachable[edge].get_or_init(|| {
             let radius = self.fitting_radius(edge);
-            match self.task(edge).feature.is_centre_line() {
+            match self.spec(edge).feature.is_centre_line() {
                 true => Spans::whole(),
                 false => beside(self.segment(edge), radius).map(|at| self.room_along(&at, radius)).unwrap_or_default(),
             }

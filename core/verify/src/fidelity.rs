@@ -7,12 +7,12 @@ use kerfline_model::{Diagnostic, Drawing, Operation, Origin, Part, Point, Polyli
 use rayon::prelude::*;
 
 /// Closing a gap moves the ends of curves, so a contour may lie this many tolerances from its curve.
-const DRIFT: f64 = 3.0;
+const DRIFT_TOLERANCES: f64 = 3.0;
 /// Stretches shorter than this many millimetres are specks, overshoots and closed gaps.
 const REAL_LENGTH: f64 = 1.0;
 
 /// A stretch of a curve that nothing on the other side follows.
-struct Stray {
+struct UnmatchedSpan {
     origin: Origin,
     point: Point,
     length: f64,
@@ -27,15 +27,17 @@ pub fn check_parts(setup: &Setup, drawing: &Drawing, file: &str, parts: &[&Part]
     let flats = parts.iter().filter_map(|part| part.flat());
     let contours: Vec<(&Polyline, Origin)> =
         flats.flat_map(|flat| flat.boundaries().chain(&flat.features)).map(|each| (&each.path, each.origin)).collect();
-    let (mut lost, invented) =
-        rayon::join(|| strays(&curves, &contours, tolerance), || strays(&contours, &curves, tolerance));
-    let layer = |stray: &Stray| drawing.layers.get(stray.origin.layer as usize);
-    lost.retain(|stray| layer(stray).is_none_or(|layer| layer.operation != Operation::Suppress));
-    let warning = |strays: &[Stray], code: &str, [one, many]: [&str; 2], hint: &str| {
-        let longest = strays.iter().max_by(|a, b| a.length.total_cmp(&b.length))?;
-        let total: f64 = strays.iter().map(|stray| stray.length).sum();
-        let which = if strays.len() > 1 { "; the longest is here" } else { "" };
-        let message = format!("{} ({total:.1} mm){which}", counted(strays.len(), one, many));
+    let (mut lost, invented) = rayon::join(
+        || unmatched_spans(&curves, &contours, tolerance),
+        || unmatched_spans(&contours, &curves, tolerance),
+    );
+    let layer = |unmatched: &UnmatchedSpan| drawing.layers.get(unmatched.origin.layer as usize);
+    lost.retain(|unmatched| layer(unmatched).is_none_or(|layer| layer.operation != Operation::Suppress));
+    let warning = |unmatched_spans: &[UnmatchedSpan], code: &str, [one, many]: [&str; 2], hint: &str| {
+        let longest = unmatched_spans.iter().max_by(|a, b| a.length.total_cmp(&b.length))?;
+        let total: f64 = unmatched_spans.iter().map(|unmatched| unmatched.length).sum();
+        let which = if unmatched_spans.len() > 1 { "; the longest is here" } else { "" };
+        let message = format!("{} ({total:.1} mm){which}", counted(unmatched_spans.len(), one, many));
         let mut warning = Diagnostic::warning(code, message).hint(hint).in_file(file);
         warning.place.layer = layer(longest).map(|layer| layer.name.clone());
         Some(warning.on_line(longest.origin.line).at(longest.point))
@@ -55,11 +57,15 @@ pub fn check_parts(setup: &Setup, drawing: &Drawing, file: &str, parts: &[&Part]
     lost.into_iter().chain(invented).collect()
 }
 
-fn strays(paths: &[(&Polyline, Origin)], others: &[(&Polyline, Origin)], tolerance: f64) -> Vec<Stray> {
+fn unmatched_spans(
+    paths: &[(&Polyline, Origin)],
+    others: &[(&Polyline, Origin)],
+    tolerance: f64,
+) -> Vec<UnmatchedSpan> {
     let points =
         others.iter().filter(|(path, _)| path.vertices.len() == 1).map(|(path, _)| dot(path.vertices[0].point));
     let index = SegmentIndex::new(others.iter().flat_map(|(path, _)| path.segments()).chain(points));
-    let reach = DRIFT * tolerance;
+    let reach = DRIFT_TOLERANCES * tolerance;
     let unfollowed = |segment: &Segment| {
         let mut left = Spans::whole();
         // Nearly always one segment on the other side is this very one, so try those at its middle first.
@@ -83,10 +89,10 @@ fn strays(paths: &[(&Polyline, Origin)], others: &[(&Polyline, Origin)], toleran
     let stretches = pieces.chunk_by(|a, b| {
         [a.1.start, a.1.end].iter().any(|end| end.distance(b.1.start).min(end.distance(b.1.end)) <= tolerance)
     });
-    let stray = |stretch: &[(usize, Segment)]| {
+    let unmatched = |stretch: &[(usize, Segment)]| {
         let (number, middle) = stretch[stretch.len() / 2];
         let length = stretch.iter().map(|(_, piece)| piece.length()).sum();
-        (length >= REAL_LENGTH).then(|| Stray { origin: paths[number].1, point: middle.midpoint(), length })
+        (length >= REAL_LENGTH).then(|| UnmatchedSpan { origin: paths[number].1, point: middle.midpoint(), length })
     };
-    stretches.filter_map(stray).collect()
+    stretches.filter_map(unmatched).collect()
 }

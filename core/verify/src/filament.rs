@@ -4,7 +4,7 @@
 //! themselves are the slicer's sections, and are taken on trust.
 
 use crate::Case;
-use crate::findings::{Findings, Words};
+use crate::findings::{FindingText, Findings};
 use kerfline_geometry::{Affine, PolylineExt, Segment, SegmentIndex};
 use kerfline_model::{Body, Point3, Process, Result, Step, keys};
 use rayon::prelude::*;
@@ -56,7 +56,7 @@ pub fn check(case: Case, findings: &mut Findings) -> Result<()> {
     let diameter = keys::FILAMENT_DIAMETER.require(case.motion)?;
     let (section, layers) = (std::f64::consts::PI * diameter * diameter / 4.0, layers(case));
     let mut tell = |step: &Step, (code, message, hint): Fault| {
-        findings.error(code, || Words { message, hint, line: step.line, point: step.to.xy() })
+        findings.error(code, || FindingText { message, hint, line: step.line, point: step.to.xy() })
     };
 
     let (mut beads, mut drawn_back, mut built) = (Vec::new(), 0.0, 0.0_f64);
@@ -99,7 +99,7 @@ pub fn check(case: Case, findings: &mut Findings) -> Result<()> {
     case.plan.cuts.iter().flat_map(|cut| &cut.moves).for_each(|step| balances[level(step.to.z)].1 += step.extrusion);
     for (layer, (laid, planned)) in layers.iter().zip(balances) {
         if (laid - planned).abs() > LAYER_SLACK * planned + LENGTH_SLACK * layer.thickness {
-            findings.error("wrong-extrusion", || Words {
+            findings.error("wrong-extrusion", || FindingText {
                 message: format!("the layer at Z {:.3} gets {laid:.2} mm³, and needs {planned:.2} mm³", layer.top),
                 hint: "look for missing or repeated moves, and check the filament's diameter",
                 line: beads

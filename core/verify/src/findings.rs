@@ -14,7 +14,7 @@ pub struct Findings {
 }
 
 /// What a finding says.
-pub struct Words {
+pub struct FindingText {
     pub message: String,
     pub hint: &'static str,
     pub line: u32,
@@ -26,12 +26,12 @@ fn shown(severity: Severity) -> usize {
 }
 
 impl Findings {
-    /// `words` runs only if the finding will be shown.
-    pub fn add(&mut self, severity: Severity, code: &'static str, words: impl FnOnce() -> Words) {
+    /// `text` runs only if the finding will be shown.
+    pub fn add(&mut self, severity: Severity, code: &'static str, text: impl FnOnce() -> FindingText) {
         let (count, last) = self.kinds.entry((severity, code)).or_default();
         *count += 1;
         if *count <= shown(severity) {
-            let Words { message, hint, line, point } = words();
+            let FindingText { message, hint, line, point } = text();
             *last = self.list.len();
             let mut finding = Diagnostic::new(severity, code, message).on_line(line).at(point);
             finding.hint = (!hint.is_empty()).then(|| hint.into());
@@ -39,12 +39,12 @@ impl Findings {
         }
     }
 
-    pub fn error(&mut self, code: &'static str, words: impl FnOnce() -> Words) {
-        self.add(Severity::Error, code, words);
+    pub fn error(&mut self, code: &'static str, text: impl FnOnce() -> FindingText) {
+        self.add(Severity::Error, code, text);
     }
 
-    pub fn warning(&mut self, code: &'static str, words: impl FnOnce() -> Words) {
-        self.add(Severity::Warning, code, words);
+    pub fn warning(&mut self, code: &'static str, text: impl FnOnce() -> FindingText) {
+        self.add(Severity::Warning, code, text);
     }
 
     /// Errors first, each severity in the order of its lines.

@@ -1,7 +1,7 @@
 //! Checks a nester's work: parts lie on the sheet, within its margins, and a kerf apart.
 
 use crate::copy::mapped_bounds;
-use crate::findings::{Findings, Words};
+use crate::findings::{FindingText, Findings};
 use crate::limits::{first_point, keep_out_edges, stock_edges};
 use crate::spans::{Spans, inside_by};
 use crate::target::core_of;
@@ -52,11 +52,12 @@ pub fn check_layout(setup: &Setup, sheet: &SheetLayout) -> Vec<Diagnostic> {
     };
     for (a, b, (point, gap)) in (0..placed.len()).into_par_iter().flat_map_iter(clashes).collect::<Vec<_>>() {
         let names = format!("{} and {}", a.shape.part.label(), b.shape.part.label());
-        let words = |message| Words { message, hint: "move them apart, or raise the nester's spacing", line: 0, point };
+        let text =
+            |message| FindingText { message, hint: "move them apart, or raise the nester's spacing", line: 0, point };
         match gap {
-            None => findings.error("parts-overlap", || words(format!("{names} overlap"))),
+            None => findings.error("parts-overlap", || text(format!("{names} overlap"))),
             Some(gap) => findings.error("parts-too-close", || {
-                words(format!("{names} lie {gap:.3} mm apart, and the kerf is {:.3} mm", setup.kerf()))
+                text(format!("{names} lie {gap:.3} mm apart, and the kerf is {:.3} mm", setup.kerf()))
             }),
         }
     }
@@ -114,7 +115,7 @@ fn check_stock(stock: &Stock, placed: &[Placed], tolerance: f64, findings: &mut 
         if let Some(point) = outside {
             let hint = "move the part, or use a larger sheet or a smaller margin";
             let message = format!("{} leaves the sheet or crosses its margin", name());
-            findings.error("part-off-sheet", || Words { message, hint, line: 0, point });
+            findings.error("part-off-sheet", || FindingText { message, hint, line: 0, point });
         }
         if stock.keep_out.iter().any(|area| area.bounds().touches(copy.bounds)) {
             let mut sides = copy.shape.edges.segments().iter().map(|edge| edge.transformed(copy.to_sheet));
@@ -122,7 +123,7 @@ fn check_stock(stock: &Stock, placed: &[Placed], tolerance: f64, findings: &mut 
             let core = Some(copy.to_sheet.point(copy.shape.core)).filter(|&core| keep_outs.winding(core) != 0);
             if let Some(point) = entry.or(core).or_else(|| covered(&stock.keep_out)) {
                 let message = format!("{} lies on a keep-out area", name());
-                findings.error("part-in-keep-out", || Words { message, hint: "move the part", line: 0, point });
+                findings.error("part-in-keep-out", || FindingText { message, hint: "move the part", line: 0, point });
             }
         }
     }

@@ -7,8 +7,6 @@
 
 mod beam;
 mod cavities;
-mod choices;
-mod conduct;
 mod copy;
 mod coverage;
 mod depths;
@@ -17,12 +15,14 @@ mod fidelity;
 mod filament;
 mod findings;
 mod gouge;
-mod intent;
 mod layout;
 mod limits;
 mod loose;
 mod measure;
+mod messages;
 mod order;
+mod planned_features;
+mod planned_paths;
 mod remarks;
 mod retrace;
 mod solid;
@@ -32,7 +32,7 @@ mod tabs;
 mod target;
 #[cfg(test)]
 mod tests;
-mod verdict;
+mod tool_handling;
 
 pub use fidelity::check_parts;
 pub use layout::check_layout;
@@ -40,17 +40,17 @@ pub use measure::{Statistics, measure};
 pub use solid::Simulation;
 pub use stroke::{Effect, Stroke};
 
-use choices::Choices;
-use copy::{PartCopy, Proof};
+use copy::{CopyFindings, PartCopy};
 use findings::Findings;
-use intent::Intent;
 use kerfline_geometry::{BoxIndex, PolylineExt, SegmentIndex};
 use kerfline_model::{Diagnostic, Motion, MoveShape, Placement, Point, Process, Result, Setup, SheetLayout, Toolpath};
+use messages::CopyResult;
+use planned_features::PlannedFeatures;
+use planned_paths::PlannedPaths;
 use rayon::prelude::*;
 use std::sync::OnceLock;
 use stroke::Leg;
 use target::Target;
-use verdict::Finding;
 
 /// No check is finer than this many millimetres.
 const LEAST_TOLERANCE: f64 = 1e-4;
@@ -79,7 +79,7 @@ struct Sheet<'a> {
     /// The box round the area that each stroke sweeps.
     swept: BoxIndex,
     tab_paths: SegmentIndex,
-    intent: OnceLock<Intent>,
+    planned_paths: OnceLock<PlannedPaths>,
 }
 
 impl Sheet<'_> {
@@ -90,11 +90,11 @@ impl Sheet<'_> {
     /// Whether `stroke` cuts as the tool with this index does. A beam's program need not name its tool.
     fn uses(&self, stroke: &Stroke, tool: usize) -> bool {
         let tools = &self.case.setup.tools;
-        !self.is_mill() || tools.get(tool).is_some_and(|tool| choices::are_alike(&tools[stroke.tool], tool))
+        !self.is_mill() || tools.get(tool).is_some_and(|tool| planned_features::are_alike(&tools[stroke.tool], tool))
     }
 
-    fn intent(&self) -> &Intent {
-        self.intent.get_or_init(|| Intent::new(self.case.plan, self.tolerance))
+    fn planned_paths(&self) -> &PlannedPaths {
+        self.planned_paths.get_or_init(|| PlannedPaths::new(self.case.plan, self.tolerance))
     }
 }
 
@@ -184,7 +184,7 @@ fn prove_models(case: Case) -> Result<Verdict> {
         tolerance: tolerance_of(case.setup),
         swept: BoxIndex::new(std::iter::empty()),
         tab_paths: SegmentIndex::new([]),
-        intent: OnceLock::new(),
+        planned_paths: OnceLock::new(),
         // Only keep-out areas are held against strokes.
         strokes: if case.sheet.stock.keep_out.is_empty() { Vec::new() } else { stroke::strokes(case, &legs) },
         legs,
@@ -195,7 +195,7 @@ fn prove_models(case: Case) -> Result<Verdict> {
         filament::check(case, &mut findings)?;
         return Ok(Verdict { findings: findings.finish(), simulation: None });
     }
-    conduct::check(&sheet, &mut findings);
+    tool_handling::check(&sheet, &mut findings);
     drop(sheet);
     let simulation = Some(solid::check(case, &mut findings)?);
     Ok(Verdict { findings: findings.finish(), simulation })
@@ -209,27 +209,28 @@ fn prove(case: Case) -> Vec<Diagnostic> {
         tolerance: tolerance_of(case.setup),
         swept: BoxIndex::new(strokes.iter().map(|stroke| stroke.path.bounds().grown(stroke.radius))),
         tab_paths: SegmentIndex::new(tabs.iter().flat_map(|tab| tab.paths())),
-        intent: OnceLock::new(),
+        planned_paths: OnceLock::new(),
         legs,
         strokes,
     };
     let mut findings = Findings::default();
-    conduct::check(&sheet, &mut findings);
+    tool_handling::check(&sheet, &mut findings);
     limits::check(&sheet, &mut findings);
     tabs::check(&sheet, &tabs, &mut findings);
     if sheet.is_mill() {
         depths::check(&sheet, &mut findings);
     }
-    let targets: Vec<Target> = (case.sheet.parts.par_iter().zip(Choices::of_parts(case)))
-        .filter_map(|(part, choices)| Some(Target::new(case, part, part.flat()?, &choices)))
+    let targets: Vec<Target> = (case.sheet.parts.par_iter().zip(PlannedFeatures::of_parts(case)))
+        .filter_map(|(part, planned_features)| Some(Target::new(case, part, part.flat()?, &planned_features)))
         .collect();
-    let mut copies: Vec<Finding> =
+    let mut copies: Vec<CopyResult> =
         case.sheet.placements.par_iter().map(|at| prove_copy(&sheet, &targets, at)).collect();
     let cores: Vec<Point> = copies.iter().map(|copy| copy.to_sheet.point(copy.target.core)).collect();
     for (copy, ringed) in copies.iter_mut().zip(loose::freed_at(&sheet, &cores)) {
-        copy.freed = ringed.into_iter().chain(copy.proof.outline_closed).reduce(|a, b| if b < a { b } else { a });
+        copy.freed =
+            ringed.into_iter().chain(copy.copy_findings.outline_closed).reduce(|a, b| if b < a { b } else { a });
     }
-    verdict::report(&sheet, &copies, &mut findings);
+    messages::report(&sheet, &copies, &mut findings);
     order::check(&sheet, &copies, &mut findings);
     retrace::check(&sheet, &copies, &mut findings);
     let mut all = findings.finish();
@@ -238,14 +239,14 @@ fn prove(case: Case) -> Vec<Diagnostic> {
     all
 }
 
-fn prove_copy<'a>(sheet: &'a Sheet<'a>, targets: &'a [Target<'a>], placement: &Placement) -> Finding<'a> {
+fn prove_copy<'a>(sheet: &'a Sheet<'a>, targets: &'a [Target<'a>], placement: &Placement) -> CopyResult<'a> {
     let (part, target) = (placement.part as usize, &targets[placement.part as usize]);
-    let (copy, mut proof) = (PartCopy::new(sheet, target, placement.pose), Proof::default());
-    gouge::check(&copy, &mut proof);
-    coverage::check(&copy, &target.boundary, &mut proof);
+    let (copy, mut copy_findings) = (PartCopy::new(sheet, target, placement.pose), CopyFindings::default());
+    gouge::check(&copy, &mut copy_findings);
+    coverage::check(&copy, &target.boundary, &mut copy_findings);
     if !target.lines.chains.is_empty() {
-        coverage::check(&copy, &target.lines, &mut proof);
+        coverage::check(&copy, &target.lines, &mut copy_findings);
     }
-    cavities::check(&copy, &mut proof);
-    Finding { target, part, to_sheet: copy.to_sheet, proof, freed: None }
+    cavities::check(&copy, &mut copy_findings);
+    CopyResult { target, part, to_sheet: copy.to_sheet, copy_findings, freed: None }
 }

@@ -1,7 +1,7 @@
 //! Keeps the motion inside the machine's travel and the sheet, and clear of keep-out areas.
 
 use crate::Sheet;
-use crate::findings::{Findings, Words};
+use crate::findings::{FindingText, Findings};
 use crate::spans::{Spans, inside_by};
 use kerfline_geometry::{Bounds, PolylineExt, SAME_POINT, Segment, SegmentIndex, rectangle};
 use kerfline_model::{Box3, Point, StepKind, Stock};
@@ -56,7 +56,7 @@ fn check_travel(sheet: &Sheet, Box3 { min, max }: Box3, findings: &mut Findings)
             under.or((high > most + SAME_POINT).then_some((axis, high, most)))
         });
         if let Some((axis, value, limit)) = beyond {
-            findings.error("overtravel", || Words {
+            findings.error("overtravel", || FindingText {
                 message: format!("the move reaches {axis} {value:.3}, and the machine's travel ends at {limit:.3}"),
                 hint: "keep the work inside the travel, or correct the machine's profile",
                 line: leg.step.line,
@@ -80,11 +80,11 @@ fn check_stock(sheet: &Sheet, findings: &mut Findings) {
                 entering = false;
                 continue;
             };
-            if entering && sheet.intent().starts_at(run[0].path.start) {
+            if entering && sheet.planned_paths().starts_at(run[0].path.start) {
                 let Some(far) = off_sheet(&stroke.path, 2.0 * stroke.radius + EDGE_START_REACH) else { continue };
                 point = far;
             }
-            findings.error("off-sheet", || Words {
+            findings.error("off-sheet", || FindingText {
                 message: "the cut leaves the sheet".into(),
                 hint: "widen the sheet's margin, or shorten the leads",
                 line: stroke.line,
@@ -97,7 +97,7 @@ fn check_stock(sheet: &Sheet, findings: &mut Findings) {
         stock.start.map_or(extent, |start| extent.with(start)).grown(sheet.case.setup.kerf() + EDGE_START_REACH);
     let travels = sheet.legs.iter().filter(|leg| leg.step.xy_known && leg.is_sideways() && !leg.is_lit());
     for leg in travels.filter(|leg| !allowed.contains(leg.path.end)) {
-        findings.warning("travel-off-sheet", || Words {
+        findings.warning("travel-off-sheet", || FindingText {
             message: "the tool travels beyond the sheet".into(),
             hint: "make sure that the machine has room there",
             line: leg.step.line,
@@ -112,7 +112,7 @@ fn check_keep_outs(sheet: &Sheet, findings: &mut Findings) {
     for run in sheet.strokes.chunk_by(|a, b| a.run == b.run) {
         if let Some((line, point)) = run.iter().find_map(|s| Some((s.line, entry(&s.path, s.radius)?))) {
             let hint = "move the part or its lead away from the area";
-            findings.error("keep-out", || Words {
+            findings.error("keep-out", || FindingText {
                 message: "the cut enters a keep-out area".into(),
                 hint,
                 line,
@@ -128,7 +128,7 @@ fn check_keep_outs(sheet: &Sheet, findings: &mut Findings) {
             && low
             && let Some(point) = entry(&leg.path, 0.0)
         {
-            findings.warning("keep-out-crossed", || Words {
+            findings.warning("keep-out-crossed", || FindingText {
                 message: "the tool travels over a keep-out area without lifting clear".into(),
                 hint: "make sure that nothing there, such as a clamp, stands in its way",
                 line: leg.step.line,

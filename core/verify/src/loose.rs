@@ -5,14 +5,14 @@
 
 use crate::Sheet;
 use crate::spans::dot;
-use crate::stroke::{Effect, Moment, Stroke};
+use crate::stroke::{Effect, ProgramPoint, Stroke};
 use kerfline_geometry::groups::DisjointSets;
 use kerfline_geometry::{Bounds, BoxIndex, Segment};
 use kerfline_model::Point;
 use rayon::prelude::*;
 
 /// Centre lines within this many tolerances of each other meet.
-const MEETING: f64 = 2.0;
+const CONTACT_TOLERANCES: f64 = 2.0;
 
 /// Two strokes, the earlier first, and the point of each at which they meet.
 #[derive(Clone, Copy)]
@@ -22,13 +22,13 @@ struct Link {
 }
 
 /// For each of `points`, when the material there comes loose.
-pub fn freed_at(sheet: &Sheet, points: &[Point]) -> Vec<Option<Moment>> {
+pub fn freed_at(sheet: &Sheet, points: &[Point]) -> Vec<Option<ProgramPoint>> {
     let count = sheet.strokes.len();
     let links: Vec<Link> = (0..count).into_par_iter().flat_map_iter(|later| links_of(sheet, later)).collect();
     let mut groups = DisjointSets::new(count);
     let (branches, closers): (Vec<Link>, Vec<Link>) =
         links.into_iter().partition(|link| groups.join(link.strokes[0], link.strokes[1]));
-    let forest = Forest::new(count, &branches);
+    let forest = SpanningForest::new(count, &branches);
     let index = BoxIndex::new(points.iter().map(|&point| Bounds::of([point])));
     let mut freed = vec![None; points.len()];
     for closer in closers {
@@ -45,7 +45,7 @@ pub fn freed_at(sheet: &Sheet, points: &[Point]) -> Vec<Option<Moment>> {
         let odometer = ends.map(|end| sheet.strokes[stroke].odometer_at(end)).fold(0.0, f64::max);
         for point in held {
             if ring.iter().map(|segment| segment.winding(points[point])).sum::<i32>() != 0 {
-                freed[point] = Some(Moment { stroke, odometer });
+                freed[point] = Some(ProgramPoint { stroke, odometer });
             }
         }
     }
@@ -55,7 +55,7 @@ pub fn freed_at(sheet: &Sheet, points: &[Point]) -> Vec<Option<Moment>> {
 /// The contacts of one stroke with earlier ones, oldest first, which keeps the rings of a retraced path short.
 fn links_of(sheet: &Sheet, later: usize) -> Vec<Link> {
     let severs = |stroke: &Stroke| stroke.effect == Effect::Through && !stroke.is_point();
-    let (strokes, meeting) = (&sheet.strokes, MEETING * sheet.tolerance);
+    let (strokes, meeting) = (&sheet.strokes, CONTACT_TOLERANCES * sheet.tolerance);
     let (mine, mut links) = (&strokes[later], Vec::<Link>::new());
     if !severs(mine) {
         return links;
@@ -93,16 +93,16 @@ fn links_of(sheet: &Sheet, later: usize) -> Vec<Link> {
 }
 
 /// A stroke, and the points at which a ring enters and leaves it.
-type Visit = (usize, Point, Point);
+type RingSpan = (usize, Point, Point);
 
 /// The links that close no ring, hung from roots.
-struct Forest {
+struct SpanningForest {
     /// For each stroke but a root, its link with its parent first.
     parents: Vec<Option<Link>>,
     depths: Vec<u32>,
 }
 
-impl Forest {
+impl SpanningForest {
     fn new(count: usize, branches: &[Link]) -> Self {
         let turned = |link: &Link| Link {
             strokes: [link.strokes[1], link.strokes[0]],
@@ -132,7 +132,7 @@ impl Forest {
     }
 
     /// The ring that `closer` makes, in order.
-    fn ring(&self, closer: Link) -> Vec<Visit> {
+    fn ring(&self, closer: Link) -> Vec<RingSpan> {
         let Link { mut strokes, mut points } = closer;
         let mut sides = [Vec::new(), Vec::new()];
         while strokes[0] != strokes[1] {
@@ -149,7 +149,7 @@ impl Forest {
 }
 
 /// The closed path along `visits`.
-fn ring_path(strokes: &[Stroke], visits: &[Visit]) -> Vec<Segment> {
+fn ring_path(strokes: &[Stroke], visits: &[RingSpan]) -> Vec<Segment> {
     let mut ring = Vec::with_capacity(2 * visits.len());
     let mut last = visits.last().map_or(Segment::default(), |visit| dot(visit.2));
     for &(stroke, start, end) in visits {

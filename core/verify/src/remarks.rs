@@ -2,59 +2,59 @@
 
 use crate::Sheet;
 use crate::copy::Remark;
-use crate::edges::Task;
+use crate::edges::FeatureSpec;
 use crate::findings::counted;
-use crate::verdict::Finding;
+use crate::messages::CopyResult;
 use kerfline_model::{Diagnostic, Point, Severity};
 use std::collections::BTreeMap;
 
 /// One diagnostic for each part and kind of remark, pointing at the drawing. Plain corners share one note.
-pub fn summed_up(sheet: &Sheet, copies: &[Finding]) -> Vec<Diagnostic> {
+pub fn summed_up(sheet: &Sheet, copies: &[CopyResult]) -> Vec<Diagnostic> {
     /// How many parts have their own diagnostic of one kind.
     const PARTS_SHOWN: usize = 8;
-    let mut groups: BTreeMap<(Remark, usize), (usize, &Finding, Task, Point)> = BTreeMap::new();
+    let mut groups: BTreeMap<(Remark, usize), (usize, &CopyResult, FeatureSpec, Point)> = BTreeMap::new();
     let mut seen = vec![false; sheet.case.sheet.parts.len()];
-    for copy in copies.iter().filter(|copy| !copy.proof.remarks.is_empty()) {
+    for copy in copies.iter().filter(|copy| !copy.copy_findings.remarks.is_empty()) {
         if std::mem::replace(&mut seen[copy.part], true) {
             continue;
         }
-        let mut places: Vec<&(Remark, Task, Point)> = copy.proof.remarks.iter().collect();
+        let mut places: Vec<&(Remark, FeatureSpec, Point)> = copy.copy_findings.remarks.iter().collect();
         places.sort_by(|a, b| a.0.cmp(&b.0).then(a.2.x.total_cmp(&b.2.x)).then(a.2.y.total_cmp(&b.2.y)));
         places.dedup_by_key(|place| (place.0, place.2));
-        for &(remark, task, point) in places {
+        for &(remark, spec, point) in places {
             let shared = matches!(remark, Remark::InsideCorner | Remark::DogBone);
             let mut key = (remark, if shared { 0 } else { copy.part });
             if !groups.contains_key(&key) && groups.range((remark, 0)..=(remark, usize::MAX)).count() >= PARTS_SHOWN {
                 key.1 = usize::MAX;
             }
-            groups.entry(key).or_insert((0, copy, task, point)).0 += 1;
+            groups.entry(key).or_insert((0, copy, spec, point)).0 += 1;
         }
     }
     let diagnostic =
-        |((remark, key), (count, copy, task, point)): ((Remark, usize), (usize, &Finding, Task, Point))| {
+        |((remark, key), (count, copy, spec, point)): ((Remark, usize), (usize, &CopyResult, FeatureSpec, Point))| {
             let part = if key == usize::MAX { "other parts".into() } else { copy.target.part.label() };
-            let (severity, code, message, hint) = remark_words(remark, count, &part, task);
+            let (severity, code, message, hint) = remark_text(remark, count, &part, spec);
             let first = if count == 1 { "at" } else { "the first at" };
             let finding = Diagnostic::new(severity, code, format!("{message}; {first} {point} in the drawing"));
             let finding = Diagnostic { hint: hint.map(String::from), ..finding };
-            copy.target.part.locate(finding, task.origin, copy.to_sheet.point(point))
+            copy.target.part.locate(finding, spec.origin, copy.to_sheet.point(point))
         };
     groups.into_iter().map(diagnostic).collect()
 }
 
-fn remark_words(
+fn remark_text(
     remark: Remark,
     count: usize,
     part: &str,
-    task: Task,
+    spec: FeatureSpec,
 ) -> (Severity, &'static str, String, Option<&'static str>) {
     let these = |one: &str, many: &str| counted(count, one, many);
     let warning = |code, message| (Severity::Warning, code, message, Some("use a finer tool, or change the drawing"));
-    let width = 2.0 * task.radius;
+    let width = 2.0 * spec.radius;
     match remark {
         Remark::InsideCorner => {
             let corners = these("inside corner keeps", "inside corners keep");
-            (Severity::Note, "inside-corners", format!("{corners} the tool's radius of {:.3} mm", task.radius), None)
+            (Severity::Note, "inside-corners", format!("{corners} the tool's radius of {:.3} mm", spec.radius), None)
         }
         Remark::DogBone => {
             let corners = these("inside corner is", "inside corners are");

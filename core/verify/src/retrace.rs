@@ -3,10 +3,10 @@
 use crate::Sheet;
 use crate::copy::mapped_bounds;
 use crate::edges::Feature;
-use crate::findings::{Findings, Words};
+use crate::findings::{FindingText, Findings};
+use crate::messages::CopyResult;
 use crate::spans::dot;
 use crate::stroke::{Effect, Stroke};
-use crate::verdict::Finding;
 use kerfline_geometry::{BoxIndex, Segment};
 use kerfline_model::{CutKind, Point, Process};
 
@@ -15,7 +15,7 @@ const OVERLAP: f64 = 2.0;
 /// Lines within this share of the tolerance of each other are one line.
 const SAME_LINE: f64 = 0.25;
 
-pub fn check(sheet: &Sheet, copies: &[Finding], findings: &mut Findings) {
+pub fn check(sheet: &Sheet, copies: &[CopyResult], findings: &mut Findings) {
     let case = sheet.case;
     if !case.setup.common_line && case.plan.cuts.iter().all(|cut| cut.kind != CutKind::Shared) {
         return;
@@ -30,7 +30,8 @@ pub fn check(sheet: &Sheet, copies: &[Finding], findings: &mut Findings) {
         let repeats = |first: &Stroke| {
             let again = overlap(&stroke.path, &first.path, SAME_LINE * sheet.tolerance, least)?;
             let near = boxes.touching(dot(again.midpoint()).bounds().grown(reach)).into_iter().map(|at| &copies[at]);
-            let beside: Vec<&Finding> = near.filter(|copy| has_outline_near(copy, again.midpoint(), reach)).collect();
+            let beside: Vec<&CopyResult> =
+                near.filter(|copy| has_outline_near(copy, again.midpoint(), reach)).collect();
             // One run may go into a part's narrow slot and come back, and a cutter goes over its ramp again.
             let is_fault = match (case.setup.machine.process == Process::Mill, first.run == stroke.run) {
                 (true, same_run) => !same_run && (first.deepest() - stroke.deepest()).abs() <= sheet.tolerance,
@@ -39,7 +40,7 @@ pub fn check(sheet: &Sheet, copies: &[Finding], findings: &mut Findings) {
             beside.first().filter(|_| is_fault).map(|copy| (first.line, again, copy.target.part))
         };
         if let Some((first_line, again, part)) = others.iter().find_map(|&other| repeats(&sheet.strokes[other])) {
-            findings.error("cut-twice", || Words {
+            findings.error("cut-twice", || FindingText {
                 message: format!(
                     "{:.1} mm of the outline of {} is cut again, after line {first_line}",
                     again.length(),
@@ -63,8 +64,8 @@ fn overlap(line: &Segment, other: &Segment, slack: f64, least: f64) -> Option<Se
     (both.length() > least && [both.start, both.end].iter().all(|&end| other.distance_to(end) <= slack)).then_some(both)
 }
 
-fn has_outline_near(copy: &Finding, point: Point, reach: f64) -> bool {
+fn has_outline_near(copy: &CopyResult, point: Point, reach: f64) -> bool {
     let (edges, back) = (&copy.target.boundary, copy.to_sheet.inverse());
     let nearest = back.and_then(|back| edges.index.nearest(back.point(point)));
-    nearest.is_some_and(|near| near.distance <= reach && edges.task(near.index).feature == Feature::Outline)
+    nearest.is_some_and(|near| near.distance <= reach && edges.spec(near.index).feature == Feature::Outline)
 }

@@ -6,7 +6,7 @@ use kerfline_geometry::{SAME_POINT, Segment, SplineExt};
 use kerfline_model::{Motion, MoveShape, Point, Point3, Process, Setup, SheetLayout, Step, StepKind, ToolShape};
 
 /// A cutter is in the material when it is this far below the top.
-pub(crate) const SKIM: f64 = 1e-4;
+pub(crate) const ENGAGED_DEPTH: f64 = 1e-4;
 /// How far, in millimetres, chords may stray from a spline move.
 const SPLINE_CHORD_ERROR: f64 = 1e-3;
 
@@ -42,7 +42,7 @@ pub struct Stroke {
 
 /// A point in the course of a program.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(crate) struct Moment {
+pub(crate) struct ProgramPoint {
     pub stroke: usize,
     pub odometer: f64,
 }
@@ -203,7 +203,7 @@ fn cutter_strokes(setup: &Setup, sheet: &SheetLayout, legs: &[Leg]) -> Vec<Strok
     let (mut strokes, mut run) = (Vec::new(), 0);
     for leg in legs {
         let Some([start, end]) = leg.heights().filter(|_| leg.step.xy_known) else { continue };
-        run += u32::from(start >= -SKIM || !leg.from_known_z);
+        run += u32::from(start >= -ENGAGED_DEPTH || !leg.from_known_z);
         if !leg.is_sideways() && end >= start && leg.from_known_z {
             continue;
         }
@@ -213,7 +213,7 @@ fn cutter_strokes(setup: &Setup, sheet: &SheetLayout, legs: &[Leg]) -> Vec<Strok
         let width = if tool.shape == ToolShape::Vee { (whole.deepest() / tool.tip_length()).min(1.0) } else { 1.0 };
         let whole = Stroke { radius: whole.radius * width, ..whole };
         let through = whole.below(underside + tool.tip_length());
-        let shallow = whole.below(SKIM).without(&through);
+        let shallow = whole.below(ENGAGED_DEPTH).without(&through);
         let mut pieces = [(shallow, Effect::Shallow), (through, Effect::Through)];
         if end > start {
             pieces.reverse();

@@ -1,7 +1,7 @@
 //! Checks that the planned tabs are left standing, at their width and height.
 
 use crate::Sheet;
-use crate::findings::{Findings, Words, counted};
+use crate::findings::{FindingText, Findings, counted};
 use crate::spans::{dot, within};
 use crate::stroke::{Effect, Stroke};
 use kerfline_geometry::{Segment, SegmentIndex};
@@ -79,11 +79,11 @@ pub fn check(sheet: &Sheet, tabs: &[Tab], findings: &mut Findings) {
     breaches.dedup_by_key(|(line, ..)| *line);
     for (line, message, point) in breaches {
         let hint = "leave the tab standing, or plan the job without it";
-        findings.error("tab-cut", || Words { message: message.into(), hint, line, point });
+        findings.error("tab-cut", || FindingText { message: message.into(), hint, line, point });
     }
     if let Some(first) = tabs.first() {
         let message = format!("{} left uncut, as planned", counted(seen.len(), "tab is", "tabs are"));
-        findings.add(Severity::Note, "tabs", || Words { message, hint: "", line: 0, point: first.middle });
+        findings.add(Severity::Note, "tabs", || FindingText { message, hint: "", line: 0, point: first.middle });
     }
 }
 
@@ -120,7 +120,7 @@ fn shortened(sheet: &Sheet, tab: &Tab) -> Option<u32> {
         let too_deep = over(sheet, point)
             .filter(|(stroke, depth)| if sheet.is_mill() { *depth > limit } else { stroke.effect == Effect::Through });
         let unplanned =
-            |(stroke, depth): &(&Stroke, f64)| !sheet.intent().cuts_at(stroke.path.nearest_point(point), *depth);
+            |(stroke, depth): &(&Stroke, f64)| !sheet.planned_paths().cuts_at(stroke.path.nearest_point(point), *depth);
         too_deep.filter(unplanned).map(|(stroke, _)| stroke.line).min()
     };
     ends.filter_map(breach).min()
@@ -131,7 +131,7 @@ fn check_cut_down_to(sheet: &Sheet, tab: &Tab, findings: &mut Findings) {
         return;
     }
     let line = over(sheet, tab.middle).map(|(stroke, _)| stroke.line).max();
-    findings.error("uncut-edge", || Words {
+    findings.error("uncut-edge", || FindingText {
         message: format!("the edge over a tab is not cut {:.3} mm deep", tab.depth),
         hint: "restore the cut",
         line: line.or(sheet.legs.last().map(|leg| leg.step.line)).unwrap_or(1),

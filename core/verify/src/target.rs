@@ -1,8 +1,8 @@
 //! One part, prepared once for all of its copies, in its own coordinates.
 
 use crate::Case;
-use crate::choices::Choices;
-use crate::edges::{Edges, Feature, Task};
+use crate::edges::{Edges, Feature, FeatureSpec};
+use crate::planned_features::PlannedFeatures;
 use crate::stroke::{Depth, thickness};
 use crate::tolerance_of;
 use kerfline_geometry::{Bounds, BoxIndex, PolylineExt, Segment, SegmentIndex, circle};
@@ -29,7 +29,7 @@ pub struct Drill {
     pub centre: Point,
     /// None for a point, which takes the size of its tool.
     pub radius: Option<f64>,
-    pub task: Task,
+    pub spec: FeatureSpec,
     /// It is narrower than all of a mill's tools, and the plan leaves it out.
     pub is_too_small: bool,
     /// The floor of a blind hole that a narrower cutter bores.
@@ -39,24 +39,24 @@ pub struct Drill {
 pub struct Pocket {
     /// Turned round, so that the area to clear is on their right like any scrap.
     pub walls: Edges,
-    pub task: Task,
+    pub spec: FeatureSpec,
     pub touching_paths: OnceLock<SegmentIndex>,
 }
 
 impl Pocket {
     /// `walls` run counter-clockwise round the pocket and clockwise round its islands.
-    fn new<'a>(walls: impl IntoIterator<Item = &'a Polyline>, task: Task, tolerance: f64) -> Self {
+    fn new<'a>(walls: impl IntoIterator<Item = &'a Polyline>, spec: FeatureSpec, tolerance: f64) -> Self {
         let walls: Vec<Polyline> = walls.into_iter().map(Polyline::reversed).collect();
         Self {
-            walls: Edges::new(walls.iter().map(|wall| (wall, task)), tolerance),
-            task,
+            walls: Edges::new(walls.iter().map(|wall| (wall, spec)), tolerance),
+            spec,
             touching_paths: OnceLock::new(),
         }
     }
 }
 
 impl Drill {
-    fn new(case: Case, contour: &Contour, task: Task, is_planned: bool) -> Self {
+    fn new(case: Case, contour: &Contour, spec: FeatureSpec, is_planned: bool) -> Self {
         let (tolerance, tools) = (tolerance_of(case.setup), &case.setup.tools);
         let round = contour.path.as_circle(tolerance);
         let (centre, radius) = (round.map_or(contour.path.bounds().centre(), |it| it.0), round.map(|it| it.1));
@@ -65,27 +65,27 @@ impl Drill {
             false => tool.shape != ToolShape::Ball && tool.diameter <= 2.0 * size,
         };
         let is_too_small = !is_planned && radius.is_some_and(|size| !tools.iter().any(|tool| can_make(tool, size)));
-        let is_bored = |size: &f64| *size > task.radius + tolerance && !tools[task.tool].is_pointed();
-        let bored = radius.filter(is_bored).filter(|_| matches!(task.depth, Depth::To(_)));
-        let floor = bored.map(|size| Pocket::new([&circle(centre, size)], task, tolerance));
-        Self { centre, radius, task, is_too_small, floor }
+        let is_bored = |size: &f64| *size > spec.radius + tolerance && !tools[spec.tool].is_pointed();
+        let bored = radius.filter(is_bored).filter(|_| matches!(spec.depth, Depth::To(_)));
+        let floor = bored.map(|size| Pocket::new([&circle(centre, size)], spec, tolerance));
+        Self { centre, radius, spec, is_too_small, floor }
     }
 }
 
 impl<'a> Target<'a> {
-    pub fn new(case: Case, part: &'a Part, flat: &Flat, choices: &Choices) -> Self {
+    pub fn new(case: Case, part: &'a Part, flat: &Flat, planned_features: &PlannedFeatures) -> Self {
         let tolerance = tolerance_of(case.setup);
-        let task = |contour: &Contour, feature| task_of(case, flat, choices, contour, feature);
+        let spec = |contour: &Contour, feature| spec_of(case, flat, planned_features, contour, feature);
         let features = |operation| flat.features.iter().filter(move |each| flat.layer_of(each).operation == operation);
-        let holes = flat.holes.iter().map(|hole| (&hole.path, task(hole, Feature::Hole)));
-        let outline = (&flat.outline.path, task(&flat.outline, Feature::Outline));
+        let holes = flat.holes.iter().map(|hole| (&hole.path, spec(hole, Feature::Hole)));
+        let outline = (&flat.outline.path, spec(&flat.outline, Feature::Outline));
         let boundary = Edges::new([outline].into_iter().chain(holes), tolerance);
-        let marks = features(Operation::Mark).map(|mark| (&mark.path, task(mark, Feature::Mark)));
-        let slits = features(Operation::Cut).map(|slit| (&slit.path, task(slit, Feature::Slit)));
-        let is_drilled = |contour: &Contour| choices.find(contour, CutKind::Drill, tolerance).is_some();
+        let marks = features(Operation::Mark).map(|mark| (&mark.path, spec(mark, Feature::Mark)));
+        let slits = features(Operation::Cut).map(|slit| (&slit.path, spec(slit, Feature::Slit)));
+        let is_drilled = |contour: &Contour| planned_features.find(contour, CutKind::Drill, tolerance).is_some();
         let drawn_drills = features(Operation::Drill).filter(|drill| !drill.path.vertices.is_empty());
         let drills: Vec<Drill> = (drawn_drills.chain(flat.holes.iter().filter(|hole| is_drilled(hole))))
-            .map(|drill| Drill::new(case, drill, task(drill, Feature::Drill), is_drilled(drill)))
+            .map(|drill| Drill::new(case, drill, spec(drill, Feature::Drill), is_drilled(drill)))
             .collect();
         let (areas, islands): (Vec<&Contour>, Vec<&Contour>) =
             features(Operation::Pocket).filter(|wall| wall.path.closed).partition(|wall| wall.path.area() > 0.0);
@@ -93,7 +93,7 @@ impl<'a> Target<'a> {
         let pocket = |(number, area): (usize, &&Contour)| {
             let own = islands.iter().zip(&owners).filter(|(_, owner)| **owner == Some(number));
             let walls = [&area.path].into_iter().chain(own.map(|(island, _)| &island.path));
-            Pocket::new(walls, task(area, Feature::Pocket), tolerance)
+            Pocket::new(walls, spec(area, Feature::Pocket), tolerance)
         };
         let drill_box = |drill: &Drill| Bounds::of([drill.centre]).grown(drill.radius.unwrap_or(0.0) + tolerance);
         Self {
@@ -110,7 +110,13 @@ impl<'a> Target<'a> {
     }
 }
 
-fn task_of(case: Case, flat: &Flat, choices: &Choices, contour: &Contour, feature: Feature) -> Task {
+fn spec_of(
+    case: Case,
+    flat: &Flat,
+    planned_features: &PlannedFeatures,
+    contour: &Contour,
+    feature: Feature,
+) -> FeatureSpec {
     let (setup, layer) = (case.setup, flat.layer_of(contour));
     let is_mill = setup.machine.process == Process::Mill;
     let chosen = match feature {
@@ -119,7 +125,7 @@ fn task_of(case: Case, flat: &Flat, choices: &Choices, contour: &Contour, featur
         Feature::Pocket => Some(CutKind::Pocket),
         _ => None,
     };
-    let chosen = chosen.and_then(|kind| choices.find(contour, kind, tolerance_of(setup)));
+    let chosen = chosen.and_then(|kind| planned_features.find(contour, kind, tolerance_of(setup)));
     let underside = thickness(setup, case.sheet).unwrap_or(f64::INFINITY) - setup.tolerance;
     let depth = match (feature, layer.depth.filter(|_| is_mill)) {
         (_, Some(depth)) if depth < underside => Depth::To(depth),
@@ -131,7 +137,7 @@ fn task_of(case: Case, flat: &Flat, choices: &Choices, contour: &Contour, featur
     };
     let tool = layer.tool.map(|tool| tool as usize).or(chosen.map(|choice| choice.tool));
     let tool = tool.filter(|&tool| tool < setup.tools.len()).unwrap_or(0);
-    Task { feature, origin: contour.origin, depth, tool, radius: setup.tools[tool].diameter / 2.0 }
+    FeatureSpec { feature, origin: contour.origin, depth, tool, radius: setup.tools[tool].diameter / 2.0 }
 }
 
 /// Which of `areas` is the smallest round an island, on the island's own layer if there is one.

@@ -1,9 +1,9 @@
 //! Shows what a run has found.
 
+use crate::action::UiAction;
 use crate::plan::Verdict;
 use crate::project::Project;
 use crate::theme::{Palette, note, palette};
-use crate::wish::Wish;
 use eframe::egui::*;
 use kerfline_model::{Diagnostic, Severity};
 
@@ -36,7 +36,7 @@ fn sentence(text: &str) -> String {
 }
 
 /// The gravest first. Clicking one shows its place.
-pub fn list(ui: &mut Ui, findings: &[Diagnostic], with_notes: bool, wishes: &mut Vec<Wish>) {
+pub fn list(ui: &mut Ui, findings: &[Diagnostic], with_notes: bool, actions: &mut Vec<UiAction>) {
     let mut sorted: Vec<&Diagnostic> =
         findings.iter().filter(|it| with_notes || it.severity > Severity::Note).collect();
     sorted.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
@@ -62,7 +62,7 @@ pub fn list(ui: &mut Ui, findings: &[Diagnostic], with_notes: bool, wishes: &mut
                 }
                 let row = ui.add(Button::new(text).frame_when_inactive(false).truncate());
                 let row = row.on_hover_ui(|ui| in_full(ui, finding));
-                wishes.extend(row.clicked().then(|| Wish::Show((*finding.place).clone())));
+                actions.extend(row.clicked().then(|| UiAction::Show((*finding.place).clone())));
             });
         }
     });

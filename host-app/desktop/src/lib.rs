@@ -1,5 +1,6 @@
 //! The desktop app: a thin layer over the pipeline, the sender and the job file.
 
+mod action;
 mod canvas;
 mod environment;
 mod findings;
@@ -13,7 +14,6 @@ mod simulate;
 mod sketch;
 mod task;
 mod theme;
-mod wish;
 
 pub use environment::{Environment, FileKind, FileRequest};
 #[doc(hidden)]
@@ -48,7 +48,7 @@ pub fn run(environment: Arc<dyn Environment>, files: Vec<PathBuf>) -> Result<()>
 
 impl eframe::App for Desktop {
     fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
-        self.watch_for_the_end(context);
+        self.handle_close_request(context);
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {

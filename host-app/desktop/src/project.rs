@@ -73,7 +73,7 @@ impl Project {
         (self.library, self.planner, self.planned, self.arranged) = (None, None, 0, 0);
     }
 
-    pub fn keep_up(&mut self, context: &Context, environment: &Arc<dyn Environment>) {
+    pub fn refresh(&mut self, context: &Context, environment: &Arc<dyn Environment>) {
         if let Some(opened) = Task::finish(&mut self.opening) {
             self.plan = opened.flatten().unwrap_or_else(Plan::failed);
         }
@@ -159,7 +159,7 @@ impl Project {
             let stays = document.parts_in_run().len() == in_run.len()
                 && sheets.iter().flat_map(|sheet| &sheet.placements).all(|placement| placement.pinned);
             self.arranged = if stays { document.revision() } else { 0 };
-            let shown = |sheet| Arrangement { revision: crate::task::fresh_number(), ..sheet };
+            let shown = |sheet| Arrangement { revision: crate::task::next_revision(), ..sheet };
             self.plan.sheets =
                 sheets.into_iter().map(|it| SheetPlan { arrangement: Arc::new(shown(it)), program: None }).collect();
         }

@@ -39,7 +39,7 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// A number that no earlier call has given, to tell one state of a thing from another.
-pub fn fresh_number() -> u64 {
+pub fn next_revision() -> u64 {
     static LAST: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(1);
     LAST.fetch_add(1, std::sync::atomic::Ordering::Relaxed)
 }

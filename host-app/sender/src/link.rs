@@ -10,7 +10,7 @@ const LONGEST_WAIT: f64 = 0.02;
 /// Even a simulated clock moves on by this much in each turn, so that time limits are reached.
 const SHORTEST_WAIT: f64 = 1e-6;
 /// The seconds that a driver gets to stop the machine, and to wake a controller that says nothing.
-const PATIENCE: f64 = 30.0;
+const DRIVER_TIMEOUT: f64 = 30.0;
 const BITS_IN_A_BYTE: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,7 +80,7 @@ impl Link {
 
     /// Wakes the controller. This comes first.
     pub fn connect(&mut self, operator: &mut dyn Operator) -> Result<Ending> {
-        self.see_through(Event::Connected, None, operator)
+        self.run_to_end(Event::Connected, None, operator)
     }
 
     /// Hands the open port to another instance of the driver, and has it wake the controller.
@@ -92,14 +92,14 @@ impl Link {
 
     /// Gives a command, and waits until the machine has carried it out.
     pub fn perform(&mut self, command: Command, operator: &mut dyn Operator) -> Result<Ending> {
-        self.see_through(Event::Command(command), None, operator)
+        self.run_to_end(Event::Command(command), None, operator)
     }
 
     /// Keeps in touch with a machine that has nothing to do. `Failed` if it has reported an error meanwhile.
-    pub fn attend(&mut self, seconds: f64, operator: &mut dyn Operator) -> Result<Ending> {
+    pub fn poll_idle(&mut self, seconds: f64, operator: &mut dyn Operator) -> Result<Ending> {
         let (until, mut outcome) = (self.now() + seconds, Ending::Done);
         while self.now() < until {
-            outcome = self.turn(None, operator)?.filter(|ending| *ending != Ending::Done).unwrap_or(outcome);
+            outcome = self.poll(None, operator)?.filter(|ending| *ending != Ending::Done).unwrap_or(outcome);
         }
         match (self.failed || self.stop_asked, outcome) {
             (true, _) => self.perform(Command::Stop, operator),
@@ -109,7 +109,7 @@ impl Link {
 
     pub(crate) fn run(&mut self, command: Command, run: &mut Run, operator: &mut dyn Operator) -> Result<Ending> {
         run.save(operator);
-        let ending = self.see_through(Event::Command(command), Some(run), operator);
+        let ending = self.run_to_end(Event::Command(command), Some(run), operator);
         let is_silent = self.port_lost || self.status.state == MachineState::Connecting;
         let state = match ending {
             Ok(Ending::Done) => RunState::Finished,
@@ -120,36 +120,38 @@ impl Link {
         ending
     }
 
-    fn see_through(&mut self, event: Event, mut run: Option<&mut Run>, operator: &mut dyn Operator) -> Result<Ending> {
+    fn run_to_end(&mut self, event: Event, mut run: Option<&mut Run>, operator: &mut dyn Operator) -> Result<Ending> {
         let (connects, began) = (event == Event::Connected, self.now());
         self.events.push_back(event);
         self.busy = true;
         loop {
-            if let Some(ending) = self.turn(run.as_deref_mut(), operator)? {
+            if let Some(ending) = self.poll(run.as_deref_mut(), operator)? {
                 return Ok(ending);
             }
-            if connects && self.now() > self.last_heard.max(began) + PATIENCE {
+            if connects && self.now() > self.last_heard.max(began) + DRIVER_TIMEOUT {
                 let error = Diagnostic::error("no-answer", "the controller does not answer");
-                return Err(self.break_off(error.hint("check the port, the controller's power, and the baud rate")));
+                return Err(self.abort(error.hint("check the port, the controller's power, and the baud rate")));
             }
         }
     }
 
-    fn turn(&mut self, run: Option<&mut Run>, operator: &mut dyn Operator) -> Result<Option<Ending>> {
+    fn poll(&mut self, run: Option<&mut Run>, operator: &mut dyn Operator) -> Result<Option<Ending>> {
         if self.broken {
             return Err(Diagnostic::error("link-lost", "the link to the machine is broken").hint("connect again"));
         }
-        self.try_turn(run, operator).map_err(|error| self.break_off(error))
+        self.try_poll(run, operator).map_err(|error| self.abort(error))
     }
 
-    fn try_turn(&mut self, mut run: Option<&mut Run>, operator: &mut dyn Operator) -> Result<Option<Ending>> {
+    fn try_poll(&mut self, mut run: Option<&mut Run>, operator: &mut dyn Operator) -> Result<Option<Ending>> {
         if self.events.is_empty() {
             self.listen()?;
         }
         self.events.extend(operator.command().map(Event::Command));
         if self.stop_by.is_some_and(|time| self.now() > time) {
-            let error =
-                Diagnostic::error("plugin-fault", format!("the driver has not stopped the machine in {PATIENCE} s"));
+            let error = Diagnostic::error(
+                "plugin-fault",
+                format!("the driver has not stopped the machine in {DRIVER_TIMEOUT} s"),
+            );
             return Err(error.hint("tell the driver's author"));
         }
         // What these events lead to waits for the next turn, so that no driver can keep the operator unheard.
@@ -189,9 +191,9 @@ impl Link {
         match (&event, &mut run) {
             (Event::Command(Command::Stop | Command::Reset), _) => {
                 self.stop_asked = true;
-                self.stop_by.get_or_insert(now + PATIENCE);
+                self.stop_by.get_or_insert(now + DRIVER_TIMEOUT);
             }
-            (Event::Received(_), Some(run)) => run.heard(now),
+            (Event::Received(_), Some(run)) => run.note_reply(now),
             _ => {}
         }
         let actions = self.driver.handle(event, now)?;
@@ -223,7 +225,7 @@ impl Link {
                 (Action::Report(diagnostic), run) => {
                     self.failed |= diagnostic.is_error();
                     if self.failed && run.is_some() {
-                        self.stop_by.get_or_insert(now + PATIENCE);
+                        self.stop_by.get_or_insert(now + DRIVER_TIMEOUT);
                     }
                     operator.tell(&ProgramFile::locate(run.as_ref().map_or("", |run| run.lines.name), diagnostic));
                 }
@@ -253,7 +255,7 @@ impl Link {
     }
 
     /// Stops the machine without the driver, and adds to `error` what came of that.
-    fn break_off(&mut self, error: Diagnostic) -> Diagnostic {
+    fn abort(&mut self, error: Diagnostic) -> Diagnostic {
         self.broken = true;
         let outcome = match (self.send_fail_safe(), std::mem::take(&mut self.busy)) {
             (_, false) => return error,

@@ -16,7 +16,7 @@ pub trait Operator {
     fn progress(&mut self, _progress: &Progress) {}
 
     /// Whether a program may go on in its middle. Nothing of it has been sent yet.
-    fn confirm(&mut self, _rejoining: &Rejoining) -> bool {
+    fn confirm(&mut self, _rejoining: &ResumePlan) -> bool {
         false
     }
 }
@@ -36,7 +36,7 @@ pub struct Progress<'a> {
 /// How the machine is to get back into a program.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Rejoining {
+pub struct ResumePlan {
     /// The first of the program's lines to be sent.
     pub line: u32,
     pub part: Option<String>,

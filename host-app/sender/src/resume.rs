@@ -1,6 +1,6 @@
 //! Finds where a program is to go on, and the way back to there.
 
-use crate::reading::{Drivers, Reading, is_move, path, standing_at};
+use crate::reader::{DriverFactory, ProgramReader, is_move, path, standing_at};
 use crate::{Operator, ProgramFile, Record, RunState};
 use kerfline_model::{Action, Diagnostic, Event, Point3, ProgramLine, Result, Status, Step, keys};
 
@@ -42,14 +42,14 @@ pub(crate) fn finished_by(
     at: Point3,
     status: &Status,
     program: &mut ProgramFile,
-    drivers: Drivers,
+    drivers: DriverFactory,
 ) -> Result<Option<u32>> {
     if record.state == RunState::Stopped {
         return Ok(record.position_mm.filter(|then| point(*then).distance(at) <= ON_THE_PATH).map(|_| record.executed));
     }
     // Nobody saw the run end, and the machine may have gone on with the lines that it had.
     let (mut start, mut unattended) = (program.start.map_or(Step::default(), standing_at), Vec::new());
-    Reading::new(drivers, program, None)?.find(record.sent, |_, step| {
+    ProgramReader::new(drivers, program, None)?.find(record.sent, |_, step| {
         if step.line <= record.executed {
             start = *step
         } else {
@@ -92,19 +92,19 @@ pub(crate) fn finished_by(
 pub(crate) fn plan(
     done: u32,
     program: &mut ProgramFile,
-    drivers: Drivers,
+    drivers: DriverFactory,
     operator: &mut dyn Operator,
 ) -> Result<(Vec<ProgramLine>, u32)> {
     let horizon = done.saturating_add(LONGEST_LOOK_AHEAD);
     let next_move = |_: &Step, step: &Step| (step.line > done && is_move(step)).then_some(step.line);
-    let last = Reading::new(drivers, program, None)?.find(horizon, next_move)?.unwrap_or(horizon);
-    let mut reading = Reading::new(drivers, program, None)?;
-    while reading.next_batch(done)?.is_some() {}
-    let (next, mut plan) = (reading.lines.take(last - done)?, None);
-    for action in reading.ask(Event::Rejoin(next))? {
+    let last = ProgramReader::new(drivers, program, None)?.find(horizon, next_move)?.unwrap_or(horizon);
+    let mut reader = ProgramReader::new(drivers, program, None)?;
+    while reader.next_batch(done)?.is_some() {}
+    let (next, mut plan) = (reader.lines.take(last - done)?, None);
+    for action in reader.ask(Event::Rejoin(next))? {
         match action {
             Action::Report(diagnostic) => operator.tell(&diagnostic),
-            Action::Plan(lines) => plan = Some((lines, reading.lines.number)),
+            Action::Plan(lines) => plan = Some((lines, reader.lines.number)),
             _ => {}
         }
     }

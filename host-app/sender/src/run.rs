@@ -1,8 +1,8 @@
 //! A program on its way to the machine: its lines, its journal and its progress.
 
 use crate::journal::Writer;
+use crate::preflight::Preflight;
 use crate::program::Lines;
-use crate::survey::Survey;
 use crate::{Operator, Progress, Record, RunState, resume};
 use kerfline_model::{Action, Diagnostic, Event, MachineState, ProgramLine, Result, Severity};
 use std::collections::VecDeque;
@@ -18,7 +18,7 @@ pub(crate) struct Run<'a> {
     /// These go before `lines`.
     plan: VecDeque<ProgramLine>,
     pub lines: Lines<'a>,
-    survey: &'a Survey,
+    preflight: &'a Preflight,
     journal: Option<&'a mut Writer>,
     pub record: Record,
     /// When lines were sent that may still be on their way.
@@ -34,18 +34,18 @@ impl<'a> Run<'a> {
     pub fn new(
         plan: Vec<ProgramLine>,
         lines: Lines<'a>,
-        survey: &'a Survey,
+        preflight: &'a Preflight,
         journal: Option<&'a mut Writer>,
         record: Record,
     ) -> Self {
         Self {
             plan: plan.into(),
             lines,
-            survey,
+            preflight,
             journal,
             under_way: VecDeque::new(),
             arrived: record.executed,
-            seconds_skipped: survey.seconds_to(record.executed),
+            seconds_skipped: preflight.seconds_to(record.executed),
             seconds_running: 0.0,
             last_status: None,
             record,
@@ -99,20 +99,29 @@ impl<'a> Run<'a> {
     }
 
     /// The controller has been heard from.
-    pub fn heard(&mut self, now: f64) {
+    pub fn note_reply(&mut self, now: f64) {
         while let Some((_, line)) = self.under_way.pop_front_if(|(time, _)| *time + DELIVERY_TIME <= now) {
             self.arrived = line;
         }
     }
 
     pub fn show(&self, operator: &mut dyn Operator) {
-        let (survey, line) = (self.survey, self.record.executed);
-        let seconds = survey.seconds_to(line);
+        let (preflight, line) = (self.preflight, self.record.executed);
+        let seconds = preflight.seconds_to(line);
         let pace = (self.seconds_running + SETTLING_TIME) / (seconds - self.seconds_skipped + SETTLING_TIME);
-        let done =
-            if survey.seconds > 0.0 { seconds / survey.seconds } else { f64::from(line) / f64::from(survey.lines) };
-        let seconds_left = (survey.seconds - seconds) * pace;
-        operator.progress(&Progress { line, lines: survey.lines, done, seconds_left, part: survey.part_at(line + 1) });
+        let done = if preflight.seconds > 0.0 {
+            seconds / preflight.seconds
+        } else {
+            f64::from(line) / f64::from(preflight.lines)
+        };
+        let seconds_left = (preflight.seconds - seconds) * pace;
+        operator.progress(&Progress {
+            line,
+            lines: preflight.lines,
+            done,
+            seconds_left,
+            part: preflight.part_at(line + 1),
+        });
     }
 
     /// `halted`: a stop got through, though nobody may have seen it take effect.

@@ -1,15 +1,15 @@
 //! Sends one program, from the checks before it to the journal after it.
 
 use crate::journal::Writer;
+use crate::preflight::Preflight;
 use crate::run::Run;
-use crate::survey::Survey;
 use crate::{
-    Drivers, Ending, Journal, Link, Operator, Port, ProgramFile, Record, Rejoining, RunState, outline, resume,
+    DriverFactory, Ending, Journal, Link, Operator, Port, ProgramFile, Record, ResumePlan, RunState, outline, resume,
 };
 use kerfline_model::{Command, Diagnostic, MachineState, Point3, ProgramLine, Result, Status, keys};
 
 /// After the operator's answer, the seconds in which a controller that has restarted meanwhile makes itself heard.
-const SECOND_LOOK: f64 = 0.3;
+const RESTART_WAIT: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
@@ -68,9 +68,9 @@ impl Summary {
 /// A program that has passed every check that needs no machine.
 pub struct Sending<'a> {
     program: ProgramFile,
-    drivers: Drivers<'a>,
+    drivers: DriverFactory<'a>,
     options: SendOptions,
-    survey: Survey,
+    preflight: Preflight,
     /// None for runs that cut nothing.
     journal: Option<Writer>,
     /// The run that is resumed.
@@ -85,11 +85,11 @@ impl<'a> Sending<'a> {
         mut program: ProgramFile,
         journal: &Journal,
         mut options: SendOptions,
-        drivers: Drivers<'a>,
+        drivers: DriverFactory<'a>,
         operator: &mut dyn Operator,
     ) -> Result<Option<Self>> {
-        let Some(survey) = Survey::of(&mut program, drivers, operator)? else { return Ok(None) };
-        check_survey(&survey, drivers, operator).map_err(|error| error.in_file(&program.name))?;
+        let Some(preflight) = Preflight::of(&mut program, drivers, operator)? else { return Ok(None) };
+        check_preflight(&preflight, drivers, operator).map_err(|error| error.in_file(&program.name))?;
         let last = if options.start == Start::Resume { journal.read()? } else { journal.read().unwrap_or_default() };
         let is_open = |last: &&Record| last.program_sha256 == program.sha256 && last.state != RunState::Finished;
         let unfinished = last.as_ref().filter(is_open).filter(|last| last.sent > 0 && !last.simulated);
@@ -105,23 +105,27 @@ impl<'a> Sending<'a> {
         // A virtual machine is switched on at its origin; only a fault that is played on it costs it its position.
         options.position_known |= options.simulated && earlier.as_ref().is_none_or(|earlier| earlier.position_known);
         let done = match &options.start {
-            Start::Line(line) if !(1..=survey.lines).contains(line) => {
+            Start::Line(line) if !(1..=preflight.lines).contains(line) => {
                 let error = Diagnostic::error("unknown-line", format!("the program has no line {line}"));
-                return Err(error.in_file(&program.name).hint(format!("give a line from 1 to {}", survey.lines)));
+                return Err(error.in_file(&program.name).hint(format!("give a line from 1 to {}", preflight.lines)));
             }
             Start::Line(line) => line - 1,
-            Start::Part(name) => survey.start_of(name).map_err(|error| error.in_file(&program.name))?.saturating_sub(1),
+            Start::Part(name) => {
+                preflight.start_of(name).map_err(|error| error.in_file(&program.name))?.saturating_sub(1)
+            }
             _ => earlier.as_ref().map_or(0, |earlier| earlier.executed),
         };
         let start = earlier.as_ref().and_then(|earlier| earlier.start_mm).map(resume::point);
-        let mut sending = Self { program, drivers, options, survey, journal: writer, earlier, done };
-        Ok(start.map_or(Ok(true), |start| sending.survey_from(start, operator))?.then_some(sending))
+        let mut sending = Self { program, drivers, options, preflight, journal: writer, earlier, done };
+        Ok(start.map_or(Ok(true), |start| sending.preflight_from(start, operator))?.then_some(sending))
     }
 
     /// Reads a relative program again, now that its start is known. False if the operator stops it.
-    fn survey_from(&mut self, start: Point3, operator: &mut dyn Operator) -> Result<bool> {
+    fn preflight_from(&mut self, start: Point3, operator: &mut dyn Operator) -> Result<bool> {
         self.program.start = Some(start);
-        Ok(Survey::of(&mut self.program, self.drivers, operator)?.map(|survey| self.survey = survey).is_some())
+        Ok(Preflight::of(&mut self.program, self.drivers, operator)?
+            .map(|preflight| self.preflight = preflight)
+            .is_some())
     }
 
     /// Where the run that is resumed last saw the machine, if it still knew its position.
@@ -145,7 +149,7 @@ impl<'a> Sending<'a> {
     pub fn send_over(mut self, link: &mut Link, operator: &mut dyn Operator) -> Result<Summary> {
         self.allow_for_unattended_lines(link.status(), operator)?;
         let rejoins = self.options.start != Start::Beginning && self.options.mode != Mode::Outline;
-        if self.earlier.is_some() && self.done >= self.survey.last_step {
+        if self.earlier.is_some() && self.done >= self.preflight.last_step {
             return Ok(self.close_finished(link.status(), operator));
         }
         let needs_plan = self.done > 0 || self.program.start.is_some();
@@ -162,10 +166,10 @@ impl<'a> Sending<'a> {
         }
         self.check_machine(link.status(), rejoins)?;
         match link.status().position.filter(|_| !needs_plan) {
-            Some(start) if !self.survey.is_relative => {
-                self.survey.check_from(start, &mut self.program, self.drivers)?
+            Some(start) if !self.preflight.is_relative => {
+                self.preflight.check_from(start, &mut self.program, self.drivers)?
             }
-            Some(start) if !self.survey_from(start, operator)? => return Ok(Summary::unsent(Ending::Stopped)),
+            Some(start) if !self.preflight_from(start, operator)? => return Ok(Summary::unsent(Ending::Stopped)),
             _ => {}
         }
         let answer = if rejoins { self.ask(&plan, link, operator)? } else { Ending::Done };
@@ -198,7 +202,7 @@ impl<'a> Sending<'a> {
 
     fn close_finished(mut self, status: &Status, operator: &mut dyn Operator) -> Summary {
         operator.tell(&Diagnostic::note("nothing-left", "the machine has already run the program to its end"));
-        let record = Record { state: RunState::Finished, ..self.record(self.survey.lines, status) };
+        let record = Record { state: RunState::Finished, ..self.record(self.preflight.lines, status) };
         let journalled = self.journal.as_mut().is_some_and(|journal| journal.write(&record).is_ok());
         Summary { record: Some(record), journalled, ..Summary::unsent(Ending::Done) }
     }
@@ -232,15 +236,15 @@ impl<'a> Sending<'a> {
 
     fn ask(&self, plan: &[ProgramLine], link: &mut Link, operator: &mut dyn Operator) -> Result<Ending> {
         let (line, position) = (self.done + 1, link.status().position);
-        let rejoining =
-            Rejoining { line, part: self.survey.part_at(line).map(String::from), position, plan: plan.into() };
-        if operator.confirm(&rejoining) { link.attend(SECOND_LOOK, operator) } else { Ok(Ending::Stopped) }
+        let resume_plan =
+            ResumePlan { line, part: self.preflight.part_at(line).map(String::from), position, plan: plan.into() };
+        if operator.confirm(&resume_plan) { link.poll_idle(RESTART_WAIT, operator) } else { Ok(Ending::Stopped) }
     }
 
     fn record(&self, done: u32, status: &Status) -> Record {
         Record {
             program_sha256: self.program.sha256.clone(),
-            lines: self.survey.lines,
+            lines: self.preflight.lines,
             state: RunState::Running,
             executed: done,
             delivered: done,
@@ -264,7 +268,7 @@ impl<'a> Sending<'a> {
             (self.options.mode, self.record(self.done, link.status()), self.journal.is_some());
         let (began, wire_before) = (link.now(), link.wire_seconds);
         if mode == Mode::Outline {
-            let ending = outline::trace(self.survey.cuts, &self.drivers.setup.machine, link, operator)?;
+            let ending = outline::trace(self.preflight.cuts, &self.drivers.setup.machine, link, operator)?;
             return Ok(Summary { seconds: link.now() - began, ..Summary::unsent(ending) });
         }
         if mode == Mode::Check {
@@ -279,7 +283,7 @@ impl<'a> Sending<'a> {
         }
         let mut lines = self.program.lines()?;
         lines.skip_to(planned_to)?;
-        let mut run = Run::new(plan, lines, &self.survey, self.journal.as_mut(), record);
+        let mut run = Run::new(plan, lines, &self.preflight, self.journal.as_mut(), record);
         run.show(operator);
         let ending = link.run(if mode == Mode::DryRun { Command::DryRun } else { Command::Run }, &mut run, operator);
         let mut ending = ending.map_err(|error| operator.tell(&error)).unwrap_or(Ending::Failed);
@@ -295,12 +299,12 @@ impl<'a> Sending<'a> {
     }
 }
 
-fn check_survey(survey: &Survey, drivers: Drivers, operator: &mut dyn Operator) -> Result<()> {
-    if survey.lines == 0 {
+fn check_preflight(preflight: &Preflight, drivers: DriverFactory, operator: &mut dyn Operator) -> Result<()> {
+    if preflight.lines == 0 {
         return Err(Diagnostic::error("program-refused", "the program is empty").hint("write it again"));
     }
 
-    if !survey.is_followed && drivers.setup.machine.travel.is_some() {
+    if !preflight.is_followed && drivers.setup.machine.travel.is_some() {
         let warning =
             Diagnostic::warning("not-followed", "the driver does not read programs, so the travel is not checked");
         operator.tell(&warning.hint("check the program with `kerfline verify`"));
@@ -309,7 +313,7 @@ fn check_survey(survey: &Survey, drivers: Drivers, operator: &mut dyn Operator) 
 }
 
 fn resumable(last: Option<Record>, program: &ProgramFile, options: &SendOptions, journal: &Journal) -> Result<Record> {
-    const ELSEWHERE: &str = "run it from its start, or choose a place with `--from-line` or `--from-part`";
+    const OTHER_START_HINT: &str = "run it from its start, or choose a place with `--from-line` or `--from-part`";
     let (code, cause) = match last {
         None => ("nothing-to-resume", "holds no run of this program"),
         Some(last) if last.program_sha256 != program.sha256 => {
@@ -319,5 +323,5 @@ fn resumable(last: Option<Record>, program: &ProgramFile, options: &SendOptions,
         Some(last) if last.simulated && !options.simulated => ("nothing-to-resume", "is of a run on a virtual machine"),
         Some(last) => return Ok(last),
     };
-    Err(journal.error(code, cause).hint(ELSEWHERE))
+    Err(journal.error(code, cause).hint(OTHER_START_HINT))
 }

@@ -26,7 +26,7 @@ const KEYS: &str =
 /// Millimetres for one key press.
 const STEPS: [f64; 5] = [0.01, 0.1, 1.0, 10.0, 100.0];
 /// How long the machine and the keyboard are each listened to in turn.
-const TURN: Duration = Duration::from_millis(10);
+const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,7 +34,7 @@ pub struct Arguments {
     connection: Connection,
 }
 
-enum Wish {
+enum ConsoleCommand {
     Machine(Command),
     Status,
     Help,
@@ -45,10 +45,10 @@ enum Wish {
 pub fn run(arguments: Arguments, app: &App) -> Result<bool> {
     // Ctrl-C must not end the process before the machine stands.
     let _in_charge = app.terminal.interrupt.defer();
-    Ok(converse(&arguments.connection, app).map_err(|error| app.terminal.tell(&error)).unwrap_or(false))
+    Ok(run_console(&arguments.connection, app).map_err(|error| app.terminal.tell(&error)).unwrap_or(false))
 }
 
-fn converse(connection: &Connection, app: &App) -> Result<bool> {
+fn run_console(connection: &Connection, app: &App) -> Result<bool> {
     let controller = connection.controller(app, |_, _| None)?;
     let (terminal, machine) = (&*app.terminal, &controller.setup().machine);
     let keyboard = Keyboard::new();
@@ -74,7 +74,7 @@ struct Console<'a> {
     machine: &'a Machine,
     keyboard: Keyboard,
     /// What was typed while the machine was busy.
-    typed: VecDeque<Result<Wish>>,
+    typed: VecDeque<Result<ConsoleCommand>>,
     /// While keys jog: an index into `STEPS`.
     step: Option<usize>,
     interrupted: bool,
@@ -85,15 +85,15 @@ impl Console<'_> {
     fn serve(&mut self, link: &mut Link) -> Result<bool> {
         while !self.terminal.interrupt.cancelled() {
             let ending = match self.typed.pop_front().or_else(|| self.read()) {
-                Some(Ok(Wish::Quit)) => return Ok(true),
-                Some(Ok(wish)) => self.grant(wish, link)?,
+                Some(Ok(ConsoleCommand::Quit)) => return Ok(true),
+                Some(Ok(request)) => self.execute(request, link)?,
                 Some(Err(error)) => {
                     self.terminal.tell(&error);
                     Ending::Failed
                 }
                 None => {
-                    self.keyboard.wait(TURN);
-                    link.attend(TURN.as_secs_f64(), &mut Onlooker(self.terminal))?
+                    self.keyboard.wait(POLL_INTERVAL);
+                    link.poll_idle(POLL_INTERVAL.as_secs_f64(), &mut IdleOperator(self.terminal))?
                 }
             };
             if ending != Ending::Done && self.keyboard.is_terminal() {
@@ -107,9 +107,9 @@ impl Console<'_> {
         Ok(false)
     }
 
-    fn grant(&mut self, wish: Wish, link: &mut Link) -> Result<Ending> {
-        match wish {
-            Wish::Machine(command) => {
+    fn execute(&mut self, request: ConsoleCommand, link: &mut Link) -> Result<Ending> {
+        match request {
+            ConsoleCommand::Machine(command) => {
                 let before = described(link.status());
                 let ending = link.perform(command, self)?;
                 if described(link.status()) != before {
@@ -117,30 +117,30 @@ impl Console<'_> {
                 }
                 return Ok(ending);
             }
-            Wish::Status => {
+            ConsoleCommand::Status => {
                 let Status { attributes, referenced, .. } = link.status();
                 self.terminal.print(format!("{}\n  referenced: {referenced}", described(link.status())));
                 attributes
                     .iter()
                     .for_each(|it| self.terminal.print(format!("  {}: {}", it.name, json_value(&it.value))));
             }
-            Wish::Help => self.terminal.print(HELP),
-            Wish::Keys => {
+            ConsoleCommand::Help => self.terminal.print(HELP),
+            ConsoleCommand::Keys => {
                 self.keyboard.take_single_keys(true);
                 self.terminal.print(KEYS);
                 self.set_step(STEPS.len() / 2);
             }
-            Wish::Quit => {}
+            ConsoleCommand::Quit => {}
         }
         Ok(Ending::Done)
     }
 
-    fn read(&mut self) -> Option<Result<Wish>> {
+    fn read(&mut self) -> Option<Result<ConsoleCommand>> {
         let Some(step) = self.step else {
             return match self.keyboard.line() {
                 Input::Some(line) => (!line.is_empty()).then(|| self.parse(&line)),
                 Input::NotYet => None,
-                Input::Ended => Some(Ok(Wish::Quit)),
+                Input::Ended => Some(Ok(ConsoleCommand::Quit)),
             };
         };
         let (x, y, z) = match self.keyboard.key() {
@@ -150,7 +150,7 @@ impl Console<'_> {
             Input::Some(Key::Down) => (0.0, -1.0, 0.0),
             Input::Some(Key::PageUp | Key::Letter('u')) => (0.0, 0.0, 1.0),
             Input::Some(Key::PageDown | Key::Letter('d')) => (0.0, 0.0, -1.0),
-            Input::Some(Key::Letter(' ')) => return Some(Ok(Wish::Machine(Command::CancelJog))),
+            Input::Some(Key::Letter(' ')) => return Some(Ok(ConsoleCommand::Machine(Command::CancelJog))),
             Input::Some(Key::Letter(sign @ ('+' | '=' | '-'))) => {
                 self.set_step(step.saturating_add_signed(if sign == '-' { -1 } else { 1 }));
                 return None;
@@ -170,20 +170,20 @@ impl Console<'_> {
         self.terminal.print(format!("step: {} mm", STEPS[step]));
     }
 
-    fn jog(&self, by: Point3, feed: Option<f64>) -> Wish {
-        Wish::Machine(Command::Jog(Jog { by, feed: feed.unwrap_or(JOG_FEED.min(self.machine.rapid_feed)) }))
+    fn jog(&self, by: Point3, feed: Option<f64>) -> ConsoleCommand {
+        ConsoleCommand::Machine(Command::Jog(Jog { by, feed: feed.unwrap_or(JOG_FEED.min(self.machine.rapid_feed)) }))
     }
 
-    fn parse(&self, line: &str) -> Result<Wish> {
+    fn parse(&self, line: &str) -> Result<ConsoleCommand> {
         let lower = line.to_ascii_lowercase();
         let words: Vec<&str> = lower.split_whitespace().collect();
         let misread = || Diagnostic::error("bad-command", format!("`{line}` cannot be understood")).hint("see `help`");
         let per_cent = |number: &str| number.trim_end_matches('%').parse().map_err(|_| misread());
-        Ok(Wish::Machine(match words[..] {
-            ["status" | "?"] => return Ok(Wish::Status),
-            ["help"] => return Ok(Wish::Help),
-            ["keys"] | ["jog"] => return Ok(Wish::Keys),
-            ["quit" | "exit"] => return Ok(Wish::Quit),
+        Ok(ConsoleCommand::Machine(match words[..] {
+            ["status" | "?"] => return Ok(ConsoleCommand::Status),
+            ["help"] => return Ok(ConsoleCommand::Help),
+            ["keys"] | ["jog"] => return Ok(ConsoleCommand::Keys),
+            ["quit" | "exit"] => return Ok(ConsoleCommand::Quit),
             ["jog", ref rest @ ..] => return jog_words(rest).map(|(by, feed)| self.jog(by, feed)).ok_or_else(misread),
             ["home"] => Command::Home,
             ["unlock"] => Command::Unlock,
@@ -231,9 +231,10 @@ impl Operator for Console<'_> {
         if self.terminal.interrupt.cancelled() {
             return (!std::mem::replace(&mut self.interrupted, true)).then_some(Command::Stop);
         }
-        let waits = !self.keyboard.is_terminal() || matches!(self.typed.back(), Some(Ok(Wish::Quit | Wish::Keys)));
+        let waits = !self.keyboard.is_terminal()
+            || matches!(self.typed.back(), Some(Ok(ConsoleCommand::Quit | ConsoleCommand::Keys)));
         match (!waits).then(|| self.read())?? {
-            Ok(Wish::Machine(
+            Ok(ConsoleCommand::Machine(
                 urgent @ (Command::Hold | Command::Resume | Command::CancelJog | Command::Stop | Command::Reset),
             )) => {
                 self.typed.clear();
@@ -256,9 +257,9 @@ impl Operator for Console<'_> {
 }
 
 /// Hears what an idle machine says, and leaves the keyboard alone.
-struct Onlooker<'a>(&'a Terminal);
+struct IdleOperator<'a>(&'a Terminal);
 
-impl Operator for Onlooker<'_> {
+impl Operator for IdleOperator<'_> {
     fn command(&mut self) -> Option<Command> {
         None
     }

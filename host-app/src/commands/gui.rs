@@ -21,12 +21,12 @@ pub fn run(arguments: Arguments, app: &App) -> Result<bool> {
     // Ctrl-C must not end the process before the machine stands.
     let _in_charge = app.terminal.interrupt.defer();
     let app = App { runtime: app.runtime, terminal: app.terminal.clone() };
-    let computer = computer::Computer { app, library: Default::default() };
-    kerfline_desktop::run(std::sync::Arc::new(computer), arguments.files).map(|()| true)
+    let environment = environment::HostEnvironment { app, library: Default::default() };
+    kerfline_desktop::run(std::sync::Arc::new(environment), arguments.files).map(|()| true)
 }
 
 #[cfg(feature = "desktop")]
-mod computer {
+mod environment {
     use crate::commands::App;
     use crate::library::Library;
     use kerfline_model::{Diagnostic, Result};
@@ -34,12 +34,12 @@ mod computer {
     use std::path::{Path, PathBuf};
     use std::sync::OnceLock;
 
-    pub struct Computer {
+    pub struct HostEnvironment {
         pub app: App,
         pub library: OnceLock<Result<Library>>,
     }
 
-    impl kerfline_desktop::Environment for Computer {
+    impl kerfline_desktop::Environment for HostEnvironment {
         fn catalogue(&self, job_folder: Option<&Path>) -> Result<(Catalogue, Vec<Diagnostic>)> {
             let library = self.library.get_or_init(|| self.app.library());
             library.as_ref().map(|library| library.discover(job_folder)).map_err(Clone::clone)

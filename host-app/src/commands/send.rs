@@ -1,12 +1,12 @@
 //! `kerfline send`.
 
 use super::App;
-use crate::control::{Connection, Desk, wrong_usage};
+use crate::control::{Connection, TerminalOperator, wrong_usage};
 use kerfline_cut_file::{CutFile, CutSheet};
 use kerfline_model::{Diagnostic, Result, Setup};
 use kerfline_pipeline::Controller;
 use kerfline_sender::{
-    Drivers, Ending, Journal, Mode, ProgramFile, RunState, SendOptions, Sending, Start, Summary, duration,
+    DriverFactory, Ending, Journal, Mode, ProgramFile, RunState, SendOptions, Sending, Start, Summary, duration,
 };
 use std::path::PathBuf;
 
@@ -104,13 +104,14 @@ fn send(arguments: &Arguments, app: &App) -> Result<bool> {
         }
     };
     let journal = arguments.journal.as_deref().map_or(journal, Journal::at);
-    let drivers = Drivers { setup: &setup, open: &|setup| controller.open(setup, app.terminal.clone()) };
-    let (options, mut desk) = (arguments.options(), Desk::new(&app.terminal, arguments.yes, connection.is_virtual()));
-    let Some(sending) = Sending::prepare(program, &journal, options.clone(), drivers, &mut desk)? else {
+    let drivers = DriverFactory { setup: &setup, open: &|setup| controller.open(setup, app.terminal.clone()) };
+    let (options, mut operator) =
+        (arguments.options(), TerminalOperator::new(&app.terminal, arguments.yes, connection.is_virtual()));
+    let Some(sending) = Sending::prepare(program, &journal, options.clone(), drivers, &mut operator)? else {
         return Ok(false);
     };
     let port = connection.open(&controller, sending.left_at())?;
-    let summary = sending.send(port, &mut desk)?;
+    let summary = sending.send(port, &mut operator)?;
     app.terminal.finish();
     app.terminal.print(format!("{name}: {}", in_words(&summary, options.mode)));
     Ok(summary.ending == Ending::Done)

@@ -1,15 +1,15 @@
 //! What `send` and `console` share: the choice of machine and port, the keyboard, and the operator's view.
 
-mod desk;
 mod keyboard;
+mod operator;
 
-pub use desk::{Desk, place};
 pub use keyboard::{Input, Key, Keyboard};
+pub use operator::{TerminalOperator, place};
 
 use crate::commands::{App, Overrides};
 use kerfline_model::{Diagnostic, Point3, Result, suggest_name};
 use kerfline_pipeline::{Catalogue, Controller};
-use kerfline_sender::{Logged, Port, VIRTUAL, VirtualOptions, open_port};
+use kerfline_sender::{LoggedPort, Port, VIRTUAL, VirtualOptions, open_port};
 use kerfline_virtual::Fault;
 use std::path::{Path, PathBuf};
 
@@ -111,6 +111,6 @@ impl Connection {
             let error = Diagnostic::error("cannot-write", format!("this cannot be written: {error}"));
             error.in_file(path.display().to_string()).hint("give `--log` another file")
         })?;
-        Ok(Box::new(Logged::new(port, log)))
+        Ok(Box::new(LoggedPort::new(port, log)))
     }
 }

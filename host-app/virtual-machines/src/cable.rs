@@ -110,7 +110,7 @@ impl Cable {
     pub fn run_until(&mut self, deadline: f64) {
         let clear = self.clear_to_send();
         loop {
-            self.launch();
+            self.transmit_next();
             let end = self.delivery().map_or(deadline, |time| time.min(deadline));
             let changes = [self.in_flight.map(|(time, _)| time), self.machine.next_change()];
             let next = changes.into_iter().flatten().fold(end, f64::min);
@@ -127,12 +127,12 @@ impl Cable {
         self.incoming.front().map(|(time, _)| time + wait)
     }
 
-    fn launch(&mut self) {
+    fn transmit_next(&mut self) {
         if self.in_flight.is_some() || (self.settings.flow_control && !self.clear_to_send()) {
             return;
         }
         let Some(mut byte) = self.outgoing.pop_front() else { return };
-        if byte.is_ascii_digit() && self.spend(Fault::Corruption) {
+        if byte.is_ascii_digit() && self.take_fault(Fault::Corruption) {
             byte ^= 0x40;
         }
         self.in_flight = Some((self.now + self.byte_seconds(), byte));
@@ -154,10 +154,10 @@ impl Cable {
         }
         let replies = std::mem::take(&mut self.outputs.replies);
         for reply in replies.split_inclusive(|byte| *byte == b'\n') {
-            if self.is_cut_off() || (reply.starts_with(b"ok") && self.spend(Fault::LostOk)) {
+            if self.is_cut_off() || (reply.starts_with(b"ok") && self.take_fault(Fault::LostOk)) {
                 continue;
             }
-            let noise = if self.spend(Fault::Garbage) { NOISE } else { &[] };
+            let noise = if self.take_fault(Fault::Garbage) { NOISE } else { &[] };
             for &byte in noise.iter().chain(reply) {
                 let free = self.incoming.back().map_or(self.now, |(time, _)| time.max(self.now));
                 self.incoming.push_back((free + self.byte_seconds(), byte));
@@ -178,7 +178,7 @@ impl Cable {
     }
 
     /// Whether a fault that happens once is due.
-    fn spend(&mut self, fault: Fault) -> bool {
+    fn take_fault(&mut self, fault: Fault) -> bool {
         self.faults.iter().position(|due| *due == fault).map(|index| self.faults.remove(index)).is_some()
     }
 }

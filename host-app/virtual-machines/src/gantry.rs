@@ -98,7 +98,7 @@ impl Gantry {
             self.queue.push_back(block);
             if self.queue.len() == 1 {
                 self.since = self.now;
-                self.light(outputs);
+                self.switch_beam(outputs);
             }
         }
     }
@@ -110,20 +110,20 @@ impl Gantry {
     }
 
     pub fn set_overrides(&mut self, shares: [f64; 2]) {
-        self.anchor();
+        self.rebase();
         self.shares = shares;
     }
 
     pub fn brake(&mut self) {
         if self.hold == Hold::Released {
-            self.anchor();
+            self.rebase();
             let until = self.now + self.speed() / self.acceleration;
             self.hold = if until > self.now { Hold::Braking { until } } else { Hold::Held };
         }
     }
 
     pub fn release(&mut self) {
-        self.anchor();
+        self.rebase();
         self.hold = Hold::Released;
     }
 
@@ -150,9 +150,9 @@ impl Gantry {
             {
                 (self.from, self.since) = (block.to, time);
                 outputs.deeds.push(Deed::Moved(block.to));
-                self.light(outputs);
+                self.switch_beam(outputs);
             } else {
-                self.anchor();
+                self.rebase();
                 self.hold = Hold::Held;
             }
         }
@@ -164,11 +164,11 @@ impl Gantry {
         Some(self.since + block.to.distance(self.from) / self.speed())
     }
 
-    fn anchor(&mut self) {
+    fn rebase(&mut self) {
         (self.from, self.since) = (self.position(), self.now);
     }
 
-    fn light(&mut self, outputs: &mut Outputs) {
+    fn switch_beam(&mut self, outputs: &mut Outputs) {
         if let Some(on) = self.queue.front().and_then(|block| block.beam) {
             self.switch(on, outputs);
         }

@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 pub const ARC_TOLERANCE: f64 = 0.002;
 const MOST_CHORDS: f64 = 100_000.0;
 
-pub enum Misreading {
+pub enum ParseError {
     NoLetter,
     BadNumber,
 }
@@ -16,15 +16,15 @@ pub struct Words(pub Vec<(u8, f64)>);
 
 impl Words {
     /// `line` has no spaces. With `flags`, a letter may lack its number.
-    pub fn read(mut line: &str, flags: bool) -> Result<Self, Misreading> {
+    pub fn read(mut line: &str, flags: bool) -> Result<Self, ParseError> {
         let mut words = Vec::new();
         while let Some(letter) = line.bytes().next() {
             if !letter.is_ascii_uppercase() {
-                return Err(Misreading::NoLetter);
+                return Err(ParseError::NoLetter);
             }
             let digits = line[1..].bytes().take_while(|byte| b"0123456789.+-".contains(byte)).count();
             let number = line[1..=digits].parse().ok().or((flags && digits == 0).then_some(0.0));
-            words.push((letter, number.ok_or(Misreading::BadNumber)?));
+            words.push((letter, number.ok_or(ParseError::BadNumber)?));
             line = &line[1 + digits..];
         }
         Ok(Self(words))

@@ -88,7 +88,7 @@ impl Step {
         }
     }
 
-    fn obey(&mut self, byte: u8, outputs: &mut Outputs) {
+    fn execute(&mut self, byte: u8, outputs: &mut Outputs) {
         // Any other command ends a `V` that was cut short.
         match self.height.take() {
             Some(digits) if byte == b'V' => {
@@ -140,7 +140,7 @@ impl VirtualMachine for Step {
                 self.go(count, outputs);
             } else if let Some(byte) = self.buffer.pop_front() {
                 self.busy_until += BYTE_SECONDS;
-                self.obey(byte, outputs);
+                self.execute(byte, outputs);
             } else {
                 break;
             }

@@ -11,7 +11,7 @@ pub(crate) struct Conversation {
     pub actions: Vec<Action>,
     pub transcript: String,
     now: f64,
-    alarm: Option<f64>,
+    wake_at: Option<f64>,
     waiting: VecDeque<ProgramLine>,
     last_line_given: u32,
 }
@@ -22,8 +22,8 @@ fn broken_rule(cause: &str) -> Diagnostic {
 
 impl Conversation {
     pub fn connect(session: Box<dyn Session>) -> Result<Self> {
-        let (actions, transcript, alarm, waiting) = Default::default();
-        let mut conversation = Self { session, actions, transcript, now: 0.0, alarm, waiting, last_line_given: 0 };
+        let (actions, transcript, wake_at, waiting) = Default::default();
+        let mut conversation = Self { session, actions, transcript, now: 0.0, wake_at, waiting, last_line_given: 0 };
         conversation.tell(Event::Connected).map(|()| conversation)
     }
 
@@ -63,7 +63,7 @@ impl Conversation {
         /// No host's clock is finer.
         const SHORTEST_SLEEP: f64 = 0.001;
         let end = self.now + seconds;
-        while let Some(time) = self.alarm.take_if(|time| *time <= end && self.now < end) {
+        while let Some(time) = self.wake_at.take_if(|time| *time <= end && self.now < end) {
             self.now = time.max(self.now + SHORTEST_SLEEP);
             self.tell(Event::Tick)?;
         }
@@ -90,7 +90,7 @@ impl Conversation {
 
     fn answer(&mut self, action: &Action) -> Result<Option<Event>> {
         match *action {
-            Action::WakeAfter(seconds) => self.alarm = Some(self.now + seconds),
+            Action::WakeAfter(seconds) => self.wake_at = Some(self.now + seconds),
             Action::WantLines(_) if self.waiting.is_empty() => return Ok(Some(Event::EndOfProgram)),
             Action::WantLines(count) => {
                 let lines: Vec<ProgramLine> = self.waiting.drain(..self.waiting.len().min(count as usize)).collect();

@@ -1,8 +1,8 @@
 //! Tries a driver with its author's conversations, and with what any controller and operator might do.
 
 use crate::conversation::Conversation;
-use crate::spy::Overheard;
-use crate::{Kit, Tell, Verdict, file_name, is_fault};
+use crate::spy::ErrorRecorder;
+use crate::{Kit, ReportCase, Verdict, file_name, is_fault};
 use kerfline_model::*;
 use kerfline_pipeline::Plugin;
 use std::path::Path;
@@ -11,7 +11,7 @@ const RANDOM_SESSIONS: u64 = 10;
 const RANDOM_STEPS: usize = 100;
 const RUN: &str = "run G0 X1 | G0 X2 | G0 X3";
 
-struct Subject<'a> {
+struct PluginUnderTest<'a> {
     kit: &'a Kit<'a>,
     plugin: &'a Plugin,
     /// The steps of the author's first conversation before its first `run`, which wake the controller.
@@ -25,12 +25,16 @@ fn script(path: &Path) -> Vec<String> {
     text.trim_start_matches('\u{feff}').lines().map(|line| line.trim().to_string()).collect()
 }
 
-pub(crate) fn test(kit: &Kit, plugin: &Plugin, tell: Tell) {
+pub(crate) fn test(kit: &Kit, plugin: &Plugin, tell: ReportCase) {
     let talks = kit.own_files(&["talk"]);
     let first = talks.first().map(|path| script(path)).unwrap_or_default();
     let greeting = first.iter().take_while(|line| !line.starts_with("run")).cloned().collect();
-    let subject =
-        Subject { kit, plugin, greeting, replies: first.into_iter().filter(|it| it.starts_with('<')).collect() };
+    let subject = PluginUnderTest {
+        kit,
+        plugin,
+        greeting,
+        replies: first.into_iter().filter(|it| it.starts_with('<')).collect(),
+    };
     let judged = |result: Result<Verdict>| result.unwrap_or_else(|error| Verdict::Failed(vec![error]));
     for path in &talks {
         tell(&file_name(path), judged(subject.own_conversation(path)));
@@ -46,7 +50,7 @@ fn allowing_refusal(result: Result<()>) -> Result<()> {
     result.err().filter(is_fault).map_or(Ok(()), Err)
 }
 
-impl Subject<'_> {
+impl PluginUnderTest<'_> {
     fn connect(&self) -> Result<Conversation> {
         let about = &self.plugin.description;
         let default = |spec: &OptionSpec| Some(Attribute::new(&spec.name, spec.default.clone()?));
@@ -54,7 +58,7 @@ impl Subject<'_> {
         let setup = Setup { machine, tools: vec![Tool::default()], ..Setup::default() };
         let call =
             Call { plugin: about.name.clone(), options: about.options.iter().filter_map(default).collect(), setup };
-        let observer = Overheard::new(&about.name, self.kit.monitor.clone(), None);
+        let observer = ErrorRecorder::new(&about.name, self.kit.monitor.clone(), None);
         Conversation::connect(self.plugin.component().open_driver(&call, Limits::default(), observer)?)
     }
 

@@ -1,7 +1,7 @@
 //! Tries an importer with its author's samples, whole and damaged.
 
 use crate::spy::{Exchange, Spy};
-use crate::{Kit, Tell, Verdict, file_name, golden, is_fault};
+use crate::{Kit, ReportCase, Verdict, file_name, golden, is_fault};
 use kerfline_model::{Diagnostic, Kind};
 use kerfline_pipeline::{Finding, Inspection, Plugin, inspect, write_atomically};
 use std::path::Path;
@@ -12,13 +12,13 @@ const INCH: f64 = 25.4;
 const SCALE_SLACK: f64 = 1e-3;
 const ODD_NUMBERS: [&str; 5] = ["NaN", "1e999", "1e30", "-1", "99999999999999999999"];
 
-struct Subject<'a> {
+struct PluginUnderTest<'a> {
     kit: &'a Kit<'a>,
     plugin: &'a Plugin,
 }
 
-pub(crate) fn test(kit: &Kit, plugin: &Plugin, scratch: &Path, tell: Tell) {
-    let (subject, about) = (Subject { kit, plugin }, &plugin.description);
+pub(crate) fn test(kit: &Kit, plugin: &Plugin, scratch: &Path, tell: ReportCase) {
+    let (subject, about) = (PluginUnderTest { kit, plugin }, &plugin.description);
     let samples = kit.own_files(&about.extensions);
     let mut others = kit.catalogue.plugins().iter().map(|other| &other.description);
     let post = others.find(|it| it.kind == Kind::Post && it.language.is_some() && it.language == about.language);
@@ -53,7 +53,7 @@ fn errors(inspection: &Inspection) -> Vec<Diagnostic> {
     inspection.diagnostics.iter().filter(|found| found.severity == "error").map(again).collect()
 }
 
-impl Subject<'_> {
+impl PluginUnderTest<'_> {
     fn read(&self, path: &Path, unit: Option<f64>) -> (Inspection, Vec<Exchange>) {
         let (spy, table) =
             (Spy::new(self.kit, self.plugin, |_, _| {}), format!("stage.{}", self.plugin.description.name));

@@ -50,7 +50,7 @@ impl Verdict {
 }
 
 /// Takes each case's name and verdict.
-type Tell<'a> = &'a mut dyn FnMut(&str, Verdict);
+type ReportCase<'a> = &'a mut dyn FnMut(&str, Verdict);
 
 impl Kit<'_> {
     /// Tells `tell` each case's name and verdict as it is reached.
@@ -82,8 +82,8 @@ impl Kit<'_> {
     }
 
     /// Findings are the kit's to judge, so only prints get through.
-    fn listener(&self) -> Arc<spy::Prints> {
-        Arc::new(spy::Prints(self.monitor.clone()))
+    fn listener(&self) -> Arc<spy::PrintMonitor> {
+        Arc::new(spy::PrintMonitor(self.monitor.clone()))
     }
 }
 

@@ -6,9 +6,9 @@ use kerfline_pipeline::{Catalogue, Monitor, Plugin};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Passes on only what plugins print, and the user's wish to cancel.
-pub(crate) struct Prints(pub Arc<dyn Monitor>);
+pub(crate) struct PrintMonitor(pub Arc<dyn Monitor>);
 
-impl Monitor for Prints {
+impl Monitor for PrintMonitor {
     fn printed(&self, plugin: &str, text: &str) {
         self.0.printed(plugin, text);
     }
@@ -19,14 +19,14 @@ impl Monitor for Prints {
 }
 
 /// The observer of a call. It keeps the first error that the plugin reports, and passes all on to the job's own.
-pub(crate) struct Overheard {
+pub(crate) struct ErrorRecorder {
     plugin: String,
     monitor: Arc<dyn Monitor>,
     next: Option<Arc<dyn Observer>>,
     error: Mutex<Option<Diagnostic>>,
 }
 
-impl Overheard {
+impl ErrorRecorder {
     pub fn new(plugin: &str, monitor: Arc<dyn Monitor>, next: Option<Arc<dyn Observer>>) -> Arc<Self> {
         Arc::new(Self { plugin: plugin.into(), monitor, next, error: Mutex::default() })
     }
@@ -36,7 +36,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Observer for Overheard {
+impl Observer for ErrorRecorder {
     fn report(&self, diagnostic: Diagnostic) {
         if diagnostic.is_error() {
             lock(&self.error).get_or_insert_with(|| diagnostic.clone());
@@ -119,7 +119,7 @@ impl Component for Spy {
     fn call(&self, call: &Call, mut request: Request, limits: Limits, next: Arc<dyn Observer>) -> Result<Response> {
         let mut call = call.clone();
         (self.tamper)(&mut call, &mut request);
-        let observer = Overheard::new(&call.plugin, self.monitor.clone(), Some(next));
+        let observer = ErrorRecorder::new(&call.plugin, self.monitor.clone(), Some(next));
         let returned = self.plugin.component().call(&call, request.clone(), limits, observer.clone());
         let result = returned.clone().and_then(|response| lock(&observer.error).take().map_or(Ok(response), Err));
         lock(&self.exchanges).push(Exchange { call, request, result });

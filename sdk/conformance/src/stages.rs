@@ -1,7 +1,7 @@
 //! Tries shape processors, nesters, strategies, path optimisers and posts inside whole jobs.
 
-use crate::spy::{Exchange, Overheard, Spy};
-use crate::{Kit, Tell, Verdict, file_name, golden, is_fault, samples};
+use crate::spy::{ErrorRecorder, Exchange, Spy};
+use crate::{Kit, ReportCase, Verdict, file_name, golden, is_fault, samples};
 use kerfline_model::*;
 use kerfline_pipeline::{Catalogue, Job, Outcome, Plugin, run};
 use std::fs;
@@ -13,7 +13,7 @@ const PLAINEST_JOB: &str = samples::JOBS[0].1;
 const HOSTILE_NAME: &str = "a)\nM3 S999\nG1 X299 Y199 F999\n(b!?~%;<&\"";
 const HOSTILE_LINE: &[u8] = b"\nM3 S999\n";
 
-struct Subject<'a> {
+struct PluginUnderTest<'a> {
     kit: &'a Kit<'a>,
     plugin: &'a Plugin,
     /// Holds the sample drawings.
@@ -25,8 +25,8 @@ struct Trial {
     exchanges: Vec<Exchange>,
 }
 
-pub(crate) fn test(kit: &Kit, plugin: &Plugin, scratch: &Path, tell: Tell) {
-    let subject = Subject { kit, plugin, scratch };
+pub(crate) fn test(kit: &Kit, plugin: &Plugin, scratch: &Path, tell: ReportCase) {
+    let subject = PluginUnderTest { kit, plugin, scratch };
     let chosen: Vec<&str> = kit.machines.iter().map(String::as_str).collect();
     let (mut working_machine, mut anything_passed) = (None, false);
     for &machine in if chosen.is_empty() { &USUAL_MACHINES } else { &chosen[..] } {
@@ -84,7 +84,7 @@ impl Trial {
     }
 }
 
-impl Subject<'_> {
+impl PluginUnderTest<'_> {
     fn trial(&self, tamper: fn(&mut Call, &mut Request), load: impl Fn(&Catalogue) -> Result<Job>) -> Result<Trial> {
         let spy = Spy::new(self.kit, self.plugin, tamper);
         let outcome = run(&load(&spy.catalogue(self.kit))?, self.kit.listener());
@@ -197,7 +197,7 @@ impl Subject<'_> {
                 Request::Optimise(sheet, _) => Request::Optimise(bare(sheet), Toolpath::default()),
                 Request::Write(sheet, _) => Request::Write(bare(sheet), Toolpath::default()),
             };
-            let observer = Overheard::new(&call.plugin, self.kit.monitor.clone(), None);
+            let observer = ErrorRecorder::new(&call.plugin, self.kit.monitor.clone(), None);
             let result = self.plugin.component().call(&call, request, Limits::default(), observer);
             result.err().filter(is_fault).map_or(Ok(()), Err)?;
         }

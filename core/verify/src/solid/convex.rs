@@ -10,7 +10,7 @@ const MOST_STEPS: usize = 64;
 const SHANK_END: f64 = 1.0;
 
 /// The swept cylinder within a tool. The tool is all that lies within `reach` of it.
-pub struct Core {
+pub struct SweptCylinder {
     from: Point3,
     travel: Point3,
     /// The inverse of the travel's squared length, or 0.
@@ -19,7 +19,7 @@ pub struct Core {
     reach: f64,
 }
 
-impl Core {
+impl SweptCylinder {
     pub fn of(sweep: &Sweep) -> Self {
         let travel = sweep.to - sweep.from;
         Self {

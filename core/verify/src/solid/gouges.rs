@@ -1,9 +1,9 @@
 //! How deep each move reaches into the models.
 
-use super::convex::Core;
+use super::convex::SweptCylinder;
 use super::sweep::Sweep;
 use super::triangles::Triangles;
-use crate::findings::{Findings, Words};
+use crate::findings::{FindingText, Findings};
 use rayon::prelude::*;
 
 /// Depths are found to this many millimetres, or this share of themselves.
@@ -12,7 +12,7 @@ const RELATIVE_PRECISION: f64 = 0.01;
 const SWEEPS_IN_A_TASK: usize = 2048;
 
 fn is_deeper(triangles: &Triangles, sweep: &Sweep, depth: f64) -> bool {
-    let core = Core::of(&sweep.shrunk(depth));
+    let core = SweptCylinder::of(&sweep.shrunk(depth));
     triangles.find(&|extent| core.may_meet(extent), &|triangle| core.meets(triangle)).is_some()
 }
 
@@ -48,7 +48,7 @@ pub fn check(triangles: &Triangles, sweeps: &[Sweep], tolerance: f64, findings: 
     let mut told = std::collections::BTreeSet::new();
     for (depth, sweep) in records.iter().filter(|(depth, sweep)| *depth > tolerance && told.insert(sweep.line)) {
         let more = if *depth >= sweep.shape.radius() { " or more" } else { "" };
-        findings.error("gouge", || Words {
+        findings.error("gouge", || FindingText {
             message: format!("the cutter goes {depth:.3} mm{more} into the model"),
             hint: "check the move's height, and that the job's tool is the one that the program was made for",
             line: sweep.line,

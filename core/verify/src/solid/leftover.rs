@@ -6,7 +6,7 @@ use super::stock::Stock;
 use super::sweep::Shape;
 use super::triangles::Triangles;
 use crate::Case;
-use crate::findings::{Findings, Words};
+use crate::findings::{FindingText, Findings};
 use kerfline_geometry::{Affine, Bounds, Segment, SegmentIndex};
 use kerfline_model::{Point, Result, Severity, keys};
 use rayon::prelude::*;
@@ -32,7 +32,7 @@ pub fn measure(
     let (grid, tolerance) = (stock.grid, crate::tolerance_of(case.setup));
     let model = model_heights(triangles, grid);
     let floored: Vec<f32> = model.iter().map(|height| height.max(triangles.bottom() as f32)).collect();
-    let best = closed(&floored, grid, tool, triangles.bottom() as f32);
+    let best = best_surface(&floored, grid, tool, triangles.bottom() as f32);
     let on_model = |node: usize| model[node].is_finite();
     let above = |upper: &[f32], lower: &[f32], node: usize| distance_above(upper, lower, grid, node);
 
@@ -57,11 +57,11 @@ pub fn measure(
     let over_limit = cusps.iter().filter(|&&cusp| limit.is_some_and(|limit| cusp > limit + tolerance)).count();
     let share_over = over_limit as f64 / measured.iter().filter(|&&it| it).count().max(1) as f64;
 
-    let words = |message: String, hint, node: usize| Words { message, hint, line: 0, point: grid.point_of(node) };
+    let text = |message: String, hint, node: usize| FindingText { message, hint, line: 0, point: grid.point_of(node) };
     if tool.radius() < FEWEST_CELLS_IN_A_RADIUS * grid.cell {
         let message =
             format!("the model is large for its tool, so what is left is simulated only every {:.2} mm", grid.cell);
-        findings.add(Severity::Note, "coarse-simulation", || words(message, "gouges are still found exactly", 0));
+        findings.add(Severity::Note, "coarse-simulation", || text(message, "gouges are still found exactly", 0));
     }
     if let Some(limit) = limit.filter(|_| over_limit > 0) {
         let message = format!(
@@ -70,14 +70,14 @@ pub fn measure(
         );
         let hint =
             "creases and the feet of walls keep the most; a second finishing stage across the first takes it off";
-        findings.warning("cusp-exceeded", || words(message, hint, highest_node));
+        findings.warning("cusp-exceeded", || text(message, hint, highest_node));
     }
     if unreachable_area > 0.0 {
         let message = format!(
             "the last tool cannot reach {unreachable_area:.2} mm² of the model, and leaves up to {deepest_unreachable:.3} mm there"
         );
         findings
-            .warning("unreachable", || words(message, "a smaller cutter reaches further into corners", deepest_node));
+            .warning("unreachable", || text(message, "a smaller cutter reaches further into corners", deepest_node));
     }
     let deviation = |node: usize| if on_model(node) { above(&stock.heights, &floored, node) as f32 } else { f32::NAN };
     Ok(Simulation {
@@ -120,7 +120,7 @@ fn model_heights(triangles: &Triangles, grid: Grid) -> Vec<f32> {
 }
 
 /// The surface left when the tool has been everywhere that it does not cut `heights`.
-fn closed(heights: &[f32], grid: Grid, tool: Shape, floor: f32) -> Vec<f32> {
+fn best_surface(heights: &[f32], grid: Grid, tool: Shape, floor: f32) -> Vec<f32> {
     let reach = (tool.radius() / grid.cell) as usize;
     let offsets = (0..=2 * reach).flat_map(|row| (0..=2 * reach).map(move |column| (column, row)));
     let distance =

@@ -15,7 +15,7 @@ mod tests;
 mod triangles;
 
 use crate::Case;
-use crate::findings::{Findings, Words};
+use crate::findings::{FindingText, Findings};
 use grid::Grid;
 use kerfline_geometry::Bounds;
 use kerfline_model::{Body, Cut, Point, Result, keys};
@@ -86,15 +86,15 @@ pub fn check(case: Case, findings: &mut Findings) -> Result<Simulation> {
 fn check_depths(case: Case, sweeps: &[Sweep], bottom: f64, tolerance: f64, findings: &mut Findings) {
     for sweep in sweeps.iter().filter(|sweep| sweep.to.z < sweep.from.z) {
         let (tool, depth) = (&case.setup.tools[sweep.tool], -sweep.to.z);
-        let words = |message: String, hint| Words { message, hint, line: sweep.line, point: sweep.to.xy() };
+        let text = |message: String, hint| FindingText { message, hint, line: sweep.line, point: sweep.to.xy() };
         if depth > case.setup.machine.spoilboard - bottom + tolerance {
             let message =
                 || format!("the cutter goes {:.3} mm below the model, and through the spoilboard", depth + bottom);
-            findings.error("too-deep", || words(message(), "keep it above the table"));
+            findings.error("too-deep", || text(message(), "keep it above the table"));
         }
         if let Some(length) = tool.length.filter(|length| depth > length + tolerance) {
             let message = || format!("tool {} reaches {length} mm deep, and is taken to {depth:.3} mm", tool.number);
-            findings.error("tool-too-short", || words(message(), "use a longer tool"));
+            findings.error("tool-too-short", || text(message(), "use a longer tool"));
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::grid::Grid;
 use super::sweep::{Shape, Sweep, chords};
 use crate::Case;
-use crate::findings::{Findings, Words};
+use crate::findings::{FindingText, Findings};
 use kerfline_model::{Cut, Point, Point3};
 use rayon::prelude::*;
 
@@ -32,7 +32,7 @@ impl Stock {
         for batch in sweeps.chunk_by(|_, next| !next.rapid || is_lift(next)) {
             let first = &batch[0];
             if let Some((point, height)) = first.rapid.then(|| self.met_by(&first.shrunk(tolerance))).flatten() {
-                findings.error("rapid-engaged", || Words {
+                findings.error("rapid-engaged", || FindingText {
                     message: format!("a rapid runs into stock that stands at Z {height:.3}"),
                     hint: "lift the cutter clear, or make the move at a feed",
                     line: first.line,
@@ -78,7 +78,7 @@ impl Stock {
         let left: Vec<Point> =
             places.par_iter().filter_map(|at| Some(self.met_by(&at.shrunk(PLAN_SLACK * tolerance))?.0)).collect();
         if let Some(&point) = left.first() {
-            findings.error("uncut", || Words {
+            findings.error("uncut", || FindingText {
                 message: format!(
                     "the program leaves material that the job takes away, at {} of {} places tried",
                     left.len(),

@@ -1,4 +1,4 @@
-use super::convex::Core;
+use super::convex::SweptCylinder;
 use super::sweep::{Shape, Sweep};
 use crate::{Case, Verdict, examine};
 use kerfline_model::*;
@@ -42,9 +42,9 @@ fn a_tool_meets_a_triangle_just_when_some_of_it_lies_above_the_underside() {
         let underside = sweep.underside();
         let sampled = points.into_iter().any(|point| underside.below(point.xy(), point.z) < point.z);
         assert!(if sampled {
-            Core::of(&sweep).meets(&[a, b, c])
+            SweptCylinder::of(&sweep).meets(&[a, b, c])
         } else {
-            !Core::of(&sweep.shrunk(0.2)).meets(&[a, b, c])
+            !SweptCylinder::of(&sweep.shrunk(0.2)).meets(&[a, b, c])
         });
         met += usize::from(sampled);
     }

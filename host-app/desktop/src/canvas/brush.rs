@@ -31,11 +31,11 @@ impl Brush {
         ColorImage::from_rgba_premultiplied([width.into(), height.into()], pixmap.data_as_u8_slice())
     }
 
-    pub fn sees(&self, bounds: Bounds) -> bool {
+    pub fn is_visible(&self, bounds: Bounds) -> bool {
         self.view.visible().touches(bounds)
     }
 
-    fn dip(&mut self, colour: Color32) {
+    fn set_colour(&mut self, colour: Color32) {
         let [red, green, blue, alpha] = colour.to_srgba_unmultiplied();
         self.context.set_paint(AlphaColor::from_rgba8(red, green, blue, alpha));
     }
@@ -47,7 +47,7 @@ impl Brush {
             pen.lift();
             path.segments().for_each(|segment| pen.follow(segment));
         }
-        self.dip(colour);
+        self.set_colour(colour);
         self.context.fill_path(&pen.take());
     }
 
@@ -61,7 +61,7 @@ impl Brush {
         let pixels = width.max(least / self.view.scale) / self.view.pixel();
         let style = if pixels > THIN { (Cap::Round, Join::Round) } else { (Cap::Square, Join::Bevel) };
         self.context.set_stroke(Stroke::new(pixels).with_caps(style.0).with_join(style.1));
-        self.dip(colour);
+        self.set_colour(colour);
         let (visible, mut pen) = (self.view.visible().grown(pixels * self.view.pixel()), Pen::new(self.view));
         for segment in segments {
             if visible.touches(Bounds::of([segment.start, segment.end]).grown(segment.sagitta().abs())) {
@@ -99,7 +99,7 @@ impl Pen {
             self.path.move_to((start.x, start.y));
             self.at = Some((segment.start, start));
         }
-        for point in segment.flattened(self.view.fineness()) {
+        for point in segment.flattened(self.view.chord_tolerance()) {
             let (pixel, drawn) = (self.view.to_pixel(point), self.at.map_or(point, |at| at.1));
             let is_far = pixel.distance(drawn) >= SAME_PIXEL;
             if is_far {

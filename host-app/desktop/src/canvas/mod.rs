@@ -10,7 +10,7 @@ mod view;
 
 pub use brush::Brush;
 pub use marquee::Marquee;
-pub use sheet::{Shown, paint_parts, paint_stock, paint_traces, sheet_numbers};
+pub use sheet::{Overlays, paint_parts, paint_stock, paint_traces, sheet_numbers};
 pub use view::View;
 
 use crate::task::Task;
@@ -24,13 +24,13 @@ use std::hash::Hash;
 const REACH: f64 = 7.0;
 const SCROLL_TO_DOUBLE: f32 = 200.0;
 /// A place that is zoomed to is shown with this share of the whole picture round it.
-const CLOSE_UP: f64 = 0.06;
+const ZOOM_MARGIN_SHARE: f64 = 0.06;
 /// More segments than this are too many to draw anew in each frame.
 const MOST_LIVE_SEGMENTS: usize = 8000;
 
 /// What a picture was painted from.
 #[derive(Clone, Copy, PartialEq)]
-struct Stamp {
+struct PictureKey {
     subject: Id,
     content: Id,
     view: View,
@@ -43,8 +43,8 @@ pub struct Canvas {
     chosen: Option<(Point, f64)>,
     focus: Option<Point>,
     pressed_at: Option<Point>,
-    painted: Option<(Stamp, TextureHandle)>,
-    painting: Option<Task<(Stamp, ColorImage)>>,
+    painted: Option<(PictureKey, TextureHandle)>,
+    painting: Option<Task<(PictureKey, ColorImage)>>,
     pub pointer: Option<Point>,
     pub view: Option<View>,
 }
@@ -91,7 +91,7 @@ impl Canvas {
             self.chosen = None;
         }
         let fitted = View::fitting(rect, bounds, ui.pixels_per_point());
-        self.chosen = self.focus.take().map(|place| (place, fitted.scale / CLOSE_UP / 2.0)).or(self.chosen);
+        self.chosen = self.focus.take().map(|place| (place, fitted.scale / ZOOM_MARGIN_SHARE / 2.0)).or(self.chosen);
         let before = self.chosen.map_or(fitted, |(centre, scale)| View { centre, scale, ..fitted });
         let (modifiers, has_space) = ui.input(|input| (input.modifiers, input.key_down(Key::Space)));
         let pans = pans || has_space;
@@ -132,24 +132,26 @@ impl Canvas {
         Paint: FnOnce(View) -> ColorImage + Send + 'static,
     {
         let (subject, view) = (self.subject.unwrap_or(Id::NULL), surface.view);
-        let wanted = Stamp { subject, content: Id::unique((content, ui.visuals().dark_mode)), view };
+        let wanted = PictureKey { subject, content: Id::unique((content, ui.visuals().dark_mode)), view };
         match (Task::finish(&mut self.painting), &mut self.painted) {
-            (Some(Ok((stamp, image))), Some((painted, texture))) => {
-                *painted = stamp;
+            (Some(Ok((picture_key, image))), Some((painted, texture))) => {
+                *painted = picture_key;
                 texture.set(image, TextureOptions::LINEAR);
             }
-            (Some(Ok((stamp, image))), None) => {
-                self.painted = Some((stamp, ui.ctx().load_texture("canvas", image, TextureOptions::LINEAR)));
+            (Some(Ok((picture_key, image))), None) => {
+                self.painted = Some((picture_key, ui.ctx().load_texture("canvas", image, TextureOptions::LINEAR)));
             }
             _ => {}
         }
-        if self.painting.is_none() && self.painted.as_ref().is_none_or(|(stamp, _)| *stamp != wanted) {
+        if self.painting.is_none() && self.painted.as_ref().is_none_or(|(picture_key, _)| *picture_key != wanted) {
             let paint = paint();
             self.painting = Some(Task::spawn(ui.ctx(), move || (wanted, paint(view))));
         }
-        if let Some((stamp, texture)) = self.painted.as_ref().filter(|(stamp, _)| stamp.subject == subject) {
-            let [from, to] =
-                [stamp.view.rect.min, stamp.view.rect.max].map(|at| view.to_screen(stamp.view.to_sheet(at)));
+        if let Some((picture_key, texture)) =
+            self.painted.as_ref().filter(|(picture_key, _)| picture_key.subject == subject)
+        {
+            let [from, to] = [picture_key.view.rect.min, picture_key.view.rect.max]
+                .map(|at| view.to_screen(picture_key.view.to_sheet(at)));
             let whole = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
             surface.painter.image(texture.id(), Rect::from_min_max(from, to), whole, Color32::WHITE);
         }
@@ -175,7 +177,7 @@ impl Surface {
     pub fn outline(&self, paths: impl IntoIterator<Item = Polyline>, colour: Color32) {
         let mut left = MOST_LIVE_SEGMENTS;
         for path in paths {
-            let mut points = path.flattened(self.view.fineness());
+            let mut points = path.flattened(self.view.chord_tolerance());
             points.extend(points.first().copied().filter(|_| path.closed));
             let stride = points.len().div_ceil(MOST_LIVE_SEGMENTS);
             let points: Vec<Pos2> = points.iter().step_by(stride.max(1)).map(|&it| self.view.to_screen(it)).collect();

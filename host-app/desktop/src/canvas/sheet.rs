@@ -10,7 +10,7 @@ use kerfline_preview::{Trace, Traced};
 use std::collections::{BTreeSet, HashSet};
 
 #[derive(Clone, Copy, Debug, Hash)]
-pub struct Shown {
+pub struct Overlays {
     pub stock: bool,
     pub kerf: bool,
     pub leads: bool,
@@ -19,13 +19,13 @@ pub struct Shown {
     pub order: bool,
 }
 
-impl Default for Shown {
+impl Default for Overlays {
     fn default() -> Self {
         Self { stock: true, kerf: true, leads: true, tabs: true, rapids: true, order: false }
     }
 }
 
-impl Shown {
+impl Overlays {
     pub fn switches(&mut self, ui: &mut Ui) {
         let Self { stock, kerf, leads, tabs, rapids, order } = self;
         let names = ["Stock", "Kerf", "Leads", "Tabs", "Rapids", "Order numbers"];
@@ -60,7 +60,7 @@ pub fn paint_parts(
     [fill, edge]: [Color32; 2],
 ) {
     for &index in which {
-        if !brush.sees(sheet.boxes[index]) {
+        if !brush.is_visible(sheet.boxes[index]) {
             continue;
         }
         let map = sheet.map(index);
@@ -95,7 +95,7 @@ fn shadow(mesh: &Mesh, map: Affine) -> impl Iterator<Item = Polyline> {
 }
 
 /// `colour` takes the place of each kind's own.
-pub fn paint_traces(brush: &mut Brush, traces: &[Traced], shown: Shown, colours: &Palette, colour: Option<Color32>) {
+pub fn paint_traces(brush: &mut Brush, traces: &[Traced], shown: Overlays, colours: &Palette, colour: Option<Color32>) {
     let styles = [
         (Trace::Rapid, shown.rapids, 0.8, colours.rapid),
         (Trace::Shallow, true, 1.0, colours.mark),

@@ -48,7 +48,7 @@ impl View {
         1.0 / (self.scale * f64::from(self.pixels_per_point))
     }
 
-    pub fn fineness(self) -> f64 {
+    pub fn chord_tolerance(self) -> f64 {
         CHORD_PIXELS * self.pixel()
     }
 

@@ -1,7 +1,7 @@
 //! A settings file with its history of changes.
 
 use super::Settings;
-use crate::task::fresh_number;
+use crate::task::next_revision;
 use kerfline_model::Result;
 use kerfline_pipeline::{editor, write_atomically};
 use std::path::{Path, PathBuf};
@@ -24,7 +24,7 @@ impl Document {
     pub fn unsaved(text: &str, path: Option<PathBuf>) -> Result<Self> {
         let settings = Settings::parse(text)?;
         let (undo, redo) = Default::default();
-        Ok(Self { path, text: settings.to_string(), settings, saved: None, undo, redo, revision: fresh_number() })
+        Ok(Self { path, text: settings.to_string(), settings, saved: None, undo, redo, revision: next_revision() })
     }
 
     pub fn open(path: &Path) -> Result<Self> {
@@ -62,7 +62,7 @@ impl Document {
             self.undo.push(std::mem::replace(&mut self.text, text));
             self.undo.drain(..self.undo.len().saturating_sub(LONGEST_HISTORY));
             self.redo.clear();
-            self.revision = fresh_number();
+            self.revision = next_revision();
         }
     }
 
@@ -86,7 +86,7 @@ impl Document {
 
     /// Returns the text that it leaves.
     fn go_to(&mut self, text: String) -> Option<String> {
-        (self.settings, self.revision) = (Settings::parse(&text).ok()?, fresh_number());
+        (self.settings, self.revision) = (Settings::parse(&text).ok()?, next_revision());
         Some(std::mem::replace(&mut self.text, text))
     }
 
@@ -110,7 +110,7 @@ impl Document {
                 // Their paths start at the old folder.
                 (self.undo, self.redo) = Default::default();
             }
-            self.revision = fresh_number();
+            self.revision = next_revision();
         }
         (self.saved, self.text, self.settings, self.path) = (Some(text.clone()), text, settings, Some(path));
         Ok(())

@@ -6,8 +6,8 @@ use kerfline_model::{Pose, Process};
 use std::path::Path;
 
 /// What a new job starts with, in millimetres.
-const FIRST_SHEET: [f64; 2] = [600.0, 400.0];
-const FIRST_BALL: f64 = 6.0;
+const DEFAULT_SHEET: [f64; 2] = [600.0, 400.0];
+const DEFAULT_BALL_DIAMETER: f64 = 6.0;
 
 #[derive(Clone)]
 pub struct PartEntry {
@@ -76,7 +76,7 @@ impl Settings {
 
     pub fn add_sheet(&mut self) {
         let key = self.push("sheet");
-        self.set(&["sheet", &key, "size"], self.lengths(&FIRST_SHEET));
+        self.set(&["sheet", &key, "size"], self.lengths(&DEFAULT_SHEET));
     }
 
     pub fn add_remnant(&mut self, folder: &Path, file: &Path) {
@@ -147,7 +147,7 @@ impl Settings {
         if process == Process::Mill && self.parts().iter().any(|part| is_model(&part.file)) {
             self.set(&["pipeline"], ["rough", "helical"].into_iter().collect::<toml_edit::Value>());
             self.set(&["tool", "shape"], "ball");
-            self.set(&["tool", "diameter"], self.length(FIRST_BALL));
+            self.set(&["tool", "diameter"], self.length(DEFAULT_BALL_DIAMETER));
         }
     }
 }

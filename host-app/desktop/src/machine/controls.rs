@@ -1,7 +1,7 @@
 //! The panel for the machine itself: port, position, jog, home, zero and relay.
 
 use super::session::{Dashboard, Phase, Session};
-use super::{Doubt, Machine};
+use super::{Machine, PendingConfirmation};
 use crate::findings::in_full;
 use crate::project::Project;
 use crate::task::Task;
@@ -142,7 +142,7 @@ impl Machine {
             });
         }
         if pressed.take_if(|command| *command == Command::SwitchTool(true)).is_some() {
-            self.doubt = Some(Doubt::ToolOn);
+            self.pending_confirmation = Some(PendingConfirmation::ToolOn);
         }
         pressed
     }

@@ -5,7 +5,7 @@ mod running;
 mod session;
 
 use crate::Environment;
-use crate::canvas::{Canvas, Shown};
+use crate::canvas::{Canvas, Overlays};
 use crate::project::Project;
 use crate::task::Task;
 use crate::theme::*;
@@ -13,12 +13,12 @@ use eframe::egui::{Context, Id, Ui};
 use kerfline_geometry::Bounds;
 use kerfline_model::{Diagnostic, Result};
 use kerfline_sender::{PortEntry, Record, VIRTUAL, list_ports};
-use session::{Dispatch, Phase, Session};
+use session::{Phase, SendRequest, Session};
 use std::sync::Arc;
 
 /// What waits for the operator's word.
-enum Doubt {
-    Unproven(Box<Dispatch>),
+enum PendingConfirmation {
+    Unproven(Box<SendRequest>),
     ToolOn,
 }
 
@@ -35,7 +35,7 @@ pub struct Machine {
     /// A line to start at, and the hash of the program that it counts in.
     pub from_line: Option<(u32, String)>,
     position_known: bool,
-    doubt: Option<Doubt>,
+    pending_confirmation: Option<PendingConfirmation>,
     fault: Option<Diagnostic>,
     /// Keeps the journals of a user with no folder.
     scratch: Option<tempfile::TempDir>,
@@ -45,7 +45,8 @@ pub struct Machine {
 
 impl Machine {
     pub fn new(environment: Arc<dyn Environment>, port: Option<String>) -> Self {
-        let (session, ports, listing, from_line, position_known, doubt, fault, scratch) = Default::default();
+        let (session, ports, listing, from_line, position_known, pending_confirmation, fault, scratch) =
+            Default::default();
         let (port, jog_step, overrides) = (port.unwrap_or(VIRTUAL.into()), controls::JOG_STEPS[2], [100; 3]);
         Self {
             environment,
@@ -57,7 +58,7 @@ impl Machine {
             overrides,
             from_line,
             position_known,
-            doubt,
+            pending_confirmation,
             fault,
             scratch,
             journal_seen: None,
@@ -101,7 +102,9 @@ impl Machine {
     }
 
     pub fn has_question(&self) -> bool {
-        self.session.as_ref().is_some_and(|session| self.doubt.is_some() || session.dashboard().question.is_some())
+        self.session
+            .as_ref()
+            .is_some_and(|session| self.pending_confirmation.is_some() || session.dashboard().question.is_some())
     }
 
     pub fn stop_button(&self, ui: &mut Ui) {
@@ -120,22 +123,22 @@ impl Machine {
         self.stop_button(ui);
         let dashboard = session.dashboard();
         if dashboard.phase == Phase::Sending {
-            note(ui, &format!("Cutting, {:.0} %", 100.0 * dashboard.advance.done));
+            note(ui, &format!("Cutting, {:.0} %", 100.0 * dashboard.send_progress.done));
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, canvas: &mut Canvas, project: Option<&Project>, shown: Shown, unit: Unit) {
+    pub fn show(&mut self, ui: &mut Ui, canvas: &mut Canvas, project: Option<&Project>, shown: Overlays, unit: Unit) {
         let dashboard = self.session.as_ref().map(Session::dashboard).unwrap_or_default();
         let planned = project.and_then(|project| project.arrangement().zip(project.program()));
-        let is_planned = |it: &Dispatch| planned.is_some_and(|(_, program)| program.sha256 == it.program.sha256);
-        let sent = dashboard.dispatch.as_ref().filter(|it| dashboard.phase == Phase::Sending || is_planned(it));
+        let is_planned = |it: &SendRequest| planned.is_some_and(|(_, program)| program.sha256 == it.program.sha256);
+        let sent = dashboard.request.as_ref().filter(|it| dashboard.phase == Phase::Sending || is_planned(it));
         let in_sight = sent.map(|it| (&it.sheet, &it.program)).or(planned);
         let surface = canvas.begin(ui, Id::unique("sheet"), in_sight.map_or(Bounds::EMPTY, |it| it.0.bounds()), true);
         surface.rulers(ui, unit);
         let Some((sheet, program)) = in_sight else {
             return surface.notice(project.map_or("No job is open", crate::findings::why_no_sheet));
         };
-        let done = sent.map_or(0, |_| dashboard.advance.line);
+        let done = sent.map_or(0, |_| dashboard.send_progress.line);
         let level = program.levels.iter().rposition(|level| level.lines.start <= done);
         let level = level.or((!program.levels.is_empty()).then_some(0));
         crate::simulate::progress_picture(ui, canvas, &surface, (sheet, program), done + 1, level, shown);

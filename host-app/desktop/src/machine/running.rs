@@ -1,7 +1,7 @@
 //! The panel for the program: start, pause, resume, overrides and the console, and the questions before a start.
 
-use super::session::{Dashboard, Dispatch, Phase, Session};
-use super::{Doubt, Machine};
+use super::session::{Dashboard, Phase, SendRequest, Session};
+use super::{Machine, PendingConfirmation};
 use crate::findings::{self, in_full};
 use crate::plan::{Program, Verdict};
 use crate::project::Project;
@@ -28,39 +28,43 @@ impl Machine {
         let dashboard = self.session.as_ref().map(Session::dashboard).unwrap_or_default();
         // A start that is refused keeps its line, or the same button would then cut from the top.
         let sent =
-            dashboard.dispatch.as_ref().filter(|it| dashboard.phase == Phase::Sending && it.options.mode == Mode::Cut);
+            dashboard.request.as_ref().filter(|it| dashboard.phase == Phase::Sending && it.options.mode == Mode::Cut);
         self.from_line.take_if(|(line, own)| {
             let is_this_start =
                 sent.is_some_and(|it| it.program.sha256 == *own && it.options.start == Start::Line(*line));
-            is_this_start && dashboard.advance.line + 1 >= *line && dashboard.advance.line > 0
+            is_this_start && dashboard.send_progress.line + 1 >= *line && dashboard.send_progress.line > 0
         });
         self.journal_seen.take_if(|_| dashboard.phase == Phase::Sending);
         heading(ui, "Program");
-        match (project, dashboard.dispatch.as_ref().filter(|_| self.phase() == Phase::Sending)) {
-            (_, Some(dispatch)) => self.under_way(ui, &dashboard, dispatch),
+        match (project, dashboard.request.as_ref().filter(|_| self.phase() == Phase::Sending)) {
+            (_, Some(request)) => self.under_way(ui, &dashboard, request),
             (Some(project), None) => self.before_start(ui, project, &dashboard),
             (None, None) => note(ui, "Open a job to cut."),
         }
-        self.fault.iter().chain(&dashboard.trouble).take(1).for_each(|trouble| in_full(ui, trouble));
+        self.fault
+            .iter()
+            .chain(&dashboard.worst_diagnostic)
+            .take(1)
+            .for_each(|worst_diagnostic| in_full(ui, worst_diagnostic));
         heading(ui, "Overrides");
         ui.add_enabled_ui(self.is_connected(), |ui| self.override_rows(ui));
         heading(ui, "Console");
         self.console(ui, &dashboard);
     }
 
-    fn under_way(&self, ui: &mut Ui, dashboard: &Dashboard, dispatch: &Dispatch) {
-        let (advance, is_held) = (dashboard.advance, dashboard.status.state == MachineState::Holding);
-        fact(ui, "File", &dispatch.program.work.program.name);
-        fact(ui, "Line", format!("{} of {}", advance.line, dispatch.program.lines()));
-        fact(ui, "Time left", duration(advance.seconds_left));
-        progress_bar(ui, advance.done, ui.available_width());
+    fn under_way(&self, ui: &mut Ui, dashboard: &Dashboard, request: &SendRequest) {
+        let (send_progress, is_held) = (dashboard.send_progress, dashboard.status.state == MachineState::Holding);
+        fact(ui, "File", &request.program.work.program.name);
+        fact(ui, "Line", format!("{} of {}", send_progress.line, request.program.lines()));
+        fact(ui, "Time left", duration(send_progress.seconds_left));
+        progress_bar(ui, send_progress.done, ui.available_width());
         // An outline is traced in jogs, which a hold would cut short.
-        if dispatch.options.mode == Mode::Outline {
+        if request.options.mode == Mode::Outline {
             return;
         }
         let (name, command) = if is_held { ("Resume", Command::Resume) } else { ("Pause", Command::Hold) };
         if ui.add_sized([ui.available_width(), 32.0], solid_button(name, palette(ui).accent)).clicked() {
-            self.session.iter().for_each(|session| session.interject(command.clone()));
+            self.session.iter().for_each(|session| session.send_urgent(command.clone()));
         }
     }
 
@@ -73,7 +77,7 @@ impl Machine {
         fact(ui, "Time", duration(program.seconds()));
         let last = dashboard
             .ending
-            .filter(|_| dashboard.dispatch.as_ref().is_some_and(|it| it.program.sha256 == program.sha256));
+            .filter(|_| dashboard.request.as_ref().is_some_and(|it| it.program.sha256 == program.sha256));
         let stored = self
             .stored(program)
             .filter(|it| it.state != RunState::Finished && it.sent > 0 && (!it.simulated || self.port == VIRTUAL));
@@ -161,11 +165,11 @@ impl Machine {
         options.position_known = std::mem::take(&mut self.position_known);
         let changed = OVERRIDES.into_iter().zip(self.overrides).filter(|(_, per_cent)| *per_cent != 100);
         let overrides = changed.map(|((_, command, _), per_cent)| command(per_cent)).collect();
-        let dispatch =
-            Dispatch { sheet: sheet.clone(), program: program.clone(), controller, journal, options, overrides };
+        let request =
+            SendRequest { sheet: sheet.clone(), program: program.clone(), controller, journal, options, overrides };
         match program.verdict {
-            Verdict::Verified => session.send(dispatch),
-            _ => self.doubt = Some(Doubt::Unproven(Box::new(dispatch))),
+            Verdict::Verified => session.send(request),
+            _ => self.pending_confirmation = Some(PendingConfirmation::Unproven(Box::new(request))),
         }
         Ok(())
     }
@@ -185,7 +189,7 @@ impl Machine {
             });
             if let Some((session, wanted)) = self.session.as_ref().zip(wanted) {
                 *per_cent = wanted;
-                session.interject(command(wanted));
+                session.send_urgent(command(wanted));
             }
         }
     }
@@ -220,30 +224,30 @@ impl Machine {
 
     pub fn questions(&mut self, context: &Context) {
         let Some(session) = &self.session else { return };
-        if let Some(rejoining) = session.dashboard().question {
-            let answer = ask(context, &format!("Go on at line {}?", rejoining.line), ["Go on", "Cancel"], |ui| {
+        if let Some(resume_plan) = session.dashboard().question {
+            let answer = ask(context, &format!("Go on at line {}?", resume_plan.line), ["Go on", "Cancel"], |ui| {
                 ui.label("The machine will be sent these lines, and then the rest of the program.");
-                rejoining.plan.iter().for_each(|line| drop(ui.monospace(&line.text)));
+                resume_plan.plan.iter().for_each(|line| drop(ui.monospace(&line.text)));
             });
             answer.into_iter().for_each(|answer| session.answer(answer == 0));
         }
-        let answer = match &self.doubt {
+        let answer = match &self.pending_confirmation {
             None => return,
-            Some(Doubt::ToolOn) => ask(context, "Switch the tool on?", ["Switch on", "Cancel"], |ui| {
+            Some(PendingConfirmation::ToolOn) => ask(context, "Switch the tool on?", ["Switch on", "Cancel"], |ui| {
                 ui.label("The beam, torch or spindle starts at once, where it stands.");
             }),
-            Some(Doubt::Unproven(dispatch)) => {
+            Some(PendingConfirmation::Unproven(request)) => {
                 ask(context, "This program is not verified", ["Run it unverified", "Cancel"], |ui| {
-                    ui.label(match dispatch.program.verdict {
+                    ui.label(match request.program.verdict {
                         Verdict::Failed => "It has FAILED verification. It may ruin the sheet or crash the machine.",
                         _ => "Nothing has checked that it makes the parts, or that it keeps within the machine.",
                     });
                 })
             }
         };
-        match self.doubt.take_if(|_| answer.is_some()).filter(|_| answer == Some(0)) {
-            Some(Doubt::ToolOn) => session.perform(Command::SwitchTool(true)),
-            Some(Doubt::Unproven(dispatch)) => session.send(*dispatch),
+        match self.pending_confirmation.take_if(|_| answer.is_some()).filter(|_| answer == Some(0)) {
+            Some(PendingConfirmation::ToolOn) => session.perform(Command::SwitchTool(true)),
+            Some(PendingConfirmation::Unproven(request)) => session.send(*request),
             None => {}
         }
     }

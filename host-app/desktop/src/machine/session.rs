@@ -13,13 +13,13 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 /// How long the machine and the window are each listened to in turn.
-const TURN: Duration = Duration::from_millis(10);
+const POLL_INTERVAL: Duration = Duration::from_millis(10);
 const REPAINT: Duration = Duration::from_millis(40);
 const LONGEST_LOG: usize = 300;
 
 /// A program on its way to the machine.
 #[derive(Clone)]
-pub struct Dispatch {
+pub struct SendRequest {
     pub sheet: Arc<Arrangement>,
     pub program: Arc<Program>,
     pub controller: Arc<Controller>,
@@ -31,7 +31,7 @@ pub struct Dispatch {
 
 enum Order {
     Perform(Command),
-    Send(Box<Dispatch>),
+    Send(Box<SendRequest>),
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -46,7 +46,7 @@ pub enum Phase {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Advance {
+pub struct SendProgress {
     pub line: u32,
     pub done: f64,
     pub seconds_left: f64,
@@ -56,13 +56,13 @@ pub struct Advance {
 pub struct Dashboard {
     pub phase: Phase,
     pub status: Status,
-    pub advance: Advance,
+    pub send_progress: SendProgress,
     /// The program that is being sent, or was sent last, and how that ended.
-    pub dispatch: Option<Dispatch>,
+    pub request: Option<SendRequest>,
     pub ending: Option<Ending>,
-    pub question: Option<Rejoining>,
+    pub question: Option<ResumePlan>,
     /// The gravest thing said since the last order.
-    pub trouble: Option<Diagnostic>,
+    pub worst_diagnostic: Option<Diagnostic>,
     /// Shared, since the dashboard is copied several times in each frame.
     pub log: Arc<VecDeque<String>>,
 }
@@ -88,7 +88,7 @@ pub struct Session {
 impl Session {
     pub fn open(context: &Context, port: &str, controller: Arc<Controller>, environment: Arc<dyn Environment>) -> Self {
         let shared = Arc::new(Mutex::new(Shared::default()));
-        let mut desk = Desk {
+        let mut operator = WindowOperator {
             shared: shared.clone(),
             context: context.clone(),
             environment,
@@ -97,7 +97,7 @@ impl Session {
         };
         let (name, own) = (port.to_string(), controller.clone());
         let thread = std::thread::Builder::new()
-            .spawn(move || desk.serve(&name, &own).unwrap_or_else(|error| desk.tell(&error)));
+            .spawn(move || operator.serve(&name, &own).unwrap_or_else(|error| operator.tell(&error)));
         Self { port: port.into(), controller, shared, thread: thread.ok() }
     }
 
@@ -118,10 +118,10 @@ impl Session {
     fn order(&self, order: Order) {
         let Shared { dashboard, order: slot, .. } = &mut *lock(&self.shared);
         if dashboard.phase == Phase::Ready {
-            (dashboard.phase, dashboard.trouble) = (Phase::Busy, None);
-            if let Order::Send(dispatch) = &order {
-                (dashboard.phase, dashboard.dispatch) = (Phase::Sending, Some((**dispatch).clone()));
-                (dashboard.advance, dashboard.ending) = Default::default();
+            (dashboard.phase, dashboard.worst_diagnostic) = (Phase::Busy, None);
+            if let Order::Send(request) = &order {
+                (dashboard.phase, dashboard.request) = (Phase::Sending, Some((**request).clone()));
+                (dashboard.send_progress, dashboard.ending) = Default::default();
             }
             *slot = Some(order);
         }
@@ -134,11 +134,11 @@ impl Session {
         self.order(Order::Perform(command));
     }
 
-    pub fn send(&self, dispatch: Dispatch) {
-        self.order(Order::Send(Box::new(dispatch)));
+    pub fn send(&self, request: SendRequest) {
+        self.order(Order::Send(Box::new(request)));
     }
 
-    pub fn interject(&self, command: Command) {
+    pub fn send_urgent(&self, command: Command) {
         lock(&self.shared).urgent.push_back(command);
     }
 
@@ -172,7 +172,7 @@ impl Shared {
     }
 }
 
-struct Desk {
+struct WindowOperator {
     shared: Arc<Mutex<Shared>>,
     context: Context,
     environment: Arc<dyn Environment>,
@@ -182,7 +182,7 @@ struct Desk {
     is_preparing: bool,
 }
 
-impl Desk {
+impl WindowOperator {
     fn update(&self, change: impl FnOnce(&mut Shared)) {
         change(&mut lock(&self.shared));
         self.context.request_repaint_after(REPAINT);
@@ -215,14 +215,14 @@ impl Desk {
             };
             match order {
                 Some(Order::Perform(command)) => drop(link.perform(command, self)?),
-                Some(Order::Send(dispatch)) => {
+                Some(Order::Send(request)) => {
                     self.is_preparing = true;
-                    let ending = self.send(&dispatch, &mut link, &mut setup).map_err(|error| self.tell(&error));
+                    let ending = self.send(&request, &mut link, &mut setup).map_err(|error| self.tell(&error));
                     self.is_preparing = false;
                     lock(&self.shared).urgent.retain(|command| !matches!(command, Command::Hold | Command::Resume));
                     self.update(|shared| shared.dashboard.ending = Some(ending.unwrap_or(Ending::Failed)));
                 }
-                None => drop(link.attend(TURN.as_secs_f64(), self)?),
+                None => drop(link.poll_idle(POLL_INTERVAL.as_secs_f64(), self)?),
             }
             self.context.request_repaint_after(REPAINT);
         }
@@ -233,12 +233,12 @@ impl Desk {
         Ok(())
     }
 
-    fn send(&mut self, dispatch: &Dispatch, link: &mut Link, in_use: &mut Setup) -> Result<Ending> {
-        let Dispatch { program, controller, journal, options, overrides, .. } = dispatch;
+    fn send(&mut self, request: &SendRequest, link: &mut Link, in_use: &mut Setup) -> Result<Ending> {
+        let SendRequest { program, controller, journal, options, overrides, .. } = request;
         lock(&self.shared).urgent.extend(overrides.iter().cloned());
         let (file, setup) = (&program.work.program, &program.work.setup);
         let open = |setup: &Setup| controller.open(setup, Arc::new(Unwatched));
-        let drivers = Drivers { setup, open: &open };
+        let drivers = DriverFactory { setup, open: &open };
         let text = ProgramFile::read(&file.name, file.bytes.as_slice())?;
         let Some(sending) = Sending::prepare(text, journal, options.clone(), drivers, self)? else {
             // The stop was taken by the reading of the program, and is the machine's too.
@@ -258,7 +258,7 @@ impl Desk {
     }
 }
 
-impl Operator for Desk {
+impl Operator for WindowOperator {
     fn command(&mut self) -> Option<Command> {
         let is_at_work = lock(&self.shared).dashboard.phase != Phase::Ready;
         if is_at_work && self.is_closing() && !std::mem::replace(&mut self.has_stopped, true) {
@@ -270,9 +270,9 @@ impl Operator for Desk {
     fn tell(&mut self, diagnostic: &Diagnostic) {
         self.update(|shared| {
             shared.note(format!("{}: {}", diagnostic.severity, diagnostic.message));
-            let least = shared.dashboard.trouble.as_ref().map_or(Severity::Note, |known| known.severity);
+            let least = shared.dashboard.worst_diagnostic.as_ref().map_or(Severity::Note, |known| known.severity);
             if diagnostic.severity > least {
-                shared.dashboard.trouble = Some(diagnostic.clone());
+                shared.dashboard.worst_diagnostic = Some(diagnostic.clone());
             }
         });
     }
@@ -287,12 +287,13 @@ impl Operator for Desk {
 
     fn progress(&mut self, progress: &Progress) {
         self.is_preparing = false;
-        let advance = Advance { line: progress.line, done: progress.done, seconds_left: progress.seconds_left };
-        self.update(|shared| shared.dashboard.advance = advance);
+        let send_progress =
+            SendProgress { line: progress.line, done: progress.done, seconds_left: progress.seconds_left };
+        self.update(|shared| shared.dashboard.send_progress = send_progress);
     }
 
-    fn confirm(&mut self, rejoining: &Rejoining) -> bool {
-        self.update(|shared| (shared.dashboard.question, shared.answer) = (Some(rejoining.clone()), None));
+    fn confirm(&mut self, resume_plan: &ResumePlan) -> bool {
+        self.update(|shared| (shared.dashboard.question, shared.answer) = (Some(resume_plan.clone()), None));
         let answer = loop {
             let is_closing = self.is_closing();
             match &mut *lock(&self.shared) {
@@ -300,7 +301,7 @@ impl Operator for Desk {
                 Shared { answer: Some(answer), .. } => break *answer,
                 _ => {}
             }
-            std::thread::sleep(TURN);
+            std::thread::sleep(POLL_INTERVAL);
         };
         self.update(|shared| shared.dashboard.question = None);
         answer

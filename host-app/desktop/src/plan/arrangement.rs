@@ -1,6 +1,6 @@
 //! One sheet with its parts in place.
 
-use crate::task::fresh_number;
+use crate::task::next_revision;
 use kerfline_geometry::{Affine, Bounds, PolylineExt};
 use kerfline_model::*;
 use kerfline_pipeline::editor::bounds_of;
@@ -23,7 +23,7 @@ impl Arrangement {
     pub fn new(stock: Stock, stock_entry: u32, parts: Arc<Vec<Part>>, mut placements: Vec<Placement>) -> Self {
         placements.retain(|it| (it.part as usize) < parts.len() && is_finite(it.pose));
         let boxes = placements.iter().map(|it| bounds_of(&parts[it.part as usize], it.pose)).collect();
-        Self { revision: fresh_number(), stock, stock_entry, parts, placements, boxes }
+        Self { revision: next_revision(), stock, stock_entry, parts, placements, boxes }
     }
 
     pub fn part(&self, placement: usize) -> &Part {
@@ -46,7 +46,7 @@ impl Arrangement {
 
     pub fn set_pose(&mut self, placement: usize, pose: Pose) {
         self.placements[placement].pose = pose;
-        (self.boxes[placement], self.revision) = (bounds_of(self.part(placement), pose), fresh_number());
+        (self.boxes[placement], self.revision) = (bounds_of(self.part(placement), pose), next_revision());
     }
 
     /// The placement whose material holds `point`, or else whose edge is within `reach`.

@@ -38,7 +38,7 @@ pub struct Activity {
 }
 
 #[derive(Default)]
-struct Live {
+struct LiveProgress {
     activity: Activity,
     forms: Option<Forms>,
     parts: Arc<Vec<Part>>,
@@ -47,9 +47,9 @@ struct Live {
     has_news: bool,
 }
 
-struct Watcher {
+struct RunMonitor {
     context: Context,
-    live: Mutex<Live>,
+    live: Mutex<LiveProgress>,
     stop: AtomicBool,
     cancel: AtomicBool,
 }
@@ -57,35 +57,35 @@ struct Watcher {
 /// Dropping it cancels the run.
 pub struct Planner {
     pub revision: u64,
-    watcher: Arc<Watcher>,
+    monitor: Arc<RunMonitor>,
     task: Option<Task<Plan>>,
 }
 
 impl Planner {
     pub fn start(context: &Context, document: &Document, library: Arc<Library>) -> Self {
         let (live, stop, cancel) = Default::default();
-        let watcher = Arc::new(Watcher { context: context.clone(), live, stop, cancel });
-        let (text, name, own) = (document.text().to_string(), document.name(), watcher.clone());
+        let monitor = Arc::new(RunMonitor { context: context.clone(), live, stop, cancel });
+        let (text, name, own) = (document.text().to_string(), document.name(), monitor.clone());
         let task = Task::spawn(context, move || plan(&text, &name, &library, &own).unwrap_or_else(Plan::failed));
-        Self { revision: document.revision(), watcher, task: Some(task) }
+        Self { revision: document.revision(), monitor, task: Some(task) }
     }
 
     /// Ends the nester's search; the run goes on with its best layout.
     pub fn keep_layout(&self) {
-        self.watcher.stop.store(true, Relaxed);
+        self.monitor.stop.store(true, Relaxed);
     }
 
     pub fn activity(&self) -> Activity {
-        lock(&self.watcher.live).activity.clone()
+        lock(&self.monitor.live).activity.clone()
     }
 
     pub fn take_forms(&self) -> Option<Forms> {
-        lock(&self.watcher.live).forms.take()
+        lock(&self.monitor.live).forms.take()
     }
 
     /// The best layout so far, if it has changed.
     pub fn take_layout(&self) -> Option<Vec<SheetPlan>> {
-        let mut live = lock(&self.watcher.live);
+        let mut live = lock(&self.monitor.live);
         std::mem::take(&mut live.has_news).then(|| live.sheets.clone())
     }
 
@@ -96,21 +96,21 @@ impl Planner {
 
 impl Drop for Planner {
     fn drop(&mut self) {
-        self.watcher.cancel.store(true, Relaxed);
+        self.monitor.cancel.store(true, Relaxed);
     }
 }
 
-fn plan(text: &str, name: &str, library: &Library, watcher: &Arc<Watcher>) -> Result<Plan> {
+fn plan(text: &str, name: &str, library: &Library, monitor: &Arc<RunMonitor>) -> Result<Plan> {
     let Library { folder, catalogue, .. } = library;
     let forms = editor::forms(text, name, folder, catalogue)?;
     let has_budget = forms.stages.iter().any(|stage| Attribute::find(&stage.values, "seconds").is_some());
-    lock(&watcher.live).forms = Some(forms);
+    lock(&monitor.live).forms = Some(forms);
     let controller = editor::settings(text, name, folder, catalogue).and_then(editor::controller).map(Arc::new);
     let job = match Job::parse(text, name, folder, &[], catalogue) {
         Ok(job) => job,
         Err(error) => return Ok(Plan { controller: Some(controller), ..Plan::failed(error) }),
     };
-    let mut outcome = kerfline_pipeline::run(&job, watcher.clone());
+    let mut outcome = kerfline_pipeline::run(&job, monitor.clone());
     let works = std::iter::zip(editor::take_sheets(&mut outcome), &outcome.report.sheets);
     let sheet = |(work, entry): (editor::Work, &kerfline_pipeline::SheetEntry)| {
         let SheetLayout { stock, parts, placements, .. } = work.sheet.clone();
@@ -124,19 +124,19 @@ fn plan(text: &str, name: &str, library: &Library, watcher: &Arc<Watcher>) -> Re
             program: (!work.program.name.is_empty()).then(|| Arc::new(Program::new(work, verdict))),
         }
     };
-    let sheets: Vec<SheetPlan> = works.filter(|_| !watcher.cancelled()).map(sheet).collect();
+    let sheets: Vec<SheetPlan> = works.filter(|_| !monitor.cancelled()).map(sheet).collect();
     Ok(Plan {
         is_final: !sheets.is_empty(),
         // Pins that a nester has refused must stay in sight, to be moved.
-        sheets: if sheets.is_empty() { lock(&watcher.live).sheets.clone() } else { sheets },
+        sheets: if sheets.is_empty() { lock(&monitor.live).sheets.clone() } else { sheets },
         findings: [&library.warnings[..], &outcome.diagnostics].concat(),
         run: Some((Arc::new(job), Arc::new(outcome))),
         controller: Some(controller),
-        is_timed: has_budget || watcher.stop.load(Relaxed),
+        is_timed: has_budget || monitor.stop.load(Relaxed),
     })
 }
 
-impl Monitor for Watcher {
+impl Monitor for RunMonitor {
     fn stage_began(&self, name: &str, kind: Kind) {
         lock(&self.live).activity =
             Activity { stage: name.into(), is_nesting: kind == Kind::Nester, ..Activity::default() };

@@ -1,6 +1,6 @@
 //! One sheet's program: its text, its picture and its course in time.
 
-use crate::task::fresh_number;
+use crate::task::next_revision;
 use kerfline_geometry::Segment;
 use kerfline_model::*;
 use kerfline_pipeline::editor::Work;
@@ -46,7 +46,7 @@ pub struct Program {
 }
 
 /// Where a program stands at some time.
-pub struct Moment {
+pub struct PlaybackState {
     pub line: u32,
     pub position: Point3,
     /// What the step in hand has done so far.
@@ -64,7 +64,7 @@ impl Program {
         let mut line_ends: Vec<usize> = (0..bytes.len()).filter(ends_line).map(|at| at + 1).collect();
         line_ends.extend((line_ends.last().unwrap_or(&0) < &bytes.len()).then_some(bytes.len()));
         Self {
-            revision: fresh_number(),
+            revision: next_revision(),
             verdict,
             pierces: traces.iter().filter(|it| it.kind == Trace::Pierce).map(|it| it.path.start).collect(),
             traces,
@@ -120,7 +120,7 @@ impl Program {
         step.map_or(line, |step| step.line)
     }
 
-    pub fn at(&self, seconds: f64) -> Option<Moment> {
+    pub fn at(&self, seconds: f64) -> Option<PlaybackState> {
         let steps = &self.work.motion.steps;
         let index = self.step_ends.partition_point(|&end| end < seconds).min(steps.len().checked_sub(1)?);
         let (from, began) = index.checked_sub(1).map_or(Default::default(), |it| (steps[it].to, self.step_ends[it]));
@@ -128,7 +128,7 @@ impl Program {
         let share = if lasts > 0.0 { ((seconds - began) / lasts).clamp(0.0, 1.0) } else { 1.0 };
         let done = Segment::of_move(from, step.to, step.shape).between(0.0, share);
         let position = done.end.with_z(from.z + (step.to.z - from.z) * share);
-        Some(Moment { line: step.line, position, done, tool_on: step.tool_on && step.kind != StepKind::Rapid })
+        Some(PlaybackState { line: step.line, position, done, tool_on: step.tool_on && step.kind != StepKind::Rapid })
     }
 
     pub fn traces_of(&self, lines: Range<u32>) -> &[Traced] {

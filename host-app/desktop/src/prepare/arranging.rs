@@ -1,12 +1,12 @@
 //! The sheet in the first mode: selecting, dragging and pinning the placed parts.
 
 use super::sheet_tools::{SheetTool, ToolState};
+use crate::action::{Edit, UiAction};
 use crate::canvas::{Surface, *};
 use crate::plan::Arrangement;
 use crate::project::{Project, pin_all};
 use crate::task::Task;
 use crate::theme::*;
-use crate::wish::{Edit, Wish};
 use eframe::egui::{Id, Ui};
 use kerfline_geometry::{Affine, Bounds, PolylineExt};
 use kerfline_model::*;
@@ -25,14 +25,14 @@ pub struct Arranging {
     /// The layout that the selection counts in.
     selected_in: Option<Arc<Arrangement>>,
     /// Whether the drag in hand began on a part.
-    carries: Option<bool>,
+    drags_selection: Option<bool>,
     /// For the place last tried.
     clashes: (Point, Vec<Diagnostic>),
     checking: Option<Task<(Point, Vec<Diagnostic>)>>,
 }
 
 impl Arranging {
-    pub fn toolbar(&mut self, ui: &mut Ui, project: &mut Project, wishes: &mut Vec<Wish>) {
+    pub fn toolbar(&mut self, ui: &mut Ui, project: &mut Project, actions: &mut Vec<UiAction>) {
         self.follow(project);
         self.tool_buttons(ui);
         ui.separator();
@@ -44,10 +44,13 @@ impl Arranging {
             return;
         }
         let (sheet, selection) = (project.sheet, &self.selection);
-        wishes.extend(
-            ui.button("Turn").on_hover_text("By 15°: R, or Shift+R").clicked().then_some(Wish::Edit(Edit::Turn(1.0))),
+        actions.extend(
+            ui.button("Turn")
+                .on_hover_text("By 15°: R, or Shift+R")
+                .clicked()
+                .then_some(UiAction::Edit(Edit::Turn(1.0))),
         );
-        wishes.extend(ui.button("Mirror").on_hover_text("M").clicked().then_some(Wish::Edit(Edit::Mirror)));
+        actions.extend(ui.button("Mirror").on_hover_text("M").clicked().then_some(UiAction::Edit(Edit::Mirror)));
         let is_pinned = project.arrangement().is_some_and(|it| selection.iter().all(|&own| it.placements[own].pinned));
         if ui.button(if is_pinned { "Unpin" } else { "Pin" }).clicked() {
             let set = |it: &mut [Arrangement]| {
@@ -147,7 +150,7 @@ impl Arranging {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, canvas: &mut Canvas, project: &mut Project, shown: Shown) -> Result<()> {
+    pub fn show(&mut self, ui: &mut Ui, canvas: &mut Canvas, project: &mut Project, shown: Overlays) -> Result<()> {
         self.follow(project);
         let unit = Unit(project.document.as_ref().map_or(1.0, |job| job.unit()));
         let bounds = project.arrangement().map_or(Bounds::EMPTY, |sheet| sheet.bounds());
@@ -201,7 +204,7 @@ impl Arranging {
         let (from, to) = match surface.gesture {
             Some(Gesture::Drag { from, to } | Gesture::Drop { from, to }) => (from, to),
             click => {
-                self.carries = None;
+                self.drags_selection = None;
                 if let Some(Gesture::Click(at)) = click {
                     self.selection.retain(|_| adds);
                     let hit = sheet.placement_at(at, surface.reach());
@@ -210,18 +213,18 @@ impl Arranging {
                 return Ok(());
             }
         };
-        if self.carries.is_none() {
+        if self.drags_selection.is_none() {
             let hit = sheet.placement_at(from, 0.0);
             let keeps = adds || hit.is_some_and(|own| self.selection.contains(&own));
             self.selection.retain(|_| keeps);
             self.selection.extend(hit);
-            (self.carries, self.clashes) = (Some(hit.is_some()), Default::default());
+            (self.drags_selection, self.clashes) = (Some(hit.is_some()), Default::default());
         }
         let steps = (to - from) / DRAG_STEP;
         let (by, marquee) = (Point::new(steps.x.round(), steps.y.round()) * DRAG_STEP, Marquee::new(from, to));
-        match (self.carries == Some(true), surface.gesture) {
+        match (self.drags_selection == Some(true), surface.gesture) {
             (true, Some(Gesture::Drop { .. })) => self.transform(project, Affine::translation(by))?,
-            (true, _) => self.carry(ui, surface, sheet, project, by, to),
+            (true, _) => self.drag_selection(ui, surface, sheet, project, by, to),
             (false, Some(Gesture::Drop { .. })) => {
                 self.selection
                     .extend((0..sheet.boxes.len()).filter(|&own| marquee.takes(sheet.boxes[own], sheet.edges(own))));
@@ -232,7 +235,15 @@ impl Arranging {
     }
 
     /// Shows the selection where it would be dropped, and what it would run into there.
-    fn carry(&mut self, ui: &Ui, surface: &Surface, sheet: &Arc<Arrangement>, project: &Project, by: Point, at: Point) {
+    fn drag_selection(
+        &mut self,
+        ui: &Ui,
+        surface: &Surface,
+        sheet: &Arc<Arrangement>,
+        project: &Project,
+        by: Point,
+        at: Point,
+    ) {
         if let Some(Ok(clashes)) = Task::finish(&mut self.checking) {
             self.clashes = clashes;
         }

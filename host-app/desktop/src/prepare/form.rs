@@ -6,7 +6,7 @@ use eframe::egui::{ComboBox, Ui};
 use kerfline_model::{Attribute, OptionSpec, OptionType, Value};
 use kerfline_pipeline::editor::Form;
 
-const AS_USUAL: &str = "(default)";
+const DEFAULT_LABEL: &str = "(default)";
 
 /// A row for each option that `wanted` lets through. `path` leads to the table.
 pub fn form(ui: &mut Ui, document: &mut Document, path: &[&str], form: &Form, wanted: impl Fn(&str) -> bool) {
@@ -44,12 +44,12 @@ fn field(
             ui.checkbox(&mut flag, "").accessible_name(name).changed().then(|| Some(flag.into()))
         }
         OptionType::Choice(choices) => {
-            let shown = given.and_then(|it| it.as_str()).or(holds.and_then(Value::as_text)).unwrap_or(AS_USUAL);
+            let shown = given.and_then(|it| it.as_str()).or(holds.and_then(Value::as_text)).unwrap_or(DEFAULT_LABEL);
             let mut chosen = None;
             let list = ComboBox::from_id_salt(&name).width(ui.available_width()).truncate().selected_text(shown);
             let list = list.show_ui(ui, |ui| {
                 for choice in [None].into_iter().chain(choices.iter().map(Some)) {
-                    let text = choice.map_or(AS_USUAL, String::as_str);
+                    let text = choice.map_or(DEFAULT_LABEL, String::as_str);
                     if ui.selectable_label(text == stored, text).clicked() {
                         chosen = Some(choice.map(Into::into));
                     }

@@ -1,7 +1,7 @@
 //! Edits a shop's own machine profile. A built-in one is extended, not changed.
 
 use super::form::{form, title};
-use super::settings::fold;
+use super::settings::collapsing;
 use crate::job::Document;
 use crate::project::Project;
 use crate::theme::*;
@@ -73,7 +73,7 @@ impl MachineEditor {
                         heading(ui, name);
                         rows(ui);
                     } else {
-                        fold(ui, &title(name), rows);
+                        collapsing(ui, &title(name), rows);
                     }
                 }
             },

@@ -1,10 +1,10 @@
 //! The list of the job's drawings, with their quantities.
 
 use super::form::{as_typed, form, parsed};
+use crate::action::UiAction;
 use crate::job::{Document, PartEntry, is_model};
 use crate::project::Project;
 use crate::theme::*;
-use crate::wish::Wish;
 use eframe::egui::*;
 use kerfline_geometry::{Bounds, PolylineExt};
 use kerfline_model::{OptionType, Part};
@@ -15,11 +15,11 @@ const THUMBNAIL: f32 = 44.0;
 /// A thumbnail of more corners than this skips some.
 const THUMBNAIL_CORNERS: usize = 150;
 
-pub fn parts_panel(ui: &mut Ui, project: &mut Project, wishes: &mut Vec<Wish>) {
+pub fn parts_panel(ui: &mut Ui, project: &mut Project, actions: &mut Vec<UiAction>) {
     let Project { document: Some(document), plan, forms, .. } = project else { return };
     heading(ui, "Parts");
     if ui.add_sized([ui.available_width(), 26.0], Button::new("Add drawings…")).clicked() {
-        wishes.push(Wish::AddDrawings);
+        actions.push(UiAction::AddDrawings);
     }
     let parts = plan.sheets.iter().flat_map(|sheet| sheet.arrangement.parts.iter()).rev();
     let shapes: BTreeMap<&str, &Part> = parts.map(|part| (part.file.as_str(), part)).collect();
@@ -28,7 +28,7 @@ pub fn parts_panel(ui: &mut Ui, project: &mut Project, wishes: &mut Vec<Wish>) {
             ui.push_id(entry.number, |ui| {
                 let shape = shapes.get(entry.file.as_str()).copied();
                 let card = Frame::new().fill(palette(ui).field).stroke((1.0, palette(ui).line)).corner_radius(6);
-                card.inner_margin(8).show(ui, |ui| part_card(ui, document, &entry, shape, forms.as_deref(), wishes));
+                card.inner_margin(8).show(ui, |ui| part_card(ui, document, &entry, shape, forms.as_deref(), actions));
             });
         }
         if let Some(list) = document.string(&["parts"]) {
@@ -43,7 +43,7 @@ fn part_card(
     entry: &PartEntry,
     shape: Option<&Part>,
     forms: Option<&Forms>,
-    wishes: &mut Vec<Wish>,
+    actions: &mut Vec<UiAction>,
 ) {
     ui.set_width(ui.available_width());
     let name = entry.file.rsplit('/').next().unwrap_or_default();
@@ -62,16 +62,16 @@ fn part_card(
             document.edit(|job| job.set_quantity(entry, quantity));
         }
         let edit = ui.add_enabled(!is_model(name), Button::new("Edit")).accessible_name(format!("Edit {name}"));
-        wishes.extend(edit.clicked().then_some(Wish::EditDrawing(entry.number)));
+        actions.extend(edit.clicked().then_some(UiAction::EditDrawing(entry.number)));
         ui.toggle_value(&mut is_open, "More").accessible_name(format!("More about {name}"));
     });
     ui.data_mut(|data| data.insert_temp(ui.scope_id(), is_open));
     if is_open {
-        details(ui, document, entry, forms, wishes);
+        details(ui, document, entry, forms, actions);
     }
 }
 
-fn details(ui: &mut Ui, document: &mut Document, part: &PartEntry, forms: Option<&Forms>, wishes: &mut Vec<Wish>) {
+fn details(ui: &mut Ui, document: &mut Document, part: &PartEntry, forms: Option<&Forms>, actions: &mut Vec<UiAction>) {
     let path = ["part", &part.key, "rotations"];
     let stored = document.get(&path).and_then(|item| item.as_value()).map(as_typed).unwrap_or_default();
     let help = "The angles that the nester may use, such as 0, 180 for a grain.";
@@ -91,7 +91,7 @@ fn details(ui: &mut Ui, document: &mut Document, part: &PartEntry, forms: Option
             document.edit(|job| edits.iter().for_each(|path| job.remove(path)));
         }
         if ui.button("Remove").clicked() {
-            wishes.push(Wish::Remove("part", part.number));
+            actions.push(UiAction::Remove("part", part.number));
         }
     });
 }
@@ -108,7 +108,7 @@ fn thumbnail(ui: &mut Ui, part: Option<&Part>) -> Option<Bounds> {
     let bounds = flat.outline.path.bounds();
     let view = crate::canvas::View::fitting(rect.shrink(2.0), bounds, 1.0);
     for edge in flat.boundaries().take(THUMBNAIL_CORNERS / 4) {
-        let points = edge.path.flattened(view.fineness());
+        let points = edge.path.flattened(view.chord_tolerance());
         let points = points.iter().step_by(points.len().div_ceil(THUMBNAIL_CORNERS).max(1));
         ui.painter()
             .add(Shape::closed_line(points.map(|&it| view.to_screen(it)).collect(), Stroke::new(1.0, colours.cut)));

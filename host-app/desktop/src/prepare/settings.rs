@@ -1,11 +1,11 @@
 //! The job's settings: machine, material, stock, tools and stages.
 
 use super::form::{as_typed, form, parsed, title};
+use crate::action::UiAction;
 use crate::job::Document;
 use crate::plan::Library;
 use crate::project::Project;
 use crate::theme::*;
-use crate::wish::Wish;
 use eframe::egui::{CollapsingHeader, ComboBox, ScrollArea, Ui};
 use kerfline_model::{OptionType, Process};
 use kerfline_pipeline::editor::{Form, Forms};
@@ -13,11 +13,11 @@ use kerfline_pipeline::editor::{Form, Forms};
 const BEAM_KEYS: [&str; 3] = ["kerf", "feed", "power"];
 const CUTTER_KEYS: [&str; 5] = ["diameter", "shape", "feed", "spindle_speed", "step_down"];
 
-pub fn settings_panel(ui: &mut Ui, project: &mut Project, wishes: &mut Vec<Wish>) {
+pub fn settings_panel(ui: &mut Ui, project: &mut Project, actions: &mut Vec<UiAction>) {
     let Project { document: Some(document), library: Some(library), forms, .. } = project else { return };
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         heading(ui, "Machine");
-        machine(ui, document, library, forms.as_deref(), wishes);
+        machine(ui, document, library, forms.as_deref(), actions);
         let Some(forms) = forms.as_deref() else { return };
         let table = |name: &str| forms.tables.iter().find(|form| form.path == [name]);
         let ([Some(material), Some(sheet), Some(tool), Some(cutting), Some(layer)], is_flat) =
@@ -28,22 +28,24 @@ pub fn settings_panel(ui: &mut Ui, project: &mut Project, wishes: &mut Vec<Wish>
         heading(ui, "Material");
         materials(ui, document, forms, material);
         heading(ui, "Stock");
-        stock(ui, document, sheet, wishes);
+        stock(ui, document, sheet, actions);
         heading(ui, "Tool");
         tools(ui, document, tool, forms.process);
         heading(ui, "Cutting");
         form(ui, document, &["cutting"], cutting, |key| key == "common_line" && is_flat);
-        fold(ui, "Tolerance and heights", |ui| form(ui, document, &["cutting"], cutting, |key| key != "common_line"));
-        fold(ui, "Layers", |ui| layers(ui, document, layer, wishes));
+        collapsing(ui, "Tolerance and heights", |ui| {
+            form(ui, document, &["cutting"], cutting, |key| key != "common_line")
+        });
+        collapsing(ui, "Layers", |ui| layers(ui, document, layer, actions));
         heading(ui, "Stages");
         stages(ui, document, forms);
         for keys in ["output", "rates", "limits"].into_iter().filter_map(table) {
-            fold(ui, &title(&keys.path[0]), |ui| form(ui, document, &[&keys.path[0]], keys, |_| true));
+            collapsing(ui, &title(&keys.path[0]), |ui| form(ui, document, &[&keys.path[0]], keys, |_| true));
         }
     });
 }
 
-pub fn fold(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
+pub fn collapsing(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
     CollapsingHeader::new(name).show_unindented(ui, content);
 }
 
@@ -64,7 +66,13 @@ fn choose(ui: &mut Ui, name: &str, shown: &str, choices: &[(String, String)]) ->
     chosen
 }
 
-fn machine(ui: &mut Ui, document: &mut Document, library: &Library, forms: Option<&Forms>, wishes: &mut Vec<Wish>) {
+fn machine(
+    ui: &mut Ui,
+    document: &mut Document,
+    library: &Library,
+    forms: Option<&Forms>,
+    actions: &mut Vec<UiAction>,
+) {
     let name = document.string(&["machine"]).unwrap_or_default().to_string();
     let choices = library.machines.iter().map(|it| (it.name.clone(), it.summary.clone().unwrap_or_default()));
     let choices: Vec<_> = choices.collect();
@@ -77,10 +85,10 @@ fn machine(ui: &mut Ui, document: &mut Document, library: &Library, forms: Optio
         };
         let last = forms.map(|forms| format!("{:?}", forms.process).to_lowercase());
         document.edit(|job| job.set_machine(&machine.name, (last != machine.process).then_some(process)));
-        wishes.push(Wish::RememberMachine(machine.name.clone()));
+        actions.push(UiAction::RememberMachine(machine.name.clone()));
     }
     choices.iter().filter(|choice| choice.0 == name).for_each(|(_, summary)| note(ui, summary));
-    wishes.extend(button_if(ui, forms.is_some(), "Edit machine…").then_some(Wish::EditMachine));
+    actions.extend(button_if(ui, forms.is_some(), "Edit machine…").then_some(UiAction::EditMachine));
 }
 
 fn materials(ui: &mut Ui, document: &mut Document, forms: &Forms, keys: &Form) {
@@ -106,7 +114,7 @@ fn materials(ui: &mut Ui, document: &mut Document, forms: &Forms, keys: &Form) {
     }
 }
 
-fn stock(ui: &mut Ui, document: &mut Document, keys: &Form, wishes: &mut Vec<Wish>) {
+fn stock(ui: &mut Ui, document: &mut Document, keys: &Form, actions: &mut Vec<UiAction>) {
     if document.count("sheet") == 0 {
         note(ui, "With no sheet, parts stay as they were drawn.");
     }
@@ -117,10 +125,10 @@ fn stock(ui: &mut Ui, document: &mut Document, keys: &Form, wishes: &mut Vec<Wis
         let path = ["sheet", &key];
         form(ui, document, &path, keys, |key| key == "size" && remnant.is_none());
         ui.push_id(number, |ui| {
-            fold(ui, "Margins, count and cost", |ui| {
+            collapsing(ui, "Margins, count and cost", |ui| {
                 form(ui, document, &path, keys, |key| key != "size" && (key != "units" || remnant.is_some()));
                 if ui.button("Remove this stock").clicked() {
-                    wishes.push(Wish::Remove("sheet", number));
+                    actions.push(UiAction::Remove("sheet", number));
                 }
             });
         });
@@ -129,7 +137,7 @@ fn stock(ui: &mut Ui, document: &mut Document, keys: &Form, wishes: &mut Vec<Wis
         if ui.button("Add sheet").clicked() {
             document.edit(|job| job.add_sheet());
         }
-        wishes.extend(ui.button("Add remnant…").clicked().then_some(Wish::AddRemnant));
+        actions.extend(ui.button("Add remnant…").clicked().then_some(UiAction::AddRemnant));
     });
 }
 
@@ -144,11 +152,11 @@ fn tools(ui: &mut Ui, document: &mut Document, keys: &Form, process: Process) {
     let twin = hidden(document, &["tool"]);
     let is_main = |key: &str| main.contains(&key) || ["kerf", "diameter"].contains(&key);
     form(ui, document, &["tool"], keys, |key| is_main(key) && key != twin);
-    fold(ui, "More tool settings", |ui| form(ui, document, &["tool"], keys, |key| !is_main(key)));
-    fold(ui, "Further tools", |ui| {
+    collapsing(ui, "More tool settings", |ui| form(ui, document, &["tool"], keys, |key| !is_main(key)));
+    collapsing(ui, "Further tools", |ui| {
         let bare = Form { values: Vec::new(), ..keys.clone() };
         for name in document.keys(&["tools"]) {
-            fold(ui, &name, |ui| {
+            collapsing(ui, &name, |ui| {
                 let twin = hidden(document, &["tools", &name]);
                 form(ui, document, &["tools", &name], &bare, |key| key != twin);
                 if ui.button("Remove this tool").clicked() {
@@ -164,11 +172,11 @@ fn tools(ui: &mut Ui, document: &mut Document, keys: &Form, process: Process) {
     });
 }
 
-fn layers(ui: &mut Ui, document: &mut Document, keys: &Form, wishes: &mut Vec<Wish>) {
+fn layers(ui: &mut Ui, document: &mut Document, keys: &Form, actions: &mut Vec<UiAction>) {
     for number in 0..document.count("layer") {
         form(ui, document, &["layer", &number.to_string()], keys, |_| true);
         if ui.push_id(number, |ui| ui.button("Remove this rule")).inner.clicked() {
-            wishes.push(Wish::Remove("layer", number));
+            actions.push(UiAction::Remove("layer", number));
         }
         ui.separator();
     }
@@ -188,14 +196,14 @@ fn stages(ui: &mut Ui, document: &mut Document, forms: &Forms) {
     for stage in &forms.stages {
         let path: Vec<&str> = stage.path.iter().map(String::as_str).collect();
         if !seen.contains(&path) {
-            fold(ui, &title(path[path.len() - 1]), |ui| {
+            collapsing(ui, &title(path[path.len() - 1]), |ui| {
                 note(ui, &stage.summary);
                 form(ui, document, &path, stage, |_| true);
             });
             seen.push(path);
         }
     }
-    fold(ui, "Pipeline", |ui| {
+    collapsing(ui, "Pipeline", |ui| {
         let usual: Vec<&str> = seen.iter().filter(|path| path[0] == "stage").map(|path| path[1]).collect();
         let stored = document.get(&["pipeline"]).and_then(|it| it.as_value()).map_or(usual.join(", "), as_typed);
         note(ui, "The stages, in order. Clear the list to have the machine's own.");

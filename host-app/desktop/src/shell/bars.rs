@@ -2,10 +2,10 @@
 
 use super::Desktop;
 use super::keys::{self, SHORTCUTS};
+use crate::action::{Mode, NextDocument, UiAction};
 use crate::findings;
 use crate::project::Project;
 use crate::theme::*;
-use crate::wish::{Leave, Mode, Wish};
 use eframe::egui::*;
 
 const MODES: [(Mode, &str); 3] = [(Mode::Prepare, "Prepare"), (Mode::Simulate, "Simulate"), (Mode::Cut, "Cut")];
@@ -26,7 +26,7 @@ impl Desktop {
             for (place, (mode, name)) in [-1.0, 0.0, 1.0].into_iter().zip(MODES) {
                 let rect = Rect::from_center_size(bar.center() + vec2(place * (MODE_SIZE.x + 4.0), 0.0), MODE_SIZE);
                 let tab = ui.place(rect, Button::selectable(self.mode == mode, RichText::new(name).size(15.0)));
-                self.wishes.extend(tab.clicked().then_some(Wish::Mode(mode)));
+                self.actions.extend(tab.clicked().then_some(UiAction::Mode(mode)));
             }
         }
         ui.scope_builder(within(bar, Layout::right_to_left(Align::Center)), |ui| {
@@ -40,27 +40,27 @@ impl Desktop {
         let has_parts =
             project.document.as_ref().is_none_or(|job| job.count("part") > 0 || job.get(&["parts"]).is_some());
         let can_drive = matches!(project.plan.controller, Some(Ok(_)));
-        let (name, wish) = match (self.mode, project.first_error().filter(|_| project.is_current())) {
+        let (name, action) = match (self.mode, project.first_error().filter(|_| project.is_current())) {
             (Mode::Cut, _) => return,
-            (Mode::Prepare, _) if self.sketching.is_some() => ("Back to the sheet", Wish::LeaveDrawing),
-            _ if !has_parts => ("Add drawings", Wish::AddDrawings),
-            (_, Some(error)) => ("Show the fault", Wish::Show((*error.place).clone())),
-            (Mode::Prepare, None) => ("Next: simulate", Wish::Mode(Mode::Simulate)),
-            (Mode::Simulate, None) if can_drive => ("Next: cut", Wish::Mode(Mode::Cut)),
-            (Mode::Simulate, None) => ("Write programs…", Wish::WritePrograms),
+            (Mode::Prepare, _) if self.sketching.is_some() => ("Back to the sheet", UiAction::LeaveDrawing),
+            _ if !has_parts => ("Add drawings", UiAction::AddDrawings),
+            (_, Some(error)) => ("Show the fault", UiAction::Show((*error.place).clone())),
+            (Mode::Prepare, None) => ("Next: simulate", UiAction::Mode(Mode::Simulate)),
+            (Mode::Simulate, None) if can_drive => ("Next: cut", UiAction::Mode(Mode::Cut)),
+            (Mode::Simulate, None) => ("Write programs…", UiAction::WritePrograms),
         };
-        self.wishes.extend(ui.add(solid_button(name, palette(ui).accent)).clicked().then_some(wish));
+        self.actions.extend(ui.add(solid_button(name, palette(ui).accent)).clicked().then_some(action));
     }
 
     fn menus(&mut self, ui: &mut Ui) {
         let job = self.project.as_ref().and_then(|project| project.document.as_ref());
         let (has_job, can_undo, can_redo) =
             (job.is_some(), job.is_some_and(|it| it.can_undo()), job.is_some_and(|it| it.can_redo()));
-        let (wishes, recent) = (&mut self.wishes, &self.memory.kept.recent);
+        let (actions, recent) = (&mut self.actions, &self.user_state.preferences.recent);
         let mut items = |ui: &mut Ui, names: &[&str], enabled: bool| {
-            for (name, shortcut, wish) in SHORTCUTS.iter().filter(|item| names.contains(&item.0)) {
+            for (name, shortcut, action) in SHORTCUTS.iter().filter(|item| names.contains(&item.0)) {
                 let keys = shortcut.map(|shortcut| keys::in_words(ui.ctx(), shortcut)).unwrap_or_default();
-                wishes.extend(ui.add_enabled(enabled, Button::new(*name).shortcut_text(keys)).clicked().then(wish));
+                actions.extend(ui.add_enabled(enabled, Button::new(*name).shortcut_text(keys)).clicked().then(action));
             }
         };
         let mut chosen = None;
@@ -88,12 +88,12 @@ impl Desktop {
             ui.separator();
             items(ui, &["Job text…"], has_job);
         });
-        self.wishes.extend(chosen.map(|path| Wish::Leave(Leave::Open(path.clone()))));
+        self.actions.extend(chosen.map(|path| UiAction::SwitchTo(NextDocument::Open(path.clone()))));
         ui.menu_button("View", |ui| {
             for (dark, name) in [(Some(false), "Light"), (Some(true), "Dark"), (None, "As the system")] {
-                if ui.radio(self.memory.kept.dark == dark, name).clicked() {
-                    self.memory.change(|kept| kept.dark = dark);
-                    self.memory.apply_theme(ui.ctx());
+                if ui.radio(self.user_state.preferences.dark == dark, name).clicked() {
+                    self.user_state.change(|preferences| preferences.dark = dark);
+                    self.user_state.apply_theme(ui.ctx());
                 }
             }
         });
@@ -102,7 +102,7 @@ impl Desktop {
     pub(super) fn toolbar(&mut self, ui: &mut Ui) {
         let unit = self.unit();
         ui.spacing_mut().item_spacing.x = 4.0;
-        self.wishes.extend(ui.button("Fit").on_hover_text("F").clicked().then_some(Wish::Fit));
+        self.actions.extend(ui.button("Fit").on_hover_text("F").clicked().then_some(UiAction::Fit));
         if let Some(sketching) = self.sketching.as_mut().filter(|_| self.mode == Mode::Prepare) {
             ui.separator();
             return sketching.toolbar(ui);
@@ -121,7 +121,7 @@ impl Desktop {
             (Mode::Prepare, _) if project.document.is_none() => {
                 note(ui, "A cut file can be watched and cut, but not changed.")
             }
-            (Mode::Prepare, _) => self.arranging.toolbar(ui, project, &mut self.wishes),
+            (Mode::Prepare, _) => self.arranging.toolbar(ui, project, &mut self.actions),
             (Mode::Simulate, Some(program)) => self.simulating.toolbar(ui, program, unit),
             _ => {}
         }

@@ -1,22 +1,22 @@
 //! The questions and editors that lie over the window.
 
 use super::Desktop;
+use crate::action::NextDocument;
 use crate::findings::in_full;
 use crate::job::Settings;
 use crate::prepare::MachineEditor;
 use crate::project::Project;
 use crate::theme::*;
-use crate::wish::Leave;
 use eframe::egui::*;
 use kerfline_model::{Diagnostic, Result};
 use std::path::PathBuf;
 
 pub enum Dialog {
     Fault(Diagnostic),
-    Unsaved(Leave),
+    Unsaved(NextDocument),
     /// A program that was changed by hand would be lost.
-    Rewritten(Leave),
-    ChangedOnDisk(PathBuf, Option<Leave>),
+    Rewritten(NextDocument),
+    ChangedOnDisk(PathBuf, Option<NextDocument>),
     /// The window is to close while the machine works.
     Cutting,
     Machine(Box<MachineEditor>),
@@ -30,7 +30,7 @@ impl Desktop {
         if let Some(mut open) = self.dialog.take() {
             match self.answer(context, &mut open) {
                 None => self.dialog = Some(open),
-                Some(outcome) => outcome.unwrap_or_else(|error| self.complain(error)),
+                Some(outcome) => outcome.unwrap_or_else(|error| self.show_error(error)),
             }
         }
         if (self.dialog.is_some() || self.machine.has_question()) && self.machine.is_connected() {
@@ -49,24 +49,24 @@ impl Desktop {
                 let title = if fault.is_error() { "That did not work" } else { "Please note" };
                 ask(context, title, ["Close"], |ui| in_full(ui, fault)).map(|_| Ok(()))?
             }
-            Dialog::Unsaved(leave) => {
+            Dialog::Unsaved(next_document) => {
                 match ask(
                     context,
                     "Save the changes?",
                     ["Save", "Discard", "Cancel"],
                     text(format!("{name} has changes that are not saved.")),
                 )? {
-                    0 => self.save(context, Some(leave.clone())),
-                    1 => self.leave(context, leave.clone()),
+                    0 => self.save(context, Some(next_document.clone())),
+                    1 => self.switch_document(context, next_document.clone()),
                     _ => Ok(()),
                 }
             }
-            Dialog::Rewritten(leave) => {
+            Dialog::Rewritten(next_document) => {
                 let cause = text("A program has been changed by hand, and is not part of the job.".into());
                 match ask(context, "Drop those changes?", ["Drop them", "Cancel"], cause)? {
                     0 => {
                         self.project.iter_mut().for_each(Project::settle_programs);
-                        self.ask_to_leave(context, leave.clone())
+                        self.confirm_switch(context, next_document.clone())
                     }
                     _ => Ok(()),
                 }
@@ -84,7 +84,7 @@ impl Desktop {
                 match ask(context, "The machine is at work", ["Stop and close", "Keep cutting"], cause)? {
                     0 => {
                         self.machine.stop();
-                        self.ask_to_leave(context, Leave::Quit)
+                        self.confirm_switch(context, NextDocument::Quit)
                     }
                     _ => Ok(()),
                 }
@@ -92,7 +92,7 @@ impl Desktop {
             Dialog::Machine(editor) => {
                 if let Some((name, job)) = dialog(context, "machine", |ui| editor.show(ui))?.zip(self.job()) {
                     job.edit(|job| job.set(&["machine"], &name));
-                    self.memory.change(|kept| kept.machine = Some(name));
+                    self.user_state.change(|preferences| preferences.machine = Some(name));
                 }
                 self.project.iter_mut().filter(|_| editor.has_saved).for_each(Project::reload);
                 Ok(())

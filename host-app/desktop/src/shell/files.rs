@@ -2,11 +2,11 @@
 
 use super::Desktop;
 use super::dialogs::Dialog;
+use crate::action::{Mode, NextDocument, UiAction};
 use crate::job::{Document, is_model};
 use crate::plan::Verdict;
 use crate::project::Project;
 use crate::task::Task;
-use crate::wish::{Leave, Mode, Wish};
 use crate::{FileKind, FileRequest};
 use eframe::egui::Context;
 use kerfline_cut_file::{CutFile, EXTENSION};
@@ -16,19 +16,19 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-const FIRST_MACHINE: &str = "grbl-laser";
+const DEFAULT_MACHINE: &str = "grbl-laser";
 const MACHINE_FOR_MODELS: &str = "grbl-router";
 /// A file dialog that gives nothing sooner than this was never shown.
 const QUICKEST_ANSWER: Duration = Duration::from_millis(250);
 
 /// What files are being picked for.
-pub enum Purpose {
+pub enum PickPurpose {
     Open,
     Drawings,
     Remnant,
     Insert,
     /// With what is to follow.
-    SaveAs(Option<Leave>),
+    SaveAs(Option<NextDocument>),
     Programs,
     Rewritten,
 }
@@ -41,13 +41,14 @@ impl Desktop {
     /// A job or cut file is opened. Drawings join the job in hand, or start one.
     pub(super) fn receive(&mut self, files: Vec<PathBuf>) {
         if let Some(job) = files.iter().find(|path| is_job(path)) {
-            return self.wishes.push(Wish::Leave(Leave::Open(job.clone())));
+            return self.actions.push(UiAction::SwitchTo(NextDocument::Open(job.clone())));
         }
         let Some(first) = files.first() else { return };
         let starts_model = self.job().is_none() && is_model(&first.to_string_lossy());
         if self.job().is_none() {
-            let machine = toml_edit::Value::from(self.memory.kept.machine.as_deref().unwrap_or(FIRST_MACHINE));
-            self.take_up(
+            let machine =
+                toml_edit::Value::from(self.user_state.preferences.machine.as_deref().unwrap_or(DEFAULT_MACHINE));
+            self.set_project(
                 Document::unsaved(&format!("format = 1\nmachine = {machine}\n"), None).ok().map(Project::of_job),
             );
         }
@@ -62,7 +63,7 @@ impl Desktop {
         (self.mode, self.sketching) = (Mode::Prepare, None);
     }
 
-    pub(super) fn pick(&mut self, context: &Context, purpose: Purpose) {
+    pub(super) fn pick(&mut self, context: &Context, purpose: PickPurpose) {
         let project = self.project.as_ref();
         let plugins =
             project.and_then(|project| project.library.as_ref()).into_iter().flat_map(|it| it.catalogue.plugins());
@@ -73,13 +74,15 @@ impl Desktop {
         let (job, program) = (project.and_then(|it| it.document.as_ref()), project.and_then(Project::program));
         let name = job.filter(|job| job.path.is_some()).map_or("job.toml".into(), Document::name);
         let (title, kind, extensions) = match &purpose {
-            Purpose::Open => ("Open a job or a cut file", FileKind::Existing, vec!["toml".into(), EXTENSION.into()]),
-            Purpose::Drawings => ("Add drawings", FileKind::Existing, drawings),
-            Purpose::Remnant => ("Add a remnant", FileKind::Existing, drawings),
-            Purpose::Insert => ("Insert a drawing", FileKind::Existing, drawings),
-            Purpose::SaveAs(_) => ("Save the job", FileKind::New(name), vec!["toml".into()]),
-            Purpose::Programs => ("Choose a folder for the programs", FileKind::Folder, Vec::new()),
-            Purpose::Rewritten => (
+            PickPurpose::Open => {
+                ("Open a job or a cut file", FileKind::Existing, vec!["toml".into(), EXTENSION.into()])
+            }
+            PickPurpose::Drawings => ("Add drawings", FileKind::Existing, drawings),
+            PickPurpose::Remnant => ("Add a remnant", FileKind::Existing, drawings),
+            PickPurpose::Insert => ("Insert a drawing", FileKind::Existing, drawings),
+            PickPurpose::SaveAs(_) => ("Save the job", FileKind::New(name), vec!["toml".into()]),
+            PickPurpose::Programs => ("Choose a folder for the programs", FileKind::Folder, Vec::new()),
+            PickPurpose::Rewritten => (
                 "Save the program",
                 FileKind::New(program.map(|it| it.work.program.name.clone()).unwrap_or_default()),
                 Vec::new(),
@@ -106,17 +109,17 @@ impl Desktop {
         let files = files?;
         let Some(first) = files.first().cloned() else { return Ok(()) };
         match purpose {
-            Purpose::Open | Purpose::Drawings => self.receive(files),
-            Purpose::Remnant => self.job().into_iter().for_each(|job| {
+            PickPurpose::Open | PickPurpose::Drawings => self.receive(files),
+            PickPurpose::Remnant => self.job().into_iter().for_each(|job| {
                 let folder = job.folder().to_path_buf();
                 job.edit(|job| files.iter().for_each(|file| job.add_remnant(&folder, file)));
             }),
-            Purpose::Insert => self
+            PickPurpose::Insert => self
                 .sketching
                 .iter_mut()
                 .zip(&self.project)
                 .for_each(|(it, project)| it.insert(context, project, first.clone())),
-            Purpose::SaveAs(next) => {
+            PickPurpose::SaveAs(next) => {
                 // No other name is taken, so that a drawing cannot be written over.
                 let is_named = is_job(&first) && !CutFile::is_one(&first);
                 let path = if is_named { first } else { first.with_added_extension("toml") };
@@ -128,7 +131,7 @@ impl Desktop {
                 }
                 self.save_to(context, &path, next)?;
             }
-            Purpose::Programs => {
+            PickPurpose::Programs => {
                 let outcome = self.programs()?;
                 let write = move || {
                     let remarks: String =
@@ -137,7 +140,7 @@ impl Desktop {
                 };
                 self.writing = Some(Task::spawn(context, write));
             }
-            Purpose::Rewritten => {
+            PickPurpose::Rewritten => {
                 let Some(program) = self.project.as_ref().and_then(Project::program).cloned() else { return Ok(()) };
                 self.project.iter_mut().for_each(|project| project.settled.push(program.revision));
                 let write = move || {
@@ -149,23 +152,23 @@ impl Desktop {
         Ok(())
     }
 
-    pub(super) fn save(&mut self, context: &Context, next: Option<Leave>) -> Result<()> {
+    pub(super) fn save(&mut self, context: &Context, next: Option<NextDocument>) -> Result<()> {
         match self.job().map(|job| (job.path.clone(), job.has_changed_on_disk())) {
             Some((Some(path), true)) => self.dialog = Some(Dialog::ChangedOnDisk(path, next)),
             Some((Some(path), false)) => self.save_to(context, &path, next)?,
-            Some((None, _)) => self.pick(context, Purpose::SaveAs(next)),
+            Some((None, _)) => self.pick(context, PickPurpose::SaveAs(next)),
             None => {}
         }
         Ok(())
     }
 
-    pub(super) fn save_to(&mut self, context: &Context, path: &Path, next: Option<Leave>) -> Result<()> {
+    pub(super) fn save_to(&mut self, context: &Context, path: &Path, next: Option<NextDocument>) -> Result<()> {
         let has_pinned = self.project.as_mut().is_some_and(Project::pin_timed_layout);
         self.job().map_or(Ok(()), |job| job.save_as(path))?;
-        self.memory.note_recent(path);
+        self.user_state.note_recent(path);
         self.notice =
             if has_pinned { "Saved, with the parts pinned so that this layout repeats" } else { "Saved" }.into();
-        next.map_or(Ok(()), |next| self.leave(context, next))
+        next.map_or(Ok(()), |next| self.switch_document(context, next))
     }
 
     /// The run whose files can be written.
@@ -189,7 +192,7 @@ impl Desktop {
             let error = Diagnostic::error("no-program", "a program that has failed verification is not written");
             return Err(error.hint("mend it, or revert it"));
         }
-        self.pick(context, Purpose::Rewritten);
+        self.pick(context, PickPurpose::Rewritten);
         Ok(())
     }
 }

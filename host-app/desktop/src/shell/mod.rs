@@ -1,16 +1,17 @@
 //! The window: what it holds, and how each frame is laid out.
 
+mod actions;
 mod bars;
 mod dialogs;
 mod examples;
 mod files;
 mod keys;
-mod memory;
 mod start;
-mod wishes;
+mod user_state;
 
 use crate::Environment;
-use crate::canvas::{Canvas, Shown};
+use crate::action::{Mode, NextDocument, UiAction};
+use crate::canvas::{Canvas, Overlays};
 use crate::machine::Machine;
 use crate::prepare::{Arranging, parts_panel, settings_panel};
 use crate::project::Project;
@@ -18,57 +19,56 @@ use crate::simulate::Simulating;
 use crate::sketch::Sketching;
 use crate::task::Task;
 use crate::theme::{self, Unit, panel_frame};
-use crate::wish::{Leave, Mode, Wish};
 use dialogs::Dialog;
 use eframe::egui::{CentralPanel, Context, Panel, Pos2, ScrollArea, Ui, ViewportCommand};
-use files::Purpose;
+use files::PickPurpose;
 use kerfline_model::{Point, Result};
-use memory::Memory;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
+use user_state::UserState;
 
 const LEFT_WIDTH: f32 = 250.0;
 const RIGHT_WIDTH: f32 = 320.0;
 /// How often an idle window looks for a signal to end, and a busy one shows its progress.
-const IDLE_TURN: Duration = Duration::from_millis(500);
-const BUSY_TURN: Duration = Duration::from_millis(100);
+const IDLE_REPAINT: Duration = Duration::from_millis(500);
+const BUSY_REPAINT: Duration = Duration::from_millis(100);
 
 pub struct Desktop {
     environment: Arc<dyn Environment>,
-    memory: Memory,
+    user_state: UserState,
     project: Option<Project>,
     mode: Mode,
     canvas: Canvas,
-    shown: Shown,
+    shown: Overlays,
     with_notes: bool,
     arranging: Arranging,
     sketching: Option<Sketching>,
     simulating: Simulating,
     machine: Machine,
     dialog: Option<Dialog>,
-    picking: Option<Task<(Purpose, Result<Vec<PathBuf>>)>>,
+    picking: Option<Task<(PickPurpose, Result<Vec<PathBuf>>)>>,
     /// Gives a line for the status bar.
     writing: Option<Task<Result<String>>>,
     notice: String,
     title: String,
     is_quitting: bool,
-    wishes: Vec<Wish>,
+    actions: Vec<UiAction>,
 }
 
 impl Desktop {
     pub fn new(context: &Context, environment: Arc<dyn Environment>, files: Vec<PathBuf>) -> Self {
         theme::install(context);
-        let memory = Memory::load(environment.home());
-        memory.apply_theme(context);
+        let user_state = UserState::load(environment.home());
+        user_state.apply_theme(context);
         let mut desktop = Self {
-            machine: Machine::new(environment.clone(), memory.kept.port.clone()),
+            machine: Machine::new(environment.clone(), user_state.preferences.port.clone()),
             environment,
-            memory,
+            user_state,
             project: None,
             mode: Mode::Prepare,
             canvas: Canvas::default(),
-            shown: Shown::default(),
+            shown: Overlays::default(),
             with_notes: false,
             arranging: Arranging::default(),
             sketching: None,
@@ -79,7 +79,7 @@ impl Desktop {
             notice: String::new(),
             title: String::new(),
             is_quitting: false,
-            wishes: Vec::new(),
+            actions: Vec::new(),
         };
         desktop.receive(files);
         desktop
@@ -91,7 +91,7 @@ impl Desktop {
             || self.sketching.as_ref().is_some_and(Sketching::is_busy)
             || self.picking.is_some()
             || self.writing.is_some()
-            || !self.wishes.is_empty()
+            || !self.actions.is_empty()
     }
 
     pub fn is_painting(&self) -> bool {
@@ -103,7 +103,7 @@ impl Desktop {
     }
 
     /// This runs also while the window is hidden.
-    pub fn watch_for_the_end(&mut self, context: &Context) {
+    pub fn handle_close_request(&mut self, context: &Context) {
         let is_asked = context.input(|input| input.viewport().close_requested());
         // After a signal nobody is asked: unsaved work stays, to be recovered.
         self.is_quitting |= self.environment.interrupted();
@@ -114,14 +114,14 @@ impl Desktop {
             context.send_viewport_cmd(ViewportCommand::Close);
         } else if is_asked {
             context.send_viewport_cmd(ViewportCommand::CancelClose);
-            self.wishes.extend((!self.is_quitting).then_some(Wish::Leave(Leave::Quit)));
+            self.actions.extend((!self.is_quitting).then_some(UiAction::SwitchTo(NextDocument::Quit)));
         }
-        context.request_repaint_after(if self.is_busy() || self.is_quitting { BUSY_TURN } else { IDLE_TURN });
+        context.request_repaint_after(if self.is_busy() || self.is_quitting { BUSY_REPAINT } else { IDLE_REPAINT });
     }
 
     pub fn frame(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
-        self.keep_up(&context);
+        self.refresh(&context);
         self.read_keys(&context);
         Panel::top("top").frame(panel_frame(ui)).show(ui, |ui| self.top_bar(ui));
         if self.project.is_some() || self.mode == Mode::Cut {
@@ -132,8 +132,8 @@ impl Desktop {
             CentralPanel::default().show(ui, |ui| self.start_screen(ui));
         }
         self.dialogs(&context);
-        for wish in std::mem::take(&mut self.wishes) {
-            self.grant(&context, wish).unwrap_or_else(|error| self.complain(error));
+        for action in std::mem::take(&mut self.actions) {
+            self.apply_action(&context, action).unwrap_or_else(|error| self.show_error(error));
             context.request_repaint();
         }
         if self.project.as_ref().is_some_and(|project| project.is_waiting()) {
@@ -141,26 +141,26 @@ impl Desktop {
         }
     }
 
-    fn keep_up(&mut self, context: &Context) {
+    fn refresh(&mut self, context: &Context) {
         let dropped =
             context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_path_buf()).collect());
         self.receive(dropped);
-        self.finish_file_work(context).unwrap_or_else(|error| self.complain(error));
+        self.finish_file_work(context).unwrap_or_else(|error| self.show_error(error));
         let job = self.project.as_ref().and_then(|project| project.document.as_ref());
         self.sketching.take_if(|sketching| !job.is_some_and(|job| sketching.is_of(job)));
-        self.memory.safeguard(job);
+        self.user_state.autosave(job);
         let mark = if job.is_some_and(|job| !job.is_saved()) { " *" } else { "" };
         let title = self.project.as_ref().map_or("Kerfline".into(), |it| format!("{}{mark} - Kerfline", it.name()));
         if title != std::mem::replace(&mut self.title, title.clone()) {
             context.send_viewport_cmd(ViewportCommand::Title(title));
         }
-        if self.machine.is_connected() && self.memory.kept.port.as_ref() != Some(&self.machine.port) {
-            self.memory.change(|kept| kept.port = Some(self.machine.port.clone()));
+        if self.machine.is_connected() && self.user_state.preferences.port.as_ref() != Some(&self.machine.port) {
+            self.user_state.change(|preferences| preferences.port = Some(self.machine.port.clone()));
         }
         let Some(project) = &mut self.project else { return };
-        project.keep_up(context, &self.environment);
-        if let Some(Err(error)) = self.sketching.as_mut().map(|sketching| sketching.keep_up(context, project)) {
-            self.complain(error);
+        project.refresh(context, &self.environment);
+        if let Some(Err(error)) = self.sketching.as_mut().map(|sketching| sketching.refresh(context, project)) {
+            self.show_error(error);
         }
     }
 
@@ -169,7 +169,7 @@ impl Desktop {
     }
 
     fn side_panels(&mut self, ui: &mut Ui) {
-        let (unit, frame, wishes) = (self.unit(), panel_frame(ui), &mut self.wishes);
+        let (unit, frame, actions) = (self.unit(), panel_frame(ui), &mut self.actions);
         let left = Panel::left("left").frame(frame).resizable(false).exact_size(LEFT_WIDTH);
         let right = Panel::right("right").frame(frame).resizable(false).exact_size(RIGHT_WIDTH);
         match (self.mode, &mut self.project) {
@@ -178,16 +178,16 @@ impl Desktop {
                 right.show(ui, |ui| self.machine.running(ui, project.as_ref()));
             }
             (Mode::Simulate, Some(project)) => {
-                project.program().into_iter().for_each(|program| self.simulating.keep_up(ui, program));
-                right.exact_size(RIGHT_WIDTH + 60.0).show(ui, |ui| self.simulating.listing(ui, project, wishes));
+                project.program().into_iter().for_each(|program| self.simulating.refresh(ui, program));
+                right.exact_size(RIGHT_WIDTH + 60.0).show(ui, |ui| self.simulating.listing(ui, project, actions));
             }
             (Mode::Prepare, Some(project)) if project.document.is_some() => {
-                left.show(ui, |ui| parts_panel(ui, project, wishes));
+                left.show(ui, |ui| parts_panel(ui, project, actions));
                 right.show(ui, |ui| match self.sketching.as_mut().zip(project.document.as_mut()) {
                     Some((sketching, job)) => {
-                        ScrollArea::vertical().show(ui, |ui| sketching.panel(ui, job, wishes));
+                        ScrollArea::vertical().show(ui, |ui| sketching.panel(ui, job, actions));
                     }
-                    None => settings_panel(ui, project, wishes),
+                    None => settings_panel(ui, project, actions),
                 });
             }
             _ => {}
@@ -199,7 +199,7 @@ impl Desktop {
         Panel::top("tools").frame(frame).show(ui, |ui| ui.horizontal_wrapped(|ui| self.toolbar(ui)));
         let findings = self.project.as_ref().map_or(&[][..], Project::findings);
         if findings.iter().any(|finding| self.with_notes || finding.severity > kerfline_model::Severity::Note) {
-            let list = |ui: &mut Ui| crate::findings::list(ui, findings, self.with_notes, &mut self.wishes);
+            let list = |ui: &mut Ui| crate::findings::list(ui, findings, self.with_notes, &mut self.actions);
             Panel::bottom("findings").frame(frame).show(ui, list);
         }
         if let Some(program) = self.project.as_ref().and_then(Project::program).filter(|_| self.mode == Mode::Simulate)
@@ -214,7 +214,7 @@ impl Desktop {
             (Mode::Simulate, Some(project), _) => self.simulating.show(ui, canvas, project, shown, unit),
             (Mode::Prepare, Some(project), Some(sketching)) => sketching.show(ui, canvas, project),
             (Mode::Prepare, Some(project), None) => {
-                self.arranging.show(ui, canvas, project, shown).unwrap_or_else(|error| self.complain(error));
+                self.arranging.show(ui, canvas, project, shown).unwrap_or_else(|error| self.show_error(error));
             }
             _ => {}
         }

@@ -2,8 +2,8 @@
 
 use super::Desktop;
 use super::examples::EXAMPLES;
+use crate::action::{NextDocument, UiAction};
 use crate::theme::*;
-use crate::wish::{Leave, Wish};
 use eframe::egui::*;
 
 const WIDTH: f32 = 760.0;
@@ -28,7 +28,7 @@ impl Desktop {
                     ui.columns(CARDS_IN_A_ROW, |columns| {
                         for (number, (ui, example)) in (row * CARDS_IN_A_ROW..).zip(columns.iter_mut().zip(examples)) {
                             let opens = card(ui, example.title, example.summary, 62.0).clicked();
-                            self.wishes.extend(opens.then_some(Wish::Leave(Leave::Example(number))));
+                            self.actions.extend(opens.then_some(UiAction::SwitchTo(NextDocument::Example(number))));
                         }
                     });
                 }
@@ -38,17 +38,20 @@ impl Desktop {
     }
 
     fn unsaved_work(&mut self, ui: &mut Ui) {
-        for (path, name) in self.memory.orphans.clone() {
+        for (path, name) in self.user_state.orphans.clone() {
             Frame::new().fill(palette(ui).caution.gamma_multiply(0.15)).corner_radius(6).inner_margin(10).show(
                 ui,
                 |ui| {
                     ui.set_width(ui.available_width());
                     ui.horizontal(|ui| {
                         ui.label(format!("{name} was not saved when Kerfline last ended."));
-                        self.wishes
-                            .extend(ui.button("Recover").clicked().then(|| Wish::Leave(Leave::Recover(path.clone()))));
+                        self.actions.extend(
+                            ui.button("Recover")
+                                .clicked()
+                                .then(|| UiAction::SwitchTo(NextDocument::Recover(path.clone()))),
+                        );
                         if ui.button("Discard").clicked() {
-                            self.memory.forget(&path);
+                            self.user_state.forget(&path);
                         }
                     });
                 },
@@ -71,24 +74,24 @@ impl Desktop {
             colours.ink,
         );
         let buttons = [
-            (solid_button("Add drawings…", colours.accent), -80.0, Wish::AddDrawings),
-            (Button::new("Open a job…"), 80.0, Wish::Open),
+            (solid_button("Add drawings…", colours.accent), -80.0, UiAction::AddDrawings),
+            (Button::new("Open a job…"), 80.0, UiAction::Open),
         ];
-        for (button, x, wish) in buttons {
-            self.wishes.extend(
-                ui.place(Rect::from_center_size(middle + vec2(x, 24.0), size), button).clicked().then_some(wish),
+        for (button, x, action) in buttons {
+            self.actions.extend(
+                ui.place(Rect::from_center_size(middle + vec2(x, 24.0), size), button).clicked().then_some(action),
             );
         }
     }
 
     fn recent_files(&mut self, ui: &mut Ui) {
-        if !self.memory.kept.recent.is_empty() {
+        if !self.user_state.preferences.recent.is_empty() {
             heading(ui, "Recent");
         }
-        for path in self.memory.kept.recent.iter().take(MOST_RECENT) {
+        for path in self.user_state.preferences.recent.iter().take(MOST_RECENT) {
             ui.horizontal(|ui| {
                 let opens = ui.add(Button::new(path.file_name().unwrap_or_default().to_string_lossy())).clicked();
-                self.wishes.extend(opens.then(|| Wish::Leave(Leave::Open(path.clone()))));
+                self.actions.extend(opens.then(|| UiAction::SwitchTo(NextDocument::Open(path.clone()))));
                 let folder = path.parent().map(|folder| folder.display().to_string()).unwrap_or_default();
                 ui.add(Label::new(RichText::new(folder).small().weak()).truncate());
             });

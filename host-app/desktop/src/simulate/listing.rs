@@ -1,9 +1,9 @@
 //! The program's text, with the line in hand picked out and open to change.
 
 use super::Simulating;
+use crate::action::UiAction;
 use crate::project::Project;
 use crate::theme::*;
-use crate::wish::Wish;
 use eframe::egui::*;
 
 const ROW_HEIGHT: f32 = 17.0;
@@ -13,14 +13,14 @@ const WINDOW: u32 = 200_000;
 const MOST_LETTERS: usize = 200;
 
 impl Simulating {
-    pub fn listing(&mut self, ui: &mut Ui, project: &mut Project, wishes: &mut Vec<Wish>) {
+    pub fn listing(&mut self, ui: &mut Ui, project: &mut Project, actions: &mut Vec<UiAction>) {
         let Some(program) = project.program().cloned() else { return };
         heading(ui, &program.work.program.name);
         Panel::bottom("line")
             .frame(Frame::new().inner_margin(Margin { top: 8, ..Margin::ZERO }))
             .show_separator_line(false)
             .show(ui, |ui| {
-                self.line_editor(ui, project, &program, wishes);
+                self.line_editor(ui, project, &program, actions);
             });
         let first = self.line.saturating_sub(WINDOW / 2) / (WINDOW / 4) * (WINDOW / 4) + 1;
         let faulty: Vec<u32> = (project.findings().iter())
@@ -80,7 +80,7 @@ impl Simulating {
         ui: &mut Ui,
         project: &mut Project,
         program: &crate::plan::Program,
-        wishes: &mut Vec<Wish>,
+        actions: &mut Vec<UiAction>,
     ) {
         let typed = row(ui, "Go to line", "", |ui| {
             entry(ui, "Go to line", &self.line.to_string(), "", "", ui.available_width())
@@ -103,13 +103,13 @@ impl Simulating {
         if project.is_rewritten(Some(project.sheet)) {
             note(ui, "Changed by hand. A change to the job writes the program afresh.");
             ui.horizontal(|ui| {
-                wishes.extend(ui.button("Save program…").clicked().then_some(Wish::SaveRewritten));
+                actions.extend(ui.button("Save program…").clicked().then_some(UiAction::SaveRewritten));
                 if ui.button("Revert").clicked() {
                     project.revert();
                 }
             });
         }
         let can_cut = matches!(project.plan.controller, Some(Ok(_)));
-        wishes.extend(button_if(ui, can_cut, "Cut from this line…").then_some(Wish::CutFromLine(self.line)));
+        actions.extend(button_if(ui, can_cut, "Cut from this line…").then_some(UiAction::CutFromLine(self.line)));
     }
 }

@@ -1,7 +1,7 @@
 //! The second mode: plays the program as it was read back, beside its text.
 
 mod listing;
-mod relief;
+mod stock_view;
 
 use crate::canvas::*;
 use crate::plan::{Arrangement, Program};
@@ -11,8 +11,8 @@ use eframe::egui::{ComboBox, Id, Key, Slider, Ui, vec2};
 use kerfline_geometry::Bounds;
 use kerfline_model::Point;
 use kerfline_preview::{Trace, Traced};
-use relief::Orbit;
 use std::sync::Arc;
+use stock_view::Orbit;
 
 const SPEEDS: [f64; 8] = [0.25, 1.0, 2.0, 5.0, 20.0, 50.0, 200.0, 1000.0];
 /// A frame that came later than this many seconds does not make the playback jump.
@@ -42,12 +42,12 @@ impl Default for Simulating {
 }
 
 impl Simulating {
-    pub fn keep_up(&mut self, ui: &Ui, program: &Program) {
+    pub fn refresh(&mut self, ui: &Ui, program: &Program) {
         if std::mem::replace(&mut self.revision, program.revision) != program.revision {
             self.go_to_line(program, self.line);
         }
         if !ui.ctx().text_edit_focused()
-            && ui.memory(|memory| memory.focused().is_none())
+            && ui.user_state(|user_state| user_state.focused().is_none())
             && ui.input(|it| it.key_pressed(Key::Space))
         {
             self.toggle(program);
@@ -130,7 +130,7 @@ impl Simulating {
         note(ui, &format!("{} of {}", duration(self.seconds), duration(program.seconds())));
     }
 
-    pub fn show(&mut self, ui: &mut Ui, canvas: &mut Canvas, project: &Project, shown: Shown, unit: Unit) {
+    pub fn show(&mut self, ui: &mut Ui, canvas: &mut Canvas, project: &Project, shown: Overlays, unit: Unit) {
         let (Some(sheet), Some(program)) = (project.arrangement(), project.program()) else {
             let surface = canvas.begin(ui, Id::unique("sheet"), Bounds::EMPTY, true);
             surface.rulers(ui, unit);
@@ -182,7 +182,7 @@ pub fn progress_picture(
     (sheet, program): (&Arc<Arrangement>, &Arc<Program>),
     next_line: u32,
     level: Option<usize>,
-    shown: Shown,
+    shown: Overlays,
 ) {
     let colours = surface.colours;
     canvas.picture(ui, surface, (sheet.revision, program.revision, next_line, level, shown), || {
@@ -198,7 +198,7 @@ pub fn progress_picture(
                 let (all, pale) =
                     ((0..sheet.boxes.len()).collect::<Vec<_>>(), colours.stock.lerp_to_gamma(colours.part, 0.6));
                 paint_parts(brush, &sheet, &all, level.map(|level| level.top), [pale, colours.part]);
-                let to_come = Shown { kerf: false, rapids: false, ..shown };
+                let to_come = Overlays { kerf: false, rapids: false, ..shown };
                 paint_traces(brush, program.traces_of(next_line..lines.end), to_come, colours, Some(colours.rapid));
                 paint_traces(brush, program.traces_of(lines.start..next_line), shown, colours, None);
                 paint_traces(brush, program.traces_of(0..1), shown, colours, None);

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 /// Ends within this many millimetres of each other are joined.
 const JOINED_GAP: f64 = 0.1;
 /// Millimetres between a drawing and what is put beside it.
-const ELBOW_ROOM: f64 = 10.0;
+const INSERT_GAP: f64 = 10.0;
 
 type Selection = BTreeSet<usize>;
 
@@ -58,7 +58,7 @@ pub fn copied(sketch: &Sketch, selection: &Selection, map: Affine) -> Change {
 
 /// Moves what `own` holds to the right of `other`.
 pub fn beside(own: Bounds, other: Bounds) -> Affine {
-    let corner = if other.is_empty() { own.min } else { Point::new(other.max.x + ELBOW_ROOM, other.min.y) };
+    let corner = if other.is_empty() { own.min } else { Point::new(other.max.x + INSERT_GAP, other.min.y) };
     Affine::translation(corner - own.min)
 }
 

@@ -5,12 +5,12 @@ mod model;
 mod properties;
 mod tools;
 
+use crate::action::Edit;
 use crate::canvas::*;
 use crate::job::Document;
 use crate::project::Project;
 use crate::task::Task;
 use crate::theme::Unit;
-use crate::wish::Edit;
 use changes::Change;
 use eframe::egui::{Context, Id, Ui};
 use kerfline_geometry::{Affine, Bounds, PolylineExt, Segment};
@@ -42,12 +42,13 @@ pub struct Sketching {
     tool: Tool,
     /// The places that the tool has been given so far.
     clicks: Vec<Point>,
-    carries: Option<bool>,
+    drags_selection: Option<bool>,
 }
 
 impl Sketching {
     pub fn new(part: usize, file: String) -> Self {
-        let (sketch, fault, loading, inserting, frame, focus, selection, tool, clicks, carries) = Default::default();
+        let (sketch, fault, loading, inserting, frame, focus, selection, tool, clicks, drags_selection) =
+            Default::default();
         Self {
             part,
             file,
@@ -61,7 +62,7 @@ impl Sketching {
             selection,
             tool,
             clicks,
-            carries,
+            drags_selection,
         }
     }
 
@@ -74,7 +75,7 @@ impl Sketching {
         job.parts().get(self.part).is_some_and(|part| part.file == self.file)
     }
 
-    pub fn keep_up(&mut self, context: &Context, project: &mut Project) -> Result<()> {
+    pub fn refresh(&mut self, context: &Context, project: &mut Project) -> Result<()> {
         if let Some((revision, sketch)) = Task::finish(&mut self.loading).transpose()? {
             (self.revision, self.fault) = (revision, sketch.as_ref().err().cloned());
             (self.sketch, self.selection, self.clicks) = (sketch.ok().map(Arc::new), BTreeSet::new(), Vec::new());

@@ -1,7 +1,7 @@
 //! A drawing with its edits, indexed for the pointer.
 
 use super::changes::Change;
-use crate::task::fresh_number;
+use crate::task::next_revision;
 use kerfline_geometry::{Bounds, BoxIndex, CurveExt, PolylineExt};
 use kerfline_model::{Curve, Drawing, Point, Polyline, Result};
 use kerfline_pipeline::editor::{AddedCurve, Edits, Mark};
@@ -87,7 +87,7 @@ impl Sketch {
         let snaps: Vec<Point> = curves.iter().flat_map(|curve| curve.snaps()).chain([Point::default()]).collect();
         let (index, snap_index) =
             (BoxIndex::new(curves.iter().map(|it| it.bounds)), BoxIndex::new(snaps.iter().map(|&it| Bounds::of([it]))));
-        Self { revision: fresh_number(), source, curves, index, snaps, snap_index }
+        Self { revision: next_revision(), source, curves, index, snaps, snap_index }
     }
 
     /// The added curves come last.

@@ -4,9 +4,9 @@ use super::Sketching;
 use super::changes::{self, Change};
 use super::model::Sketch;
 use super::tools::{Tool, about};
+use crate::action::UiAction;
 use crate::job::Document;
 use crate::theme::*;
-use crate::wish::Wish;
 use eframe::egui::Ui;
 use kerfline_geometry::{Affine, PolylineExt, SAME_POINT};
 use kerfline_model::{Curve, Point};
@@ -16,20 +16,20 @@ const TYPED_REACH: f64 = 0.1;
 const ROUND_ENOUGH: f64 = 1e-4;
 
 impl Sketching {
-    pub fn panel(&mut self, ui: &mut Ui, job: &mut Document, wishes: &mut Vec<Wish>) {
+    pub fn panel(&mut self, ui: &mut Ui, job: &mut Document, actions: &mut Vec<UiAction>) {
         let unit = Unit(job.unit());
         heading(ui, "Drawing");
         ui.add(eframe::egui::Label::new(self.file.rsplit('/').next().unwrap_or_default()).truncate());
         note(ui, "Changes are kept in the job. The file stays as it is.");
         self.fault.iter().for_each(|fault| crate::findings::in_full(ui, fault));
-        wishes.extend(ui.button("Insert a drawing…").clicked().then_some(Wish::InsertDrawing));
+        actions.extend(ui.button("Insert a drawing…").clicked().then_some(UiAction::InsertDrawing));
         if self.tool != Tool::Select {
             let typed = row(ui, "Next place", "In place of a click", |ui| {
                 entry(ui, "Next place", "", "x, y", unit.name(), ui.available_width())
             });
             let place = typed.as_deref().and_then(|text| text.split_once(','));
             if let Some((x, y)) = place.and_then(|(x, y)| unit.parse(x).zip(unit.parse(y))) {
-                self.give(Point::new(x, y), TYPED_REACH, true, job);
+                self.add_point(Point::new(x, y), TYPED_REACH, true, job);
             }
         }
         let Some(sketch) = self.current(job).filter(|_| !self.selection.is_empty()) else { return };

@@ -153,12 +153,12 @@ impl Sketching {
             _ => {}
         }
         if let Some(Gesture::Click(_)) = surface.gesture {
-            self.give(place, surface.reach(), surface.modifiers.alt, job);
+            self.add_point(place, surface.reach(), surface.modifiers.alt, job);
         }
     }
 
     /// Hands the tool its next place, clicked or typed.
-    pub(super) fn give(&mut self, place: Point, reach: f64, any_angle: bool, job: &mut Document) {
+    pub(super) fn add_point(&mut self, place: Point, reach: f64, any_angle: bool, job: &mut Document) {
         let Some(sketch) = self.current(job) else { return };
         let wanted = self.tool.prompts().len();
         self.clicks.truncate(self.clicks.len() % wanted);
@@ -196,22 +196,22 @@ impl Sketching {
         let (from, to) = match surface.gesture {
             Some(Gesture::Drag { from, to } | Gesture::Drop { from, to }) => (from, to),
             click => {
-                self.carries = None;
+                self.drags_selection = None;
                 if let Some(Gesture::Click(at)) = click {
                     self.selection = if adds { &self.selection ^ &under(at) } else { under(at) };
                 }
                 return None;
             }
         };
-        if self.carries.is_none() {
+        if self.drags_selection.is_none() {
             let hit = under(from);
             let keeps = adds || (!hit.is_empty() && hit.is_subset(&self.selection));
-            self.carries = Some(!hit.is_empty() && self.tool == Tool::Select);
+            self.drags_selection = Some(!hit.is_empty() && self.tool == Tool::Select);
             self.selection = if keeps { &self.selection | &hit } else { hit };
         }
         let marquee = Marquee::new(from, to);
         match surface.gesture {
-            _ if self.carries == Some(true) => return Some(from),
+            _ if self.drags_selection == Some(true) => return Some(from),
             Some(Gesture::Drop { .. }) => {
                 let is_taken = |&own: &usize| {
                     let curve = &sketch.curves[own];

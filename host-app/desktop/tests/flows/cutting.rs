@@ -4,12 +4,12 @@ use crate::window::*;
 use eframe::egui::{Key, Modifiers, ViewportCommand, ViewportEvent, ViewportId};
 
 fn line_of(window: &Window, words: &str) -> usize {
-    program(&window.shop.run("job.toml")).lines().position(|line| line.contains(words)).unwrap() + 1
+    program(&window.environment.run("job.toml")).lines().position(|line| line.contains(words)).unwrap() + 1
 }
 
 /// A machine slow enough to be caught at work.
 fn cutting() -> Window {
-    let mut window = Window::open(&Shop::new(2.0), &["job.toml"]);
+    let mut window = Window::open(&TestEnvironment::new(2.0), &["job.toml"]);
     window.press("Cut").press("Connect").press("Start").sees("Running, tool on");
     window
 }
@@ -25,7 +25,7 @@ fn text_and_canvas_lead_to_each_other_and_playing_reaches_the_end() {
     window.press("Speed").press("1000×").press("Play").sees("Play");
     assert!(
         window.value("Go to line").parse::<usize>().unwrap() + 4
-            > program(&window.shop.run("job.toml")).lines().count()
+            > program(&window.environment.run("job.toml")).lines().count()
     );
 }
 
@@ -39,7 +39,7 @@ fn a_line_changed_by_hand_is_verified_again_and_needs_a_confirmation_if_it_fails
         .press("Insert line")
         .fill("Text of the line", "(a remark)");
     window.sees("Changed by hand").sees("Verified").answer("own.nc").press("Save program…");
-    assert_eq!(window.shop.read("own.nc").lines().nth(line - 1), Some("(a remark)"));
+    assert_eq!(window.environment.read("own.nc").lines().nth(line - 1), Some("(a remark)"));
 
     window
         .fill("Text of the line", "G1 X70 Y40")
@@ -109,7 +109,7 @@ fn closing_during_a_cut_asks_first_and_stops_the_machine() {
     window.press("Keep cutting").sees("Cutting, ");
     close(&mut window);
     window.press("Stop and close").wait("closing", |window| has_sent(window, ViewportCommand::Close));
-    let journal = std::fs::read_dir(window.shop.path("home/progress")).unwrap().next().unwrap().unwrap().path();
+    let journal = std::fs::read_dir(window.environment.path("home/progress")).unwrap().next().unwrap().unwrap().path();
     assert!(std::fs::read_to_string(journal).unwrap().contains("stopped"));
 }
 

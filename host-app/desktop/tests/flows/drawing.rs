@@ -19,8 +19,9 @@ fn editing() -> Window {
 /// The parts of the saved job.
 fn flats(window: &mut Window) -> Vec<Flat> {
     window.save();
-    assert_eq!(window.shop.read("plate.dxf"), PLATE);
-    let job = Job::load(&window.shop.path("job.toml"), &[], &kerfline_standard::catalogue(None).unwrap()).unwrap();
+    assert_eq!(window.environment.read("plate.dxf"), PLATE);
+    let job =
+        Job::load(&window.environment.path("job.toml"), &[], &kerfline_standard::catalogue(None).unwrap()).unwrap();
     kerfline_pipeline::check(&job, Arc::new(Unwatched))
         .unwrap()
         .iter()
@@ -112,7 +113,7 @@ fn edits_to_a_drawing_that_has_changed_are_refused() {
     window
         .click((35.0, 25.0))
         .key(Modifiers::NONE, Key::Delete)
-        .shop
+        .environment
         .write("plate.dxf", &PLATE.replace("40\n10", "40\n12"));
     window.key(Modifiers::NONE, Key::F5).sees("has changed since it was edited");
     window.press("More about plate.dxf").press("Discard edits").sees("Verified");
@@ -120,10 +121,10 @@ fn edits_to_a_drawing_that_has_changed_are_refused() {
 
 #[test]
 fn ellipses_and_splines_stay_exact_when_they_are_moved_and_reversed() {
-    let shop = Shop::new(1.0);
-    shop.write("plate.dxf", include_str!("../../../../examples/brackets/shelf-bracket.dxf"));
-    shop.write("job.toml", "machine = 'grbl-laser'\n[[part]]\nfile = 'plate.dxf'\n");
-    let mut window = Window::open(&shop, &["job.toml"]);
+    let environment = TestEnvironment::new(1.0);
+    environment.write("plate.dxf", include_str!("../../../../examples/brackets/shelf-bracket.dxf"));
+    environment.write("job.toml", "machine = 'grbl-laser'\n[[part]]\nfile = 'plate.dxf'\n");
+    let mut window = Window::open(&environment, &["job.toml"]);
     let before = window.outcome().report.sheets[0].cut_mm;
     window.press("Edit plate.dxf").key(Modifiers::COMMAND, Key::A).press("Reverse").fill("Turn by", "33");
     assert!(window.save().contains("angles") && window.save().contains("knots"));

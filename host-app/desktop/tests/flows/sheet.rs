@@ -95,17 +95,17 @@ fn a_search_that_is_stopped_is_saved_as_it_stood() {
     window.press("Keep this layout").sees("Verified");
     assert_eq!(window.save().matches("[[pin]]").count(), 9);
     window.answer("out").key(Modifiers::COMMAND, Key::E);
-    assert_eq!(program(&window.shop.run("job.toml")), window.shop.read("out/sheet-1.nc"));
+    assert_eq!(program(&window.environment.run("job.toml")), window.environment.read("out/sheet-1.nc"));
 }
 
 #[test]
 fn an_inch_job_keeps_its_units() {
-    let shop = Shop::new(1.0);
-    shop.write(
+    let environment = TestEnvironment::new(1.0);
+    environment.write(
         "job.toml",
         "machine = 'grbl-laser'\nunits = 'in'\npart = { file = 'plate.dxf' }\nsheet = [{ size = [12, 8] }]\n",
     );
-    let mut window = Window::open(&shop, &["job.toml"]);
+    let mut window = Window::open(&environment, &["job.toml"]);
     let before = places(&window.outcome())[0];
     window.key(Modifiers::COMMAND, Key::A).key(Modifiers::NONE, Key::ArrowRight).fill("sheet.0.size", "10, 8");
     let outcome = window.outcome();
@@ -114,13 +114,13 @@ fn an_inch_job_keeps_its_units() {
 
 #[test]
 fn left_and_right_hand_parts_of_one_file_keep_their_own_pins() {
-    let shop = Shop::new(1.0);
+    let environment = TestEnvironment::new(1.0);
     let part = "[[part]]\nfile = 'plate.dxf'\n";
-    shop.write(
+    environment.write(
         "job.toml",
         &format!("machine = 'grbl-laser'\nsheet.size = [300, 200]\nsheet.margin = 9\n{part}{part}mirror = true"),
     );
-    let mut window = Window::open(&shop, &["job.toml"]);
+    let mut window = Window::open(&environment, &["job.toml"]);
     window.key(Modifiers::COMMAND, Key::A).key(Modifiers::NONE, Key::ArrowRight);
     let placements = window.outcome().report.sheets.remove(0).placements;
     assert!(placements.len() == 2 && placements.iter().all(|it| it.mirrored == (it.entry == 1)));
@@ -136,11 +136,12 @@ fn a_selection_does_not_follow_to_another_sheet() {
 
 #[test]
 fn the_forms_show_the_chart_s_row_for_a_sheet_s_own_thickness() {
-    let (shop, material) = (Shop::new(200.0), "machine = \"grbl-laser\"\n[material]\nname = \"plywood\"\n");
+    let (environment, material) =
+        (TestEnvironment::new(200.0), "machine = \"grbl-laser\"\n[material]\nname = \"plywood\"\n");
     let job =
         format!("format = 1\n{material}[[part]]\nfile = \"plate.dxf\"\n[[sheet]]\nsize = [400, 300]\nthickness = 6\n");
-    let catalogue = kerfline_desktop::Environment::catalogue(&*shop, None).unwrap().0;
-    let forms = kerfline_pipeline::editor::forms(&job, "job.toml", &shop.path(""), &catalogue).unwrap();
+    let catalogue = kerfline_desktop::Environment::catalogue(&*environment, None).unwrap().0;
+    let forms = kerfline_pipeline::editor::forms(&job, "job.toml", &environment.path(""), &catalogue).unwrap();
     let tool = forms.tables.iter().find(|form| form.path == ["tool"]).unwrap();
     assert!(tool.values.contains(&kerfline_model::Attribute::new("kerf", 0.25)), "{:?}", tool.values);
 }

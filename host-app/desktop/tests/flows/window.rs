@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 /// Only a test that fails waits so long.
-const PATIENCE: Duration = Duration::from_secs(90);
+const TIMEOUT: Duration = Duration::from_secs(90);
 
 /// A plate of 80 by 50 mm, with a hole of 20 mm at (25, 25).
 pub const PLATE: &str = "0\nSECTION\n2\nHEADER\n9\n$INSUNITS\n70\n4\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n\
@@ -24,13 +24,13 @@ pub const JOB: &str = "# The gate's plates.\nformat = 1\nmachine = \"grbl-plasma
     [[part]]\nfile = \"plate.dxf\"\nquantity = 2 # one is a spare\n\n[[sheet]]\nsize = [400, 200]\n\n\
     [[pin]]\nfile = \"plate.dxf\"\nx = 20\ny = 20\n\n[[pin]]\nfile = \"plate.dxf\"\nx = 150\ny = 20\n";
 
-pub struct Shop {
+pub struct TestEnvironment {
     folder: tempfile::TempDir,
     answer: Mutex<Vec<PathBuf>>,
     speed: f64,
 }
 
-impl Environment for Shop {
+impl Environment for TestEnvironment {
     fn catalogue(&self, _: Option<&Path>) -> Result<(Catalogue, Vec<Diagnostic>)> {
         let mut catalogue = kerfline_standard::catalogue(None)?;
         for path in std::fs::read_dir(self.path("home/machines")).into_iter().flatten().map(|it| it.unwrap().path()) {
@@ -52,13 +52,13 @@ impl Environment for Shop {
     }
 }
 
-impl Shop {
+impl TestEnvironment {
     /// `speed` is its virtual machine's.
     pub fn new(speed: f64) -> Arc<Self> {
-        let shop = Self { folder: tempfile::tempdir().unwrap(), answer: Mutex::default(), speed };
-        shop.write("plate.dxf", PLATE);
-        shop.write("job.toml", JOB);
-        Arc::new(shop)
+        let environment = Self { folder: tempfile::tempdir().unwrap(), answer: Mutex::default(), speed };
+        environment.write("plate.dxf", PLATE);
+        environment.write("job.toml", JOB);
+        Arc::new(environment)
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -101,27 +101,27 @@ impl DroppedFile for Dropped {
 }
 
 pub struct Window {
-    pub shop: Arc<Shop>,
+    pub environment: Arc<TestEnvironment>,
     pub harness: Harness<'static, Option<Desktop>>,
 }
 
 impl Window {
-    pub fn open(shop: &Arc<Shop>, files: &[&str]) -> Self {
-        let (own, files) = (shop.clone(), files.iter().map(|name| shop.path(name)).collect::<Vec<_>>());
+    pub fn open(environment: &Arc<TestEnvironment>, files: &[&str]) -> Self {
+        let (own, files) = (environment.clone(), files.iter().map(|name| environment.path(name)).collect::<Vec<_>>());
         let show = move |ui: &mut Ui, desktop: &mut Option<Desktop>| {
             let desktop = desktop.get_or_insert_with(|| Desktop::new(ui.ctx(), own.clone(), files.clone()));
-            desktop.watch_for_the_end(ui.ctx());
+            desktop.handle_close_request(ui.ctx());
             desktop.frame(ui);
         };
         let builder = Harness::builder().with_size([1366.0, 1400.0]).with_step_dt(0.05);
-        let mut window = Self { shop: shop.clone(), harness: builder.build_ui_state(show, None) };
+        let mut window = Self { environment: environment.clone(), harness: builder.build_ui_state(show, None) };
         window.settle();
         window
     }
 
     /// With `JOB` open.
     pub fn of_job() -> Self {
-        Self::open(&Shop::new(200.0), &["job.toml"])
+        Self::open(&TestEnvironment::new(200.0), &["job.toml"])
     }
 
     fn desktop(&self) -> &Desktop {
@@ -133,7 +133,7 @@ impl Window {
         let began = Instant::now();
         self.harness.run_steps(3);
         while !is_done(self) {
-            assert!(began.elapsed() < PATIENCE, "no {what} among {:?}", self.words());
+            assert!(began.elapsed() < TIMEOUT, "no {what} among {:?}", self.words());
             std::thread::sleep(Duration::from_millis(5));
             self.harness.step();
         }
@@ -211,13 +211,13 @@ impl Window {
     }
 
     pub fn drop_file(&mut self, name: &str) -> &mut Self {
-        self.harness.input_mut().dropped_files.push(Arc::new(Dropped(self.shop.path(name))));
+        self.harness.input_mut().dropped_files.push(Arc::new(Dropped(self.environment.path(name))));
         self.settle()
     }
 
     /// The next file dialog gives this.
     pub fn answer(&mut self, name: &str) -> &mut Self {
-        *self.shop.answer.lock().unwrap() = vec![self.shop.path(name)];
+        *self.environment.answer.lock().unwrap() = vec![self.environment.path(name)];
         self
     }
 
@@ -249,12 +249,12 @@ impl Window {
 
     /// Saves, and returns the job's text.
     pub fn save(&mut self) -> String {
-        self.key(Modifiers::COMMAND, Key::S).shop.read("job.toml")
+        self.key(Modifiers::COMMAND, Key::S).environment.read("job.toml")
     }
 
     /// Saves, and runs the saved job as the command would.
     pub fn outcome(&mut self) -> Outcome {
         self.save();
-        self.shop.run("job.toml")
+        self.environment.run("job.toml")
     }
 }

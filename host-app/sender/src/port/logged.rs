@@ -8,14 +8,14 @@ use std::io::{self, Write};
 const LONGEST_ENTRY: usize = 256;
 
 /// Each line of the log has the seconds, `>` for sent or `<` for received, and the bytes with escapes.
-pub struct Logged<W: Write> {
+pub struct LoggedPort<W: Write> {
     port: Box<dyn Port>,
     log: W,
     /// The start of a reply, which waits for its end so as to be read as one.
     partial: Vec<u8>,
 }
 
-impl<W: Write> Logged<W> {
+impl<W: Write> LoggedPort<W> {
     pub fn new(port: Box<dyn Port>, log: W) -> Self {
         Self { port, log, partial: Vec::new() }
     }
@@ -34,13 +34,13 @@ impl<W: Write> Logged<W> {
     }
 }
 
-impl<W: Write> Drop for Logged<W> {
+impl<W: Write> Drop for LoggedPort<W> {
     fn drop(&mut self) {
         self.note_partial();
     }
 }
 
-impl<W: Write> Port for Logged<W> {
+impl<W: Write> Port for LoggedPort<W> {
     fn now(&self) -> f64 {
         self.port.now()
     }

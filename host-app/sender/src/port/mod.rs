@@ -5,7 +5,7 @@ mod open;
 mod serial;
 mod simulated;
 
-pub use logged::Logged;
+pub use logged::LoggedPort;
 pub use open::{VIRTUAL, open_port};
 pub use serial::{PortEntry, list_ports};
 pub use simulated::VirtualOptions;

@@ -57,9 +57,9 @@ pub struct SerialPort {
 
 impl SerialPort {
     pub fn open(name: &str) -> Result<Self> {
-        let port = serialport::new(name, FIRST_BAUD).open_native().map_err(|error| refusal(name, error))?;
+        let port = serialport::new(name, FIRST_BAUD).open_native().map_err(|error| open_error(name, error))?;
         #[cfg(unix)]
-        let port = tune(name, port);
+        let port = set_unix_options(name, port);
         // Answers to an earlier sender would be taken for answers to this one.
         let _ = serialport::SerialPort::clear(&port, ClearBuffer::Input);
         Ok(Self {
@@ -74,7 +74,7 @@ impl SerialPort {
     fn push(&mut self) -> io::Result<()> {
         self.port.set_timeout(WATCH_INTERVAL)?;
         while !self.unsent.is_empty() {
-            match patient(self.port.write(self.unsent.as_slices().0))? {
+            match zero_if_retry(self.port.write(self.unsent.as_slices().0))? {
                 0 => break,
                 written => drop(self.unsent.drain(..written)),
             }
@@ -85,7 +85,7 @@ impl SerialPort {
 
 /// None of this is needed, so a port that refuses it is used as it is.
 #[cfg(unix)]
-fn tune(name: &str, mut port: serialport::TTYPort) -> serialport::TTYPort {
+fn set_unix_options(name: &str, mut port: serialport::TTYPort) -> serialport::TTYPort {
     use nix::fcntl::{FcntlArg, FlockArg, OFlag, fcntl, flock};
     use nix::sys::termios::{ControlFlags, SetArg, tcgetattr, tcsetattr};
     let descriptor = std::os::fd::AsRawFd::as_raw_fd(&port);
@@ -102,8 +102,8 @@ fn tune(name: &str, mut port: serialport::TTYPort) -> serialport::TTYPort {
     port
 }
 
-fn refusal(name: &str, error: serialport::Error) -> Diagnostic {
-    const LOOK: &str = "plug the machine in, and find its port with `kerfline ports`";
+fn open_error(name: &str, error: serialport::Error) -> Diagnostic {
+    const FIND_PORT_HINT: &str = "plug the machine in, and find its port with `kerfline ports`";
     let (code, cause, hint) = match error.kind() {
         ErrorKind::NoDevice if cfg!(unix) => {
             ("port-busy", "is in use by another program".into(), "close the other sender or serial monitor")
@@ -113,14 +113,14 @@ fn refusal(name: &str, error: serialport::Error) -> Diagnostic {
             "may not be opened by this user".into(),
             "join the group that owns it, often `dialout` or `uucp`, and log in again",
         ),
-        ErrorKind::Io(io::ErrorKind::NotFound) => ("no-port", "does not exist".into(), LOOK),
-        _ => ("no-port", format!("cannot be opened as a serial port: {error}"), LOOK),
+        ErrorKind::Io(io::ErrorKind::NotFound) => ("no-port", "does not exist".into(), FIND_PORT_HINT),
+        _ => ("no-port", format!("cannot be opened as a serial port: {error}"), FIND_PORT_HINT),
     };
     Diagnostic::error(code, format!("the port {name} {cause}")).hint(hint)
 }
 
 /// Counts a transfer that has to be tried again as one of no bytes.
-fn patient(transfer: io::Result<usize>) -> io::Result<usize> {
+fn zero_if_retry(transfer: io::Result<usize>) -> io::Result<usize> {
     use io::ErrorKind::{Interrupted, TimedOut, WouldBlock};
     transfer
         .or_else(|error| if matches!(error.kind(), TimedOut | WouldBlock | Interrupted) { Ok(0) } else { Err(error) })
@@ -156,7 +156,7 @@ impl Port for SerialPort {
         let mut buffer = [0; 4096];
         let count = match self.port.read(&mut buffer) {
             Ok(0) if cfg!(unix) => return Err(io::ErrorKind::UnexpectedEof.into()),
-            transfer => patient(transfer)?,
+            transfer => zero_if_retry(transfer)?,
         };
         Ok(buffer[..count].into())
     }

@@ -16,7 +16,7 @@ pub const BACKSPACE: char = '\u{8}';
 const HANG: f64 = 3600.0;
 
 #[derive(Clone, Debug)]
-pub enum Happening {
+pub enum ScriptedEvent {
     Fault(Fault),
     Command(Command),
     /// The sender dies without a word.
@@ -28,7 +28,7 @@ pub struct World {
     pub deeds: Vec<Deed>,
     pub sent: Vec<u8>,
     /// Each with its seconds after the program began.
-    script: Vec<(f64, Happening)>,
+    script: Vec<(f64, ScriptedEvent)>,
     began: Option<f64>,
     commands: Vec<Command>,
     journal: PathBuf,
@@ -36,7 +36,7 @@ pub struct World {
     left_behind: Option<Vec<u8>>,
 }
 
-struct Plug(Rc<RefCell<World>>, f64);
+struct BenchPort(Rc<RefCell<World>>, f64);
 
 impl World {
     fn check(&self) -> io::Result<()> {
@@ -53,7 +53,7 @@ impl World {
     }
 }
 
-impl Port for Plug {
+impl Port for BenchPort {
     fn now(&self) -> f64 {
         self.0.borrow().cable.now() - self.1
     }
@@ -75,11 +75,11 @@ impl Port for Plug {
         assert!(until < HANG, "the sender hangs");
         let world = &mut *self.0.borrow_mut();
         let elapsed = world.began.map_or(-1.0, |began| world.cable.now() - began);
-        for (_, happening) in world.script.extract_if(.., |(time, _)| *time <= elapsed) {
-            match happening {
-                Happening::Fault(fault) => world.cable.suffer(fault),
-                Happening::Command(command) => world.commands.push(command),
-                Happening::Kill => world.left_behind = Some(std::fs::read(&world.journal).unwrap()),
+        for (_, scripted) in world.script.extract_if(.., |(time, _)| *time <= elapsed) {
+            match scripted {
+                ScriptedEvent::Fault(fault) => world.cable.suffer(fault),
+                ScriptedEvent::Command(command) => world.commands.push(command),
+                ScriptedEvent::Kill => world.left_behind = Some(std::fs::read(&world.journal).unwrap()),
             }
         }
         world.check()?;
@@ -96,7 +96,7 @@ impl Port for Plug {
 }
 
 /// Agrees to everything, and notes what it is told.
-pub struct Person {
+pub struct TestOperator {
     world: Rc<RefCell<World>>,
     pub told: Vec<Diagnostic>,
     pub replies: Vec<String>,
@@ -106,7 +106,7 @@ pub struct Person {
     pub estimates: Vec<(f64, f64)>,
 }
 
-impl Operator for Person {
+impl Operator for TestOperator {
     fn command(&mut self) -> Option<Command> {
         self.world.borrow_mut().commands.pop()
     }
@@ -125,8 +125,8 @@ impl Operator for Person {
         self.estimates.push((now - *world.began.get_or_insert(now), progress.seconds_left));
     }
 
-    fn confirm(&mut self, rejoining: &Rejoining) -> bool {
-        self.plan = rejoining.plan.iter().map(|line| line.text.clone()).collect();
+    fn confirm(&mut self, resume_plan: &ResumePlan) -> bool {
+        self.plan = resume_plan.plan.iter().map(|line| line.text.clone()).collect();
         self.agrees
     }
 }
@@ -137,7 +137,7 @@ pub struct Bench {
     pub driver: &'static str,
     pub setup: Setup,
     pub world: Rc<RefCell<World>>,
-    pub person: Person,
+    pub operator: TestOperator,
     pub journal: Journal,
     /// Makes each instance of the driver misbehave.
     pub tamper: Tamper,
@@ -163,7 +163,7 @@ impl Bench {
             left_behind: None,
         };
         let (journal, world) = (Journal::at(&world.journal), Rc::new(RefCell::new(world)));
-        let person = Person {
+        let operator = TestOperator {
             world: world.clone(),
             told: vec![],
             replies: vec![],
@@ -171,23 +171,23 @@ impl Bench {
             agrees: true,
             estimates: vec![],
         };
-        Self { driver, setup, world, person, journal, tamper: |driver| driver, _folder: folder }
+        Self { driver, setup, world, operator, journal, tamper: |driver| driver, _folder: folder }
     }
 
-    pub fn at(&mut self, seconds: f64, happening: Happening) -> &mut Self {
-        self.world.borrow_mut().script.push((seconds, happening));
+    pub fn at(&mut self, seconds: f64, scripted: ScriptedEvent) -> &mut Self {
+        self.world.borrow_mut().script.push((seconds, scripted));
         self
     }
 
     fn plug(&self) -> Box<dyn Port> {
         let cable = &mut self.world.borrow_mut().cable;
         cable.plug_in();
-        Box::new(Plug(self.world.clone(), cable.now()))
+        Box::new(BenchPort(self.world.clone(), cable.now()))
     }
 
     pub fn connect(&mut self) -> Link {
         let mut link = Link::new(open(self.driver, &self.setup).unwrap(), self.plug());
-        assert_eq!(link.connect(&mut self.person), Ok(Ending::Done), "{:?}", self.person.told);
+        assert_eq!(link.connect(&mut self.operator), Ok(Ending::Done), "{:?}", self.operator.told);
         link
     }
 
@@ -202,16 +202,16 @@ impl Bench {
     pub fn send_with(&mut self, program: &str, adjust: impl FnOnce(&mut SendOptions)) -> Result<Summary> {
         let (mut options, port) = (SendOptions::default(), self.plug());
         adjust(&mut options);
-        let drivers = Drivers { setup: &self.setup, open: &|setup| open(self.driver, setup).map(self.tamper) };
-        (self.world.borrow_mut().began, self.person.told) = (None, Vec::new());
+        let drivers = DriverFactory { setup: &self.setup, open: &|setup| open(self.driver, setup).map(self.tamper) };
+        (self.world.borrow_mut().began, self.operator.told) = (None, Vec::new());
         let sending = Sending::prepare(
             ProgramFile::read("test.nc", program.as_bytes())?,
             &self.journal,
             options,
             drivers,
-            &mut self.person,
+            &mut self.operator,
         )?;
-        let summary = sending.unwrap().send(port, &mut self.person);
+        let summary = sending.unwrap().send(port, &mut self.operator);
         let world = &mut *self.world.borrow_mut();
         (world.script, world.commands) = Default::default();
         if let Some(journal) = world.left_behind.take() {
@@ -231,7 +231,7 @@ impl Bench {
     }
 
     pub fn codes(&self) -> Vec<&str> {
-        self.person.told.iter().map(|told| told.code.as_str()).collect()
+        self.operator.told.iter().map(|told| told.code.as_str()).collect()
     }
 
     pub fn deeds(&self) -> Vec<Deed> {
@@ -281,7 +281,7 @@ impl Bench {
     pub fn assert_safe(&mut self) {
         let before = self.moves().len();
         self.wait(30.0);
-        assert!(!self.tool_is_on() && self.moves().len() == before, "{:?}", self.person.told);
+        assert!(!self.tool_is_on() && self.moves().len() == before, "{:?}", self.operator.told);
     }
 
     /// Checks that all of `job` was cut and nothing else, and returns how many of its lines were run to their end again.

@@ -5,7 +5,7 @@ use kerfline_model::*;
 use kerfline_sender::*;
 use kerfline_virtual::Fault;
 
-const STOP: Happening = Happening::Command(Command::Stop);
+const STOP: ScriptedEvent = ScriptedEvent::Command(Command::Stop);
 const PLASMA: (&str, Process) = MACHINES[1];
 
 fn stopped(machine: (&'static str, Process), units: Units) -> (Bench, Job) {
@@ -29,9 +29,9 @@ fn a_job_that_is_stopped_again_and_again_is_cut_once() {
                     .send_with(&job.text, |options| (options.start, options.home) = (Start::Resume, home))
                     .unwrap();
                 assert!(
-                    bench.person.told.iter().all(|told| told.severity == Severity::Note),
+                    bench.operator.told.iter().all(|told| told.severity == Severity::Note),
                     "{:?}",
-                    bench.person.told
+                    bench.operator.told
                 );
             }
         }
@@ -52,11 +52,11 @@ fn the_journal_holds_what_was_executed_and_not_what_was_acknowledged() {
 fn an_inch_program_goes_on_with_inch_feeds_after_a_lift_and_a_pierce() {
     let (mut bench, job) = stopped(PLASMA, Units::Inches);
     let seconds = bench.resume(&job.text).unwrap().seconds;
-    let place = |start: &str| bench.person.plan.iter().position(|line| line.starts_with(start)).unwrap();
+    let place = |start: &str| bench.operator.plan.iter().position(|line| line.starts_with(start)).unwrap();
     assert!(
         ["M5", "G20", "G0 Z", "G0 X", "G38.2", "M3", "G4", "F39.37"].map(place).is_sorted(),
         "{:?}",
-        bench.person.plan
+        bench.operator.plan
     );
     assert!((15.0..25.0).contains(&seconds), "{seconds}");
 }
@@ -66,7 +66,7 @@ fn marlin_keeps_its_position_if_it_is_paused_before_it_is_stopped() {
     let (mut bench, job) = stopped(MARLIN, Units::Millimetres);
     assert_eq!(bench.resume(&job.text).unwrap_err().code, "position-unknown");
     let mut bench = Bench::new(MARLIN);
-    bench.at(5.0, Happening::Command(Command::Hold)).at(30.0, STOP).send(&job.text);
+    bench.at(5.0, ScriptedEvent::Command(Command::Hold)).at(30.0, STOP).send(&job.text);
     assert_eq!((bench.resume(&job.text).unwrap().ending, bench.repeats(&job)), (Ending::Done, 0));
 }
 
@@ -75,9 +75,9 @@ fn nothing_moves_unless_the_resume_is_sound_and_agreed() {
     let (mut bench, job) = stopped(PLASMA, Units::Millimetres);
     let (moves, record) = (bench.moves().len(), bench.journal.read());
     assert_eq!(bench.resume(&job.text.replace("P0.4", "P0.5")).unwrap_err().code, "program-changed");
-    bench.person.agrees = false;
+    bench.operator.agrees = false;
     assert_eq!(bench.resume(&job.text).unwrap().ending, Ending::Stopped);
-    bench.person.agrees = true;
+    bench.operator.agrees = true;
     bench.world.borrow_mut().cable.suffer(Fault::Reset);
     assert_eq!(bench.resume(&job.text).unwrap_err().code, "position-unknown");
     assert_eq!(
@@ -95,10 +95,10 @@ fn nothing_moves_unless_the_resume_is_sound_and_agreed() {
 fn a_jog_since_the_stop_is_told_and_a_new_origin_is_refused() {
     let jog = Command::Jog(Jog { by: Point3::new(-20.0, 7.0, 30.0), feed: 2000.0 });
     let (mut bench, job) = stopped(PLASMA, Units::Millimetres);
-    bench.connect().perform(jog, &mut bench.person).unwrap();
+    bench.connect().perform(jog, &mut bench.operator).unwrap();
     bench.at(5.0, STOP).resume(&job.text).unwrap();
     assert_eq!(bench.codes(), ["machine-moved"]);
-    bench.connect().perform(Command::Zero("XY".into()), &mut bench.person).unwrap();
+    bench.connect().perform(Command::Zero("XY".into()), &mut bench.operator).unwrap();
     assert!(bench.resume(&job.text).unwrap_err().message.contains("the origin has moved"));
 }
 
@@ -111,10 +111,10 @@ fn a_relative_program_goes_on_from_where_it_began() {
     ] {
         let mut bench = Bench::left_at(MACHINES[0], Some(Point3::new(5.0, 7.0, 0.0)));
         bench.at(time, STOP).send(program);
-        assert!((bench.person.estimates[0].1 - 6.0).abs() < 0.15, "{:?}", bench.person.estimates[0]);
+        assert!((bench.operator.estimates[0].1 - 6.0).abs() < 0.15, "{:?}", bench.operator.estimates[0]);
         bench
             .connect()
-            .perform(Command::Jog(Jog { by: Point3::new(9.0, 9.0, 0.0), feed: 900.0 }), &mut bench.person)
+            .perform(Command::Jog(Jog { by: Point3::new(9.0, 9.0, 0.0), feed: 900.0 }), &mut bench.operator)
             .unwrap();
         assert_eq!(bench.resume(program).unwrap().ending, Ending::Done);
         let cuts = bench.cuts();

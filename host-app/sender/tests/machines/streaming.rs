@@ -24,8 +24,8 @@ fn every_machine_cuts_each_line_once_whether_or_not_it_greets() {
 fn the_time_left_is_about_right_throughout() {
     let mut bench = Bench::new(LASER);
     let seconds = bench.send(&Job::new(LASER, Units::Millimetres).text).seconds;
-    assert!(bench.person.estimates.len() > 100);
-    for (elapsed, left) in bench.person.estimates {
+    assert!(bench.operator.estimates.len() > 100);
+    for (elapsed, left) in bench.operator.estimates {
         assert!((elapsed + left - seconds).abs() < 0.1 * seconds, "{left} s left after {elapsed} of {seconds} s");
     }
 }
@@ -66,7 +66,7 @@ impl Session for WithoutErasing {
 fn a_marlin_that_cannot_erase_gets_whole_lines() {
     let (mut bench, program) = (Bench::new(MARLIN), short_moves(2000));
     bench.tamper = |driver| Box::new(WithoutErasing(driver));
-    let summary = bench.at(1.0, Happening::Fault(Fault::Corruption)).send(&program);
+    let summary = bench.at(1.0, ScriptedEvent::Fault(Fault::Corruption)).send(&program);
     assert_eq!((summary.ending, bench.codes()), (Ending::Done, vec![]));
     assert!(bench.moves_taken().iter().eq(program.lines()) && summary.link_busy < 0.8, "{}", summary.link_busy);
 }
@@ -86,7 +86,7 @@ fn long_waits_are_no_fault() {
         assert!(
             summary.ending == Ending::Done && summary.seconds > 190.0 && bench.codes().is_empty(),
             "{:?}",
-            bench.person.told
+            bench.operator.told
         );
     }
 }
@@ -144,7 +144,7 @@ fn check_mode_finds_the_bad_line_without_moving() {
         |bench: &mut Bench, program| bench.send_with(program, |options| options.mode = Mode::Check).unwrap().ending;
     assert_eq!(check(&mut bench, "M3 S100\nG1 X5 F100\nM2"), Ending::Done);
     assert_eq!(check(&mut bench, "G0 X5\n\nG2 X9 Y1 I1 F100"), Ending::Failed);
-    assert!(bench.person.told[0].place.line == Some(3) && bench.person.told[0].message.contains("error:33"));
+    assert!(bench.operator.told[0].place.line == Some(3) && bench.operator.told[0].message.contains("error:33"));
     assert!(bench.moves().is_empty() && !bench.deeds().contains(&Deed::Switched(true)));
     assert_eq!((bench.send("G0 X1").ending, bench.moves().len()), (Ending::Done, 1));
 }
@@ -152,13 +152,13 @@ fn check_mode_finds_the_bad_line_without_moving() {
 #[test]
 fn a_pause_darkens_the_beam_and_loses_nothing() {
     for (mut bench, job, time) in sweep(7) {
-        bench.at(time, Happening::Command(Command::Hold)).at(time + 100.0, Happening::Command(Command::Resume));
+        bench.at(time, ScriptedEvent::Command(Command::Hold)).at(time + 100.0, ScriptedEvent::Command(Command::Resume));
         let summary = bench.send(&job.text);
-        assert!(summary.ending == Ending::Done && summary.seconds > 100.0, "{:?}", bench.person.told);
+        assert!(summary.ending == Ending::Done && summary.seconds > 100.0, "{:?}", bench.operator.told);
         assert_eq!(bench.repeats(&job), 0);
     }
     for (mut bench, job, time) in sweep(7).filter(|(bench, ..)| bench.setup.machine.process != Process::Mill) {
-        bench.at(time, Happening::Command(Command::Hold)).at(time + 20.0, Happening::Kill).send(&job.text);
+        bench.at(time, ScriptedEvent::Command(Command::Hold)).at(time + 20.0, ScriptedEvent::Kill).send(&job.text);
         bench.assert_safe();
     }
 }
@@ -167,7 +167,7 @@ fn a_pause_darkens_the_beam_and_loses_nothing() {
 fn a_program_can_wait_for_the_operator() {
     for machine in [MACHINES[2], MARLIN] {
         let mut bench = Bench::new(machine);
-        let summary = bench.at(60.0, Happening::Command(Command::Resume)).send("G0 X1\nM0\nG0 X2");
+        let summary = bench.at(60.0, ScriptedEvent::Command(Command::Resume)).send("G0 X1\nM0\nG0 X2");
         assert!(summary.ending == Ending::Done && summary.seconds > 60.0);
         assert_eq!((bench.codes(), bench.moves().len()), (vec!["program-paused"], 2));
     }
@@ -178,7 +178,7 @@ fn the_feed_override_changes_the_pace() {
     for machine in [LASER, MARLIN] {
         let mut bench = Bench::new(machine);
         let program: String = (1..=100).map(|x| format!("G1 X{x} F60\n")).collect();
-        let seconds = bench.at(0.0, Happening::Command(Command::FeedOverride(200))).send(&program).seconds;
+        let seconds = bench.at(0.0, ScriptedEvent::Command(Command::FeedOverride(200))).send(&program).seconds;
         assert!((50.0..55.0).contains(&seconds), "{seconds}");
     }
 }

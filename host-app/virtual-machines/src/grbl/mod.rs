@@ -7,7 +7,7 @@ mod system;
 use crate::gantry::{Block, Gantry, Hold};
 use crate::{Deed, Fault, Outputs, VirtualMachine, Workshop};
 use kerfline_model::{Point3, Process};
-use parser::{Parser, Refusal, Stored};
+use parser::{ErrorCode, Parser, Stored};
 use std::collections::VecDeque;
 
 const BUFFER_BYTES: usize = 128;
@@ -69,7 +69,7 @@ pub struct Grbl {
     comment: Option<u8>,
     tasks: VecDeque<Task>,
     busy_until: f64,
-    deaf_until: f64,
+    ignores_input_until: f64,
     /// Feed, rapid and power, in per cent.
     overrides: [u32; 3],
     /// A hold has put the tool out.
@@ -95,7 +95,7 @@ impl Grbl {
             comment: None,
             tasks: VecDeque::new(),
             busy_until: 0.0,
-            deaf_until: 0.0,
+            ignores_input_until: 0.0,
             overrides: [100; 3],
             tool_suspended: false,
             offset_due: 7,
@@ -117,7 +117,7 @@ impl Grbl {
         self.gantry.set_overrides([1.0; 2]);
         self.parser = Parser::new(self.parser.stored, self.machine_position());
         (self.buffer, self.line, self.comment, self.tool_suspended) = Default::default();
-        (self.busy_until, self.deaf_until) = (self.now + seconds, self.now + seconds);
+        (self.busy_until, self.ignores_input_until) = (self.now + seconds, self.now + seconds);
         (self.overrides, self.offset_due, self.overrides_due) = ([100; 3], 0, 0);
         self.mode = if matches!(self.mode, Mode::Alarm | Mode::Frozen) { Mode::Alarm } else { Mode::Normal };
         let lock = (self.mode == Mode::Alarm).then_some("[MSG:'$H'|'$X' to unlock]");
@@ -177,7 +177,7 @@ impl Grbl {
         }
     }
 
-    fn interpret(&mut self, line: &str, outputs: &mut Outputs) -> Result<Vec<Task>, Refusal> {
+    fn interpret(&mut self, line: &str, outputs: &mut Outputs) -> Result<Vec<Task>, ErrorCode> {
         match line.strip_prefix('$') {
             _ if line.len() > LONGEST_LINE => Err(11),
             _ if line.is_empty() => Ok(Vec::new()),
@@ -215,7 +215,7 @@ impl Grbl {
             Task::Homed => {
                 (self.mode, self.zero, self.parser.position) = (Mode::Normal, Point3::default(), self.gantry.position())
             }
-            Task::Store => (self.busy_until, self.deaf_until) = (self.now + STORE_TIME, self.now + STORE_TIME),
+            Task::Store => (self.busy_until, self.ignores_input_until) = (self.now + STORE_TIME, self.now + STORE_TIME),
             Task::ShowOffset => self.offset_due = 0,
             Task::Say(line) => say(&line, outputs),
         }
@@ -238,7 +238,7 @@ impl VirtualMachine for Grbl {
     }
 
     fn receive(&mut self, byte: u8, outputs: &mut Outputs) {
-        if self.now < self.deaf_until || self.obey_realtime(byte, outputs) {
+        if self.now < self.ignores_input_until || self.execute_realtime(byte, outputs) {
         } else if self.buffer.len() < BUFFER_BYTES {
             self.buffer.push_back(byte);
         } else {

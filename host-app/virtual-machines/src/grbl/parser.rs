@@ -2,10 +2,10 @@
 
 use super::Task;
 use crate::gantry::Block;
-use crate::gcode::{Misreading, Plane, Words, axes, centre_by_radius};
+use crate::gcode::{ParseError, Plane, Words, axes, centre_by_radius};
 use kerfline_model::{Point, Point3};
 
-pub type Refusal = u8;
+pub type ErrorCode = u8;
 
 /// G codes times ten, by modal group. The first group holds for one line, and the second is the motion.
 const G_GROUPS: [&[u32]; 11] = [
@@ -83,7 +83,7 @@ impl Parser {
     }
 
     /// A line that is refused changes nothing.
-    pub fn run(&mut self, line: &str) -> Result<Vec<Task>, Refusal> {
+    pub fn run(&mut self, line: &str) -> Result<Vec<Task>, ErrorCode> {
         let mut next = *self;
         let tasks = next.interpret(&read(line)?)?;
         *self = next;
@@ -91,7 +91,7 @@ impl Parser {
     }
 
     /// `line` is what follows `$J=`.
-    pub fn jog(&mut self, line: &str) -> Result<Vec<Task>, Refusal> {
+    pub fn jog(&mut self, line: &str) -> Result<Vec<Task>, ErrorCode> {
         let mut words = read(line)?;
         let allowed = |&(letter, value): &(u8, f64)| match letter {
             b'G' => [20.0, 21.0, 53.0, 90.0, 91.0].contains(&value),
@@ -107,7 +107,7 @@ impl Parser {
         Ok(tasks)
     }
 
-    fn interpret(&mut self, words: &Words) -> Result<Vec<Task>, Refusal> {
+    fn interpret(&mut self, words: &Words) -> Result<Vec<Task>, ErrorCode> {
         let [once, motion, plane, units, distance, work, feed_mode, length, ..] = by_group(words, b'G', G_GROUPS)?;
         let [stop, spindle, coolant] = by_group(words, b'M', M_GROUPS)?;
         let (before, has_axes, mut tasks) = (*self, words.has_any(b"XYZ"), Vec::new());
@@ -159,7 +159,7 @@ impl Parser {
         Ok(tasks)
     }
 
-    fn run_once(&mut self, code: Option<u32>, words: &Words, tasks: &mut Vec<Task>) -> Result<(), Refusal> {
+    fn run_once(&mut self, code: Option<u32>, words: &Words, tasks: &mut Vec<Task>) -> Result<(), ErrorCode> {
         let (unit, at, park) = (self.unit(), axes(self.position), usize::from(code >= Some(300)));
         match code {
             Some(40) => tasks.extend([Task::Finish, Task::Dwell(words.get(b'P').ok_or(28)?)]),
@@ -200,7 +200,7 @@ impl Parser {
         Ok(())
     }
 
-    fn travel(&mut self, words: &Words, in_machine_coordinates: bool, tasks: &mut Vec<Task>) -> Result<(), Refusal> {
+    fn travel(&mut self, words: &Words, in_machine_coordinates: bool, tasks: &mut Vec<Task>) -> Result<(), ErrorCode> {
         let to = self.target(words, in_machine_coordinates);
         let feed = if self.inverse_time { self.feed * self.position.distance(to) } else { self.feed };
         match self.motion {
@@ -216,7 +216,7 @@ impl Parser {
         Ok(())
     }
 
-    fn arc(&self, words: &Words, to: Point3) -> Result<Vec<Point3>, Refusal> {
+    fn arc(&self, words: &Words, to: Point3) -> Result<Vec<Point3>, ErrorCode> {
         let plane = Plane([[0, 1, 2], [2, 0, 1], [1, 2, 0]][(self.plane as usize - 170) / 10]);
         let in_plane = |letters: &[u8; 3]| [letters[plane.0[0]], letters[plane.0[1]]];
         if !words.has_any(&in_plane(b"XYZ")) {
@@ -260,8 +260,8 @@ impl Parser {
     }
 }
 
-fn read(line: &str) -> Result<Words, Refusal> {
-    let words = Words::read(line, false).map_err(|cause| if matches!(cause, Misreading::NoLetter) { 1 } else { 2 })?;
+fn read(line: &str) -> Result<Words, ErrorCode> {
+    let words = Words::read(line, false).map_err(|cause| if matches!(cause, ParseError::NoLetter) { 1 } else { 2 })?;
     for (index, &(letter, value)) in words.0.iter().enumerate().filter(|(_, word)| !b"GM".contains(&word.0)) {
         match letter {
             _ if !b"FIJKLNPRSTXYZ".contains(&letter) => return Err(20),
@@ -275,7 +275,7 @@ fn read(line: &str) -> Result<Words, Refusal> {
 }
 
 /// The code that the line gives in each group.
-fn by_group<const N: usize>(words: &Words, letter: u8, groups: [&[u32]; N]) -> Result<[Option<u32>; N], Refusal> {
+fn by_group<const N: usize>(words: &Words, letter: u8, groups: [&[u32]; N]) -> Result<[Option<u32>; N], ErrorCode> {
     let mut codes = [None; N];
     for tenths in words.0.iter().filter(|word| word.0 == letter).map(|word| (word.1 * 10.0).round() as u32) {
         let group = groups.iter().position(|group| group.contains(&tenths)).ok_or(20)?;

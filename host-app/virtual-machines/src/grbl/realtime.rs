@@ -10,7 +10,7 @@ const REPORTS_BETWEEN: u32 = 10;
 
 impl Grbl {
     /// False if the byte is an ordinary one.
-    pub(super) fn obey_realtime(&mut self, byte: u8, outputs: &mut Outputs) -> bool {
+    pub(super) fn execute_realtime(&mut self, byte: u8, outputs: &mut Outputs) -> bool {
         let is_held = self.gantry.hold() == Hold::Held;
         match (byte, self.mode) {
             (RESET, _) => self.reset(outputs),

@@ -1,17 +1,17 @@
 //! Grbl's `$` commands.
 
-use super::parser::Refusal;
+use super::parser::ErrorCode;
 use super::{BUFFER_BYTES, Grbl, Mode, PLANNER_BLOCKS, Task, listed};
 use crate::Outputs;
 use crate::gantry::Block;
 use crate::gcode::ARC_TOLERANCE;
 use kerfline_model::Point3;
 
-const NOT_IDLE: Refusal = 8;
+const NOT_IDLE: ErrorCode = 8;
 
 impl Grbl {
     /// `command` is what follows the `$`.
-    pub(super) fn run_system_command(&mut self, command: &str, outputs: &mut Outputs) -> Result<Vec<Task>, Refusal> {
+    pub(super) fn run_system_command(&mut self, command: &str, outputs: &mut Outputs) -> Result<Vec<Task>, ErrorCode> {
         let said = |lines: &[String]| Ok(lines.iter().cloned().map(Task::Say).collect());
         let is_idle = self.mode == Mode::Normal && self.gantry.is_empty();
         let stored = &mut self.parser.stored;

@@ -40,7 +40,7 @@ pub struct Marlin {
     commands: VecDeque<String>,
     tasks: VecDeque<Task>,
     busy_until: f64,
-    deaf_until: f64,
+    ignores_input_until: f64,
     says_busy_at: f64,
     killed: bool,
 }
@@ -58,7 +58,7 @@ impl Marlin {
             commands: VecDeque::new(),
             tasks: VecDeque::new(),
             busy_until: 0.0,
-            deaf_until: 0.0,
+            ignores_input_until: 0.0,
             says_busy_at: KEEP_ALIVE,
             killed: false,
         };
@@ -156,7 +156,7 @@ impl VirtualMachine for Marlin {
     }
 
     fn receive(&mut self, byte: u8, outputs: &mut Outputs) {
-        if self.now < self.deaf_until || self.killed {
+        if self.now < self.ignores_input_until || self.killed {
             return;
         }
         self.latest.rotate_left(1);
@@ -189,7 +189,7 @@ impl VirtualMachine for Marlin {
         }
         self.modes = Modes::new(self.gantry.position());
         self.gantry.set_overrides([1.0; 2]);
-        (self.busy_until, self.deaf_until) = (self.now + BOOT_TIME, self.now + BOOT_TIME);
+        (self.busy_until, self.ignores_input_until) = (self.now + BOOT_TIME, self.now + BOOT_TIME);
         self.says_busy_at = self.now + KEEP_ALIVE;
         self.tasks.push_back(Task::Say("start\necho:Marlin virtual".into()));
     }

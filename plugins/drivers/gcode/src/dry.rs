@@ -1,31 +1,31 @@
 //! Rewrites a program for a dry run: the tool stays off, and rises but never comes down.
 
 use crate::Family;
-use crate::follower::Follower;
-use crate::modes::{CLOCKWISE, COUNTER_CLOCKWISE, Group, INCREMENTAL, PLANE_XY};
+use crate::modes::{CLOCKWISE, COUNTER_CLOCKWISE, INCREMENTAL, ModalGroup, PLANE_XY};
 use crate::text::{Word, words};
+use crate::tracker::StateTracker;
 use kerfline_sdk::{Diagnostic, Result};
 
 pub struct DryRun {
     /// Follows the program as it is written.
-    follower: Follower,
+    tracker: StateTracker,
     /// The height that the tool has been lifted to.
     height: f64,
 }
 
 impl DryRun {
-    pub fn new(follower: Follower) -> Self {
-        Self { height: follower.position[2].unwrap_or(0.0).max(0.0), follower }
+    pub fn new(tracker: StateTracker) -> Self {
+        Self { height: tracker.position[2].unwrap_or(0.0).max(0.0), tracker }
     }
 
     /// The line to send in place of `line`; it may be empty.
     pub fn rewrite(&mut self, line: &str) -> Result<String> {
-        let (family, effect) = (self.follower.family, self.follower.follow(line));
+        let (family, effect) = (self.tracker.family, self.tracker.follow(line));
         let Some(words) = words(line, family) else {
             let error = Diagnostic::error("no-dry-run", "a dry run cannot tell whether this line starts the tool");
             return Err(error.hint("remove the line, or disconnect the tool and send the program as it is"));
         };
-        let modes = &self.follower.modes;
+        let modes = &self.tracker.modes;
         let has =
             |letter, codes: &[u32]| words.iter().any(|word| word.code(letter).is_some_and(|own| codes.contains(&own)));
         let mode = modes.motion.filter(|_| !effect.legs.is_empty());
@@ -34,9 +34,9 @@ impl DryRun {
             return Ok(String::new());
         }
         let is_arc = matches!(mode, Some(CLOCKWISE | COUNTER_CLOCKWISE));
-        let upright_arc = is_arc && modes.get(Group::Plane).is_some_and(|plane| plane != PLANE_XY);
+        let upright_arc = is_arc && modes.get(ModalGroup::Plane).is_some_and(|plane| plane != PLANE_XY);
         let is_cycle = matches!(mode, Some(730..));
-        let rise = self.follower.position[2].filter(|&z| z > self.height && !modes.is(INCREMENTAL) && !is_arc);
+        let rise = self.tracker.position[2].filter(|&z| z > self.height && !modes.is(INCREMENTAL) && !is_arc);
         let lifts = rise.is_some() && !effect.legs.is_empty() || has(b'G', &[280, 300, 530]);
         self.height = rise.filter(|_| lifts).unwrap_or(self.height);
 

@@ -1,8 +1,8 @@
 //! Asks the host for a program's lines, and makes them ready to send.
 
 use crate::dry::DryRun;
-use crate::follower::Follower;
 use crate::text::strip;
+use crate::tracker::StateTracker;
 use kerfline_sdk::{Action, ProgramLine, Result};
 use std::collections::VecDeque;
 
@@ -17,9 +17,9 @@ pub struct Feeder {
 }
 
 impl Feeder {
-    /// `follower` knows where the machine stands.
-    pub fn new(follower: &Follower, dry: bool) -> Self {
-        Self { lines: VecDeque::new(), dry: dry.then(|| DryRun::new(follower.clone())), asked: false, ended: false }
+    /// `tracker` knows where the machine stands.
+    pub fn new(tracker: &StateTracker, dry: bool) -> Self {
+        Self { lines: VecDeque::new(), dry: dry.then(|| DryRun::new(tracker.clone())), asked: false, ended: false }
     }
 
     pub fn ask(&mut self, actions: &mut Vec<Action>) {
@@ -29,10 +29,10 @@ impl Feeder {
         }
     }
 
-    pub fn take(&mut self, lines: Vec<ProgramLine>, follower: &Follower) -> Result<()> {
+    pub fn take(&mut self, lines: Vec<ProgramLine>, tracker: &StateTracker) -> Result<()> {
         self.asked = false;
         for ProgramLine { number, text } in lines {
-            let mut text = strip(&text, follower.family).map_err(|error| error.on_line(number))?;
+            let mut text = strip(&text, tracker.family).map_err(|error| error.on_line(number))?;
             if let Some(dry) = self.dry.as_mut().filter(|_| !text.is_empty()) {
                 text = dry.rewrite(&text).map_err(|error| error.on_line(number))?;
             }
@@ -57,7 +57,7 @@ impl Feeder {
         self.lines.front()
     }
 
-    pub fn is_spent(&self) -> bool {
+    pub fn is_exhausted(&self) -> bool {
         self.ended && self.lines.is_empty()
     }
 }

@@ -2,7 +2,6 @@
 
 mod dry;
 mod feeder;
-mod follower;
 mod grbl;
 mod incoming;
 mod marlin;
@@ -15,6 +14,7 @@ mod reader;
 #[cfg(test)]
 mod tests;
 mod text;
+mod tracker;
 
 use kerfline_sdk::export_plugins;
 

@@ -16,7 +16,7 @@ pub const ABSOLUTE_CENTRES: u32 = 901;
 pub const INVERSE_TIME: u32 = 930;
 
 #[derive(Clone, Copy)]
-pub enum Group {
+pub enum ModalGroup {
     Units,
     WorkOffset,
     Plane,
@@ -26,7 +26,7 @@ pub enum Group {
     Retract,
 }
 
-impl Group {
+impl ModalGroup {
     pub fn of(tenths: u32) -> Option<Self> {
         Some(match tenths {
             200 | 210 => Self::Units,
@@ -45,7 +45,7 @@ impl Group {
 #[derive(Clone, Debug, Default)]
 pub struct Modes {
     /// The code that the program last gave in each group.
-    pub stated: [Option<u32>; Group::Retract as usize + 1],
+    pub stated: [Option<u32>; ModalGroup::Retract as usize + 1],
     pub motion: Option<u32>,
     /// Millimetres a minute.
     pub feed: Option<f64>,
@@ -60,7 +60,7 @@ pub struct Modes {
 }
 
 impl Modes {
-    pub fn get(&self, group: Group) -> Option<u32> {
+    pub fn get(&self, group: ModalGroup) -> Option<u32> {
         self.stated[group as usize]
     }
 

@@ -1,7 +1,7 @@
 //! Works out which acknowledged lines the machine has really finished. It errs only towards too few.
 
-use crate::follower::Effect;
 use crate::paths::is_at;
+use crate::tracker::Effect;
 use kerfline_sdk::{Action, Point3};
 use std::collections::VecDeque;
 

@@ -7,7 +7,7 @@ use kerfline_sdk::*;
 const TURN: f64 = 0.1;
 const BANNER: &str = "GrblHAL 1.1f ['$' or '$HELP' for help]\n";
 
-struct Talk<D> {
+struct ScriptedSession<D> {
     driver: D,
     now: f64,
     /// What the driver has sent and has had no answer to, and all else that it has done.
@@ -15,12 +15,12 @@ struct Talk<D> {
     actions: Vec<Action>,
 }
 
-impl<D: Driver> Talk<D> {
+impl<D: Driver> ScriptedSession<D> {
     fn open() -> Self {
         let driver = D::open(Options::read(&[]).unwrap(), &testing::setup(Process::Laser, 0.2)).unwrap();
-        let mut talk = Self { driver, now: 0.0, unheard: String::new(), actions: Vec::new() };
-        talk.give(Event::Connected);
-        talk
+        let mut session = Self { driver, now: 0.0, unheard: String::new(), actions: Vec::new() };
+        session.give(Event::Connected);
+        session
     }
 
     fn give(&mut self, event: Event) {
@@ -70,11 +70,11 @@ fn grbl(state: &str, sent: &str) -> String {
 
 #[test]
 fn the_tool_goes_off_although_grblhal_repeats_an_error() {
-    let (mut talk, mut last_error, mut accepted) = (Talk::<Grbl>::open(), false, Vec::new());
-    talk.run(5.0, |sent| grbl("Idle", sent));
+    let (mut session, mut last_error, mut accepted) = (ScriptedSession::<Grbl>::open(), false, Vec::new());
+    session.run(5.0, |sent| grbl("Idle", sent));
     for command in [Command::Manual("G999".into()), Command::SwitchTool(false)] {
-        talk.give(Event::Command(command));
-        talk.run(2.0, |sent| {
+        session.give(Event::Command(command));
+        session.run(2.0, |sent| {
             last_error = sent == "G999" || (last_error && !sent.starts_with('$'));
             accepted.extend((!last_error).then(|| sent.to_string()));
             if last_error && sent != "?" { "error:20\n".into() } else { grbl("Idle", sent) }
@@ -85,92 +85,92 @@ fn the_tool_goes_off_although_grblhal_repeats_an_error() {
 
 #[test]
 fn a_call_for_homing_after_the_banner_is_no_fault() {
-    let mut talk = Talk::<Grbl>::open();
-    talk.say(&format!("{BANNER}ALARM:11\n"));
-    talk.run(8.0, |sent| grbl("Alarm", sent));
-    talk.assert_ready();
+    let mut session = ScriptedSession::<Grbl>::open();
+    session.say(&format!("{BANNER}ALARM:11\n"));
+    session.run(8.0, |sent| grbl("Alarm", sent));
+    session.assert_ready();
 }
 
 #[test]
 fn an_alarm_during_a_stop_is_a_call_for_homing_only_after_the_reset() {
     for (state, errors) in [("Hold:1", &["controller-alarm"][..]), ("Hold:0", &[])] {
-        let mut talk = Talk::<Grbl>::open();
-        talk.run(5.0, |sent| grbl("Idle", sent));
-        talk.give(Event::Command(Command::Stop));
-        talk.run(0.3, |sent| grbl(state, sent));
-        talk.say("ALARM:14\n");
-        assert_eq!(talk.errors(), errors, "{state}");
+        let mut session = ScriptedSession::<Grbl>::open();
+        session.run(5.0, |sent| grbl("Idle", sent));
+        session.give(Event::Command(Command::Stop));
+        session.run(0.3, |sent| grbl(state, sent));
+        session.say("ALARM:14\n");
+        assert_eq!(session.errors(), errors, "{state}");
     }
 }
 
 #[test]
 fn a_controller_that_only_reports_is_reset_and_given_up_if_that_does_not_help() {
     for helps in [true, false] {
-        let (mut talk, mut is_locked) = (Talk::<Grbl>::open(), true);
-        talk.run(25.0, |sent| {
+        let (mut session, mut is_locked) = (ScriptedSession::<Grbl>::open(), true);
+        session.run(25.0, |sent| {
             is_locked &= !(helps && sent == "\u{18}");
             if is_locked && sent != "?" { String::new() } else { grbl("Alarm", sent) }
         });
-        assert_eq!((talk.actions.contains(&Action::Ready), talk.errors().is_empty()), (helps, helps));
+        assert_eq!((session.actions.contains(&Action::Ready), session.errors().is_empty()), (helps, helps));
     }
 }
 
 #[test]
 fn fluidnc_is_given_time_to_join_its_network() {
-    let mut talk = Talk::<Grbl>::open();
+    let mut session = ScriptedSession::<Grbl>::open();
     for _ in 0..8 {
-        talk.say("[MSG:INFO: Connecting.]\n");
-        talk.run(1.5, |_| String::new());
+        session.say("[MSG:INFO: Connecting.]\n");
+        session.run(1.5, |_| String::new());
     }
-    talk.say(BANNER);
-    talk.run(5.0, |sent| grbl("Idle", sent));
-    talk.assert_ready();
+    session.say(BANNER);
+    session.run(5.0, |sent| grbl("Idle", sent));
+    session.assert_ready();
 }
 
 #[test]
 fn a_door_that_has_closed_is_waited_for() {
-    let mut talk = Talk::<Grbl>::open();
-    talk.run(5.0, |sent| grbl("Idle", sent));
-    talk.run(8.0, |sent| grbl("Door:4", sent));
-    talk.assert_ready();
+    let mut session = ScriptedSession::<Grbl>::open();
+    session.run(5.0, |sent| grbl("Idle", sent));
+    session.run(8.0, |sent| grbl("Door:4", sent));
+    session.assert_ready();
 }
 
 /// With moves to X1, X2 and X3 in the planner, and one to X4 waiting for it.
-fn marlin_at_work() -> Talk<Marlin> {
-    let mut talk = Talk::<Marlin>::open();
+fn marlin_at_work() -> ScriptedSession<Marlin> {
+    let mut session = ScriptedSession::<Marlin>::open();
     let answer = |sent: &str| match sent {
         _ if sent.is_empty() || sent.contains("X4") => String::new(),
         _ if sent.contains("M105") => "ok T:0\n".into(),
         _ if sent.contains("M114") => "X:0.00 Y:0.00 Z:0.00 E:0.00\nok\n".into(),
         _ => "ok\n".into(),
     };
-    talk.run(3.0, answer);
-    talk.give(Event::Command(Command::Run));
-    talk.give(Event::Lines(
+    session.run(3.0, answer);
+    session.give(Event::Command(Command::Run));
+    session.give(Event::Lines(
         (1..6).map(|number| ProgramLine { number, text: format!("G1 X{number} Y0 Z0 F60") }).collect(),
     ));
-    talk.run(0.7, answer);
-    talk.assert_ready();
-    talk
+    session.run(0.7, answer);
+    session.assert_ready();
+    session
 }
 
 #[test]
 fn marlin_s_word_for_where_it_halted_is_not_taken_if_it_is_the_end_of_a_waiting_move() {
     for (told, executed) in [("4.00", None), ("2.50", Some(2))] {
-        let mut talk = marlin_at_work();
-        talk.give(Event::Command(Command::Stop));
-        talk.say(&format!("ok\nok\nok\nX:{told} Y:0.00 Z:0.00 E:0.00\nok\n"));
+        let mut session = marlin_at_work();
+        session.give(Event::Command(Command::Stop));
+        session.say(&format!("ok\nok\nok\nX:{told} Y:0.00 Z:0.00 E:0.00\nok\n"));
         let lines =
-            talk.actions.iter().filter_map(|it| if let Action::Executed(line) = it { Some(*line) } else { None });
-        assert_eq!((lines.max(), talk.unheard.matches("M410").count()), (executed, 2));
+            session.actions.iter().filter_map(|it| if let Action::Executed(line) = it { Some(*line) } else { None });
+        assert_eq!((lines.max(), session.unheard.matches("M410").count()), (executed, 2));
     }
 }
 
 #[test]
 fn a_move_that_marlin_drops_fails_the_program() {
     for words in ["echo: cold extrusion prevented\n", "echo:Home XY First\n"] {
-        let mut talk = marlin_at_work();
-        talk.say(words);
-        assert_eq!(talk.errors(), ["controller-alarm"]);
+        let mut session = marlin_at_work();
+        session.say(words);
+        assert_eq!(session.errors(), ["controller-alarm"]);
     }
 }

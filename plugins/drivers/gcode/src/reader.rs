@@ -1,10 +1,10 @@
 //! Reads a program without sending it, and plans the way back into it.
 
 use crate::Family;
-use crate::follower::{Effect, Follower};
 use crate::modes::*;
 use crate::paths::Leg;
 use crate::text::{code, number, part_name, strip, value, words};
+use crate::tracker::{Effect, StateTracker};
 use kerfline_sdk::{Action, Diagnostic, MoveShape, Point3, Process, ProgramLine, Result, Setup, Step, StepKind, keys};
 
 /// More lines than this between a rapid and its cut are no pierce.
@@ -31,7 +31,7 @@ struct Approach {
 
 pub struct Reader {
     setup: Setup,
-    follower: Follower,
+    tracker: StateTracker,
     approach: Approach,
     highest: Option<f64>,
     plunge_feed: Option<f64>,
@@ -49,14 +49,14 @@ pub struct Reader {
 
 impl Reader {
     pub fn new(family: Family, setup: &Setup) -> Self {
-        let mut follower = Follower::new(family, setup.machine.units);
+        let mut tracker = StateTracker::new(family, setup.machine.units);
         if let Some(start) = keys::START_POSITION.get(setup) {
-            follower.position = [start.x, start.y, start.z].map(Some);
+            tracker.position = [start.x, start.y, start.z].map(Some);
         }
         Self {
             setup: setup.clone(),
-            approach: Approach { modes: follower.modes.clone(), ..Approach::default() },
-            follower,
+            approach: Approach { modes: tracker.modes.clone(), ..Approach::default() },
+            tracker,
             highest: None,
             plunge_feed: None,
             spin_up: None,
@@ -75,12 +75,12 @@ impl Reader {
         for line in lines {
             let begins = |name: &str| Action::PartBegins(ProgramLine { number: line.number, text: name.into() });
             actions.extend(part_name(&line.text).map(begins));
-            let text = strip(&line.text, self.follower.family).map_err(|error| error.on_line(line.number))?;
+            let text = strip(&line.text, self.tracker.family).map_err(|error| error.on_line(line.number))?;
             if text.is_empty() {
                 continue;
             }
-            let was_on = self.follower.modes.switch.is_some();
-            let effect = self.follower.follow(&text);
+            let was_on = self.tracker.modes.switch.is_some();
+            let effect = self.tracker.follow(&text);
             if effect.opaque {
                 actions.extend(self.not_followed(&text, line.number)?.map(Action::Report));
             }
@@ -96,7 +96,7 @@ impl Reader {
     fn not_followed(&mut self, text: &str, line: u32) -> Result<Option<Diagnostic>> {
         const LONGEST_QUOTE: usize = 40;
         let quote = &text[..text.len().min(LONGEST_QUOTE)];
-        let starts = if self.follower.family == Family::Grbl { ['$', 'O', 'o'] } else { ['M'; 3] };
+        let starts = if self.tracker.family == Family::Grbl { ['$', 'O', 'o'] } else { ['M'; 3] };
         if !text.starts_with(starts) && !text.contains(['#', '[']) {
             let error = Diagnostic::error("program-refused", format!("`{quote}` is not G-code")).on_line(line);
             return Err(error.hint("correct the line, or check that the program was written for this machine"));
@@ -107,7 +107,7 @@ impl Reader {
     }
 
     fn record(&self, effect: &Effect, line: u32, steps: &mut Vec<Step>) {
-        let Follower { modes, shift, position, .. } = &self.follower;
+        let StateTracker { modes, shift, position, .. } = &self.tracker;
         let step = |kind, [x, y, z]: [Option<f64>; 3]| {
             let (xy, z) = (x.zip(y).map(|(x, y)| (x + shift[0], y + shift[1])), z.map(|z| z + shift[2]));
             Step {
@@ -139,7 +139,7 @@ impl Reader {
     }
 
     fn remember(&mut self, effect: &Effect, line: u32, text: &str) {
-        let modes = &self.follower.modes;
+        let modes = &self.tracker.modes;
         for leg in &effect.legs {
             self.highest = leg.to[2].into_iter().chain(self.highest).reduce(f64::max);
             if leg.kind == StepKind::Feed && leg.from[2].is_some() && leg.to[2] < leg.from[2] {
@@ -154,7 +154,7 @@ impl Reader {
         self.origin_line = note(effect.shifts[0] || effect.shifts[1], self.origin_line);
         self.height_origin_line = note(effect.shifts[2], self.height_origin_line);
         self.tool_length_line = note(effect.sets_tool_length, self.tool_length_line);
-        if self.follower.family == Family::Marlin {
+        if self.tracker.family == Family::Marlin {
             self.remember_printing(text);
         }
     }
@@ -177,12 +177,12 @@ impl Reader {
     }
 
     fn note_approach(&mut self, effect: &Effect, was_on: bool, text: String) {
-        let (modes, approach) = (&self.follower.modes, &mut self.approach);
+        let (modes, approach) = (&self.tracker.modes, &mut self.approach);
         let cuts = modes.switch.is_some() && effect.legs.iter().any(|leg| leg.kind == StepKind::Feed);
         if effect.sideways && cuts {
             approach.closed = true;
         } else if effect.sideways || was_on && modes.switch.is_none() || approach.lines.len() == LONGEST_APPROACH {
-            *approach = Approach { modes: modes.clone(), height: self.follower.position[2], ..Approach::default() };
+            *approach = Approach { modes: modes.clone(), height: self.tracker.position[2], ..Approach::default() };
         } else if !approach.closed && !effect.pauses && !effect.opaque {
             let probes = effect.legs.iter().any(|leg| leg.kind == StepKind::Probe);
             if modes.switch.is_some() || !effect.legs.is_empty() {
@@ -209,7 +209,7 @@ impl Reader {
         }
 
         // Look ahead to the next move, which may need less than the present state, or its motion code.
-        let (mut ahead, mut wanted, mut first_move) = (self.follower.clone(), self.follower.modes.clone(), None);
+        let (mut ahead, mut wanted, mut first_move) = (self.tracker.clone(), self.tracker.modes.clone(), None);
         let mut mode_stated = false;
         for line in &mut next {
             let text = strip(&line.text, ahead.family).map_err(|error| error.on_line(line.number))?;
@@ -235,7 +235,7 @@ impl Reader {
         let rapid = first_move.as_ref().filter(|effect| absolute && effect.legs[0].kind == StepKind::Rapid);
         let leaves_upward =
             rapid.is_some_and(|effect| !effect.sideways && effect.legs[0].to[2] > effect.legs[0].from[2]);
-        let [x, y, z] = self.follower.position;
+        let [x, y, z] = self.tracker.position;
         let lost = (x.is_none() || y.is_none()) && rapid.is_none() && first_move.is_some();
         if lost || z.is_none() && self.highest.is_some() && !self.approach.probes && rapid.is_none() {
             return refuse("it has not said where the tool is by then", from);
@@ -258,13 +258,13 @@ impl Reader {
 
     /// A torch that is off finds the plate anew before it cuts.
     fn touches_off(&self) -> bool {
-        self.setup.machine.process != Process::Mill && self.follower.modes.switch.is_none()
+        self.setup.machine.process != Process::Mill && self.tracker.modes.switch.is_none()
     }
 
     fn safe_height(&self) -> Option<f64> {
         let (highest, machine) = (self.highest?, &self.setup.machine);
         Some(match machine.process {
-            Process::Filament => self.follower.position[2].unwrap_or(highest) + NOZZLE_LIFT,
+            Process::Filament => self.tracker.position[2].unwrap_or(highest) + NOZZLE_LIFT,
             _ if highest > 0.0 => highest,
             _ => machine.clearance.unwrap_or(highest),
         })
@@ -272,15 +272,17 @@ impl Reader {
 
     /// Also says whether the approach is among the lines.
     fn way_back(&self, wanted: &Modes, leaves_upward: bool) -> (Vec<String>, bool) {
-        let (family, approach, machine) = (self.follower.family, &self.approach, &self.setup.machine);
+        let (family, approach, machine) = (self.tracker.family, &self.approach, &self.setup.machine);
         let is_beam = !matches!(machine.process, Process::Mill | Process::Filament);
         let replays = is_beam && (wanted.switch.is_some() || approach.probes && !approach.closed);
-        let mut script = Script { lines: Vec::new(), follower: Follower::new(family, machine.units) };
-        script.follower.modes.stated = Default::default();
+        let mut script = Script { lines: Vec::new(), tracker: StateTracker::new(family, machine.units) };
+        script.tracker.modes.stated = Default::default();
 
         script.extend((machine.process != Process::Filament).then(|| "M5".into()));
         script.extend(
-            [Group::Units, Group::WorkOffset].into_iter().filter_map(|group| Some(code('G', wanted.get(group)?))),
+            [ModalGroup::Units, ModalGroup::WorkOffset]
+                .into_iter()
+                .filter_map(|group| Some(code('G', wanted.get(group)?))),
         );
         script.extend(["G90".into()].into_iter().chain(wanted.is(INVERSE_TIME).then(|| "G94".into())));
         script.extend(wanted.tool.map(|tool| format!("T{tool}")));
@@ -293,7 +295,7 @@ impl Reader {
             script.extend([start, format!("G4 {word}{}", number(self.spin_up.unwrap_or(SPIN_UP)))]);
         }
         script.extend([(wanted.mist, "M7"), (wanted.flood, "M8")].iter().filter(|air| air.0).map(|air| air.1.into()));
-        let [x, y, z] = self.follower.position;
+        let [x, y, z] = self.tracker.position;
         script.extend(x.zip(y).map(|(x, y)| rapid(format!("X{} Y{}", wanted.written(x), wanted.written(y)))));
 
         let plunge_feed = self.plunge_feed.or(self.setup.tools.first().map(|tool| tool.plunge_feed)).or(wanted.feed);
@@ -301,7 +303,7 @@ impl Reader {
             script.descend(approach.height.filter(|_| approach.needs_height != Some(false)), plunge_feed);
             script.restore(&approach.modes);
             let motion = approach.modes.motion.filter(|&mode| mode <= LINE && family == Family::Grbl);
-            let stale = motion != script.follower.modes.motion && !approach.lines.is_empty();
+            let stale = motion != script.tracker.modes.motion && !approach.lines.is_empty();
             script.extend(motion.filter(|_| stale).map(|mode| code('G', mode)));
             script.extend(approach.lines.iter().cloned());
         }
@@ -317,13 +319,13 @@ impl Reader {
 /// Lines being written, and the state that they leave.
 struct Script {
     lines: Vec<String>,
-    follower: Follower,
+    tracker: StateTracker,
 }
 
 impl Script {
     fn extend(&mut self, lines: impl IntoIterator<Item = String>) {
         for line in lines {
-            self.follower.follow(&line);
+            self.tracker.follow(&line);
             self.lines.push(line);
         }
     }
@@ -331,9 +333,9 @@ impl Script {
     fn descend(&mut self, height: Option<f64>, feed: Option<f64>) {
         /// Heights are written with five decimals, perhaps of an inch.
         const SAME_HEIGHT: f64 = 1e-3;
-        let differs = |z: &f64| self.follower.position[2].is_none_or(|now| (now - z).abs() > SAME_HEIGHT);
+        let differs = |z: &f64| self.tracker.position[2].is_none_or(|now| (now - z).abs() > SAME_HEIGHT);
         if let Some((z, feed)) = height.filter(differs).zip(feed) {
-            let modes = &self.follower.modes;
+            let modes = &self.tracker.modes;
             let plunge = format!("G1 Z{} F{}", modes.written(z), modes.written(feed));
             self.extend(modes.is(INCREMENTAL).then(|| "G90".into()).into_iter().chain([plunge]));
         }
@@ -341,9 +343,9 @@ impl Script {
 
     /// Adds what it takes to reach `wanted`, but for the motion mode.
     fn restore(&mut self, wanted: &Modes) {
-        let codes = wanted.stated.iter().flatten().filter(|&&tenths| !self.follower.modes.is(tenths));
+        let codes = wanted.stated.iter().flatten().filter(|&&tenths| !self.tracker.modes.is(tenths));
         self.extend(codes.map(|&tenths| code('G', tenths)).collect::<Vec<_>>());
-        let present = self.follower.modes.rate_lines(self.follower.family);
-        self.extend(wanted.rate_lines(self.follower.family).into_iter().filter(|line| !present.contains(line)));
+        let present = self.tracker.modes.rate_lines(self.tracker.family);
+        self.extend(wanted.rate_lines(self.tracker.family).into_iter().filter(|line| !present.contains(line)));
     }
 }

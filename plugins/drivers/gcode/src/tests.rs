@@ -2,9 +2,9 @@
 
 use crate::Family;
 use crate::dry::DryRun;
-use crate::follower::Follower;
 use crate::reader::Reader;
 use crate::text::strip;
+use crate::tracker::StateTracker;
 use kerfline_sdk::{Action, MoveShape, Point3, Process, ProgramLine, Result, Step, Units, testing};
 
 fn numbered(program: &str) -> Vec<ProgramLine> {
@@ -97,7 +97,7 @@ fn what_cannot_be_restored_is_refused() {
 fn a_dry_run_never_starts_the_tool_or_comes_down() {
     let program =
         "G0 Z5|M3 S900 M8|G0 X1 Y1|G38.2 Z-9 F50|G92 Z0|G1 Z-2 F100|G2 X3 I1 Z-3|G18 G2 X5 I1|G17|X7 I1|G0 Z5";
-    let mut dry = DryRun::new(Follower::new(Family::Grbl, Units::Millimetres));
+    let mut dry = DryRun::new(StateTracker::new(Family::Grbl, Units::Millimetres));
     let sent: Vec<String> = program.split('|').map(|line| dry.rewrite(line).unwrap()).collect();
     assert_eq!(sent.join("|"), "G0 Z5||G0 X1 Y1|||G1 F100|G2 X3 I1|G18 X5 G1|G17|X7 I1 G2|G0");
 }

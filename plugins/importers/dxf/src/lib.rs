@@ -7,6 +7,7 @@ mod binary;
 mod colour;
 mod delegate;
 mod document;
+mod expansion;
 mod findings;
 mod hatch;
 mod header;
@@ -20,7 +21,6 @@ mod spline;
 mod tags;
 #[cfg(test)]
 mod tests;
-mod weight;
 
 use kerfline_import_support::{Format, refuse_other_formats, without_byte_order_mark};
 use kerfline_sdk::{About, Context, Imported, Importer, Result, Source, export_plugins, options};
@@ -49,14 +49,14 @@ impl Importer for Dxf {
         let document = document::read(&bytes, &options, context.host)?;
         drop(bytes);
         let scale = document.header.scale(&source);
-        let (canvas, tally) = place::model_space(&document, scale.millimetres, options.dashed_layer.as_deref())?;
-        if canvas.is_empty() {
+        let (builder, tally) = place::model_space(&document, scale.millimetres, options.dashed_layer.as_deref())?;
+        if builder.is_empty() {
             return Err(tally.nothing_to_import());
         }
-        let size = canvas.rough_size();
+        let size = builder.rough_size();
         scale.report(&[size.x, size.y], context.host);
         tally.report(context.host);
-        Ok(Imported::Drawing(canvas.finish()))
+        Ok(Imported::Drawing(builder.finish()))
     }
 }
 

@@ -6,7 +6,7 @@ use kerfline_dialect::{Dialect, Effect, Letters};
 use kerfline_sdk::Result;
 
 #[derive(Clone, Copy)]
-pub enum Group {
+pub enum ModalGroup {
     Motion,
     /// Codes that hold for their own line only.
     Once,
@@ -29,7 +29,7 @@ pub enum Group {
 #[derive(Default)]
 pub struct Commands {
     /// Each group's effect, with its code's letter and tenths.
-    named: [Option<(Effect, u8, u32)>; Group::Stop as usize + 1],
+    named: [Option<(Effect, u8, u32)>; ModalGroup::Stop as usize + 1],
     /// Words that the codes take without an effect on the motion.
     pub spare_words: Letters,
     /// Some code other than a move's is on the line.
@@ -58,7 +58,7 @@ impl Commands {
             }
             commands.spare_words.0 |= code.words.0 | code.beside.map_or(0, |(word, _)| Letters::of(&[word]).0);
             let Some(group) = group(code.effect) else { continue };
-            commands.has_settings |= !matches!(group, Group::Motion);
+            commands.has_settings |= !matches!(group, ModalGroup::Motion);
             let may_cancel = dialect.controller.move_beside_cancel;
             let slot = &mut commands.named[group as usize];
             match *slot {
@@ -73,12 +73,12 @@ impl Commands {
                 }
             }
         }
-        let takes_axes = match commands.effect(Group::Once) {
+        let takes_axes = match commands.effect(ModalGroup::Once) {
             Some(Effect::SetPosition | Effect::SetWorkOffset) => true,
             Some(Effect::Home) => !dialect.controller.move_beside_home,
             _ => false,
         };
-        if takes_axes && commands.effect(Group::Motion).is_some_and(|mode| mode != Effect::CancelCycle) {
+        if takes_axes && commands.effect(ModalGroup::Motion).is_some_and(|mode| mode != Effect::CancelCycle) {
             return refused("two codes on this line want its axis words", "give each a line");
         }
         Ok(commands)
@@ -86,38 +86,38 @@ impl Commands {
 
     /// The line has M3 or M4, which run the tool at the speed S, and no code of the shop's own in their place.
     pub fn starts_spindle(&self) -> bool {
-        matches!(self.named[Group::Switch as usize], Some((_, b'M', 30 | 40)))
+        matches!(self.named[ModalGroup::Switch as usize], Some((_, b'M', 30 | 40)))
     }
 
-    pub fn effect(&self, group: Group) -> Option<Effect> {
+    pub fn effect(&self, group: ModalGroup) -> Option<Effect> {
         self.named[group as usize].map(|(effect, ..)| effect)
     }
 
-    pub fn tenths(&self, group: Group) -> Option<u32> {
+    pub fn tenths(&self, group: ModalGroup) -> Option<u32> {
         self.named[group as usize].map(|(.., tenths)| tenths)
     }
 }
 
-fn group(effect: Effect) -> Option<Group> {
+fn group(effect: Effect) -> Option<ModalGroup> {
     use Effect::*;
     Some(match effect {
         Nothing | Refused | Unverifiable => return None,
         Rapid | Line | Clockwise | CounterClockwise | Cubic | Quadratic | BSpline | Nurbs | Probe | ProbeAway
-        | CancelCycle | Drill | DrillDwell | DrillPeck | DrillChipBreak | Bore | BoreDwell => Group::Motion,
-        Dwell | SetWorkOffset | SetPosition | ClearPosition | MachineCoordinates | Home | TouchOff => Group::Once,
-        PlaneXy | PlaneZx | PlaneYz => Group::Plane,
-        Inches | Millimetres | InchLengths | MillimetreLengths => Group::Units,
-        Absolute | Incremental => Group::Distance,
-        AbsoluteCentres | IncrementalCentres => Group::Centres,
-        RetractToStart | RetractToR => Group::Retract,
-        ExactPath | Blend => Group::Path,
-        WorkOffset => Group::WorkOffset,
-        ToolLength | CancelToolLength => Group::ToolLength,
-        ToolOn | ToolOnDynamic | ToolOff => Group::Switch,
-        ToolInhibit | ToolAllow => Group::Inhibit,
-        ToolChange => Group::ToolChange,
-        FeedPercent | MaterialFeed => Group::Feed,
-        Air => Group::Air,
-        Pause | End => Group::Stop,
+        | CancelCycle | Drill | DrillDwell | DrillPeck | DrillChipBreak | Bore | BoreDwell => ModalGroup::Motion,
+        Dwell | SetWorkOffset | SetPosition | ClearPosition | MachineCoordinates | Home | TouchOff => ModalGroup::Once,
+        PlaneXy | PlaneZx | PlaneYz => ModalGroup::Plane,
+        Inches | Millimetres | InchLengths | MillimetreLengths => ModalGroup::Units,
+        Absolute | Incremental => ModalGroup::Distance,
+        AbsoluteCentres | IncrementalCentres => ModalGroup::Centres,
+        RetractToStart | RetractToR => ModalGroup::Retract,
+        ExactPath | Blend => ModalGroup::Path,
+        WorkOffset => ModalGroup::WorkOffset,
+        ToolLength | CancelToolLength => ModalGroup::ToolLength,
+        ToolOn | ToolOnDynamic | ToolOff => ModalGroup::Switch,
+        ToolInhibit | ToolAllow => ModalGroup::Inhibit,
+        ToolChange => ModalGroup::ToolChange,
+        FeedPercent | MaterialFeed => ModalGroup::Feed,
+        Air => ModalGroup::Air,
+        Pause | End => ModalGroup::Stop,
     })
 }

@@ -1,7 +1,7 @@
 //! Where the tool is on the sheet, and the codes that shift the program's coordinates against the sheet's.
 
 use crate::block::{AXES, Block};
-use crate::commands::{Commands, Group};
+use crate::commands::{Commands, ModalGroup};
 use crate::machine::Machine;
 use crate::{refused, unknowable};
 use kerfline_dialect::Effect;
@@ -49,17 +49,17 @@ impl Frame {
 
 impl Machine<'_> {
     pub fn set_offsets(&mut self, commands: &Commands, block: &mut Block) -> Result<()> {
-        if let Some(effect) = commands.effect(Group::ToolLength) {
+        if let Some(effect) = commands.effect(ModalGroup::ToolLength) {
             self.set_tool_length(effect == Effect::ToolLength, block)?;
         }
-        if let Some(tenths) = commands.tenths(Group::WorkOffset) {
+        if let Some(tenths) = commands.tenths(ModalGroup::WorkOffset) {
             let old = self.frame.work_offset.replace(tenths).unwrap_or(FIRST_WORK_OFFSET);
             if old != tenths && self.frame.position.iter().any(Option::is_some) {
                 let message = "the work offset changes, and only the controller knows by how much";
                 return unknowable(message, "choose one work offset, before the first move");
             }
         }
-        match commands.effect(Group::Once) {
+        match commands.effect(ModalGroup::Once) {
             Some(Effect::SetPosition) => self.set_position(block, false),
             Some(Effect::SetWorkOffset) => {
                 let current = f64::from(self.frame.work_offset.unwrap_or(FIRST_WORK_OFFSET)) / 10.0 - 53.0;

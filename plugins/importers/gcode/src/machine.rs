@@ -1,7 +1,7 @@
 //! The controller's modal state, and the order in which it acts on a line.
 
 use crate::block::Block;
-use crate::commands::{Commands, Group};
+use crate::commands::{Commands, ModalGroup};
 use crate::cycles::Cycle;
 use crate::frame::Frame;
 use crate::splines::OpenSpline;
@@ -82,12 +82,12 @@ impl<'a> Machine<'a> {
         if commands.has_settings {
             self.set_modes(&commands, block)?;
         }
-        if let Some(mode) = commands.effect(Group::Motion) {
+        if let Some(mode) = commands.effect(ModalGroup::Motion) {
             self.set_motion_mode(mode);
         }
         // On some controllers a dwell's time is an F, S or X word.
         let dwell =
-            if commands.effect(Group::Once) == Some(Effect::Dwell) { Some(self.dwell_time(block)?) } else { None };
+            if commands.effect(ModalGroup::Once) == Some(Effect::Dwell) { Some(self.dwell_time(block)?) } else { None };
         block.discard(commands.spare_words);
         if let Some(feed) = self.measured(block, b'F')? {
             self.feed = not_negative(b'F', feed)? * self.feed_units.millimetres();
@@ -100,7 +100,7 @@ impl<'a> Machine<'a> {
             self.set_offsets(&commands, block)?;
         }
         self.travel(&commands, block)?;
-        if let Some(effect) = commands.effect(Group::Stop) {
+        if let Some(effect) = commands.effect(ModalGroup::Stop) {
             self.stop(effect)?;
         }
         match block.left_over() {
@@ -114,7 +114,7 @@ impl<'a> Machine<'a> {
     }
 
     fn set_modes(&mut self, commands: &Commands, block: &mut Block) -> Result<()> {
-        if let Some(effect) = commands.effect(Group::Units) {
+        if let Some(effect) = commands.effect(ModalGroup::Units) {
             let inches = matches!(effect, Effect::Inches | Effect::InchLengths);
             let units = *self.units.insert(if inches { Units::Inches } else { Units::Millimetres });
             if matches!(effect, Effect::Inches | Effect::Millimetres) {
@@ -122,19 +122,20 @@ impl<'a> Machine<'a> {
             }
         }
         let is = |group, effect, old| commands.effect(group).map_or(old, |named| named == effect);
-        self.plane = commands.effect(Group::Plane).unwrap_or(self.plane);
-        self.incremental = is(Group::Distance, Effect::Incremental, self.incremental);
-        self.absolute_centres = is(Group::Centres, Effect::AbsoluteCentres, self.absolute_centres);
+        self.plane = commands.effect(ModalGroup::Plane).unwrap_or(self.plane);
+        self.incremental = is(ModalGroup::Distance, Effect::Incremental, self.incremental);
+        self.absolute_centres = is(ModalGroup::Centres, Effect::AbsoluteCentres, self.absolute_centres);
         self.cycle.retract_to_r =
-            commands.effect(Group::Retract).map(|to| to == Effect::RetractToR).or(self.cycle.retract_to_r);
-        self.inhibited = is(Group::Inhibit, Effect::ToolInhibit, self.inhibited);
-        if commands.effect(Group::Path) == Some(Effect::Blend) && block.take(b'P').is_none_or(|limit| limit <= 0.0) {
+            commands.effect(ModalGroup::Retract).map(|to| to == Effect::RetractToR).or(self.cycle.retract_to_r);
+        self.inhibited = is(ModalGroup::Inhibit, Effect::ToolInhibit, self.inhibited);
+        if commands.effect(ModalGroup::Path) == Some(Effect::Blend) && block.take(b'P').is_none_or(|limit| limit <= 0.0)
+        {
             self.warn("unlimited-blending", "the controller may round corners by any amount", "give a tolerance as P");
         }
-        if commands.effect(Group::Feed) == Some(Effect::MaterialFeed) {
+        if commands.effect(ModalGroup::Feed) == Some(Effect::MaterialFeed) {
             self.feed = self.setup.tools.first().map_or(0.0, |tool| tool.feed);
         }
-        if commands.effect(Group::Feed) == Some(Effect::FeedPercent) {
+        if commands.effect(ModalGroup::Feed) == Some(Effect::FeedPercent) {
             let Some(percent) = block.take(b'Q') else { return refused("the percentage is missing", "give it as Q") };
             self.feed_share = if not_negative(b'Q', percent)? == 0.0 { 1.0 } else { percent / 100.0 };
         }
@@ -143,7 +144,7 @@ impl<'a> Machine<'a> {
 
     fn set_tool(&mut self, commands: &Commands, block: &mut Block) -> Result<()> {
         let (controller, title) = (&self.dialect.controller, &self.dialect.title);
-        let switch = commands.effect(Group::Switch);
+        let switch = commands.effect(ModalGroup::Switch);
         let mut changed = switch.is_some();
         if (controller.modal_power || changed)
             && let Some(speed) = block.take(b'S')
@@ -164,7 +165,7 @@ impl<'a> Machine<'a> {
                 self.change_tool();
             }
         }
-        if commands.effect(Group::ToolChange).is_some() {
+        if commands.effect(ModalGroup::ToolChange).is_some() {
             if self.next_tool.is_none() {
                 return unknowable("no tool has been named for this change", "add a T word");
             }

@@ -1,7 +1,7 @@
 //! Straight moves, Bézier curves, probing and going home.
 
 use crate::block::{AXES, Block};
-use crate::commands::{Commands, Group};
+use crate::commands::{Commands, ModalGroup};
 use crate::cycles::Cycle;
 use crate::frame::Position;
 use crate::machine::Machine;
@@ -26,10 +26,10 @@ impl Machine<'_> {
         if controller.sets_height && block.has(b'Z') {
             return refused(format!("{title} sets the torch's height itself"), "remove the Z word");
         }
-        if let Some(effect @ (Effect::Home | Effect::MachineCoordinates)) = commands.effect(Group::Once) {
+        if let Some(effect @ (Effect::Home | Effect::MachineCoordinates)) = commands.effect(ModalGroup::Once) {
             return self.go_home(effect, block);
         }
-        let named = commands.effect(Group::Motion).filter(|&mode| mode != Effect::CancelCycle);
+        let named = commands.effect(ModalGroup::Motion).filter(|&mode| mode != Effect::CancelCycle);
         if let Some(mode @ (Effect::BSpline | Effect::Nurbs)) = self.mode {
             return self.add_to_spline(mode == Effect::Nurbs, block);
         }

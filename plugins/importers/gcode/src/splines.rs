@@ -1,7 +1,7 @@
 //! Splines that take a line for each control point: Sinumerik's BSPLINE and Fanuc's G06.2.
 
 use crate::block::{AXES, Block, SplineWords};
-use crate::commands::{Commands, Group};
+use crate::commands::{Commands, ModalGroup};
 use crate::frame::Position;
 use crate::machine::Machine;
 use crate::{refused, unknowable};
@@ -27,7 +27,7 @@ pub struct OpenSpline {
 impl Machine<'_> {
     /// Comes before anything else on a line that follows one of a spline.
     pub fn end_or_continue_spline(&mut self, commands: &Commands, block: &Block) -> Result<()> {
-        match commands.effect(Group::Motion) {
+        match commands.effect(ModalGroup::Motion) {
             Some(Effect::BSpline) => {
                 unknowable("this may start a new spline or go on with the last", "end the last with G1")
             }

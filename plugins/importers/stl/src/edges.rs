@@ -6,7 +6,7 @@ pub struct Edges {
     /// The side of each edge that has only one.
     pub open: Vec<u32>,
     /// One side of each edge that has more than two.
-    pub crowded: Vec<u32>,
+    pub non_manifold: Vec<u32>,
 }
 
 pub fn ends(triangles: &[[u32; 3]], side: u32) -> [u32; 2] {
@@ -31,14 +31,14 @@ impl Edges {
             places[key.0 as usize] += 1;
         }
         sides.chunk_by_mut(|a, b| a.0 == b.0).for_each(<[_]>::sort_unstable);
-        let mut edges = Self { twins: vec![None; sides.len()], open: Vec::new(), crowded: Vec::new() };
+        let mut edges = Self { twins: vec![None; sides.len()], open: Vec::new(), non_manifold: Vec::new() };
         for edge in sides.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             match *edge {
                 [(.., side)] => edges.open.push(side),
                 [(.., one), (.., other)] => {
                     (edges.twins[one as usize], edges.twins[other as usize]) = (Some(other), Some(one))
                 }
-                _ => edges.crowded.push(edge[0].2),
+                _ => edges.non_manifold.push(edge[0].2),
             }
         }
         edges

@@ -68,7 +68,7 @@ fn report_edges(surface: &Surface, edges: &Edges, host: &dyn Host) {
         ("open-edges", &edges.open, "border only one triangle", "a relief may be open; a solid needs its holes filled"),
         (
             "non-manifold-edges",
-            &edges.crowded,
+            &edges.non_manifold,
             "join more than two triangles",
             "unite or separate the bodies that touch there",
         ),

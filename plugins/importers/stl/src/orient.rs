@@ -16,36 +16,36 @@ struct Shell {
     extent: (Point3, Point3),
 }
 
-struct Turner<'a> {
+struct Orienter<'a> {
     surface: &'a Surface,
     turned: Vec<bool>,
 }
 
 pub fn outwards(surface: &mut Surface, edges: &Edges, host: &dyn Host) {
-    let mut turner = Turner { surface, turned: vec![false; surface.triangles.len()] };
+    let mut orienter = Orienter { surface, turned: vec![false; surface.triangles.len()] };
     let mut seen = vec![false; surface.triangles.len()];
     let mut shells = Vec::new();
     for first in 0..seen.len() {
         if !seen[first] {
-            shells.push(turner.agreeing_shell(first, edges, &mut seen));
+            shells.push(orienter.agreeing_shell(first, edges, &mut seen));
         }
     }
     shells.retain(|shell| shell.volume != 0.0);
     shells.sort_by(|a, b| b.volume.abs().total_cmp(&a.volume.abs()));
     // A mirrored model is inside out as a whole, cavities included.
     if shells.first().is_some_and(|largest| largest.volume < 0.0) {
-        shells.iter_mut().for_each(|shell| turner.turn(shell));
+        shells.iter_mut().for_each(|shell| orienter.turn(shell));
     }
     let mut effort = 0;
     for index in 0..shells.len() {
         if shells[index].volume < 0.0
             && effort < CAVITY_EFFORT
-            && !turner.is_inside(&shells[index], &shells[..index], &mut effort)
+            && !orienter.is_inside(&shells[index], &shells[..index], &mut effort)
         {
-            turner.turn(&mut shells[index]);
+            orienter.turn(&mut shells[index]);
         }
     }
-    let turned = turner.turned;
+    let turned = orienter.turned;
     let count = turned.iter().filter(|&&turned| turned).count();
     surface
         .triangles
@@ -58,7 +58,7 @@ pub fn outwards(surface: &mut Surface, edges: &Edges, host: &dyn Host) {
     }
 }
 
-impl Turner<'_> {
+impl Orienter<'_> {
     /// Gathers the shell of triangle `first`, and turns its minority to agree with its majority.
     fn agreeing_shell(&mut self, first: usize, edges: &Edges, seen: &mut [bool]) -> Shell {
         let all = &self.surface.triangles;

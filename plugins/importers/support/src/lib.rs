@@ -1,15 +1,15 @@
 //! What the DXF, SVG and STL importers share. It is a library on the public SDK, not a plugin.
 
-mod canvas;
-mod foreign;
+mod builder;
 pub mod limits;
 mod tally;
 pub mod testing;
 mod text;
 mod units;
+mod wrong_format;
 
-pub use canvas::Canvas;
-pub use foreign::{Format, refuse_other_formats};
+pub use builder::DrawingBuilder;
 pub use tally::{Finding, Tally};
 pub use text::{excerpt, parse_number, without_byte_order_mark};
 pub use units::Scale;
+pub use wrong_format::{Format, refuse_other_formats};

@@ -25,7 +25,7 @@ const NAMES: &[(f64, &str)] = &[
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Basis {
+enum UnitSource {
     User,
     File,
     Assumed,
@@ -35,7 +35,7 @@ enum Basis {
 #[derive(Clone, Debug)]
 pub struct Scale {
     pub millimetres: f64,
-    basis: Basis,
+    basis: UnitSource,
     reason: String,
     /// A unit, in millimetres, that a weaker sign in the file points to.
     pub hinted: Option<f64>,
@@ -46,13 +46,13 @@ impl Scale {
     pub fn choose(source: &Source, stated: Option<(f64, &str)>) -> Self {
         let (millimetres, basis, reason) = match (source.unit, stated) {
             (Some(unit), Some((own, _))) if own != unit => {
-                (unit, Basis::User, format!("as you asked, although the file says {}", name(own)))
+                (unit, UnitSource::User, format!("as you asked, although the file says {}", name(own)))
             }
-            (Some(unit), _) => (unit, Basis::User, "as you asked".into()),
-            (None, Some((own, place))) => (own, Basis::File, format!("as {place} says")),
+            (Some(unit), _) => (unit, UnitSource::User, "as you asked".into()),
+            (None, Some((own, place))) => (own, UnitSource::File, format!("as {place} says")),
             (None, None) => (
                 source.default_units.millimetres(),
-                Basis::Assumed,
+                UnitSource::Assumed,
                 "the job's units, because the file states none".into(),
             ),
         };
@@ -61,30 +61,30 @@ impl Scale {
 
     /// A unit that the importer has worked out from the file. `reason` follows "read in UNITS, ".
     pub fn derived(millimetres: f64, reason: String) -> Self {
-        Self { millimetres, basis: Basis::File, reason, hinted: None }
+        Self { millimetres, basis: UnitSource::File, reason, hinted: None }
     }
 
     /// Reports the choice, and any doubt. `size` is the extent along each axis, in millimetres.
     pub fn report(&self, size: &[f64], host: &dyn Host) {
         host.report(Diagnostic::note("units", format!("read in {}, {}", name(self.millimetres), self.reason)));
-        if let Some(doubt) = self.doubt(size) {
+        if let Some(doubt) = self.warn_if_implausible(size) {
             host.report(doubt);
         }
     }
 
     /// A warning, with the fix, if nobody is likely to cut something of this size.
-    fn doubt(&self, size: &[f64]) -> Option<Diagnostic> {
+    fn warn_if_implausible(&self, size: &[f64]) -> Option<Diagnostic> {
         let longest = size.iter().copied().fold(0.0, f64::max);
         let contradicted = self.hinted.filter(|&hinted| hinted != self.millimetres);
         let smallest = match (contradicted, self.basis) {
-            (Some(hinted), Basis::Assumed) if hinted > self.millimetres => CONTRADICTED.0,
-            (_, Basis::Assumed) => SMALLEST_ASSUMED,
+            (Some(hinted), UnitSource::Assumed) if hinted > self.millimetres => CONTRADICTED.0,
+            (_, UnitSource::Assumed) => SMALLEST_ASSUMED,
             _ => SMALLEST_STATED,
         };
         let too_large = longest > LONGEST_WORK
             || size.iter().filter(|&&side| side > WIDEST_WORK).count() > 1
             || (contradicted.is_some_and(|hinted| hinted < self.millimetres) && longest > CONTRADICTED.1);
-        if self.basis == Basis::User || longest == 0.0 || !(too_large || longest < smallest) {
+        if self.basis == UnitSource::User || longest == 0.0 || !(too_large || longest < smallest) {
             return None;
         }
         let (word, unit) = match longest / self.millimetres * INCH {

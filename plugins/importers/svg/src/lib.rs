@@ -5,6 +5,7 @@
 //! stand-in, and `place` puts the real shapes (`outline`) wherever the stand-ins land.
 
 mod curves;
+mod expansion;
 mod findings;
 mod outline;
 mod page;
@@ -13,7 +14,6 @@ mod skeleton;
 #[cfg(test)]
 mod tests;
 mod transforms;
-mod weight;
 mod xml;
 
 use kerfline_import_support::{Format, Tally, refuse_other_formats, without_byte_order_mark};
@@ -39,16 +39,16 @@ impl Importer for Svg {
         let text = xml::decode(bytes);
         let xml = xml::Xml::parse(&text)?;
         let mut tally = Tally::default();
-        weight::check(&xml, &mut tally)?;
+        expansion::check(&xml, &mut tally)?;
         let page = page::Page::new(&xml, &source, options.dpi)?;
         let skeleton = skeleton::Skeleton::new(&xml, &page, &mut tally)?;
-        let canvas = place::shapes(&xml, &skeleton, &page, &mut tally)?;
-        if canvas.is_empty() {
+        let builder = place::shapes(&xml, &skeleton, &page, &mut tally)?;
+        if builder.is_empty() {
             return Err(tally.nothing_to_import());
         }
-        page.report(canvas.rough_size(), context.host);
+        page.report(builder.rough_size(), context.host);
         tally.report(context.host);
-        Ok(Imported::Drawing(canvas.finish()))
+        Ok(Imported::Drawing(builder.finish()))
     }
 }
 

@@ -6,7 +6,7 @@ use crate::outline::{self, Step, Subpath};
 use crate::page::Page;
 use crate::skeleton::Skeleton;
 use crate::xml::Xml;
-use kerfline_import_support::{Canvas, Tally};
+use kerfline_import_support::{DrawingBuilder, Tally};
 use kerfline_sdk::geometry::{Affine, Bounds, PolylineExt};
 use kerfline_sdk::{Curve, Origin, Point, Result};
 use usvg::{Group, Node, Paint, Path};
@@ -22,18 +22,18 @@ struct Placer<'a> {
     skeleton: &'a Skeleton<'a>,
     page: &'a Page,
     tally: &'a mut Tally,
-    canvas: Canvas,
+    builder: DrawingBuilder,
     shown: Vec<bool>,
 }
 
-pub fn shapes(xml: &Xml, skeleton: &Skeleton, page: &Page, tally: &mut Tally) -> Result<Canvas> {
+pub fn shapes(xml: &Xml, skeleton: &Skeleton, page: &Page, tally: &mut Tally) -> Result<DrawingBuilder> {
     let shown = vec![false; skeleton.shapes.len()];
-    let mut placer = Placer { xml, skeleton, page, tally, canvas: Canvas::default(), shown };
+    let mut placer = Placer { xml, skeleton, page, tally, builder: DrawingBuilder::default(), shown };
     placer.group(skeleton.tree.root(), page.to_millimetres, DEFAULT_LAYER)?;
     for (shape, _) in skeleton.shapes.iter().zip(placer.shown).filter(|(shape, shown)| !shown && !shape.is_definition) {
         placer.tally.count(&HIDDEN, &format!("<{}>", shape.node.tag_name().name()), xml.line(shape.node));
     }
-    Ok(placer.canvas)
+    Ok(placer.builder)
 }
 
 impl<'a> Placer<'a> {
@@ -72,10 +72,10 @@ impl<'a> Placer<'a> {
                 if stroke.is_none() {
                     self.close_fill(&mut subpath, map, line);
                 }
-                for curve in curves::of(&subpath, map).into_iter().filter(|curve| !Canvas::is_dot(curve)) {
+                for curve in curves::of(&subpath, map).into_iter().filter(|curve| !DrawingBuilder::is_dot(curve)) {
                     let is_background = stroke.is_none() && colour == Some(WHITE) && self.is_behind_page(&curve);
-                    let layer = self.canvas.layer(if is_background { BACKGROUND_LAYER } else { layer }, colour);
-                    self.canvas.add(curve, Origin { layer, line })?;
+                    let layer = self.builder.layer(if is_background { BACKGROUND_LAYER } else { layer }, colour);
+                    self.builder.add(curve, Origin { layer, line })?;
                     left_out = None;
                 }
             }
@@ -90,7 +90,7 @@ impl<'a> Placer<'a> {
     fn is_behind_page(&self, curve: &Curve) -> bool {
         /// Millimetres by which a background may fall short of the page's rounded size.
         const SHORT: f64 = 0.5;
-        let (Curve::Polyline(path), Some(size), true) = (curve, self.page.size, self.canvas.is_empty()) else {
+        let (Curve::Polyline(path), Some(size), true) = (curve, self.page.size, self.builder.is_empty()) else {
             return false;
         };
         let page = Bounds::of([Point::default(), size].map(|corner| self.page.to_millimetres.point(corner)));

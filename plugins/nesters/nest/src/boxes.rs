@@ -110,15 +110,16 @@ impl<'a> BoxPacker<'a> {
         let mut added = Vec::new();
         for &part in self.order.iter().filter(|&&part| problem.items[part].suits(stock)) {
             for _ in 0..left[part] {
-                let spots = self.boxes[part].iter().filter_map(|&(turn, bounds)| {
+                let candidates = self.boxes[part].iter().filter_map(|&(turn, bounds)| {
                     let min = empty.corner_for(bounds.size())?;
                     Some((Pose { offset: min - bounds.min, ..turn }, Bounds { min, max: min + bounds.size() }))
                 });
-                let rank = |spot: Bounds| match preference {
-                    Preference::Narrow => spot.max.x,
-                    Preference::Wide => spot.min.x + spot.size().y - spot.size().x,
+                let rank = |candidate: Bounds| match preference {
+                    Preference::Narrow => candidate.max.x,
+                    Preference::Wide => candidate.min.x + candidate.size().y - candidate.size().x,
                 };
-                let best = spots.reduce(|best, next| if rank(next.1) < rank(best.1) - FIT_SLACK { next } else { best });
+                let best =
+                    candidates.reduce(|best, next| if rank(next.1) < rank(best.1) - FIT_SLACK { next } else { best });
                 let Some((pose, taken)) = best else { break };
                 empty.block(taken.grown(problem.spacing));
                 added.push(Placement { part: part as u32, pose, pinned: false });

@@ -1,6 +1,6 @@
 //! How long a search may go on, and how its rounds are sized.
 
-use crate::search::Allowance;
+use crate::search::WorkLimit;
 use kerfline_sdk::Context;
 
 /// Work is counted in rough nanoseconds of one core. One unit of effort is this much for each task of a round.
@@ -23,12 +23,12 @@ const SHORTEST_ROUND: f64 = 0.002;
 pub struct Budget<'a> {
     context: Context<'a>,
     /// For each lane. Either may be infinite.
-    whole: Allowance,
+    whole: WorkLimit,
     work_done: f64,
     /// The tasks of a round.
     pub lanes: usize,
     /// The user set no budget, so a search ends as soon as it stalls.
-    pub impatient: bool,
+    pub stops_on_stall: bool,
 }
 
 impl<'a> Budget<'a> {
@@ -41,8 +41,8 @@ impl<'a> Budget<'a> {
                 ((copies * WORK_PER_COPY).clamp(LEAST_WORK, MOST_WORK).max(stacking), UNBUDGETED_LANES)
             }
         };
-        let whole = Allowance { work, seconds: seconds.unwrap_or(f64::INFINITY) };
-        Self { context, whole, work_done: 0.0, lanes, impatient: seconds.is_none() && effort.is_none() }
+        let whole = WorkLimit { work, seconds: seconds.unwrap_or(f64::INFINITY) };
+        Self { context, whole, work_done: 0.0, lanes, stops_on_stall: seconds.is_none() && effort.is_none() }
     }
 
     /// The work that may go on preparing pairs of shapes.
@@ -67,9 +67,9 @@ impl<'a> Budget<'a> {
     }
 
     /// This share of the whole budget.
-    pub fn share(&self, share: f64) -> Allowance {
+    pub fn share(&self, share: f64) -> WorkLimit {
         let part = |whole: f64| if whole.is_finite() { whole * share.max(0.0) } else { whole };
-        Allowance { work: part(self.whole.work), seconds: part(self.whole.seconds) }
+        WorkLimit { work: part(self.whole.work), seconds: part(self.whole.seconds) }
     }
 
     fn seconds(&self) -> f64 {
@@ -77,13 +77,13 @@ impl<'a> Budget<'a> {
     }
 
     /// The least share that is worth spending on one sheet.
-    pub fn shortest_turn(&self) -> f64 {
+    pub fn least_sheet_share(&self) -> f64 {
         const ROUNDS: f64 = 5.0;
         ROUNDS * SHORTEST_ROUND / self.seconds()
     }
 
     /// The next of about `rounds` rounds from `began` to `until`, which are shares of the budget. None at the end.
-    pub fn round(&self, began: f64, until: f64, rounds: f64) -> Option<Allowance> {
+    pub fn round(&self, began: f64, until: f64, rounds: f64) -> Option<WorkLimit> {
         let seconds = self.seconds();
         let left = until - self.spent();
         let usual = ((until - began) / rounds).clamp(SHORTEST_ROUND / seconds, LONGEST_ROUND / seconds);

@@ -64,16 +64,16 @@ pub fn cover(path: &Polyline, detail: Detail) -> Vec<Point> {
     let mut count = ring.points.len();
     let mut versions = vec![0u32; count];
     let entry = |ring: &Ring, corner: usize, version: u32| {
-        ring.cut(corner).map(|cut| Reverse((cut.price.to_bits(), corner, version)))
+        ring.corner_removal(corner).map(|cut| Reverse((cut.cost.to_bits(), corner, version)))
     };
     let mut queue: BinaryHeap<_> = (0..count).filter_map(|corner| entry(&ring, corner, 0)).collect();
     let (mut spare, mut alive) = (area * detail.spare_area, 0);
     while let Some(Reverse((_, corner, version))) = queue.pop() {
-        let Some(cut) = ring.cut(corner).filter(|_| version == versions[corner]) else { continue };
-        if count <= 3 || (cut.price > spare && count <= detail.most_corners) {
+        let Some(cut) = ring.corner_removal(corner).filter(|_| version == versions[corner]) else { continue };
+        if count <= 3 || (cut.cost > spare && count <= detail.most_corners) {
             break;
         }
-        spare = (spare - cut.price).max(0.0);
+        spare = (spare - cut.cost).max(0.0);
         let (before, after) = (ring.before[corner], ring.after[corner]);
         (ring.after[before], ring.before[after], ring.points[after]) = (after, before, cut.next_corner);
         (count, alive, versions[corner]) = (count - 1, after, u32::MAX);
@@ -97,9 +97,9 @@ struct Ring {
 }
 
 /// The removal of one corner.
-struct Cut {
+struct CornerRemoval {
     /// The area added, and more if it sticks out as a spike.
-    price: f64,
+    cost: f64,
     /// Where the next corner then lies.
     next_corner: Point,
 }
@@ -111,7 +111,7 @@ impl Ring {
         Self { points, before: shifted(count.saturating_sub(1)), after: shifted(1) }
     }
 
-    fn cut(&self, corner: usize) -> Option<Cut> {
+    fn corner_removal(&self, corner: usize) -> Option<CornerRemoval> {
         let (before, after) = (self.before[corner], self.after[corner]);
         let [z, a, b, c, d] = [self.before[before], before, corner, after, self.after[after]].map(|at| self.points[at]);
         let (turn, next_turn) = ((b - a).angle_to(c - b), (c - b).angle_to(d - c));
@@ -120,13 +120,13 @@ impl Ring {
             let first = (a - z).angle_to(b - a) + (b - a).angle_to(c - a);
             let second = next_turn + (c - a).angle_to(c - b);
             let sound = first.min(second) > -SHARPEST_TURN && a.distance(c) > SAME_POINT;
-            return sound.then(|| Cut { price: (b - a).cross(c - b).abs() / 2.0, next_corner: c });
+            return sound.then(|| CornerRemoval { cost: (b - a).cross(c - b).abs() / 2.0, next_corner: c });
         }
         // Replace the edge between two outer corners by the meeting of its neighbours.
         (next_turn > STRAIGHT && turn + next_turn < SHARPEST_TURN).then(|| {
             let meeting = b + (b - a) * ((c - b).cross(d - c) / (b - a).cross(d - c));
             let area = (meeting - b).cross(c - b).abs() / 2.0;
-            Cut { price: area + (2.0 * area / b.distance(c)).powi(2), next_corner: meeting }
+            CornerRemoval { cost: area + (2.0 * area / b.distance(c)).powi(2), next_corner: meeting }
         })
     }
 }

@@ -60,14 +60,14 @@ impl Body {
 
 /// A body on a sheet.
 #[derive(Clone, Copy)]
-struct Laid<'a> {
+struct PlacedBody<'a> {
     body: &'a Body,
     map: Affine,
     bounds: Bounds,
 }
 
-impl Laid<'_> {
-    fn intrudes(&self, other: &Laid, gap: f64) -> bool {
+impl PlacedBody<'_> {
+    fn intrudes(&self, other: &PlacedBody, gap: f64) -> bool {
         let (Some(from_sheet), Some(into_other)) = (self.map.inverse(), other.map.inverse()) else { return true };
         let Bounds { min, max } = other.bounds.grown(gap + SLACK);
         let corners = [min, Point::new(max.x, min.y), max, Point::new(min.x, max.y)];
@@ -75,7 +75,7 @@ impl Laid<'_> {
         self.body.intrudes(self.map.then(into_other), other.body, gap, near)
     }
 
-    fn clashes(&self, other: &Laid, gap: f64) -> bool {
+    fn clashes(&self, other: &PlacedBody, gap: f64) -> bool {
         // Boxes that are far enough apart along one axis settle most pairs.
         let (a, b) = (self.bounds, other.bounds);
         let apart = (a.min.x - b.max.x).max(b.min.x - a.max.x).max(a.min.y - b.max.y).max(b.min.y - a.max.y);
@@ -106,23 +106,25 @@ impl<'a> Checker<'a> {
         Self { problem, parts: problem.items.iter().map(|_| OnceCell::new()).collect(), stock: stock.collect() }
     }
 
-    fn laid(&self, copy: &Placement) -> Laid<'_> {
+    fn placed_body(&self, copy: &Placement) -> PlacedBody<'_> {
         let item = &self.problem.items[copy.part as usize];
         let body = self.parts[copy.part as usize].get_or_init(|| Body::new(&item.shape.outline, &item.shape.holes));
-        Laid { body, map: Affine::of_pose(copy.pose), bounds: item.bounds_at(copy.pose) }
+        PlacedBody { body, map: Affine::of_pose(copy.pose), bounds: item.bounds_at(copy.pose) }
     }
 
-    fn is_on_stock(&self, part: &Laid, kind: u32) -> bool {
+    fn is_on_stock(&self, part: &PlacedBody, kind: u32) -> bool {
         let (stock, bodies) = (&self.problem.stock[kind as usize], &self.stock[kind as usize]);
-        let fixed = |body, bounds| Laid { body, map: Affine::IDENTITY, bounds };
+        let fixed = |body, bounds| PlacedBody { body, map: Affine::IDENTITY, bounds };
         let leaves = |surround: &Body| {
             // A hole of the remnant may lie wholly under the part.
             let under = |point: Point| part.map.inverse().is_some_and(|back| part.body.holds(back.point(point)));
             let holes =
                 stock.shape.iter().flat_map(|shape| &shape.holes).filter(|hole| part.bounds.encloses(hole.bounds()));
             let mut rims = holes.flat_map(|hole| hole.segments().next());
-            part.intrudes(&Laid { body: surround, map: Affine::IDENTITY, bounds: part.bounds }, widest_margin(stock))
-                || rims.any(|rim| under(rim.midpoint() - rim.tangent_at(0.5).left() * SLACK))
+            part.intrudes(
+                &PlacedBody { body: surround, map: Affine::IDENTITY, bounds: part.bounds },
+                widest_margin(stock),
+            ) || rims.any(|rim| under(rim.midpoint() - rim.tangent_at(0.5).left() * SLACK))
         };
         usable(stock).grown(SLACK).encloses(part.bounds)
             && !bodies.surround.as_ref().is_some_and(leaves)
@@ -131,15 +133,15 @@ impl<'a> Checker<'a> {
 
     /// Whether a copy could join a sheet that holds few others.
     pub fn admits(&self, sheet: &Sheet, copy: &Placement) -> bool {
-        let part = self.laid(copy);
+        let part = self.placed_body(copy);
         self.is_on_stock(&part, sheet.stock)
-            && !sheet.placements.iter().any(|other| part.clashes(&self.laid(other), self.problem.spacing))
+            && !sheet.placements.iter().any(|other| part.clashes(&self.placed_body(other), self.problem.spacing))
     }
 
     /// A placement that is off the stock or too near another. Pins are the user's affair, unless a loose part is near.
     pub fn first_fault<'s>(&self, sheet: &'s Sheet) -> Option<&'s Placement> {
         let (copies, spacing) = (&sheet.placements, self.problem.spacing);
-        let parts: Vec<Laid> = copies.iter().map(|copy| self.laid(copy)).collect();
+        let parts: Vec<PlacedBody> = copies.iter().map(|copy| self.placed_body(copy)).collect();
         let index = BoxIndex::new(parts.iter().map(|part| part.bounds));
         let is_faulty = |&at: &usize| {
             let clashes =

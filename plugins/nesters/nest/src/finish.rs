@@ -28,7 +28,7 @@ pub fn finish(
             .hint("this is a fault of the nester: please report it with the job, and use another nester meanwhile"));
         }
     }
-    report_homeless(&sheets, layout, problem, context);
+    report_unplaced(&sheets, layout, problem, context);
     let Some(last) = sheets.last() else { return Ok(sheets) };
     context.figure("density", density(&sheets, problem).into());
     context.figure("spacing_mm", problem.spacing.into());
@@ -40,7 +40,7 @@ pub fn finish(
 }
 
 /// Names each part that was left out although a sheet with room for its box was still to be had.
-fn report_homeless(sheets: &[Sheet], layout: &Layout, problem: &Problem, context: Context) {
+fn report_unplaced(sheets: &[Sheet], layout: &Layout, problem: &Problem, context: Context) {
     let mut placed = vec![false; problem.items.len()];
     sheets.iter().flat_map(|sheet| &sheet.placements).for_each(|copy| placed[copy.part as usize] |= !copy.pinned);
     let spare = in_store(problem.stock, sheets.iter().map(|sheet| sheet.stock));

@@ -3,7 +3,7 @@
 use crate::boxes::empty_rectangles;
 use crate::exact::Checker;
 use crate::finish::finish;
-use crate::lattice::{Freedom, Lattice, opposite, tight_lattices};
+use crate::lattice::{Lattice, LatticeKinds, opposite, tight_lattices};
 use crate::problem::{FIT_SLACK, Item, Problem, dimensions, millimetres, usable};
 use crate::stock::fill_sheets;
 use kerfline_sdk::geometry::{Bounds, PolylineExt};
@@ -35,12 +35,12 @@ impl Nester for Grid {
     fn nest(layout: Layout, options: GridOptions, context: Context) -> Result<Vec<Sheet>> {
         let problem = Problem::new(&layout, options.spacing, context)?;
         let checker = Checker::new(&problem);
-        let freedom = Freedom {
+        let lattice_kinds = LatticeKinds {
             plain: options.alternate != Some(true),
             alternate: options.alternate != Some(false),
             stagger: options.stagger,
         };
-        let grids = Grids::new(&problem, &checker, freedom);
+        let grids = Grids::new(&problem, &checker, lattice_kinds);
         let gaps = options
             .gap_x
             .or(options.gap_y)
@@ -90,13 +90,13 @@ fn with_gaps(item: &Item, problem: &Problem, gaps: Point, alternate: bool) -> Op
 pub struct Grids<'a> {
     problem: &'a Problem<'a>,
     checker: &'a Checker<'a>,
-    freedom: Freedom,
+    lattice_kinds: LatticeKinds,
     lattices: Vec<OnceCell<Vec<Lattice>>>,
 }
 
 impl<'a> Grids<'a> {
-    pub fn new(problem: &'a Problem, checker: &'a Checker, freedom: Freedom) -> Self {
-        Self { problem, checker, freedom, lattices: problem.items.iter().map(|_| OnceCell::new()).collect() }
+    pub fn new(problem: &'a Problem, checker: &'a Checker, lattice_kinds: LatticeKinds) -> Self {
+        Self { problem, checker, lattice_kinds, lattices: problem.items.iter().map(|_| OnceCell::new()).collect() }
     }
 
     /// Each part in a block of its own, one after another along the sheets.
@@ -123,7 +123,8 @@ impl<'a> Grids<'a> {
         if !item.suits(stock) || room.is_empty() {
             return (Vec::new(), f64::MIN);
         }
-        let lattices = self.lattices[part].get_or_init(|| tight_lattices(item, self.problem.spacing, self.freedom));
+        let lattices =
+            self.lattices[part].get_or_init(|| tight_lattices(item, self.problem.spacing, self.lattice_kinds));
         let is_plain = stock.shape.is_none() && stock.keep_out.is_empty() && sheet.placements.is_empty();
         let block = |lattice: &Lattice, room: Bounds, heed_obstacles: bool| {
             let poses = lattice.poses(room, if heed_obstacles { usize::MAX / 4 } else { most }).into_iter();

@@ -29,7 +29,7 @@ pub struct Lattice {
 
 /// Which layouts are allowed.
 #[derive(Clone, Copy)]
-pub struct Freedom {
+pub struct LatticeKinds {
     pub plain: bool,
     pub alternate: bool,
     pub stagger: bool,
@@ -95,13 +95,13 @@ impl Lattice {
 }
 
 /// The edges of a no-fit polygon, in a lattice's frame.
-struct Barrier {
+struct NoFitEdges {
     edges: Vec<(Point, Point)>,
     bounds: Bounds,
     spacing: f64,
 }
 
-impl Barrier {
+impl NoFitEdges {
     fn new(edges: impl Iterator<Item = (Point, Point)>, spacing: f64) -> Self {
         let edges: Vec<_> = edges.collect();
         Self { bounds: Bounds::of(edges.iter().map(|edge| edge.0)).grown(spacing), edges, spacing }
@@ -136,11 +136,11 @@ impl Barrier {
 }
 
 /// The candidates for a part, tight in each of its turns, as columns and as rows.
-pub fn tight_lattices(item: &Item, spacing: f64, freedom: Freedom) -> Vec<Lattice> {
+pub fn tight_lattices(item: &Item, spacing: f64, lattice_kinds: LatticeKinds) -> Vec<Lattice> {
     let ring = [cover(&item.shape.outline, DETAIL)];
-    let barrier = |rings: Vec<Vec<Point>>| Barrier::new(rings.iter().flat_map(|ring| edges(ring)), spacing);
-    let alike = barrier(no_fit(&ring, &ring, f64::MAX));
-    let unlike = barrier(no_fit(&ring, &mapped(&ring, Affine::rotation_deg(180.0)), f64::MAX));
+    let polygon = |rings: Vec<Vec<Point>>| NoFitEdges::new(rings.iter().flat_map(|ring| edges(ring)), spacing);
+    let alike = polygon(no_fit(&ring, &ring, f64::MAX));
+    let unlike = polygon(no_fit(&ring, &mapped(&ring, Affine::rotation_deg(180.0)), f64::MAX));
     let unmirrored: Vec<Pose> = item.turns.iter().copied().filter(|turn| !turn.mirrored).collect();
     let mut lattices = Vec::new();
     let mut seen = Vec::new();
@@ -154,17 +154,17 @@ pub fn tight_lattices(item: &Item, spacing: f64, freedom: Freedom) -> Vec<Lattic
             let into_frame = |point| exchanged(Affine::of_pose(turn).vector(point), rows);
             let (alike, unlike) = (alike.mapped(into_frame), unlike.mapped(into_frame));
             let member = |pose: Pose| (pose, exchanged_box(item.bounds_at(pose), rows));
-            let upright = |barrier: &Barrier| barrier.mapped(|point| exchanged(point, true));
+            let upright = |polygon: &NoFitEdges| polygon.mapped(|point| exchanged(point, true));
             let least_period = upright(&alike).exit(0.0);
-            let mut add = |unit: Vec<(Pose, Bounds)>, period: f64, barriers: &[(&Barrier, Point)]| {
-                for step in line_steps(barriers, period, freedom.stagger) {
+            let mut add = |unit: Vec<(Pose, Bounds)>, period: f64, polygons: &[(&NoFitEdges, Point)]| {
+                for step in line_steps(polygons, period, lattice_kinds.stagger) {
                     lattices.push(Lattice { rows, unit: unit.clone(), period, step });
                 }
             };
-            if freedom.plain || other.is_none() {
+            if lattice_kinds.plain || other.is_none() {
                 add(vec![member(turn)], least_period, &[(&alike, Point::default())]);
             }
-            let Some(other) = other.filter(|_| freedom.alternate) else { continue };
+            let Some(other) = other.filter(|_| lattice_kinds.alternate) else { continue };
             let reversed = unlike.mapped(|point| -point);
             let (above, below) = (upright(&unlike), upright(&reversed));
             let level = member(turn).1.centre() - member(other).1.centre();
@@ -173,7 +173,7 @@ pub fn tight_lattices(item: &Item, spacing: f64, freedom: Freedom) -> Vec<Lattic
                 add(unit, period, &[(&alike, Point::default()), (&unlike, -offset), (&reversed, offset)]);
             };
             // The turned copy follows the first in its line, more or less to one side.
-            let sideways = if freedom.stagger { 1 - SAMPLES..=SAMPLES - 1 } else { 0..=0 };
+            let sideways = if lattice_kinds.stagger { 1 - SAMPLES..=SAMPLES - 1 } else { 0..=0 };
             for x in
                 sideways.map(|sample| level.x + unlike.bounds.size().x / 2.0 * f64::from(sample) / f64::from(SAMPLES))
             {
@@ -183,7 +183,7 @@ pub fn tight_lattices(item: &Item, spacing: f64, freedom: Freedom) -> Vec<Lattic
                 }
             }
             // Or the turned copies form a line of their own.
-            let shifts = if freedom.stagger { 0..SAMPLES } else { 0..1 };
+            let shifts = if lattice_kinds.stagger { 0..SAMPLES } else { 0..1 };
             for y in shifts.map(|sample| level.y + least_period * f64::from(sample) / f64::from(SAMPLES)) {
                 let x = line_exit(&[(&unlike, Point::default())], y, least_period);
                 if x > f64::MIN {
@@ -195,13 +195,13 @@ pub fn tight_lattices(item: &Item, spacing: f64, freedom: Freedom) -> Vec<Lattic
     lattices
 }
 
-/// The X beyond which a line that is shifted by `y` clears another. Each barrier is moved by its offset.
-fn line_exit(barriers: &[(&Barrier, Point)], y: f64, period: f64) -> f64 {
+/// The X beyond which a line that is shifted by `y` clears another. Each polygon is moved by its offset.
+fn line_exit(polygons: &[(&NoFitEdges, Point)], y: f64, period: f64) -> f64 {
     let mut exit = f64::MIN;
-    for &(barrier, offset) in barriers {
-        let mut at = barrier.bounds.min.y + (y - offset.y - barrier.bounds.min.y).rem_euclid(period);
-        while at < barrier.bounds.max.y && barrier.bounds.max.x + offset.x > exit {
-            exit = exit.max(barrier.exit(at) + offset.x);
+    for &(polygon, offset) in polygons {
+        let mut at = polygon.bounds.min.y + (y - offset.y - polygon.bounds.min.y).rem_euclid(period);
+        while at < polygon.bounds.max.y && polygon.bounds.max.x + offset.x > exit {
+            exit = exit.max(polygon.exit(at) + offset.x);
             at += period;
         }
     }
@@ -209,13 +209,13 @@ fn line_exit(barriers: &[(&Barrier, Point)], y: f64, period: f64) -> f64 {
 }
 
 /// The step to the next line when it is level with the last, and the shortest when it is shifted.
-fn line_steps(barriers: &[(&Barrier, Point)], period: f64, stagger: bool) -> Vec<Point> {
-    let widest = barriers.iter().map(|(barrier, offset)| barrier.bounds.max.x + offset.x).fold(0.0, f64::max);
+fn line_steps(polygons: &[(&NoFitEdges, Point)], period: f64, stagger: bool) -> Vec<Point> {
+    let widest = polygons.iter().map(|(polygon, offset)| polygon.bounds.max.x + offset.x).fold(0.0, f64::max);
     let step_at = |y: f64| {
         let mut x = widest / f64::from(LINES_AHEAD + 1);
         for lines in (1..=LINES_AHEAD).map(f64::from) {
             if x * lines < widest {
-                x = x.max(line_exit(barriers, y * lines, period) / lines);
+                x = x.max(line_exit(polygons, y * lines, period) / lines);
             }
         }
         Point::new(x, y)

@@ -2,7 +2,6 @@
 
 mod boxes;
 mod budget;
-mod campaign;
 mod cover;
 mod exact;
 mod finish;
@@ -17,6 +16,7 @@ mod problem;
 mod remnant;
 mod score;
 mod search;
+mod sheet_search;
 mod stock;
 #[cfg(test)]
 mod testing;

@@ -2,11 +2,11 @@
 
 use crate::boxes::best_box_layout;
 use crate::budget::Budget;
-use crate::campaign::Campaign;
 use crate::exact::Checker;
 use crate::finish::finish;
 use crate::problem::Problem;
 use crate::search::Searcher;
+use crate::sheet_search::SheetSearch;
 use kerfline_sdk::{About, Context, Layout, Nester, Result, Sheet, options};
 
 options! {
@@ -41,7 +41,7 @@ impl Nester for Nest {
             copies == 0.0 || (copies == 1.0 && problem.pinned.is_empty() && sheets.first().is_some_and(is_open));
         if !is_solved {
             let budget = Budget::new(options.seconds, options.effort, copies, context);
-            sheets = Campaign::improve(sheets, &problem, &checker, budget, options.seed as u64, context)?;
+            sheets = SheetSearch::improve(sheets, &problem, &checker, budget, options.seed as u64, context)?;
         }
         finish(sheets, &layout, &problem, &checker, context)
     }

@@ -115,7 +115,7 @@ impl<'a> Problem<'a> {
             };
             item.turns = first_turns(&item, stock);
             if item.wanted > 0 && !stock.iter().any(|stock| item.fits_somehow(stock)) {
-                context.report(misfit(&item, &part.label(), stock).in_file(&part.file));
+                context.report(does_not_fit(&item, &part.label(), stock).in_file(&part.file));
                 item.wanted = 0;
             }
             items.push(item);
@@ -180,7 +180,7 @@ pub fn dimensions(size: Point) -> String {
     format!("{} x {} mm", millimetres(size.x), millimetres(size.y))
 }
 
-fn misfit(item: &Item, label: &str, stock: &[Stock]) -> Diagnostic {
+fn does_not_fit(item: &Item, label: &str, stock: &[Stock]) -> Diagnostic {
     let room = |stock: &&Stock| usable(stock).size().x * usable(stock).size().y;
     let suitable = || stock.iter().filter(|stock| item.suits(stock));
     let (reason, hint) = match suitable().max_by(|a, b| room(a).total_cmp(&room(b))) {

@@ -2,7 +2,7 @@
 
 use crate::document::fault;
 use crate::template::values;
-use crate::{CommentMarks, CommentStyle, Dialect, Expression, Given, Line, Measure, SplineStyle};
+use crate::{CommentMarks, CommentStyle, Dialect, Expression, Line, Measure, PostValue, SplineStyle};
 use kerfline_sdk::{Result, suggest_name};
 
 impl Dialect {
@@ -13,7 +13,7 @@ impl Dialect {
     }
 
     fn measure_of(&self, name: &str) -> Option<Measure> {
-        Given::named(name).map(Given::measure).or_else(|| Some(self.variable(name)?.measure()))
+        PostValue::named(name).map(PostValue::measure).or_else(|| Some(self.variable(name)?.measure()))
     }
 
     /// `line_of` finds a table's key in the user's file.
@@ -55,7 +55,7 @@ impl Dialect {
     fn check_line(&self, line: &Line) -> Result<()> {
         let refuse = |message: String, hint: &str| Err(fault(line.source_line, message).hint(hint));
         if let Some(name) = line.names().find(|name| self.measure_of(name).is_none()) {
-            let known = Given::NAMES.iter().copied().chain(self.variables.keys().map(String::as_str));
+            let known = PostValue::NAMES.iter().copied().chain(self.variables.keys().map(String::as_str));
             return refuse(format!("there is no variable `{name}`"), &suggest_name(name, known));
         }
         for expression in line.expressions() {

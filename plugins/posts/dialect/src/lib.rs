@@ -14,7 +14,7 @@ pub use codes::{Code, Codes, Effect, Letters};
 pub use load::standard_names;
 pub use settings::*;
 pub use template::{Condition, Event, Expression, Line, Piece};
-pub use variables::{Given, Measure, Quantity};
+pub use variables::{Measure, PostValue, Quantity};
 
 use std::collections::BTreeMap;
 
@@ -44,8 +44,8 @@ impl Dialect {
     }
 
     /// Whether any of the event's lines names `given`.
-    pub fn uses(&self, event: Event, given: Given) -> bool {
-        self.template(event).iter().flat_map(Line::names).any(|name| Given::named(name) == Some(given))
+    pub fn uses(&self, event: Event, given: PostValue) -> bool {
+        self.template(event).iter().flat_map(Line::names).any(|name| PostValue::named(name) == Some(given))
     }
 
     pub fn variable(&self, name: &str) -> Option<&Quantity> {

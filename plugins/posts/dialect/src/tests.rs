@@ -95,7 +95,7 @@ fn the_manual_names_every_key_event_value_and_effect() {
         Splines::KEYS,
         Dwell::KEYS,
         Comments::KEYS,
-        Given::NAMES,
+        PostValue::NAMES,
     ];
     let dialects: Vec<_> = standard_names().map(|name| Dialect::load(name, Process::Mill, &[]).unwrap()).collect();
     let names = (keys.concat().into_iter())

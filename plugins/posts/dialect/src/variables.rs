@@ -57,7 +57,7 @@ impl Quantity {
     pub(crate) fn read(entry: &Entry, old: Option<&Quantity>) -> Result<Self> {
         let is_name = entry.key.starts_with(|first: char| first.is_ascii_alphabetic())
             && entry.key.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-        if !is_name || Given::named(&entry.key).is_some() {
+        if !is_name || PostValue::named(&entry.key).is_some() {
             let reason = if is_name { "the job gives its value" } else { "use letters, digits and `_`" };
             return Err(fault(entry.line, format!("a variable cannot be called `{}`: {reason}", entry.key))
                 .hint("choose another name, or set the value in the job or the machine's profile"));
@@ -100,9 +100,9 @@ macro_rules! given {
     ($($text:literal => $case:ident: $measure:ident,)+) => {
         /// A value that the post gives to templates.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Given { $($case),+ }
+        pub enum PostValue { $($case),+ }
 
-        impl Given {
+        impl PostValue {
             pub const NAMES: &[&str] = &[$($text),+];
 
             pub fn named(name: &str) -> Option<Self> {

@@ -1,7 +1,7 @@
 //! Writes a program's lines, leaving out the words that the controller already holds.
 
 use crate::arcs::{self, ArcWords};
-use crate::held::Held;
+use crate::modal::ModalState;
 use crate::number::{Format, Ticks};
 use crate::splines::SplineWords;
 use kerfline_dialect::{CommentStyle, Dialect, Ending};
@@ -24,7 +24,7 @@ pub struct Blocks<'a> {
     rapid_feed: f64,
     /// What the feed is taken to be once the controller has set it from its own material.
     material_feed: f64,
-    held: Held<'a>,
+    modal: ModalState<'a>,
     /// The last move was a spline of many lines, among which nothing else may stand.
     in_spline: bool,
     next_number: u32,
@@ -49,7 +49,7 @@ impl<'a> Blocks<'a> {
             inches: units == Units::Inches,
             rapid_feed: setup.machine.rapid_feed,
             material_feed: setup.tools.first().map_or(0.0, |tool| tool.feed),
-            held: Held::default(),
+            modal: ModalState::default(),
             in_spline: false,
             next_number: dialect.lines.first_number,
             code: String::new(),
@@ -63,7 +63,7 @@ impl<'a> Blocks<'a> {
 
     /// The tool's height, if the lines so far leave no doubt of it.
     pub fn height(&self) -> Option<f64> {
-        self.held.position[2].map(|ticks| self.length.value(ticks))
+        self.modal.position[2].map(|ticks| self.length.value(ticks))
     }
 
     pub fn rapid(&mut self, to: Target) {
@@ -100,10 +100,10 @@ impl<'a> Blocks<'a> {
         let dialect = self.dialect;
         let rounded = |point: Point| [self.length.ticks(point.x), self.length.ticks(point.y)];
         let [x, y] = rounded(arc.start);
-        let from = [self.held.position[0].unwrap_or(x), self.held.position[1].unwrap_or(y)];
+        let from = [self.modal.position[0].unwrap_or(x), self.modal.position[1].unwrap_or(y)];
         let words = arcs::words(from, rounded(arc.end), arc.bulge, &dialect.arcs, self.length, self.inches)?;
         self.motion(if arc.bulge < 0.0 { &dialect.moves.clockwise } else { &dialect.moves.counter_clockwise });
-        self.held.position[..2].fill(None);
+        self.modal.position[..2].fill(None);
         self.axes(self.rounded(to));
         match words {
             ArcWords::Centre([i, j]) => {
@@ -121,7 +121,7 @@ impl<'a> Blocks<'a> {
     pub fn spline(&mut self, spline: &SplineWords, feed: f64) {
         let (code, start) = (self.dialect.splines.code.as_str(), spline.start);
         self.line(start.map(|axis| axis.map(|ticks| self.length.value(ticks))), feed);
-        if !spline.lines_stand_alone && (self.in_spline || self.held.feed != Some(self.feed.ticks(feed).max(1))) {
+        if !spline.lines_stand_alone && (self.in_spline || self.modal.feed != Some(self.feed.ticks(feed).max(1))) {
             self.line_mode(Some(feed));
         }
         for (index, words) in spline.lines.iter().enumerate() {
@@ -134,13 +134,13 @@ impl<'a> Blocks<'a> {
             }
             self.end_line("");
         }
-        (self.held.motion, self.in_spline) = (Some(code), !spline.lines_stand_alone);
-        self.held.position = [0, 1, 2].map(|axis| spline.end[axis].or(self.held.position[axis]));
+        (self.modal.motion, self.in_spline) = (Some(code), !spline.lines_stand_alone);
+        self.modal.position = [0, 1, 2].map(|axis| spline.end[axis].or(self.modal.position[axis]));
     }
 
     /// Selects straight moves without making one, which ends a spline.
     fn line_mode(&mut self, feed: Option<f64>) {
-        self.held.motion = None;
+        self.modal.motion = None;
         self.motion(&self.dialect.moves.line);
         if let Some(feed) = feed {
             self.feed_word(feed);
@@ -150,7 +150,7 @@ impl<'a> Blocks<'a> {
 
     fn straight(&mut self, code: &'a str, to: Target, feed: Option<f64>) {
         let to = self.rounded(to);
-        if to.iter().zip(self.held.position).all(|(&to, held)| to.is_none() || to == held) {
+        if to.iter().zip(self.modal.position).all(|(&to, modal)| to.is_none() || to == modal) {
             return;
         }
         self.motion(code);
@@ -167,7 +167,7 @@ impl<'a> Blocks<'a> {
 
     fn motion(&mut self, code: &'a str) {
         self.in_spline = false;
-        if self.held.motion.replace(code) != Some(code) || self.dialect.moves.repeat_motion {
+        if self.modal.motion.replace(code) != Some(code) || self.dialect.moves.repeat_motion {
             self.code.push_str(code);
         }
     }
@@ -175,7 +175,7 @@ impl<'a> Blocks<'a> {
     fn axes(&mut self, to: [Option<Ticks>; 3]) {
         for (axis, letter) in ["X", "Y", "Z"].into_iter().enumerate() {
             if let Some(ticks) = to[axis]
-                && (self.held.position[axis].replace(ticks) != Some(ticks) || self.dialect.moves.repeat_axes)
+                && (self.modal.position[axis].replace(ticks) != Some(ticks) || self.dialect.moves.repeat_axes)
             {
                 self.word(letter, self.length, ticks);
             }
@@ -184,7 +184,7 @@ impl<'a> Blocks<'a> {
 
     fn feed_word(&mut self, feed: f64) {
         let ticks = self.feed.ticks(feed).max(1);
-        if self.held.feed.replace(ticks) != Some(ticks) || self.dialect.moves.repeat_feed {
+        if self.modal.feed.replace(ticks) != Some(ticks) || self.dialect.moves.repeat_feed {
             self.word("F", self.feed, ticks);
         }
     }
@@ -202,14 +202,14 @@ impl<'a> Blocks<'a> {
         if self.in_spline && !code.is_empty() {
             self.line_mode(None);
         }
-        self.held.follow(code, self.dialect, self.length, self.feed.ticks(self.material_feed));
+        self.modal.follow(code, self.dialect, self.length, self.feed.ticks(self.material_feed));
         self.code.extend(code.chars().filter(|&character| character != ' ' || self.dialect.lines.spaces));
         self.end_line(comment);
     }
 
     /// Makes the next move state everything anew.
     pub fn forget(&mut self) {
-        self.held.forget();
+        self.modal.forget();
     }
 
     fn end_line(&mut self, comment: &str) {

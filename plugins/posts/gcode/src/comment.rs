@@ -3,7 +3,7 @@
 use kerfline_dialect::Controller;
 
 /// Changes a comment that the controller would act on into one that it ignores.
-pub fn inert(mut text: String, controller: &Controller) -> String {
+pub fn neutralised(mut text: String, controller: &Controller) -> String {
     for word in controller.words_found_anywhere() {
         let (first, rest) = word.split_at(word.ceil_char_boundary(1));
         text = text.replace(word, &format!("{first}_{rest}"));

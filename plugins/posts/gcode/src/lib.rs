@@ -4,7 +4,7 @@ mod arcs;
 mod blocks;
 mod comment;
 mod fit;
-mod held;
+mod modal;
 mod number;
 mod program;
 mod render;

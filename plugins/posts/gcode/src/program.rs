@@ -1,7 +1,7 @@
 //! Puts a sheet's moves and events in order: tool changes, travel, pierces, plunges and lifts.
 
 use crate::blocks::{Blocks, Target};
-use crate::render::Scene;
+use crate::render::TemplateScope;
 use crate::{fit, splines, writable};
 use kerfline_dialect::{Dialect, Event, SplineStyle};
 use kerfline_sdk::geometry::Segment;
@@ -10,7 +10,7 @@ use kerfline_sdk::{
 };
 
 struct Writer<'a> {
-    scene: Scene<'a>,
+    scope: TemplateScope<'a>,
     blocks: Blocks<'a>,
     is_mill: bool,
     /// The tool that is fitted and running.
@@ -23,7 +23,7 @@ pub fn write(dialect: &Dialect, sheet: &SheetLayout, toolpath: &Toolpath, contex
     writable::check(dialect, setup, toolpath).map_err(|error| error.on_sheet(sheet.index))?;
     let no_cut = Cut::default();
     let first = cuts.first().unwrap_or(&no_cut);
-    let scene = Scene {
+    let scope = TemplateScope {
         dialect,
         setup,
         sheet,
@@ -37,7 +37,7 @@ pub fn write(dialect: &Dialect, sheet: &SheetLayout, toolpath: &Toolpath, contex
         feed_percent: 100.0,
     };
     let is_mill = setup.machine.process == Process::Mill;
-    let mut writer = Writer { scene, blocks: Blocks::new(dialect, setup), is_mill, running: None };
+    let mut writer = Writer { scope, blocks: Blocks::new(dialect, setup), is_mill, running: None };
     writer.event(Event::Header);
     for (index, cut) in cuts.iter().enumerate() {
         if index % CUTS_A_REPORT == 0 {
@@ -60,31 +60,31 @@ fn upright(z: f64) -> Target {
 
 impl<'a> Writer<'a> {
     fn event(&mut self, event: Event) {
-        self.scene.write(event, &mut self.blocks);
+        self.scope.write(event, &mut self.blocks);
     }
 
     fn spline_mode(&mut self, event: Event) {
-        if !self.scene.cut.splines.is_empty() && self.scene.dialect.splines.style != SplineStyle::Arcs {
+        if !self.scope.cut.splines.is_empty() && self.scope.dialect.splines.style != SplineStyle::Arcs {
             self.event(event);
         }
     }
 
     fn has(&self, event: Event) -> bool {
-        !self.scene.dialect.template(event).is_empty()
+        !self.scope.dialect.template(event).is_empty()
     }
 
     fn cut(&mut self, index: usize, cut: &'a Cut) {
-        let new_part = index == 0 || self.scene.cut.placements.first() != cut.placements.first();
-        let tool = &self.scene.setup.tools[cut.tool as usize];
+        let new_part = index == 0 || self.scope.cut.placements.first() != cut.placements.first();
+        let tool = &self.scope.setup.tools[cut.tool as usize];
         let old_tool = self.running;
         let new_tool = old_tool.is_none_or(|old| old.number != tool.number);
         if new_tool {
             self.stop_tool();
         }
-        (self.scene.cut, self.scene.cut_number, self.scene.tool) = (cut, index + 1, tool);
-        self.scene.point = cut.approach.first().unwrap_or(&cut.start).xy();
+        (self.scope.cut, self.scope.cut_number, self.scope.tool) = (cut, index + 1, tool);
+        self.scope.point = cut.approach.first().unwrap_or(&cut.start).xy();
         if new_tool {
-            self.scene.first_tool = old_tool.is_none();
+            self.scope.first_tool = old_tool.is_none();
             if self.has(Event::ToolChange) {
                 self.blocks.forget();
                 self.event(Event::ToolChange);
@@ -94,7 +94,7 @@ impl<'a> Writer<'a> {
         if new_part && !cut.placements.is_empty() {
             self.event(Event::PartStart);
         }
-        self.scene.point = cut.start.xy();
+        self.scope.point = cut.start.xy();
         self.event(Event::CutStart);
         cut.approach.iter().for_each(|&point| self.travel(point));
         if self.is_mill { self.mill(cut) } else { self.burn(cut) }
@@ -124,7 +124,7 @@ impl<'a> Writer<'a> {
 
     /// Rises to the clearance, or to `least` if that is higher.
     fn lift(&mut self, least: f64) {
-        let Some(height) = self.scene.clearance.map(|clearance| clearance.max(least)) else { return };
+        let Some(height) = self.scope.clearance.map(|clearance| clearance.max(least)) else { return };
         if self.blocks.height().is_none_or(|now| now < height) {
             self.blocks.rapid(upright(height));
         }
@@ -134,17 +134,17 @@ impl<'a> Writer<'a> {
     fn travel(&mut self, to: Point3) {
         self.lift(to.z);
         self.blocks.rapid(sideways(to.xy()));
-        if let Some(clearance) = self.scene.clearance {
+        if let Some(clearance) = self.scope.clearance {
             self.blocks.rapid(upright(clearance.max(to.z)));
         }
     }
 
     fn mill(&mut self, cut: &Cut) {
         self.travel(cut.start);
-        let above = self.scene.dialect.approach_height().min(self.scene.clearance.unwrap_or(0.0));
+        let above = self.scope.dialect.approach_height().min(self.scope.clearance.unwrap_or(0.0));
         self.blocks.rapid(upright(cut.start.z.max(above)));
         self.spline_mode(Event::SplinesOn);
-        self.blocks.line(upright(cut.start.z), self.scene.tool.plunge_feed);
+        self.blocks.line(upright(cut.start.z), self.scope.tool.plunge_feed);
         for (from, step) in cut.steps() {
             if step.role == Role::Rapid {
                 self.spline_mode(Event::SplinesOff);
@@ -173,7 +173,7 @@ impl<'a> Writer<'a> {
             match step.role {
                 Role::Tab | Role::Rapid => {
                     if std::mem::take(&mut burning) {
-                        self.put_out(from.xy(), false);
+                        self.end_burn(from.xy(), false);
                     }
                     if step.role == Role::Rapid {
                         self.travel(step.to);
@@ -196,17 +196,17 @@ impl<'a> Writer<'a> {
         }
         if burning {
             let last = cut.moves.iter().rfind(|step| overburning || step.role != Role::Overburn);
-            self.put_out(last.map_or(cut.start, |step| step.to).xy(), overburning);
+            self.end_burn(last.map_or(cut.start, |step| step.to).xy(), overburning);
         }
     }
 
     fn pierce(&mut self, at: Point) {
-        self.scene.point = at;
+        self.scope.point = at;
         self.travel(at.with_z(0.0));
-        let (tool, has_z) = (self.scene.tool, self.scene.clearance.is_some());
+        let (tool, has_z) = (self.scope.tool, self.scope.clearance.is_some());
         if has_z {
             self.event(Event::TouchOff);
-            self.blocks.rapid(upright(self.scene.pierce_height()));
+            self.blocks.rapid(upright(self.scope.pierce_height()));
         }
         self.event(Event::Pierce);
         if has_z {
@@ -217,14 +217,14 @@ impl<'a> Writer<'a> {
         self.spline_mode(Event::SplinesOn);
     }
 
-    fn put_out(&mut self, at: Point, overburning: bool) {
-        self.scene.point = at;
+    fn end_burn(&mut self, at: Point, overburning: bool) {
+        self.scope.point = at;
         self.spline_mode(Event::SplinesOff);
         self.event(Event::CutEnd);
         if overburning {
             self.event(Event::OverburnEnd);
         }
-        self.set_speed(self.scene.tool.feed);
+        self.set_speed(self.scope.tool.feed);
         self.lift(0.0);
     }
 
@@ -233,9 +233,9 @@ impl<'a> Writer<'a> {
         if !self.has(Event::SlowDown) {
             return feed;
         }
-        let full = self.scene.tool.feed.max(feed);
+        let full = self.scope.tool.feed.max(feed);
         let percent = (100.0 * feed / full).round().max(1.0);
-        if std::mem::replace(&mut self.scene.feed_percent, percent) != percent {
+        if std::mem::replace(&mut self.scope.feed_percent, percent) != percent {
             self.event(if percent < 100.0 { Event::SlowDown } else { Event::FullSpeed });
         }
         full
@@ -251,7 +251,7 @@ impl<'a> Writer<'a> {
                 self.blocks.arc(arc, is_mill.then_some((from.z, step.to.z)), feed);
             }
             MoveShape::Spline(index) => {
-                let (spline, allowed) = (&self.scene.cut.splines[index as usize], self.spare_tolerance());
+                let (spline, allowed) = (&self.scope.cut.splines[index as usize], self.spare_tolerance());
                 if let Some(words) = splines::words(spline, &self.blocks, is_mill, allowed) {
                     self.blocks.spline(&words, feed);
                 } else {
@@ -265,8 +265,8 @@ impl<'a> Writer<'a> {
     /// How far the program may stray from the cut's splines: what fitting them has left of the job's tolerance.
     fn spare_tolerance(&self) -> f64 {
         const LEAST_SHARE: f64 = 0.15;
-        let tolerance = self.scene.setup.tolerance;
-        let used = keys::DEVIATION.get(self.scene.cut);
+        let tolerance = self.scope.setup.tolerance;
+        let used = keys::DEVIATION.get(self.scope.cut);
         used.map_or(self.blocks.chord_tolerance, |used| (tolerance - used.max(0.0)).max(tolerance * LEAST_SHARE))
     }
 }

@@ -3,7 +3,7 @@
 use crate::blocks::Blocks;
 use crate::comment;
 use crate::number::Format;
-use kerfline_dialect::{Decimals, Dialect, Event, Expression, Given, Line, Measure, Piece, Quantity, TimeUnit};
+use kerfline_dialect::{Decimals, Dialect, Event, Expression, Line, Measure, Piece, PostValue, Quantity, TimeUnit};
 use kerfline_sdk::{Cut, CutKind, Point, Role, Setup, SheetLayout, Tool, Units};
 use std::fmt::Write;
 
@@ -11,7 +11,7 @@ use std::fmt::Write;
 const PLAIN_DECIMALS: Decimals = Decimals(3);
 
 /// What templates can ask about, at one moment of the program.
-pub struct Scene<'a> {
+pub struct TemplateScope<'a> {
     pub dialect: &'a Dialect,
     pub setup: &'a Setup,
     pub sheet: &'a SheetLayout,
@@ -29,7 +29,7 @@ pub struct Scene<'a> {
     pub feed_percent: f64,
 }
 
-impl Scene<'_> {
+impl TemplateScope<'_> {
     pub fn write(&self, event: Event, blocks: &mut Blocks) {
         for line in self.dialect.template(event) {
             if line.conditions.iter().all(|test| (self.value(&test.name).amount() != 0.0) == test.wanted) {
@@ -78,7 +78,7 @@ impl Scene<'_> {
         if self.dialect.comments.upper_case {
             text.make_ascii_uppercase();
         }
-        if meant_to_act { text } else { comment::inert(text, &self.dialect.controller) }
+        if meant_to_act { text } else { comment::neutralised(text, &self.dialect.controller) }
     }
 
     fn sum(&self, expression: &Expression) -> f64 {
@@ -108,48 +108,50 @@ impl Scene<'_> {
     }
 
     fn value(&self, name: &str) -> Quantity {
-        match Given::named(name) {
+        match PostValue::named(name) {
             Some(given) => self.given(given),
             None => self.dialect.variable(name).cloned().unwrap_or(Quantity::Number(0.0, Measure::Plain)),
         }
     }
 
-    fn given(&self, given: Given) -> Quantity {
+    fn given(&self, given: PostValue) -> Quantity {
         let Self { setup, sheet, tool, cut, .. } = *self;
         let amount = match given {
-            Given::Machine => return Quantity::Text(setup.machine.name.clone()),
-            Given::Material => return Quantity::Text(setup.material.clone()),
-            Given::ToolName => return Quantity::Text(tool.name.clone()),
-            Given::Part => return Quantity::Text(self.part_name().unwrap_or_default()),
-            Given::Thickness => sheet.stock.thickness.or(setup.thickness).unwrap_or(0.0),
-            Given::Tolerance => setup.tolerance,
-            Given::Clearance => self.clearance.unwrap_or(0.0),
-            Given::RapidFeed => setup.machine.rapid_feed,
-            Given::Inches => f64::from(setup.machine.units == Units::Inches),
-            Given::ZAxis => f64::from(self.clearance.is_some()),
-            Given::Sheet => f64::from(sheet.index) + 1.0,
-            Given::SheetWidth => sheet.stock.size.x,
-            Given::SheetHeight => sheet.stock.size.y,
-            Given::Tool => f64::from(tool.number),
-            Given::ToolDiameter => tool.diameter,
-            Given::FirstTool => f64::from(self.first_tool),
-            Given::OtherTools => f64::from(self.other_tools),
-            Given::SpindleSpeed => tool.spindle_speed.round(),
-            Given::Feed => tool.feed,
-            Given::PlungeFeed => tool.plunge_feed,
-            Given::PierceHeight => self.pierce_height(),
-            Given::CutHeight => tool.cut_height,
-            Given::Air => f64::from(tool.air),
-            Given::Cut => self.cut_number as f64,
-            Given::PartNumber => cut.placements.first().map_or(0.0, |&index| f64::from(index) + 1.0),
-            Given::X => self.point.x,
-            Given::Y => self.point.y,
-            Given::Power => cut.power * self.dialect.controller.full_power,
-            Given::PierceDelay => cut.pierce_delay,
-            Given::Hole => f64::from(cut.kind == CutKind::Hole),
-            Given::Mark => f64::from(cut.kind == CutKind::Mark),
-            Given::Slowed => f64::from(cut.moves.iter().any(|step| step.role == Role::Cut && step.feed < tool.feed)),
-            Given::FeedPercent => self.feed_percent,
+            PostValue::Machine => return Quantity::Text(setup.machine.name.clone()),
+            PostValue::Material => return Quantity::Text(setup.material.clone()),
+            PostValue::ToolName => return Quantity::Text(tool.name.clone()),
+            PostValue::Part => return Quantity::Text(self.part_name().unwrap_or_default()),
+            PostValue::Thickness => sheet.stock.thickness.or(setup.thickness).unwrap_or(0.0),
+            PostValue::Tolerance => setup.tolerance,
+            PostValue::Clearance => self.clearance.unwrap_or(0.0),
+            PostValue::RapidFeed => setup.machine.rapid_feed,
+            PostValue::Inches => f64::from(setup.machine.units == Units::Inches),
+            PostValue::ZAxis => f64::from(self.clearance.is_some()),
+            PostValue::Sheet => f64::from(sheet.index) + 1.0,
+            PostValue::SheetWidth => sheet.stock.size.x,
+            PostValue::SheetHeight => sheet.stock.size.y,
+            PostValue::Tool => f64::from(tool.number),
+            PostValue::ToolDiameter => tool.diameter,
+            PostValue::FirstTool => f64::from(self.first_tool),
+            PostValue::OtherTools => f64::from(self.other_tools),
+            PostValue::SpindleSpeed => tool.spindle_speed.round(),
+            PostValue::Feed => tool.feed,
+            PostValue::PlungeFeed => tool.plunge_feed,
+            PostValue::PierceHeight => self.pierce_height(),
+            PostValue::CutHeight => tool.cut_height,
+            PostValue::Air => f64::from(tool.air),
+            PostValue::Cut => self.cut_number as f64,
+            PostValue::PartNumber => cut.placements.first().map_or(0.0, |&index| f64::from(index) + 1.0),
+            PostValue::X => self.point.x,
+            PostValue::Y => self.point.y,
+            PostValue::Power => cut.power * self.dialect.controller.full_power,
+            PostValue::PierceDelay => cut.pierce_delay,
+            PostValue::Hole => f64::from(cut.kind == CutKind::Hole),
+            PostValue::Mark => f64::from(cut.kind == CutKind::Mark),
+            PostValue::Slowed => {
+                f64::from(cut.moves.iter().any(|step| step.role == Role::Cut && step.feed < tool.feed))
+            }
+            PostValue::FeedPercent => self.feed_percent,
         };
         Quantity::Number(amount, given.measure())
     }

@@ -1,6 +1,6 @@
 //! Refuses a job that the dialect cannot express, before anything is written.
 
-use kerfline_dialect::{Dialect, Effect, Event, Given};
+use kerfline_dialect::{Dialect, Effect, Event, PostValue};
 use kerfline_sdk::geometry::{SAME_POINT, SplineExt};
 use kerfline_sdk::{
     Cut, Diagnostic, MoveShape, Point3, Process, Result, Role, Setup, Tool, ToolShape, Toolpath, Units,
@@ -65,7 +65,8 @@ fn check_tool(dialect: &Dialect, setup: &Setup, tool: &Tool, last: Option<&Tool>
 /// A mark at reduced power would cut through if the program could not say so.
 fn check_power(dialect: &Dialect, tool: &Tool, cut: &Cut) -> Result<()> {
     let is_reduced = tool.shape == ToolShape::Beam && cut.power < tool.power;
-    let tells = |&(_, event): &(&str, Event)| dialect.uses(event, Given::Power) || dialect.uses(event, Given::Mark);
+    let tells =
+        |&(_, event): &(&str, Event)| dialect.uses(event, PostValue::Power) || dialect.uses(event, PostValue::Mark);
     if is_reduced && !Event::NAMES.iter().any(tells) {
         let message = format!("a cut needs less power than its tool's, and the dialect of {} sets none", dialect.title);
         return refuse(message, "use {power} or {if mark} in a dialect file's `pierce` event, or suppress the layer");

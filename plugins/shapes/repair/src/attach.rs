@@ -107,7 +107,7 @@ pub fn attach(features: Features, weld: f64, sorted: &mut Sorted, findings: &mut
     {
         return;
     }
-    let finder = Finder::new(sorted, weld);
+    let finder = PieceFinder::new(sorted, weld);
     let mut given: Vec<(usize, Contour)> = Vec::new();
     let mut left_out = |fix: Fix, curve: &Contour, length: f64| {
         findings.fixed(fix, curve.origin, curve.path.vertices[0].point, length);
@@ -148,7 +148,7 @@ pub fn attach(features: Features, weld: f64, sorted: &mut Sorted, findings: &mut
     given.into_iter().for_each(|(piece, feature)| sorted.pieces[piece].features.push(feature));
 }
 
-struct Finder<'a> {
+struct PieceFinder<'a> {
     sorted: &'a Sorted,
     /// The pieces' edges, each with its piece.
     edges: Vec<(Segment, usize)>,
@@ -156,7 +156,7 @@ struct Finder<'a> {
     weld: f64,
 }
 
-impl<'a> Finder<'a> {
+impl<'a> PieceFinder<'a> {
     fn new(sorted: &'a Sorted, weld: f64) -> Self {
         let edges_of = |(number, piece): (usize, &'a Piece)| {
             let contours = [&piece.outline].into_iter().chain(&piece.holes);

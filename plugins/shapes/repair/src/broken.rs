@@ -95,7 +95,7 @@ fn surrounding_stray(lines: &[Line], sorted: &Sorted) -> Option<usize> {
 fn partners(graph: &Graph, lines: &[Line]) -> Vec<Option<usize>> {
     /// Ends whose directions have a cosine above this lie side by side, as the slits of a hinge do.
     const SIDE_BY_SIDE: f64 = 0.9;
-    const MOST_RIVALS: usize = 8;
+    const MOST_CANDIDATES: usize = 8;
     let ends: Vec<_> = lines.iter().flat_map(|line| [0, 1].map(|side| graph.segment(line.end(side)))).collect();
     let index = BoxIndex::new(ends.iter().map(|end| Bounds::of([end.start])));
     let nearest = |this: usize| {
@@ -108,7 +108,7 @@ fn partners(graph: &Graph, lines: &[Line]) -> Vec<Option<usize>> {
             if that != this && near && !side_by_side && lines[that / 2].fill == line.fill {
                 found = Some(that);
             }
-            found.is_none() && tried < MOST_RIVALS
+            found.is_none() && tried < MOST_CANDIDATES
         });
         found
     };

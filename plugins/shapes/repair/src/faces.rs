@@ -1,6 +1,6 @@
 //! Traces the loops of a graph whose edges meet at nodes alone.
 
-use crate::graph::{Graph, Half, Stars};
+use crate::graph::{Adjacency, Graph, HalfEdge};
 use kerfline_sdk::geometry::PolylineExt;
 use kerfline_sdk::{Point, Polyline, Vertex};
 use std::ops::Range;
@@ -23,28 +23,28 @@ pub struct Block {
 pub struct Faces {
     pub rings: Vec<Ring>,
     pub blocks: Vec<Block>,
-    pub stars: Stars,
-    halves: Vec<Half>,
+    pub adjacency: Adjacency,
+    halves: Vec<HalfEdge>,
     ring_of: Vec<u32>,
 }
 
 impl Faces {
     /// Fails with an edge near which the graph is not flat after all.
-    pub fn trace(graph: &Graph) -> Result<Self, Half> {
-        let mut stars = Stars::new(graph, |_| true);
-        stars.sort(graph);
+    pub fn trace(graph: &Graph) -> Result<Self, HalfEdge> {
+        let mut adjacency = Adjacency::new(graph, |_| true);
+        adjacency.sort(graph);
         let count = 2 * graph.edges.len();
-        let mut next = vec![Half::default(); count];
-        for star in (0..graph.nodes.count() as u32).map(|node| stars.at(node)) {
+        let mut next = vec![HalfEdge::default(); count];
+        for star in (0..graph.nodes.count() as u32).map(|node| adjacency.at(node)) {
             for (place, leaving) in star.iter().enumerate() {
                 next[leaving.twin().index()] = star[(place + star.len() - 1) % star.len()];
             }
         }
         let mut faces =
-            Self { rings: Vec::new(), blocks: Vec::new(), stars, halves: Vec::new(), ring_of: vec![NONE; count] };
+            Self { rings: Vec::new(), blocks: Vec::new(), adjacency, halves: Vec::new(), ring_of: vec![NONE; count] };
         let (mut seen, mut place_in_walk) = (vec![false; count], vec![NONE; graph.nodes.count()]);
-        let mut walk: Vec<Half> = Vec::new();
-        for mut half in (0..count as u32).map(Half) {
+        let mut walk: Vec<HalfEdge> = Vec::new();
+        for mut half in (0..count as u32).map(HalfEdge) {
             while !std::mem::replace(&mut seen[half.index()], true) {
                 place_in_walk[graph.tail(half) as usize] = walk.len() as u32;
                 walk.push(half);
@@ -61,7 +61,7 @@ impl Faces {
         Ok(faces)
     }
 
-    fn add_ring(&mut self, graph: &Graph, walk: &[Half]) {
+    fn add_ring(&mut self, graph: &Graph, walk: &[HalfEdge]) {
         if matches!(walk, [out, back] if out.twin() == *back) {
             return;
         }
@@ -71,7 +71,7 @@ impl Faces {
         self.rings.push(Ring { halves, area: ring_path(graph, walk).area(), block: usize::MAX });
     }
 
-    fn group(&mut self) -> Result<(), Half> {
+    fn group(&mut self) -> Result<(), HalfEdge> {
         for first in 0..self.rings.len() {
             if self.rings[first].block != usize::MAX {
                 continue;
@@ -97,17 +97,17 @@ impl Faces {
         Ok(())
     }
 
-    pub fn walk(&self, ring: usize) -> &[Half] {
+    pub fn walk(&self, ring: usize) -> &[HalfEdge] {
         &self.halves[self.rings[ring].halves.clone()]
     }
 
     /// The ring on the left of `half`; none for an edge of an open line.
-    pub fn ring_of(&self, half: Half) -> Option<usize> {
+    pub fn ring_of(&self, half: HalfEdge) -> Option<usize> {
         Some(self.ring_of[half.index()]).filter(|&ring| ring != NONE).map(|ring| ring as usize)
     }
 
     /// The ring on the right of `half`, which is itself in a ring.
-    pub fn beyond(&self, half: Half) -> usize {
+    pub fn beyond(&self, half: HalfEdge) -> usize {
         self.ring_of[half.twin().index()] as usize
     }
 
@@ -122,7 +122,7 @@ impl Faces {
     }
 
     pub fn is_open(&self, edge: usize) -> bool {
-        self.ring_of(Half::forward(edge)).is_none()
+        self.ring_of(HalfEdge::forward(edge)).is_none()
     }
 
     /// The mean width of a ring, if it is long and thin.
@@ -135,8 +135,8 @@ impl Faces {
 const AREA_NOISE: f64 = 1e-3;
 
 /// The closed polyline along `walk`, edge for edge.
-pub fn ring_path(graph: &Graph, walk: &[Half]) -> Polyline {
-    let vertex = |&half: &Half| {
+pub fn ring_path(graph: &Graph, walk: &[HalfEdge]) -> Polyline {
+    let vertex = |&half: &HalfEdge| {
         let segment = graph.segment(half);
         Vertex { point: segment.start, bulge: segment.bulge }
     };

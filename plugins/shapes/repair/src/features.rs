@@ -1,7 +1,7 @@
 //! Chains the curves that are marked, drilled, pocketed or suppressed.
 
 use crate::findings::{Findings, Fix};
-use crate::graph::{Graph, Stars};
+use crate::graph::{Adjacency, Graph};
 use crate::nesting::Nesting;
 use crate::nodes::Nodes;
 use crate::pieces::{Overlaps, Piece, Sorted};
@@ -56,7 +56,7 @@ fn chained(curves: Vec<Contour>, limits: Limits, findings: &mut Findings) -> Vec
     if gaps::join_ends(&mut graph, limits, findings) {
         graph.merge_duplicates(findings);
     }
-    whole.extend(Stars::new(&graph, |_| true).chains(&graph).iter().map(|walk| graph.contour(walk)));
+    whole.extend(Adjacency::new(&graph, |_| true).chains(&graph).iter().map(|walk| graph.contour(walk)));
     whole
 }
 

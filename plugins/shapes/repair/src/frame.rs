@@ -35,7 +35,7 @@ pub fn find(
     choice: &str,
     findings: &mut Findings,
 ) -> BTreeMap<usize, Fill> {
-    let (view, mut fills) = (View { graph, faces, nesting }, BTreeMap::new());
+    let (view, mut fills) = (FaceGraph { graph, faces, nesting }, BTreeMap::new());
     for block in (0..faces.blocks.len()).filter(|&block| choice != "keep" && nesting.parents[block].is_none()) {
         let Some(frame) = view.frame(block) else { continue };
         let (origin, corner, size) = (view.origin(block), frame.bounds.min, frame.bounds.size());
@@ -81,13 +81,13 @@ struct Frame {
     contents: Vec<usize>,
 }
 
-struct View<'a> {
+struct FaceGraph<'a> {
     graph: &'a Graph,
     faces: &'a Faces,
     nesting: &'a Nesting,
 }
 
-impl View<'_> {
+impl FaceGraph<'_> {
     fn origin(&self, block: usize) -> Origin {
         self.graph.edge(self.faces.walk(self.faces.blocks[block].outside)[0]).origin
     }

@@ -2,7 +2,7 @@
 
 use crate::crossings::edge_index;
 use crate::findings::{Findings, Fix};
-use crate::graph::{Edge, Graph, Half, Stars};
+use crate::graph::{Adjacency, Edge, Graph, HalfEdge};
 use crate::repair::Limits;
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::{Bounds, BoxIndex, Segment};
@@ -11,18 +11,21 @@ use kerfline_sdk::geometry::{Bounds, BoxIndex, Segment};
 const LONGEST_SPIKE: f64 = 2.0;
 
 /// The edges that leave loose ends.
-pub fn loose_ends(graph: &Graph, stars: &Stars) -> Vec<Half> {
-    (0..graph.nodes.count() as u32).filter_map(|node| <[Half; 1]>::try_from(stars.at(node)).ok()).flatten().collect()
+pub fn loose_ends(graph: &Graph, adjacency: &Adjacency) -> Vec<HalfEdge> {
+    (0..graph.nodes.count() as u32)
+        .filter_map(|node| <[HalfEdge; 1]>::try_from(adjacency.at(node)).ok())
+        .flatten()
+        .collect()
 }
 
 /// Removes short lines that stick out of a junction, as where two edges overshoot their corner.
 pub fn trim_stubs(graph: &mut Graph, limits: Limits, findings: &mut Findings) {
-    let stars = Stars::new(graph, |_| true);
-    for end in loose_ends(graph, &stars) {
-        let walk = stars.follow(graph, end);
+    let adjacency = Adjacency::new(graph, |_| true);
+    for end in loose_ends(graph, &adjacency) {
+        let walk = adjacency.follow(graph, end);
         let doubled = walk.iter().all(|&half| graph.edge(half).copies > 1);
         let length = graph.length(&walk);
-        let attached = stars.at(graph.head(walk[walk.len() - 1])).len() > 2;
+        let attached = adjacency.at(graph.head(walk[walk.len() - 1])).len() > 2;
         if attached && (length <= limits.gap || (doubled && length <= LONGEST_SPIKE)) {
             findings.fixed(Fix::Stub, graph.edge(end).origin, graph.start(end), length);
             graph.remove(&walk);
@@ -34,16 +37,16 @@ pub fn trim_stubs(graph: &mut Graph, limits: Limits, findings: &mut Findings) {
 /// The distance between two of `ends` and their places in it, nearest first, for the `wanted` pairs within `reach`.
 fn close_pairs(
     graph: &Graph,
-    ends: &[Half],
+    ends: &[HalfEdge],
     reach: f64,
-    wanted: impl Fn(Half, Half, f64) -> bool,
+    wanted: impl Fn(HalfEdge, HalfEdge, f64) -> bool,
 ) -> Vec<(f64, usize, usize)> {
     /// More loose ends than this in one spot cannot be told apart anyway.
-    const MOST_RIVALS: usize = 16;
+    const MOST_CANDIDATES: usize = 16;
     let index = BoxIndex::new(ends.iter().map(|&end| Bounds::of([graph.start(end)])));
     let mut pairs = Vec::new();
     for (this, &end) in ends.iter().enumerate() {
-        let (point, enough) = (graph.start(end), pairs.len() + MOST_RIVALS);
+        let (point, enough) = (graph.start(end), pairs.len() + MOST_CANDIDATES);
         index.any(Bounds::of([point]).grown(reach), |that| {
             let width = point.distance(graph.start(ends[that]));
             if that > this && width <= reach && wanted(end, ends[that], width) {
@@ -58,9 +61,9 @@ fn close_pairs(
 
 /// Returns whether anything changed; the changed edges are left unchecked.
 pub fn join_ends(graph: &mut Graph, limits: Limits, findings: &mut Findings) -> bool {
-    let stars = Stars::new(graph, |_| true);
-    let ends = loose_ends(graph, &stars);
-    let pairs = close_pairs(graph, &ends, limits.gap, |a, b, width| !is_scrap_of_line(graph, &stars, a, b, width));
+    let adjacency = Adjacency::new(graph, |_| true);
+    let ends = loose_ends(graph, &adjacency);
+    let pairs = close_pairs(graph, &ends, limits.gap, |a, b, width| !is_line_fragment(graph, &adjacency, a, b, width));
     let mut joined = vec![false; ends.len()];
     for &(width, this, that) in &pairs {
         if !joined[this] && !joined[that] {
@@ -73,13 +76,13 @@ pub fn join_ends(graph: &mut Graph, limits: Limits, findings: &mut Findings) -> 
 }
 
 /// Whether `a` and `b` are the two ends of one short line, which encloses nothing.
-fn is_scrap_of_line(graph: &Graph, stars: &Stars, a: Half, b: Half, width: f64) -> bool {
-    let walk = stars.follow(graph, a);
+fn is_line_fragment(graph: &Graph, adjacency: &Adjacency, a: HalfEdge, b: HalfEdge, width: f64) -> bool {
+    let walk = adjacency.follow(graph, a);
     walk.last() == Some(&b.twin()) && graph.length(&walk) < 2.0 * width
 }
 
 /// Prefers the corner at which both curves would meet, since that bends neither.
-fn join(graph: &mut Graph, a: Half, b: Half, width: f64) {
+fn join(graph: &mut Graph, a: HalfEdge, b: HalfEdge, width: f64) {
     /// A corner further than this many gaps from the ends is a spike that nobody drew.
     const FARTHEST_CORNER: f64 = 1.5;
     let (first, second) = (graph.segment(a), graph.segment(b));
@@ -119,7 +122,7 @@ fn extended(segment: Segment, by: f64) -> Segment {
 }
 
 /// Moves the start of `half`. An arc still passes through its old midpoint, so it keeps its circle if it can.
-fn move_tail(graph: &mut Graph, half: Half, node: u32) {
+fn move_tail(graph: &mut Graph, half: HalfEdge, node: u32) {
     let (old, start) = (graph.segment(half), graph.nodes.point(node));
     let side = half.index() % 2;
     let edge = &mut graph.edges[half.edge()];
@@ -137,7 +140,7 @@ fn move_tail(graph: &mut Graph, half: Half, node: u32) {
         let whole = *edge;
         let middle = graph.nodes.at(graph.shape(&whole).midpoint());
         let bulge = (whole.bulge.atan() / 2.0).tan();
-        // The far end may still be loose, and its `Half` must go on naming it.
+        // The far end may still be loose, and its `HalfEdge` must go on naming it.
         let (mut far, mut near) = (Edge { bulge, ..whole }, Edge { bulge, ..whole });
         (far.ends[side], near.ends[1 - side]) = (middle, middle);
         graph.edges[half.edge()] = far;
@@ -147,8 +150,8 @@ fn move_tail(graph: &mut Graph, half: Half, node: u32) {
 
 /// Carries loose ends on to a curve that they stop just short of. Returns whether anything changed.
 pub fn reach_edges(graph: &mut Graph, limits: Limits, findings: &mut Findings) -> bool {
-    let stars = Stars::new(graph, |_| true);
-    let ends = loose_ends(graph, &stars);
+    let adjacency = Adjacency::new(graph, |_| true);
+    let ends = loose_ends(graph, &adjacency);
     if ends.is_empty() {
         return false;
     }
@@ -163,12 +166,13 @@ pub fn reach_edges(graph: &mut Graph, limits: Limits, findings: &mut Findings) -
             let corners =
                 [target.start, target.end].into_iter().zip(graph.edges[edge].ends).filter(|&(corner, node)| {
                     let way = corner - segment.start;
-                    stars.at(node).len() > 1 && way.length() <= limits.gap && way.dot(ahead.end - ahead.start) > 0.0
+                    adjacency.at(node).len() > 1 && way.length() <= limits.gap && way.dot(ahead.end - ahead.start) > 0.0
                 });
             corners.map(|(corner, _)| corner).chain(ahead.intersections(&target)).collect::<Vec<_>>()
         });
         let nearest = hits.min_by(|a, b| a.distance(segment.start).total_cmp(&b.distance(segment.start)));
-        moves.extend(nearest.filter(|_| graph.length(&stars.follow(graph, end)) > limits.gap).map(|hit| (end, hit)));
+        moves
+            .extend(nearest.filter(|_| graph.length(&adjacency.follow(graph, end)) > limits.gap).map(|hit| (end, hit)));
     }
     for &(end, hit) in &moves {
         findings.fixed(Fix::Gap, graph.edge(end).origin, hit, hit.distance(graph.start(end)));

@@ -23,9 +23,9 @@ pub struct Edge {
 
 /// An edge with a direction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Half(pub u32);
+pub struct HalfEdge(pub u32);
 
-impl Half {
+impl HalfEdge {
     pub fn forward(edge: usize) -> Self {
         Self(2 * edge as u32)
     }
@@ -90,22 +90,22 @@ impl Graph {
     }
 
     #[inline]
-    pub fn edge(&self, half: Half) -> &Edge {
+    pub fn edge(&self, half: HalfEdge) -> &Edge {
         &self.edges[half.edge()]
     }
 
     #[inline]
-    pub fn tail(&self, half: Half) -> u32 {
+    pub fn tail(&self, half: HalfEdge) -> u32 {
         self.edge(half).ends[half.index() % 2]
     }
 
     #[inline]
-    pub fn head(&self, half: Half) -> u32 {
+    pub fn head(&self, half: HalfEdge) -> u32 {
         self.tail(half.twin())
     }
 
     /// Where `half` starts.
-    pub fn start(&self, half: Half) -> Point {
+    pub fn start(&self, half: HalfEdge) -> Point {
         self.nodes.point(self.tail(half))
     }
 
@@ -115,16 +115,16 @@ impl Graph {
     }
 
     #[inline]
-    pub fn segment(&self, half: Half) -> Segment {
+    pub fn segment(&self, half: HalfEdge) -> Segment {
         let forward = self.shape(self.edge(half));
         if half.index().is_multiple_of(2) { forward } else { forward.reversed() }
     }
 
-    pub fn length(&self, walk: &[Half]) -> f64 {
+    pub fn length(&self, walk: &[HalfEdge]) -> f64 {
         walk.iter().map(|&half| self.segment(half).length()).sum()
     }
 
-    pub fn remove(&mut self, walk: &[Half]) {
+    pub fn remove(&mut self, walk: &[HalfEdge]) {
         walk.iter().for_each(|half| self.edges[half.edge()].copies = 0);
     }
 
@@ -155,7 +155,7 @@ impl Graph {
     }
 
     /// The curve along `walk`, which is not empty, with lines and arcs that were split made whole again.
-    pub fn contour(&self, walk: &[Half]) -> Contour {
+    pub fn contour(&self, walk: &[HalfEdge]) -> Contour {
         let mut segments: Vec<Segment> = Vec::with_capacity(walk.len());
         let mut longest = (0.0, Origin::default());
         for &half in walk {
@@ -192,15 +192,15 @@ fn joined(first: &Segment, second: &Segment) -> Option<Segment> {
 }
 
 /// The edges that leave each node.
-pub struct Stars {
+pub struct Adjacency {
     starts: Vec<u32>,
-    halves: Vec<Half>,
+    halves: Vec<HalfEdge>,
 }
 
-impl Stars {
+impl Adjacency {
     /// Of the edges for which `wanted` holds.
     pub fn new(graph: &Graph, wanted: impl Fn(usize) -> bool) -> Self {
-        let all = (0..2 * graph.edges.len() as u32).map(Half).filter(|half| wanted(half.edge()));
+        let all = (0..2 * graph.edges.len() as u32).map(HalfEdge).filter(|half| wanted(half.edge()));
         let mut starts = vec![0; graph.nodes.count() + 1];
         all.clone().for_each(|half| starts[graph.tail(half) as usize] += 1);
         let mut total = 0;
@@ -208,7 +208,7 @@ impl Stars {
             total += *start;
             *start = total;
         }
-        let mut halves = vec![Half::default(); total as usize];
+        let mut halves = vec![HalfEdge::default(); total as usize];
         for half in all.rev() {
             let start = &mut starts[graph.tail(half) as usize];
             *start -= 1;
@@ -218,7 +218,7 @@ impl Stars {
     }
 
     #[inline]
-    pub fn at(&self, node: u32) -> &[Half] {
+    pub fn at(&self, node: u32) -> &[HalfEdge] {
         &self.halves[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
 
@@ -226,10 +226,10 @@ impl Stars {
     pub fn sort(&mut self, graph: &Graph) {
         for range in self.starts.windows(2).filter(|range| range[1] - range[0] > 2) {
             let star = &mut self.halves[range[0] as usize..range[1] as usize];
-            let chord = |half: Half| graph.start(half).distance(graph.start(half.twin()));
+            let chord = |half: HalfEdge| graph.start(half).distance(graph.start(half.twin()));
             // Tangent edges leave in one direction, so compare where they cross a circle round the node.
             let reach = star.iter().map(|&half| chord(half)).fold(f64::INFINITY, f64::min) / 2.0;
-            let bearing = |half: Half| {
+            let bearing = |half: HalfEdge| {
                 let segment = graph.segment(half);
                 let bend = ((segment.sweep() / 2.0).sin() * reach / chord(half)).asin();
                 segment.tangent_at(0.0).rotated(bend).angle()
@@ -239,7 +239,7 @@ impl Stars {
     }
 
     /// The walk that starts with `first` and goes on while there is exactly one way.
-    pub fn follow(&self, graph: &Graph, first: Half) -> Vec<Half> {
+    pub fn follow(&self, graph: &Graph, first: HalfEdge) -> Vec<HalfEdge> {
         let mut walk = vec![first];
         let mut last = first;
         while let &[a, b] = self.at(graph.head(last)) {
@@ -253,7 +253,7 @@ impl Stars {
     }
 
     /// Every edge once, in walks that end at loose ends and junctions, or else are closed.
-    pub fn chains(&self, graph: &Graph) -> Vec<Vec<Half>> {
+    pub fn chains(&self, graph: &Graph) -> Vec<Vec<HalfEdge>> {
         let mut taken = vec![false; graph.edges.len()];
         let mut chains = Vec::new();
         let ends = self.halves.iter().filter(|&&half| self.at(graph.tail(half)).len() != 2);

@@ -5,8 +5,9 @@
 
 mod attach;
 mod broken;
-mod copies;
+mod classifier;
 mod crossings;
+mod duplicates;
 mod faces;
 mod features;
 mod findings;
@@ -20,7 +21,6 @@ mod open;
 mod pieces;
 mod repair;
 mod round;
-mod sorter;
 mod tidy;
 mod touching;
 mod transform;

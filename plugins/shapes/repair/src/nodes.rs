@@ -76,9 +76,9 @@ impl Hasher for CellHasher {
     }
 
     fn write_u64(&mut self, value: u64) {
-        const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
-        let mixed = (self.0 ^ value).wrapping_mul(MIXER);
-        self.0 = (mixed ^ (mixed >> 32)).wrapping_mul(MIXER).rotate_left(26);
+        const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+        let mixed = (self.0 ^ value).wrapping_mul(HASH_MULTIPLIER);
+        self.0 = (mixed ^ (mixed >> 32)).wrapping_mul(HASH_MULTIPLIER).rotate_left(26);
     }
 
     fn finish(&self) -> u64 {

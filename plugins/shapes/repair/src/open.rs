@@ -3,7 +3,7 @@
 use crate::broken::{open_contour, refuse_broken};
 use crate::faces::Faces;
 use crate::findings::{Findings, Fix};
-use crate::graph::{Graph, Half, Stars};
+use crate::graph::{Adjacency, Graph, HalfEdge};
 use crate::pieces::{Fill, Sorted};
 use crate::repair::{Limits, RepairOptions};
 use kerfline_sdk::geometry::{Bounds, SegmentIndex};
@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 
 /// An open line that lies wholly in one face.
 pub struct Line {
-    walk: Vec<Half>,
+    walk: Vec<HalfEdge>,
     pub contour: Contour,
     pub length: f64,
     pub fill: Fill,
@@ -21,7 +21,7 @@ pub struct Line {
 
 impl Line {
     /// The edge that leaves its start (0) or its end (1) along it.
-    pub fn end(&self, side: usize) -> Half {
+    pub fn end(&self, side: usize) -> HalfEdge {
         if side == 0 { self.walk[0] } else { self.walk[self.walk.len() - 1].twin() }
     }
 }
@@ -90,9 +90,10 @@ pub fn refuse_all(graph: &Graph, faces: &Faces, sorted: &Sorted, limits: Limits,
 }
 
 fn open_lines(graph: &Graph, faces: &Faces, sorted: &Sorted, limits: Limits, findings: &mut Findings) -> Vec<Line> {
-    let chains = Stars::new(graph, |edge| faces.is_open(edge)).chains(graph);
+    let chains = Adjacency::new(graph, |edge| faces.is_open(edge)).chains(graph);
     // A line that crosses a contour is in a part on one side only.
-    let walks = chains.iter().flat_map(|chain| chain.chunk_by(|_, &next| faces.stars.at(graph.tail(next)).len() == 2));
+    let walks =
+        chains.iter().flat_map(|chain| chain.chunk_by(|_, &next| faces.adjacency.at(graph.tail(next)).len() == 2));
     let mut lines = Vec::new();
     let closed = LazyCell::new(|| {
         let edges = graph.edges.iter().enumerate().filter(|(edge, _)| !faces.is_open(*edge));
@@ -102,7 +103,7 @@ fn open_lines(graph: &Graph, faces: &Faces, sorted: &Sorted, limits: Limits, fin
         let near = |edge: usize| closed.segments()[edge].distance_to(point) <= limits.gap;
         closed.boxes().any(Bounds::of([point]).grown(limits.gap), near)
     };
-    let runs_along_contour = |&half: &Half| {
+    let runs_along_contour = |&half: &HalfEdge| {
         const SAMPLES: u32 = 16;
         (0..=SAMPLES).all(|step| beside_contour(graph.segment(half).point_at(f64::from(step) / f64::from(SAMPLES))))
     };
@@ -122,14 +123,14 @@ fn open_lines(graph: &Graph, faces: &Faces, sorted: &Sorted, limits: Limits, fin
 }
 
 /// Whether an open line is only the end of a contour's edge that was drawn on past its corner.
-fn is_overshoot(graph: &Graph, faces: &Faces, walk: &[Half], length: f64, fill: Fill) -> bool {
+fn is_overshoot(graph: &Graph, faces: &Faces, walk: &[HalfEdge], length: f64, fill: Fill) -> bool {
     /// Longer ones may be slits, or what is left of a neighbour.
     const LONGEST_IN_PART: f64 = 2.0;
     const LONGEST_IN_SCRAP: f64 = 10.0;
     let &[half] = walk else { return false };
-    let leaves_corner = |half: Half| {
-        let closed = || faces.stars.at(graph.tail(half)).iter().filter(|other| !faces.is_open(other.edge()));
-        faces.stars.at(graph.head(half)).len() == 1
+    let leaves_corner = |half: HalfEdge| {
+        let closed = || faces.adjacency.at(graph.tail(half)).iter().filter(|other| !faces.is_open(other.edge()));
+        faces.adjacency.at(graph.head(half)).len() == 1
             && closed().count() == 2
             && closed().any(|&other| graph.edge(other).source == graph.edge(half).source)
     };
@@ -151,11 +152,11 @@ fn cut_layers(graph: &Graph, faces: &Faces, layers: &[Layer]) -> BTreeSet<u32> {
 /// The drawn segments that run right across a hole, in order.
 fn sources_across_holes(graph: &Graph, faces: &Faces, sorted: &Sorted, lines: &[Line]) -> Vec<u32> {
     let ends = lines.iter().flat_map(|line| [line.end(0), line.end(1)]);
-    let is_across = |&half: &Half| {
+    let is_across = |&half: &HalfEdge| {
         let is_scrap_face = |ring: usize| faces.rings[ring].area > 0.0 && sorted.is_scrap(ring);
         faces.ring_of(half).is_some_and(is_scrap_face) && is_scrap_face(faces.beyond(half))
     };
-    let onward = ends.flat_map(|end| faces.stars.at(graph.tail(end))).copied().filter(is_across);
+    let onward = ends.flat_map(|end| faces.adjacency.at(graph.tail(end))).copied().filter(is_across);
     let mut sources: Vec<u32> = onward.map(|half| graph.edge(half).source).collect();
     sources.sort_unstable();
     sources

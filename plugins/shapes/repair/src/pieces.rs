@@ -1,12 +1,12 @@
 //! Sorts faces into outlines, holes and scrap, from the outside in.
 
+use crate::classifier::BlockClassifier;
 use crate::faces::Faces;
 use crate::findings::Findings;
 use crate::graph::Graph;
 use crate::locate::Loops;
 use crate::nesting::Nesting;
 use crate::repair::Limits;
-use crate::sorter::Sorter;
 use kerfline_sdk::{Contour, Flat, Layer, Point};
 use std::collections::BTreeMap;
 
@@ -81,12 +81,12 @@ impl Sorted {
         order.retain(|&block| !settled.contains_key(&faces.blocks[block].faces[0]));
         order.sort_by(|&a, &b| faces.area(b).total_cmp(&faces.area(a)));
         let (fills, pieces) = (&mut self.fills, &mut self.pieces);
-        let mut sorter = Sorter { graph, faces, overlaps, limits, findings, fills, pieces };
+        let mut classifier = BlockClassifier { graph, faces, overlaps, limits, findings, fills, pieces };
         for block in order {
             let parent = self.nesting.parents[block];
-            let around =
-                parent.map_or_else(|| outer_fill(&self.uncut, faces.point_on(graph, block)), |face| sorter.fills[face]);
-            sorter.sort(&faces.blocks[block], parent, around);
+            let around = parent
+                .map_or_else(|| outer_fill(&self.uncut, faces.point_on(graph, block)), |face| classifier.fills[face]);
+            classifier.sort(&faces.blocks[block], parent, around);
         }
     }
 

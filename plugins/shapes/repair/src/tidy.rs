@@ -1,11 +1,11 @@
 //! Mends a graph until its faces can be trusted.
 
-use crate::copies;
 use crate::crossings::split_all;
+use crate::duplicates;
 use crate::faces::{Faces, ring_path};
 use crate::findings::{Findings, Fix};
 use crate::gaps::{join_ends, reach_edges, trim_stubs};
-use crate::graph::{Graph, Half};
+use crate::graph::{Graph, HalfEdge};
 use crate::repair::Limits;
 use kerfline_sdk::Diagnostic;
 use kerfline_sdk::geometry::PolylineExt;
@@ -16,7 +16,7 @@ const MOST_ROUNDS: usize = 8;
 /// None if the drawing is refused.
 pub fn arrange(graph: &mut Graph, limits: Limits, findings: &mut Findings, progress: &dyn Fn(f64)) -> Option<Faces> {
     graph.merge_duplicates(findings);
-    copies::drop_loose(graph, limits, findings);
+    duplicates::drop_loose(graph, limits, findings);
     progress(0.1);
     split_all(graph, findings)?;
     progress(0.6);
@@ -92,7 +92,7 @@ fn is_sliver(graph: &Graph, faces: &Faces, ring: usize, limits: Limits) -> bool 
 }
 
 /// The longest stretch of a ring that has one neighbour all along.
-fn longest_side(graph: &Graph, faces: &Faces, walk: &[Half]) -> Vec<Half> {
+fn longest_side(graph: &Graph, faces: &Faces, walk: &[HalfEdge]) -> Vec<HalfEdge> {
     let mut turned = walk.to_vec();
     let last_neighbour = faces.beyond(walk[walk.len() - 1]);
     turned.rotate_left(walk.iter().position(|&half| faces.beyond(half) != last_neighbour).unwrap_or(0));

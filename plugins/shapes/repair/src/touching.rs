@@ -1,28 +1,28 @@
 //! Decides which faces are material where contours touch or cross.
 
 use crate::faces::{Block, Faces};
-use crate::graph::{Graph, Half};
+use crate::graph::{Graph, HalfEdge};
 use std::collections::BTreeMap;
 
 /// What the faces of a block stand for.
-pub enum Reading {
+pub enum FaceMeaning {
     /// Whole contours that touch; the faces that lie inside an odd number of them.
     Touching(Vec<usize>),
     /// One outline with lines across it.
     Divided,
     /// Contours that overlap, near the start of this edge.
-    Overlapping(Half),
+    Overlapping(HalfEdge),
 }
 
-pub fn read(graph: &Graph, faces: &Faces, block: &Block) -> Reading {
+pub fn read(graph: &Graph, faces: &Faces, block: &Block) -> FaceMeaning {
     // The whole drawing may be there several times over.
-    let copies = |half: Half| graph.edge(half).copies;
+    let copies = |half: HalfEdge| graph.edge(half).copies;
     let layers = halves(faces, block).map(copies).min().unwrap_or(1).max(1);
     let Some(inside) = even_odd(faces, block, |half| (copies(half) / layers) % 2 == 1)
         .filter(|inside| inside.values().any(|&odd| odd))
         .or_else(|| even_odd(faces, block, |_| true))
     else {
-        return Reading::Divided;
+        return FaceMeaning::Divided;
     };
     let crossing = halves(faces, block)
         .find(|&half| crosses_at(graph, faces, graph.tail(half), Some(faces.rings[block.outside].block)));
@@ -34,17 +34,17 @@ pub fn read(graph: &Graph, faces: &Faces, block: &Block) -> Reading {
         faces.walk(face).iter().copied().find(|&half| faces.beyond(half) == block.outside)
     });
     match crossing.or(covered) {
-        Some(half) => Reading::Overlapping(half),
-        None => Reading::Touching(block.faces.iter().copied().filter(|face| inside[face]).collect()),
+        Some(half) => FaceMeaning::Overlapping(half),
+        None => FaceMeaning::Touching(block.faces.iter().copied().filter(|face| inside[face]).collect()),
     }
 }
 
-pub fn halves<'a>(faces: &'a Faces, block: &'a Block) -> impl Iterator<Item = Half> + 'a {
+pub fn halves<'a>(faces: &'a Faces, block: &'a Block) -> impl Iterator<Item = HalfEdge> + 'a {
     block.faces.iter().flat_map(|&face| faces.walk(face)).copied()
 }
 
 /// For each ring, whether an odd number of `flips` edges part it from the outside. None if that depends on the way.
-fn even_odd(faces: &Faces, block: &Block, flips: impl Fn(Half) -> bool) -> Option<BTreeMap<usize, bool>> {
+fn even_odd(faces: &Faces, block: &Block, flips: impl Fn(HalfEdge) -> bool) -> Option<BTreeMap<usize, bool>> {
     let mut inside = BTreeMap::from([(block.outside, false)]);
     let mut pending = vec![(block.outside, false)];
     while let Some((ring, odd)) = pending.pop() {
@@ -64,11 +64,11 @@ fn even_odd(faces: &Faces, block: &Block, flips: impl Fn(Half) -> bool) -> Optio
 pub fn crosses_at(graph: &Graph, faces: &Faces, node: u32, block: Option<usize>) -> bool {
     /// The search is quadratic, and a hub of so many spokes is no crossing of outlines.
     const MOST_SPOKES: usize = 32;
-    let star = faces.stars.at(node);
+    let star = faces.adjacency.at(node);
     if !(4..=MOST_SPOKES).contains(&star.len()) {
         return false;
     }
-    let counts = |half: &&Half| {
+    let counts = |half: &&HalfEdge| {
         faces.ring_of(**half).is_some_and(|ring| block.is_none_or(|block| faces.rings[ring].block == block))
     };
     let sources: Vec<u32> = star.iter().filter(counts).map(|&half| graph.edge(half).source).collect();

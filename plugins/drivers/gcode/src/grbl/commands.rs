@@ -13,7 +13,7 @@ use kerfline_sdk::{Action, Command, Diagnostic, Process, Result};
 const FULL_POWER: u32 = 30;
 
 impl Grbl {
-    pub(super) fn obey(&mut self, command: Command) {
+    pub(super) fn execute(&mut self, command: Command) {
         let command = match command {
             Command::Manual(text) => match text.trim().to_ascii_uppercase().as_str() {
                 "!" => Command::Hold,
@@ -27,7 +27,7 @@ impl Grbl {
         match (command, &self.phase) {
             (command @ (Command::Stop | Command::Reset), _) => {
                 self.stop();
-                self.owed = Some(Action::Stopped);
+                self.pending_action = Some(Action::Stopped);
                 if command == Command::Reset {
                     self.reset();
                 }
@@ -38,8 +38,8 @@ impl Grbl {
             }
             (command, Phase::Awake) => {
                 self.still_reports = 0;
-                self.owed.get_or_insert(Action::Ready);
-                if let Err(error) = self.obey_awake(command) {
+                self.pending_action.get_or_insert(Action::Ready);
+                if let Err(error) = self.execute_awake(command) {
                     self.actions.push(Action::Report(error));
                 }
             }
@@ -47,13 +47,13 @@ impl Grbl {
         }
     }
 
-    fn obey_awake(&mut self, command: Command) -> Result<()> {
+    fn execute_awake(&mut self, command: Command) -> Result<()> {
         match command {
             Command::Hold => {
                 (self.hold_asked, self.resume_asked) = (true, false);
                 self.bytes.push(HOLD);
             }
-            Command::Resume if self.hold_asked && !self.state().stands() => self.resume_asked = true,
+            Command::Resume if self.hold_asked && !self.state().is_stationary() => self.resume_asked = true,
             Command::Resume => self.resume(),
             Command::FeedOverride(per_cent) => self.overrides.want(FEED, per_cent),
             Command::RapidOverride(per_cent) => self.overrides.want(RAPID, per_cent),
@@ -93,7 +93,7 @@ impl Grbl {
             }
             Command::SwitchTool(true) => {
                 let full = self.controller.settings.get(&FULL_POWER).copied().unwrap_or(1000.0);
-                self.queue(Role::Command, &format!("M3 S{}", number(self.follower.modes.speed.unwrap_or(full))));
+                self.queue(Role::Command, &format!("M3 S{}", number(self.tracker.modes.speed.unwrap_or(full))));
             }
             Command::Manual(text) => {
                 let text = strip(&text, Family::Grbl)?;
@@ -115,10 +115,10 @@ impl Grbl {
     }
 
     fn begin(&mut self, dry: bool) {
-        self.follower.position = self.controller.position().map_or([None; 3], known);
-        self.feeder = Some(Feeder::new(&self.follower, dry));
+        self.tracker.position = self.controller.position().map_or([None; 3], known);
+        self.feeder = Some(Feeder::new(&self.tracker, dry));
         // Whoever starts a program takes the origin to be right.
-        (self.owed, self.referenced) = (Some(Action::Finished), true);
+        (self.pending_action, self.referenced) = (Some(Action::Finished), true);
         self.actions.extend(self.controller.mode_mismatch(self.process).filter(|_| !dry).map(Action::Report));
         if dry {
             self.queue(Role::Program(0), "M5");

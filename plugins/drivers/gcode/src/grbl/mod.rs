@@ -11,11 +11,11 @@ mod waking;
 
 use crate::Family;
 use crate::feeder::Feeder;
-use crate::follower::Follower;
 use crate::incoming::Incoming;
 use crate::paths::is_at;
 use crate::progress::Progress;
 use crate::reader::Reader;
+use crate::tracker::StateTracker;
 use controller::Controller;
 use kerfline_sdk::*;
 use outbox::{Line, Outbox, Role};
@@ -68,13 +68,13 @@ pub struct Grbl {
     controller: Controller,
     incoming: Incoming,
     outbox: Outbox,
-    follower: Follower,
+    tracker: StateTracker,
     progress: Progress,
     overrides: Overrides,
     /// Some while a program runs.
     feeder: Option<Feeder>,
     /// What to tell the host once all is answered and the machine stands.
-    owed: Option<Action>,
+    pending_action: Option<Action>,
     referenced: bool,
     /// The offsets from before check mode, which may change them and ends in a reset.
     unchecked_frame: Option<Frame>,
@@ -103,11 +103,11 @@ impl Driver for Grbl {
             phase: Phase::Waking(Waking::default()),
             controller: Controller::default(),
             incoming: Incoming::default(),
-            follower: Follower::new(Family::Grbl, Units::Millimetres),
+            tracker: StateTracker::new(Family::Grbl, Units::Millimetres),
             progress: Progress::new(DEEPEST_PLANNER),
             overrides: Overrides::default(),
             feeder: None,
-            owed: None,
+            pending_action: None,
             referenced: true,
             unchecked_frame: None,
             hold_asked: false,
@@ -125,11 +125,11 @@ impl Driver for Grbl {
             Event::Read(lines) => return self.reader.read(&lines),
             Event::Rejoin(lines) => return self.reader.rejoin(lines),
             Event::Connected => self.connect(),
-            Event::Received(bytes) => self.incoming.lines(&bytes).iter().for_each(|line| self.hear(line)),
+            Event::Received(bytes) => self.incoming.lines(&bytes).iter().for_each(|line| self.handle_reply(line)),
             Event::Tick => self.tick(now),
-            Event::Command(command) => self.obey(command),
+            Event::Command(command) => self.execute(command),
             Event::Lines(lines) => {
-                if let Some(Err(error)) = self.feeder.as_mut().map(|feeder| feeder.take(lines, &self.follower)) {
+                if let Some(Err(error)) = self.feeder.as_mut().map(|feeder| feeder.take(lines, &self.tracker)) {
                     self.fail(error);
                 }
             }
@@ -151,7 +151,7 @@ impl Grbl {
 
     fn queue(&mut self, role: Role, text: &str) {
         // Queries change nothing, and following one would forget the position.
-        let effect = if role == Role::Query { Default::default() } else { self.follower.follow(text) };
+        let effect = if role == Role::Query { Default::default() } else { self.tracker.follow(text) };
         self.controller.has_tool_length |= effect.sets_tool_length;
         let too_long = |text: &str| text.len() >= self.outbox.room;
         let text = if too_long(text) { text.replace(' ', "") } else { text.into() };
@@ -203,7 +203,7 @@ impl Grbl {
         self.actions.push(Action::WakeAfter(POLL));
     }
 
-    fn hear(&mut self, line: &str) {
+    fn handle_reply(&mut self, line: &str) {
         let reply = replies::parse(line);
         if !matches!(reply, Reply::Unknown) {
             self.silent_polls = 0;
@@ -280,7 +280,7 @@ impl Grbl {
             }
         }
         if matches!(self.phase, Phase::Waking(Waking::Asking)) && self.outbox.is_empty() {
-            self.woke();
+            self.finish_waking();
         }
     }
 
@@ -290,7 +290,7 @@ impl Grbl {
         self.overrides.present = report.overrides.unwrap_or(self.overrides.present);
         self.controller.report = Some(report);
         self.still_reports =
-            if state.stands() && state == was { self.still_reports + 1 } else { state.stands().into() };
+            if state.is_stationary() && state == was { self.still_reports + 1 } else { state.is_stationary().into() };
         self.follow_progress(state);
         match self.phase {
             Phase::Waking(_) => self.report_waking(state),
@@ -318,8 +318,8 @@ impl Grbl {
 
     fn report_awake(&mut self, state: State, was: State) {
         self.bytes.extend(self.overrides.step());
-        self.tend_hold(state, was);
-        self.tell_status();
+        self.update_hold(state, was);
+        self.send_status();
         if state == State::Alarm && self.feeder.is_some() {
             let error = Diagnostic::error("controller-alarm", "the controller is locked by an alarm");
             self.referenced = false;
@@ -329,11 +329,11 @@ impl Grbl {
             return;
         }
         let is_held = matches!(state, State::Held | State::Suspended);
-        let program_done = self.feeder.as_ref().is_none_or(|feeder| feeder.is_spent() && !is_held);
+        let program_done = self.feeder.as_ref().is_none_or(|feeder| feeder.is_exhausted() && !is_held);
         if self.outbox.is_empty() && program_done && self.overrides.are_reached() {
             self.feeder = None;
-            self.actions.extend(self.owed.take());
-        } else if !is_held && f64::from(self.still_reports) * POLL > self.patience() {
+            self.actions.extend(self.pending_action.take());
+        } else if !is_held && f64::from(self.still_reports) * POLL > self.idle_timeout() {
             self.credit_unanswered();
             let hint = "bytes were lost on the cable, so check the work for a missing move, and the cable for noise";
             self.fail(
@@ -356,7 +356,7 @@ impl Grbl {
     }
 
     /// How long the machine may stand idle over the lines in hand.
-    fn patience(&self) -> f64 {
+    fn idle_timeout(&self) -> f64 {
         let wait = |line: &Line| {
             let spins = self.process == Process::Mill && line.effect.switches;
             line.effect.dwell.unwrap_or(0.0) + if spins { LONGEST_SPIN_UP } else { 0.0 }
@@ -365,7 +365,7 @@ impl Grbl {
         self.options.timeout + 2.0 * self.outbox.unanswered.iter().map(wait).sum::<f64>()
     }
 
-    fn tend_hold(&mut self, state: State, was: State) {
+    fn update_hold(&mut self, state: State, was: State) {
         if state != State::Held {
             self.tool_suspended = false;
             return;
@@ -377,7 +377,7 @@ impl Grbl {
         if std::mem::take(&mut self.resume_asked) {
             self.resume();
         } else if let Some(&Line { role: Role::Program(number), .. }) = pause {
-            let tool = self.follower.modes.tool.map_or(String::new(), |tool| format!("; it has asked for tool {tool}"));
+            let tool = self.tracker.modes.tool.map_or(String::new(), |tool| format!("; it has asked for tool {tool}"));
             let note = Diagnostic::note("program-paused", format!("the program waits for the operator{tool}"));
             self.actions.extend((was != State::Held).then(|| Action::Report(note.on_line(number))));
         } else if burns && !std::mem::replace(&mut self.tool_suspended, true) {
@@ -385,7 +385,7 @@ impl Grbl {
         }
     }
 
-    fn tell_status(&mut self) {
+    fn send_status(&mut self) {
         let Some(report) = &self.controller.report else { return };
         let overrides =
             [keys::FEED_OVERRIDE, keys::RAPID_OVERRIDE, keys::POWER_OVERRIDE].into_iter().zip(self.overrides.present);

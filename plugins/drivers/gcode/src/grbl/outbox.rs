@@ -1,6 +1,6 @@
 //! Character counting: never more unanswered bytes than the controller's buffer holds.
 
-use crate::follower::Effect;
+use crate::tracker::Effect;
 use std::collections::VecDeque;
 
 #[derive(Clone, Copy, PartialEq)]

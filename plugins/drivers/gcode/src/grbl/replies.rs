@@ -31,7 +31,7 @@ impl State {
         }
     }
 
-    pub fn stands(self) -> bool {
+    pub fn is_stationary(self) -> bool {
         !matches!(self, Self::Run | Self::Jog | Self::Home | Self::Braking)
     }
 }

@@ -6,13 +6,13 @@ use super::replies::State;
 use super::waking::Waking;
 use super::{Grbl, HOLD, POLL, Phase, RESET, STATUS, codes};
 use crate::Family;
-use crate::follower::Follower;
-use crate::modes::Group;
+use crate::modes::ModalGroup;
 use crate::text::{code, number};
+use crate::tracker::StateTracker;
 use kerfline_sdk::{Action, Diagnostic, MachineState, Point3, Process, Status, Units};
 
 /// Seconds between status requests during a stop: a torch burns on until the hold is seen to be complete.
-const BRISK_POLL: f64 = 0.1;
+const STOPPING_POLL: f64 = 0.1;
 /// In such polls: how long the hold may take, how long a silent controller gets for it, and a reset's time.
 const LONGEST_BRAKING: u32 = 100;
 const BLIND_BRAKING: u32 = 20;
@@ -65,7 +65,7 @@ impl Stopping {
 
 impl Grbl {
     pub(super) fn frame(&self) -> Option<Frame> {
-        let stated = self.follower.modes.get(Group::WorkOffset);
+        let stated = self.tracker.modes.get(ModalGroup::WorkOffset);
         let work_offset = stated.or(self.controller.work_offset).unwrap_or(FIRST_WORK_OFFSET);
         Some(Frame { offset: self.controller.offset?, work_offset })
     }
@@ -97,13 +97,17 @@ impl Grbl {
         self.phase =
             Phase::Stopping(Stopping { stage, polls: 0, resets: 0, in_step: true, halted: false, while_waking, frame });
         (self.feeder, self.still_reports, self.silent_polls) = (None, 0, 0);
-        self.owed = self.owed.take().filter(|owed| while_waking && *owed == Action::Ready).or(Some(Action::Stopped));
+        self.pending_action = self
+            .pending_action
+            .take()
+            .filter(|pending_action| while_waking && *pending_action == Action::Ready)
+            .or(Some(Action::Stopped));
         self.outbox.waiting.clear();
         if self.outbox.unanswered.front().is_some_and(|line| line.is_homing()) {
             return self.reset();
         }
         self.bytes.extend([HOLD, STATUS]);
-        self.actions.push(Action::WakeAfter(BRISK_POLL));
+        self.actions.push(Action::WakeAfter(STOPPING_POLL));
     }
 
     pub(super) fn reset(&mut self) {
@@ -114,7 +118,7 @@ impl Grbl {
         }
         (stopping.stage, stopping.polls, stopping.resets) = (Stage::Resetting, 0, stopping.resets + 1);
         self.bytes.push(RESET);
-        self.actions.push(Action::WakeAfter(BRISK_POLL));
+        self.actions.push(Action::WakeAfter(STOPPING_POLL));
     }
 
     pub(super) fn alarm(&mut self, code: &str) {
@@ -177,7 +181,7 @@ impl Grbl {
             Stage::Resetting if polls < RESET_TIME => {}
             _ => self.bytes.push(STATUS),
         }
-        self.actions.push(Action::WakeAfter(BRISK_POLL));
+        self.actions.push(Action::WakeAfter(STOPPING_POLL));
     }
 
     pub(super) fn report_stopping(&mut self, state: State) {
@@ -211,7 +215,7 @@ impl Grbl {
         let Phase::Stopping(Stopping { frame, while_waking, .. }) = self.phase else { return };
         self.outbox.clear();
         self.progress.clear();
-        self.follower = Follower::new(Family::Grbl, Units::Millimetres);
+        self.tracker = StateTracker::new(Family::Grbl, Units::Millimetres);
         self.overrides = Default::default();
         self.controller.work_offset = frame.filter(|_| state == State::Idle).map(|frame| frame.work_offset);
         (self.hold_asked, self.resume_asked, self.still_reports) = (false, false, 0);

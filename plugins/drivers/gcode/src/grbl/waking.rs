@@ -7,8 +7,8 @@ use kerfline_sdk::{Action, Burst, Diagnostic, Point3, PortSettings};
 
 /// When what is sent to a silent port, in seconds. The gaps let a bootloader time out. The reset frees a Grbl that
 /// a limit switch has silenced.
-const CALLS: [(f64, u8); 5] = [(0.0, STATUS), (2.5, STATUS), (4.0, STATUS), (5.5, RESET), (7.0, STATUS)];
-const LAST_HOPE: f64 = 9.0;
+const GREETINGS: [(f64, u8); 5] = [(0.0, STATUS), (2.5, STATUS), (4.0, STATUS), (5.5, RESET), (7.0, STATUS)];
+const WAKE_TIMEOUT: f64 = 9.0;
 const LONGEST_BOOT: f64 = 28.0;
 /// Seconds that a hold is given before the reset, when the driver can no longer watch it.
 const BLIND_BRAKING: f64 = 2.0;
@@ -51,20 +51,20 @@ impl Grbl {
         let stop = [(HOLD, BLIND_BRAKING), (RESET, 0.0)].map(|(byte, pause)| Burst { bytes: vec![byte], pause });
         self.actions.push(Action::Configure(PortSettings { baud: self.options.baud, flow_control: false }));
         self.actions.push(Action::FailSafe(stop.into()));
-        self.owed = Some(Action::Ready);
+        self.pending_action = Some(Action::Ready);
         self.tick_listening(0.0);
     }
 
     pub(super) fn tick_listening(&mut self, now: f64) {
         let Phase::Waking(Waking::Listening { calls }) = &mut self.phase else { return };
-        match CALLS.get(*calls) {
+        match GREETINGS.get(*calls) {
             Some(&(time, byte)) if now >= time => {
                 self.bytes.push(byte);
                 *calls += 1;
             }
             // FluidNC talks while it joins a network, and takes no commands until it has.
-            None if now > LAST_HOPE
-                && (now > LONGEST_BOOT || f64::from(self.silent_polls) * POLL > LAST_HOPE / 2.0) =>
+            None if now > WAKE_TIMEOUT
+                && (now > LONGEST_BOOT || f64::from(self.silent_polls) * POLL > WAKE_TIMEOUT / 2.0) =>
             {
                 let message = format!("no Grbl controller answers at {} baud", self.options.baud);
                 let hint = "check the port, the controller's power, and `baud` under [driver]";
@@ -83,9 +83,9 @@ impl Grbl {
                 return self.stop();
             }
         }
-        let (is_still, patience) = (self.is_still(), (self.options.timeout / POLL) as u32);
+        let (is_still, idle_timeout) = (self.is_still(), (self.options.timeout / POLL) as u32);
         let Phase::Waking(Waking::Settling { markers, answers, marked, since_marker, told }) = &mut self.phase else {
-            if self.still_reports > patience {
+            if self.still_reports > idle_timeout {
                 // The answer to a question was lost.
                 self.outbox.clear();
                 self.phase = Phase::Waking(Waking::settling());
@@ -120,7 +120,7 @@ impl Grbl {
         }
     }
 
-    pub(super) fn woke(&mut self) {
+    pub(super) fn finish_waking(&mut self) {
         self.phase = Phase::Awake;
         let controller = &mut self.controller;
         controller.settle_offset();

@@ -1,19 +1,19 @@
 //! The `marlin` driver.
 
 mod commands;
-mod head_start;
+mod protocol;
 mod replies;
-mod wire;
+mod send_ahead;
 
 use crate::Family;
 use crate::feeder::Feeder;
-use crate::follower::Follower;
 use crate::incoming::Incoming;
 use crate::modes::Modes;
 use crate::progress::Progress;
 use crate::reader::Reader;
+use crate::tracker::StateTracker;
 use kerfline_sdk::*;
-use wire::{Line, MARKER, Role, Wire};
+use protocol::{Line, LineProtocol, MARKER, Role};
 
 options! {
     pub struct MarlinOptions {
@@ -29,8 +29,8 @@ options! {
 /// Seconds between looks at the clock.
 const TICK: f64 = 0.25;
 /// Ticks between calls to a silent port, which let a bootloader time out.
-const CALL_INTERVAL: u32 = 10;
-const MOST_CALLS: u32 = 4;
+const GREETING_INTERVAL: u32 = 10;
+const MOST_GREETINGS: u32 = 4;
 const MOST_PROBES: u32 = 2;
 /// Marlin cuts longer lines short. Ten digits of number and the checksum take their share.
 const LONGEST_COMMAND: usize = 95 - 16;
@@ -59,13 +59,13 @@ pub struct Marlin {
     reader: Reader,
     phase: Phase,
     incoming: Incoming,
-    wire: Wire,
-    follower: Follower,
+    protocol: LineProtocol,
+    tracker: StateTracker,
     progress: Progress,
     /// Some while a program runs.
     feeder: Option<Feeder>,
     /// What to tell the host once all is answered.
-    owed: Option<Action>,
+    pending_action: Option<Action>,
     /// During a hold: the modes to go on with.
     held: Option<Modes>,
     position: Option<Point3>,
@@ -78,7 +78,7 @@ pub struct Marlin {
     /// It has been silent for so long that no move can still be waiting for its planner.
     is_overdue: bool,
     silent_ticks: u32,
-    calls: u32,
+    greetings: u32,
     resends: u32,
     actions: Vec<Action>,
 }
@@ -96,10 +96,10 @@ impl Driver for Marlin {
             reader: Reader::new(Family::Marlin, setup),
             phase: Phase::Waking { heard: false },
             incoming: Incoming::default(),
-            wire: Wire::default(),
-            follower: Follower::new(Family::Marlin, Units::Millimetres),
+            protocol: LineProtocol::default(),
+            tracker: StateTracker::new(Family::Marlin, Units::Millimetres),
             feeder: None,
-            owed: Some(Action::Ready),
+            pending_action: Some(Action::Ready),
             held: None,
             position: None,
             referenced: None,
@@ -107,7 +107,7 @@ impl Driver for Marlin {
             says_busy: false,
             is_overdue: false,
             silent_ticks: 0,
-            calls: 0,
+            greetings: 0,
             resends: 0,
             actions: Vec::new(),
         })
@@ -127,16 +127,18 @@ impl Driver for Marlin {
             }
             Event::Rejoin(lines) => return self.reader.rejoin(lines),
             Event::Connected => {
-                let halt = Burst { bytes: (head_start::eraser() + HALT + self.tool_off()).into(), pause: 0.0 };
+                let halt = Burst { bytes: (send_ahead::eraser() + HALT + self.tool_off()).into(), pause: 0.0 };
                 self.actions.push(Action::Configure(PortSettings { baud: self.options.baud, flow_control: false }));
                 self.actions.extend([Action::FailSafe(vec![halt]), Action::WakeAfter(TICK)]);
-                self.call();
+                self.greet();
             }
-            Event::Received(bytes) => self.incoming.lines(&bytes).iter().for_each(|line| self.hear(line.trim())),
+            Event::Received(bytes) => {
+                self.incoming.lines(&bytes).iter().for_each(|line| self.handle_reply(line.trim()))
+            }
             Event::Tick => self.tick(),
-            Event::Command(command) => self.obey(command),
+            Event::Command(command) => self.execute(command),
             Event::Lines(lines) => {
-                if let Some(Err(error)) = self.feeder.as_mut().map(|feeder| feeder.take(lines, &self.follower)) {
+                if let Some(Err(error)) = self.feeder.as_mut().map(|feeder| feeder.take(lines, &self.tracker)) {
                     self.fail(error);
                 }
             }
@@ -161,8 +163,8 @@ impl Marlin {
     }
 
     /// The line end spoils any half line that a broken link left behind, which then lacks its checksum.
-    fn call(&mut self) {
-        (self.calls, self.silent_ticks) = (self.calls + 1, 0);
+    fn greet(&mut self) {
+        (self.greetings, self.silent_ticks) = (self.greetings + 1, 0);
         let text = match self.phase {
             Phase::Stopping { .. } => format!("\n{}M114\n", self.tool_off()),
             _ => format!("\n{MARKER}\n"),
@@ -171,54 +173,55 @@ impl Marlin {
     }
 
     fn queue(&mut self, role: Role, text: &str) {
-        let effect = self.follower.follow(text);
-        self.wire.lines.push_back(Line { role, text: text.into(), effect });
+        let effect = self.tracker.follow(text);
+        self.protocol.lines.push_back(Line { role, text: text.into(), effect });
     }
 
     /// Waits for the motion to end, and asks where it did.
-    fn settle(&mut self) {
+    fn query_position(&mut self) {
         ["M400", "M114"].iter().for_each(|text| self.queue(Role::Command, text));
     }
 
-    fn put_tool_out(&mut self) {
+    fn switch_tool_off(&mut self) {
         if self.setup.machine.process != Process::Filament {
-            self.queue(Role::Optional, if self.follower.modes.inline { "M5 I" } else { "M5" });
+            self.queue(Role::Optional, if self.tracker.modes.inline { "M5 I" } else { "M5" });
         }
     }
 
     fn send_lines(&mut self) {
-        if self.wire.lines.is_empty() && self.held.is_none() {
-            match self.feeder.as_mut().map(|feeder| (feeder.next(), feeder.is_spent())) {
+        if self.protocol.lines.is_empty() && self.held.is_none() {
+            match self.feeder.as_mut().map(|feeder| (feeder.next(), feeder.is_exhausted())) {
                 Some((Some(line), _)) => self.queue_program(line),
                 Some((None, true)) => {
                     self.feeder = None;
-                    self.put_tool_out();
-                    self.settle();
+                    self.switch_tool_off();
+                    self.query_position();
                 }
                 _ => {}
             }
         }
-        while let Some((role, line)) = self.wire.release() {
+        while let Some((role, line)) = self.protocol.release() {
             if let Role::Program(number @ 1..) = role {
                 self.actions.push(Action::Sent(number));
             }
-            self.moving |= self.wire.lines.iter().any(|line| !line.effect.legs.is_empty());
+            self.moving |= self.protocol.lines.iter().any(|line| !line.effect.legs.is_empty());
             self.actions.push(Action::Send(line.into()));
         }
         let next = self.feeder.as_ref().and_then(Feeder::peek).filter(|_| self.held.is_none());
-        self.actions.extend(next.and_then(|line| self.wire.begin(&line.text)).map(|start| Action::Send(start.into())));
+        self.actions
+            .extend(next.and_then(|line| self.protocol.begin(&line.text)).map(|start| Action::Send(start.into())));
         match &mut self.feeder {
             Some(feeder) => feeder.ask(&mut self.actions),
-            None if self.wire.lines.is_empty() && self.owed.is_some() => {
-                self.tell_status();
-                self.actions.extend(self.owed.take());
+            None if self.protocol.lines.is_empty() && self.pending_action.is_some() => {
+                self.send_status();
+                self.actions.extend(self.pending_action.take());
             }
             None => {}
         }
     }
 
     fn queue_program(&mut self, line: ProgramLine) {
-        if self.follower.clone().follow(&line.text).pauses {
+        if self.tracker.clone().follow(&line.text).pauses {
             // Marlin would wait for a button that the machine may not have.
             let note = Diagnostic::note("program-paused", "the program waits for the operator");
             self.actions.push(Action::Report(note.on_line(line.number)));
@@ -233,9 +236,11 @@ impl Marlin {
         let silence = f64::from(self.silent_ticks) * TICK;
         match self.phase {
             Phase::Lost => return,
-            Phase::Waking { heard: true } | Phase::Stopping { located: true } if self.silent_ticks >= 2 => self.woke(),
-            Phase::Waking { .. } | Phase::Stopping { .. } if self.silent_ticks < CALL_INTERVAL => {}
-            Phase::Waking { .. } | Phase::Stopping { .. } if self.calls < MOST_CALLS => self.call(),
+            Phase::Waking { heard: true } | Phase::Stopping { located: true } if self.silent_ticks >= 2 => {
+                self.finish_waking()
+            }
+            Phase::Waking { .. } | Phase::Stopping { .. } if self.silent_ticks < GREETING_INTERVAL => {}
+            Phase::Waking { .. } | Phase::Stopping { .. } if self.greetings < MOST_GREETINGS => self.greet(),
             Phase::Waking { .. } => {
                 let message = format!("no Marlin controller answers at {} baud", self.options.baud);
                 let hint = "check the port, the controller's power, and `baud` under [driver]";
@@ -245,12 +250,12 @@ impl Marlin {
                 let message = "the controller does not confirm the stop: the machine may be moving, with the tool on";
                 self.give_up(Diagnostic::error("not-stopped", message).hint("use its emergency stop"));
             }
-            Phase::Awake if self.wire.awaited().is_none() => self.silent_ticks = 0,
-            Phase::Awake if self.calls < MOST_PROBES && silence > self.options.timeout => {
-                (self.calls, self.silent_ticks) = (self.calls + 1, 0);
-                self.wire.probe();
+            Phase::Awake if self.protocol.awaited().is_none() => self.silent_ticks = 0,
+            Phase::Awake if self.greetings < MOST_PROBES && silence > self.options.timeout => {
+                (self.greetings, self.silent_ticks) = (self.greetings + 1, 0);
+                self.protocol.probe();
             }
-            Phase::Awake if silence > self.options.timeout + self.work_in_hand() => {
+            Phase::Awake if silence > self.options.timeout + self.busy_timeout() => {
                 self.is_overdue = true;
                 let error = Diagnostic::error("no-answer", "the controller has stopped answering");
                 self.fail(error.hint("check the cable and the controller's power"));
@@ -258,33 +263,33 @@ impl Marlin {
             Phase::Awake => {}
         }
         if self.phase == Phase::Awake {
-            self.tell_status();
+            self.send_status();
         }
         self.actions.push(Action::WakeAfter(TICK));
     }
 
     /// A generous guess at the seconds that a controller which never says `busy` may need for what it has.
-    fn work_in_hand(&self) -> f64 {
+    fn busy_timeout(&self) -> f64 {
         /// For homing or heating.
         const UNKNOWN_WORK: f64 = 600.0;
         const SLOWEST_FEED: f64 = 10.0;
-        let Some(line) = self.wire.awaited().filter(|_| !self.says_busy) else { return 0.0 };
+        let Some(line) = self.protocol.awaited().filter(|_| !self.says_busy) else { return 0.0 };
         if line.effect.inexact || line.text.starts_with("M109") || line.text.starts_with("M190") {
             return UNKNOWN_WORK;
         }
         let length = self.progress.length() + line.effect.legs.iter().map(|leg| leg.length()).sum::<f64>();
-        let slowest = self.follower.modes.feed.into_iter().chain(self.setup.tools.iter().map(|tool| tool.feed));
+        let slowest = self.tracker.modes.feed.into_iter().chain(self.setup.tools.iter().map(|tool| tool.feed));
         2.0 * 60.0 * length / slowest.fold(f64::MAX, f64::min).max(SLOWEST_FEED) + line.effect.dwell.unwrap_or(0.0)
     }
 
-    fn woke(&mut self) {
-        (self.phase, self.wire, self.calls, self.moving) = (Phase::Awake, Wire::default(), 0, false);
-        (self.follower.modes.switch, self.is_overdue) = (None, false);
+    fn finish_waking(&mut self) {
+        (self.phase, self.protocol, self.greetings, self.moving) = (Phase::Awake, LineProtocol::default(), 0, false);
+        (self.tracker.modes.switch, self.is_overdue) = (None, false);
         self.queue(Role::Command, "M110 N0");
         // A sender that was killed leaves moves queued and the tool on.
-        self.put_tool_out();
+        self.switch_tool_off();
         self.queue(Role::Optional, MARKER);
-        self.settle();
+        self.query_position();
     }
 
     fn fail(&mut self, error: Diagnostic) {
@@ -294,7 +299,7 @@ impl Marlin {
 
     fn give_up(&mut self, error: Diagnostic) {
         self.phase = Phase::Lost;
-        self.tell_status();
+        self.send_status();
         self.actions.extend([Action::Report(error), Action::Stopped]);
     }
 
@@ -304,19 +309,19 @@ impl Marlin {
             Phase::Stopping { .. } => return,
             _ => {}
         }
-        let eraser = self.wire.head_start.take_back();
+        let eraser = self.protocol.send_ahead.take_back();
         self.actions.extend((!eraser.is_empty()).then(|| Action::Send(eraser.into())));
         if self.moving || self.phase != Phase::Awake {
             // Marlin cannot brake early: it halts dead, which may lose steps.
             self.referenced = Some(false);
             self.actions.push(Action::Send(HALT.into()));
         }
-        (self.phase, self.owed) = (Phase::Stopping { located: false }, Some(Action::Stopped));
-        (self.feeder, self.held, self.calls, self.resends) = (None, None, 0, 0);
-        self.call();
+        (self.phase, self.pending_action) = (Phase::Stopping { located: false }, Some(Action::Stopped));
+        (self.feeder, self.held, self.greetings, self.resends) = (None, None, 0, 0);
+        self.greet();
     }
 
-    fn tell_status(&mut self) {
+    fn send_status(&mut self) {
         let state = match (self.phase, &self.feeder) {
             (Phase::Lost, _) => MachineState::Connecting,
             _ if self.held.is_some() => MachineState::Holding,
@@ -329,8 +334,8 @@ impl Marlin {
             // Marlin tells where the queued moves end, not where the tool is.
             position: self.position.filter(|_| !self.moving),
             referenced: self.referenced == Some(true),
-            feed: self.follower.modes.feed.filter(|_| self.moving).unwrap_or(0.0),
-            tool_on: self.follower.modes.tool_on(),
+            feed: self.tracker.modes.feed.filter(|_| self.moving).unwrap_or(0.0),
+            tool_on: self.tracker.modes.tool_on(),
             attributes: Vec::new(),
         }));
     }

@@ -1,9 +1,9 @@
 //! What the driver makes of each line that Marlin sends.
 
-use super::wire::Role;
+use super::protocol::Role;
 use super::{HALT, Marlin, Phase};
 use crate::Family;
-use crate::follower::Follower;
+use crate::tracker::StateTracker;
 use kerfline_sdk::*;
 
 /// Positions are reported to a hundredth of a millimetre.
@@ -11,15 +11,15 @@ const SAME_PLACE: f64 = 0.02;
 const MOST_RESENDS: u32 = 10;
 
 impl Marlin {
-    pub(super) fn hear(&mut self, line: &str) {
-        let awaited = self.wire.awaited().map(|line| (line.role, line.text.clone()));
+    pub(super) fn handle_reply(&mut self, line: &str) {
+        let awaited = self.protocol.awaited().map(|line| (line.role, line.text.clone()));
         let (role, text) = awaited.unwrap_or((Role::Optional, String::new()));
         let resend =
             line.strip_prefix("Resend:").or(line.strip_prefix("rs ")).map(|number| number.trim_matches([' ', 'N']));
         let is_ok = line == "ok" || line.starts_with("ok ");
         if !is_ok {
             // Even noise may have been a request to send again.
-            self.wire.head_start.doubt();
+            self.protocol.send_ahead.mark_uncertain();
         }
         if self.phase == Phase::Lost {
             return;
@@ -63,9 +63,9 @@ impl Marlin {
 
     fn answer(&mut self, is_marker: bool) {
         if let Phase::Waking { heard } = &mut self.phase {
-            *heard |= is_marker || self.calls > 1;
+            *heard |= is_marker || self.greetings > 1;
         }
-        let was_blocked = self.wire.awaited().is_some_and(|line| !line.effect.legs.is_empty());
+        let was_blocked = self.protocol.awaited().is_some_and(|line| !line.effect.legs.is_empty());
         if matches!(self.phase, Phase::Stopping { .. }) && was_blocked && std::mem::take(&mut self.moving) {
             // The move that was waiting for the planner gets into it once the halt is over.
             self.actions.push(Action::Send(HALT.into()));
@@ -73,13 +73,13 @@ impl Marlin {
         if self.phase != Phase::Awake {
             return;
         }
-        let lines = self.wire.answered(is_marker);
+        let lines = self.protocol.answered(is_marker);
         if is_marker && lines.len() > 1 {
             let warning = Diagnostic::warning("lost-answer", "an answer was lost, but the line had arrived");
             self.actions.push(Action::Report(warning.hint("check the cable for noise")));
         }
         for line in lines {
-            (self.calls, self.resends) = (0, 0);
+            (self.greetings, self.resends) = (0, 0);
             self.moving &= !line.effect.waits;
             match line.role {
                 Role::Program(number) => self.progress.acknowledged(number, line.effect),
@@ -94,7 +94,7 @@ impl Marlin {
     fn resend(&mut self, number: u32) {
         self.resends += 1;
         let cause = match self.phase {
-            Phase::Awake if !self.wire.rewind(number) => "the controller has lost count of the lines",
+            Phase::Awake if !self.protocol.rewind(number) => "the controller has lost count of the lines",
             Phase::Awake if self.resends > MOST_RESENDS => {
                 "the controller cannot read a line, however often it is sent"
             }
@@ -109,7 +109,7 @@ impl Marlin {
         self.position = Some(position);
         if let Phase::Stopping { located: located @ false } = &mut self.phase {
             *located = true;
-            let next = self.wire.awaited().map(|line| (line.role.number(), line.effect.clone()));
+            let next = self.protocol.awaited().map(|line| (line.role.number(), line.effect.clone()));
             let end = next.as_ref().and_then(|(_, effect)| effect.legs.last()).map(|leg| leg.to);
             if !self.is_overdue && end.is_some_and(|end| crate::paths::is_at(end, position, SAME_PLACE)) {
                 // Marlin gives the end of a move that was waiting for the planner, and not the place where it halted.
@@ -119,14 +119,14 @@ impl Marlin {
             }
         }
         if self.feeder.is_none() {
-            self.follower.position = crate::paths::known(position);
+            self.tracker.position = crate::paths::known(position);
         }
     }
 
     fn restarted(&mut self) {
         (self.referenced, self.position, self.moving) = (Some(false), None, false);
         self.progress.clear();
-        self.follower = Follower::new(Family::Marlin, Units::Millimetres);
+        self.tracker = StateTracker::new(Family::Marlin, Units::Millimetres);
         if self.phase == Phase::Awake {
             let error = Diagnostic::error("controller-reset", "the controller restarted, and forgot its queued moves");
             self.fail(error.hint("check its power and the cable's shielding; then home it or set its origin again"));

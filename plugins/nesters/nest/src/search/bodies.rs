@@ -77,20 +77,21 @@ impl Bodies {
             Ok([host, guest]) => (host.as_deref_mut()?, guest.as_deref_mut()),
             Err(_) => (self.bodies[host].as_deref_mut()?, None),
         };
-        let Contact { depth, way_out } = Body::contact(host, guest, maps, clearance + reach, &mut self.scratch)?;
-        Some(Contact { depth: depth + clearance, way_out: theirs.vector(way_out) })
+        let Contact { depth, escape_direction } =
+            Body::contact(host, guest, maps, clearance + reach, &mut self.scratch)?;
+        Some(Contact { depth: depth + clearance, escape_direction: theirs.vector(escape_direction) })
     }
 
     /// What it costs to have a sample at each step round a shape.
     #[inline(always)]
     pub fn shadow(&mut self, shape: u32, pitch: f64) -> &Raster {
         let known = self.shadows[shape as usize].iter().position(|shadow| shadow.0 == pitch);
-        let index = known.unwrap_or_else(|| self.cast(shape, pitch));
+        let index = known.unwrap_or_else(|| self.build_shadow(shape, pitch));
         &self.shadows[shape as usize][index].1
     }
 
     #[cold]
-    fn cast(&mut self, shape: u32, pitch: f64) -> usize {
+    fn build_shadow(&mut self, shape: u32, pitch: f64) -> usize {
         let (catalogue, frame) = (self.catalogue.clone(), self.frames[shape as usize]);
         let (form, [min, max]) = (catalogue.form_of(shape), catalogue.shapes[shape as usize].cover);
         let body = self.body(catalogue.shapes[shape as usize].form as usize);

@@ -42,7 +42,7 @@ pub struct Form {
     pub pitch: f64,
     /// The shapes that the search may choose, and how many of the first are the likeliest.
     pub choices: Vec<u32>,
-    pub favourites: usize,
+    pub preferred: usize,
 }
 
 /// A form, turned.
@@ -64,7 +64,7 @@ pub struct Piece {
 
 /// A sheet before the search adds to it.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Site {
+pub struct StartingSheet {
     /// The corners of the box within the margins.
     pub room: [Point; 2],
     pub fixed: Vec<Piece>,
@@ -91,8 +91,8 @@ pub fn preparation_work(corners: usize) -> f64 {
 }
 
 impl Catalogue {
-    /// `allowance` is the work, in nanoseconds, that may go on preparing pairs. It sets the detail and the turns.
-    pub fn new(problem: &Problem, allowance: f64) -> Self {
+    /// `work_limit` is the work, in nanoseconds, that may go on preparing pairs. It sets the detail and the turns.
+    pub fn new(problem: &Problem, work_limit: f64) -> Self {
         let wanted = || problem.items.iter().filter(|item| item.wanted > 0);
         let copies: f64 = wanted().map(|item| f64::from(item.wanted)).sum();
         let scale = wanted().map(|item| size_of_item(item, problem) * f64::from(item.wanted)).sum::<f64>() / copies;
@@ -105,9 +105,9 @@ impl Catalogue {
         let thinning = (longest * THINNING_SHARE).clamp(LEAST_THINNING, MOST_THINNING);
         let thinning = if problem.spacing < 2.0 * thinning { thinning } else { 0.0 };
         let smallest = problem.items.iter().map(|item| item.area).fold(f64::INFINITY, f64::min);
-        let plan = Plan::within(problem, allowance);
+        let plan = DetailLevel::within(problem, work_limit);
         let mut catalogue = Self { scale, paired: plan.paired, ..Self::default() };
-        for (item, (turns, favourites)) in problem.items.iter().zip(plan.turns) {
+        for (item, (turns, preferred)) in problem.items.iter().zip(plan.turns) {
             let mut holes: Vec<&Polyline> = item.shape.holes.iter().filter(|hole| -hole.area() >= smallest).collect();
             holes.sort_by(|a, b| a.area().total_cmp(&b.area()));
             let paths = std::iter::once(&item.shape.outline).chain(holes.into_iter().take(MOST_HOLES));
@@ -121,7 +121,7 @@ impl Catalogue {
             let pitch = ((size * size * scale).cbrt() / STEPS_ACROSS).max(least_pitch);
             let pitch = if plan.paired { pitch } else { shared_pitch(pitch, scale) };
             let form = &mut catalogue.forms[index];
-            (form.choices, form.favourites, form.priority) = (choices, favourites, item.demand.priority);
+            (form.choices, form.preferred, form.priority) = (choices, preferred, item.demand.priority);
             (form.area, form.size, form.pitch) = (item.area, size, pitch);
         }
         for pin in problem.pinned.iter().flat_map(|sheet| &sheet.placements) {
@@ -173,7 +173,7 @@ impl Catalogue {
             thickness,
             pitch: size,
             choices,
-            favourites: 0,
+            preferred: 0,
         });
         self.shapes_of.push(Vec::new());
         self.forms.len() - 1
@@ -229,10 +229,10 @@ impl Catalogue {
     }
 
     /// The sheet with its pins alone.
-    pub fn site(&self, sheet: &Sheet, stock: &Stock) -> Site {
+    pub fn starting_sheet(&self, sheet: &Sheet, stock: &Stock) -> StartingSheet {
         let pins = self.pieces(sheet.placements.iter().filter(|copy| copy.pinned));
         let room = usable(stock);
-        Site { room: [room.min, room.max], fixed: [&self.obstacles[sheet.stock as usize][..], &pins].concat() }
+        StartingSheet { room: [room.min, room.max], fixed: [&self.obstacles[sheet.stock as usize][..], &pins].concat() }
     }
 
     /// How far along X the pieces reach.
@@ -247,10 +247,10 @@ fn size_of_item(item: &Item, problem: &Problem) -> f64 {
 
 /// The nearest below on a ladder, so that forms of like size can share their neighbours' shadows.
 fn shared_pitch(pitch: f64, scale: f64) -> f64 {
-    const RUNG: f64 = 1.3;
+    const PITCH_RATIO: f64 = 1.3;
     let mut rung = scale * 1024.0;
     while rung > pitch {
-        rung /= RUNG;
+        rung /= PITCH_RATIO;
     }
     rung
 }
@@ -267,19 +267,19 @@ fn thinned(ring: &[Point], by: f64) -> Vec<Point> {
 }
 
 /// As much detail and as many turns as there is time to prepare.
-struct Plan {
+struct DetailLevel {
     corners: usize,
     /// For each item: its turns, and how many of them are its first.
     turns: Vec<(Vec<Pose>, usize)>,
     paired: bool,
 }
 
-impl Plan {
+impl DetailLevel {
     /// From rich to poor: the most corners of a polygon, and the further turns of a part that turns freely.
     const LEVELS: [(usize, usize); 6] = [(96, 20), (64, 20), (48, 8), (48, 4), (48, 0), (32, 0)];
     const UNPAIRED: (usize, usize) = (48, 20);
 
-    fn within(problem: &Problem, allowance: f64) -> Self {
+    fn within(problem: &Problem, work_limit: f64) -> Self {
         let finest = Detail { spare_area: SPARE_AREA, most_corners: Self::LEVELS[0].0 };
         let firsts: Vec<_> = problem.items.iter().map(|item| distinct_turns(item, &item.turns)).collect();
         let corners: Vec<_> = problem.items.iter().map(|item| cover(&item.shape.outline, finest).len()).collect();
@@ -293,7 +293,7 @@ impl Plan {
             // A pair serves both ways round, and in each quarter turn.
             (shapes as f64).powi(2) / 8.0 * preparation_work(2 * all_corners / shapes.max(1))
         };
-        let level = Self::LEVELS.into_iter().find(|level| work(level) <= allowance);
+        let level = Self::LEVELS.into_iter().find(|level| work(level) <= work_limit);
         let (corners, further) = level.unwrap_or(Self::UNPAIRED);
         let turns = problem.items.iter().zip(firsts).map(|(item, first)| {
             let further = if more(item) { further_turns(item, further) } else { Vec::new() };

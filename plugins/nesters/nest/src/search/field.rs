@@ -66,11 +66,11 @@ pub struct Contact {
     /// How far they must part to keep their clearance; negative if there is room to spare.
     pub depth: f64,
     /// The unit direction in which the depth falls.
-    pub way_out: Point,
+    pub escape_direction: Point,
 }
 
 /// A grid over a no-fit polygon. Each cell lists the edges that may be nearest, from when it is first asked.
-pub struct Field {
+pub struct DistanceField {
     edges: Vec<Edge>,
     clearance: f64,
     reach: f64,
@@ -83,7 +83,7 @@ pub struct Field {
     lists: Vec<u32>,
 }
 
-impl Field {
+impl DistanceField {
     /// Contacts are found up to `reach` beyond the clearance.
     pub fn new(rings: &[Vec<Point>], clearance: f64, reach: f64) -> Self {
         let edges: Vec<Edge> = rings.iter().flat_map(|ring| ring_edges(ring)).collect();
@@ -110,7 +110,7 @@ impl Field {
         let (column, row) = (x as i32, y as i32);
         let cell = (column * self.rows as i32 + row) as usize;
         if self.cells[cell] == UNKNOWN {
-            self.cells[cell] = self.survey(column, row);
+            self.cells[cell] = self.fill_cell(column, row);
         }
         let start = self.cells[cell] as usize;
         if start == FAR as usize {
@@ -119,11 +119,11 @@ impl Field {
         let edge = self.nearest(&self.lists[start + 1..][..self.lists[start] as usize], offset);
         let (left, beyond) = edge.locate(offset);
         Some(if beyond.abs() < AT_CORNER {
-            Contact { depth: self.clearance + left, way_out: -edge.along.left() }
+            Contact { depth: self.clearance + left, escape_direction: -edge.along.left() }
         } else {
             let inside = (left * left + beyond * beyond).sqrt().copysign(edge.side(left, beyond));
             let away = edge.along * beyond + edge.along.left() * left;
-            Contact { depth: self.clearance + inside, way_out: away * (-1.0 / inside) }
+            Contact { depth: self.clearance + inside, escape_direction: away * (-1.0 / inside) }
         })
     }
 
@@ -140,7 +140,7 @@ impl Field {
     }
 
     #[cold]
-    fn survey(&mut self, column: i32, row: i32) -> u32 {
+    fn fill_cell(&mut self, column: i32, row: i32) -> u32 {
         let half = 0.5 / self.cells_per_mm;
         let centre = self.corner + Point::new(f64::from(2 * column + 1), f64::from(2 * row + 1)) * half;
         let radius = half * std::f64::consts::SQRT_2;

@@ -1,52 +1,52 @@
 //! The search for true-shape layouts of one sheet, as workers run it.
 
-mod board;
 mod bodies;
 mod body;
 mod catalogue;
 mod clock;
-mod cram;
-mod draw;
+mod densify;
+mod distance_grid;
 mod field;
-mod gauge;
+mod overlap;
 mod pairs;
 mod penalty;
+mod random;
 mod raster;
-mod relief;
 mod scan;
 mod separate;
 mod settle;
+mod sheet_state;
 mod shorten;
 mod slide;
 mod stack;
 
-pub use catalogue::{Catalogue, Piece, Site};
-pub use clock::Allowance;
+pub use catalogue::{Catalogue, Piece, StartingSheet};
+pub use clock::WorkLimit;
 pub use pairs::mapped;
 pub use shorten::Shortening;
 
-use board::Board;
 use clock::Clock;
 use kerfline_sdk::{Host, Result, Worker};
 use serde::{Deserialize, Serialize};
+use sheet_state::SheetState;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Goal {
     /// Add what fits of these forms and counts, in this order, moving nothing.
     Stack(Vec<(u32, u32)>),
     /// Get more of these forms and counts on to the sheet, moving anything.
-    Cram(Vec<(u32, u32)>),
+    Densify(Vec<(u32, u32)>),
     /// End nearer the sheet's start. `done` is the share of the budget that is spent.
     Shorten { done: f64 },
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Task {
-    pub site: Site,
+    pub starting_sheet: StartingSheet,
     pub state: Shortening,
     pub goal: Goal,
     pub seed: u64,
-    pub allowance: Allowance,
+    pub work_limit: WorkLimit,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -55,7 +55,7 @@ pub struct Answer {
     pub work: f64,
 }
 
-pub struct Searcher(Board);
+pub struct Searcher(SheetState);
 
 impl Worker for Searcher {
     type Shared = Catalogue;
@@ -63,29 +63,29 @@ impl Worker for Searcher {
     type Answer = Answer;
 
     fn start(catalogue: Catalogue) -> Result<Self> {
-        Ok(Self(Board::new(catalogue)))
+        Ok(Self(SheetState::new(catalogue)))
     }
 
     fn work(&mut self, task: Task, host: &dyn Host) -> Result<Answer> {
-        let (board, mut state) = (&mut self.0, task.state);
-        let clock = &mut Clock::new(task.allowance, host);
-        board.begin_task(&task.site, task.seed);
-        board.load(&state.best);
+        let (sheet_state, mut state) = (&mut self.0, task.state);
+        let clock = &mut Clock::new(task.work_limit, host);
+        sheet_state.begin_task(&task.starting_sheet, task.seed);
+        sheet_state.load(&state.best);
         match task.goal {
             Goal::Stack(wanted) => {
-                board.stack(&wanted, clock);
-                state.best = board.loose().to_vec();
+                sheet_state.stack(&wanted, clock);
+                state.best = sheet_state.loose().to_vec();
                 // Settling turns gaps that are right to within rounding into ones that are a hair too wide.
-                if board.settle() {
-                    state.best = board.loose().to_vec();
+                if sheet_state.settle() {
+                    state.best = sheet_state.loose().to_vec();
                 }
             }
-            Goal::Cram(pool) => {
-                board.cram(pool, clock);
-                state.best = board.loose().to_vec();
+            Goal::Densify(pool) => {
+                sheet_state.densify(pool, clock);
+                state.best = sheet_state.loose().to_vec();
             }
-            Goal::Shorten { done } => board.shorten(&mut state, done, clock),
+            Goal::Shorten { done } => sheet_state.shorten(&mut state, done, clock),
         }
-        Ok(Answer { state, work: board.gauge.work as f64 })
+        Ok(Answer { state, work: sheet_state.meter.work as f64 })
     }
 }

@@ -1,7 +1,7 @@
 //! Prepares each pair of shapes when it is first met, and keeps it.
 
 use super::catalogue::Catalogue;
-use super::field::{Contact, Field};
+use super::field::{Contact, DistanceField};
 use super::penalty::raster_level;
 use super::raster::Raster;
 use crate::nofit::no_fit;
@@ -29,7 +29,7 @@ pub struct Pairs {
     /// By moving shape, then by still shape.
     table: Vec<Vec<u32>>,
     pairs: Vec<Pair>,
-    fields: Vec<Field>,
+    fields: Vec<DistanceField>,
     field_of: BTreeMap<(u32, u32, bool, i64), u32>,
     /// The penalties of pairs at offsets that are whole steps of the moving form's pitch.
     rasters: Vec<Raster>,
@@ -61,9 +61,9 @@ impl Pairs {
     #[inline(always)]
     pub fn contact(&mut self, pair: u32, offset: Point) -> Option<Contact> {
         let Pair { field, axes: [x, y], .. } = self.pairs[pair as usize];
-        let Contact { depth, way_out } =
+        let Contact { depth, escape_direction } =
             self.fields[field as usize].contact(Point::new(offset.dot(x), offset.dot(y)))?;
-        Some(Contact { depth, way_out: x * way_out.x + y * way_out.y })
+        Some(Contact { depth, escape_direction: x * escape_direction.x + y * escape_direction.y })
     }
 
     #[inline(always)]
@@ -102,7 +102,7 @@ impl Pairs {
             let [host, guest] = [host, guest].map(|shape| &catalogue.forms[shape.form as usize]);
             let map = Affine::of_pose(turned(steps as f64 / STEPS_PER_DEGREE, mirrored));
             let rings = no_fit(&host.rings, &mapped(&guest.rings, map), 2.0 * (host.clearance - FIT_SLACK));
-            let field = Field::new(&rings, host.clearance, REACH * (host.size * guest.size).sqrt());
+            let field = DistanceField::new(&rings, host.clearance, REACH * (host.size * guest.size).sqrt());
             self.bytes += field.bytes();
             self.fields.push(field);
             self.fields.len() as u32 - 1

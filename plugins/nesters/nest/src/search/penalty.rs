@@ -15,7 +15,7 @@ const SHADOW_RAMP_STEPS: f64 = 2.0;
 
 /// Overlaps between large parts are the hardest to mend, so they weigh more.
 #[inline(always)]
-pub fn bulk(a: &Form, b: &Form) -> f32 {
+pub fn size_weight(a: &Form, b: &Form) -> f32 {
     (a.size as f32 * b.size as f32).sqrt()
 }
 
@@ -37,7 +37,7 @@ pub fn penalties(depths: f32x4, first_touch: f32x4) -> f32x4 {
 
 /// The cost that the top level of this form's rasters stands for.
 pub fn top_cost(form: &Form) -> f64 {
-    f64::from(bulk(form, form) * penalty(form.size as f32, 0.0)) * 1.5
+    f64::from(size_weight(form, form) * penalty(form.size as f32, 0.0)) * 1.5
 }
 
 /// A scan knows positions only to half a step, so its rasters forgive shallow overlaps.
@@ -47,7 +47,7 @@ pub fn raster_level(depth: f64, moving: &Form, still: &Form) -> u8 {
         return 0;
     }
     let soft = (depth / (RAMP_STEPS * moving.pitch)).min(1.0).sqrt();
-    let cost = f64::from(bulk(moving, still) * penalty(depth as f32, 0.0)) * soft;
+    let cost = f64::from(size_weight(moving, still) * penalty(depth as f32, 0.0)) * soft;
     (cost / top_cost(moving) * TOP_LEVEL).ceil().min(TOP_LEVEL) as u8
 }
 

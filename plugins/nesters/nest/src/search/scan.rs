@@ -1,9 +1,9 @@
 //! Finds promising places for a shape by adding up its neighbours' rasters over a whole window at once.
 
-use super::board::Board;
-use super::draw::Draw;
-use super::gauge::Method;
+use super::overlap::Method;
+use super::random::PortableRandom;
 use super::raster::LANES;
+use super::sheet_state::SheetState;
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::Bounds;
 use wide::i16x8;
@@ -14,7 +14,7 @@ const MOST_WEIGHT: f32 = 255.0;
 /// The best place is taken from each block of this many columns and one chunk of rows.
 const BLOCK_COLUMNS: usize = 4;
 
-/// A grid of positions. The board's map holds their costs, column by column, with a spare chunk at either end.
+/// A grid of positions. The sheet's `map` holds their costs, column by column, with a spare chunk at either end.
 #[derive(Clone, Copy)]
 pub struct Window {
     pub origin: Point,
@@ -38,13 +38,13 @@ impl Window {
 }
 
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct Candidate {
     pub level: i16,
     pub shape: u32,
     pub at: Point,
 }
 
-impl Board {
+impl SheetState {
     /// A window of at most about `most` positions, somewhere in `range`.
     pub fn random_window(&mut self, range: Bounds, pitch: f64, most: usize) -> Window {
         let size = range.max - range.min;
@@ -64,7 +64,7 @@ impl Board {
 
     /// Fills the map with the weighted penalties of `shape` against all pieces but `skipped`.
     pub fn scan(&mut self, shape: u32, window: Window, skipped: usize) {
-        let Method::Direct(bodies) = &mut self.gauge.method else {
+        let Method::Direct(bodies) = &mut self.meter.method else {
             let [min, max] = self.catalogue.shapes[shape as usize].cover;
             return self.add_rasters(shape, window, Bounds { min, max }, skipped);
         };
@@ -92,7 +92,7 @@ impl Board {
                 }
             }
         }
-        self.gauge.work += (window.columns * chunks * offsets.len() / 3) as u64;
+        self.meter.work += (window.columns * chunks * offsets.len() / 3) as u64;
     }
 
     /// `extent` is how far from a position a piece may lie and still count there.
@@ -107,7 +107,7 @@ impl Board {
             let piece = self.pieces[other as usize];
             let weight = self.weights[other as usize] * UNIT_WEIGHT;
             let weight = i16x8::splat(if weight < MOST_WEIGHT { weight } else { MOST_WEIGHT } as i16);
-            let raster = match &mut self.gauge.method {
+            let raster = match &mut self.meter.method {
                 Method::Paired(pairs) => pairs.raster(shape, piece.shape),
                 Method::Direct(bodies) => bodies.shadow(piece.shape, window.pitch),
             };
@@ -135,12 +135,12 @@ impl Board {
             }
             added += count * (end_column - first_column) as usize;
         }
-        self.gauge.work += (added * 2 / 3 + self.map.len() / 8 + 25 * self.near.len()) as u64;
+        self.meter.work += (added * 2 / 3 + self.map.len() / 8 + 25 * self.near.len()) as u64;
     }
 
-    /// Merges the lowest places of the last scan into `spots`, which stays sorted and keeps its length.
-    pub fn pick_spots(&mut self, shape: u32, window: Window, spots: &mut [Spot]) {
-        let (stride, last) = (window.stride(), spots.len() - 1);
+    /// Merges the lowest places of the last scan into `candidates`, which stays sorted and keeps its length.
+    pub fn pick_candidates(&mut self, shape: u32, window: Window, candidates: &mut [Candidate]) {
+        let (stride, last) = (window.stride(), candidates.len() - 1);
         let chunks = window.rows.div_ceil(LANES);
         let floors = std::array::from_fn(|lane| if (chunks - 1) * LANES + lane < window.rows { 0 } else { i16::MAX });
         for (block, columns) in self.map.chunks(stride * BLOCK_COLUMNS).enumerate() {
@@ -151,7 +151,7 @@ impl Board {
                     lanes.map_or(i16x8::splat(i16::MAX), |&lanes| i16x8::from_array(lanes).max(floor))
                 };
                 let lowest = values(0).min(values(1)).min(values(2).min(values(3)));
-                if !lowest.simd_lt(i16x8::splat(spots[last].level)).any() {
+                if !lowest.simd_lt(i16x8::splat(candidates[last].level)).any() {
                     continue;
                 }
                 let level = lowest.reduce_min();
@@ -160,16 +160,18 @@ impl Board {
                 let at = window.position(block * BLOCK_COLUMNS + column, chunk * LANES + lane);
                 // One place is enough from each hollow.
                 let apart = 2.5 * window.pitch;
-                let twin = spots.iter().position(|spot| {
-                    spot.shape == shape && (spot.at.x - at.x).abs() < apart && (spot.at.y - at.y).abs() < apart
+                let twin = candidates.iter().position(|candidate| {
+                    candidate.shape == shape
+                        && (candidate.at.x - at.x).abs() < apart
+                        && (candidate.at.y - at.y).abs() < apart
                 });
                 let mut place = twin.unwrap_or(last);
-                if level < spots[place].level {
-                    while place > 0 && spots[place - 1].level > level {
-                        spots[place] = spots[place - 1];
+                if level < candidates[place].level {
+                    while place > 0 && candidates[place - 1].level > level {
+                        candidates[place] = candidates[place - 1];
                         place -= 1;
                     }
-                    spots[place] = Spot { level, shape, at };
+                    candidates[place] = Candidate { level, shape, at };
                 }
             }
         }

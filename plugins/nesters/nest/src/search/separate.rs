@@ -1,18 +1,18 @@
 //! Removes overlap by guided local search: each overlapping piece moves to its cheapest place, and pairs that go
 //! on overlapping grow dearer until one of the two gives way.
 
-use super::board::Board;
 use super::catalogue::Piece;
 use super::clock::Clock;
-use super::draw::Draw;
-use super::penalty::{TOP_LEVEL, bulk, penalty, top_cost};
-use super::scan::{Spot, UNIT_WEIGHT};
+use super::penalty::{TOP_LEVEL, penalty, size_weight, top_cost};
+use super::random::PortableRandom;
+use super::scan::{Candidate, UNIT_WEIGHT};
+use super::sheet_state::SheetState;
 use crate::problem::FIT_SLACK;
 
 /// For each move: the turns that are scanned, the positions in each scan, and the places that are then measured exactly.
 const MOST_TURNS: usize = 4;
 const MOST_POSITIONS: usize = 2500;
-const SPOTS: usize = 3;
+const CANDIDATES: usize = 3;
 /// A scan may overrate a place's cost by this factor.
 const SCAN_ERROR: f32 = 1.5;
 /// What a level of a shadow is worth in levels of a pair's raster.
@@ -22,7 +22,7 @@ const LEAST_GROWTH: f32 = 1.2;
 const MORE_GROWTH: f32 = 0.8;
 const DECAY: f32 = 0.95;
 /// A piece only slides until one of its overlaps weighs this much. Then the whole sheet is searched.
-const ROAM_FROM: f32 = 2.0;
+const SHEET_SEARCH_WEIGHT: f32 = 2.0;
 /// Settling is tried when the cost is within this factor of its least, and then rests for so many times its work.
 const SETTLE_WITHIN: f32 = 1.3;
 const SETTLE_REST: f64 = 4.0;
@@ -39,7 +39,7 @@ struct Link {
 
 pub enum Outcome {
     Clear,
-    /// The board holds the layout with the least overlap, which costs this much.
+    /// The sheet holds the layout with the least overlap, which costs this much.
     Stuck(f32),
 }
 
@@ -84,7 +84,7 @@ impl Links {
     }
 }
 
-impl Board {
+impl SheetState {
     /// Gives up after `patience` sweeps that bring no less overlap.
     pub fn separate(&mut self, patience: usize, clock: &mut Clock) -> Outcome {
         let usual_touch = self.touch;
@@ -104,7 +104,7 @@ impl Board {
             queue.extend((self.fixed..self.pieces.len()).filter(|&piece| links.overlaps(piece)));
             self.random.mix(&mut queue);
             for &piece in &queue {
-                if clock.is_up(self.gauge.work) {
+                if clock.is_up(self.meter.work) {
                     idle = patience;
                     break;
                 }
@@ -113,13 +113,13 @@ impl Board {
                 }
             }
             let (cost, top) = links.costs();
-            self.gauge.work += 25 * self.pieces.len() as u64;
-            if cost == 0.0 || (self.gauge.work >= settle_due && cost < least * SETTLE_WITHIN) {
-                let (before, began) = (self.loose().to_vec(), self.gauge.work);
+            self.meter.work += 25 * self.pieces.len() as u64;
+            if cost == 0.0 || (self.meter.work >= settle_due && cost < least * SETTLE_WITHIN) {
+                let (before, began) = (self.loose().to_vec(), self.meter.work);
                 if self.settle() {
                     return Outcome::Clear;
                 }
-                settle_due = self.gauge.work + ((self.gauge.work - began) as f64 * SETTLE_REST) as u64;
+                settle_due = self.meter.work + ((self.meter.work - began) as f64 * SETTLE_REST) as u64;
                 if cost == 0.0 {
                     self.load(&before);
                     if self.touch <= FIT_SLACK {
@@ -160,22 +160,23 @@ impl Board {
         self.find_near(self.cover(piece).grown(self.touch), index);
         for &near in &self.near {
             let other = self.pieces[near as usize];
-            let pair = self.gauge.couple(piece.shape, other.shape);
-            if let Some(contact) = self.gauge.contact(pair, piece.at - other.at, -self.touch) {
-                let bulk = bulk(self.catalogue.form_of(piece.shape), self.catalogue.form_of(other.shape));
-                links.set(index, near as usize, bulk * penalty(contact.depth as f32, self.first_touch));
+            let pair = self.meter.shape_pair(piece.shape, other.shape);
+            if let Some(contact) = self.meter.contact(pair, piece.at - other.at, -self.touch) {
+                let size_weight = size_weight(self.catalogue.form_of(piece.shape), self.catalogue.form_of(other.shape));
+                links.set(index, near as usize, size_weight * penalty(contact.depth as f32, self.first_touch));
             }
         }
-        self.gauge.work += 25 * self.near.len() as u64 + 50;
+        self.meter.work += 25 * self.near.len() as u64 + 50;
     }
 
     fn relocate(&mut self, index: usize, links: &mut Links) {
-        self.gauge.trim();
+        self.meter.trim();
         links.0[index].iter().for_each(|link| self.weights[link.other as usize] = link.weight);
         let piece = self.pieces[index];
         let stay = self.range(piece.shape).map_or((piece, f32::MAX), |range| self.slide(piece, range, index, f32::MAX));
         let heaviest = links.0[index].iter().filter(|link| link.cost > 0.0).fold(1.0, |top, link| link.weight.max(top));
-        let best = if stay.1 > 0.0 && heaviest >= ROAM_FROM { self.search_sheet(index, stay) } else { stay.0 };
+        let best =
+            if stay.1 > 0.0 && heaviest >= SHEET_SEARCH_WEIGHT { self.search_sheet(index, stay) } else { stay.0 };
         links.0[index].iter().for_each(|link| self.weights[link.other as usize] = 1.0);
         if best != piece {
             self.put(index, best);
@@ -190,23 +191,23 @@ impl Board {
         let cost_per_level =
             (top_cost(form) / TOP_LEVEL) as f32 / UNIT_WEIGHT * if catalogue.paired { 1.0 } else { SHADOW_WORTH };
         let hopeless = (best.1 * SCAN_ERROR / cost_per_level + 1.0) as i16;
-        let mut spots = [Spot { level: hopeless, shape: u32::MAX, at: stay.at }; SPOTS];
-        let first = self.random.index(0..form.favourites);
+        let mut candidates = [Candidate { level: hopeless, shape: u32::MAX, at: stay.at }; CANDIDATES];
+        let first = self.random.index(0..form.preferred);
         for attempt in 0..form.choices.len().min(MOST_TURNS) {
-            let any = form.choices.len() > form.favourites && (attempt >= form.favourites || self.random.bool());
+            let any = form.choices.len() > form.preferred && (attempt >= form.preferred || self.random.bool());
             let shape = form.choices
-                [if any { self.random.index(0..form.choices.len()) } else { (first + attempt) % form.favourites }];
+                [if any { self.random.index(0..form.choices.len()) } else { (first + attempt) % form.preferred }];
             let Some(range) = self.range(shape) else { continue };
             let window = self.random_window(range, form.pitch, MOST_POSITIONS);
             self.scan(shape, window, index);
-            self.pick_spots(shape, window, &mut spots);
+            self.pick_candidates(shape, window, &mut candidates);
         }
-        for spot in spots.iter().filter(|spot| spot.shape != u32::MAX) {
-            if f32::from(spot.level) * cost_per_level > best.1 * SCAN_ERROR || best.1 == 0.0 {
+        for candidate in candidates.iter().filter(|candidate| candidate.shape != u32::MAX) {
+            if f32::from(candidate.level) * cost_per_level > best.1 * SCAN_ERROR || best.1 == 0.0 {
                 break;
             }
-            let Some(range) = self.range(spot.shape) else { continue };
-            let found = self.slide(Piece { shape: spot.shape, at: spot.at }, range, index, best.1);
+            let Some(range) = self.range(candidate.shape) else { continue };
+            let found = self.slide(Piece { shape: candidate.shape, at: candidate.at }, range, index, best.1);
             if found.1 < best.1 {
                 best = found;
             }

@@ -1,8 +1,8 @@
 //! Moves all pieces at once, as if they were soft, until none overlaps. It finds in a few steps the room that
 //! single moves would have to pass along a whole chain of pieces.
 
-use super::board::{Board, clamped, larger};
 use super::catalogue::Piece;
+use super::sheet_state::{SheetState, clamped, larger};
 use crate::problem::FIT_SLACK;
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::Bounds;
@@ -17,15 +17,15 @@ const MOST_STALLS: usize = 2;
 /// A push must cross the sheet, so a round's steps of descent grow with the root of the count of pieces.
 const DESCENTS_PER_ROW: f64 = 3.0;
 
-/// After moves of s and t, the two overlap by `depth - way_out · (s - t)`.
+/// After moves of s and t, the two overlap by `depth - escape_direction · (s - t)`.
 struct Spring {
     moving: u32,
     still: u32,
     depth: f64,
-    way_out: Point,
+    escape_direction: Point,
 }
 
-impl Board {
+impl SheetState {
     /// Whether the pieces came clear. If not, they are left where they overlap least.
     pub fn settle(&mut self) -> bool {
         let overshoot = self.catalogue.scale * OVERSHOOT_SHARE;
@@ -56,24 +56,24 @@ impl Board {
 
     fn find_springs(&mut self, springs: &mut Vec<Spring>) {
         springs.clear();
-        self.gauge.trim();
+        self.meter.trim();
         for moving in self.fixed..self.pieces.len() {
             let piece = self.pieces[moving];
             let reach = self.catalogue.form_of(piece.shape).size * STRIDE_SHARE;
             self.find_near(self.cover(piece).grown(reach), moving);
             for &still in self.near.iter().take_while(|&&still| (still as usize) < moving) {
                 let other = self.pieces[still as usize];
-                let pair = self.gauge.couple(piece.shape, other.shape);
-                if let Some(contact) = self.gauge.contact(pair, piece.at - other.at, reach) {
+                let pair = self.meter.shape_pair(piece.shape, other.shape);
+                if let Some(contact) = self.meter.contact(pair, piece.at - other.at, reach) {
                     springs.push(Spring {
                         moving: moving as u32,
                         still,
                         depth: contact.depth,
-                        way_out: contact.way_out,
+                        escape_direction: contact.escape_direction,
                     });
                 }
             }
-            self.gauge.work += 14 * self.near.len() as u64;
+            self.meter.work += 14 * self.near.len() as u64;
         }
     }
 
@@ -107,8 +107,8 @@ impl Board {
             }
             for spring in springs {
                 let (moving, still) = (spring.moving as usize, spring.still as usize);
-                let depth = spring.depth + overshoot - spring.way_out.dot(ahead[moving] - ahead[still]);
-                let push = spring.way_out * (0.5 * (depth + depth.abs()));
+                let depth = spring.depth + overshoot - spring.escape_direction.dot(ahead[moving] - ahead[still]);
+                let push = spring.escape_direction * (0.5 * (depth + depth.abs()));
                 forces[moving] = forces[moving] + push;
                 forces[still] = forces[still] - push;
             }
@@ -125,6 +125,6 @@ impl Board {
             let piece = self.pieces[index];
             self.put(index, Piece { at: piece.at + moved, ..piece });
         }
-        self.gauge.work += (steps * (3 * springs.len() + 4 * count)) as u64;
+        self.meter.work += (steps * (3 * springs.len() + 4 * count)) as u64;
     }
 }

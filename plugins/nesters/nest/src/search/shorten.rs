@@ -1,10 +1,10 @@
 //! Packs a sheet towards its start: shortens it, separates the pieces, and shortens it again.
 
-use super::board::{Board, clamped};
 use super::catalogue::Piece;
 use super::clock::Clock;
-use super::draw::Draw;
+use super::random::PortableRandom;
 use super::separate::Outcome;
+use super::sheet_state::{SheetState, clamped};
 use serde::{Deserialize, Serialize};
 
 /// The share of the budget after which the best layout is only polished.
@@ -40,13 +40,13 @@ impl Shortening {
     }
 }
 
-impl Board {
+impl SheetState {
     /// `done` is the share of the whole budget that is spent. Steps are bold at first, and fine at the end.
     pub fn shorten(&mut self, state: &mut Shortening, done: f64, clock: &mut Clock) {
         const MOST_ATTEMPTS: usize = 8;
         let polishing = done >= POLISH_FROM;
         let shortest = self.shortest_end(&state.best);
-        while !clock.is_up(self.gauge.work) {
+        while !clock.is_up(self.meter.work) {
             let end = self.catalogue.end_of(&state.best);
             let length = end - self.room.min.x;
             if end <= shortest + self.touch {
@@ -75,7 +75,7 @@ impl Board {
                 Outcome::Clear => *state = Shortening::new(self.tightened(shortest)),
                 Outcome::Stuck(_) if polishing => {}
                 Outcome::Stuck(cost) => {
-                    state.failures += u32::from(!clock.is_up(self.gauge.work));
+                    state.failures += u32::from(!clock.is_up(self.meter.work));
                     let place = state.attempts.partition_point(|attempt| attempt.0 < cost);
                     state.attempts.insert(place, (cost, self.loose().to_vec()));
                     state.attempts.truncate(MOST_ATTEMPTS);
@@ -144,10 +144,11 @@ impl Board {
 
     /// Shakes the search out of a rut: two unlike pieces, most likely large ones, change places.
     fn swap_two(&mut self) {
-        let area = |board: &Self, index: usize| board.catalogue.form_of(board.pieces[index].shape).area;
-        let large = |board: &mut Self| {
-            let [a, b] = [(); 2].map(|()| board.random.index(board.fixed..board.pieces.len()));
-            if area(board, a) > area(board, b) { a } else { b }
+        let area =
+            |sheet_state: &Self, index: usize| sheet_state.catalogue.form_of(sheet_state.pieces[index].shape).area;
+        let large = |sheet_state: &mut Self| {
+            let [a, b] = [(); 2].map(|()| sheet_state.random.index(sheet_state.fixed..sheet_state.pieces.len()));
+            if area(sheet_state, a) > area(sheet_state, b) { a } else { b }
         };
         let first = large(self);
         let mut second = large(self);

@@ -3,10 +3,10 @@
 //! Close to a position, each neighbour is a straight wall. The cheapest place among walls lies on one of them or
 //! where two cross, so all those are tried, and the walls are then measured again from the best.
 
-use super::board::{Board, clamped};
 use super::catalogue::Piece;
-use super::gauge::Couple;
-use super::penalty::{bulk, penalties, penalty};
+use super::overlap::ShapePair;
+use super::penalty::{penalties, penalty, size_weight};
+use super::sheet_state::{SheetState, clamped};
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::Bounds;
 use wide::f32x4;
@@ -16,7 +16,7 @@ const MOST_WALLS: usize = 12;
 const SLIDE_STEPS: f64 = 1.5;
 const MOST_SLIDES: usize = 4;
 /// Further slides are hoped to bring a cost down to this share.
-const FURTHER_HOPE: f32 = 0.7;
+const EXPECTED_COST_SHARE: f32 = 0.7;
 /// The sine of the angle below which two walls count as parallel.
 const PARALLEL: f32 = 1e-3;
 /// The error of single precision, as a share of a step.
@@ -24,7 +24,7 @@ const ROUNDING: f32 = 2e-6;
 
 #[derive(Clone, Copy)]
 pub struct Neighbour {
-    pair: Couple,
+    pair: ShapePair,
     weight: f32,
     at: Point,
 }
@@ -41,11 +41,11 @@ struct Walls {
 
 impl Walls {
     #[inline(always)]
-    fn add(&mut self, way_out: Point, depth: f64, weight: f32) {
+    fn add(&mut self, escape_direction: Point, depth: f64, weight: f32) {
         if self.count < MOST_WALLS {
             let at = self.count;
             (self.x[at], self.y[at], self.depth[at], self.weight[at]) =
-                (way_out.x as f32, way_out.y as f32, depth as f32, weight);
+                (escape_direction.x as f32, escape_direction.y as f32, depth as f32, weight);
             self.count += 1;
         }
     }
@@ -87,7 +87,7 @@ impl Walls {
     }
 }
 
-impl Board {
+impl SheetState {
     /// Lists the pieces that `piece` could touch within `radius` of its place.
     #[inline(always)]
     fn gather(&mut self, piece: Piece, radius: f64, skipped: usize) {
@@ -96,8 +96,8 @@ impl Board {
         let form = self.catalogue.form_of(piece.shape);
         for &other in &self.near {
             let Piece { shape, at } = self.pieces[other as usize];
-            let weight = self.weights[other as usize] * bulk(form, self.catalogue.form_of(shape));
-            self.neighbours.push(Neighbour { pair: self.gauge.couple(piece.shape, shape), weight, at });
+            let weight = self.weights[other as usize] * size_weight(form, self.catalogue.form_of(shape));
+            self.neighbours.push(Neighbour { pair: self.meter.shape_pair(piece.shape, shape), weight, at });
         }
     }
 
@@ -106,13 +106,13 @@ impl Board {
     fn measure(&mut self, at: Point, radius: f64) -> (f32, Walls) {
         let (mut cost, mut walls) = (0.0, Walls::default());
         for neighbour in &self.neighbours {
-            let Some(contact) = self.gauge.contact(neighbour.pair, at - neighbour.at, radius) else { continue };
+            let Some(contact) = self.meter.contact(neighbour.pair, at - neighbour.at, radius) else { continue };
             if contact.depth > self.touch {
                 cost += neighbour.weight * penalty(contact.depth as f32, self.first_touch);
             }
-            walls.add(contact.way_out, contact.depth, neighbour.weight);
+            walls.add(contact.escape_direction, contact.depth, neighbour.weight);
         }
-        self.gauge.work += 22 * self.neighbours.len() as u64 + 6 * (walls.count * walls.count) as u64 + 40;
+        self.meter.work += 22 * self.neighbours.len() as u64 + 6 * (walls.count * walls.count) as u64 + 40;
         (cost, walls)
     }
 
@@ -140,7 +140,7 @@ impl Board {
             // Of equal places, the nearest.
             let pull = [0.0, 0.0, cost * 1e-3 / radius as f32];
             let (step, hope) = walls.best_step(solid, limits, self.touch as f32, self.first_touch, pull);
-            if hope > 0.98 * best.1 || hope * FURTHER_HOPE > to_beat {
+            if hope > 0.98 * best.1 || hope * EXPECTED_COST_SHARE > to_beat {
                 return best;
             }
             piece.at = clamped(piece.at + step, range);
@@ -152,7 +152,7 @@ impl Board {
     }
 
     /// Lets a new piece that overlaps nothing fall towards the sheet's start, and a little towards its lower edge.
-    pub fn let_fall(&mut self, mut piece: Piece, range: Bounds) -> Piece {
+    pub fn push_to_start(&mut self, mut piece: Piece, range: Bounds) -> Piece {
         const MOST_STEPS: usize = 12;
         const SIDEWAYS: f32 = 0.2;
         let form = self.catalogue.form_of(piece.shape);

@@ -1,21 +1,21 @@
 //! Makes a first layout: each piece in turn takes the free place nearest the sheet's start.
 
-use super::board::Board;
 use super::catalogue::Piece;
 use super::clock::Clock;
 use super::scan::{UNIT_WEIGHT, Window};
+use super::sheet_state::SheetState;
 use crate::problem::FIT_SLACK;
 
 /// The columns scanned at a time.
 const WINDOW_COLUMNS: usize = 16;
 /// A place whose level is this low may be free.
-const HOPEFUL: i16 = 3 * UNIT_WEIGHT as i16;
+const MAYBE_FREE_LEVEL: i16 = 3 * UNIT_WEIGHT as i16;
 /// Among so many forms, once so many in a row find no room, those of nearly the same area are passed over.
 const MANY_FORMS: usize = 200;
 const MOST_MISSES: usize = 6;
 const LIKE_AREA: f64 = 0.96;
 
-impl Board {
+impl SheetState {
     /// Adds copies of forms, in the order given, for as long as they fit.
     pub fn stack(&mut self, wanted: &[(u32, u32)], clock: &mut Clock) {
         let catalogue = self.catalogue.clone();
@@ -28,7 +28,7 @@ impl Board {
             }
             let before = self.pieces.len();
             // The sheet only fills up, so no shape need look again where it has found no room.
-            let mut frontiers = vec![0; form.favourites];
+            let mut frontiers = vec![0; form.preferred];
             for _ in 0..count {
                 let mut best: Option<(f64, Piece)> = None;
                 for (&shape, frontier) in form.choices.iter().zip(&mut frontiers) {
@@ -55,8 +55,8 @@ impl Board {
         let pitch = self.catalogue.form_of(shape).pitch;
         let steps = |length: f64| (length / pitch + 0.5) as usize + 1;
         let (all_columns, rows) = (steps(range.size().x), steps(range.size().y));
-        while *frontier < all_columns && !clock.is_up(self.gauge.work) {
-            self.gauge.trim();
+        while *frontier < all_columns && !clock.is_up(self.meter.work) {
+            self.meter.trim();
             let mut window =
                 Window { origin: range.min, pitch, columns: WINDOW_COLUMNS.min(all_columns - *frontier), rows };
             window.origin = window.position(*frontier, 0);
@@ -64,15 +64,15 @@ impl Board {
             for column in 0..window.columns {
                 // Most columns are full, and their least level is found eight rows at a time.
                 let lowest = window.column(&self.map, column).iter().fold(i16::MAX, |lowest, &level| lowest.min(level));
-                let mut row = if lowest <= HOPEFUL { 0 } else { rows };
+                let mut row = if lowest <= MAYBE_FREE_LEVEL { 0 } else { rows };
                 while let Some(ahead) =
-                    window.column(&self.map, column).iter().skip(row).position(|&level| level <= HOPEFUL)
+                    window.column(&self.map, column).iter().skip(row).position(|&level| level <= MAYBE_FREE_LEVEL)
                 {
                     row += ahead;
                     let start = Piece { shape, at: window.position(column, row) };
                     let (piece, cost) = self.slide(start, range, usize::MAX, f32::MAX);
                     if cost == 0.0 {
-                        return Some(self.let_fall(piece, range));
+                        return Some(self.push_to_start(piece, range));
                     }
                     row += 2;
                 }

@@ -18,7 +18,7 @@ const MOST_RECENT: usize = 8;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Kept {
+pub struct Preferences {
     format: u32,
     pub recent: Vec<PathBuf>,
     pub dark: Option<bool>,
@@ -34,18 +34,18 @@ struct Unsaved {
 }
 
 /// A file's new text, or None to remove it.
-type Errand = (PathBuf, Option<String>);
+type FileWrite = (PathBuf, Option<String>);
 
 #[derive(Default)]
-pub struct Memory {
-    pub kept: Kept,
+pub struct UserState {
+    pub preferences: Preferences,
     /// Unsaved jobs that no running window has, each with its name.
     pub orphans: Vec<(PathBuf, String)>,
-    preferences: Option<PathBuf>,
+    preferences_path: Option<PathBuf>,
     /// This window's recovery file, and the lock that says that it is alive.
     own: Option<(PathBuf, fs::File)>,
-    guarded: Option<u64>,
-    scribe: Option<(Sender<Errand>, JoinHandle<()>)>,
+    autosaved_revision: Option<u64>,
+    writer: Option<(Sender<FileWrite>, JoinHandle<()>)>,
 }
 
 fn read<T: for<'a> Deserialize<'a>>(path: &Path) -> Option<T> {
@@ -57,68 +57,68 @@ fn claim(recovery: &Path) -> Option<fs::File> {
     lock.try_lock().is_ok().then_some(lock)
 }
 
-impl Memory {
+impl UserState {
     pub fn load(home: Option<PathBuf>) -> Self {
-        let mut memory = Self::default();
-        let Some(home) = home else { return memory };
-        let (folder, preferences) = (home.join(RECOVERY), home.join(PREFERENCES));
-        memory.kept = read(&preferences).unwrap_or_default();
+        let mut user_state = Self::default();
+        let Some(home) = home else { return user_state };
+        let (folder, preferences_path) = (home.join(RECOVERY), home.join(PREFERENCES));
+        user_state.preferences = read(&preferences_path).unwrap_or_default();
         // A later release's file is left as it is.
-        memory.preferences = (memory.kept.format <= FORMAT).then_some(preferences);
+        user_state.preferences_path = (user_state.preferences.format <= FORMAT).then_some(preferences_path);
         for path in fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path()) {
             let unsaved = read::<Unsaved>(&path).filter(|unsaved| unsaved.format == FORMAT && claim(&path).is_some());
             let name =
                 unsaved.and_then(|unsaved| Document::unsaved(&unsaved.text, unsaved.path).ok()).map(|job| job.name());
-            memory.orphans.extend(name.map(|name| (path, name)));
+            user_state.orphans.extend(name.map(|name| (path, name)));
         }
         let moment = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
         let own = folder.join(format!("{}-{moment}.toml", std::process::id()));
-        memory.own = fs::create_dir_all(&folder).ok().and_then(|()| claim(&own)).map(|lock| (own, lock));
-        let (sender, errands) = channel::<Errand>();
+        user_state.own = fs::create_dir_all(&folder).ok().and_then(|()| claim(&own)).map(|lock| (own, lock));
+        let (sender, writes) = channel::<FileWrite>();
         let serve = move || {
-            for (path, text) in errands {
+            for (path, text) in writes {
                 let _ = text.map_or_else(
                     || fs::remove_file(&path).is_ok(),
                     |text| write_atomically(&path, text.as_bytes()).is_ok(),
                 );
             }
         };
-        memory.scribe = std::thread::Builder::new().spawn(serve).ok().map(|thread| (sender, thread));
-        memory
+        user_state.writer = std::thread::Builder::new().spawn(serve).ok().map(|thread| (sender, thread));
+        user_state
     }
 
     fn write(&self, path: &Path, text: Option<String>) {
-        let _ = self.scribe.as_ref().map(|(errands, _)| errands.send((path.into(), text)));
+        let _ = self.writer.as_ref().map(|(writes, _)| writes.send((path.into(), text)));
     }
 
-    pub fn change(&mut self, change: impl FnOnce(&mut Kept)) {
-        change(&mut self.kept);
-        let text = toml::to_string(&Kept { format: FORMAT, ..self.kept.clone() }).ok();
-        self.preferences.iter().zip(text).for_each(|(path, text)| self.write(path, Some(text)));
+    pub fn change(&mut self, change: impl FnOnce(&mut Preferences)) {
+        change(&mut self.preferences);
+        let text = toml::to_string(&Preferences { format: FORMAT, ..self.preferences.clone() }).ok();
+        self.preferences_path.iter().zip(text).for_each(|(path, text)| self.write(path, Some(text)));
     }
 
     pub fn apply_theme(&self, context: &Context) {
         let themes = [ThemePreference::Light, ThemePreference::Dark];
-        context.set_theme(self.kept.dark.map_or(ThemePreference::System, |dark| themes[usize::from(dark)]));
+        context.set_theme(self.preferences.dark.map_or(ThemePreference::System, |dark| themes[usize::from(dark)]));
     }
 
     pub fn note_recent(&mut self, path: &Path) {
         let path = std::path::absolute(path).unwrap_or(path.into());
-        self.change(|kept| {
-            kept.recent.retain(|known| *known != path);
-            kept.recent.insert(0, path);
-            kept.recent.truncate(MOST_RECENT);
+        self.change(|preferences| {
+            preferences.recent.retain(|known| *known != path);
+            preferences.recent.insert(0, path);
+            preferences.recent.truncate(MOST_RECENT);
         });
     }
 
     /// Keeps the job's unsaved text on disk, and nothing if there is none.
-    pub fn safeguard(&mut self, job: Option<&Document>) {
+    pub fn autosave(&mut self, job: Option<&Document>) {
         let job = job.filter(|job| !job.is_saved());
-        if let Some((own, _)) = self.own.as_ref().filter(|_| self.guarded != job.map(Document::revision)) {
+        if let Some((own, _)) = self.own.as_ref().filter(|_| self.autosaved_revision != job.map(Document::revision)) {
             let unsaved = job.map(|job| Unsaved { format: FORMAT, path: job.path.clone(), text: job.text().into() });
             self.write(own, unsaved.and_then(|unsaved| toml::to_string(&unsaved).ok()));
         }
-        self.guarded = job.map(Document::revision);
+        self.autosaved_revision = job.map(Document::revision);
     }
 
     pub fn recover(&mut self, path: &Path) -> Result<Document> {
@@ -127,7 +127,7 @@ impl Memory {
             error.in_file(path.display().to_string()).hint("another window may have recovered it")
         })?;
         let job = Document::unsaved(&unsaved.text, unsaved.path)?;
-        self.safeguard(Some(&job));
+        self.autosave(Some(&job));
         self.forget(path);
         Ok(job)
     }
@@ -138,14 +138,14 @@ impl Memory {
     }
 }
 
-impl Drop for Memory {
+impl Drop for UserState {
     fn drop(&mut self) {
         if let Some((own, lock)) = self.own.take() {
             drop(lock);
             self.write(&own.with_extension("lock"), None);
         }
-        if let Some((errands, thread)) = self.scribe.take() {
-            drop(errands);
+        if let Some((writes, thread)) = self.writer.take() {
+            drop(writes);
             let _ = thread.join();
         }
     }

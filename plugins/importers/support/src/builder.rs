@@ -5,20 +5,20 @@ use kerfline_sdk::geometry::{Bounds, EllipseExt, PolylineExt, SAME_POINT, Spline
 use kerfline_sdk::{Curve, Drawing, Entity, Layer, Origin, Point, Result};
 use std::collections::BTreeMap;
 
-pub struct Canvas {
+pub struct DrawingBuilder {
     drawing: Drawing,
     layers: BTreeMap<(String, Option<u32>), u32>,
     points: u64,
     bounds: Bounds,
 }
 
-impl Default for Canvas {
+impl Default for DrawingBuilder {
     fn default() -> Self {
         Self { drawing: Drawing::default(), layers: BTreeMap::new(), points: 0, bounds: Bounds::EMPTY }
     }
 }
 
-impl Canvas {
+impl DrawingBuilder {
     /// The index of the layer with this name and colour, which is added if it is new.
     pub fn layer(&mut self, name: &str, colour: Option<u32>) -> u32 {
         let key = (name.into(), colour);

@@ -14,7 +14,7 @@ const MOST_ELEMENTS: u64 = 900_000;
 const MOST_BYTES: u64 = 300_000_000;
 
 #[derive(Clone, Copy)]
-struct Weight {
+struct ExpandedSize {
     elements: u64,
     bytes: u64,
     depth: usize,
@@ -24,10 +24,10 @@ struct Weight {
 enum State {
     Unseen,
     Open,
-    Weighed(Weight),
+    Measured(ExpandedSize),
 }
 
-struct Scales<'a> {
+struct ExpansionMeter<'a> {
     xml: &'a Xml<'a>,
     by_id: BTreeMap<&'a str, Node<'a, 'a>>,
     states: Vec<State>,
@@ -39,14 +39,14 @@ pub fn check(xml: &Xml, tally: &mut Tally) -> Result<()> {
     let states = vec![State::Unseen; nodes.len()];
     // Backwards, so that the first of two equal ids wins.
     let by_id = nodes.rev().filter_map(|node| Some((node.attribute("id")?, node))).collect();
-    Scales { xml, by_id, states, tally }.weigh(xml.document.root_element(), 0).map(drop)
+    ExpansionMeter { xml, by_id, states, tally }.expanded_size(xml.document.root_element(), 0).map(drop)
 }
 
-impl<'a> Scales<'a> {
-    fn weigh(&mut self, node: Node<'a, 'a>, depth: usize) -> Result<Weight> {
+impl<'a> ExpansionMeter<'a> {
+    fn expanded_size(&mut self, node: Node<'a, 'a>, depth: usize) -> Result<ExpandedSize> {
         let line = self.xml.line(node);
         match self.states[node.id().get_usize()] {
-            State::Weighed(weight) if depth + weight.depth <= DEEPEST_NESTING => return Ok(weight),
+            State::Measured(size) if depth + size.depth <= DEEPEST_NESTING => return Ok(size),
             State::Unseen if depth <= DEEPEST_NESTING => self.states[node.id().get_usize()] = State::Open,
             State::Open => {
                 let id = excerpt(node.attribute("id").unwrap_or_default().as_bytes());
@@ -61,14 +61,14 @@ impl<'a> Scales<'a> {
         }
         let copied = node.attributes().filter(|attribute| attribute.name() != "href");
         let mut total =
-            Weight { elements: 1, bytes: copied.map(|attribute| attribute.value().len() as u64).sum(), depth: 0 };
+            ExpandedSize { elements: 1, bytes: copied.map(|attribute| attribute.value().len() as u64).sum(), depth: 0 };
         for child in
             self.original(node, line).into_iter().chain(node.children().filter(|&child| xml::name(child).is_some()))
         {
-            let weight = self.weigh(child, depth + 1)?;
-            total.elements += weight.elements;
-            total.bytes += weight.bytes;
-            total.depth = total.depth.max(weight.depth + 1);
+            let size = self.expanded_size(child, depth + 1)?;
+            total.elements += size.elements;
+            total.bytes += size.bytes;
+            total.depth = total.depth.max(size.depth + 1);
             if total.elements > MOST_ELEMENTS || total.bytes > MOST_BYTES {
                 let megabytes = MOST_BYTES / 1_000_000;
                 let message = format!("the drawing expands to more than {MOST_ELEMENTS} elements or {megabytes} MB");
@@ -77,7 +77,7 @@ impl<'a> Scales<'a> {
                     .hint("draw each part once and give it a quantity in the job, or split the file"));
             }
         }
-        self.states[node.id().get_usize()] = State::Weighed(total);
+        self.states[node.id().get_usize()] = State::Measured(total);
         Ok(total)
     }
 

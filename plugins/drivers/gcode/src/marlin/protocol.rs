@@ -1,7 +1,7 @@
 //! Numbered lines with checksums, one at a time, sent again as often as Marlin asks.
 
-use super::head_start::HeadStart;
-use crate::follower::Effect;
+use super::send_ahead::SendAhead;
+use crate::tracker::Effect;
 use std::collections::VecDeque;
 
 /// Its answer is `ok T:`, which no other line's is, so it shows that every line before it is done with.
@@ -36,7 +36,7 @@ pub struct Line {
 }
 
 #[derive(Default)]
-pub struct Wire {
+pub struct LineProtocol {
     /// Lines that have not been answered, oldest first.
     pub lines: VecDeque<Line>,
     /// The number of the first of them on the wire.
@@ -45,7 +45,7 @@ pub struct Wire {
     sent: usize,
     /// Each request to send again is followed by an `ok` that accepts nothing.
     false_oks: u32,
-    pub head_start: HeadStart,
+    pub send_ahead: SendAhead,
 }
 
 fn numbered(number: u32, text: &str) -> String {
@@ -57,7 +57,7 @@ fn framed(number: u32, text: &str) -> String {
     format!("{line}*{}\n", line.bytes().fold(0, |sum, byte| sum ^ byte))
 }
 
-impl Wire {
+impl LineProtocol {
     pub fn awaited(&self) -> Option<&Line> {
         self.lines.front().filter(|_| self.sent > 0)
     }
@@ -66,17 +66,17 @@ impl Wire {
         let line = self.lines.get(self.sent).filter(|line| self.sent == 0 || line.role == Role::Marker)?;
         let mut frame = framed(self.first + self.sent as u32, &line.text);
         if line.text == MARKER && self.sent == 0 {
-            frame = self.head_start.try_out(frame, MARKER);
+            frame = self.send_ahead.try_out(frame, MARKER);
         }
         self.sent += 1;
-        Some((line.role, self.head_start.finish(&frame)))
+        Some((line.role, self.send_ahead.finish(&frame)))
     }
 
     /// The start of the program's next line, if it can follow the one in flight.
     pub fn begin(&mut self, text: &str) -> Option<String> {
         // The emergency parser watches M codes as they arrive, and knows no backspace.
         let may_follow = self.sent == 1 && self.lines.len() == 1 && !text.contains(['M', 'm']);
-        may_follow.then(|| self.head_start.begin(numbered(self.first + 1, text)))?
+        may_follow.then(|| self.send_ahead.begin(numbered(self.first + 1, text)))?
     }
 
     /// Follows the lines in flight with a marker. If one of them was lost, Marlin then asks for it.
@@ -98,7 +98,7 @@ impl Wire {
             None => self.sent.min(1),
         };
         if count > 0 {
-            self.head_start.end_trial(is_marker);
+            self.send_ahead.end_trial(is_marker);
         }
         (self.false_oks, self.sent, self.first) = (0, self.sent - count, self.first + count as u32);
         self.lines.drain(..count).collect()
@@ -107,7 +107,7 @@ impl Wire {
     /// False if that line is not among those in hand, so that sending it would run something twice or leave a gap.
     pub fn rewind(&mut self, number: u32) -> bool {
         self.false_oks += 1;
-        self.head_start.end_trial(false);
+        self.send_ahead.end_trial(false);
         let kept = number.checked_sub(self.first).map(|kept| kept as usize).filter(|&kept| kept <= self.sent);
         // The line that sets the numbering is right whatever Marlin expected.
         let kept = if self.first == 0 { Some(0) } else { kept };

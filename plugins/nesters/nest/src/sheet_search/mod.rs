@@ -7,23 +7,23 @@ use crate::boxes::BoxPacker;
 use crate::budget::Budget;
 use crate::exact::Checker;
 use crate::grid::Grids;
-use crate::lattice::Freedom;
+use crate::lattice::LatticeKinds;
 use crate::problem::Problem;
 use crate::score::{Score, density};
-use crate::search::{Allowance, Catalogue, Goal, Searcher, Shortening, Task};
+use crate::search::{Catalogue, Goal, Searcher, Shortening, Task, WorkLimit};
 use crate::stock::choose_sheets;
 use fastrand::Rng;
-use filling::Cramming;
+use filling::DensifyPass;
 use kerfline_sdk::{Context, Diagnostic, Placement, Result, Sheet, Workers};
 
 /// With no budget, a search ends after this many rounds without gain.
 const IDLE_ROUNDS: usize = 4;
-/// The share of the budget that cramming takes, of that for all but the last sheet. Draining takes the rest.
-const CRAMMING_SHARE: f64 = 0.6;
+/// The share of the budget that densifying takes, of that for all but the last sheet. Draining takes the rest.
+const DENSIFY_SHARE: f64 = 0.6;
 /// Shortening the last sheet takes this share of an even share of the budget.
 const SHORTENING_SHARE: f64 = 0.6;
 
-pub struct Campaign<'a> {
+pub struct SheetSearch<'a> {
     problem: &'a Problem<'a>,
     checker: &'a Checker<'a>,
     context: Context<'a>,
@@ -36,12 +36,12 @@ pub struct Campaign<'a> {
     random: Rng,
     best: Vec<Sheet>,
     best_density: f64,
-    cramming: Option<Cramming>,
+    densify_pass: Option<DensifyPass>,
     /// The first failure of a worker, which ends the search.
     failure: Option<Diagnostic>,
 }
 
-impl<'a> Campaign<'a> {
+impl<'a> SheetSearch<'a> {
     /// Returns a layout that is no worse than `first`.
     pub fn improve(
         first: Vec<Sheet>,
@@ -53,15 +53,15 @@ impl<'a> Campaign<'a> {
     ) -> Result<Vec<Sheet>> {
         context.show(&first);
         let catalogue = Catalogue::new(problem, budget.preparation());
-        let mut campaign = Self {
+        let mut sheet_search = Self {
             workers: context.workers(&catalogue)?,
             boxes: BoxPacker::new(problem),
-            grids: Grids::new(problem, checker, Freedom { plain: true, alternate: true, stagger: true }),
+            grids: Grids::new(problem, checker, LatticeKinds { plain: true, alternate: true, stagger: true }),
             order: problem.serving_order(),
             random: Rng::with_seed(seed),
             best_density: density(&first, problem),
             best: first,
-            cramming: None,
+            densify_pass: None,
             failure: None,
             problem,
             checker,
@@ -69,8 +69,8 @@ impl<'a> Campaign<'a> {
             budget,
             catalogue,
         };
-        campaign.run();
-        campaign.failure.map_or(Ok(campaign.best), Err)
+        sheet_search.run();
+        sheet_search.failure.map_or(Ok(sheet_search.best), Err)
     }
 
     fn run(&mut self) {
@@ -83,14 +83,14 @@ impl<'a> Campaign<'a> {
         let (stacked, last_share) = (self.budget.spent(), SHORTENING_SHARE / self.best.len().max(1) as f64);
         let until = 1.0 - (1.0 - stacked) * last_share;
         if !self.is_complete() {
-            self.cram_sheets(1.0 - (1.0 - stacked) * last_share / 2.0);
+            self.densify_sheets(1.0 - (1.0 - stacked) * last_share / 2.0);
         } else if self.best.len() > 1 {
-            self.cram_sheets(stacked + (until - stacked) * CRAMMING_SHARE);
+            self.densify_sheets(stacked + (until - stacked) * DENSIFY_SHARE);
         }
         self.drain_last_sheet(until);
         self.try_cheaper_last_sheet();
         self.shorten_last_sheet();
-        if !self.budget.impatient {
+        if !self.budget.stops_on_stall {
             // The last sheet may be as short as its parts allow, with time to spare.
             self.drain_last_sheet(1.0);
         }
@@ -120,17 +120,23 @@ impl<'a> Campaign<'a> {
     }
 
     /// Runs a task from each state, and returns their new states.
-    fn round(&mut self, sheet: &Sheet, states: Vec<Shortening>, goal: Goal, allowance: Allowance) -> Vec<Shortening> {
+    fn round(&mut self, sheet: &Sheet, states: Vec<Shortening>, goal: Goal, work_limit: WorkLimit) -> Vec<Shortening> {
         let count = self.best.len();
         let message =
             format!("density {:.1} % on {count} sheet{}", 100.0 * self.best_density, if count == 1 { "" } else { "s" });
         self.context.progress(self.budget.spent(), &message);
-        let site = self.catalogue.site(sheet, &self.problem.stock[sheet.stock as usize]);
-        let task = |state| Task { site: site.clone(), state, goal: goal.clone(), seed: self.random.u64(..), allowance };
+        let starting_sheet = self.catalogue.starting_sheet(sheet, &self.problem.stock[sheet.stock as usize]);
+        let task = |state| Task {
+            starting_sheet: starting_sheet.clone(),
+            state,
+            goal: goal.clone(),
+            seed: self.random.u64(..),
+            work_limit,
+        };
         let tasks: Vec<Task> = states.into_iter().map(task).collect();
         match self.failure.clone().map_or_else(|| self.workers.run(&tasks), Err) {
             Ok(answers) => {
-                self.budget.charge(answers.iter().map(|answer| answer.work).fold(allowance.work.min(1e5), f64::max));
+                self.budget.charge(answers.iter().map(|answer| answer.work).fold(work_limit.work.min(1e5), f64::max));
                 answers.into_iter().map(|answer| answer.state).collect()
             }
             Err(failure) => {

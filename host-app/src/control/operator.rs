@@ -4,7 +4,7 @@ use super::{Input, Key, Keyboard};
 use crate::terminal::Terminal;
 use kerfline_model::{Command, Diagnostic, Kind, MachineState, Point3, Status};
 use kerfline_pipeline::Monitor;
-use kerfline_sender::{Operator, Progress, Rejoining, duration};
+use kerfline_sender::{Operator, Progress, ResumePlan, duration};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
@@ -16,7 +16,7 @@ const BAR_INTERVAL: Duration = Duration::from_millis(100);
 const LINE_INTERVAL: Duration = Duration::from_secs(10);
 const KEY_INTERVAL: Duration = Duration::from_millis(10);
 
-pub struct Desk<'a> {
+pub struct TerminalOperator<'a> {
     terminal: &'a Terminal,
     keyboard: Keyboard,
     /// The answer to the question before a resume is yes.
@@ -32,7 +32,7 @@ pub struct Desk<'a> {
     resuming: bool,
 }
 
-impl<'a> Desk<'a> {
+impl<'a> TerminalOperator<'a> {
     pub fn new(terminal: &'a Terminal, agreed: bool, is_virtual: bool) -> Self {
         Self {
             terminal,
@@ -78,7 +78,7 @@ impl<'a> Desk<'a> {
     }
 }
 
-impl Operator for Desk<'_> {
+impl Operator for TerminalOperator<'_> {
     fn command(&mut self) -> Option<Command> {
         if self.terminal.interrupt.cancelled() || self.stopping {
             return self.stop();
@@ -141,11 +141,11 @@ impl Operator for Desk<'_> {
         if self.has_bar { self.terminal.progress(progress.done, &text) } else { self.terminal.status(&text) }
     }
 
-    fn confirm(&mut self, rejoining: &Rejoining) -> bool {
-        let part = rejoining.part.as_ref().map_or(String::new(), |part| format!(", in part {part}"));
-        let from = rejoining.position.map_or(String::new(), |at| format!(" The machine is at {}.", place(at)));
-        self.terminal.print(format!("The program will go on at line {}{part}.{from}", rejoining.line));
-        for line in &rejoining.plan {
+    fn confirm(&mut self, resume_plan: &ResumePlan) -> bool {
+        let part = resume_plan.part.as_ref().map_or(String::new(), |part| format!(", in part {part}"));
+        let from = resume_plan.position.map_or(String::new(), |at| format!(" The machine is at {}.", place(at)));
+        self.terminal.print(format!("The program will go on at line {}{part}.{from}", resume_plan.line));
+        for line in &resume_plan.plan {
             let number = if line.number > 0 { line.number.to_string() } else { "+".into() };
             self.terminal.print(format!("{number:>8}  {}", line.text));
         }

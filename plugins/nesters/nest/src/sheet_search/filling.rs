@@ -1,9 +1,9 @@
 //! Fills one sheet after another, and then fills them fuller.
 
-use super::{Campaign, IDLE_ROUNDS, joined};
+use super::{IDLE_ROUNDS, SheetSearch, joined};
 use crate::boxes::Preference;
 use crate::score::Score;
-use crate::search::{Allowance, Goal, Shortening};
+use crate::search::{Goal, Shortening, WorkLimit};
 use crate::stock::{Filler, choose_sheets};
 use kerfline_sdk::{Placement, Sheet};
 
@@ -13,13 +13,13 @@ const MANY_COPIES: u32 = 12;
 const MOST_GRID_PARTS: usize = 12;
 /// Boxes are filled out if they hold this share of what true shapes do.
 const PROMISING_BOXES: f64 = 0.9;
-const CRAMMING_ROUNDS: f64 = 8.0;
-/// Cramming goes on for this many times the cost of stacking before the layout is completed and shown.
-const CRAMMING_PER_STACKING: f64 = 4.0;
+const DENSIFY_ROUNDS: f64 = 8.0;
+/// Densifying goes on for this many times the cost of stacking before the layout is completed and shown.
+const DENSIFY_PER_STACKING: f64 = 4.0;
 
-/// The state of a pass that crams each sheet before it stacks the next. All but the last are shares of the budget.
+/// The state of a pass that densifies each sheet before it stacks the next. All but the last are shares of the budget.
 #[derive(Clone, Copy)]
-pub struct Cramming {
+pub struct DensifyPass {
     /// What it took to stack all the sheets.
     stacking_cost: f64,
     until: f64,
@@ -28,17 +28,17 @@ pub struct Cramming {
     paused: Option<usize>,
 }
 
-impl Campaign<'_> {
-    /// Lays the job out again with each sheet crammed, until the budget is spent to `until`.
-    pub(super) fn cram_sheets(&mut self, until: f64) {
+impl SheetSearch<'_> {
+    /// Lays the job out again with each sheet densified, until the budget is spent to `until`.
+    pub(super) fn densify_sheets(&mut self, until: f64) {
         let (stacking_cost, mut kept) = (self.budget.spent(), Vec::new());
         while self.budget.spent() + stacking_cost * self.share_from(kept.len()) < until && self.failure.is_none() {
-            let pause_at = self.budget.spent() + CRAMMING_PER_STACKING * stacking_cost;
+            let pause_at = self.budget.spent() + DENSIFY_PER_STACKING * stacking_cost;
             let crammed = kept.len();
-            self.cramming = Some(Cramming { stacking_cost, until, pause_at, paused: None });
+            self.densify_pass = Some(DensifyPass { stacking_cost, until, pause_at, paused: None });
             kept = choose_sheets(self.problem, kept, self);
             self.offer(kept.clone());
-            let Some(paused) = self.cramming.take().and_then(|cramming| cramming.paused) else { break };
+            let Some(paused) = self.densify_pass.take().and_then(|densify_pass| densify_pass.paused) else { break };
             if paused == crammed {
                 break;
             }
@@ -86,20 +86,20 @@ impl Campaign<'_> {
         best: Vec<Placement>,
     ) -> Vec<Placement> {
         /// A part that only fits by its true shape must not be lost to a small budget.
-        const NEEDED: Allowance = Allowance { work: 5e9, seconds: f64::INFINITY };
+        const NEEDED: WorkLimit = WorkLimit { work: 5e9, seconds: f64::INFINITY };
         let (pool, spent) = (self.pool(sheet, left, &seed), self.budget.spent());
         let is_needed = best.is_empty() && !self.context.stop_requested();
         if pool.is_empty() || (spent >= 1.0 && !is_needed) {
             return self.best_of(sheet, best, [seed]);
         }
-        let allowance = if is_needed { NEEDED } else { self.budget.share((1.0 - spent) / 2.0) };
+        let work_limit = if is_needed { NEEDED } else { self.budget.share((1.0 - spent) / 2.0) };
         let start = Shortening::new(self.catalogue.pieces(&seed));
-        let states = self.round(sheet, vec![start], Goal::Stack(pool), allowance);
+        let states = self.round(sheet, vec![start], Goal::Stack(pool), work_limit);
         self.best_of(sheet, best, states.iter().map(|state| self.catalogue.placements(&state.best)).chain([seed]))
     }
 
     /// Gets more on to a sheet until the budget is spent to `until`.
-    pub(super) fn cram(
+    pub(super) fn densify(
         &mut self,
         sheet: &Sheet,
         mut added: Vec<Placement>,
@@ -107,14 +107,14 @@ impl Campaign<'_> {
         until: f64,
     ) -> Vec<Placement> {
         let (began, mut idle) = (self.budget.spent(), 0);
-        while let Some(allowance) = self.budget.round(began, until, CRAMMING_ROUNDS).filter(|_| self.failure.is_none())
+        while let Some(work_limit) = self.budget.round(began, until, DENSIFY_ROUNDS).filter(|_| self.failure.is_none())
         {
             let pool = self.pool(sheet, left, &added);
-            if pool.is_empty() || (self.budget.impatient && idle >= IDLE_ROUNDS) {
+            if pool.is_empty() || (self.budget.stops_on_stall && idle >= IDLE_ROUNDS) {
                 break;
             }
             let states = vec![Shortening::new(self.catalogue.pieces(&added)); self.budget.lanes];
-            let states = self.round(sheet, states, Goal::Cram(pool), allowance);
+            let states = self.round(sheet, states, Goal::Densify(pool), work_limit);
             let layouts = states.iter().map(|state| self.catalogue.placements(&state.best));
             let better = self.best_of(sheet, added.clone(), layouts);
             (idle, added) = (if better == added { idle + 1 } else { 0 }, better);
@@ -123,7 +123,7 @@ impl Campaign<'_> {
     }
 }
 
-impl Filler for Campaign<'_> {
+impl Filler for SheetSearch<'_> {
     /// The best of true shapes stacked from the sheet's start, round a regular layout, and round boxes.
     fn fill(&mut self, sheet: &Sheet, left: &[u32]) -> Vec<Placement> {
         let boxes = [Preference::Narrow, Preference::Wide].map(|preference| self.boxes.fill(sheet, left, preference));
@@ -147,9 +147,11 @@ impl Filler for Campaign<'_> {
     /// Each different sheet that is still to come gets an equal share of what stacking them leaves of the budget.
     fn improve(&mut self, index: usize, sheet: &Sheet, added: Vec<Placement>, left: &[u32]) -> Vec<Placement> {
         let spent = self.budget.spent();
-        let Some(Cramming { stacking_cost, until, pause_at, paused: None }) = self.cramming else { return added };
+        let Some(DensifyPass { stacking_cost, until, pause_at, paused: None }) = self.densify_pass else {
+            return added;
+        };
         if spent > pause_at && index + 1 < self.best.len() {
-            self.cramming = Some(Cramming { stacking_cost, until, pause_at, paused: Some(index) });
+            self.densify_pass = Some(DensifyPass { stacking_cost, until, pause_at, paused: Some(index) });
             return added;
         }
         let to_come = self.best.get(index..).unwrap_or_default();
@@ -158,6 +160,6 @@ impl Filler for Campaign<'_> {
         let repeats = crate::stock::repeats(&added, left).min(to_come.len()) as f64;
         let share = (repeats.sqrt() / (patterns - 1.0 + repeats.sqrt())).max(1.0 / patterns);
         let spare = until - spent - stacking_cost * self.share_from(index + 1);
-        self.cram(sheet, added, left, spent + spare.max(0.0) * share)
+        self.densify(sheet, added, left, spent + spare.max(0.0) * share)
     }
 }

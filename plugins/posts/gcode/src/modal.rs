@@ -4,7 +4,7 @@ use crate::number::{Format, Ticks};
 use kerfline_dialect::{Codes, Dialect, Effect};
 
 #[derive(Default)]
-pub struct Held<'a> {
+pub struct ModalState<'a> {
     pub position: [Option<Ticks>; 3],
     pub feed: Option<Ticks>,
     pub motion: Option<&'a str>,
@@ -12,7 +12,7 @@ pub struct Held<'a> {
     incremental: bool,
 }
 
-impl Held<'_> {
+impl ModalState<'_> {
     pub fn forget(&mut self) {
         *self = Self { incremental: self.incremental, ..Self::default() };
     }

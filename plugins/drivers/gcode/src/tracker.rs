@@ -37,7 +37,7 @@ pub struct Effect {
 }
 
 #[derive(Clone)]
-pub struct Follower {
+pub struct StateTracker {
     pub family: Family,
     pub modes: Modes,
     pub position: Position,
@@ -45,10 +45,10 @@ pub struct Follower {
     pub shift: [f64; 3],
 }
 
-impl Follower {
+impl StateTracker {
     pub fn new(family: Family, units: Units) -> Self {
         let mut modes = Modes::default();
-        modes.stated[Group::Units as usize] = Some(if units == Units::Inches { INCHES } else { MILLIMETRES });
+        modes.stated[ModalGroup::Units as usize] = Some(if units == Units::Inches { INCHES } else { MILLIMETRES });
         Self { family, modes, position: [None; 3], shift: [0.0; 3] }
     }
 
@@ -71,10 +71,10 @@ impl Follower {
     fn set_modes(&mut self, words: &[Word], effect: &mut Effect) -> Option<u32> {
         let (modes, is_marlin, mut once) = (&mut self.modes, self.family == Family::Marlin, None);
         for tenths in words.iter().filter_map(|word| word.code(b'G')) {
-            match (tenths, Group::of(tenths)) {
+            match (tenths, ModalGroup::of(tenths)) {
                 (_, Some(group)) => {
                     let old = modes.stated[group as usize].replace(tenths);
-                    if matches!(group, Group::WorkOffset) && old.unwrap_or(540) != tenths {
+                    if matches!(group, ModalGroup::WorkOffset) && old.unwrap_or(540) != tenths {
                         self.position = [None; 3];
                     }
                 }
@@ -203,7 +203,7 @@ impl Follower {
     }
 
     fn arc(&self, from: Position, to: Position, clockwise: bool, words: &[Word]) -> Option<Vec<Leg>> {
-        let plane = self.modes.get(Group::Plane).unwrap_or(PLANE_XY);
+        let plane = self.modes.get(ModalGroup::Plane).unwrap_or(PLANE_XY);
         let [first, second, third] = match plane {
             PLANE_XY => [0, 1, 2],
             PLANE_ZX => [2, 0, 1],

@@ -1,6 +1,6 @@
 //! Gets rid of the last sheet, or else makes it cheaper and shorter.
 
-use super::{Campaign, IDLE_ROUNDS, joined};
+use super::{IDLE_ROUNDS, SheetSearch, joined};
 use crate::problem::usable;
 use crate::search::{Goal, Piece, Shortening};
 use crate::stock::{Filler, cost, in_store};
@@ -12,23 +12,23 @@ const SHORTENING_ROUNDS: f64 = 16.0;
 /// Draining gives each sheet this many turns.
 const DRAINING_TURNS: f64 = 2.0;
 
-impl Campaign<'_> {
+impl SheetSearch<'_> {
     /// Moves parts from the last sheet to the others, or trades them for smaller ones, until the budget is spent
     /// to `until`.
     pub(super) fn drain_last_sheet(&mut self, until: f64) {
         let mut sheets = self.best.clone();
         let turn = (until - self.budget.spent()) / (DRAINING_TURNS * sheets.len().saturating_sub(1).max(1) as f64);
-        let turn = turn.max(self.budget.shortest_turn());
+        let turn = turn.max(self.budget.least_sheet_share());
         let (mut index, mut idle) = (0usize, 0);
         while sheets.len() > self.problem.pinned.len().max(1) && self.failure.is_none() {
             let (spent, last) = (self.budget.spent(), sheets.len() - 1);
-            if until - spent < self.budget.shortest_turn() || (self.budget.impatient && idle >= last) {
+            if until - spent < self.budget.least_sheet_share() || (self.budget.stops_on_stall && idle >= last) {
                 break;
             }
             index = index.checked_sub(1).filter(|&index| index < last).unwrap_or(last - 1);
             let (pins, loose) = pins_and_loose(&sheets[index]);
             let mut left = self.counts(loose.iter().chain(&sheets[last].placements));
-            let added = self.cram(&pins, loose.clone(), &left, until.min(spent + turn));
+            let added = self.densify(&pins, loose.clone(), &left, until.min(spent + turn));
             idle += 1;
             if added == loose {
                 // A sheet that can take none of these parts costs nothing to try, but must not be tried for ever.
@@ -79,7 +79,7 @@ impl Campaign<'_> {
             let sheet = Sheet { stock, placements: Vec::new() };
             let added = self.fill(&sheet, &left);
             let spent = self.budget.spent();
-            let added = self.cram(&sheet, added, &left, spent + (1.0 - spent) * SHARE);
+            let added = self.densify(&sheet, added, &left, spent + (1.0 - spent) * SHARE);
             self.offer([&others[..], &[joined(&sheet, &added)]].concat());
         }
     }
@@ -90,11 +90,11 @@ impl Campaign<'_> {
         let mut states = vec![Shortening::new(best.clone()); self.budget.lanes];
         let (began, mut ends) = (self.budget.spent(), vec![self.catalogue.end_of(&best)]);
         let mut stalled = false;
-        while let Some(allowance) =
+        while let Some(work_limit) =
             self.budget.round(began, 1.0, SHORTENING_ROUNDS).filter(|_| !best.is_empty() && !states.is_empty())
         {
             let done = if stalled { 0.9 } else { (self.budget.spent() - began) / (1.0 - began) };
-            states = self.round(&sheet, states, Goal::Shorten { done }, allowance);
+            states = self.round(&sheet, states, Goal::Shorten { done }, work_limit);
             let end = |state: &Shortening| self.catalogue.end_of(&state.best);
             let Some(leader) = states.iter().min_by(|a, b| end(a).total_cmp(&end(b))).cloned() else { break };
             let mut adopted = None;
@@ -117,7 +117,7 @@ impl Campaign<'_> {
                 break;
             }
             // One last round of fine steps follows a stall.
-            stalled = self.budget.impatient
+            stalled = self.budget.stops_on_stall
                 && ends
                     .iter()
                     .rev()

@@ -15,13 +15,13 @@ struct Planned {
 }
 
 /// The planned paths. It is built only once a check finds something that the plan might explain.
-pub struct Intent {
+pub struct PlannedPaths {
     paths: SegmentIndex,
     planned: Vec<Planned>,
     tolerance: f64,
 }
 
-impl Intent {
+impl PlannedPaths {
     pub fn new(plan: &Toolpath, tolerance: f64) -> Self {
         let (paths, planned): (Vec<Segment>, _) = (plan.cuts.iter())
             .flat_map(|cut| {

@@ -17,18 +17,18 @@ pub enum Method {
     Direct(Bodies),
 }
 
-/// Two shapes, ready to be measured. It does not outlive [`Gauge::trim`].
+/// Two shapes, ready to be measured. It does not outlive [`OverlapMeter::trim`].
 #[derive(Clone, Copy)]
-pub struct Couple(u32, u32);
+pub struct ShapePair(u32, u32);
 
-pub struct Gauge {
+pub struct OverlapMeter {
     catalogue: Rc<Catalogue>,
     pub method: Method,
     /// In rough nanoseconds. Preparation does not count, since it depends on the worker's earlier tasks.
     pub work: u64,
 }
 
-impl Gauge {
+impl OverlapMeter {
     pub fn new(catalogue: Rc<Catalogue>) -> Self {
         let shared = catalogue.clone();
         let method =
@@ -45,19 +45,19 @@ impl Gauge {
     }
 
     #[inline(always)]
-    pub fn couple(&mut self, moving: u32, still: u32) -> Couple {
+    pub fn shape_pair(&mut self, moving: u32, still: u32) -> ShapePair {
         match &mut self.method {
-            Method::Paired(pairs) => Couple(pairs.index(moving, still), 0),
-            Method::Direct(_) => Couple(moving, still),
+            Method::Paired(pairs) => ShapePair(pairs.index(moving, still), 0),
+            Method::Direct(_) => ShapePair(moving, still),
         }
     }
 
     /// `offset` is from the still shape to the moving one. None if they have over `reach` to spare.
     #[inline(always)]
-    pub fn contact(&mut self, couple: Couple, offset: Point, reach: f64) -> Option<Contact> {
+    pub fn contact(&mut self, shape_pair: ShapePair, offset: Point, reach: f64) -> Option<Contact> {
         match &mut self.method {
-            Method::Paired(pairs) => pairs.contact(couple.0, offset).filter(|contact| contact.depth > -reach),
-            Method::Direct(bodies) => bodies.contact(couple.0, couple.1, offset, reach, &mut self.work),
+            Method::Paired(pairs) => pairs.contact(shape_pair.0, offset).filter(|contact| contact.depth > -reach),
+            Method::Direct(bodies) => bodies.contact(shape_pair.0, shape_pair.1, offset, reach, &mut self.work),
         }
     }
 }

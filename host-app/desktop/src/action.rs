@@ -1,4 +1,4 @@
-//! What menus, buttons and keys ask of the app. Wishes are gathered during a frame, and granted after it.
+//! What menus, buttons and keys ask of the app. Actions are gathered during a frame, and applied after it.
 
 use kerfline_model::{Place, Point};
 use std::path::PathBuf;
@@ -27,8 +27,8 @@ pub enum Edit {
 
 /// What takes the place of the job in hand.
 #[derive(Clone)]
-pub enum Leave {
-    ToStart,
+pub enum NextDocument {
+    StartScreen,
     Open(PathBuf),
     Example(usize),
     Recover(PathBuf),
@@ -36,8 +36,8 @@ pub enum Leave {
 }
 
 #[derive(Clone)]
-pub enum Wish {
-    Leave(Leave),
+pub enum UiAction {
+    SwitchTo(NextDocument),
     Open,
     Save,
     SaveAs,

@@ -3,12 +3,12 @@
 use fastrand::Rng;
 use std::ops::Range;
 
-pub trait Draw {
+pub trait PortableRandom {
     fn index(&mut self, range: Range<usize>) -> usize;
     fn mix<T>(&mut self, items: &mut [T]);
 }
 
-impl Draw for Rng {
+impl PortableRandom for Rng {
     fn index(&mut self, range: Range<usize>) -> usize {
         self.u32(range.start as u32..range.end as u32) as usize
     }

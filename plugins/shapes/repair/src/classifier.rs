@@ -2,10 +2,10 @@
 
 use crate::faces::{Block, Faces, ring_path};
 use crate::findings::{Findings, Fix};
-use crate::graph::{Graph, Half};
+use crate::graph::{Graph, HalfEdge};
 use crate::pieces::{Fill, Overlaps, Piece};
 use crate::repair::Limits;
-use crate::touching::{self, Reading};
+use crate::touching::{self, FaceMeaning};
 use kerfline_sdk::Diagnostic;
 use kerfline_sdk::geometry::PolylineExt;
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// A loop at a self-crossing with less than this share of its neighbour's area is a slip of the pen.
 const CURL_SHARE: f64 = 0.01;
 
-pub struct Sorter<'a> {
+pub struct BlockClassifier<'a> {
     pub graph: &'a Graph,
     pub faces: &'a Faces,
     pub overlaps: Overlaps,
@@ -23,7 +23,7 @@ pub struct Sorter<'a> {
     pub pieces: &'a mut Vec<Piece>,
 }
 
-impl Sorter<'_> {
+impl BlockClassifier<'_> {
     pub fn sort(&mut self, block: &Block, parent: Option<usize>, around: Fill) {
         if around == Fill::Dropped || self.is_copy(block, parent) || self.is_curl(block, around) {
             return self.fill(&block.faces, around);
@@ -42,11 +42,11 @@ impl Sorter<'_> {
         rings.iter().for_each(|&ring| self.fills[ring] = fill);
     }
 
-    fn fixed(&mut self, fix: Fix, at: Half, size: f64) {
+    fn fixed(&mut self, fix: Fix, at: HalfEdge, size: f64) {
         self.findings.fixed(fix, self.graph.edge(at).origin, self.graph.start(at), size);
     }
 
-    fn refuse(&mut self, error: Diagnostic, at: Half) {
+    fn refuse(&mut self, error: Diagnostic, at: HalfEdge) {
         self.findings.refuse(error, self.graph.edge(at).origin, self.graph.start(at));
     }
 
@@ -66,7 +66,7 @@ impl Sorter<'_> {
         let (graph, faces) = (self.graph, self.faces);
         let own = &faces.rings[block.outside];
         for &half in faces.walk(block.outside) {
-            let star = faces.stars.at(graph.tail(half));
+            let star = faces.adjacency.at(graph.tail(half));
             let others = star.iter().filter_map(|&other| faces.ring_of(other)).map(|ring| faces.rings[ring].block);
             let mut larger =
                 others.filter(|&other| other != own.block).map(|other| &faces.rings[faces.blocks[other].outside]);
@@ -100,7 +100,7 @@ impl Sorter<'_> {
         self.add_outline(self.faces.walk(face), &[face]);
     }
 
-    fn add_outline(&mut self, walk: &[Half], inside: &[usize]) {
+    fn add_outline(&mut self, walk: &[HalfEdge], inside: &[usize]) {
         self.fill(inside, Fill::Piece(self.pieces.len()));
         let order = walk.iter().map(|&half| self.graph.edge(half).source).min().unwrap_or(0);
         self.pieces.push(Piece::new(self.graph.contour(walk), order));
@@ -114,7 +114,7 @@ impl Sorter<'_> {
             return;
         }
         let holes = match touching::read(self.graph, self.faces, block) {
-            Reading::Touching(holes) => holes,
+            FaceMeaning::Touching(holes) => holes,
             // Leader lines from hole to hole would cut out all the material between them.
             _ => match self.open_edge_of_hole(block) {
                 Some(at) => return self.refuse_divider(block, at),
@@ -133,7 +133,7 @@ impl Sorter<'_> {
         let whole = || faces.walk(block.outside).iter().rev().map(|half| half.twin()).collect::<Vec<_>>();
         match touching::read(graph, faces, block) {
             _ if self.overlaps == Overlaps::Expected => self.add_outline(&whole(), &block.faces),
-            Reading::Touching(material) => {
+            FaceMeaning::Touching(material) => {
                 self.fixed(if material.len() == 1 { Fix::Notch } else { Fix::Touching }, first_inner, 0.0);
                 material.into_iter().for_each(|face| self.add_piece(face));
             }
@@ -145,8 +145,8 @@ impl Sorter<'_> {
                 self.fixed(Fix::Overlap, first_inner, 0.0);
                 self.add_piece(block.faces[0]);
             }
-            Reading::Overlapping(at) => self.refuse_overlap(block, at),
-            Reading::Divided => match self.stray_divider(block) {
+            FaceMeaning::Overlapping(at) => self.refuse_overlap(block, at),
+            FaceMeaning::Divided => match self.stray_divider(block) {
                 Some(at) => self.refuse_divider(block, at),
                 None => {
                     for &face in &block.faces {
@@ -159,9 +159,10 @@ impl Sorter<'_> {
     }
 
     /// An edge round merged holes whose drawn segment also has a loose end.
-    fn open_edge_of_hole(&self, block: &Block) -> Option<Half> {
+    fn open_edge_of_hole(&self, block: &Block) -> Option<HalfEdge> {
         let (graph, faces) = (self.graph, self.faces);
-        let loose_at = |half: Half| faces.stars.at(graph.tail(half)).iter().filter(|other| faces.is_open(other.edge()));
+        let loose_at =
+            |half: HalfEdge| faces.adjacency.at(graph.tail(half)).iter().filter(|other| faces.is_open(other.edge()));
         let loose: BTreeSet<u32> =
             touching::halves(faces, block).flat_map(loose_at).map(|&half| graph.edge(half).source).collect();
         faces.walk(block.outside).iter().copied().find(|&half| loose.contains(&graph.edge(half).source))
@@ -169,18 +170,18 @@ impl Sorter<'_> {
 
     /// An edge that is more likely a bend, centre or leader line than the border between two parts:
     /// it is on a layer of its own, or it runs on past the outline.
-    fn stray_divider(&self, block: &Block) -> Option<Half> {
+    fn stray_divider(&self, block: &Block) -> Option<HalfEdge> {
         let (graph, faces) = (self.graph, self.faces);
-        let runs_on = |&half: &Half| {
+        let runs_on = |&half: &HalfEdge| {
             let continues =
-                |other: &Half| faces.is_open(other.edge()) && graph.edge(*other).source == graph.edge(half).source;
-            faces.beyond(half) != block.outside && faces.stars.at(graph.tail(half)).iter().any(continues)
+                |other: &HalfEdge| faces.is_open(other.edge()) && graph.edge(*other).source == graph.edge(half).source;
+            faces.beyond(half) != block.outside && faces.adjacency.at(graph.tail(half)).iter().any(continues)
         };
         self.foreign_edge(block).or_else(|| touching::halves(faces, block).find(runs_on))
     }
 
     /// An edge that is not on the layer of most of the block's outer edge.
-    fn foreign_edge(&self, block: &Block) -> Option<Half> {
+    fn foreign_edge(&self, block: &Block) -> Option<HalfEdge> {
         let mut lengths: BTreeMap<u32, f64> = BTreeMap::new();
         for &half in self.faces.walk(block.outside) {
             *lengths.entry(self.graph.edge(half).origin.layer).or_default() += self.graph.segment(half).length();
@@ -190,7 +191,7 @@ impl Sorter<'_> {
             .find(|&half| self.graph.edge(half).origin.layer != usual && self.graph.edge(half).copies == 1)
     }
 
-    fn refuse_divider(&mut self, block: &Block, at: Half) {
+    fn refuse_divider(&mut self, block: &Block, at: HalfEdge) {
         let hint = "if it is a bend, centre or guide line, delete it or give its layer a [[layer]] rule that says mark or \
                     ignore; if it is the border between two parts, draw each as a closed outline";
         let message = "a line runs across a part from edge to edge, and would cut it apart";
@@ -198,11 +199,11 @@ impl Sorter<'_> {
         self.fill(&block.faces, Fill::Dropped);
     }
 
-    fn refuse_overlap(&mut self, block: &Block, at: Half) {
+    fn refuse_overlap(&mut self, block: &Block, at: HalfEdge) {
         const TRIM: &str =
             "move them apart or trim them, or set `overlaps` in [stage.repair] to \"merge\" or \"notch\"";
-        let star = self.faces.stars.at(self.graph.tail(at));
-        let name = |&half: &Half| self.findings.layer_name(self.graph.edge(half).origin);
+        let star = self.faces.adjacency.at(self.graph.tail(at));
+        let name = |&half: &HalfEdge| self.findings.layer_name(self.graph.edge(half).origin);
         let error = match star.iter().map(name).find(|&other| other != name(&at)) {
             Some(other) => Diagnostic::error(
                 "outlines-overlap",

@@ -1,11 +1,11 @@
 //! Puts the gouges and gaps that were found into words.
 
 use crate::Sheet;
-use crate::copy::{Gap, Gouge, Proof};
-use crate::edges::{Feature, Task};
-use crate::findings::{Findings, Words};
+use crate::copy::{CopyFindings, Gap, Gouge};
+use crate::edges::{Feature, FeatureSpec};
+use crate::findings::{FindingText, Findings};
 use crate::spans::dot;
-use crate::stroke::{Depth, Effect, Leg, Moment, Stroke};
+use crate::stroke::{Depth, Effect, Leg, ProgramPoint, Stroke};
 use crate::target::Target;
 use kerfline_geometry::Affine;
 use kerfline_model::{Point, StepKind, Tool};
@@ -14,30 +14,30 @@ use kerfline_model::{Point, StepKind, Tool};
 const NEAR_MISS: f64 = 1.0;
 
 /// One copy and what was found on it.
-pub struct Finding<'a> {
+pub struct CopyResult<'a> {
     pub target: &'a Target<'a>,
     /// An index into the sheet's parts.
     pub part: usize,
     pub to_sheet: Affine,
-    pub proof: Proof,
+    pub copy_findings: CopyFindings,
     /// When it comes loose.
-    pub freed: Option<Moment>,
+    pub freed: Option<ProgramPoint>,
 }
 
-impl Finding<'_> {
+impl CopyResult<'_> {
     /// Such as "a hole of plate.dxf".
-    pub fn name(&self, task: Task) -> String {
-        format!("{} of {}", task.feature.name(), self.target.part.label())
+    pub fn name(&self, spec: FeatureSpec) -> String {
+        format!("{} of {}", spec.feature.name(), self.target.part.label())
     }
 }
 
-pub fn report(sheet: &Sheet, copies: &[Finding], findings: &mut Findings) {
-    let mut gouges: Vec<(&Finding, &[Gouge])> = Vec::new();
+pub fn report(sheet: &Sheet, copies: &[CopyResult], findings: &mut Findings) {
+    let mut gouges: Vec<(&CopyResult, &[Gouge])> = Vec::new();
     let mut mistaken: Vec<(&Stroke, &Tool)> = Vec::new();
     for copy in copies {
         let one_cut = |a: &Gouge, b: &Gouge| sheet.strokes[a.stroke].run == sheet.strokes[b.stroke].run;
-        gouges.extend(copy.proof.gouges.chunk_by(one_cut).map(|run| (copy, run)));
-        for gap in &copy.proof.gaps {
+        gouges.extend(copy.copy_findings.gouges.chunk_by(one_cut).map(|run| (copy, run)));
+        for gap in &copy.copy_findings.gaps {
             let centre = copy.to_sheet.point(gap.centre);
             if let Some(stroke) = sheet.is_mill().then(|| deepest_over(sheet, centre)).flatten()
                 && let Some(meant) = tool_meant(sheet, stroke)
@@ -45,16 +45,16 @@ pub fn report(sheet: &Sheet, copies: &[Finding], findings: &mut Findings) {
                 mistaken.push((stroke, meant));
                 continue;
             }
-            let code = match gap.task.feature {
+            let code = match gap.spec.feature {
                 Feature::Outline | Feature::Hole | Feature::Slit => "uncut-edge",
                 Feature::Mark => "missing-mark",
                 Feature::Drill => "missing-drill-hole",
                 Feature::Pocket => "uncleared-pocket",
             };
-            findings.error(code, || gap_words(sheet, copy, gap));
+            findings.error(code, || gap_text(sheet, copy, gap));
         }
-        if let Some((stroke, point)) = copy.proof.suppressed_cut {
-            findings.error("suppressed-cut", || Words {
+        if let Some((stroke, point)) = copy.copy_findings.suppressed_cut {
+            findings.error("suppressed-cut", || FindingText {
                 message: format!("the outline of {} is cut, though its layer is suppressed", copy.target.part.label()),
                 hint: "remove the cut, or change the layer's rule",
                 line: sheet.strokes[stroke].line,
@@ -66,14 +66,14 @@ pub fn report(sheet: &Sheet, copies: &[Finding], findings: &mut Findings) {
     for (copy, run) in gouges {
         let stroke = &sheet.strokes[run[0].stroke];
         mistaken.extend(tool_meant(sheet, stroke).map(|meant| (stroke, meant)));
-        findings.error("gouge", || gouge_words(sheet, copy, run));
+        findings.error("gouge", || gouge_text(sheet, copy, run));
     }
     mistaken.sort_by_key(|(stroke, _)| stroke.line);
     mistaken.dedup_by_key(|(stroke, _)| stroke.run);
     for (stroke, meant) in mistaken {
         let [used, meant] = [&sheet.case.setup.tools[stroke.tool], meant]
             .map(|tool| format!("tool {} ({}, {:.3} mm)", tool.number, tool.name, tool.diameter));
-        findings.error("wrong-tool", || Words {
+        findings.error("wrong-tool", || FindingText {
             message: format!("the cut is made with {used}, and is planned for {meant}"),
             hint: "correct the tool change before it",
             line: stroke.line,
@@ -91,22 +91,23 @@ fn deepest_over<'a>(sheet: &'a Sheet, point: Point) -> Option<&'a Stroke> {
 
 /// The tool for which a cutter's stroke was planned, if it is unlike the one that makes it.
 fn tool_meant<'a>(sheet: &'a Sheet, stroke: &Stroke) -> Option<&'a Tool> {
-    let planned: Vec<usize> = sheet.is_mill().then(|| sheet.intent().tools_at(stroke.path.midpoint()))?.collect();
+    let planned: Vec<usize> =
+        sheet.is_mill().then(|| sheet.planned_paths().tools_at(stroke.path.midpoint()))?.collect();
     let meant = planned.first().filter(|_| !planned.iter().any(|&tool| sheet.uses(stroke, tool)))?;
     sheet.case.setup.tools.get(*meant)
 }
 
-fn gouge_words(sheet: &Sheet, copy: &Finding, run: &[Gouge]) -> Words {
+fn gouge_text(sheet: &Sheet, copy: &CopyResult, run: &[Gouge]) -> FindingText {
     let (first, stroke) = (&run[0], &sheet.strokes[run[0].stroke]);
     let last = sheet.strokes[run[run.len() - 1].stroke].line;
-    let inroad = run.iter().map(|gouge| gouge.inroad).fold(0.0, f64::max);
+    let gouge_depth = run.iter().map(|gouge| gouge.gouge_depth).fold(0.0, f64::max);
     let is_mill = sheet.is_mill();
     let action = match (stroke.is_point(), is_mill) {
         (true, true) => "plunge",
         (true, false) => "pierce",
         (false, _) => "cut",
     };
-    let (mut message, hint) = match first.along.map(|task| (copy.name(task), task.depth)) {
+    let (mut message, hint) = match first.along.map(|spec| (copy.name(spec), spec.depth)) {
         Some((name, Depth::To(depth))) => (
             format!("{name} is cut {:.3} mm deep, not {depth:.3} mm", stroke.deepest()),
             "raise the cut, or change the layer's depth",
@@ -114,36 +115,36 @@ fn gouge_words(sheet: &Sheet, copy: &Finding, run: &[Gouge]) -> Words {
         Some((name, _)) if is_mill => (format!("{name} is cut right through"), "give its layer a depth"),
         Some((name, _)) => (format!("{name} is made at cutting power"), "mark with less power or a higher feed"),
         None => (
-            format!("the {action} goes {inroad:.3} mm into {}", copy.target.part.label()),
+            format!("the {action} goes {gouge_depth:.3} mm into {}", copy.target.part.label()),
             "keep the tool's centre half a kerf from the part, on the scrap side",
         ),
     };
     if last > stroke.line {
         message += &format!(", between here and line {last}");
     }
-    Words { message, hint, line: stroke.line, point: copy.to_sheet.point(first.point) }
+    FindingText { message, hint, line: stroke.line, point: copy.to_sheet.point(first.point) }
 }
 
-fn gap_words(sheet: &Sheet, copy: &Finding, gap: &Gap) -> Words {
-    let name = copy.name(gap.task);
-    let mut message = match (gap.length, gap.task.feature) {
+fn gap_text(sheet: &Sheet, copy: &CopyResult, gap: &Gap) -> FindingText {
+    let name = copy.name(gap.spec);
+    let mut message = match (gap.length, gap.spec.feature) {
         (_, Feature::Pocket) => format!("{name} is not cleared to its depth"),
         (None, Feature::Mark | Feature::Drill) => format!("{name} is not made"),
         (None, _) => format!("{name} is not cut"),
         (Some(length), _) => format!("{length:.3} mm of {name} is not cut"),
     };
-    message += &match gap.task.origin.line {
+    message += &match gap.spec.origin.line {
         0 => format!(" (at {} in the drawing)", gap.point),
         line => format!(" (at {} in the drawing, its line {line})", gap.point),
     };
-    let (line, cause) = telling_line(sheet, copy, gap);
+    let (line, cause) = explaining_line(sheet, copy, gap);
     message += &cause;
     let hint = "restore the cut, or make the program again from the job";
-    Words { message, hint, line, point: copy.to_sheet.point(gap.point) }
+    FindingText { message, hint, line, point: copy.to_sheet.point(gap.point) }
 }
 
 /// The line that best explains a gap, and what it does instead.
-fn telling_line(sheet: &Sheet, copy: &Finding, gap: &Gap) -> (u32, String) {
+fn explaining_line(sheet: &Sheet, copy: &CopyResult, gap: &Gap) -> (u32, String) {
     let centre = copy.to_sheet.point(gap.centre);
     if let Some(stroke) = deepest_over(sheet, centre) {
         let cause = match stroke.effect {
@@ -159,7 +160,7 @@ fn telling_line(sheet: &Sheet, copy: &Finding, gap: &Gap) -> (u32, String) {
         return (stroke.line, format!("; this line {cause}"));
     }
     // A damaged move strays from its gap, but it starts and ends beside it.
-    let reach = 2.0 * gap.task.radius + NEAR_MISS + gap.length.unwrap_or(0.0) / 2.0;
+    let reach = 2.0 * gap.spec.radius + NEAR_MISS + gap.length.unwrap_or(0.0) / 2.0;
     let is_cut = |leg: &Leg| leg.step.kind == StepKind::Feed || leg.path.distance_to(centre) <= 2.0 * sheet.tolerance;
     let feeds = sheet.legs.iter().filter(|leg| leg.is_sideways() && is_cut(leg));
     let nearest = feeds.map(|leg| (leg.path.distance_to(centre), leg)).min_by(|a, b| a.0.total_cmp(&b.0));

@@ -15,7 +15,7 @@ pub fn are_alike(a: &Tool, b: &Tool) -> bool {
 }
 
 #[derive(Clone, Copy)]
-pub struct Choice {
+pub struct PlannedFeature {
     pub tool: usize,
     pub depth: f64,
     kind: CutKind,
@@ -25,9 +25,9 @@ pub struct Choice {
 
 /// One part's planned marks, drillings and pockets, by the layer and line of their curves.
 #[derive(Clone, Default)]
-pub struct Choices(HashMap<(u32, u32), Vec<Choice>>);
+pub struct PlannedFeatures(HashMap<(u32, u32), Vec<PlannedFeature>>);
 
-impl Choices {
+impl PlannedFeatures {
     /// For each of the sheet's parts, from its first copy.
     pub fn of_parts(case: Case) -> Vec<Self> {
         let mut parts = vec![Self::default(); case.sheet.parts.len()];
@@ -43,7 +43,7 @@ impl Choices {
             let part = placement.part as usize;
             if *first_copies[part].get_or_insert(copy) == copy && (cut.tool as usize) < case.setup.tools.len() {
                 let to_part = Affine::of_pose(placement.pose).inverse().unwrap_or(Affine::IDENTITY);
-                parts[part].0.entry((cut.origin.layer, cut.origin.line)).or_default().push(Choice {
+                parts[part].0.entry((cut.origin.layer, cut.origin.line)).or_default().push(PlannedFeature {
                     tool: cut.tool as usize,
                     depth: cut.moves.iter().map(|step| -step.to.z).fold(-cut.start.z, f64::max),
                     kind: cut.kind,
@@ -55,7 +55,7 @@ impl Choices {
     }
 
     /// The cut of this `kind` that was planned for `contour`. Several curves may come from one line of a file.
-    pub fn find(&self, contour: &Contour, kind: CutKind, tolerance: f64) -> Option<Choice> {
+    pub fn find(&self, contour: &Contour, kind: CutKind, tolerance: f64) -> Option<PlannedFeature> {
         let same_line = self.0.get(&(contour.origin.layer, contour.origin.line))?.iter().copied();
         let mut candidates = same_line.filter(|choice| choice.kind == kind);
         if kind == CutKind::Mark {
@@ -64,7 +64,7 @@ impl Choices {
         let (path, bounds) = (&contour.path, contour.path.bounds().grown(tolerance));
         let is_inside = |point: Point| bounds.contains(point) && (path.segment_count() == 0 || path.contains(point));
         // Of those inside, one that lies in a smaller curve within this one is further from it.
-        let gap = |choice: &Choice| path.distance_to(choice.start);
+        let gap = |choice: &PlannedFeature| path.distance_to(choice.start);
         candidates.filter(|choice| is_inside(choice.start)).min_by(|a, b| gap(a).total_cmp(&gap(b)))
     }
 }

@@ -13,12 +13,12 @@ type Open<'a> = &'a dyn Fn(&Setup) -> Result<Box<dyn Session>>;
 
 /// Where instances of the machine's driver come from.
 #[derive(Clone, Copy)]
-pub struct Drivers<'a> {
+pub struct DriverFactory<'a> {
     pub setup: &'a Setup,
     pub open: Open<'a>,
 }
 
-impl Drivers<'_> {
+impl DriverFactory<'_> {
     /// An instance that finds `point`, if there is one, among the setup's attributes.
     #[doc(hidden)]
     pub fn open_with(&self, key: Key<Setup, Point3>, point: Option<Point3>) -> Result<Box<dyn Session>> {
@@ -28,14 +28,14 @@ impl Drivers<'_> {
     }
 }
 
-pub(crate) struct Reading<'a> {
+pub(crate) struct ProgramReader<'a> {
     driver: Box<dyn Session>,
     pub lines: Lines<'a>,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> ProgramReader<'a> {
     /// `start` is where the machine stands, if that is known.
-    pub fn new(drivers: Drivers, program: &'a mut ProgramFile, start: Option<Point3>) -> Result<Self> {
+    pub fn new(drivers: DriverFactory, program: &'a mut ProgramFile, start: Option<Point3>) -> Result<Self> {
         Ok(Self { driver: drivers.open_with(keys::START_POSITION, start.or(program.start))?, lines: program.lines()? })
     }
 

@@ -1,7 +1,7 @@
 //! The pieces on one sheet while they are searched, and how to find a piece's neighbours.
 
-use super::catalogue::{Catalogue, Piece, Site};
-use super::gauge::Gauge;
+use super::catalogue::{Catalogue, Piece, StartingSheet};
+use super::overlap::OverlapMeter;
 use super::penalty::first_touch;
 use crate::problem::FIT_SLACK;
 use fastrand::Rng;
@@ -13,9 +13,9 @@ use wide::f32x4;
 /// An overlap below this share of the parts' size is left for the final settling to remove.
 const TOUCH_SHARE: f64 = 2e-5;
 
-pub struct Board {
+pub struct SheetState {
     pub catalogue: Rc<Catalogue>,
-    pub gauge: Gauge,
+    pub meter: OverlapMeter,
     pub random: Rng,
     /// The box that true outlines must stay in.
     pub room: Bounds,
@@ -39,11 +39,11 @@ pub struct Board {
 
 const NO_BOXES: [[f32; 4]; 4] = [[f32::MAX; 4], [f32::MAX; 4], [f32::MIN; 4], [f32::MIN; 4]];
 
-impl Board {
+impl SheetState {
     pub fn new(catalogue: Catalogue) -> Self {
         let catalogue = Rc::new(catalogue);
         Self {
-            gauge: Gauge::new(catalogue.clone()),
+            meter: OverlapMeter::new(catalogue.clone()),
             random: Rng::with_seed(0),
             room: Bounds::EMPTY,
             pieces: Vec::new(),
@@ -60,11 +60,12 @@ impl Board {
         }
     }
 
-    pub fn begin_task(&mut self, site: &Site, seed: u64) {
-        self.gauge.work = 0;
+    pub fn begin_task(&mut self, starting_sheet: &StartingSheet, seed: u64) {
+        self.meter.work = 0;
         (self.random, self.touch) = (Rng::with_seed(seed), self.catalogue.scale * TOUCH_SHARE);
-        (self.room, self.fixed) = (Bounds { min: site.room[0], max: site.room[1] }, site.fixed.len());
-        self.pieces.clone_from(&site.fixed);
+        (self.room, self.fixed) =
+            (Bounds { min: starting_sheet.room[0], max: starting_sheet.room[1] }, starting_sheet.fixed.len());
+        self.pieces.clone_from(&starting_sheet.fixed);
         self.load(&[]);
     }
 
@@ -131,7 +132,7 @@ impl Board {
                 }
             }
         }
-        self.gauge.work += 30 + 2 * self.boxes.len() as u64;
+        self.meter.work += 30 + 2 * self.boxes.len() as u64;
     }
 }
 

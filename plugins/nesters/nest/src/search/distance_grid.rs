@@ -11,7 +11,7 @@ const MOST_CELLS_A_SIDE: f64 = 128.0;
 /// Half a cell's diagonal, and a little for single precision.
 const CELL_RADIUS: f64 = 0.72;
 
-pub struct Relief {
+pub struct DistanceGrid {
     pub corner: Point,
     /// The side of a cell.
     pub step: f64,
@@ -20,10 +20,10 @@ pub struct Relief {
     /// How far the grid reaches beyond the form.
     margin: f32,
     /// Column by column: no point of a cell lies further within the form than this. Negative outside.
-    ceilings: Vec<f32>,
+    depth_bounds: Vec<f32>,
 }
 
-impl Relief {
+impl DistanceGrid {
     pub fn new(rings: &[Vec<Point>], margin: f64) -> Self {
         let bounds = Bounds::of(rings.iter().flatten().copied());
         let bounds = if bounds.is_empty() { Bounds::of([Point::default()]) } else { bounds }.grown(margin);
@@ -54,20 +54,20 @@ impl Relief {
                 }
             }
         }
-        let ceiling = |(square, within): (f32x4, f32x4)| {
+        let depth_bound = |(square, within): (f32x4, f32x4)| {
             ((within.select(square.sqrt(), -square.sqrt()) + splat(CELL_RADIUS)) * splat(step)).to_array()
         };
-        let ceilings = squares.into_iter().zip(within).flat_map(ceiling).collect();
-        Self { corner: bounds.min, step, columns, rows, margin: (margin * 0.999) as f32, ceilings }
+        let depth_bounds = squares.into_iter().zip(within).flat_map(depth_bound).collect();
+        Self { corner: bounds.min, step, columns, rows, margin: (margin * 0.999) as f32, depth_bounds }
     }
 
     pub fn bytes(&self) -> usize {
-        self.ceilings.len() * size_of::<f32>()
+        self.depth_bounds.len() * size_of::<f32>()
     }
 
     /// Bounds from above how far within the form four points lie. They are given in cells from the corner.
     #[inline(always)]
-    pub fn ceilings(&self, x: f32x4, y: f32x4) -> f32x4 {
+    pub fn depth_bounds(&self, x: f32x4, y: f32x4) -> f32x4 {
         let (columns, rows) = (f32x4::splat(self.columns as f32), f32x4::splat(self.rows as f32));
         let outside = (-x).fast_max(x - columns).fast_max((-y).fast_max(y - rows));
         let is_outside = outside.simd_ge(f32x4::ZERO);
@@ -79,19 +79,19 @@ impl Relief {
         const WHOLE: f32 = 12_582_912.0;
         let (half, whole) = (f32x4::splat(0.5), f32x4::splat(WHOLE));
         let cells = ((x - half + whole - whole) * rows + (y - half + whole)).to_array();
-        let ceiling = |lane: usize| {
+        let depth_bound = |lane: usize| {
             let cell = cells[lane].to_bits().wrapping_sub(WHOLE.to_bits());
-            self.ceilings.get(cell as usize).copied().unwrap_or(f32::MAX)
+            self.depth_bounds.get(cell as usize).copied().unwrap_or(f32::MAX)
         };
-        is_outside.select(far, f32x4::from_array([ceiling(0), ceiling(1), ceiling(2), ceiling(3)]))
+        is_outside.select(far, f32x4::from_array([depth_bound(0), depth_bound(1), depth_bound(2), depth_bound(3)]))
     }
 
     /// The centre of each cell that is within the form, and roughly how far.
     pub fn heights(&self) -> Vec<(Point, f64)> {
-        let cell = |(index, &ceiling): (usize, &f32)| {
+        let cell = |(index, &depth_bound): (usize, &f32)| {
             let centre = Point::new((index / self.rows) as f64 + 0.5, (index % self.rows) as f64 + 0.5);
-            (self.corner + centre * self.step, f64::from(ceiling) - CELL_RADIUS * self.step)
+            (self.corner + centre * self.step, f64::from(depth_bound) - CELL_RADIUS * self.step)
         };
-        self.ceilings.iter().enumerate().map(cell).filter(|(_, height)| *height > 0.0).collect()
+        self.depth_bounds.iter().enumerate().map(cell).filter(|(_, height)| *height > 0.0).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! What is learnt of a program before it is sent: its reach, its time and its parts.
 
-use crate::reading::{Drivers, Reading, is_move, path, standing_at, steps_in};
+use crate::reader::{DriverFactory, ProgramReader, is_move, path, standing_at, steps_in};
 use crate::{Operator, ProgramFile};
 use kerfline_geometry::Bounds;
 use kerfline_model::{
@@ -13,7 +13,7 @@ const ROUNDING: f64 = 0.001;
 /// However long the program, its times are kept for no more lines than this.
 const MOST_MILESTONES: usize = 4096;
 
-pub(crate) struct Survey {
+pub(crate) struct Preflight {
     pub lines: u32,
     /// The driver tells what programs do.
     pub is_followed: bool,
@@ -21,7 +21,7 @@ pub(crate) struct Survey {
     pub last_step: u32,
     /// The last line whose reach depends on where the machine starts.
     last_unplaced: u32,
-    /// Some cuts are relative to where the machine starts, which the survey did not know.
+    /// Some cuts are relative to where the machine starts, which was not known when it was read.
     pub is_relative: bool,
     /// Round the moves at feed.
     pub cuts: Bounds,
@@ -33,10 +33,10 @@ pub(crate) struct Survey {
     pub seconds: f64,
 }
 
-impl Survey {
+impl Preflight {
     /// Fails if the program leaves the machine's travel. None if the operator stops it.
-    pub fn of(program: &mut ProgramFile, drivers: Drivers, operator: &mut dyn Operator) -> Result<Option<Self>> {
-        let mut survey = Self {
+    pub fn of(program: &mut ProgramFile, drivers: DriverFactory, operator: &mut dyn Operator) -> Result<Option<Self>> {
+        let mut preflight = Self {
             lines: 0,
             is_followed: false,
             last_step: 0,
@@ -50,26 +50,26 @@ impl Survey {
         };
         let (is_first_look, mut previous) =
             (program.start.is_none(), program.start.map_or(Step::default(), standing_at));
-        let mut reading = Reading::new(drivers, program, None)?;
-        while let Some(actions) = reading.next_batch(u32::MAX)? {
+        let mut reader = ProgramReader::new(drivers, program, None)?;
+        while let Some(actions) = reader.next_batch(u32::MAX)? {
             if operator.command() == Some(Command::Stop) {
                 return Ok(None);
             }
             for action in &actions {
                 match action {
                     Action::Report(diagnostic) if is_first_look => operator.tell(diagnostic),
-                    Action::PartBegins(part) => survey.parts.push(part.clone()),
-                    Action::Steps(_) => survey.is_followed = true,
+                    Action::PartBegins(part) => preflight.parts.push(part.clone()),
+                    Action::Steps(_) => preflight.is_followed = true,
                     _ => {}
                 }
             }
             let steps: Vec<Step> = [previous].into_iter().chain(steps_in(actions)).collect();
             previous = steps[steps.len() - 1];
-            survey.add(steps, drivers.setup).map_err(|error| error.in_file(reading.lines.name))?;
+            preflight.add(steps, drivers.setup).map_err(|error| error.in_file(reader.lines.name))?;
         }
-        survey.lines = reading.lines.number;
-        survey.milestones.push((survey.lines, survey.seconds));
-        Ok(Some(survey))
+        preflight.lines = reader.lines.number;
+        preflight.milestones.push((preflight.lines, preflight.seconds));
+        Ok(Some(preflight))
     }
 
     /// The first of `steps` only says where the second starts.
@@ -122,12 +122,13 @@ impl Survey {
     }
 
     /// Checks the moves that depend on where the machine stands.
-    pub fn check_from(&self, start: Point3, program: &mut ProgramFile, drivers: Drivers) -> Result<()> {
+    pub fn check_from(&self, start: Point3, program: &mut ProgramFile, drivers: DriverFactory) -> Result<()> {
         let Some(travel) = drivers.setup.machine.travel.filter(|_| self.last_unplaced > 0) else { return Ok(()) };
         let here = standing_at(start);
         let check =
             |previous: &Step, step: &Step| overtravel(if previous.line == 0 { &here } else { previous }, step, travel);
-        let error = Reading::new(drivers, program, Some(start))?.find(self.last_unplaced.saturating_add(1), check)?;
+        let error =
+            ProgramReader::new(drivers, program, Some(start))?.find(self.last_unplaced.saturating_add(1), check)?;
         error.map_or(Ok(()), |error| Err(error.in_file(&program.name)))
     }
 

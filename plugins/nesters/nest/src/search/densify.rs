@@ -1,15 +1,15 @@
 //! Gets more on to a full sheet: adds a piece, or trades pieces for larger ones, and then makes room.
 
-use super::board::Board;
 use super::catalogue::Piece;
 use super::clock::Clock;
-use super::draw::Draw;
+use super::random::PortableRandom;
 use super::separate::Outcome;
+use super::sheet_state::SheetState;
 use kerfline_sdk::Point;
 
 const MOST_DRAWS: usize = 12;
 /// Idle sweeps before a trade is given up.
-const CRAM_PATIENCE: usize = 60;
+const DENSIFY_PATIENCE: usize = 60;
 /// The share of trades that add two pieces.
 const TWO_AT_ONCE: f64 = 0.2;
 
@@ -20,20 +20,20 @@ struct Trade {
     gain: f64,
 }
 
-impl Board {
+impl SheetState {
     /// `pool` holds the forms that wait for a sheet, with their counts. The loaded pieces must be clear.
-    pub fn cram(&mut self, mut pool: Vec<(u32, u32)>, clock: &mut Clock) {
+    pub fn densify(&mut self, mut pool: Vec<(u32, u32)>, clock: &mut Clock) {
         let catalogue = self.catalogue.clone();
         let mut best = self.loose().to_vec();
         pool.retain(|&(form, count)| {
             count > 0 && catalogue.forms[form as usize].choices.iter().any(|&shape| self.range(shape).is_some())
         });
-        while !pool.is_empty() && !clock.is_up(self.gauge.work) {
+        while !pool.is_empty() && !clock.is_up(self.meter.work) {
             // The least of a few gains is the likeliest to succeed.
             let draws = self.random.index(1..MOST_DRAWS);
             let trades = (0..draws).filter_map(|_| self.draw_trade(&best, &pool));
             let trade = trades.min_by(|a, b| a.gain.total_cmp(&b.gain));
-            self.gauge.work += 2000;
+            self.meter.work += 2000;
             let Some(trade) = trade else { continue };
             let kept = best.iter().enumerate().filter(|(index, _)| !trade.removed.contains(index));
             self.load(&kept.map(|(_, &piece)| piece).collect::<Vec<_>>());
@@ -45,7 +45,7 @@ impl Board {
                 self.push(piece);
                 self.put_within(self.pieces.len() - 1, piece);
             }
-            if let Outcome::Clear = self.separate(CRAM_PATIENCE, clock) {
+            if let Outcome::Clear = self.separate(DENSIFY_PATIENCE, clock) {
                 for form in trade.removed.iter().map(|&index| catalogue.shapes[best[index].shape as usize].form) {
                     match pool.iter_mut().find(|entry| entry.0 == form) {
                         Some(entry) => entry.1 += 1,

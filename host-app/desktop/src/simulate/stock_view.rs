@@ -45,29 +45,29 @@ impl Orbit {
             let (orbit, program) = (*self, program.clone());
             move |view| orbit.paint(view, &program)
         });
-        if let Some(tip) = tool.map(|tip| self.seen(stock, tip)) {
+        if let Some(tip) = tool.map(|tip| self.projected(stock, tip)) {
             surface.tool(surface.view.to_screen(tip.xy()), 0.0, true);
         }
     }
 
     /// X to the right, Y up and Z towards the eye, from the middle of the stock.
-    fn seen(self, stock: &Simulation, point: Point3) -> Point3 {
+    fn projected(self, stock: &Simulation, point: Point3) -> Point3 {
         let flat = (point.xy() - stock.origin - extent(stock) / 2.0).rotated(self.turn);
         let (sin, cos) = self.tilt.sin_cos();
         Point3::new(flat.x, flat.y * cos + point.z * sin, point.z * cos - flat.y * sin)
     }
 
     fn paint(self, view: View, program: &Program) -> ColorImage {
-        let mut film = Film::new(view);
+        let mut buffer = DepthBuffer::new(view);
         let Some(stock) = program.work.simulation.as_ref().filter(|stock| stock.columns > 0) else {
-            return film.develop();
+            return buffer.into_image();
         };
         let (columns, rows) = (stock.columns, stock.heights.len() / stock.columns);
         let stride = columns.max(rows).div_ceil(MOST_NODES);
         let corner = |column: usize, row: usize| {
             let (column, row) = (column.min(columns - 1), row.min(rows - 1));
             let place = stock.origin + Point::new(column as f64, row as f64) * stock.cell;
-            self.seen(stock, place.with_z(stock.heights[row * columns + column].into()))
+            self.projected(stock, place.with_z(stock.heights[row * columns + column].into()))
         };
         for (column, row) in
             (0..rows).step_by(stride).flat_map(|row| (0..columns).step_by(stride).map(move |it| (it, row)))
@@ -89,9 +89,9 @@ impl Orbit {
             let [red, green, blue] = own.map(|channel| (channel * light) as u8);
             [[a, b, c], [a, c, d]]
                 .into_iter()
-                .for_each(|triangle| film.expose(triangle, Color32::from_rgb(red, green, blue)));
+                .for_each(|triangle| buffer.draw_triangle(triangle, Color32::from_rgb(red, green, blue)));
         }
-        film.develop()
+        buffer.into_image()
     }
 }
 
@@ -100,14 +100,14 @@ fn extent(stock: &Simulation) -> Point {
 }
 
 /// An image that keeps, in each pixel, what is nearest to the eye.
-struct Film {
+struct DepthBuffer {
     view: View,
     size: [usize; 2],
     pixels: Vec<Color32>,
     depths: Vec<f32>,
 }
 
-impl Film {
+impl DepthBuffer {
     fn new(view: View) -> Self {
         let size = view.pixels().map(usize::from);
         Self {
@@ -118,11 +118,11 @@ impl Film {
         }
     }
 
-    fn develop(self) -> ColorImage {
+    fn into_image(self) -> ColorImage {
         ColorImage::new(self.size, self.pixels)
     }
 
-    fn expose(&mut self, triangle: [Point3; 3], colour: Color32) {
+    fn draw_triangle(&mut self, triangle: [Point3; 3], colour: Color32) {
         let ([a, b, c], [width, height]) = (triangle.map(|corner| self.view.to_pixel(corner.xy())), self.size);
         let (Bounds { min, max }, area) = (Bounds::of([a, b, c]), (b - a).cross(c - a));
         for y in min.y.ceil() as usize..((max.y + 1.0) as usize).min(height) {

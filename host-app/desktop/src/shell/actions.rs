@@ -1,13 +1,13 @@
 //! Carries out what the user has asked for.
 
 use super::dialogs::Dialog;
-use super::files::Purpose;
+use super::files::PickPurpose;
 use super::{Desktop, examples};
+use crate::action::{Mode, NextDocument, UiAction};
 use crate::job::Document;
 use crate::prepare::MachineEditor;
 use crate::project::Project;
 use crate::sketch::Sketching;
-use crate::wish::{Leave, Mode, Wish};
 use eframe::egui::Context;
 use kerfline_cut_file::CutFile;
 use kerfline_model::{Diagnostic, Place, Result};
@@ -17,97 +17,97 @@ impl Desktop {
         self.project.as_mut()?.document.as_mut()
     }
 
-    pub(super) fn complain(&mut self, error: Diagnostic) {
+    pub(super) fn show_error(&mut self, error: Diagnostic) {
         self.dialog = Some(Dialog::Fault(error));
     }
 
-    pub(super) fn grant(&mut self, context: &Context, wish: Wish) -> Result<()> {
+    pub(super) fn apply_action(&mut self, context: &Context, action: UiAction) -> Result<()> {
         self.notice.clear();
-        match wish {
-            Wish::Leave(Leave::Quit) if self.machine.is_at_work() => self.dialog = Some(Dialog::Cutting),
-            Wish::Leave(leave) => self.ask_to_leave(context, leave)?,
-            Wish::Open => self.pick(context, Purpose::Open),
-            Wish::Save => self.save(context, None)?,
-            Wish::SaveAs => self.pick(context, Purpose::SaveAs(None)),
-            Wish::WritePrograms => self.programs().map(|_| self.pick(context, Purpose::Programs))?,
-            Wish::SaveRewritten => self.offer_rewritten(context)?,
-            Wish::AddDrawings => self.pick(context, Purpose::Drawings),
-            Wish::AddRemnant => self.pick(context, Purpose::Remnant),
-            Wish::InsertDrawing => self.pick(context, Purpose::Insert),
-            Wish::EditDrawing(part) => {
+        match action {
+            UiAction::SwitchTo(NextDocument::Quit) if self.machine.is_at_work() => self.dialog = Some(Dialog::Cutting),
+            UiAction::SwitchTo(next_document) => self.confirm_switch(context, next_document)?,
+            UiAction::Open => self.pick(context, PickPurpose::Open),
+            UiAction::Save => self.save(context, None)?,
+            UiAction::SaveAs => self.pick(context, PickPurpose::SaveAs(None)),
+            UiAction::WritePrograms => self.programs().map(|_| self.pick(context, PickPurpose::Programs))?,
+            UiAction::SaveRewritten => self.offer_rewritten(context)?,
+            UiAction::AddDrawings => self.pick(context, PickPurpose::Drawings),
+            UiAction::AddRemnant => self.pick(context, PickPurpose::Remnant),
+            UiAction::InsertDrawing => self.pick(context, PickPurpose::Insert),
+            UiAction::EditDrawing(part) => {
                 self.sketching =
                     self.job().and_then(|job| Some(Sketching::new(part, job.parts().get(part)?.file.clone())));
             }
-            Wish::LeaveDrawing => self.sketching = None,
-            Wish::EditMachine => {
+            UiAction::LeaveDrawing => self.sketching = None,
+            UiAction::EditMachine => {
                 let editor = self.project.as_ref().map(|project| MachineEditor::open(project, self.environment.home()));
                 self.dialog = editor.transpose()?.flatten().map(|editor| Dialog::Machine(Box::new(editor)));
             }
-            Wish::EditText => self.dialog = self.job().map(|job| Dialog::Text(job.text().into(), None)),
-            Wish::RememberMachine(name) => self.memory.change(|kept| kept.machine = Some(name)),
-            Wish::Undo => self.job().into_iter().for_each(Document::undo),
-            Wish::Redo => self.job().into_iter().for_each(Document::redo),
-            Wish::Reload => {
+            UiAction::EditText => self.dialog = self.job().map(|job| Dialog::Text(job.text().into(), None)),
+            UiAction::RememberMachine(name) => self.user_state.change(|preferences| preferences.machine = Some(name)),
+            UiAction::Undo => self.job().into_iter().for_each(Document::undo),
+            UiAction::Redo => self.job().into_iter().for_each(Document::redo),
+            UiAction::Reload => {
                 self.sketching = None;
                 self.project.iter_mut().for_each(Project::reload);
             }
-            Wish::Fit => {
+            UiAction::Fit => {
                 self.sketching.iter_mut().for_each(Sketching::refit);
                 self.canvas.fit();
             }
-            Wish::Mode(mode) => self.mode = mode,
-            Wish::Edit(edit) => match (self.mode, &mut self.project, &mut self.sketching) {
+            UiAction::Mode(mode) => self.mode = mode,
+            UiAction::Edit(edit) => match (self.mode, &mut self.project, &mut self.sketching) {
                 (Mode::Prepare, Some(Project { document: Some(job), .. }), Some(sketching)) => {
                     sketching.edit(edit, job)
                 }
                 (Mode::Prepare, Some(project), None) => self.arranging.edit(edit, project)?,
                 _ => {}
             },
-            Wish::Show(place) => self.show(place),
-            Wish::CutFromLine(line) => {
+            UiAction::Show(place) => self.show(place),
+            UiAction::CutFromLine(line) => {
                 let program = self.project.as_ref().and_then(Project::program);
                 (self.mode, self.machine.from_line) =
                     (Mode::Cut, program.map(|program| (line, program.sha256.clone())));
             }
-            Wish::Remove(list, number) => {
+            UiAction::Remove(list, number) => {
                 self.job().into_iter().for_each(|job| job.edit(|job| job.remove_entry(list, number)))
             }
         }
         Ok(())
     }
 
-    pub(super) fn ask_to_leave(&mut self, context: &Context, leave: Leave) -> Result<()> {
+    pub(super) fn confirm_switch(&mut self, context: &Context, next_document: NextDocument) -> Result<()> {
         if self.project.as_ref().is_some_and(Project::has_unsaved_program) {
-            self.dialog = Some(Dialog::Rewritten(leave));
+            self.dialog = Some(Dialog::Rewritten(next_document));
         } else if self.job().is_some_and(|job| !job.is_saved()) {
-            self.dialog = Some(Dialog::Unsaved(leave));
+            self.dialog = Some(Dialog::Unsaved(next_document));
         } else {
-            self.leave(context, leave)?;
+            self.switch_document(context, next_document)?;
         }
         Ok(())
     }
 
     /// What is unsaved is dropped. If the next job cannot be opened, the one in hand stays.
-    pub(super) fn leave(&mut self, context: &Context, leave: Leave) -> Result<()> {
-        let project = match &leave {
-            Leave::ToStart | Leave::Quit => None,
-            Leave::Open(path) if CutFile::is_one(path) => {
+    pub(super) fn switch_document(&mut self, context: &Context, next_document: NextDocument) -> Result<()> {
+        let project = match &next_document {
+            NextDocument::StartScreen | NextDocument::Quit => None,
+            NextDocument::Open(path) if CutFile::is_one(path) => {
                 Some(Project::of_cut_file(context, path, self.environment.clone()))
             }
-            Leave::Open(path) => Some(Project::of_job(Document::open(path)?)),
-            Leave::Example(number) => Some(Project::of_job(examples::unpack(*number, self.environment.home())?)),
-            Leave::Recover(path) => Some(Project::of_job(self.memory.recover(path)?)),
+            NextDocument::Open(path) => Some(Project::of_job(Document::open(path)?)),
+            NextDocument::Example(number) => Some(Project::of_job(examples::unpack(*number, self.environment.home())?)),
+            NextDocument::Recover(path) => Some(Project::of_job(self.user_state.recover(path)?)),
         };
-        if let Leave::Open(path) = &leave {
-            self.memory.note_recent(path);
+        if let NextDocument::Open(path) = &next_document {
+            self.user_state.note_recent(path);
         }
-        self.memory.safeguard(project.as_ref().and_then(|project| project.document.as_ref()));
-        self.is_quitting = matches!(leave, Leave::Quit);
-        self.take_up(project);
+        self.user_state.autosave(project.as_ref().and_then(|project| project.document.as_ref()));
+        self.is_quitting = matches!(next_document, NextDocument::Quit);
+        self.set_project(project);
         Ok(())
     }
 
-    pub(super) fn take_up(&mut self, project: Option<Project>) {
+    pub(super) fn set_project(&mut self, project: Option<Project>) {
         self.mode =
             if project.as_ref().is_some_and(|project| project.cut_file.is_some()) { Mode::Cut } else { Mode::Prepare };
         (self.project, self.machine.from_line) = (project, None);

@@ -4,7 +4,7 @@
 //! of the next one unchecked, since that has lost its number. A line with no end runs nothing, and backspaces erase it.
 
 const BACKSPACE: &str = "\u{8}";
-/// Longer lines get no head start, so that a fixed number of backspaces erases any.
+/// Longer lines are not sent ahead, so that a fixed number of backspaces erases any.
 const LONGEST: usize = 64;
 /// It reads as `M105` where backspaces erase. Elsewhere it fails its checksum, or gets another answer.
 const TRIAL: &str = "M114\u{8}\u{8}05";
@@ -16,7 +16,7 @@ pub fn eraser() -> String {
 
 /// Older firmware takes a backspace for text.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Erasing {
+enum BackspaceSupport {
     #[default]
     Untried,
     OnTrial,
@@ -25,40 +25,42 @@ enum Erasing {
 }
 
 #[derive(Default)]
-pub struct HeadStart {
-    erasing: Erasing,
+pub struct SendAhead {
+    backspace_support: BackspaceSupport,
     /// What has been sent of the next line.
     begun: String,
     /// Marlin may have dropped some of it.
-    is_doubtful: bool,
+    is_uncertain: bool,
 }
 
-impl HeadStart {
+impl SendAhead {
     /// The first marker to be sent is spelt so as to find out whether backspaces erase.
     pub fn try_out(&mut self, frame: String, marker: &str) -> String {
-        if self.erasing != Erasing::Untried {
+        if self.backspace_support != BackspaceSupport::Untried {
             return frame;
         }
-        self.erasing = Erasing::OnTrial;
+        self.backspace_support = BackspaceSupport::OnTrial;
         frame.replacen(marker, TRIAL, 1)
     }
 
     pub fn end_trial(&mut self, passed: bool) {
-        if self.erasing == Erasing::OnTrial {
-            self.erasing = if passed { Erasing::Works } else { Erasing::Fails };
+        if self.backspace_support == BackspaceSupport::OnTrial {
+            self.backspace_support = if passed { BackspaceSupport::Works } else { BackspaceSupport::Fails };
         }
     }
 
     /// The bytes to send, if `line` may be begun now.
     pub fn begin(&mut self, line: String) -> Option<String> {
-        (self.erasing == Erasing::Works && self.begun.is_empty() && line.len() <= LONGEST).then(|| {
-            (self.begun, self.is_doubtful) = (line.clone(), false);
-            line
-        })
+        (self.backspace_support == BackspaceSupport::Works && self.begun.is_empty() && line.len() <= LONGEST).then(
+            || {
+                (self.begun, self.is_uncertain) = (line.clone(), false);
+                line
+            },
+        )
     }
 
-    pub fn doubt(&mut self) {
-        self.is_doubtful = true;
+    pub fn mark_uncertain(&mut self) {
+        self.is_uncertain = true;
     }
 
     /// The bytes that erase what has been begun.
@@ -68,7 +70,7 @@ impl HeadStart {
 
     /// The bytes that make `frame` of what has been begun, whether or not it is the same line.
     pub fn finish(&mut self, frame: &str) -> String {
-        match frame.strip_prefix(&self.begun).filter(|_| !self.is_doubtful) {
+        match frame.strip_prefix(&self.begun).filter(|_| !self.is_uncertain) {
             Some(rest) => {
                 self.begun.clear();
                 rest.into()
