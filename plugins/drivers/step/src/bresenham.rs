@@ -6,46 +6,46 @@ use kerfline_step_code::scale::{Scale, Steps};
 use std::f64::consts::FRAC_PI_2;
 
 /// At most one step of each axis, all made at the same moment.
-pub type Stride = [i64; 3];
+pub type StepEvent = [i64; 3];
 
 pub struct LineWalk {
     by: Steps,
-    strides: i64,
+    step_events: i64,
     left: i64,
     errors: [i64; 3],
 }
 
 impl LineWalk {
     pub fn new(by: Steps) -> Self {
-        let strides = by.iter().fold(0, |most, steps| steps.abs().max(most));
-        Self { by, strides, left: strides, errors: [strides / 2; 3] }
+        let step_events = by.iter().fold(0, |most, steps| steps.abs().max(most));
+        Self { by, step_events, left: step_events, errors: [step_events / 2; 3] }
     }
 
-    /// Puts the only step of Z into the first stride.
+    /// Puts the only step of Z into the first step event.
     pub fn with_z_first(mut self) -> Self {
-        self.errors[2] = self.strides - 1;
+        self.errors[2] = self.step_events - 1;
         self
     }
 
-    pub fn strides_left(&self) -> i64 {
+    pub fn step_events_left(&self) -> i64 {
         self.left
     }
 }
 
 impl Iterator for LineWalk {
-    type Item = Stride;
+    type Item = StepEvent;
 
-    fn next(&mut self) -> Option<Stride> {
+    fn next(&mut self) -> Option<StepEvent> {
         if self.left == 0 {
             return None;
         }
         self.left -= 1;
         Some([0, 1, 2].map(|axis| {
             self.errors[axis] += self.by[axis].abs();
-            if self.errors[axis] < self.strides {
+            if self.errors[axis] < self.step_events {
                 return 0;
             }
-            self.errors[axis] -= self.strides;
+            self.errors[axis] -= self.step_events;
             self.by[axis].signum()
         }))
     }
@@ -82,31 +82,31 @@ impl ArcWalk {
 
     /// The distance from the arc, with a sign, as long as it is small.
     fn error(&self, at: [i64; 2]) -> f64 {
-        let offset = self.scale.plan(at) - self.arc.start;
+        let offset = self.scale.xy_millimetres(at) - self.arc.start;
         self.curvature * offset.dot(offset) / 2.0 - self.normal.dot(offset)
     }
 
-    /// How far along the arc the last stride went, in millimetres.
-    pub fn advance_of(&self, stride: Stride) -> f64 {
-        /// A stride across the arc still takes time.
+    /// How far along the arc the last step event went, in millimetres.
+    pub fn advance_of(&self, step_event: StepEvent) -> f64 {
+        /// A step event across the arc still takes time.
         const LEAST_SHARE: f64 = 0.3;
-        let across = ((self.scale.plan(self.at) - self.arc.start) * self.curvature - self.normal).unit();
-        let stride = self.scale.millimetres(stride).xy();
-        across.cross(stride).abs().max(LEAST_SHARE * stride.length())
+        let across = ((self.scale.xy_millimetres(self.at) - self.arc.start) * self.curvature - self.normal).unit();
+        let step_event = self.scale.millimetres(step_event).xy();
+        across.cross(step_event).abs().max(LEAST_SHARE * step_event.length())
     }
 }
 
 impl Iterator for ArcWalk {
-    type Item = Stride;
+    type Item = StepEvent;
 
-    fn next(&mut self) -> Option<Stride> {
+    fn next(&mut self) -> Option<StepEvent> {
         while self.stops.pop_if(|stop| *stop == self.at).is_some() {}
         let (stop, [x, y]) = (self.stops.last()?, self.at);
         let (dx, dy) = ((stop[0] - x).signum(), (stop[1] - y).signum());
-        let error = |stride: &Stride| self.error([x + stride[0], y + stride[1]]).abs();
-        let ways = [[dx, dy, 0], [dx, 0, 0], [0, dy, 0]].into_iter().filter(|stride| *stride != [0; 3]);
-        let stride = ways.min_by(|a, b| error(a).total_cmp(&error(b)))?;
-        self.at = [x + stride[0], y + stride[1]];
-        Some(stride)
+        let error = |step_event: &StepEvent| self.error([x + step_event[0], y + step_event[1]]).abs();
+        let ways = [[dx, dy, 0], [dx, 0, 0], [0, dy, 0]].into_iter().filter(|step_event| *step_event != [0; 3]);
+        let step_event = ways.min_by(|a, b| error(a).total_cmp(&error(b)))?;
+        self.at = [x + step_event[0], y + step_event[1]];
+        Some(step_event)
     }
 }

@@ -1,26 +1,26 @@
 //! The `step` driver. The controller only makes single steps, so the computer plans, paces and counts them.
 
 mod bresenham;
-mod checking;
 mod commands;
-mod pacer;
+mod polling;
 mod reader;
 mod replies;
 mod sending;
+mod step_timer;
 mod tasks;
 #[cfg(test)]
 mod tests;
 
-use checking::Checks;
 use kerfline_sdk::*;
 use kerfline_step_code::interpreter::{Position, known};
 use kerfline_step_code::language::Statement;
 use kerfline_step_code::scale::{Scale, USUAL_STEPS_PER_MM};
-use pacer::Pacer;
+use polling::Polling;
 use reader::Reader;
-use replies::{Condition, Incoming};
+use replies::{Condition, ReplyParser};
 use std::collections::VecDeque;
-use tasks::{Task, Translator};
+use step_timer::StepTimer;
+use tasks::{Task, TaskBuilder};
 
 options! {
     pub struct StepOptions {
@@ -56,17 +56,17 @@ const BATCH: u32 = 256;
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Phase {
     /// Sends the link test.
-    Calling,
+    LinkTest,
     /// Finds out whether the controller tells its position.
-    Surveying,
-    Awake,
+    QueryingPosition,
+    Connected,
     Stopping,
-    Lost,
+    Disconnected,
 }
 
 /// The program that runs.
 struct Run {
-    translator: Translator,
+    task_builder: TaskBuilder,
     asked: bool,
     ended: bool,
 }
@@ -80,15 +80,15 @@ pub struct StepDriver {
     now: f64,
     /// Since when CTS has been low.
     blocked_since: Option<f64>,
-    incoming: Incoming,
-    checks: Checks,
-    pacer: Pacer,
+    reply_parser: ReplyParser,
+    polling: Polling,
+    step_timer: StepTimer,
     tasks: VecDeque<Task>,
     run: Option<Run>,
     /// Where the machine is once it has obeyed all that was sent.
     count: Position,
     /// Where the queued jogs and typed lines end.
-    goal: Position,
+    target: Position,
     /// The fractions of a step that jogs have not made yet.
     jog_remainder: [f64; 3],
     condition: Option<Condition>,
@@ -97,14 +97,14 @@ pub struct StepDriver {
     held: bool,
     cancelling: bool,
     /// The end of a `W`.
-    resting_until: f64,
+    dwell_until: f64,
     /// The last line that has begun, and the last of which the host knows that.
     begun_line: u32,
-    told_line: u32,
+    reported_line: u32,
     /// The next reply goes to the console.
     echo: bool,
     /// What to tell the host once the tasks are done.
-    owed: Option<Action>,
+    pending_action: Option<Action>,
     status_due: f64,
     bytes: Vec<u8>,
     actions: Vec<Action>,
@@ -119,31 +119,31 @@ impl Driver for StepDriver {
     fn open(options: StepOptions, setup: &Setup) -> Result<Self> {
         let scale = Scale::new(&options.steps_per_mm)?;
         Ok(Self {
-            pacer: Pacer::new(scale, &setup.machine, options.start_feed, options.baud),
+            step_timer: StepTimer::new(scale, &setup.machine, options.start_feed, options.baud),
             reader: Reader::new(scale, setup),
             options,
             setup: setup.clone(),
             scale,
-            phase: Phase::Calling,
+            phase: Phase::LinkTest,
             now: 0.0,
             blocked_since: None,
-            incoming: Incoming::default(),
-            checks: Checks::default(),
+            reply_parser: ReplyParser::default(),
+            polling: Polling::default(),
             tasks: VecDeque::new(),
             run: None,
             count: [None; 3],
-            goal: [None; 3],
+            target: [None; 3],
             jog_remainder: [0.0; 3],
             condition: None,
             referenced: false,
             relay: false,
             held: false,
             cancelling: false,
-            resting_until: 0.0,
+            dwell_until: 0.0,
             begun_line: 0,
-            told_line: 0,
+            reported_line: 0,
             echo: false,
-            owed: Some(Action::Ready),
+            pending_action: Some(Action::Ready),
             status_due: 0.0,
             bytes: Vec::new(),
             actions: Vec::new(),
@@ -161,19 +161,19 @@ impl Driver for StepDriver {
                 let relay_off = Burst { bytes: b"E".into(), pause: 0.0 };
                 self.actions.extend([Action::Configure(settings), Action::FailSafe(vec![relay_off])]);
             }
-            Event::Received(bytes) => bytes.into_iter().for_each(|byte| self.hear(byte)),
+            Event::Received(bytes) => bytes.into_iter().for_each(|byte| self.receive(byte)),
             Event::ClearToSend(true) => self.unblock(),
             Event::ClearToSend(false) => self.blocked_since = self.blocked_since.or(Some(now)),
             Event::Lines(lines) => self.take_lines(Some(lines)),
             Event::EndOfProgram => self.take_lines(None),
-            Event::Command(command) => self.obey(command),
+            Event::Command(command) => self.handle_command(command),
             Event::Tick => {}
         }
-        if self.phase != Phase::Lost {
-            self.watch_clock();
+        if self.phase != Phase::Disconnected {
+            self.check_timeouts();
             self.work();
         }
-        Ok(self.answer())
+        Ok(self.take_actions())
     }
 }
 
@@ -183,21 +183,21 @@ impl StepDriver {
         let Some(run) = &mut self.run else { return };
         (run.asked, run.ended) = (false, lines.is_none());
         let mut add = |line: &ProgramLine| {
-            let added = run.translator.add(line.number, &line.text, &self.pacer, &mut self.tasks);
+            let added = run.task_builder.add(line.number, &line.text, &self.step_timer, &mut self.tasks);
             added.map_err(|error| error.on_line(line.number))
         };
         let taken = match lines {
             Some(lines) => lines.iter().try_for_each(&mut add),
-            None => run.translator.interpreter.finish(),
+            None => run.task_builder.interpreter.finish(),
         };
         if let Err(error) = taken {
             self.fail(error);
         }
     }
 
-    fn answer(&mut self) -> Vec<Action> {
-        if self.begun_line > self.told_line {
-            self.told_line = self.begun_line;
+    fn take_actions(&mut self) -> Vec<Action> {
+        if self.begun_line > self.reported_line {
+            self.reported_line = self.begun_line;
             self.actions.push(Action::Sent(self.begun_line));
         }
         if !self.bytes.is_empty() {
@@ -208,22 +208,24 @@ impl StepDriver {
             self.actions.push(Action::WantLines(BATCH));
         }
         let is_done = match self.phase {
-            Phase::Calling | Phase::Surveying => false,
-            Phase::Awake | Phase::Stopping => self.tasks.is_empty() && self.run.as_ref().is_none_or(|run| run.ended),
-            Phase::Lost => true,
+            Phase::LinkTest | Phase::QueryingPosition => false,
+            Phase::Connected | Phase::Stopping => {
+                self.tasks.is_empty() && self.run.as_ref().is_none_or(|run| run.ended)
+            }
+            Phase::Disconnected => true,
         };
-        let owed = self.owed.take_if(|_| is_done);
-        if owed.is_some() {
-            (self.run, self.held, self.cancelling, self.goal) = (None, false, false, self.count);
-            self.phase = if self.phase == Phase::Lost { Phase::Lost } else { Phase::Awake };
+        let pending_action = self.pending_action.take_if(|_| is_done);
+        if pending_action.is_some() {
+            (self.run, self.held, self.cancelling, self.target) = (None, false, false, self.count);
+            self.phase = if self.phase == Phase::Disconnected { Phase::Disconnected } else { Phase::Connected };
         }
-        if owed.is_some() || self.now >= self.status_due {
+        if pending_action.is_some() || self.now >= self.status_due {
             self.status_due = self.now + IDLE_TICK;
             self.actions.push(Action::Status(self.status()));
         }
-        self.actions.extend(owed);
-        if self.phase != Phase::Lost {
-            let due = [self.pacer.due(), self.resting_until].into_iter().filter(|&time| time > self.now);
+        self.actions.extend(pending_action);
+        if self.phase != Phase::Disconnected {
+            let due = [self.step_timer.due(), self.dwell_until].into_iter().filter(|&time| time > self.now);
             let wait = due.fold(self.now + IDLE_TICK, f64::min) - self.now;
             self.actions.push(Action::WakeAfter(wait.max(SHORTEST_TICK)));
         }
@@ -232,11 +234,11 @@ impl StepDriver {
 
     fn status(&self) -> Status {
         let state = match self.phase {
-            Phase::Calling | Phase::Surveying | Phase::Lost => MachineState::Connecting,
+            Phase::LinkTest | Phase::QueryingPosition | Phase::Disconnected => MachineState::Connecting,
             _ if self.held => MachineState::Holding,
             _ if self.run.is_some() => MachineState::Running,
-            _ if self.checks.is_homing() => MachineState::Homing,
-            _ if self.pacer.is_moving() => MachineState::Jogging,
+            _ if self.polling.is_homing() => MachineState::Homing,
+            _ if self.step_timer.is_moving() => MachineState::Jogging,
             _ if self.condition == Some(Condition::Tripped) => MachineState::Alarm,
             _ => MachineState::Idle,
         };
@@ -244,7 +246,7 @@ impl StepDriver {
             state,
             position: known(self.count).map(|count| self.scale.millimetres(count)),
             referenced: self.referenced,
-            feed: self.pacer.feed(),
+            feed: self.step_timer.feed(),
             tool_on: self.relay,
             attributes: vec![keys::OWN_HEIGHTS.attribute(true)],
         }
@@ -257,25 +259,25 @@ impl StepDriver {
 
     /// No further step is sent. The relay goes off, and the controller is asked how far it got.
     fn stop(&mut self) {
-        (self.run, self.held, self.cancelling, self.resting_until) = (None, false, false, 0.0);
-        self.owed = Some(Action::Stopped);
-        self.pacer.halt();
+        (self.run, self.held, self.cancelling, self.dwell_until) = (None, false, false, 0.0);
+        self.pending_action = Some(Action::Stopped);
+        self.step_timer.halt();
         self.tasks.clear();
         match self.phase {
-            Phase::Lost => {}
-            Phase::Calling | Phase::Surveying => self.give_up(),
-            Phase::Awake | Phase::Stopping => {
+            Phase::Disconnected => {}
+            Phase::LinkTest | Phase::QueryingPosition => self.disconnect(),
+            Phase::Connected | Phase::Stopping => {
                 self.phase = Phase::Stopping;
-                self.tasks.extend([Task::Do(Statement::Relay(false)), Task::Settle]);
+                self.tasks.extend([Task::Do(Statement::Relay(false)), Task::Sync]);
             }
         }
     }
 
     /// The controller may still be listening, so it is told to stop the spindle.
-    fn give_up(&mut self) {
-        (self.phase, self.owed) = (Phase::Lost, Some(Action::Stopped));
+    fn disconnect(&mut self) {
+        (self.phase, self.pending_action) = (Phase::Disconnected, Some(Action::Stopped));
         // How many steps arrived is known only to the controller.
-        self.referenced &= self.checks.tells_position;
+        self.referenced &= self.polling.reports_position;
         self.tasks.clear();
         self.bytes.extend(self.blocked_since.is_none().then_some(b'E'));
     }

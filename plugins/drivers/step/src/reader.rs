@@ -43,24 +43,24 @@ impl Reader {
     /// The lines that bring the machine back to where the lines read so far left it, and then `next`.
     pub fn rejoin(&self, next: Vec<ProgramLine>) -> Result<Vec<Action>> {
         let state = &self.tracer.interpreter;
-        let way_back = self.way_back(state, &next).map_err(|cause| {
+        let reentry_lines = self.reentry_lines(state, &next).map_err(|cause| {
             let from = next.first().map_or(0, |line| line.number);
             Diagnostic::error("cannot-resume", format!("the program cannot go on at line {from}: {cause}"))
                 .on_line(from)
                 .hint("choose an earlier line with `--from-line`, or run it from its start")
         })?;
-        let own = way_back.into_iter().map(|text| ProgramLine { number: 0, text });
+        let own = reentry_lines.into_iter().map(|text| ProgramLine { number: 0, text });
         Ok(vec![Action::Plan(own.chain(next).collect())])
     }
 
-    fn way_back(&self, state: &Interpreter, next: &[ProgramLine]) -> Result<Vec<String>, &'static str> {
+    fn reentry_lines(&self, state: &Interpreter, next: &[ProgramLine]) -> Result<Vec<String>, &'static str> {
         if state.finish().is_ok() {
             return Err("it has ended by then");
         }
         if !state.has_begun() {
-            return Ok(remarks(state));
+            return Ok(directives(state));
         }
-        let mut lines = [vec!["T".into(), "E".into()], remarks(state)].concat();
+        let mut lines = [vec!["T".into(), "E".into()], directives(state)].concat();
         let lift = state.travel.map(|travel| travel.max(self.highest.unwrap_or(0)));
         if known(state.position).is_some() && lift.is_none() {
             return Err("it has no `V` to say which height is safe to travel at");
@@ -94,7 +94,7 @@ impl Reader {
     }
 }
 
-fn remarks(state: &Interpreter) -> Vec<String> {
+fn directives(state: &Interpreter) -> Vec<String> {
     let feeds = [format!("// @feed {}", state.feed), format!("// @plunge {}", state.plunge_feed)];
     state.top.map(|top| format!("// @top {top}")).into_iter().chain(feeds).collect()
 }

@@ -9,7 +9,7 @@ const LONGEST_REPLY: usize = 80;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Condition {
     /// It has not been zeroed since it started or released its motors.
-    Fresh,
+    NotZeroed,
     Zeroed,
     /// A limit switch or the emergency stop has tripped since it was zeroed.
     Tripped,
@@ -23,11 +23,11 @@ pub enum Reply {
 }
 
 #[derive(Default)]
-pub struct Incoming {
+pub struct ReplyParser {
     partial: String,
 }
 
-impl Incoming {
+impl ReplyParser {
     pub fn take(&mut self, byte: u8) -> Option<(Reply, String)> {
         let is_line_end = matches!(byte, b'\r' | b'\n');
         if matches!(byte, b' '..=b'~') {
@@ -49,6 +49,6 @@ fn count_in(text: &str) -> Option<Reply> {
     let Some([x, y, z, condition]) = parameters(text, b"XYZC") else {
         return parameters(text, b"XYZ").map(|count| Reply::Count(count, None));
     };
-    let conditions = [Condition::Fresh, Condition::Zeroed, Condition::Tripped];
+    let conditions = [Condition::NotZeroed, Condition::Zeroed, Condition::Tripped];
     Some(Reply::Count([x, y, z], Some(*conditions.get(usize::try_from(condition).ok()?)?)))
 }

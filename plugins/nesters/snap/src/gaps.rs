@@ -2,8 +2,8 @@
 
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::{BoxIndex, Segment};
-use kerfline_straight_edges::lines::{Beside, direction};
-use kerfline_straight_edges::shape::{Laid, Rules, Side};
+use kerfline_straight_edges::lines::{Overlap, direction};
+use kerfline_straight_edges::shape::{PlacedShape, SharingRules, Side};
 
 /// Edges that overlap by up to this many slacks count as touching.
 const MOST_OVERLAP: f64 = 5.0;
@@ -25,26 +25,26 @@ impl Gap {
     }
 
     /// The length that the two share once the first has moved by `shift` against the second.
-    pub fn shared_after(&self, shift: Point, rules: Rules) -> f64 {
+    pub fn shared_after(&self, shift: Point, rules: SharingRules) -> f64 {
         let moved = Segment::line(self.sides[0].line.start + shift, self.sides[0].line.end + shift);
-        let length = Beside::coinciding(&moved, &self.sides[1].line, rules.slack).map_or(0.0, |it| it.length());
+        let length = Overlap::coinciding(&moved, &self.sides[1].line, rules.slack).map_or(0.0, |it| it.length());
         if length >= rules.min_length - rules.slack { length } else { 0.0 }
     }
 }
 
 /// For each copy, the gaps of up to `distance` that its sides face. Edges that touch count too.
-pub fn of(copies: &[Laid], index: &BoxIndex, rules: Rules, distance: f64) -> Vec<Vec<Gap>> {
+pub fn of(copies: &[PlacedShape], index: &BoxIndex, rules: SharingRules, distance: f64) -> Vec<Vec<Gap>> {
     let widths = -rules.kerf - MOST_OVERLAP * rules.slack..=(distance - rules.kerf).max(0.0) + rules.slack;
     let gap = |copies: [usize; 2], sides: [Side; 2]| {
         let opposed = direction(&sides[0].line).dot(direction(&sides[1].line)) < 0.0;
-        let beside = Beside::of(&sides[0].line, &sides[1].line).filter(|_| opposed)?;
-        let ([first, last], length) = (beside.offsets, beside.length());
+        let overlap = Overlap::of(&sides[0].line, &sides[1].line).filter(|_| opposed)?;
+        let ([first, last], length) = (overlap.offsets, overlap.length());
         let excess = (first + last) / 2.0;
         let suits =
             (first - last).abs() <= rules.slack && widths.contains(&excess) && length >= rules.min_length - rules.slack;
         suits.then_some(Gap { copies, sides, excess, length })
     };
-    let gaps_of = |(own, copy): (usize, &Laid)| {
+    let gaps_of = |(own, copy): (usize, &PlacedShape)| {
         let others = index.touching(copy.reach().grown(distance)).into_iter().filter(|&other| other != own);
         let theirs = others.flat_map(|other| copies[other].sides.iter().map(move |side| (other, side)));
         theirs

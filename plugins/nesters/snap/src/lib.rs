@@ -2,11 +2,11 @@
 
 mod gaps;
 mod limits;
-mod settle;
+mod snapper;
 
 use kerfline_sdk::*;
-use kerfline_straight_edges::shape::{Laid, Rules, Shape};
-use settle::Settler;
+use kerfline_straight_edges::shape::{PlacedShape, Shape, SharingRules};
+use snapper::Snapper;
 
 options! {
     pub struct SnapOptions {
@@ -32,18 +32,19 @@ impl Nester for Snap {
 
     fn nest(layout: Layout, options: SnapOptions, context: Context) -> Result<Vec<Sheet>> {
         let (Layout { parts, mut sheets }, setup) = (layout, context.setup);
-        let rules = Rules::new(setup, options.min_length);
+        let rules = SharingRules::new(setup, options.min_length);
         let distance = options.distance.unwrap_or(USUAL_DISTANCE.max(USUAL_SPACINGS * setup.default_spacing()));
         let shapes: Vec<Option<Shape>> = parts.iter().map(|part| Shape::of(part, rules)).collect();
         let (count, mut moved) = (sheets.len(), 0_u32);
         for (index, sheet) in sheets.iter_mut().enumerate() {
             context.progress(index as f64 / count as f64, "joining edges");
-            let laid = |placement: &Placement| Some(shapes.get(placement.part as usize)?.as_ref()?.at(placement.pose));
-            let copies: Option<Vec<Laid>> = sheet.placements.iter().map(laid).collect();
+            let placed =
+                |placement: &Placement| Some(shapes.get(placement.part as usize)?.as_ref()?.at(placement.pose));
+            let copies: Option<Vec<PlacedShape>> = sheet.placements.iter().map(placed).collect();
             let (Some(copies), Some(stock)) = (copies, setup.stock.get(sheet.stock as usize)) else { continue };
             let pinned: Vec<bool> = sheet.placements.iter().map(|placement| placement.pinned).collect();
-            let settler = Settler::new(&copies, &pinned, limits::Limits::new(stock, setup), rules, distance);
-            for (placement, shift) in sheet.placements.iter_mut().zip(settler.shifts()) {
+            let snapper = Snapper::new(&copies, &pinned, limits::Limits::new(stock, setup), rules, distance);
+            for (placement, shift) in sheet.placements.iter_mut().zip(snapper.shifts()) {
                 if shift != Point::default() {
                     placement.pose.offset = placement.pose.offset + shift;
                     moved += 1;

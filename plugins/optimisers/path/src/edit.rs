@@ -10,7 +10,7 @@ pub const LEAST_MOVE: f64 = 0.02;
 
 /// A place on a cut: `share` of the way along the move `index`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Station {
+pub struct PathPosition {
     pub index: usize,
     pub share: f64,
 }
@@ -26,10 +26,10 @@ pub trait CutEdit {
     fn may_restart(&self) -> bool;
     /// It is made of lines and arcs and may run backwards.
     fn may_reverse(&self) -> bool;
-    /// Ends a move at `station`, and returns the index of the move that starts there.
-    fn split(&mut self, station: Station) -> usize;
-    /// `station` must lie on the first lap of a loop that has no leads.
-    fn restart(&mut self, station: Station);
+    /// Ends a move at `position`, and returns the index of the move that starts there.
+    fn split(&mut self, position: PathPosition) -> usize;
+    /// `position` must lie on the first lap of a loop that has no leads.
+    fn restart(&mut self, position: PathPosition);
     fn reverse(&mut self);
     /// Edits a loop that is cut several times as if it were cut once.
     fn on_one_lap<T>(&mut self, edit: impl FnOnce(&mut Cut) -> T) -> T;
@@ -73,7 +73,7 @@ impl CutEdit for Cut {
         self.reversible && is_plain(self) && self.moves.iter().all(|step| step.role == Role::Cut)
     }
 
-    fn split(&mut self, Station { index, share }: Station) -> usize {
+    fn split(&mut self, PathPosition { index, share }: PathPosition) -> usize {
         let (whole, step) = (self.segment(index), self.moves[index]);
         if share * whole.length() < LEAST_MOVE {
             return index;
@@ -90,9 +90,9 @@ impl CutEdit for Cut {
         index + 1
     }
 
-    fn restart(&mut self, station: Station) {
+    fn restart(&mut self, position: PathPosition) {
         self.on_one_lap(|cut| {
-            let first = cut.split(station) % cut.moves.len();
+            let first = cut.split(position) % cut.moves.len();
             cut.start = cut.point_before(first);
             cut.moves.rotate_left(first);
         });

@@ -6,10 +6,10 @@ mod links;
 mod order;
 mod picked;
 mod scrap;
-mod spent;
 mod tabs;
 #[cfg(test)]
 mod testing;
+mod used_kerfs;
 
 pub use leads::{LeadOptions, Leads};
 pub use links::{LinkOptions, Links};

@@ -86,7 +86,7 @@ impl Scrap {
     }
 
     /// Whether the kerf of `cut` meets no other, nor the sheet's edge. Where it does, scrap may drop as it closes.
-    pub fn stands_alone(&self, cut: &Cut, radius: f64) -> bool {
+    pub fn has_scrap_all_round(&self, cut: &Cut, radius: f64) -> bool {
         let mut paths = cut.segments().filter(|(_, step)| step.role == Role::Cut).map(|(path, _)| path);
         paths.all(|path| self.leaves_scrap(&path, radius, &cut.placements))
     }

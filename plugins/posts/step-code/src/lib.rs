@@ -1,6 +1,6 @@
 //! The `step-code` post: writes a router's toolpath in whole motor steps.
 
-mod lines;
+mod commands;
 mod program;
 mod writable;
 

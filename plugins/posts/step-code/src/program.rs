@@ -1,7 +1,7 @@
 //! Puts a sheet's moves in order, and fits them to commands that move Z first.
 
 use crate::StepCodeOptions;
-use crate::lines::Lines;
+use crate::commands::CommandWriter;
 use kerfline_sdk::geometry::{Segment, SplineExt};
 use kerfline_sdk::{Context, Cut, Move, MoveShape, Point3, Role, SheetLayout, Tool, Toolpath};
 
@@ -13,7 +13,7 @@ const LEAST_SAGITTA: f64 = 4.0;
 const WIDEST_BULGE: f64 = 0.5;
 
 struct Writer<'a> {
-    lines: Lines,
+    lines: CommandWriter,
     options: &'a StepCodeOptions,
     chord_tolerance: f64,
     /// Where the tool is meant to be, before rounding.
@@ -21,7 +21,7 @@ struct Writer<'a> {
 }
 
 pub fn write(
-    lines: Lines,
+    lines: CommandWriter,
     sheet: &SheetLayout,
     path: &Toolpath,
     options: &StepCodeOptions,

@@ -1,7 +1,7 @@
 //! Refuses a job that step code cannot express, before anything is written.
 
 use crate::StepCodeOptions;
-use crate::lines::Lines;
+use crate::commands::CommandWriter;
 use kerfline_sdk::geometry::{SAME_POINT, SplineExt};
 use kerfline_sdk::{
     Context, Cut, Diagnostic, MoveShape, Point3, Process, Result, Role, Setup, SheetLayout, Toolpath, keys,
@@ -20,7 +20,12 @@ fn refuse<T>(message: impl Into<String>, hint: &str) -> Result<T> {
 }
 
 /// Checks the job, and returns an empty program with its scale and heights.
-pub fn prepare(sheet: &SheetLayout, path: &Toolpath, options: &StepCodeOptions, context: Context) -> Result<Lines> {
+pub fn prepare(
+    sheet: &SheetLayout,
+    path: &Toolpath,
+    options: &StepCodeOptions,
+    context: Context,
+) -> Result<CommandWriter> {
     let (setup, machine) = (context.setup, &context.setup.machine);
     let scale = scale(&options.steps_per_mm)?;
     if machine.process != Process::Mill {
@@ -48,7 +53,7 @@ pub fn prepare(sheet: &SheetLayout, path: &Toolpath, options: &StepCodeOptions, 
         let message = "without comments the program carries no feeds, so it runs at those of the machine's profile";
         context.report(Diagnostic::warning("no-feeds", message).hint("check `feed` and `plunge_feed` there"));
     }
-    Ok(Lines::new(scale, top, clearance, options.comments))
+    Ok(CommandWriter::new(scale, top, clearance, options.comments))
 }
 
 fn scale(figures: &[f64]) -> Result<Point3> {

@@ -1,12 +1,12 @@
 //! Cuts from a pattern the block of so many parts that fits a sheet and shares the most.
 
 use crate::lattice::Lattice;
-use crate::mates::SAME_PLACE;
-use crate::{Group, Rooms, SAME_MERIT, box_area, merit, turns};
+use crate::matching::SAME_PLACE;
+use crate::{Group, SAME_SCORE, UsableSizes, box_area, rotations, score};
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::groups::DisjointSets;
 use kerfline_sdk::geometry::{Affine, Bounds};
-use kerfline_straight_edges::shape::{Laid, moved_bounds};
+use kerfline_straight_edges::shape::{PlacedShape, moved_bounds};
 
 /// About this many parts are laid, in all, to try the heights of one window; but never fewer heights than this.
 const PARTS_TRIED: usize = 2000;
@@ -27,33 +27,34 @@ struct Site {
 /// The pattern as it lies on the sheet.
 struct Pattern<'a, 'b> {
     lattice: &'b Lattice<'a>,
-    motif: Vec<Laid<'a>>,
+    motif: Vec<PlacedShape<'a>>,
     steps: [Point; 2],
 }
 
-pub fn best<'a>(lattice: &Lattice<'a>, count: usize, rooms: &Rooms) -> Option<Group<'a>> {
-    let mut best: Option<(f64, f64, Vec<Laid<'a>>)> = None;
-    for degrees in turns::of_cluster(&lattice.motif, &lattice.steps) {
-        let motif: Vec<Laid> = lattice.motif.iter().map(|member| turns::turned(member, degrees)).collect();
+pub fn best<'a>(lattice: &Lattice<'a>, count: usize, usable_sizes: &UsableSizes) -> Option<Group<'a>> {
+    let mut best: Option<(f64, f64, Vec<PlacedShape<'a>>)> = None;
+    for degrees in rotations::of_cluster(&lattice.motif, &lattice.steps) {
+        let motif: Vec<PlacedShape> = lattice.motif.iter().map(|member| rotations::turned(member, degrees)).collect();
         let steps = lattice.steps.map(|step| Affine::rotation_deg(degrees).vector(step));
         let mut corners: Vec<Point> = motif.iter().map(|member| member.bounds.min).collect();
         corners.push(Bounds::around(motif.iter().map(|member| member.bounds)).min);
         corners.dedup();
         let pattern = Pattern { lattice, motif, steps };
-        for (&room, &corner) in rooms.0.iter().flat_map(|room| corners.iter().map(move |corner| (room, corner))) {
+        for (&room, &corner) in usable_sizes.0.iter().flat_map(|room| corners.iter().map(move |corner| (room, corner)))
+        {
             let window = Window::new(&pattern, Bounds { min: corner, max: corner + pattern.needed(count, room) });
             for top in window.tops(count) {
                 let (chosen, shared) = window.block(count, top);
                 let bounds = Bounds::around(chosen.iter().map(|site| site.bounds));
-                let merit = merit(shared, chosen.len() as f64 * pattern.motif[0].shape.area / box_area(bounds));
-                // Of blocks with the same merit the narrower is taken, since nests grow along X.
+                let score = score(shared, chosen.len() as f64 * pattern.motif[0].shape.area / box_area(bounds));
+                // Of blocks with the same score the narrower is taken, since nests grow along X.
                 let beats = |&(known, width, _): &(f64, f64, _)| {
-                    merit > known * (1.0 + SAME_MERIT)
-                        || (merit > known * (1.0 - SAME_MERIT) && bounds.size().x < width - SAME_PLACE)
+                    score > known * (1.0 + SAME_SCORE)
+                        || (score > known * (1.0 - SAME_SCORE) && bounds.size().x < width - SAME_PLACE)
                 };
                 if shared > 0.0 && best.as_ref().is_none_or(beats) {
-                    let laid = |site: &Site| pattern.motif[site.member].moved(pattern.shift(site.cell) - bounds.min);
-                    best = Some((merit, bounds.size().x, chosen.iter().map(laid).collect()));
+                    let placed = |site: &Site| pattern.motif[site.member].moved(pattern.shift(site.cell) - bounds.min);
+                    best = Some((score, bounds.size().x, chosen.iter().map(placed).collect()));
                 }
             }
         }
@@ -68,7 +69,7 @@ impl Pattern<'_, '_> {
 
     /// As much of `room` as a block of `count` parts can make use of.
     fn needed(&self, count: usize, room: Point) -> Point {
-        let border = Bounds::around(self.motif.iter().map(Laid::reach)).size() * 2.0;
+        let border = Bounds::around(self.motif.iter().map(PlacedShape::reach)).size() * 2.0;
         let area = self.steps[0].cross(self.steps[1]).abs() * count as f64 / self.motif.len() as f64;
         let side = |other_side: f64| match self.lattice.is_row {
             true => self.steps[0].length() * count as f64,
@@ -89,15 +90,15 @@ impl Window {
     fn new(pattern: &Pattern, area: Bounds) -> Self {
         let ([u, v], mut sites) = (pattern.steps, Vec::new());
         let area = Bounds { min: area.min - Point::new(WINDOW_SLACK, WINDOW_SLACK), ..area };
-        for (member, laid) in pattern.motif.iter().enumerate() {
-            let (low, high) = (area.min - laid.bounds.min, area.max - laid.bounds.max);
+        for (member, placed) in pattern.motif.iter().enumerate() {
+            let (low, high) = (area.min - placed.bounds.min, area.max - placed.bounds.max);
             let corners = [low, high, Point::new(low.x, high.y), Point::new(high.x, low.y)];
             let cells = Bounds::of(corners.map(|shift| Point::new(shift.cross(v), u.cross(shift)) / u.cross(v)));
             let rows =
                 if pattern.lattice.is_row { 0..=0 } else { cells.min.y.floor() as i64..=cells.max.y.ceil() as i64 };
             for cell in rows.flat_map(|j| (cells.min.x.floor() as i64..=cells.max.x.ceil() as i64).map(move |i| [i, j]))
             {
-                let bounds = moved_bounds(laid.bounds, pattern.shift(cell));
+                let bounds = moved_bounds(placed.bounds, pattern.shift(cell));
                 sites.extend(area.encloses(bounds).then_some(Site { cell, member, bounds }));
             }
         }

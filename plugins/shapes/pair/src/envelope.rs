@@ -4,19 +4,19 @@ use crate::{Group, neighbours};
 use kerfline_sdk::geometry::{PolylineExt, Segment, polygon, rectangle, union};
 use kerfline_sdk::{Contour, Point, Polyline, Region};
 use kerfline_straight_edges::lines::to_the_right;
-use kerfline_straight_edges::shape::{Laid, Shape};
+use kerfline_straight_edges::shape::{PlacedShape, Shape};
 
 /// How far, in millimetres, the envelope may stand outside an arc.
 const TOLERANCE: f64 = 0.05;
 /// How far, in millimetres, the strip over a shared cut reaches into its two parts, to be sure to join them.
-const BITE: f64 = 0.01;
+const STRIP_OVERLAP: f64 = 0.01;
 
 /// Covers the parts and the cuts between them. Of the gaps in it, only those of at least `least_hole` in area stay.
 pub fn round(group: &Group, kerf: f64, least_hole: f64) -> Region {
     let (members, bounds) = (&group.members, group.bounds);
     let mut areas: Vec<Polyline> = members.iter().flat_map(|member| covering(member, least_hole)).collect();
     for contact in neighbours(members).flat_map(|(a, b)| members[a].contacts(&members[b])) {
-        let [right, left] = [1.0, -1.0].map(|side| to_the_right(&contact.line, side * (kerf / 2.0 + BITE)));
+        let [right, left] = [1.0, -1.0].map(|side| to_the_right(&contact.line, side * (kerf / 2.0 + STRIP_OVERLAP)));
         areas.push(polygon([right.start, right.end, left.end, left.start]));
     }
     match <[Region; 1]>::try_from(union(&areas, TOLERANCE)) {
@@ -34,7 +34,7 @@ pub fn round(group: &Group, kerf: f64, least_hole: f64) -> Region {
 }
 
 /// Polygons round one part's material.
-fn covering(member: &Laid, least_hole: f64) -> Vec<Polyline> {
+fn covering(member: &PlacedShape, least_hole: f64) -> Vec<Polyline> {
     let holes =
         member.shape.flat.holes.iter().filter(|hole| -hole.path.area() >= least_hole && is_free(hole, member.shape));
     let paths = [member.shape.outline()].into_iter().chain(holes.map(|hole| &hole.path));

@@ -1,11 +1,11 @@
 //! Patterns in which a part, or a pair, repeats along one direction or two and shares lines with its neighbours.
 
-use crate::mates::{Matcher, SAME_PLACE, SIDES_TRIED, shifts};
-use crate::{Group, merit, turns};
+use crate::matching::{Matcher, SAME_PLACE, SIDES_TRIED, shifts};
+use crate::{Group, rotations, score};
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::Bounds;
 use kerfline_straight_edges::lines::direction;
-use kerfline_straight_edges::shape::{Laid, Shape, length_of, moved_bounds};
+use kerfline_straight_edges::shape::{PlacedShape, Shape, length_of, moved_bounds};
 
 /// How many steps of one motif are combined, and how many patterns of each kind are kept.
 const STEPS_KEPT: usize = 10;
@@ -16,7 +16,7 @@ const PARALLEL: f64 = 1e-3;
 /// A pattern whose neighbours may lie more than this many steps away is too skew to use.
 const FURTHEST_NEIGHBOUR: f64 = 300.0;
 /// A pattern of pairs, or any later one, must be this much better to go before a plainer one.
-const PLAINER: f64 = 1.0 + 1e-6;
+const LEAST_IMPROVEMENT: f64 = 1.0 + 1e-6;
 
 /// A line that each copy of one member shares with a member `cells` further on.
 pub struct Link {
@@ -26,22 +26,22 @@ pub struct Link {
 }
 
 pub struct Lattice<'a> {
-    pub motif: Vec<Laid<'a>>,
+    pub motif: Vec<PlacedShape<'a>>,
     /// A row's second step is square to its first, and is never taken.
     pub steps: [Point; 2],
     pub is_row: bool,
     pub links: Vec<Link>,
     /// Per part, in a pattern without end.
-    merit: f64,
+    score: f64,
 }
 
 pub fn best<'a>(shape: &'a Shape, pairs: &[Group<'a>], matcher: Matcher) -> Vec<Lattice<'a>> {
-    let singles = turns::starts(shape).into_iter().take(1).map(|pose| vec![shape.at(pose)]);
+    let singles = rotations::starts(shape).into_iter().take(1).map(|pose| vec![shape.at(pose)]);
     let (mut planes, mut rows) = (Vec::new(), Vec::new());
     for motif in singles.chain(pairs.iter().map(|pair| pair.members.clone())) {
         let steps = steps(&motif, matcher);
         for (index, &first) in steps.iter().enumerate() {
-            let [low, high] = turns::extent(&motif, first.unit().left());
+            let [low, high] = rotations::extent(&motif, first.unit().left());
             let across = first.unit().left() * (high - low);
             keep(&mut rows, Lattice::new(&motif, [first, across], true), ROWS_KEPT, matcher);
             for &second in &steps[..index] {
@@ -55,16 +55,16 @@ pub fn best<'a>(shape: &'a Shape, pairs: &[Group<'a>], matcher: Matcher) -> Vec<
 /// Adds `lattice` if it is sound and among the best.
 fn keep<'a>(kept: &mut Vec<Lattice<'a>>, lattice: Option<Lattice<'a>>, most: usize, matcher: Matcher) {
     let Some(lattice) = lattice else { return };
-    let place = kept.iter().take_while(|known| known.merit * PLAINER >= lattice.merit).count();
-    let is_known = place > 0 && kept[place - 1].merit <= lattice.merit * PLAINER;
-    if place < most && !is_known && lattice.is_sound(matcher) {
+    let place = kept.iter().take_while(|known| known.score * LEAST_IMPROVEMENT >= lattice.score).count();
+    let is_known = place > 0 && kept[place - 1].score <= lattice.score * LEAST_IMPROVEMENT;
+    if place < most && !is_known && lattice.is_valid(matcher) {
         kept.insert(place, lattice);
         kept.truncate(most);
     }
 }
 
 /// The moves that lay a motif against itself, those that share most first.
-fn steps(motif: &[Laid], matcher: Matcher) -> Vec<Point> {
+fn steps(motif: &[PlacedShape], matcher: Matcher) -> Vec<Point> {
     let sides: Vec<_> = motif.iter().flat_map(|member| member.sides.iter().take(SIDES_TRIED)).collect();
     let mut steps: Vec<(f64, Point)> = Vec::new();
     for (index, fixed) in sides.iter().enumerate() {
@@ -85,10 +85,10 @@ fn steps(motif: &[Laid], matcher: Matcher) -> Vec<Point> {
 }
 
 impl<'a> Lattice<'a> {
-    fn new(motif: &[Laid<'a>], steps: [Point; 2], is_row: bool) -> Option<Self> {
+    fn new(motif: &[PlacedShape<'a>], steps: [Point; 2], is_row: bool) -> Option<Self> {
         let (area, cell) = (motif[0].shape.area * motif.len() as f64, steps[0].cross(steps[1]).abs());
-        let mut lattice = Self { motif: motif.to_vec(), steps, is_row, links: Vec::new(), merit: 0.0 };
-        if cell * PLAINER < area {
+        let mut lattice = Self { motif: motif.to_vec(), steps, is_row, links: Vec::new(), score: 0.0 };
+        if cell * LEAST_IMPROVEMENT < area {
             return None;
         }
         for (members, cells) in lattice.neighbours()? {
@@ -96,7 +96,7 @@ impl<'a> Lattice<'a> {
             lattice.links.extend((length > 0.0).then_some(Link { members, cells, length }));
         }
         let shared = lattice.links.iter().map(|link| link.length).sum::<f64>() / motif.len() as f64;
-        lattice.merit = merit(shared, area / cell);
+        lattice.score = score(shared, area / cell);
         Some(lattice)
     }
 
@@ -106,7 +106,7 @@ impl<'a> Lattice<'a> {
 
     /// Each two members whose boxes come near each other, with the cells between them. No two are listed twice.
     fn neighbours(&self) -> Option<Vec<([usize; 2], [i64; 2])>> {
-        let size = Bounds::around(self.motif.iter().map(Laid::reach)).size();
+        let size = Bounds::around(self.motif.iter().map(PlacedShape::reach)).size();
         let cell = self.steps[0].cross(self.steps[1]).abs();
         let reach = |other: Point| ((size.x * other.y.abs() + size.y * other.x.abs()) / cell).floor();
         let reaches = [reach(self.steps[1]), if self.is_row { 0.0 } else { reach(self.steps[0]) }];
@@ -121,7 +121,7 @@ impl<'a> Lattice<'a> {
         reaches.iter().all(|&reach| reach <= FURTHEST_NEIGHBOUR).then(|| all.filter(are_near).collect())
     }
 
-    fn is_sound(&self, matcher: Matcher) -> bool {
+    fn is_valid(&self, matcher: Matcher) -> bool {
         let allowed = |([a, b], cells): ([usize; 2], [i64; 2])| {
             matcher.allows(&self.motif[a], &self.motif[b].moved(self.shift(cells)))
         };

@@ -1,6 +1,6 @@
 //! Follows a program, holds it to the rules, and says what each line does and how fast.
 
-use crate::language::{MOST_STEPS, Remark, Statement, parse};
+use crate::language::{Directive, MOST_STEPS, Statement, parse};
 use crate::refused;
 use crate::scale::{Scale, Steps};
 use kerfline_sdk::{Result, Setup};
@@ -70,14 +70,14 @@ impl Interpreter {
 
     /// Adds the line's effects, and returns the name of the part that begins there, if any.
     pub fn follow<'a>(&mut self, line: &'a str, effects: &mut Vec<Effect>) -> Result<Option<&'a str>> {
-        let (statement, remark) = parse(line)?;
+        let (statement, directive) = parse(line)?;
         let mut part = None;
-        match remark {
-            Some(Remark::Scale(figures)) => self.check_scale(&figures)?,
-            Some(Remark::Top(top)) => self.top = Some(top),
-            Some(Remark::Feed(feed)) => self.feed = feed,
-            Some(Remark::PlungeFeed(feed)) => self.plunge_feed = feed,
-            Some(Remark::Part(name)) => part = Some(name),
+        match directive {
+            Some(Directive::Scale(figures)) => self.check_scale(&figures)?,
+            Some(Directive::Top(top)) => self.top = Some(top),
+            Some(Directive::Feed(feed)) => self.feed = feed,
+            Some(Directive::PlungeFeed(feed)) => self.plunge_feed = feed,
+            Some(Directive::Part(name)) => part = Some(name),
             None => {}
         }
         if let Some(statement) = statement {
@@ -170,7 +170,7 @@ impl Interpreter {
         if self.at_switch {
             return refused("the height is not known after `Q`", "come down with `V` before this move");
         }
-        let through = through.map(|through| bend(self.here()?, through, to)).transpose()?.flatten();
+        let through = through.map(|through| point_on_arc(self.here()?, through, to)).transpose()?.flatten();
         self.leg([self.position[0], self.position[1], Some(to[2])], None, effects)?;
         self.leg(to.map(Some), through, effects)
     }
@@ -200,7 +200,7 @@ fn below_the_table<T>(height: i64) -> Result<T> {
 }
 
 /// The point that an arc passes, or None if that lies on its chord.
-fn bend(from: Steps, through: [i64; 2], to: Steps) -> Result<Option<[i64; 2]>> {
+fn point_on_arc(from: Steps, through: [i64; 2], to: Steps) -> Result<Option<[i64; 2]>> {
     let [a, b] = [from, to].map(|end| [0, 1].map(|axis| i128::from(end[axis] - through[axis])));
     match (a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]) {
         (0, ..0) => Ok(None),

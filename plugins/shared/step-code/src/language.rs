@@ -34,7 +34,7 @@ pub enum Statement {
 
 /// What a comment tells the computer. The protocol has no commands for these.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Remark<'a> {
+pub enum Directive<'a> {
     Scale(Vec<f64>),
     /// The height of the material's top, in steps.
     Top(i64),
@@ -43,10 +43,10 @@ pub enum Remark<'a> {
     Part(&'a str),
 }
 
-pub fn parse(line: &str) -> Result<(Option<Statement>, Option<Remark<'_>>)> {
+pub fn parse(line: &str) -> Result<(Option<Statement>, Option<Directive<'_>>)> {
     let (command, comment) = line.split_once("//").unwrap_or((line, ""));
     let command = command.trim_start_matches('\u{feff}').trim_ascii();
-    Ok(((!command.is_empty()).then(|| statement(command)).transpose()?, remark(comment.trim_ascii())?))
+    Ok(((!command.is_empty()).then(|| statement(command)).transpose()?, directive(comment.trim_ascii())?))
 }
 
 fn quoted(text: &str) -> String {
@@ -114,25 +114,25 @@ pub fn parameters<const N: usize>(mut text: &str, letters: &[u8; N]) -> Option<[
     text.is_empty().then_some(values)
 }
 
-fn remark(comment: &str) -> Result<Option<Remark<'_>>> {
+fn directive(comment: &str) -> Result<Option<Directive<'_>>> {
     const FEEDS: std::ops::RangeInclusive<f64> = 0.1..=1e6;
     let (name, rest) = comment.split_once([' ', '\t']).map_or((comment, ""), |(name, rest)| (name, rest.trim_ascii()));
     let feed = || rest.parse().ok().filter(|feed| FEEDS.contains(feed));
-    let (remark, example) = match name {
-        "Part" => return Ok(Some(Remark::Part(rest))),
-        "@feed" => (feed().map(Remark::Feed), "1000"),
-        "@plunge" => (feed().map(Remark::PlungeFeed), "300"),
-        "@top" => (rest.parse().ok().filter(|top| (0..=MOST_STEPS).contains(top)).map(Remark::Top), "617"),
+    let (directive, example) = match name {
+        "Part" => return Ok(Some(Directive::Part(rest))),
+        "@feed" => (feed().map(Directive::Feed), "1000"),
+        "@plunge" => (feed().map(Directive::PlungeFeed), "300"),
+        "@top" => (rest.parse().ok().filter(|top| (0..=MOST_STEPS).contains(top)).map(Directive::Top), "617"),
         "@steps" => {
             let figures = rest.split_ascii_whitespace().map(|figure| figure.parse().ok()).collect::<Option<Vec<_>>>();
-            (figures.filter(|figures| figures.len() == 3).map(Remark::Scale), "68.57 68.57 68.57")
+            (figures.filter(|figures| figures.len() == 3).map(Directive::Scale), "68.57 68.57 68.57")
         }
         _ => return Ok(None),
     };
-    match remark {
+    match directive {
         None => {
             refused(format!("{} has no usable value", quoted(comment)), &format!("write it like `// {name} {example}`"))
         }
-        remark => Ok(remark),
+        directive => Ok(directive),
     }
 }

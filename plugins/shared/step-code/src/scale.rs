@@ -29,13 +29,14 @@ impl Scale {
         Point3::new(x, y, z)
     }
 
-    pub fn plan(self, [x, y]: [i64; 2]) -> Point {
+    pub fn xy_millimetres(self, [x, y]: [i64; 2]) -> Point {
         self.millimetres([x, y, 0]).xy()
     }
 
     /// The arc through three points that are not in line, in millimetres. It may be more than half a turn.
     pub fn arc(self, from: Steps, through: [i64; 2], to: Steps) -> Segment {
-        let (start, middle, end) = (self.millimetres(from).xy(), self.plan(through), self.millimetres(to).xy());
+        let (start, middle, end) =
+            (self.millimetres(from).xy(), self.xy_millimetres(through), self.millimetres(to).xy());
         // The turn between the two chords is half of the arc's sweep.
         Segment { start, end, bulge: ((middle - start).angle_to(end - middle) / 2.0).tan() }
     }

@@ -10,7 +10,7 @@ const SAME_CURVE: f64 = 1e-5;
 
 /// The stretch of one line that another runs beside.
 #[derive(Clone, Copy, Debug)]
-pub struct Beside {
+pub struct Overlap {
     /// Distances from the first line's start.
     pub from: f64,
     pub to: f64,
@@ -18,7 +18,7 @@ pub struct Beside {
     pub offsets: [f64; 2],
 }
 
-impl Beside {
+impl Overlap {
     #[inline]
     pub fn of(line: &Segment, other: &Segment) -> Option<Self> {
         let along = direction(line);
@@ -32,8 +32,9 @@ impl Beside {
     /// Where two segments are lines that coincide within `slack`, for longer than that.
     #[inline]
     pub fn coinciding(line: &Segment, other: &Segment, slack: f64) -> Option<Self> {
-        let beside = (line.is_line() && other.is_line()).then(|| Self::of(line, other))??;
-        (beside.length() > 2.0 * slack && beside.offsets.iter().all(|offset| offset.abs() <= slack)).then_some(beside)
+        let overlap = (line.is_line() && other.is_line()).then(|| Self::of(line, other))??;
+        (overlap.length() > 2.0 * slack && overlap.offsets.iter().all(|offset| offset.abs() <= slack))
+            .then_some(overlap)
     }
 
     pub fn length(&self) -> f64 {
@@ -52,7 +53,7 @@ pub fn to_the_right(segment: &Segment, distance: f64) -> Segment {
     Segment { start: segment.start + shift(0.0), end: segment.end + shift(1.0), bulge: segment.bulge }
 }
 
-/// How far the paths `radius` outside two lines run on past a corner that turns left by `turn` radians, until they meet.
+/// How far the paths `radius` outside two lines run on past a left turn of `turn` radians, until they meet.
 pub fn mitre(turn: f64, radius: f64) -> Option<f64> {
     let radii = (turn / 2.0).tan();
     (radii.abs() <= LONGEST_MITRE).then_some(radii * radius)

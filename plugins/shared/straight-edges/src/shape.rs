@@ -1,6 +1,6 @@
 //! A part as `pair` and `snap` see it: the straight sides that it may share, and the area that it takes up.
 
-use crate::lines::{Beside, direction, mitre, to_the_right, whole_edges};
+use crate::lines::{Overlap, direction, mitre, to_the_right, whole_edges};
 use kerfline_sdk::geometry::{Affine, Bounds, PolylineExt, Segment, SegmentIndex, offset_left};
 use kerfline_sdk::{Flat, Operation, Part, Point, Polyline, Pose, Setup};
 
@@ -16,13 +16,13 @@ const JUST_INSIDE: f64 = 0.05;
 
 /// What counts as a shared line.
 #[derive(Clone, Copy)]
-pub struct Rules {
+pub struct SharingRules {
     pub kerf: f64,
     pub slack: f64,
     pub min_length: f64,
 }
 
-impl Rules {
+impl SharingRules {
     pub fn new(setup: &Setup, min_length: Option<f64>) -> Self {
         let kerf = setup.kerf();
         let usual = USUAL_LEAST_LENGTH.max(USUAL_LEAST_KERFS * kerf);
@@ -46,21 +46,21 @@ pub struct Shape<'a> {
     /// Longest first. None if the outline is not cut through with the first tool.
     pub sides: Vec<Side>,
     /// Features that reach beyond the outline.
-    pub strays: Vec<Segment>,
+    pub outside_features: Vec<Segment>,
     /// The outline and the strays, `inset` inside their true place.
     edges: SegmentIndex,
     inset: f64,
     inner: Point,
-    rules: Rules,
+    rules: SharingRules,
 }
 
 impl<'a> Shape<'a> {
-    pub fn of(part: &'a Part, rules: Rules) -> Option<Self> {
+    pub fn of(part: &'a Part, rules: SharingRules) -> Option<Self> {
         let flat = part.flat()?;
         let (outline, layer) = (&flat.outline.path, flat.layer_of(&flat.outline));
         let longest = outline.segments().max_by(|a, b| a.length().total_cmp(&b.length()))?;
         let may_share = layer.operation == Operation::Cut && layer.tool.unwrap_or(0) == 0 && layer.depth.is_none();
-        let strays = strays(flat, rules.slack);
+        let outside_features = outside_features(flat, rules.slack);
         // With no kerf parts may touch, so only outlines that are drawn in a little can tell touching from crossing.
         let inset = if rules.kerf < 2.0 * rules.slack { rules.slack } else { 0.0 };
         let (inset, drawn_in) = match offset_left(outline, inset) {
@@ -73,8 +73,10 @@ impl<'a> Shape<'a> {
             area: outline.area(),
             perimeter: outline.length(),
             sides: if may_share { sides(outline, rules) } else { Vec::new() },
-            edges: SegmentIndex::new(drawn_in.iter().flat_map(Polyline::segments).chain(strays.iter().copied())),
-            strays,
+            edges: SegmentIndex::new(
+                drawn_in.iter().flat_map(Polyline::segments).chain(outside_features.iter().copied()),
+            ),
+            outside_features,
             inset,
             inner: longest.midpoint() + longest.tangent_at(0.5).left() * JUST_INSIDE,
             rules,
@@ -85,7 +87,7 @@ impl<'a> Shape<'a> {
         &self.flat.outline.path
     }
 
-    pub fn at(&self, pose: Pose) -> Laid<'_> {
+    pub fn at(&self, pose: Pose) -> PlacedShape<'_> {
         let map = Affine::of_pose(pose);
         let placed = |side: &Side| {
             let (line, [first, last]) = (side.line.transformed(map), side.corners.map(|corner| map.point(corner)));
@@ -94,17 +96,17 @@ impl<'a> Shape<'a> {
                 false => Side { line, corners: [first, last] },
             }
         };
-        let edges = self.outline().segments().chain(self.strays.iter().copied());
+        let edges = self.outline().segments().chain(self.outside_features.iter().copied());
         let bounds = Bounds::around(edges.map(|edge| edge.transformed(map).bounds()));
-        Laid { shape: self, pose, bounds, sides: self.sides.iter().map(placed).collect() }
+        PlacedShape { shape: self, pose, bounds, sides: self.sides.iter().map(placed).collect() }
     }
 
     fn covers(&self, point: Point) -> bool {
-        if self.strays.is_empty() { self.edges.winding(point) != 0 } else { self.outline().contains(point) }
+        if self.outside_features.is_empty() { self.edges.winding(point) != 0 } else { self.outline().contains(point) }
     }
 }
 
-fn sides(outline: &Polyline, rules: Rules) -> Vec<Side> {
+fn sides(outline: &Polyline, rules: SharingRules) -> Vec<Side> {
     let (edges, radius) = (whole_edges(outline.segments()), rules.kerf / 2.0);
     let run_on = |from: &Segment, to: &Segment| {
         let turn = direction(from).angle_to(direction(to));
@@ -124,7 +126,7 @@ fn sides(outline: &Polyline, rules: Rules) -> Vec<Side> {
     sides
 }
 
-fn strays(flat: &Flat, slack: f64) -> Vec<Segment> {
+fn outside_features(flat: &Flat, slack: f64) -> Vec<Segment> {
     if flat.features.is_empty() {
         return Vec::new();
     }
@@ -145,14 +147,14 @@ pub struct Contact {
 
 /// One copy of a shape in its place.
 #[derive(Clone)]
-pub struct Laid<'a> {
+pub struct PlacedShape<'a> {
     pub shape: &'a Shape<'a>,
     pub pose: Pose,
     pub bounds: Bounds,
     pub sides: Vec<Side>,
 }
 
-impl Laid<'_> {
+impl PlacedShape<'_> {
     pub fn moved(&self, by: Point) -> Self {
         let side = |side: &Side| Side {
             line: Segment::line(side.line.start + by, side.line.end + by),
@@ -195,7 +197,7 @@ impl Laid<'_> {
             let opposes =
                 |(_, side): &(usize, &Side)| (side.line.end - side.line.start).dot(line.end - line.start) < 0.0;
             for (theirs, side) in other.sides.iter().enumerate().filter(opposes) {
-                let shared = Beside::coinciding(line, &side.line, rules.slack);
+                let shared = Overlap::coinciding(line, &side.line, rules.slack);
                 if let Some(shared) = shared.filter(|shared| shared.length() >= rules.min_length - rules.slack) {
                     let line = line.between(shared.from / line.length(), shared.to / line.length());
                     found.push(Contact { sides: [mine, theirs], line });

@@ -2,8 +2,8 @@
 
 mod bridges;
 mod cuts;
+mod free_space;
 mod graph;
-mod ground;
 mod loops;
 mod route;
 mod savings;
@@ -12,12 +12,12 @@ mod stretches;
 #[cfg(test)]
 mod tests;
 
+use free_space::FreeSpace;
 use graph::Graph;
-use ground::Ground;
 use kerfline_contour::{ContourOptions, ContourStrategy};
 use kerfline_sdk::*;
 use loops::Loops;
-use route::Style;
+use route::RouteOptions;
 use savings::Savings;
 use scrap::Scrap;
 
@@ -48,7 +48,7 @@ impl Options for CommonLineOptions {
 
 /// The distances that the planning works with, in millimetres.
 #[derive(Clone, Copy)]
-struct Sizes {
+struct Distances {
     radius: f64,
     /// Paths this near to each other are one path. It is cut midway between them.
     slack: f64,
@@ -58,7 +58,7 @@ struct Sizes {
     hold: f64,
 }
 
-impl Sizes {
+impl Distances {
     fn of(setup: &Setup) -> Self {
         let web = setup.kerf() + 3.0 * setup.tolerance;
         Self { radius: setup.kerf() / 2.0, slack: setup.tolerance / 2.0, web, hold: 2.0 * web }
@@ -79,43 +79,43 @@ impl Strategy for CommonLine {
             let error = Diagnostic::error("bad-option", "parts that share a cut leave no room for `finish_allowance`");
             return Err(error.hint("remove it, or switch `common_line` off"));
         }
-        let style = Style {
+        let routing = RouteOptions {
             climb: contour.direction == "climb",
             has_good_side: matches!(setup.machine.process, Process::Plasma | Process::Mill),
             effort: sharing.effort,
         };
         let plain = ContourStrategy::plan(sheet, contour, context)?;
-        let sizes = Sizes::of(setup);
-        let ground = Ground::new(sheet, setup, sizes);
-        let loops = Loops::new(&plain.cuts, &ground, sizes);
+        let distances = Distances::of(setup);
+        let free_space = FreeSpace::new(sheet, setup, distances);
+        let loops = Loops::new(&plain.cuts, &free_space, distances);
 
-        let (crowds, mut routed) = (loops.crowds(), Vec::new());
-        for (index, crowd) in crowds.iter().enumerate() {
-            context.progress(index as f64 / crowds.len() as f64, "routing shared cuts");
-            let mut scrap = Scrap::round(crowd, &loops, sizes);
-            let mut net = stretches::of(crowd, &loops, &scrap, sizes);
-            if scrap.pockets.is_empty() && net.stretches.iter().all(|stretch| stretch.parts.len() < 2) {
+        let (groups, mut routed) = (loops.connected_groups(), Vec::new());
+        for (index, group) in groups.iter().enumerate() {
+            context.progress(index as f64 / groups.len() as f64, "routing shared cuts");
+            let mut scrap = Scrap::round(group, &loops, distances);
+            let mut network = stretches::of(group, &loops, &scrap, distances);
+            if scrap.slugs.is_empty() && network.stretches.iter().all(|stretch| stretch.parts.len() < 2) {
                 continue;
             }
-            let graph = Graph::new(&net, &scrap, &ground, sizes);
-            let mut best = (route::best(&graph, style), graph);
-            if bridges::add(&mut net, &mut scrap, &loops, &ground, sharing.bridge, sizes) {
-                let graph = Graph::new(&net, &scrap, &ground, sizes);
-                let route = route::best(&graph, style);
+            let graph = Graph::new(&network, &scrap, &free_space, distances);
+            let mut best = (route::best(&graph, routing), graph);
+            if bridges::add(&mut network, &mut scrap, &loops, &free_space, sharing.bridge, distances) {
+                let graph = Graph::new(&network, &scrap, &free_space, distances);
+                let route = route::best(&graph, routing);
                 if route.cost < best.0.cost {
                     best = (route, graph);
                 }
             }
-            routed.push(cuts::Routed {
-                outlines: crowd.iter().map(|&member| loops.cut_of(member)).collect(),
-                enclosed: scrap.enclosed(&ground),
+            routed.push(cuts::RoutedGroup {
+                outlines: group.iter().map(|&member| loops.cut_of(member)).collect(),
+                enclosed: scrap.enclosed(&free_space),
                 graph: best.1,
                 route: best.0,
             });
         }
         let before = Savings::of(&plain.cuts);
         let cuts = cuts::with_routes(plain.cuts, &routed, sheet.placements.len());
-        before.report(&cuts, routed.iter().map(|crowd| crowd.graph.shared_length()).sum(), sheet, context);
+        before.report(&cuts, routed.iter().map(|group| group.graph.shared_length()).sum(), sheet, context);
         Ok(Toolpath { cuts, attributes: plain.attributes })
     }
 }

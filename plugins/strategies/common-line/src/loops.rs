@@ -1,11 +1,11 @@
-//! The tool's loop round each part, the lines on which loops coincide, and the crowds that loops form.
+//! The tool's loop round each part, the lines on which loops coincide, and the groups that loops form.
 
-use crate::Sizes;
-use crate::ground::Ground;
+use crate::Distances;
+use crate::free_space::FreeSpace;
 use kerfline_sdk::geometry::groups::DisjointSets;
 use kerfline_sdk::geometry::{CutExt, Segment, SegmentIndex};
 use kerfline_sdk::{Cut, CutKind, Side};
-use kerfline_straight_edges::lines::{Beside, LONGEST_MITRE, direction, mitre, whole_edges};
+use kerfline_straight_edges::lines::{LONGEST_MITRE, Overlap, direction, mitre, whole_edges};
 use kerfline_strategy_support::laps_of;
 use std::ops::Range;
 
@@ -20,29 +20,29 @@ pub struct Loops {
     ranges: Vec<Range<usize>>,
     /// The cut that each loop stands for.
     cuts: Vec<usize>,
-    sizes: Sizes,
+    distances: Distances,
 }
 
 impl Loops {
     /// Takes the outlines that the first tool cuts to the full depth. Corners at shared lines become mitres, so
     /// that the lines of neighbours meet in one point and can be cut straight through.
-    pub fn new(cuts: &[Cut], ground: &Ground, sizes: Sizes) -> Self {
+    pub fn new(cuts: &[Cut], free_space: &FreeSpace, distances: Distances) -> Self {
         let is_outline = |cut: &Cut| cut.kind == CutKind::Outline && cut.tool == 0 && cut.is_closed();
         let deepest = cuts.iter().filter(|cut| is_outline(cut)).map(|cut| cut.start.z).fold(0.0, f64::min);
         let chosen: Vec<usize> =
             (0..cuts.len()).filter(|&at| is_outline(&cuts[at]) && cuts[at].start.z == deepest).collect();
-        let round = Self::of(chosen.iter().map(|&at| one_lap(&cuts[at])).collect(), chosen, sizes);
-        let mitred = (0..round.ranges.len()).map(|number| round.mitred(number, ground)).collect();
-        Self::of(mitred, round.cuts, sizes)
+        let round = Self::of(chosen.iter().map(|&at| one_lap(&cuts[at])).collect(), chosen, distances);
+        let mitred = (0..round.ranges.len()).map(|number| round.mitred(number, free_space)).collect();
+        Self::of(mitred, round.cuts, distances)
     }
 
-    fn of(loops: Vec<Vec<Segment>>, cuts: Vec<usize>, sizes: Sizes) -> Self {
+    fn of(loops: Vec<Vec<Segment>>, cuts: Vec<usize>, distances: Distances) -> Self {
         let (mut owners, mut ranges) = (Vec::new(), Vec::new());
         for (number, segments) in loops.iter().enumerate() {
             ranges.push(owners.len()..owners.len() + segments.len());
             owners.resize(owners.len() + segments.len(), number);
         }
-        Self { paths: SegmentIndex::new(loops.into_iter().flatten()), owners, ranges, cuts, sizes }
+        Self { paths: SegmentIndex::new(loops.into_iter().flatten()), owners, ranges, cuts, distances }
     }
 
     pub fn cut_of(&self, number: usize) -> usize {
@@ -60,18 +60,18 @@ impl Loops {
     }
 
     /// The stretches of one of loop `own`'s segments that other loops share.
-    pub fn shared_on(&self, path: &Segment, own: usize) -> Vec<Beside> {
+    pub fn shared_on(&self, path: &Segment, own: usize) -> Vec<Overlap> {
         let is_long = |line: &Segment| line.is_line() && line.length() >= SHORTEST_SHARED;
         if !is_long(path) {
             return Vec::new();
         }
-        let others = self.others_near(path, own, self.sizes.slack).filter(|(_, other)| is_long(other));
-        others.filter_map(|(_, other)| Beside::coinciding(path, other, self.sizes.slack)).collect()
+        let others = self.others_near(path, own, self.distances.slack).filter(|(_, other)| is_long(other));
+        others.filter_map(|(_, other)| Overlap::coinciding(path, other, self.distances.slack)).collect()
     }
 
-    fn mitred(&self, number: usize, ground: &Ground) -> Vec<Segment> {
+    fn mitred(&self, number: usize, free_space: &FreeSpace) -> Vec<Segment> {
         let mut segments = self.segments(number).to_vec();
-        let (count, Sizes { radius, slack, .. }) = (segments.len(), self.sizes);
+        let (count, Distances { radius, slack, .. }) = (segments.len(), self.distances);
         // Whether a shared stretch comes near each segment's start, and near its end.
         let ends = |path: &Segment| {
             let (shared, near) = (self.shared_on(path, number), LONGEST_MITRE * radius);
@@ -92,7 +92,7 @@ impl Loops {
             }
             let tip = arc.start + coming * ((arc.end - arc.start).cross(going) / coming.cross(going));
             let stays_near = tip.distance(arc.start) <= (LONGEST_MITRE + 1.0) * radius;
-            if stays_near && [arc.start, arc.end].into_iter().all(|from| ground.admits(&Segment::line(from, tip))) {
+            if stays_near && [arc.start, arc.end].into_iter().all(|from| free_space.admits(&Segment::line(from, tip))) {
                 (segments[before].end, segments[after].start, kept[index]) = (tip, tip, false);
             }
         }
@@ -100,8 +100,8 @@ impl Loops {
     }
 
     /// The sets of two or more loops whose kerfs run into each other.
-    pub fn crowds(&self) -> Vec<Vec<usize>> {
-        let (mut groups, web) = (DisjointSets::new(self.ranges.len()), self.sizes.web);
+    pub fn connected_groups(&self) -> Vec<Vec<usize>> {
+        let (mut groups, web) = (DisjointSets::new(self.ranges.len()), self.distances.web);
         for (path, &own) in self.paths.segments().iter().zip(&self.owners) {
             for (owner, other) in self.others_near(path, own, web) {
                 if groups.root(owner) != groups.root(own) && path.closest_approach(other).0 < web {
@@ -109,7 +109,7 @@ impl Loops {
                 }
             }
         }
-        groups.into_groups().into_iter().filter(|crowd| crowd.len() > 1).collect()
+        groups.into_groups().into_iter().filter(|group| group.len() > 1).collect()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Plans what is cut on its centre line: marks, slits and the centres of drill holes.
 
-use crate::part::{Planner, Stroke};
+use crate::part::{PartCut, Planner};
 use kerfline_sdk::geometry::{PolylineExt, Segment};
 use kerfline_sdk::*;
 
@@ -10,20 +10,20 @@ const LASER_MARK_SHARE: f64 = 0.2;
 const SPOT_LENGTH: f64 = 0.02;
 
 impl Planner<'_> {
-    pub fn features(&self, found: &mut Vec<Diagnostic>) -> Result<Vec<Stroke>> {
-        let mut strokes = Vec::new();
+    pub fn features(&self, found: &mut Vec<Diagnostic>) -> Result<Vec<PartCut>> {
+        let mut part_cuts = Vec::new();
         for feature in self.flat.features.iter().filter(|feature| !feature.path.vertices.is_empty()) {
             let centre = || self.spot(feature.path.bounds().centre());
             let path = || if feature.path.segment_count() == 0 { centre() } else { feature.path.clone() };
             match self.flat.layer_of(feature).operation {
                 Operation::Suppress => {}
-                Operation::Cut => strokes.push(self.stroke(feature, CutKind::Slit, path())?),
-                Operation::Mark => strokes.push(self.mark(feature, path())?),
+                Operation::Cut => part_cuts.push(self.part_cut(feature, CutKind::Slit, path())?),
+                Operation::Mark => part_cuts.push(self.mark(feature, path())?),
                 // The `drill` and `pocket` strategies do these.
                 Operation::Drill | Operation::Pocket if self.is_mill() => {}
                 Operation::Drill => match self.options.drill_centres.as_str() {
-                    "mark" => strokes.push(self.mark(feature, centre())?),
-                    "pierce" => strokes.push(self.stroke(feature, CutKind::Drill, centre())?),
+                    "mark" => part_cuts.push(self.mark(feature, centre())?),
+                    "pierce" => part_cuts.push(self.part_cut(feature, CutKind::Drill, centre())?),
                     _ => {
                         found.push(self.locate(Diagnostic::note("drill-skipped", "a drill hole is left out"), feature))
                     }
@@ -36,7 +36,7 @@ impl Planner<'_> {
                 }
             }
         }
-        Ok(strokes)
+        Ok(part_cuts)
     }
 
     /// The shortest path that engages the tool at `centre`.
@@ -45,15 +45,15 @@ impl Planner<'_> {
         Polyline::from_segments([Segment::line(centre - half, centre + half)], false)
     }
 
-    fn mark(&self, feature: &Contour, path: Polyline) -> Result<Stroke> {
-        let mut stroke = self.stroke(feature, CutKind::Mark, path)?;
-        let has_own_tool = stroke.cut.tool != 0;
-        stroke.feed = self.options.mark_feed.unwrap_or(stroke.feed);
-        stroke.cut.power = match (self.options.mark_power, self.setup.machine.process) {
-            (_, Process::Mill) => stroke.cut.power,
+    fn mark(&self, feature: &Contour, path: Polyline) -> Result<PartCut> {
+        let mut part_cut = self.part_cut(feature, CutKind::Mark, path)?;
+        let has_own_tool = part_cut.cut.tool != 0;
+        part_cut.feed = self.options.mark_feed.unwrap_or(part_cut.feed);
+        part_cut.cut.power = match (self.options.mark_power, self.setup.machine.process) {
+            (_, Process::Mill) => part_cut.cut.power,
             (Some(power), _) => power,
-            _ if has_own_tool => stroke.cut.power,
-            (None, Process::Laser) => stroke.cut.power * LASER_MARK_SHARE,
+            _ if has_own_tool => part_cut.cut.power,
+            (None, Process::Laser) => part_cut.cut.power * LASER_MARK_SHARE,
             _ => {
                 let error =
                     Diagnostic::error("cannot-mark", "at its cutting settings this tool would cut a mark through")
@@ -64,8 +64,8 @@ impl Planner<'_> {
             }
         };
         if !has_own_tool {
-            (stroke.passes, stroke.cut.pierce_delay) = (1, 0.0);
+            (part_cut.passes, part_cut.cut.pierce_delay) = (1, 0.0);
         }
-        Ok(stroke)
+        Ok(part_cut)
     }
 }

@@ -10,13 +10,13 @@ use std::f64::consts::PI;
 const PLASMA_SMALL_HOLE: f64 = 32.0;
 
 /// A cut before it is placed. A closed one with a scrap side keeps its winding when mirrored.
-pub struct Stroke {
+pub struct PartCut {
     pub path: Polyline,
     pub z: f64,
     pub feed: f64,
     /// How often a beam runs over it.
     pub passes: u32,
-    /// A finishing loop follows; it is among the next strokes of the same `boundary`.
+    /// A finishing loop follows; it is among the next cuts of the same `boundary`.
     pub roughing: bool,
     /// Which of the part's boundaries it follows.
     pub boundary: Option<usize>,
@@ -35,17 +35,17 @@ pub struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    /// The strokes in an order that is safe to cut: marks, slits, holes, the outline.
-    pub fn plan(&self) -> Result<(Vec<Stroke>, Vec<Diagnostic>)> {
+    /// The cuts in an order that is safe to cut: marks, slits, holes, the outline.
+    pub fn plan(&self) -> Result<(Vec<PartCut>, Vec<Diagnostic>)> {
         let mut found = Vec::new();
-        let mut strokes = self.features(&mut found)?;
+        let mut part_cuts = self.features(&mut found)?;
         let boundaries = self.flat.holes.iter().chain([&self.flat.outline]).enumerate();
         for (index, contour) in boundaries.filter(|(_, it)| self.flat.layer_of(it).operation == Operation::Cut) {
             let planned = self.boundary(contour, &mut found)?;
-            strokes.extend(planned.into_iter().map(|stroke| Stroke { boundary: Some(index), ..stroke }));
+            part_cuts.extend(planned.into_iter().map(|part_cut| PartCut { boundary: Some(index), ..part_cut }));
         }
-        strokes.sort_by_key(|stroke| (stroke.cut.kind != CutKind::Mark, stroke.cut.kind == CutKind::Outline));
-        Ok((strokes, summed_up(found)))
+        part_cuts.sort_by_key(|part_cut| (part_cut.cut.kind != CutKind::Mark, part_cut.cut.kind == CutKind::Outline));
+        Ok((part_cuts, summed_up(found)))
     }
 
     pub fn is_mill(&self) -> bool {
@@ -60,8 +60,8 @@ impl Planner<'_> {
         tool_of(self.setup, self.flat.layer_of(contour)).map_err(|error| self.locate(error, contour))
     }
 
-    /// A stroke along `path` with the settings of `contour`'s tool and layer.
-    pub fn stroke(&self, contour: &Contour, kind: CutKind, path: Polyline) -> Result<Stroke> {
+    /// A cut along `path` with the settings of `contour`'s tool and layer.
+    pub fn part_cut(&self, contour: &Contour, kind: CutKind, path: Polyline) -> Result<PartCut> {
         let (index, tool) = self.tool(contour)?;
         let cut = Cut {
             kind,
@@ -75,7 +75,7 @@ impl Planner<'_> {
         };
         let z = if self.is_mill() { -self.depth(contour, kind, tool)? } else { 0.0 };
         let passes = if self.is_mill() { 1 } else { tool.passes.max(1) };
-        Ok(Stroke { path, z, feed: tool.feed, passes, roughing: false, boundary: None, reliefs: Vec::new(), cut })
+        Ok(PartCut { path, z, feed: tool.feed, passes, roughing: false, boundary: None, reliefs: Vec::new(), cut })
     }
 
     fn depth(&self, contour: &Contour, kind: CutKind, tool: &Tool) -> Result<f64> {
@@ -84,7 +84,7 @@ impl Planner<'_> {
         usable.and_then(|()| self.depths.of(asked, tool)).map_err(|error| self.locate(error, contour))
     }
 
-    fn boundary(&self, contour: &Contour, found: &mut Vec<Diagnostic>) -> Result<Vec<Stroke>> {
+    fn boundary(&self, contour: &Contour, found: &mut Vec<Diagnostic>) -> Result<Vec<PartCut>> {
         if contour.path.area() < 0.0 && drill_for(self.setup, self.flat, contour).is_some() {
             return Ok(Vec::new());
         }
@@ -95,32 +95,32 @@ impl Planner<'_> {
         if finishing.is_empty() {
             return self.too_small(contour, radius, found);
         }
-        let mut strokes = Vec::new();
+        let mut part_cuts = Vec::new();
         let allowance = self.options.finish_allowance;
         if allowance > 0.0 {
             for path in in_scrap(&contour.path, radius + allowance).map_err(failed)? {
-                let mut stroke = Stroke { roughing: true, ..self.loop_stroke(contour, path)? };
-                if let Some(thickness) = self.depths.thickness.filter(|_| stroke.cut.kind == CutKind::Outline) {
-                    stroke.z = stroke.z.max(-thickness + self.options.finish_skin.min(thickness / 2.0));
+                let mut part_cut = PartCut { roughing: true, ..self.loop_cut(contour, path)? };
+                if let Some(thickness) = self.depths.thickness.filter(|_| part_cut.cut.kind == CutKind::Outline) {
+                    part_cut.z = part_cut.z.max(-thickness + self.options.finish_skin.min(thickness / 2.0));
                 }
-                keys::ALLOWANCE.set(&mut stroke.cut, allowance);
-                strokes.push(stroke);
+                keys::ALLOWANCE.set(&mut part_cut.cut, allowance);
+                part_cuts.push(part_cut);
             }
         }
-        let finish_feed = self.options.finish_feed.filter(|_| !strokes.is_empty());
+        let finish_feed = self.options.finish_feed.filter(|_| !part_cuts.is_empty());
         for path in finishing {
             let (path, reliefs) = match self.options.dog_bones {
                 true => with_dog_bones(&path, std::slice::from_ref(&contour.path), radius),
                 false => (path, Vec::new()),
             };
-            let stroke = self.loop_stroke(contour, path)?;
-            strokes.push(Stroke { reliefs, feed: finish_feed.unwrap_or(stroke.feed), ..stroke });
+            let part_cut = self.loop_cut(contour, path)?;
+            part_cuts.push(PartCut { reliefs, feed: finish_feed.unwrap_or(part_cut.feed), ..part_cut });
         }
-        Ok(strokes)
+        Ok(part_cuts)
     }
 
     /// `path` has scrap on its right. Where an outline's offset shuts off a bay, that loop is a hole.
-    fn loop_stroke(&self, contour: &Contour, path: Polyline) -> Result<Stroke> {
+    fn loop_cut(&self, contour: &Contour, path: Polyline) -> Result<PartCut> {
         let drawn_area = contour.path.area();
         let kind = if drawn_area > 0.0 && path.area() > drawn_area / 2.0 { CutKind::Outline } else { CutKind::Hole };
         let process = self.setup.machine.process;
@@ -128,17 +128,17 @@ impl Planner<'_> {
         let drawn_length = path.length() + PI * self.tool(contour)?.1.diameter;
         let small = kind == CutKind::Hole && drawn_length < PI * self.options.small_hole.unwrap_or(usual_limit);
         let climb = self.options.direction == "climb";
-        let mut stroke = self.stroke(contour, kind, if climb { path.reversed() } else { path })?;
-        stroke.cut.scrap = if climb { Side::Left } else { Side::Right };
-        stroke.cut.reversible = !matches!(process, Process::Plasma | Process::Mill);
+        let mut part_cut = self.part_cut(contour, kind, if climb { path.reversed() } else { path })?;
+        part_cut.cut.scrap = if climb { Side::Left } else { Side::Right };
+        part_cut.cut.reversible = !matches!(process, Process::Plasma | Process::Mill);
         if small {
-            stroke.feed *= self.options.small_hole_speed;
-            keys::SMALL_HOLE.set(&mut stroke.cut, true);
+            part_cut.feed *= self.options.small_hole_speed;
+            keys::SMALL_HOLE.set(&mut part_cut.cut, true);
         }
-        Ok(stroke)
+        Ok(part_cut)
     }
 
-    fn too_small(&self, hole: &Contour, radius: f64, found: &mut Vec<Diagnostic>) -> Result<Vec<Stroke>> {
+    fn too_small(&self, hole: &Contour, radius: f64, found: &mut Vec<Diagnostic>) -> Result<Vec<PartCut>> {
         let middle = loops::middle_of(&hole.path, radius, self.setup.tolerance);
         let (severity, outcome, paths) = match self.options.too_small.as_str() {
             "error" => (Severity::Error, "it cannot be cut to size", Vec::new()),
@@ -155,9 +155,9 @@ impl Planner<'_> {
         let finding = Diagnostic::new(severity, "hole-too-small", message).hint(hint);
         found.push(self.part.locate(finding, hole.origin, middle.centre));
         let oversize = |path| {
-            let mut stroke = self.stroke(hole, CutKind::Hole, path)?;
-            keys::OVERSIZE.set(&mut stroke.cut, true);
-            Ok(stroke)
+            let mut part_cut = self.part_cut(hole, CutKind::Hole, path)?;
+            keys::OVERSIZE.set(&mut part_cut.cut, true);
+            Ok(part_cut)
         };
         paths.into_iter().map(oversize).collect()
     }

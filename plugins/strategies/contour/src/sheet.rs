@@ -1,6 +1,6 @@
-//! Places each part's strokes on the sheet, and works out what must be cut before what.
+//! Places each part's cuts on the sheet, and works out what must be cut before what.
 
-use crate::part::Stroke;
+use crate::part::PartCut;
 use kerfline_sdk::geometry::{Affine, Bounds, BoxIndex, PolylineExt, moves_along};
 use kerfline_sdk::*;
 use kerfline_strategy_support::by_phase;
@@ -10,7 +10,7 @@ const MOST_MARK_PAIRS: usize = 2000;
 /// How far inside its outline, in millimetres, the point lies that stands for a part.
 const JUST_INSIDE: f64 = 0.01;
 
-pub fn place_all(sheet: &SheetLayout, plans: &[Vec<Stroke>], setup: &Setup) -> Toolpath {
+pub fn place_all(sheet: &SheetLayout, plans: &[Vec<PartCut>], setup: &Setup) -> Toolpath {
     let samples: Vec<Point> = sheet.parts.iter().map(point_inside).collect();
     let sample = |placement: &Placement| Affine::of_pose(placement.pose).point(samples[placement.part as usize]);
     let samples: Vec<Point> = sheet.placements.iter().map(sample).collect();
@@ -28,20 +28,20 @@ pub fn place_all(sheet: &SheetLayout, plans: &[Vec<Stroke>], setup: &Setup) -> T
     let mut last_cuts: Vec<Vec<u32>> = vec![Vec::new(); sheet.placements.len()];
     for number in sequence {
         let placement = &sheet.placements[number];
-        let (strokes, first) = (&plans[placement.part as usize], cuts.len() as u32);
+        let (part_cuts, first) = (&plans[placement.part as usize], cuts.len() as u32);
         let map = Affine::of_pose(placement.pose);
-        for (stroke, mut after) in strokes.iter().zip(precedence(strokes, first)) {
-            let path = stroke.path.placed(map);
-            if stroke.cut.kind == CutKind::Hole {
+        for (part_cut, mut after) in part_cuts.iter().zip(precedence(part_cuts, first)) {
+            let path = part_cut.path.placed(map);
+            if part_cut.cut.kind == CutKind::Hole {
                 let mut nested = index.touching(path.bounds());
                 nested.retain(|&other| other != number && path.contains(samples[other]));
                 nested.sort_unstable();
                 after.extend(nested.into_iter().flat_map(|other| &last_cuts[other]));
             }
-            cuts.push(Cut { after, placements: vec![number as u32], ..cut_along(&path, stroke, map) });
+            cuts.push(Cut { after, placements: vec![number as u32], ..cut_along(&path, part_cut, map) });
         }
         let end = cuts.len() as u32;
-        let freed = strokes.last().is_some_and(|stroke| stroke.cut.kind == CutKind::Outline);
+        let freed = part_cuts.last().is_some_and(|part_cut| part_cut.cut.kind == CutKind::Outline);
         last_cuts[number] = (if freed { end - 1 } else { first }..end).collect();
     }
     if cuts.iter().any(|cut| cut.tool != cuts[0].tool) {
@@ -56,38 +56,38 @@ fn point_inside(part: &Part) -> Point {
     longest.midpoint() + longest.tangent_at(0.5).left() * JUST_INSIDE
 }
 
-/// What each of one part's strokes waits for, when the first of them is cut number `first`.
-fn precedence(strokes: &[Stroke], first: u32) -> impl Iterator<Item = Vec<u32>> {
-    let marks = strokes.iter().take_while(|stroke| stroke.cut.kind == CutKind::Mark).count();
-    let crowded = marks * (strokes.len() - marks) > MOST_MARK_PAIRS;
-    strokes.iter().enumerate().map(move |(index, stroke)| {
-        let mut before: Vec<usize> = match stroke.cut.kind {
+/// What each of one part's cuts waits for, when the first of them is cut number `first`.
+fn precedence(part_cuts: &[PartCut], first: u32) -> impl Iterator<Item = Vec<u32>> {
+    let marks = part_cuts.iter().take_while(|part_cut| part_cut.cut.kind == CutKind::Mark).count();
+    let crowded = marks * (part_cuts.len() - marks) > MOST_MARK_PAIRS;
+    part_cuts.iter().enumerate().map(move |(index, part_cut)| {
+        let mut before: Vec<usize> = match part_cut.cut.kind {
             CutKind::Mark => Vec::new(),
             CutKind::Outline => (0..index).collect(),
             _ if crowded && index > marks => vec![marks],
             _ => (0..marks).collect(),
         };
-        if stroke.cut.kind == CutKind::Hole && !stroke.roughing {
-            let same_boundary = (0..index).rev().take_while(|&other| strokes[other].boundary == stroke.boundary);
-            before.extend(same_boundary.filter(|&other| strokes[other].roughing));
+        if part_cut.cut.kind == CutKind::Hole && !part_cut.roughing {
+            let same_boundary = (0..index).rev().take_while(|&other| part_cuts[other].boundary == part_cut.boundary);
+            before.extend(same_boundary.filter(|&other| part_cuts[other].roughing));
         }
         before.into_iter().map(|other| first + other as u32).collect()
     })
 }
 
-fn cut_along(path: &Polyline, stroke: &Stroke, map: Affine) -> Cut {
-    let mut cut = Cut { start: path.vertices[0].point.with_z(stroke.z), ..stroke.cut.clone() };
-    for pass in 0..stroke.passes {
+fn cut_along(path: &Polyline, part_cut: &PartCut, map: Affine) -> Cut {
+    let mut cut = Cut { start: path.vertices[0].point.with_z(part_cut.z), ..part_cut.cut.clone() };
+    for pass in 0..part_cut.passes {
         match path.closed || pass % 2 == 0 {
-            true => cut.moves.extend(moves_along(path, stroke.z, Role::Cut, stroke.feed)),
-            false => cut.moves.extend(moves_along(&path.reversed(), stroke.z, Role::Cut, stroke.feed)),
+            true => cut.moves.extend(moves_along(path, part_cut.z, Role::Cut, part_cut.feed)),
+            false => cut.moves.extend(moves_along(&path.reversed(), part_cut.z, Role::Cut, part_cut.feed)),
         }
     }
-    if path.closed && stroke.passes > 1 {
-        keys::LAPS.set(&mut cut, stroke.passes);
+    if path.closed && part_cut.passes > 1 {
+        keys::LAPS.set(&mut cut, part_cut.passes);
     }
-    if !stroke.reliefs.is_empty() {
-        keys::RELIEFS.set(&mut cut, stroke.reliefs.iter().map(|&tip| map.point(tip)).collect());
+    if !part_cut.reliefs.is_empty() {
+        keys::RELIEFS.set(&mut cut, part_cut.reliefs.iter().map(|&tip| map.point(tip)).collect());
     }
     cut
 }

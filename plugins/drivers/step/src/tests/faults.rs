@@ -7,9 +7,9 @@ use kerfline_virtual::{Deed, Fault};
 /// The last line before the one that `Bench::cutting` stops in.
 const DONE: u32 = 11;
 
-fn survives(mishap: impl Fn(&mut Bench), codes: &[&str]) {
+fn survives(fault: impl Fn(&mut Bench), codes: &[&str]) {
     let (mut plain, mut bench) = (Bench::cutting(10.0), Bench::cutting(10.0));
-    mishap(&mut bench);
+    fault(&mut bench);
     assert_eq!([plain.finish(), bench.finish()], [Action::Finished, Action::Finished]);
     assert!(bench.deeds == plain.deeds);
     assert_eq!(bench.codes(), codes);

@@ -9,11 +9,11 @@ fn a_line_never_strays_more_than_half_a_step() {
     for _ in 0..2000 {
         let reach = 1 << random.u32(..10);
         let (by, mut at) = ([0; 3].map(|_| random.i64(-reach..=reach)), [0; 3]);
-        let strides = by.map(i64::abs).into_iter().max().unwrap();
-        for (done, stride) in (1..).zip(LineWalk::new(by)) {
+        let step_events = by.map(i64::abs).into_iter().max().unwrap();
+        for (done, step_event) in (1..).zip(LineWalk::new(by)) {
             for axis in 0..3 {
-                at[axis] += stride[axis];
-                assert!(2 * (at[axis] * strides - by[axis] * done).abs() <= strides, "{by:?}");
+                at[axis] += step_event[axis];
+                assert!(2 * (at[axis] * step_events - by[axis] * done).abs() <= step_events, "{by:?}");
             }
         }
         assert_eq!(at, by);
@@ -35,11 +35,14 @@ fn an_arc_never_strays_a_whole_step_and_goes_the_whole_way() {
         }
         let ((centre, radius), mut walk) = (arc.circle().unwrap(), ArcWalk::new(scale, start, through, end));
         let (mut at, mut nearest, mut length) = (from, f64::MAX, 0.0);
-        while let Some(stride) = walk.next() {
-            at = [at[0] + stride[0], at[1] + stride[1]];
-            assert!((scale.plan(at).distance(centre) - radius).abs() < 0.01, "{from:?} {through:?} {to:?} {scale:?}");
-            nearest = nearest.min(scale.plan(at).distance(scale.plan(through)));
-            length += walk.advance_of(stride);
+        while let Some(step_event) = walk.next() {
+            at = [at[0] + step_event[0], at[1] + step_event[1]];
+            assert!(
+                (scale.xy_millimetres(at).distance(centre) - radius).abs() < 0.01,
+                "{from:?} {through:?} {to:?} {scale:?}"
+            );
+            nearest = nearest.min(scale.xy_millimetres(at).distance(scale.xy_millimetres(through)));
+            length += walk.advance_of(step_event);
         }
         assert!(at == to && nearest < 0.015, "{from:?} {through:?} {to:?} {scale:?}");
         assert!((length - arc.length()).abs() < 0.03 + 0.06 * arc.length(), "{length} of {arc:?}");

@@ -4,31 +4,32 @@
 pub const WIDTH: usize = 12;
 
 /// Symmetric and positive definite.
-pub struct Band {
+pub struct BandedSystem {
     /// Each row from its diagonal rightwards.
     pub rows: Vec<[f64; WIDTH]>,
-    pub sides: Vec<f64>,
+    pub right_sides: Vec<f64>,
 }
 
-impl Band {
+impl BandedSystem {
     pub fn solve(mut self) -> Vec<f64> {
         let count = self.rows.len();
         for pivot in 0..count {
-            let (row, side) = (self.rows[pivot], self.sides[pivot]);
+            let (row, side) = (self.rows[pivot], self.right_sides[pivot]);
             for below in 1..WIDTH.min(count - pivot) {
                 let factor = row[below] / row[0];
                 self.rows[pivot + below]
                     .iter_mut()
                     .zip(&row[below..])
                     .for_each(|(entry, above)| *entry -= factor * above);
-                self.sides[pivot + below] -= side * factor;
+                self.right_sides[pivot + below] -= side * factor;
             }
         }
         for pivot in (0..count).rev() {
             let row = &self.rows[pivot];
-            let known: f64 = row[1..].iter().zip(&self.sides[pivot + 1..]).map(|(entry, value)| entry * value).sum();
-            self.sides[pivot] = (self.sides[pivot] - known) / row[0];
+            let known: f64 =
+                row[1..].iter().zip(&self.right_sides[pivot + 1..]).map(|(entry, value)| entry * value).sum();
+            self.right_sides[pivot] = (self.right_sides[pivot] - known) / row[0];
         }
-        self.sides
+        self.right_sides
     }
 }

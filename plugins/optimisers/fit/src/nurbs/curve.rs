@@ -3,7 +3,7 @@
 //! The curve is sampled at fixed parameters, and each sample is drawn to its nearest place on the path. It is drawn
 //! hard across the path and gently along it, so that the curve's speed is free to change where that helps its shape.
 
-use super::band::{Band, WIDTH};
+use super::band::{BandedSystem, WIDTH};
 use super::samples::{Samples, nearest_on};
 use kerfline_sdk::{Point3, Spline};
 use std::ops::Range;
@@ -11,9 +11,9 @@ use std::ops::Range;
 pub const DEGREE: usize = 3;
 const ORDER: usize = DEGREE + 1;
 /// A faint pull of each control point to where it was, which settles those that few samples hold.
-const ANCHOR: f64 = 1e-7;
+const REGULARISATION: f64 = 1e-7;
 /// The pull along the path, as a share of that across it.
-const SLIDING: f64 = 0.003;
+const TANGENTIAL_WEIGHT: f64 = 0.003;
 /// No sample's weight falls by more than this factor in one round.
 const LEAST_REWEIGHTING: f64 = 0.1;
 /// Further rounds seldom bring the largest error down by more than this factor.
@@ -31,35 +31,35 @@ pub struct Curve {
     knots: Vec<f64>,
     points: Vec<Point3>,
     /// For each sample of the curve, the place on the path that it is drawn to.
-    feet: Vec<f32>,
-    sliding: f64,
+    foot_points: Vec<f32>,
+    tangential_weight: f64,
     /// Each span's largest error, as a share of the tolerance.
     pub errors: Vec<f64>,
     /// The same before any reweighting, which tells better where knots are wanted.
-    pub strains: Vec<f64>,
+    pub unweighted_errors: Vec<f64>,
 }
 
-/// A sample's span, and the shares of that span's four control points in it.
+/// A sample's span, and that span's four basis functions there.
 struct Term {
     sample: usize,
     span: usize,
-    shares: [f64; ORDER],
+    basis: [f64; ORDER],
     weight: f64,
 }
 
 impl Curve {
-    /// Without `slides`, this is plain least squares at the path's own parameters.
-    pub fn new(samples: &Samples, breaks: &[f64], slides: bool) -> Self {
+    /// Without `reparameterise`, this is plain least squares at the path's own parameters.
+    pub fn new(samples: &Samples, breaks: &[f64], reparameterise: bool) -> Self {
         let ends = [0.0, samples.last_index()];
         let [first, last] = ends.map(|end| samples.rounded(samples.point_at(end)));
         let mut curve = Self {
             breaks: ends.to_vec(),
             knots: ends.map(|end| samples.rounded_knot(samples.parameter_at(end))).to_vec(),
             points: vec![first, first, last, last],
-            feet: (0..samples.points.len()).map(|sample| sample as f32).collect(),
-            sliding: if slides { SLIDING } else { 1.0 },
+            foot_points: (0..samples.points.len()).map(|sample| sample as f32).collect(),
+            tangential_weight: if reparameterise { TANGENTIAL_WEIGHT } else { 1.0 },
             errors: vec![0.0],
-            strains: vec![0.0],
+            unweighted_errors: vec![0.0],
         };
         curve.refit(samples, 0..1, breaks, 1);
         curve
@@ -77,7 +77,7 @@ impl Curve {
         self.knots.splice(inner.clone(), breaks.iter().map(|&place| samples.rounded_knot(samples.parameter_at(place))));
         self.points.splice(inner.clone(), breaks.iter().map(|_| Point3::default()));
         self.errors.splice(spans.clone(), std::iter::repeat_n(0.0, count));
-        self.strains.splice(spans.clone(), std::iter::repeat_n(0.0, count));
+        self.unweighted_errors.splice(spans.clone(), std::iter::repeat_n(0.0, count));
 
         let free = spans.start.max(1)..(spans.start + count + DEGREE).min(self.points.len() - 1);
         let moved = free.start.saturating_sub(DEGREE)..free.end.min(self.spans());
@@ -95,18 +95,21 @@ impl Curve {
             self.solve(samples, free.clone(), &terms);
             self.errors[moved.clone()].fill(0.0);
             for term in &mut terms {
-                let (foot, distance) =
-                    nearest_on(&samples.points, self.point(term.span, term.shares), self.feet[term.sample] as usize);
+                let (foot, distance) = nearest_on(
+                    &samples.points,
+                    self.point(term.span, term.basis),
+                    self.foot_points[term.sample] as usize,
+                );
                 let error =
                     if distance.is_nan() { f64::INFINITY } else { distance / (SAMPLE_MARGIN * samples.tolerance) };
                 self.errors[term.span] = self.errors[term.span].max(error);
                 term.weight *= error.max(LEAST_REWEIGHTING);
-                if self.sliding < 1.0 {
-                    self.feet[term.sample] = foot as f32;
+                if self.tangential_weight < 1.0 {
+                    self.foot_points[term.sample] = foot as f32;
                 }
             }
             if round == 0 {
-                self.strains[moved.clone()].copy_from_slice(&self.errors[moved.clone()]);
+                self.unweighted_errors[moved.clone()].copy_from_slice(&self.errors[moved.clone()]);
             }
             worst = self.errors[moved.clone()].iter().copied().fold(0.0, f64::max);
             if worst <= 1.0 || worst > ROUNDS_GAIN.powf(1.0 - round as f64 / rounds as f64) {
@@ -122,7 +125,7 @@ impl Curve {
             within.map(move |sample| Term {
                 sample,
                 span,
-                shares: self.shares(span, samples.parameters[sample]),
+                basis: self.basis_functions(span, samples.parameters[sample]),
                 weight: 1.0,
             })
         };
@@ -135,40 +138,40 @@ impl Curve {
     }
 
     /// The four basis functions of a span, by the Cox-de Boor recurrence.
-    fn shares(&self, span: usize, parameter: f64) -> [f64; ORDER] {
+    fn basis_functions(&self, span: usize, parameter: f64) -> [f64; ORDER] {
         let left = [0, -1, -2].map(|ahead| parameter - self.knot(span, ahead));
         let right = [1, 2, 3].map(|ahead| self.knot(span, ahead) - parameter);
-        let mut shares = [1.0, 0.0, 0.0, 0.0];
+        let mut basis = [1.0, 0.0, 0.0, 0.0];
         for degree in 1..=DEGREE {
             let mut carried = 0.0;
             for index in 0..degree {
-                let part = shares[index] / (right[index] + left[degree - index - 1]);
-                shares[index] = carried + right[index] * part;
+                let part = basis[index] / (right[index] + left[degree - index - 1]);
+                basis[index] = carried + right[index] * part;
                 carried = left[degree - index - 1] * part;
             }
-            shares[degree] = carried;
+            basis[degree] = carried;
         }
-        shares
+        basis
     }
 
-    fn point(&self, span: usize, shares: [f64; ORDER]) -> Point3 {
+    fn point(&self, span: usize, basis: [f64; ORDER]) -> Point3 {
         self.points[span..span + ORDER]
             .iter()
-            .zip(shares)
+            .zip(basis)
             .fold(Point3::default(), |sum, (&point, share)| sum + point * share)
     }
 
     /// Moves the free points to where the samples' weighted pulls balance.
     fn solve(&mut self, samples: &Samples, free: Range<usize>, terms: &[Term]) {
         let mut row = [0.0; WIDTH];
-        row[0] = ANCHOR;
-        let mut band = Band { rows: vec![row; 3 * free.len()], sides: vec![0.0; 3 * free.len()] };
+        row[0] = REGULARISATION;
+        let mut band = BandedSystem { rows: vec![row; 3 * free.len()], right_sides: vec![0.0; 3 * free.len()] };
         for terms in terms.chunk_by(|a, b| a.span == b.span) {
-            let (span, (blocks, sides)) = (terms[0].span, self.pulls(samples, terms));
+            let (span, (blocks, right_sides)) = (terms[0].span, self.normal_equations(samples, terms));
             let unknown = 3 * free.start.saturating_sub(span)..3 * ORDER.min(free.end - span);
             for first in unknown.clone() {
                 let row = 3 * span + first - 3 * free.start;
-                band.sides[row] += sides[first / 3][first % 3];
+                band.right_sides[row] += right_sides[first / 3][first % 3];
                 for second in first..unknown.end {
                     band.rows[row][second - first] += blocks[first / 3][second / 3][SYMMETRIC[first % 3][second % 3]];
                 }
@@ -180,13 +183,13 @@ impl Curve {
     }
 
     /// One span's share of the normal equations: a block for each two control points, and a side for each one.
-    fn pulls(&self, samples: &Samples, terms: &[Term]) -> ([[[f64; 6]; ORDER]; ORDER], [[f64; 3]; ORDER]) {
-        let (mut blocks, mut sides) = ([[[0.0; 6]; ORDER]; ORDER], [[0.0; 3]; ORDER]);
+    fn normal_equations(&self, samples: &Samples, terms: &[Term]) -> ([[[f64; 6]; ORDER]; ORDER], [[f64; 3]; ORDER]) {
+        let (mut blocks, mut right_sides) = ([[[0.0; 6]; ORDER]; ORDER], [[0.0; 3]; ORDER]);
         for term in terms {
-            let foot = f64::from(self.feet[term.sample]);
-            let miss = samples.point_at(foot) - self.point(term.span, term.shares);
+            let foot = f64::from(self.foot_points[term.sample]);
+            let residual = samples.point_at(foot) - self.point(term.span, term.basis);
             let along = samples.tangents[foot as usize];
-            let (Point3 { x, y, z }, slack) = (along, self.sliding - 1.0);
+            let (Point3 { x, y, z }, slack) = (along, self.tangential_weight - 1.0);
             let stiffness = [
                 1.0 + slack * x * x,
                 slack * x * y,
@@ -195,48 +198,52 @@ impl Curve {
                 slack * y * z,
                 1.0 + slack * z * z,
             ];
-            let pull = miss + along * (slack * miss.dot(along));
+            let pull = residual + along * (slack * residual.dot(along));
             for first in 0..ORDER {
-                let share = term.shares[first] * term.weight;
-                sides[first].iter_mut().zip([pull.x, pull.y, pull.z]).for_each(|(side, pull)| *side += share * pull);
-                for (block, other) in blocks[first].iter_mut().zip(term.shares).skip(first) {
+                let share = term.basis[first] * term.weight;
+                right_sides[first]
+                    .iter_mut()
+                    .zip([pull.x, pull.y, pull.z])
+                    .for_each(|(side, pull)| *side += share * pull);
+                for (block, other) in blocks[first].iter_mut().zip(term.basis).skip(first) {
                     let both = share * other;
                     block.iter_mut().zip(stiffness).for_each(|(entry, stiffness)| *entry += both * stiffness);
                 }
             }
         }
-        (blocks, sides)
+        (blocks, right_sides)
     }
 
     /// The spans, in order, that stray from the path or leave some of it out, looking between the samples too.
-    pub fn strays(&self, samples: &Samples) -> Vec<usize> {
+    pub fn failing_spans(&self, samples: &Samples) -> Vec<usize> {
         let span_at = |check: usize| {
             self.breaks[1..self.spans()].partition_point(|&inner| inner <= check as f64 / CHECKS_PER_SAMPLE as f64)
         };
         let on_curve = |check: usize| {
             let parameter = samples.parameter_at(check as f64 / CHECKS_PER_SAMPLE as f64);
-            self.point(span_at(check), self.shares(span_at(check), parameter))
+            self.point(span_at(check), self.basis_functions(span_at(check), parameter))
         };
         let curve: Vec<Point3> = (0..=(samples.points.len() - 1) * CHECKS_PER_SAMPLE).map(on_curve).collect();
-        let (mut strays, mut foot) = (Vec::new(), 0.0);
-        let is_astray = |distance: f64| distance.is_nan() || distance > samples.tolerance;
+        let (mut failing_spans, mut foot) = (Vec::new(), 0.0);
+        let is_too_far = |distance: f64| distance.is_nan() || distance > samples.tolerance;
         for (check, &point) in curve.iter().enumerate() {
-            let (_, distance) = nearest_on(&samples.points, point, self.feet[check / CHECKS_PER_SAMPLE] as usize);
-            strays.extend(is_astray(distance).then(|| span_at(check)));
+            let (_, distance) =
+                nearest_on(&samples.points, point, self.foot_points[check / CHECKS_PER_SAMPLE] as usize);
+            failing_spans.extend(is_too_far(distance).then(|| span_at(check)));
         }
         for (sample, &point) in samples.points.iter().enumerate() {
             // The search starts afresh from the sample's own foot, should it have caught on a kink.
             let starts =
-                [foot as usize, self.feet.partition_point(|&foot| (foot as usize) < sample) * CHECKS_PER_SAMPLE];
+                [foot as usize, self.foot_points.partition_point(|&foot| (foot as usize) < sample) * CHECKS_PER_SAMPLE];
             let mut found = starts.into_iter().map(|start| nearest_on(&curve, point, start));
-            match found.find(|&(_, distance)| !is_astray(distance)) {
+            match found.find(|&(_, distance)| !is_too_far(distance)) {
                 Some((place, _)) => foot = place,
-                None => strays.push(span_at(starts[1])),
+                None => failing_spans.push(span_at(starts[1])),
             }
         }
-        strays.sort_unstable();
-        strays.dedup();
-        strays
+        failing_spans.sort_unstable();
+        failing_spans.dedup();
+        failing_spans
     }
 
     /// Its ends are the path's own, so that it joins its neighbours exactly.

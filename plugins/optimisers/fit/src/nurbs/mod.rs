@@ -166,7 +166,7 @@ impl Fitter {
         let spline = match self.method.as_str() {
             _ if lines.len() <= curve::DEGREE => Err(Vec::new()),
             "optimised" => knots::optimised(&samples(), lines.len()),
-            "least_squares" => knots::averaged(&samples(), lines.len()),
+            "least_squares" => knots::least_squares(&samples(), lines.len()),
             _ => Err(Vec::new()),
         };
         let curves = match spline {

@@ -49,23 +49,23 @@ fn furthest(path: &[Point3], from: &[Point3]) -> f64 {
     path.windows(2).flat_map(|pair| [pair[1], (pair[0] + pair[1]) / 2.0]).map(distance).fold(0.0, f64::max)
 }
 
-fn wandering(chance: &mut fastrand::Rng, noise: f64) -> Cut {
-    let (mut at, mut heading, phase) = (Point::default(), 0.0, chance.f64() * 6.0);
+fn wandering(random: &mut fastrand::Rng, noise: f64) -> Cut {
+    let (mut at, mut heading, phase) = (Point::default(), 0.0, random.f64() * 6.0);
     let step = |index: u32| {
         let along = f64::from(index) * 0.3;
         heading +=
-            0.05 * (along / 17.0 + phase).sin().powi(5) + if chance.u32(..300) == 0 { chance.f64() } else { 0.0 };
+            0.05 * (along / 17.0 + phase).sin().powi(5) + if random.u32(..300) == 0 { random.f64() } else { 0.0 };
         at = at + Point::from_angle(heading) * 0.3;
-        at.with_z(3.0 * (along / 11.0).sin() + noise * chance.f64())
+        at.with_z(3.0 * (along / 11.0).sin() + noise * random.f64())
     };
     through((0..600).map(step).collect::<Vec<_>>())
 }
 
 #[test]
 fn a_fit_keeps_its_tolerance_both_ways_after_rounding_and_never_adds_blocks() {
-    let mut chance = fastrand::Rng::with_seed(3);
+    let mut random = fastrand::Rng::with_seed(3);
     for noise in [0.0, 0.0, 0.002, 0.008, 0.02, 0.2] {
-        let cut = wandering(&mut chance, noise);
+        let cut = wandering(&mut random, noise);
         for method in ["optimised", "least_squares", "lines"] {
             let fitted = fit(&cut, method);
             let (old, new) = (traced(&cut, 1e-9), traced(&fitted.cuts[0], 0.001));

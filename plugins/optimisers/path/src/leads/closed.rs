@@ -1,32 +1,34 @@
 //! Leads into and out of one lap of a closed loop.
 
-use super::fit::{Fitter, joint_at, stations};
+use super::fit::{LeadFitter, joint_at, start_candidates};
 use super::{LeadOptions, corners};
-use crate::edit::{CutEdit, LEAST_MOVE, Station};
+use crate::edit::{CutEdit, LEAST_MOVE, PathPosition};
 use kerfline_sdk::geometry::{CutExt, Segment};
 use kerfline_sdk::*;
 
 /// Returns whether a lead-in fitted.
-pub fn lead(cut: &mut Cut, fitter: &mut Fitter, length: f64, options: &LeadOptions) -> bool {
+pub fn lead(cut: &mut Cut, fitter: &mut LeadFitter, length: f64, options: &LeadOptions) -> bool {
     let out_length = options.out_length.unwrap_or(if fitter.process == Process::Laser { 0.0 } else { length / 2.0 });
     let may_go_further = cut.kind == CutKind::Outline && (out_length > 0.0 || options.edge_start > 0.0);
-    let scrap_holds = may_go_further && fitter.scrap.stands_alone(cut, fitter.radius);
+    let scrap_holds = may_go_further && fitter.scrap.has_scrap_all_round(cut, fitter.radius);
     let from_edge = (scrap_holds && cut.may_restart()).then(|| edge_start(cut, fitter, options.edge_start)).flatten();
     let found = from_edge.or_else(|| match cut.may_restart() {
         true => fitter.lead_into_loop(cut, length),
-        false => fitter.lead_at(joint_at(cut, Station::default()), length).map(|lead| (Station::default(), lead)),
+        false => {
+            fitter.lead_at(joint_at(cut, PathPosition::default()), length).map(|lead| (PathPosition::default(), lead))
+        }
     });
     // Round an outline, a lead much shorter than the kerf protects nothing.
     let least = if cut.kind == CutKind::Outline { length.min(fitter.radius) / 2.0 } else { 0.0 };
-    let lead_in = found.filter(|(_, lead)| from_edge.is_some() || lead.length() >= least).map(|(station, lead)| {
-        cut.restart(station);
+    let lead_in = found.filter(|(_, lead)| from_edge.is_some() || lead.length() >= least).map(|(position, lead)| {
+        cut.restart(position);
         Segment { end: cut.start.xy(), ..lead }
     });
     if from_edge.is_some() {
         cut.pierce_delay *= options.edge_delay;
     }
     // A hole's slug has dropped by the time its loop closes, so only outlines are led out of.
-    let exit = joint_at(cut, Station::default()).backwards();
+    let exit = joint_at(cut, PathPosition::default()).backwards();
     let retraces = |out: &Segment| lead_in.is_some_and(|lead| lead.distance_to(out.midpoint()) < LEAST_MOVE);
     let lead_out = scrap_holds.then(|| fitter.lead_at(exit, out_length)).flatten().filter(|out| !retraces(out));
 
@@ -37,7 +39,7 @@ pub fn lead(cut: &mut Cut, fitter: &mut Fitter, length: f64, options: &LeadOptio
     };
     // Nothing else comes near the lead of a hole that has no room for a part, a tab or a loop.
     if cut.kind != CutKind::Hole || !cut.after.is_empty() || options.corner_loop > 0.0 {
-        lead_in.into_iter().chain(lead_out).for_each(|lead| fitter.spent.add(lead));
+        lead_in.into_iter().chain(lead_out).for_each(|lead| fitter.used_kerfs.add(lead));
     }
     if options.corner_loop > 0.0 && !is_small_hole {
         corners::add_loops(cut, fitter, options.corner_loop);
@@ -55,19 +57,19 @@ pub fn lead(cut: &mut Cut, fitter: &mut Fitter, length: f64, options: &LeadOptio
 }
 
 /// The shortest straight lead from the sheet's edge, up to `reach` long.
-fn edge_start(cut: &Cut, fitter: &Fitter, reach: f64) -> Option<(Station, Segment)> {
+fn edge_start(cut: &Cut, fitter: &LeadFitter, reach: f64) -> Option<(PathPosition, Segment)> {
     let edges = fitter.scrap.edges();
     if reach == 0.0 || !edges.boxes().any(cut.bounds().grown(reach), |_| true) {
         return None;
     }
-    let leads = stations(cut).into_iter().filter_map(|(station, joint)| {
+    let leads = start_candidates(cut).into_iter().filter_map(|(position, joint)| {
         let near = edges.nearest(joint.point).filter(|near| near.distance <= reach)?;
-        Some((station, Segment::line(near.point, joint.point)))
+        Some((position, Segment::line(near.point, joint.point)))
     });
-    let clear = |(_, lead): &(Station, Segment)| {
+    let clear = |(_, lead): &(PathPosition, Segment)| {
         fitter.scrap.clears_parts(&fitter.tested(lead), fitter.radius)
             && !fitter.scrap.nears_other_kerfs(lead, fitter.radius, &cut.placements)
-            && !fitter.spent.nears(lead, 2.0 * fitter.radius)
+            && !fitter.used_kerfs.nears(lead, 2.0 * fitter.radius)
     };
     // Along a straight edge all are as short, and the one nearest to the planned start comes first.
     leads.filter(clear).min_by_key(|(_, lead)| (lead.length() / LEAST_MOVE).round() as i64)

@@ -1,6 +1,6 @@
 //! Loops out through scrap at sharp outside corners, so that the tool passes both edges at full speed.
 
-use super::fit::{Fitter, sizes};
+use super::fit::{LeadFitter, sizes};
 use crate::edit::CutEdit;
 use kerfline_sdk::geometry::{CutExt, Segment, SegmentIndex};
 use kerfline_sdk::*;
@@ -14,7 +14,7 @@ const LOOP_SIZES: usize = 3;
 const SAME_RADIUS: f64 = 0.005;
 
 /// The corner at which the loop starts is left to its leads.
-pub fn add_loops(cut: &mut Cut, fitter: &mut Fitter, size: f64) {
+pub fn add_loops(cut: &mut Cut, fitter: &mut LeadFitter, size: f64) {
     let side = if cut.scrap == Side::Right { -1.0 } else { 1.0 };
     let (mut moves, mut index) = (Vec::with_capacity(cut.moves.len()), 0);
     let own = SegmentIndex::new(cut.segments().map(|(path, _)| path));
@@ -49,7 +49,7 @@ pub fn add_loops(cut: &mut Cut, fitter: &mut Fitter, size: f64) {
         if let Some(paths) = sizes(size).take(LOOP_SIZES).map(|size| loop_between(before, after, turn, size)).find(fits)
         {
             moves.extend(paths.map(|path| path.to_move(step.to.z, Role::Link, step.feed)));
-            paths.into_iter().for_each(|path| fitter.spent.add(path));
+            paths.into_iter().for_each(|path| fitter.used_kerfs.add(path));
             index = next;
         }
     }

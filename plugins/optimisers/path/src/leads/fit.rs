@@ -1,9 +1,9 @@
 //! Finds the place, shape and size at which a lead fits the scrap.
 
 use super::shapes::{Joint, Style};
-use crate::edit::{CutEdit, Station};
+use crate::edit::{CutEdit, PathPosition};
 use crate::scrap::Scrap;
-use crate::spent::Spent;
+use crate::used_kerfs::UsedKerfs;
 use kerfline_sdk::geometry::{CutExt, PolylineExt, Segment};
 use kerfline_sdk::*;
 
@@ -16,7 +16,7 @@ const LEAST_LEAD: f64 = 0.03;
 /// However fine the kerf, a pierce stands this many millimetres back from parts where it can.
 const LEAST_STAND_OFF: f64 = 0.15;
 /// How many places round a loop are tried: evenly spread ones, and as many corners and middles of moves.
-const MOST_STATIONS: usize = 48;
+const MOST_START_CANDIDATES: usize = 48;
 /// A loop this close to a circle, in millimetres, is round.
 const ROUND: f64 = 0.01;
 /// With no kerf a lead touches its part, so this share at the joint is left out of the test.
@@ -25,18 +25,18 @@ const JOINT_SHARE: f64 = 0.05;
 const NO_KERF: f64 = 0.005;
 
 /// Fits leads for one tool.
-pub struct Fitter<'a> {
+pub struct LeadFitter<'a> {
     pub scrap: &'a Scrap,
-    pub spent: Spent,
+    pub used_kerfs: UsedKerfs,
     pub style: Style,
     pub radius: f64,
     pub process: Process,
 }
 
-impl Fitter<'_> {
+impl LeadFitter<'_> {
     /// The longest lead-in that fits a loop, up to `length`, as near to its present start as can be.
-    pub fn lead_into_loop(&self, cut: &Cut, length: f64) -> Option<(Station, Segment)> {
-        let here = Station::default();
+    pub fn lead_into_loop(&self, cut: &Cut, length: f64) -> Option<(PathPosition, Segment)> {
+        let here = PathPosition::default();
         let starts_on_edge = [cut.moves[0], cut.moves[cut.moves.len() - 1]].iter().all(|step| step.role == Role::Cut);
         let joint = joint_at(cut, here);
         let mut longest = length;
@@ -54,8 +54,10 @@ impl Fitter<'_> {
         let mut find = |size: f64, will_do: &dyn Fn(&Segment) -> bool| {
             let at_start = self.of_size(joint, size).filter(|lead| starts_on_edge && will_do(lead));
             at_start.map(|lead| (here, lead)).or_else(|| {
-                let others: &Vec<_> = others.get_or_insert_with(|| stations(cut));
-                others.iter().find_map(|&(station, joint)| Some((station, self.of_size(joint, size).filter(will_do)?)))
+                let others: &Vec<_> = others.get_or_insert_with(|| start_candidates(cut));
+                others
+                    .iter()
+                    .find_map(|&(position, joint)| Some((position, self.of_size(joint, size).filter(will_do)?)))
             })
         };
         // Two leads that reach across one channel into a neighbour's kerf could free that neighbour early.
@@ -106,7 +108,7 @@ impl Fitter<'_> {
     pub fn fits(&self, lead: &Segment, stand_off: f64) -> bool {
         self.scrap.surrounds(lead.start, self.radius + stand_off)
             && self.scrap.admits(&self.tested(lead), self.radius)
-            && !self.spent.nears(lead, 2.0 * self.radius)
+            && !self.used_kerfs.nears(lead, 2.0 * self.radius)
     }
 }
 
@@ -114,8 +116,8 @@ pub fn sizes(longest: f64) -> impl Iterator<Item = f64> {
     std::iter::successors(Some(longest), |size| Some(size * SHRINK)).take_while(|&size| size >= LEAST_LEAD)
 }
 
-/// The joint at a station of a closed loop.
-pub fn joint_at(cut: &Cut, Station { index, share }: Station) -> Joint {
+/// The joint at a position of a closed loop.
+pub fn joint_at(cut: &Cut, PathPosition { index, share }: PathPosition) -> Joint {
     let segment = cut.segment(index);
     let ahead = segment.tangent_at(share);
     let before = index.checked_sub(1).unwrap_or(cut.moves.len() - 1);
@@ -124,10 +126,10 @@ pub fn joint_at(cut: &Cut, Station { index, share }: Station) -> Joint {
 }
 
 /// Places where a loop could start instead, nearest to its present start first.
-pub fn stations(cut: &Cut) -> Vec<(Station, Joint)> {
+pub fn start_candidates(cut: &Cut) -> Vec<(PathPosition, Joint)> {
     let lengths: Vec<f64> = cut.segments().map(|(segment, _)| segment.length()).collect();
-    let pitch = lengths.iter().sum::<f64>() / MOST_STATIONS as f64;
-    let every = lengths.len().div_ceil(MOST_STATIONS);
+    let pitch = lengths.iter().sum::<f64>() / MOST_START_CANDIDATES as f64;
+    let every = lengths.len().div_ceil(MOST_START_CANDIDATES);
     let (mut found, mut passed_over) = (Vec::new(), 0.0);
     for (index, &length) in lengths.iter().enumerate() {
         // By length too, since fine detail in a narrow bay may have nearly all of the moves.
@@ -138,10 +140,10 @@ pub fn stations(cut: &Cut) -> Vec<(Station, Joint)> {
             let pieces = 2 * (length / pitch / 2.0).ceil() as usize;
             let after_tab = cut.moves[index.checked_sub(1).unwrap_or(lengths.len() - 1)].role != Role::Cut;
             let shares = (usize::from(after_tab)..pieces).map(|piece| piece as f64 / pieces as f64);
-            found.extend(shares.map(|share| Station { index, share }).map(|at| (at, joint_at(cut, at))));
+            found.extend(shares.map(|share| PathPosition { index, share }).map(|at| (at, joint_at(cut, at))));
         }
     }
-    let away = |(_, joint): &(Station, Joint)| joint.point.distance(cut.start.xy());
+    let away = |(_, joint): &(PathPosition, Joint)| joint.point.distance(cut.start.xy());
     found.sort_by(|a, b| away(a).total_cmp(&away(b)));
     found
 }

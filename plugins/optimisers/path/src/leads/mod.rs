@@ -8,10 +8,10 @@ mod shapes;
 #[cfg(test)]
 mod tests;
 
-use crate::edit::{CutEdit, Station, tool_radius};
+use crate::edit::{CutEdit, PathPosition, tool_radius};
 use crate::scrap::Scrap;
-use crate::spent::Spent;
-use fit::{Fitter, joint_at};
+use crate::used_kerfs::UsedKerfs;
+use fit::{LeadFitter, joint_at};
 use kerfline_sdk::geometry::CutExt;
 use kerfline_sdk::keys::LeadSettings;
 use kerfline_sdk::*;
@@ -59,8 +59,13 @@ impl PathOptimiser for Leads {
         let style = STYLES.iter().position(|(name, _)| *name == options.style).unwrap_or(0);
         keys::LEADS.set(&mut path, LeadSettings { style: style as u32, length: options.length });
 
-        let mut fitter =
-            Fitter { scrap: &scrap, spent: Spent::default(), style: STYLES[style].1, radius: 0.0, process };
+        let mut fitter = LeadFitter {
+            scrap: &scrap,
+            used_kerfs: UsedKerfs::default(),
+            style: STYLES[style].1,
+            radius: 0.0,
+            process,
+        };
         let kerfs = open::Kerfs::new(&path.cuts);
         let mut cramped = Vec::new();
         for (index, cut) in path.cuts.iter_mut().enumerate().filter(|(_, cut)| takes_leads(cut)) {
@@ -114,7 +119,7 @@ fn report_cramped(sheet: &SheetLayout, cuts: &[Cut], cramped: &[usize], required
     report(&others, false, "this cut", "use a narrower kerf, or dress the edge afterwards");
 }
 
-/// A torch pierces again after each tab, so it needs a lead there too. Whichever of `leads` and `tabs` runs last adds it.
+/// A torch pierces again after each tab, so it needs a lead there too. The later of `leads` and `tabs` adds it.
 pub fn lead_in_after_tabs(path: &mut Toolpath, scrap: &Scrap, setup: &Setup) {
     let Some(settings) = keys::LEADS.get(path) else { return };
     let process = setup.machine.process;
@@ -122,10 +127,10 @@ pub fn lead_in_after_tabs(path: &mut Toolpath, scrap: &Scrap, setup: &Setup) {
         return;
     }
     let style = STYLES[settings.style as usize].1;
-    let mut fitter = Fitter { scrap, spent: Spent::default(), style, radius: 0.0, process };
+    let mut fitter = LeadFitter { scrap, used_kerfs: UsedKerfs::default(), style, radius: 0.0, process };
     let in_scrap = |step: &Move| matches!(step.role, Role::LeadIn | Role::LeadOut | Role::Link);
     let made = path.cuts.iter().flat_map(Cut::segments).filter(|(_, step)| in_scrap(step));
-    made.for_each(|(lead, _)| fitter.spent.add(lead));
+    made.for_each(|(lead, _)| fitter.used_kerfs.add(lead));
     let borders_scrap = |cut: &Cut| cut.scrap != Side::Neither || cut.kind == CutKind::Shared;
     for cut in path.cuts.iter_mut().filter(|cut| borders_scrap(cut) && cut.has(Role::Tab)) {
         let length = settings.length.unwrap_or(setup.tools[cut.tool as usize].lead);
@@ -134,7 +139,7 @@ pub fn lead_in_after_tabs(path: &mut Toolpath, scrap: &Scrap, setup: &Setup) {
             for index in (1..cut.moves.len()).rev() {
                 let (tab, next) = (cut.moves[index - 1], cut.moves[index]);
                 let lead = || {
-                    let joint = joint_at(cut, Station { index, share: 0.0 });
+                    let joint = joint_at(cut, PathPosition { index, share: 0.0 });
                     // A shared cut may have its scrap on either side.
                     let other = (cut.scrap == Side::Neither).then_some(Joint { side: -joint.side, ..joint });
                     [joint].into_iter().chain(other).find_map(|joint| fitter.lead_past_tab(joint, length))
@@ -146,7 +151,7 @@ pub fn lead_in_after_tabs(path: &mut Toolpath, scrap: &Scrap, setup: &Setup) {
                     let to_pierce =
                         Move { to: lead.start.with_z(tab.to.z), shape: MoveShape::Line, role: Role::Rapid, ..next };
                     cut.moves.splice(index..index, [to_pierce, lead.to_move(tab.to.z, Role::LeadIn, next.feed)]);
-                    fitter.spent.add(lead);
+                    fitter.used_kerfs.add(lead);
                 }
             }
         });

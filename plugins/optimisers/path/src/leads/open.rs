@@ -1,14 +1,14 @@
 //! Leads into cuts that parts share, which start where their strategy says.
 
 use super::LeadOptions;
-use super::fit::{Fitter, sizes};
+use super::fit::{LeadFitter, sizes};
 use crate::edit::{CutEdit, LEAST_MOVE};
 use kerfline_sdk::geometry::{Bounds, CutExt, Segment, SegmentIndex};
 use kerfline_sdk::*;
 
 /// The directions from which a lead may come, in degrees from straight behind.
 const APPROACHES: [f64; 7] = [0.0, 45.0, -45.0, 90.0, -90.0, 135.0, -135.0];
-/// The cleft between two rounded corners opens slowly, so a lead straight down it may be this many times as long.
+/// The notch between two rounded corners opens slowly, so a lead straight down it may be this many times as long.
 const LONGER: [f64; 5] = [1.0, 1.5, 2.0, 3.0, 4.0];
 
 /// The paths that free parts, with the number of the cut that each belongs to.
@@ -42,7 +42,7 @@ pub fn lead(
     cut: &mut Cut,
     index: usize,
     kerfs: &Kerfs,
-    fitter: &mut Fitter,
+    fitter: &mut LeadFitter,
     length: f64,
     options: &LeadOptions,
 ) -> bool {
@@ -63,7 +63,7 @@ fn lead_at_start(
     cut: &mut Cut,
     index: usize,
     kerfs: &Kerfs,
-    fitter: &mut Fitter,
+    fitter: &mut LeadFitter,
     length: f64,
     options: &LeadOptions,
 ) -> bool {
@@ -81,14 +81,14 @@ fn lead_at_start(
             fitter.fits(&lead, fitter.stand_off(size)).then_some(lead)
         };
         let of_size = |size: f64| {
-            let down_a_cleft =
+            let down_a_notch =
                 || LONGER.into_iter().find_map(|times| from(0.0, size, times).or(from(180.0, size, times)));
-            APPROACHES.into_iter().find_map(|turn| from(turn, size, 1.0)).or_else(down_a_cleft)
+            APPROACHES.into_iter().find_map(|turn| from(turn, size, 1.0)).or_else(down_a_notch)
         };
         let Some(lead) = sizes(length).find_map(of_size) else { return false };
         cut.moves.insert(0, lead.to_move(cut.start.z, Role::LeadIn, cut.moves[0].feed));
         cut.start = lead.start.with_z(cut.start.z);
-        fitter.spent.add(lead);
+        fitter.used_kerfs.add(lead);
     }
     (cut.free_start, cut.reversible) = (false, false);
     true

@@ -1,10 +1,10 @@
 //! Chain cutting: runs from one outline to the next through scrap with the tool on, to save pierces.
 
 use super::LinkOptions;
-use super::detour::{Field, Obstacle, Trip};
+use super::detour::{Obstacle, ObstacleMap, RouteQuery};
 use crate::edit::{CutEdit, tool_radius};
 use crate::scrap::Scrap;
-use crate::spent::Spent;
+use crate::used_kerfs::UsedKerfs;
 use kerfline_sdk::geometry::{Affine, CutExt, PolylineExt, Segment};
 use kerfline_sdk::*;
 
@@ -19,8 +19,8 @@ pub fn chained(sheet: &SheetLayout, cuts: Vec<Cut>, scrap: &Scrap, options: &Lin
     // The chain so far, which is held back until it ends, and the cuts in it.
     let mut open: Option<(Cut, Vec<usize>)> = None;
     for (index, (cut, link)) in cuts.into_iter().zip(&links).enumerate() {
-        let (cut, mut members) = match open.take_if(|_| link.way.is_some()) {
-            Some((chain, members)) => (joined(chain, link.way.as_deref().unwrap_or(&[]), cut), members),
+        let (cut, mut members) = match open.take_if(|_| link.waypoints.is_some()) {
+            Some((chain, members)) => (joined(chain, link.waypoints.as_deref().unwrap_or(&[]), cut), members),
             None => (cut, Vec::new()),
         };
         members.push(index);
@@ -40,16 +40,16 @@ pub fn chained(sheet: &SheetLayout, cuts: Vec<Cut>, scrap: &Scrap, options: &Lin
 #[derive(Clone, Default)]
 struct Link {
     /// The points to pass on the way from the last outline.
-    way: Option<Vec<Point>>,
+    waypoints: Option<Vec<Point>>,
     /// The next outline is linked to this one.
     continues: bool,
 }
 
 /// Links cross no kerf, lead or other link, so they never shut off a piece of the sheet.
 fn find_links(sheet: &SheetLayout, cuts: &[Cut], scrap: &Scrap, options: &LinkOptions, setup: &Setup) -> Vec<Link> {
-    let field = obstacles(sheet, cuts, setup.kerf());
+    let obstacle_map = obstacles(sheet, cuts, setup.kerf());
     let mut links = vec![Link::default(); cuts.len()];
-    let mut made = Spent::default();
+    let mut made = UsedKerfs::default();
     let mut chain: Vec<usize> = Vec::new();
     for (index, cut) in cuts.iter().enumerate() {
         let waits_for_chain = cut.after.iter().any(|&other| chain.contains(&(other as usize)));
@@ -62,28 +62,34 @@ fn find_links(sheet: &SheetLayout, cuts: &[Cut], scrap: &Scrap, options: &LinkOp
         let may_chain = cut.kind == CutKind::Outline
             && !cut.has(Role::Tab)
             && !cut.has(Role::Overburn)
-            && scrap.stands_alone(cut, radius);
+            && scrap.has_scrap_all_round(cut, radius);
         let alike =
             |last: &usize| (cuts[*last].tool, cuts[*last].power, cuts[*last].scrap) == (cut.tool, cut.power, cut.scrap);
         let last = last.filter(alike).filter(|_| may_chain && chain.len() < options.chain_parts as usize);
-        let way = last.and_then(|last| {
+        let waypoints = last.and_then(|last| {
             let (from, to) = (cuts[last].end().xy(), cut.start.xy());
             let allows =
                 |leg: &Segment| scrap.admits(leg, radius) && !made.nears(leg, (2.0 * radius).max(LEAST_CLEARANCE));
-            let way = field.way(&Trip { from, to, longest: options.chain, stands: &|_| true, allows: &allows })?;
-            legs(from, &way, to).for_each(|leg| made.add(leg));
+            let waypoints = obstacle_map.find_route(&RouteQuery {
+                from,
+                to,
+                longest: options.chain,
+                is_present: &|_| true,
+                allows: &allows,
+            })?;
+            legs(from, &waypoints, to).for_each(|leg| made.add(leg));
             links[last].continues = true;
-            Some(way)
+            Some(waypoints)
         });
-        chain.retain(|_| way.is_some());
+        chain.retain(|_| waypoints.is_some());
         chain.extend(may_chain.then_some(index));
-        links[index].way = way;
+        links[index].waypoints = waypoints;
     }
     links
 }
 
 /// Every part with its kerf, and every lead and loop.
-fn obstacles(sheet: &SheetLayout, cuts: &[Cut], kerf: f64) -> Field {
+fn obstacles(sheet: &SheetLayout, cuts: &[Cut], kerf: f64) -> ObstacleMap {
     let mut obstacles = Vec::new();
     for placement in &sheet.placements {
         let Some(flat) = sheet.parts[placement.part as usize].flat() else { continue };
@@ -94,16 +100,16 @@ fn obstacles(sheet: &SheetLayout, cuts: &[Cut], kerf: f64) -> Field {
     for (lead, _) in cuts.iter().flat_map(Cut::segments).filter(in_scrap).filter(|(lead, _)| lead.length() > 0.0) {
         obstacles.push(Obstacle::new(vec![Polyline::from_segments([lead], false)], kerf.max(LEAST_CLEARANCE)));
     }
-    Field::new(obstacles)
+    ObstacleMap::new(obstacles)
 }
 
-fn legs(from: Point, way: &[Point], to: Point) -> impl Iterator<Item = Segment> {
-    let starts = [from].into_iter().chain(way.iter().copied());
-    starts.zip(way.iter().copied().chain([to])).map(|(start, end)| Segment::line(start, end))
+fn legs(from: Point, waypoints: &[Point], to: Point) -> impl Iterator<Item = Segment> {
+    let starts = [from].into_iter().chain(waypoints.iter().copied());
+    starts.zip(waypoints.iter().copied().chain([to])).map(|(start, end)| Segment::line(start, end))
 }
 
-fn joined(mut chain: Cut, way: &[Point], next: Cut) -> Cut {
-    let link = legs(chain.end().xy(), way, next.start.xy());
+fn joined(mut chain: Cut, waypoints: &[Point], next: Cut) -> Cut {
+    let link = legs(chain.end().xy(), waypoints, next.start.xy());
     chain.moves.extend(link.map(|leg| leg.to_move(next.start.z, Role::Link, next.moves[0].feed)));
     chain.moves.extend(next.moves);
     chain.placements.extend(next.placements);

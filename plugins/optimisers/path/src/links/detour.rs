@@ -64,37 +64,37 @@ impl Obstacle {
     }
 }
 
-pub struct Field {
+pub struct ObstacleMap {
     obstacles: Vec<Obstacle>,
     boxes: BoxIndex,
 }
 
 /// One way to be found.
-pub struct Trip<'a> {
+pub struct RouteQuery<'a> {
     pub from: Point,
     pub to: Point,
     pub longest: f64,
     /// Whether the obstacle of this number is there at the time.
-    pub stands: &'a dyn Fn(usize) -> bool,
+    pub is_present: &'a dyn Fn(usize) -> bool,
     /// Any other rule for a leg.
     pub allows: &'a dyn Fn(&Segment) -> bool,
 }
 
-impl Field {
+impl ObstacleMap {
     pub fn new(obstacles: Vec<Obstacle>) -> Self {
         Self { boxes: BoxIndex::new(obstacles.iter().map(Obstacle::bounds)), obstacles }
     }
 
-    /// The points to pass between the trip's ends; none if the straight way is clear.
-    pub fn way(&self, trip: &Trip) -> Option<Vec<Point>> {
+    /// The points to pass between the query's ends; none if the straight way is clear.
+    pub fn find_route(&self, query: &RouteQuery) -> Option<Vec<Point>> {
         const GOAL: usize = 1;
-        let mut points = vec![trip.from, trip.to];
+        let mut points = vec![query.from, query.to];
         // For each point that has been reached, how far that was and from which point.
         let mut reached: Vec<Option<(f64, usize)>> = vec![Some((0.0, 0)), None];
         let (mut met, mut legs) = (Vec::new(), BinaryHeap::new());
         let offer = |legs: &mut BinaryHeap<_>, points: &[Point], so_far: f64, from: usize, to: usize| {
-            let least = so_far + points[from].distance(points[to]) + points[to].distance(trip.to);
-            if least <= trip.longest {
+            let least = so_far + points[from].distance(points[to]) + points[to].distance(query.to);
+            if least <= query.longest {
                 legs.push(Reverse(((least / LENGTH_STEP) as u64, to, from)));
             }
         };
@@ -105,7 +105,7 @@ impl Field {
             let (None, Some((so_far, _))) = (reached[to], reached[from]) else { continue };
             let leg = Segment::line(points[from], points[to]);
             tested += 1;
-            match self.blocker(&leg, trip) {
+            match self.blocker(&leg, query) {
                 Some(obstacle) if !met.contains(&obstacle) && met.len() < MOST_OBSTACLES => {
                     met.push(obstacle);
                     let known = points.len();
@@ -115,7 +115,7 @@ impl Field {
                         (known..points.len()).for_each(|to| offer(&mut legs, &points, so_far, from, to));
                     }
                 }
-                None if (trip.allows)(&leg) => {
+                None if (query.allows)(&leg) => {
                     let so_far = so_far + leg.length();
                     reached[to] = Some((so_far, from));
                     let unreached = (0..points.len()).filter(|&next| reached[next].is_none());
@@ -125,14 +125,15 @@ impl Field {
             }
         }
         let before = |&point: &usize| reached[point].map(|(_, from)| from).filter(|&from| from != 0);
-        let mut way: Vec<Point> = std::iter::successors(before(&GOAL), before).map(|point| points[point]).collect();
-        way.reverse();
-        Some(way)
+        let mut waypoints: Vec<Point> =
+            std::iter::successors(before(&GOAL), before).map(|point| points[point]).collect();
+        waypoints.reverse();
+        Some(waypoints)
     }
 
     /// The obstacle nearest to the start of `leg` that stands in its way.
-    pub fn blocker(&self, leg: &Segment, trip: &Trip) -> Option<usize> {
-        let ends = [(leg.start == trip.from).then_some(trip.from), (leg.end == trip.to).then_some(trip.to)];
+    pub fn blocker(&self, leg: &Segment, query: &RouteQuery) -> Option<usize> {
+        let ends = [(leg.start == query.from).then_some(query.from), (leg.end == query.to).then_some(query.to)];
         let [head, tail] = ends.map(|end| end.map_or(0.0, |_| (END_ALLOWANCE / leg.length()).min(0.5)));
         let inner = leg.between(head, 1.0 - tail);
         let blocked_at = |number: usize| {
@@ -143,8 +144,8 @@ impl Field {
             let touch = obstacle.edges().closest_within(&inner, reach).map(|near| near.point);
             touch.or_else(|| obstacle.holds(inner.midpoint()).then_some(inner.start))
         };
-        let standing = self.boxes.touching(leg.bounds()).into_iter().filter(|&number| (trip.stands)(number));
-        let blockers = standing.filter_map(|number| Some((blocked_at(number)?.distance(leg.start), number)));
+        let present = self.boxes.touching(leg.bounds()).into_iter().filter(|&number| (query.is_present)(number));
+        let blockers = present.filter_map(|number| Some((blocked_at(number)?.distance(leg.start), number)));
         blockers.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).map(|(_, number)| number)
     }
 }

@@ -1,7 +1,7 @@
 //! Takes rapids round or over whatever has been cut free, and may have tipped up.
 
 use super::LinkOptions;
-use super::detour::{Field, Obstacle, Trip};
+use super::detour::{Obstacle, ObstacleMap, RouteQuery};
 use crate::edit::{CutEdit, located};
 use crate::scrap::Scrap;
 use kerfline_sdk::geometry::{Affine, CutExt, PolylineExt, Segment};
@@ -30,7 +30,7 @@ pub fn reroute(
         return Err(error.hint("set `freed_parts = \"avoid\"` in [stage.links]"));
     }
     let (times, obstacles): (Vec<usize>, Vec<Obstacle>) = loose_pieces(sheet, cuts, options).into_iter().unzip();
-    let field = Field::new(obstacles);
+    let obstacle_map = ObstacleMap::new(obstacles);
     let (mut detours, mut lifts, mut crossings) = (0u32, 0u32, Vec::new());
     for index in 0..cuts.len() {
         let Some(from) = index.checked_sub(1).map(|last| cuts[last].end().xy()).or(sheet.stock.start) else { continue };
@@ -43,22 +43,22 @@ pub fn reroute(
             };
             end == to || (on_sheet && machine.travel.is_none_or(within))
         };
-        let trip = Trip {
+        let query = RouteQuery {
             from,
             to,
             longest: from.distance(to) * DETOUR_FACTOR + DETOUR_EXTRA,
-            stands: &|obstacle| times[obstacle] <= index,
+            is_present: &|obstacle| times[obstacle] <= index,
             allows: &|leg| in_reach(leg.end),
         };
-        if from.distance(to) < LEAST_RAPID || field.blocker(&Segment::line(from, to), &trip).is_none() {
+        if from.distance(to) < LEAST_RAPID || obstacle_map.blocker(&Segment::line(from, to), &query).is_none() {
             continue;
         }
-        let way = if options.freed_parts == "avoid" { field.way(&trip) } else { None };
-        match (way, high) {
-            (Some(way), _) => {
+        let waypoints = if options.freed_parts == "avoid" { obstacle_map.find_route(&query) } else { None };
+        match (waypoints, high) {
+            (Some(waypoints), _) => {
                 detours += 1;
                 cuts[index].approach =
-                    way.into_iter().map(|point| point.with_z(machine.clearance.unwrap_or(0.0))).collect();
+                    waypoints.into_iter().map(|point| point.with_z(machine.clearance.unwrap_or(0.0))).collect();
             }
             (None, Some(high)) => {
                 lifts += 1;

@@ -19,8 +19,9 @@ fn crossings(bench: &Bench, cuts: &[Cut], height: f64) -> usize {
     let (shapes, mut count) = (bench.shapes(), 0);
     for index in 1..cuts.len() {
         let freed = cuts[..index].iter().filter(|cut| cut.kind == CutKind::Outline).flat_map(|cut| &cut.placements);
-        let way: Vec<Point3> = [&[cuts[index - 1].end()], &cuts[index].approach[..], &[cuts[index].start]].concat();
-        for leg in way.windows(2).filter(|leg| leg[0].z.min(leg[1].z) < height) {
+        let waypoints: Vec<Point3> =
+            [&[cuts[index - 1].end()], &cuts[index].approach[..], &[cuts[index].start]].concat();
+        for leg in waypoints.windows(2).filter(|leg| leg[0].z.min(leg[1].z) < height) {
             let over = |point| freed.clone().any(|&part| shapes[part as usize][0].contains(point));
             count += usize::from(samples(Segment::line(leg[0].xy(), leg[1].xy())).any(over));
         }

@@ -3,7 +3,7 @@
 use super::nearest::nearest_next;
 use super::regular::Pattern;
 use super::search::improve;
-use super::stops::{Stop, Way, feasible_order, ranked};
+use super::stops::{Stop, Traversal, feasible_order, ranked};
 use crate::edit::CutEdit;
 use kerfline_sdk::geometry::Bounds;
 use kerfline_sdk::geometry::groups::DisjointSets;
@@ -37,8 +37,8 @@ impl Groups {
             let mut after: Vec<u32> = waits.filter(|&other| other != group_of[members[0]]).collect();
             after.sort_unstable();
             after.dedup();
-            let way = Way::at(Bounds::around(members.iter().map(|&cut| cut_bounds[cut])).centre());
-            Stop { ways: vec![way], way, after, block: cuts[members[0]].phase, ..Stop::default() }
+            let traversal = Traversal::at(Bounds::around(members.iter().map(|&cut| cut_bounds[cut])).centre());
+            Stop { traversals: vec![traversal], traversal, after, block: cuts[members[0]].phase, ..Stop::default() }
         };
         let mut stops: Vec<Stop> = members.iter().map(stop).collect();
         if feasible_order(&stops).is_none() {

@@ -16,7 +16,7 @@ pub struct Cooling {
 }
 
 impl Cooling {
-    /// Keeps to `order` as far as it can. Where every ready cut is near a hot one, takes the one that has cooled longest.
+    /// Keeps to `order` as far as it can. Where every ready cut is near a hot one, takes the coolest.
     pub fn spread(&self, cuts: &[Cut], stops: &[Stop], order: &[u32], rapid_feed: f64) -> Vec<u32> {
         let followers = followers(stops);
         let bounds: Vec<Bounds> = cuts.iter().map(|cut| cut.bounds().grown(self.distance / 2.0)).collect();
@@ -44,8 +44,8 @@ impl Cooling {
             }
             let next = coolest.1;
             let minutes: f64 = cuts[next].segments().map(|(path, step)| path.length() / step.feed.max(1.0)).sum();
-            let travel = gap(at, Some(stops[next].way.entry)) / rapid_feed.max(1.0);
-            (now, at) = (now + 60.0 * (minutes + travel) + cuts[next].pierce_delay, Some(stops[next].way.exit));
+            let travel = gap(at, Some(stops[next].traversal.entry)) / rapid_feed.max(1.0);
+            (now, at) = (now + 60.0 * (minutes + travel) + cuts[next].pierce_delay, Some(stops[next].traversal.exit));
             if cuts[next].kind != CutKind::Mark {
                 hot.push_front((next, now));
             }

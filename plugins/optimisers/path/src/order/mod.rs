@@ -1,9 +1,9 @@
 //! The `order` optimiser: chooses the sequence of the cuts, and where and which way each starts.
 
-mod by_hand;
 mod entries;
 mod groups;
 mod heat;
+mod manual;
 mod nearest;
 mod regular;
 mod route;
@@ -11,7 +11,7 @@ mod search;
 mod stops;
 #[cfg(test)]
 mod tests;
-mod ways;
+mod traversals;
 
 use groups::Groups;
 use heat::Cooling;
@@ -59,8 +59,8 @@ impl PathOptimiser for Order {
         crate::links::refuse_if_linked(&path, "order")?;
         let Toolpath { mut cuts, attributes } = path;
         let start = sheet.stock.start;
-        by_hand::fix_starts(sheet, &mut cuts, context.host);
-        let mut stops: Vec<Stop> = cuts.iter().map(|cut| ways::stop_of(cut, context.setup)).collect();
+        manual::fix_starts(sheet, &mut cuts, context.host);
+        let mut stops: Vec<Stop> = cuts.iter().map(|cut| traversals::stop_of(cut, context.setup)).collect();
         let feasible = checked_order(&cuts, &stops)?;
         let kicks = |stops: usize| options.effort * (KICKS_PER_STOP * stops as f64).min(MOST_KICKS);
 
@@ -78,7 +78,7 @@ impl PathOptimiser for Order {
                 groups.shortest(start, kicks as usize, context.host)
             }
         };
-        let given = by_hand::places(sheet, &cuts, &mut stops, &options, context.host)?;
+        let given = manual::places(sheet, &cuts, &mut stops, &options, context.host)?;
         let rank = |bound: bool| {
             let key = |cut: usize| (cuts[cut].phase, given[cut], if bound { places[cut] } else { 0 });
             ranked(&stops, &feasible, (0..cuts.len()).map(key).collect())
@@ -94,21 +94,21 @@ impl PathOptimiser for Order {
             }
             let kicks = (kicks(cuts.len()) * share) as usize;
             search::improve(&mut stops, &mut order, start, kicks, round as u64, context.host);
-            entries::choose_ways(&mut stops, &order, start);
+            entries::choose_traversals(&mut stops, &order, start);
             entries::move_loops(&mut stops, &mut order, start);
         }
         if options.heat_distance > 0.0 {
             let cooling = Cooling { distance: options.heat_distance, seconds: options.cooling_seconds };
             order = cooling.spread(&cuts, &stops, &order, context.setup.machine.rapid_feed);
         }
-        entries::choose_ways(&mut stops, &order, start);
+        entries::choose_traversals(&mut stops, &order, start);
         context.figure("travel_mm", travel(&stops, &order, start).into());
 
         let mut numbers = vec![0; cuts.len()];
         (0..).zip(&order).for_each(|(number, &cut)| numbers[cut as usize] = number);
         let finished = |&cut: &u32| {
             let (stop, mut cut) = (&stops[cut as usize], std::mem::take(&mut cuts[cut as usize]));
-            ways::take(&mut cut, stop.way);
+            traversals::take(&mut cut, stop.traversal);
             cut.after.iter_mut().for_each(|other| *other = numbers[*other as usize]);
             cut
         };
@@ -118,10 +118,10 @@ impl PathOptimiser for Order {
 
 /// A small loop's centre stands for it well in the first search. A loop round other cuts needs a real entry.
 fn enter_large_loops(stops: &mut [Stop], order: &[u32], start: Option<Point>) {
-    let centres: Vec<_> = stops.iter().map(|stop| stop.way).collect();
-    entries::choose_ways(stops, order, start);
+    let centres: Vec<_> = stops.iter().map(|stop| stop.traversal).collect();
+    entries::choose_traversals(stops, order, start);
     for (stop, centre) in stops.iter_mut().zip(centres).filter(|(stop, _)| stop.after.is_empty()) {
-        stop.way = centre;
+        stop.traversal = centre;
     }
 }
 

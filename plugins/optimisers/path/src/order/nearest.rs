@@ -32,10 +32,10 @@ pub fn nearest_next(stops: &mut [Stop], ranks: &[u32], start: Option<Point>) -> 
         for entry in entries(stop, next) {
             index.remove(&entry);
         }
-        if stop.reversible && stop.way.exit.distance(at) < stop.way.entry.distance(at) {
-            stop.way = stop.way.reversed();
+        if stop.reversible && stop.traversal.exit.distance(at) < stop.traversal.entry.distance(at) {
+            stop.traversal = stop.traversal.reversed();
         }
-        at = stop.way.exit;
+        at = stop.traversal.exit;
         order.push(next);
         for &follower in &followers[next as usize] {
             waiting[follower as usize] -= 1;
@@ -49,6 +49,6 @@ pub fn nearest_next(stops: &mut [Stop], ranks: &[u32], start: Option<Point>) -> 
 }
 
 fn entries(stop: &Stop, index: u32) -> impl Iterator<Item = Entry> + use<> {
-    let ends = [Some(stop.way.entry), stop.reversible.then_some(stop.way.exit)];
+    let ends = [Some(stop.traversal.entry), stop.reversible.then_some(stop.traversal.exit)];
     ends.into_iter().flatten().map(move |point| Entry::new([point.x, point.y], index))
 }

@@ -1,6 +1,6 @@
 //! A sequence of stops that can be cut in up to three gaps and rejoined, within the rules, and put back.
 
-use super::stops::{Stop, Way, followers};
+use super::stops::{Stop, Traversal, followers};
 use kerfline_sdk::Point;
 
 /// Takes the stretches B and C from between the gaps, and puts them back swapped or backwards.
@@ -31,7 +31,7 @@ pub struct Route<'a> {
     pub sequence: Vec<u32>,
     pub positions: Vec<u32>,
     /// An open start or end lies at NaN.
-    pub ways: Vec<Way>,
+    pub traversals: Vec<Traversal>,
     /// Whether a stop is turned round with its stretch, and whether any stop is entered and left apart.
     turns: Vec<bool>,
     has_open_stops: bool,
@@ -50,9 +50,13 @@ impl<'a> Route<'a> {
             followers: followers(stops),
             sequence,
             positions,
-            ways: stops.iter().map(|stop| stop.way).chain([start.unwrap_or(open), open].map(Way::at)).collect(),
+            traversals: stops
+                .iter()
+                .map(|stop| stop.traversal)
+                .chain([start.unwrap_or(open), open].map(Traversal::at))
+                .collect(),
             turns: stops.iter().map(|stop| stop.reversible).collect(),
-            has_open_stops: stops.iter().any(|stop| stop.way.entry != stop.way.exit),
+            has_open_stops: stops.iter().any(|stop| stop.traversal.entry != stop.traversal.exit),
             journal: Vec::new(),
         }
     }
@@ -65,8 +69,8 @@ impl<'a> Route<'a> {
     /// Where the tool leaves the stop before `gap` (side 0), or enters the stop after it (side 1).
     #[inline]
     pub fn end(&self, gap: usize, side: usize) -> Point {
-        let way = &self.ways[self.sequence[gap + side] as usize];
-        if side == 0 { way.exit } else { way.entry }
+        let traversal = &self.traversals[self.sequence[gap + side] as usize];
+        if side == 0 { traversal.exit } else { traversal.entry }
     }
 
     #[inline]
@@ -124,7 +128,7 @@ impl<'a> Route<'a> {
             self.sequence[stretch.clone()].reverse();
             if self.has_open_stops {
                 for &stop in self.sequence[stretch.clone()].iter().filter(|&&stop| self.turns[stop as usize]) {
-                    self.ways[stop as usize] = self.ways[stop as usize].reversed();
+                    self.traversals[stop as usize] = self.traversals[stop as usize].reversed();
                 }
             }
         }

@@ -12,10 +12,10 @@ const NEIGHBOURS: usize = 8;
 const LEAST_GAIN: f64 = 1e-6;
 /// The most stops in each of the stretches that a kick swaps.
 const KICK_STOPS: usize = 50;
-/// While mending a kick, no change may span more stops than this, which keeps kicks cheap on long routes.
-const MENDING_SPAN: usize = 2000;
+/// While improving after a kick, no change may span more stops than this, which keeps kicks cheap on long routes.
+const LONGEST_SPAN_AFTER_KICK: usize = 2000;
 /// How many kicks pass between two looks at whether the user has asked to stop.
-const KICKS_PER_LOOK: usize = 500;
+const KICKS_PER_CANCEL_CHECK: usize = 500;
 
 /// One end of a gap: the stop before it (side 0) or after it (side 1).
 #[derive(Clone, Copy)]
@@ -48,22 +48,24 @@ pub fn improve(stops: &mut [Stop], order: &mut [u32], start: Option<Point>, kick
         longest_span: usize::MAX,
     };
     search.descend();
-    search.longest_span = MENDING_SPAN;
+    search.longest_span = LONGEST_SPAN_AFTER_KICK;
     let mut rng = fastrand::Rng::with_seed(seed);
-    for _ in (0..kicks).take_while(|kick| kick % KICKS_PER_LOOK != 0 || !host.stop_requested()) {
+    for _ in (0..kicks).take_while(|kick| kick % KICKS_PER_CANCEL_CHECK != 0 || !host.stop_requested()) {
         search.route.keep();
         if search.kick(&mut rng).is_some_and(|gain| gain + search.descend() < -LEAST_GAIN) {
             while search.route.undo() {}
         }
     }
     order.copy_from_slice(search.route.order());
-    let ways = search.route.ways;
-    stops.iter_mut().zip(ways).for_each(|(stop, way)| stop.way = way);
+    let traversals = search.route.traversals;
+    stops.iter_mut().zip(traversals).for_each(|(stop, traversal)| stop.traversal = traversal);
 }
 
 /// The stops near each stop, and then those near the start and (none) near the end.
 fn neighbours(stops: &[Stop], start: Option<Point>) -> Vec<Vec<u32>> {
-    let ends_of = |stop: &Stop| [Some(stop.way.entry), Some(stop.way.exit).filter(|&exit| exit != stop.way.entry)];
+    let ends_of = |stop: &Stop| {
+        [Some(stop.traversal.entry), Some(stop.traversal.exit).filter(|&exit| exit != stop.traversal.entry)]
+    };
     let all = || stops.iter().map(ends_of).chain([[start, None], [None; 2]]);
     let ends: Vec<(u32, Point)> =
         (0..).zip(all()).flat_map(|(stop, ends)| ends.into_iter().flatten().map(move |end| (stop, end))).collect();
@@ -149,7 +151,7 @@ impl Search<'_> {
             self.route.undo();
             return None;
         }
-        self.wake(touched);
+        self.enqueue(touched);
         Some(saved)
     }
 
@@ -163,7 +165,7 @@ impl Search<'_> {
         let k = draw(j + 1, (j + reach).min(last))?;
         let change = Some(Change { gaps: [i, j, k], swapped: true, backwards: [false; 2] });
         let change = change.filter(|&change| self.route.allows(change))?;
-        self.wake(self.beside(change));
+        self.enqueue(self.beside(change));
         Some(self.route.apply(change))
     }
 
@@ -171,7 +173,7 @@ impl Search<'_> {
         change.gaps.map(|gap| [self.route.sequence[gap], self.route.sequence[gap + 1]])
     }
 
-    fn wake(&mut self, stops: [[u32; 2]; 3]) {
+    fn enqueue(&mut self, stops: [[u32; 2]; 3]) {
         for stop in stops.into_iter().flatten() {
             if self.queued.get_mut(stop as usize).is_some_and(|queued| !std::mem::replace(queued, true)) {
                 self.queue.push_back(stop);

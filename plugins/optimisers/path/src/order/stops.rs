@@ -1,15 +1,15 @@
-//! The problem that the order solves: stops to visit, the ways through each, and which must wait for which.
+//! The problem that the order solves: stops to visit, the traversals of each, and which must wait for which.
 
 use kerfline_sdk::Point;
 
 /// One way through a stop.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Way {
+pub struct Traversal {
     pub entry: Point,
     pub exit: Point,
 }
 
-impl Way {
+impl Traversal {
     pub fn at(point: Point) -> Self {
         Self { entry: point, exit: point }
     }
@@ -22,12 +22,12 @@ impl Way {
 #[derive(Clone, Debug, Default)]
 pub struct Stop {
     /// Never empty.
-    pub ways: Vec<Way>,
-    /// The way that it is passed now. At first this may be a stand-in, such as a loop's centre.
-    pub way: Way,
-    /// Its ways are each other's reverse.
+    pub traversals: Vec<Traversal>,
+    /// Its present traversal. At first this may be a stand-in, such as a loop's centre.
+    pub traversal: Traversal,
+    /// Its traversals are each other's reverse.
     pub reversible: bool,
-    /// Its lead-in will start near its middle whichever way is taken, so only its exit matters.
+    /// Its lead-in will start near its middle whichever traversal is taken, so only its exit matters.
     pub pierced_centrally: bool,
     pub after: Vec<u32>,
     /// Lower blocks come first. A stop's block is never lower than those of the stops that it waits for.
@@ -76,8 +76,8 @@ pub fn ranked<K: Ord + Copy>(stops: &[Stop], feasible: &[u32], mut keys: Vec<K>)
 
 /// The distance travelled between the stops.
 pub fn travel(stops: &[Stop], order: &[u32], start: Option<Point>) -> f64 {
-    let ways = order.iter().map(|&stop| stops[stop as usize].way);
-    ways.fold((0.0, start), |(sum, at), way| (sum + gap(at, Some(way.entry)), Some(way.exit))).0
+    let traversals = order.iter().map(|&stop| stops[stop as usize].traversal);
+    traversals.fold((0.0, start), |(sum, at), traversal| (sum + gap(at, Some(traversal.entry)), Some(traversal.exit))).0
 }
 
 /// No distance counts to or from an open end of the route.

@@ -62,11 +62,12 @@ fn small_problems_come_close_to_the_best_of_all_orders() {
     fn best(cuts: &[Cut], done: u32, from: Point) -> f64 {
         let ready =
             (0..cuts.len()).filter(|&it| done >> it & 1 == 0 && cuts[it].after.iter().all(|b| done >> b & 1 == 1));
-        let ways = ready.flat_map(|it| {
+        let traversals = ready.flat_map(|it| {
             let (start, end) = (cuts[it].start.xy(), cuts[it].end().xy());
             [Some((it, start, end)), cuts[it].reversible.then_some((it, end, start))].into_iter().flatten()
         });
-        ways.map(|(it, entry, exit)| from.distance(entry) + best(cuts, done | 1 << it, exit))
+        traversals
+            .map(|(it, entry, exit)| from.distance(entry) + best(cuts, done | 1 << it, exit))
             .reduce(f64::min)
             .unwrap_or(0.0)
     }

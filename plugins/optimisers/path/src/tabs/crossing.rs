@@ -1,6 +1,6 @@
 //! Changes a cut so that it crosses its tabs: a beam goes off, and a router rises.
 
-use super::track::Track;
+use super::lap::MeasuredLap;
 use crate::edit::{CutEdit, LEAST_MOVE};
 use kerfline_sdk::*;
 
@@ -20,7 +20,7 @@ pub fn leave_tabs(cut: &mut Cut, mut middles: Vec<f64>, span: f64, bridge: Optio
     cut.on_one_lap(|cut| {
         for middle in middles {
             let places = [-span / 2.0, slope - span / 2.0, span / 2.0 - slope, span / 2.0];
-            let joints = places.map(|aside| cut.split(Track::new(cut).station(middle + aside)));
+            let joints = places.map(|aside| cut.split(MeasuredLap::new(cut).position(middle + aside)));
             let [first, .., end] = joints;
             if first >= end || bridge.is_some_and(|bridge| cut.point_before(first).z + LEAST_MOVE > bridge.top) {
                 continue;

@@ -1,11 +1,11 @@
 //! The `tabs` optimiser: leaves bits of each outline uncut, to hold the part in the sheet.
 
 mod crossing;
+mod lap;
 mod shared;
 mod sites;
 #[cfg(test)]
 mod tests;
-mod track;
 
 use crate::edit::{CutEdit, located, tool_radius};
 use crate::picked;
@@ -13,9 +13,9 @@ use crate::scrap::Scrap;
 use crossing::{Bridge, leave_tabs};
 use kerfline_sdk::geometry::CutExt;
 use kerfline_sdk::*;
+use lap::MeasuredLap;
 use shared::{SharedTabs, check_borders};
-use sites::{Sites, start_beside_long_lines};
-use track::Track;
+use sites::{TabPlacer, start_beside_long_lines};
 
 options! {
     pub struct TabOptions {
@@ -95,25 +95,25 @@ impl PathOptimiser for Tabs {
                 shared.push(index);
                 continue;
             }
-            let is_twin = |other: &Cut| {
+            let is_its_roughing = |other: &Cut| {
                 keys::ALLOWANCE.get(other).is_some() && other.kind == cut.kind && other.placements == cut.placements
             };
             let roughing: Vec<usize> =
-                cut.after.iter().map(|&it| it as usize).filter(|&it| is_twin(&path.cuts[it])).collect();
+                cut.after.iter().map(|&it| it as usize).filter(|&it| is_its_roughing(&path.cuts[it])).collect();
             if let Some(least) = options.longer_than {
                 roughing.iter().chain([&index]).for_each(|&it| start_beside_long_lines(&mut path.cuts[it], least));
             }
             let cut = &path.cuts[index];
-            let (track, radius) = (Track::new(cut), tool_radius(cut, setup));
+            let (lap, radius) = (MeasuredLap::new(cut), tool_radius(cut, setup));
             let with_roughing = roughing.iter().map(|&other| &path.cuts[other]).chain([cut]);
             let ends =
                 with_roughing.flat_map(|it| [it.body().start, it.body().end].map(|end| it.point_before(end).xy()));
             let span = width + 2.0 * radius;
             let allowance_taken =
                 roughing.iter().filter_map(|&other| keys::ALLOWANCE.get(&path.cuts[other])).fold(0.0, f64::max);
-            let mut sites = Sites {
+            let mut placer = TabPlacer {
                 cut,
-                track: &track,
+                lap: &lap,
                 scrap: &scrap,
                 radius,
                 allowance: allowance_taken,
@@ -122,23 +122,23 @@ impl PathOptimiser for Tabs {
                 chosen: Vec::new(),
             };
             let bridge = bridge_of(cut);
-            missed.extend(picked.iter().filter(|&&point| !sites.place_at(point)));
+            missed.extend(picked.iter().filter(|&&point| !placer.place_at(point)));
             if cut.kind != CutKind::Hole || is_large_hole(cut, &options) {
                 if let Some(least) = options.longer_than {
-                    sites.mid_lines(least);
+                    placer.mid_lines(least);
                 }
-                let by_spacing = options.spacing.map_or(0.0, |spacing| (track.length() / spacing).ceil());
-                sites.spread((by_spacing as usize).max(options.count as usize));
+                let by_spacing = options.spacing.map_or(0.0, |spacing| (lap.length() / spacing).ceil());
+                placer.spread((by_spacing as usize).max(options.count as usize));
             }
-            let chosen = sites.chosen;
+            let chosen = placer.chosen;
             tabs += chosen.len() as u32;
             if cut.kind != CutKind::Hole {
                 cut.placements.iter().for_each(|&own| held[own as usize] += chosen.len());
             }
             for other in roughing {
                 let (rough, reach) =
-                    (Track::new(&path.cuts[other]), 2.0 * keys::ALLOWANCE.get(&path.cuts[other]).unwrap_or(0.0));
-                let beside = chosen.iter().map(|&along| (track.point(along), rough.nearest(track.point(along))));
+                    (MeasuredLap::new(&path.cuts[other]), 2.0 * keys::ALLOWANCE.get(&path.cuts[other]).unwrap_or(0.0));
+                let beside = chosen.iter().map(|&along| (lap.point(along), rough.nearest(lap.point(along))));
                 let places = beside.filter(|&(point, along)| rough.point(along).distance(point) < reach).map(|it| it.1);
                 let places = places.collect();
                 leave_tabs(&mut path.cuts[other], places, span, bridge);

@@ -2,8 +2,8 @@
 
 use super::TabOptions;
 use super::crossing::{Bridge, leave_tabs};
+use super::lap::MeasuredLap;
 use super::sites::LEAST_ANCHOR;
-use super::track::Track;
 use crate::edit::LEAST_MOVE;
 use crate::leads::pierces_roughly;
 use crate::scrap::Scrap;
@@ -106,11 +106,11 @@ impl SharedTabs<'_> {
             site.parts().for_each(|part| sites[part].push(site));
         }
         let mut tabs: Vec<Vec<Site>> = vec![Vec::new(); held.len()];
-        let mut hangs = vec![false; held.len()];
+        let mut is_held = vec![false; held.len()];
         for part in from_the_sheet_inwards(&sites) {
             let only_scrap = self.pierces_roughly() && sites[part].iter().any(|site| site.beyond.is_none());
             let usable = || sites[part].iter().filter(|site| site.beyond.is_none() || !only_scrap);
-            let carries = |site: &&Site| site.across_from(part).is_none_or(|other| hangs[other]);
+            let carries = |site: &&Site| site.across_from(part).is_none_or(|other| is_held[other]);
             for site in usable().filter(|site| site.is_asked_for) {
                 self.add_best([site].into_iter(), part, &mut tabs);
             }
@@ -119,7 +119,7 @@ impl SharedTabs<'_> {
                 self.add_best(usable().filter(carries), part, &mut tabs);
             }
             while tabs[part].len() < wanted && self.add_best(usable(), part, &mut tabs) {}
-            hangs[part] = tabs[part].iter().any(|site| carries(&site));
+            is_held[part] = tabs[part].iter().any(|site| carries(&site));
         }
         from_the_sheet_inwards(&tabs).into_iter().for_each(|part| held[part] += tabs[part].len());
         let own = |(part, tabs): (usize, Vec<Site>)| tabs.into_iter().filter(move |tab| tab.part == part);
@@ -136,24 +136,24 @@ impl SharedTabs<'_> {
     fn add_best<'s>(&self, sites: impl Iterator<Item = &'s Site>, part: usize, tabs: &mut [Vec<Site>]) -> bool {
         let apart = |site: &Site| tabs[part].iter().map(|tab| tab.point.distance(site.point)).reduce(f64::min);
         let free = sites.filter(|site| apart(site).is_none_or(|apart| apart >= 2.0 * self.span));
-        let merit = |site: &Site| apart(site).unwrap_or(0.0) + ROOM_WEIGHT * site.room;
-        let best = free.max_by(|a, b| merit(a).total_cmp(&merit(b)));
+        let score = |site: &Site| apart(site).unwrap_or(0.0) + ROOM_WEIGHT * site.room;
+        let best = free.max_by(|a, b| score(a).total_cmp(&score(b)));
         best.inspect(|best| best.parts().for_each(|part| tabs[part].push(**best))).is_some()
     }
 
     fn sites_on(&self, number: usize, cut: &Cut) -> Vec<Site> {
-        let track = Track::new(cut);
-        let (edges, lines) = (track.edges(self.radius + self.span / 2.0), track.lines());
+        let lap = MeasuredLap::new(cut);
+        let (edges, lines) = (lap.edges(self.radius + self.span / 2.0), lap.lines());
         let mut sites = Vec::new();
         for Border { from, to, placement, beyond } in borders(cut) {
             let (part, beyond) = (placement as usize, beyond.map(|other| other as usize));
             let within = |run: &Range<f64>| Some(run.start.max(from)..run.end.min(to)).filter(|run| !run.is_empty());
             let mut add = |run: &Range<f64>, aside: f64, is_asked_for: bool| {
                 let (along, room) = ((run.start + run.end) / 2.0 + aside, (run.end - run.start) / 2.0 - aside.abs());
-                let point = track.point(along);
+                let point = lap.point(along);
                 // A cut that starts at a junction needs the kerf there.
                 let is_clear = room > self.span / 2.0 + 2.0 * self.radius + LEAST_MOVE;
-                if is_clear && (beyond.is_some() || self.has_scrap_beside(&track, along, part)) {
+                if is_clear && (beyond.is_some() || self.has_scrap_beside(&lap, along, part)) {
                     sites.push(Site { cut: number, along, point, part, beyond, room, is_asked_for });
                 }
             };
@@ -169,13 +169,13 @@ impl SharedTabs<'_> {
         sites
     }
 
-    fn has_scrap_beside(&self, track: &Track, along: f64, part: usize) -> bool {
-        let chord = Segment::line(track.point(along - self.span / 2.0), track.point(along + self.span / 2.0));
+    fn has_scrap_beside(&self, lap: &MeasuredLap, along: f64, part: usize) -> bool {
+        let chord = Segment::line(lap.point(along - self.span / 2.0), lap.point(along + self.span / 2.0));
         let aside = chord.tangent_at(0.5).left() * (self.radius + LEAST_ANCHOR);
         self.scrap.leaves_scrap(&chord, self.radius, &[part as u32])
             && [aside, -aside]
                 .into_iter()
-                .any(|aside| self.scrap.surrounds(track.point(along) + aside, 2.0 * self.radius))
+                .any(|aside| self.scrap.surrounds(lap.point(along) + aside, 2.0 * self.radius))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Chooses where along a cut its tabs stand.
 
-use super::track::Track;
+use super::lap::MeasuredLap;
 use crate::edit::{CutEdit, LEAST_MOVE};
 use crate::scrap::Scrap;
 use kerfline_sdk::geometry::Segment;
@@ -16,16 +16,16 @@ const ROUNDED_CORNER: f64 = 0.08;
 
 /// Moves a loop's start out of a line longer than `least`, to leave its middle to a tab. A lead fixes the start.
 pub fn start_beside_long_lines(cut: &mut Cut, least: f64) {
-    let track = Track::new(cut);
-    let holds_start = |line: &Range<f64>| line.end > track.length() && line.end - line.start > least;
-    if let Some(line) = track.whole_lines().into_iter().find(holds_start).filter(|_| cut.may_restart()) {
-        cut.restart(track.station(line.start));
+    let lap = MeasuredLap::new(cut);
+    let holds_start = |line: &Range<f64>| line.end > lap.length() && line.end - line.start > least;
+    if let Some(line) = lap.whole_lines().into_iter().find(holds_start).filter(|_| cut.may_restart()) {
+        cut.restart(lap.position(line.start));
     }
 }
 
-pub struct Sites<'a> {
+pub struct TabPlacer<'a> {
     pub cut: &'a Cut,
-    pub track: &'a Track,
+    pub lap: &'a MeasuredLap,
     pub scrap: &'a Scrap,
     pub radius: f64,
     /// How much further out its roughing loops run.
@@ -38,18 +38,18 @@ pub struct Sites<'a> {
     pub chosen: Vec<f64>,
 }
 
-impl Sites<'_> {
+impl TabPlacer<'_> {
     /// A tab at `point`, or just beside it. False if there is no room.
     pub fn place_at(&mut self, point: Point) -> bool {
-        let (target, leeway) = (self.track.nearest(point), 3.0 * self.span);
+        let (target, leeway) = (self.lap.nearest(point), 3.0 * self.span);
         let near = |run: &Range<f64>| run.start.max(target - leeway)..run.end.min(target + leeway);
-        self.place_near(target, &self.track.anywhere().iter().map(near).collect::<Vec<_>>(), 0.0)
+        self.place_near(target, &self.lap.anywhere().iter().map(near).collect::<Vec<_>>(), 0.0)
     }
 
     /// One tab in the middle of each straight line that is longer than `least`.
     pub fn mid_lines(&mut self, least: f64) {
-        for line in self.track.whole_lines().into_iter().filter(|line| line.end - line.start > least) {
-            let (middle, length) = ((line.start + line.end) / 2.0, self.track.length());
+        for line in self.lap.whole_lines().into_iter().filter(|line| line.end - line.start > least) {
+            let (middle, length) = ((line.start + line.end) / 2.0, self.lap.length());
             let halves = [line.start..line.end.min(length), 0.0..line.end - length];
             self.place_near(middle % length, &halves, self.span / 2.0);
         }
@@ -57,7 +57,7 @@ impl Sites<'_> {
 
     /// Adds tabs, as evenly as the corners allow, until there are `count`.
     pub fn spread(&mut self, count: usize) {
-        let length = self.track.length();
+        let length = self.lap.length();
         let count = count.min((length / self.span / 2.0).ceil() as usize);
         let mut targets: Vec<f64> = (0..count).map(|tab| (tab as f64 + 0.5) * length / count as f64).collect();
         for &taken in &self.chosen {
@@ -65,8 +65,8 @@ impl Sites<'_> {
                 .min_by(|&a, &b| self.apart(targets[a], taken).total_cmp(&self.apart(targets[b], taken)));
             nearest.map(|index| targets.remove(index));
         }
-        let edges = self.track.edges(self.radius + self.span / 2.0);
-        let flats = self.track.edges((ROUNDED_CORNER * length).max(self.radius + self.span / 2.0));
+        let edges = self.lap.edges(self.radius + self.span / 2.0);
+        let flats = self.lap.edges((ROUNDED_CORNER * length).max(self.radius + self.span / 2.0));
         for &target in &targets {
             // To keep off a rounded corner, a tab may go a quarter of the way to the next.
             let leeway = length / count as f64 / 4.0 + 1.5 * self.span;
@@ -77,13 +77,13 @@ impl Sites<'_> {
             choices.into_iter().any(|(stretches, margin)| self.place_near(target, stretches, margin));
         }
         if self.chosen.is_empty() && count > 0 {
-            self.place_near(length / 2.0, &self.track.anywhere(), 0.0);
+            self.place_near(length / 2.0, &self.lap.anywhere(), 0.0);
         }
     }
 
     fn apart(&self, a: f64, b: f64) -> f64 {
         let direct = (a - b).abs();
-        direct.min(self.track.length() - direct)
+        direct.min(self.lap.length() - direct)
     }
 
     /// Puts a tab as near to `target` as can be, within one of `stretches` and `margin` from its ends.
@@ -104,12 +104,12 @@ impl Sites<'_> {
     }
 
     fn suits(&self, along: f64, margin: f64) -> bool {
-        let chord = Segment::line(self.track.point(along - self.span / 2.0), self.track.point(along + self.span / 2.0));
+        let chord = Segment::line(self.lap.point(along - self.span / 2.0), self.lap.point(along + self.span / 2.0));
         // A tab needs something on its far side, which a neighbour's kerf or the sheet's edge would take away.
         self.chosen.iter().all(|&other| self.apart(other, along) >= 2.0 * self.span)
             && self.ends.iter().all(|&end| chord.distance_to(end) > margin.max(2.0 * self.radius))
             && self.scrap.leaves_scrap(&chord, self.radius, &self.cut.placements)
-            && self.is_anchored(&chord, self.track.point(along))
+            && self.is_anchored(&chord, self.lap.point(along))
     }
 
     /// Whether scrap stands beyond the kerf at `middle`. In a narrow bay, the cut along the other wall takes it.

@@ -1,4 +1,4 @@
-//! Settles a sheet's parts one by one, from its origin outwards, each against those that have settled before it.
+//! Places a sheet's parts one by one, from its origin outwards, each against those that are placed before it.
 
 use crate::gaps::{self, Gap};
 use crate::limits::Limits;
@@ -6,7 +6,7 @@ use kerfline_sdk::Point;
 use kerfline_sdk::geometry::groups::DisjointSets;
 use kerfline_sdk::geometry::{Bounds, BoxIndex};
 use kerfline_straight_edges::lines::direction;
-use kerfline_straight_edges::shape::{Laid, Rules, moved_bounds};
+use kerfline_straight_edges::shape::{PlacedShape, SharingRules, moved_bounds};
 use std::collections::BTreeSet;
 
 /// How many of a body's longest gaps are tried.
@@ -18,8 +18,8 @@ const FURTHEST_MOVE: f64 = 2.0;
 /// Lengths that differ by less than this many millimetres are the same.
 const SAME_LENGTH: f64 = 1e-6;
 
-pub struct Settler<'a> {
-    copies: &'a [Laid<'a>],
+pub struct Snapper<'a> {
+    copies: &'a [PlacedShape<'a>],
     index: BoxIndex,
     gaps: Vec<Vec<Gap>>,
     /// The copies that move as one: those that share lines already, and those in another's hole.
@@ -27,23 +27,29 @@ pub struct Settler<'a> {
     body_of: Vec<usize>,
     fixed: Vec<bool>,
     limits: Limits,
-    rules: Rules,
+    rules: SharingRules,
     distance: f64,
 }
 
-/// One try at settling the whole sheet.
+/// One try at placing the whole sheet.
 struct Attempt {
-    /// For each body that has settled.
+    /// For each body that is placed.
     shifts: Vec<Option<Point>>,
     /// Round all those shifts.
     spread: Bounds,
-    /// Bodies that have yet to settle are expected to give way.
+    /// Bodies that are yet to be placed are expected to give way.
     pushes: bool,
     within: Option<Bounds>,
 }
 
-impl<'a> Settler<'a> {
-    pub fn new(copies: &'a [Laid<'a>], pinned: &[bool], limits: Limits, rules: Rules, distance: f64) -> Self {
+impl<'a> Snapper<'a> {
+    pub fn new(
+        copies: &'a [PlacedShape<'a>],
+        pinned: &[bool],
+        limits: Limits,
+        rules: SharingRules,
+        distance: f64,
+    ) -> Self {
         let index = BoxIndex::new(copies.iter().map(|copy| copy.bounds));
         let gaps = gaps::of(copies, &index, rules, distance);
         let mut groups = DisjointSets::new(copies.len());
@@ -83,14 +89,14 @@ impl<'a> Settler<'a> {
         let spread = Bounds::of([Point::default()]);
         let mut attempt = Attempt { shifts, spread, pushes, within: self.limits.up_to(reach) };
         let neighbours = |body: usize| self.gaps_of(body).map(|gap| self.body_of[gap.copies[1]]);
-        let mut beside_settled: BTreeSet<usize> =
+        let mut beside_placed: BTreeSet<usize> =
             (0..self.bodies.len()).filter(|&body| self.fixed[body]).flat_map(neighbours).collect();
         let mut all = 0..self.bodies.len();
-        while let Some(body) = beside_settled.pop_first().or_else(|| all.next()) {
+        while let Some(body) = beside_placed.pop_first().or_else(|| all.next()) {
             if attempt.shifts[body].is_none() {
                 let shift = self.place(body, &attempt)?;
                 (attempt.shifts[body], attempt.spread) = (Some(shift), attempt.spread.with(shift));
-                beside_settled.extend(neighbours(body).filter(|&other| attempt.shifts[other].is_none()));
+                beside_placed.extend(neighbours(body).filter(|&other| attempt.shifts[other].is_none()));
             }
         }
         Some(attempt.shifts)
@@ -102,8 +108,8 @@ impl<'a> Settler<'a> {
     }
 
     fn place(&self, body: usize, attempt: &Attempt) -> Option<Point> {
-        let settled = |gap: &Gap| Some((*gap, attempt.shifts[self.body_of[gap.copies[1]]]?));
-        let mut gaps: Vec<(Gap, Point)> = self.gaps_of(body).filter_map(settled).collect();
+        let to_placed = |gap: &Gap| Some((*gap, attempt.shifts[self.body_of[gap.copies[1]]]?));
+        let mut gaps: Vec<(Gap, Point)> = self.gaps_of(body).filter_map(to_placed).collect();
         gaps.sort_by(|a, b| b.0.length.total_cmp(&a.0.length));
         let shared = |shift: Point| -> f64 {
             gaps.iter().map(|(gap, theirs)| gap.shared_after(shift - *theirs, self.rules)).sum()

@@ -2,7 +2,7 @@
 
 use kerfline_sdk::{Point, Point3};
 
-pub struct Lines {
+pub struct CommandWriter {
     text: String,
     /// Steps in a millimetre.
     pub scale: Point3,
@@ -17,7 +17,7 @@ pub struct Lines {
     stated_feeds: [f64; 2],
 }
 
-impl Lines {
+impl CommandWriter {
     pub fn new(scale: Point3, top: f64, clearance: f64, comments: bool) -> Self {
         let (wanted_feeds, stated_feeds) = Default::default();
         Self { text: String::new(), scale, top, clearance, comments, at: None, wanted_feeds, stated_feeds }

@@ -1,6 +1,6 @@
 //! Measures along one lap of a cut, and finds the stretches on which a tab may stand.
 
-use crate::edit::{CutEdit, LEAST_MOVE, Station};
+use crate::edit::{CutEdit, LEAST_MOVE, PathPosition};
 use kerfline_sdk::geometry::Segment;
 use kerfline_sdk::*;
 use std::ops::Range;
@@ -10,47 +10,47 @@ const CORNER_TURN: f64 = 0.35;
 /// Lines that meet at less than this many radians are one line.
 const STRAIGHT_ON: f64 = 0.002;
 
-pub struct Track {
+pub struct MeasuredLap {
     /// The index of the first move of the lap.
     first: usize,
     paths: Vec<Segment>,
     cutting: Vec<bool>,
     /// How far along each move starts, and then the whole length.
-    marks: Vec<f64>,
+    distances: Vec<f64>,
 }
 
-impl Track {
+impl MeasuredLap {
     pub fn new(cut: &Cut) -> Self {
         let first = cut.body().start;
-        let lap = first..first + cut.lap_moves();
-        let paths: Vec<Segment> = lap.clone().map(|index| cut.segment(index)).collect();
-        let mut marks = vec![0.0];
-        paths.iter().for_each(|path| marks.push(marks[marks.len() - 1] + path.length()));
-        Self { first, paths, cutting: cut.moves[lap].iter().map(|step| step.role == Role::Cut).collect(), marks }
+        let moves = first..first + cut.lap_moves();
+        let paths: Vec<Segment> = moves.clone().map(|index| cut.segment(index)).collect();
+        let mut distances = vec![0.0];
+        paths.iter().for_each(|path| distances.push(distances[distances.len() - 1] + path.length()));
+        Self { first, paths, cutting: cut.moves[moves].iter().map(|step| step.role == Role::Cut).collect(), distances }
     }
 
     pub fn length(&self) -> f64 {
-        self.marks[self.paths.len()]
+        self.distances[self.paths.len()]
     }
 
-    pub fn station(&self, along: f64) -> Station {
-        let index = self.marks.partition_point(|&mark| mark <= along).clamp(1, self.paths.len()) - 1;
-        let length = self.marks[index + 1] - self.marks[index];
-        let share = if length > 0.0 { ((along - self.marks[index]) / length).clamp(0.0, 1.0) } else { 0.0 };
-        Station { index: self.first + index, share }
+    pub fn position(&self, along: f64) -> PathPosition {
+        let index = self.distances.partition_point(|&distance| distance <= along).clamp(1, self.paths.len()) - 1;
+        let length = self.distances[index + 1] - self.distances[index];
+        let share = if length > 0.0 { ((along - self.distances[index]) / length).clamp(0.0, 1.0) } else { 0.0 };
+        PathPosition { index: self.first + index, share }
     }
 
     pub fn point(&self, along: f64) -> Point {
-        let station = self.station(along);
-        self.paths[station.index - self.first].point_at(station.share)
+        let position = self.position(along);
+        self.paths[position.index - self.first].point_at(position.share)
     }
 
-    /// How far along the track comes nearest to `point`.
+    /// How far along the lap comes nearest to `point`.
     pub fn nearest(&self, point: Point) -> f64 {
-        let distances = self.paths.iter().map(|path| path.distance_to(point)).enumerate();
-        let nearest = distances.min_by(|a, b| a.1.total_cmp(&b.1));
+        let gaps = self.paths.iter().map(|path| path.distance_to(point)).enumerate();
+        let nearest = gaps.min_by(|a, b| a.1.total_cmp(&b.1));
         nearest.map_or(0.0, |(index, _)| {
-            self.marks[index] + self.paths[index].share_of(point) * self.paths[index].length()
+            self.distances[index] + self.paths[index].share_of(point) * self.paths[index].length()
         })
     }
 
@@ -65,7 +65,7 @@ impl Track {
         self.runs(Segment::is_line, STRAIGHT_ON)
     }
 
-    /// As `lines`, but a line in which the loop starts is one line, which ends beyond the track's length.
+    /// As `lines`, but a line in which the loop starts is one line, which ends beyond the lap's length.
     pub fn whole_lines(&self) -> Vec<Range<f64>> {
         let mut lines = self.lines();
         if let [first, .., last] = &lines[..]
@@ -94,8 +94,8 @@ impl Track {
             let goes_on =
                 heading.is_some_and(|heading: Point| heading.angle_to(path.tangent_at(0.0)).abs() < most_turn);
             match runs.last_mut() {
-                Some(run) if usable && goes_on => run.end = self.marks[index + 1],
-                _ if usable => runs.push(self.marks[index]..self.marks[index + 1]),
+                Some(run) if usable && goes_on => run.end = self.distances[index + 1],
+                _ if usable => runs.push(self.distances[index]..self.distances[index + 1]),
                 _ => {}
             }
             heading = usable.then(|| path.tangent_at(1.0));

@@ -3,7 +3,7 @@
 use kerfline_sdk::geometry::{Affine, Bounds};
 use kerfline_sdk::{Demand, Point, Pose, Rotations};
 use kerfline_straight_edges::lines::direction;
-use kerfline_straight_edges::shape::{Laid, Shape, Side};
+use kerfline_straight_edges::shape::{PlacedShape, Shape, Side};
 
 /// Angles within this many degrees are the same. The second is for sides as drawn, whose fit is tested afterwards.
 const SAME_ANGLE: f64 = 1e-7;
@@ -19,7 +19,7 @@ fn apart(a: f64, b: f64) -> f64 {
 }
 
 /// From 0 up to 360, and a whole number if rounding alone keeps it from being one.
-fn tidy(degrees: f64) -> f64 {
+fn normalised(degrees: f64) -> f64 {
     (if (degrees - degrees.round()).abs() < SAME_ANGLE { degrees.round() } else { degrees }).rem_euclid(360.0)
 }
 
@@ -30,14 +30,14 @@ fn pose(rotation_deg: f64) -> Pose {
 /// The turn that `demand` allows in place of `degrees`.
 pub fn allowed(demand: &Demand, degrees: f64) -> Option<f64> {
     match &demand.rotations {
-        Rotations::Any => Some(tidy(degrees)),
+        Rotations::Any => Some(normalised(degrees)),
         Rotations::Only(angles) => angles.iter().copied().find(|&angle| apart(angle, degrees) < NEARLY_SAME_ANGLE),
     }
 }
 
 /// The poses in which a cluster's first member is tried, the one with the smallest box first.
 pub fn starts(shape: &Shape) -> Vec<Pose> {
-    let level = |side: &Side| tidy(-direction(&side.line).angle().to_degrees()) % 90.0;
+    let level = |side: &Side| normalised(-direction(&side.line).angle().to_degrees()) % 90.0;
     let (mut angles, kept): (Vec<f64>, usize) = match &shape.part.demand.rotations {
         Rotations::Any => ([0.0].into_iter().chain(shape.sides.iter().take(MOST_STARTS).map(level)).collect(), 1),
         Rotations::Only(angles) => (angles.clone(), MOST_STARTS),
@@ -48,19 +48,19 @@ pub fn starts(shape: &Shape) -> Vec<Pose> {
     angles.into_iter().take(kept).map(pose).collect()
 }
 
-pub fn squared(shape: &Shape) -> Pose {
+pub fn smallest_box_pose(shape: &Shape) -> Pose {
     starts(shape).first().copied().unwrap_or_default()
 }
 
 /// A member of a cluster that has turned about the origin.
-pub fn turned<'a>(member: &Laid<'a>, degrees: f64) -> Laid<'a> {
+pub fn turned<'a>(member: &PlacedShape<'a>, degrees: f64) -> PlacedShape<'a> {
     let Pose { rotation_deg, offset, .. } = member.pose;
     let offset = Affine::rotation_deg(degrees).point(offset);
-    member.shape.at(Pose { rotation_deg: tidy(rotation_deg + degrees), offset, ..member.pose })
+    member.shape.at(Pose { rotation_deg: normalised(rotation_deg + degrees), offset, ..member.pose })
 }
 
 /// How a cluster may lie so that each member lies as its part may.
-pub fn common_demand(members: &[Laid]) -> Demand {
+pub fn common_demand(members: &[PlacedShape]) -> Demand {
     let lists = members.iter().filter_map(|member| match &member.shape.part.demand.rotations {
         Rotations::Any => None,
         Rotations::Only(angles) => Some((angles, member.pose.rotation_deg)),
@@ -71,7 +71,8 @@ pub fn common_demand(members: &[Laid]) -> Demand {
     let rotations = match lists.clone().next() {
         None => Rotations::Any,
         Some((angles, own)) => {
-            let others = angles.iter().map(|angle| tidy(angle - own)).filter(|&turn| turn != 0.0).filter(suits_all);
+            let others =
+                angles.iter().map(|angle| normalised(angle - own)).filter(|&turn| turn != 0.0).filter(suits_all);
             Rotations::Only([0.0].into_iter().chain(others).collect())
         }
     };
@@ -80,12 +81,12 @@ pub fn common_demand(members: &[Laid]) -> Demand {
 }
 
 /// The turns of a cluster that are worth trying. If it turns freely, they also lay each of `directions` along an axis.
-pub fn of_cluster(members: &[Laid], directions: &[Point]) -> Vec<f64> {
+pub fn of_cluster(members: &[PlacedShape], directions: &[Point]) -> Vec<f64> {
     if let Rotations::Only(turns) = common_demand(members).rotations {
         return turns.into_iter().take(MOST_CLUSTER_TURNS).collect();
     }
     let mut turns = vec![0.0];
-    for turn in directions.iter().map(|along| tidy(-along.angle().to_degrees()) % 90.0) {
+    for turn in directions.iter().map(|along| normalised(-along.angle().to_degrees()) % 90.0) {
         if turns.iter().all(|&known| apart(4.0 * known, 4.0 * turn) > NEARLY_SAME_ANGLE) {
             turns.push(turn);
         }
@@ -94,7 +95,7 @@ pub fn of_cluster(members: &[Laid], directions: &[Point]) -> Vec<f64> {
 }
 
 /// How far the members reach along a unit vector: the least and the most.
-pub fn extent(members: &[Laid], along: Point) -> [f64; 2] {
+pub fn extent(members: &[PlacedShape], along: Point) -> [f64; 2] {
     let degrees = -along.angle().to_degrees();
     let bounds = Bounds::around(members.iter().map(|member| turned(member, degrees).bounds));
     [bounds.min.x, bounds.max.x]

@@ -7,11 +7,11 @@ use std::collections::BTreeMap;
 const CELL: f64 = 25.0;
 
 #[derive(Default)]
-pub struct Spent {
+pub struct UsedKerfs {
     cells: BTreeMap<(i32, i32), Vec<Segment>>,
 }
 
-impl Spent {
+impl UsedKerfs {
     pub fn add(&mut self, path: Segment) {
         cells(path.bounds()).for_each(|cell| self.cells.entry(cell).or_default().push(path));
     }

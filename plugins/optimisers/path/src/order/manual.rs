@@ -2,7 +2,7 @@
 
 use super::OrderOptions;
 use super::stops::Stop;
-use crate::edit::{CutEdit, Station, located};
+use crate::edit::{CutEdit, PathPosition, located};
 use crate::picked;
 use kerfline_sdk::geometry::{CutExt, SegmentIndex};
 use kerfline_sdk::*;
@@ -15,7 +15,7 @@ pub fn fix_starts(sheet: &SheetLayout, cuts: &mut [Cut], host: &dyn Host) {
             let gap = |index: &usize| cut.segment(*index).distance_to(point);
             let index = (0..cut.lap_moves()).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0);
             let path = cut.segment(index);
-            cut.restart(Station { index, share: path.share_of(path.nearest_point(point)) });
+            cut.restart(PathPosition { index, share: path.share_of(path.nearest_point(point)) });
         } else if cut.may_reverse() {
             if cut.end().xy().distance(point) < cut.start.xy().distance(point) {
                 cut.reverse();
@@ -53,9 +53,9 @@ pub fn places(
             let Some(cut) = index.nearest(point).map(|near| owners[near.index]) else { break };
             places[cut] = places[cut].min(place);
             let stop = &mut stops[cut];
-            stop.ways.sort_by(|a, b| a.entry.distance(point).total_cmp(&b.entry.distance(point)));
-            stop.ways.truncate(1);
-            (stop.way, stop.reversible) = (stop.ways[0], false);
+            stop.traversals.sort_by(|a, b| a.entry.distance(point).total_cmp(&b.entry.distance(point)));
+            stop.traversals.truncate(1);
+            (stop.traversal, stop.reversible) = (stop.traversals[0], false);
         }
     }
     let mut part_places = vec![u32::MAX; sheet.placements.len()];

@@ -1,6 +1,6 @@
 //! Answers where the tool may go, and where there is scrap to pierce in.
 
-use crate::Sizes;
+use crate::Distances;
 use kerfline_sdk::geometry::{Affine, Bounds, BoxIndex, PolylineExt, Segment, SegmentIndex, rectangle};
 use kerfline_sdk::{Point, Polyline, Process, Setup, SheetLayout};
 use std::cell::OnceCell;
@@ -8,15 +8,15 @@ use std::f64::consts::FRAC_PI_4;
 
 /// However fine the kerf, a pierce should stand this many millimetres from the cut.
 const LEAST_LEAD: f64 = 0.5;
-/// A lead straight down the cleft between two rounded corners may be this many times as long as usual.
+/// A lead straight down the notch between two rounded corners may be this many times as long as usual.
 const LONGER_LEADS: [f64; 2] = [2.0, 3.0];
 
-pub struct Ground<'a> {
+pub struct FreeSpace<'a> {
     sheet: &'a SheetLayout,
-    sizes: Sizes,
+    distances: Distances,
     /// The edges of parts and keep-out areas. A sheet whose parts all stand alone never needs them.
     solids: OnceCell<SegmentIndex>,
-    rim: SegmentIndex,
+    sheet_edges: SegmentIndex,
     /// A point on each placement's outline.
     samples: Vec<Point>,
     sample_index: BoxIndex,
@@ -24,9 +24,9 @@ pub struct Ground<'a> {
     lead: Option<f64>,
 }
 
-impl<'a> Ground<'a> {
-    pub fn new(sheet: &'a SheetLayout, setup: &Setup, sizes: Sizes) -> Self {
-        let rim = match &sheet.stock.shape {
+impl<'a> FreeSpace<'a> {
+    pub fn new(sheet: &'a SheetLayout, setup: &Setup, distances: Distances) -> Self {
+        let sheet_edges = match &sheet.stock.shape {
             Some(shape) => SegmentIndex::new(shape.holes.iter().chain([&shape.outline]).flat_map(Polyline::segments)),
             None => SegmentIndex::new(rectangle(Point::default(), sheet.stock.size).segments()),
         };
@@ -36,13 +36,14 @@ impl<'a> Ground<'a> {
             Affine::of_pose(placement.pose).point(corner.map(|vertex| vertex.point).unwrap_or_default())
         };
         let samples: Vec<Point> = sheet.placements.iter().map(sample).collect();
-        let pierces = !matches!(setup.machine.process, Process::Knife | Process::Mill) && sizes.radius > sizes.slack;
-        let wanted = LEAST_LEAD.max(4.0 * sizes.radius);
+        let pierces =
+            !matches!(setup.machine.process, Process::Knife | Process::Mill) && distances.radius > distances.slack;
+        let wanted = LEAST_LEAD.max(4.0 * distances.radius);
         Self {
             sheet,
-            sizes,
+            distances,
             solids: OnceCell::new(),
-            rim,
+            sheet_edges,
             sample_index: BoxIndex::new(samples.iter().map(|&point| Bounds::of([point]))),
             samples,
             lead: pierces.then_some(if setup.room > 0.0 { wanted.min(setup.room) } else { wanted }),
@@ -63,9 +64,10 @@ impl<'a> Ground<'a> {
 
     /// Whether the tool can go along `path`, which starts on a cut, and stay on the sheet and out of every part.
     pub fn admits(&self, path: &Segment) -> bool {
-        let Sizes { radius, slack, .. } = self.sizes;
+        let Distances { radius, slack, .. } = self.distances;
         let on_sheet = |point: Point| {
-            self.rim.winding(point) != 0 || self.rim.nearest(point).is_some_and(|near| near.distance < slack)
+            self.sheet_edges.winding(point) != 0
+                || self.sheet_edges.nearest(point).is_some_and(|near| near.distance < slack)
         };
         self.solids().closest_within(path, (radius - slack).max(slack)).is_none()
             && [path.midpoint(), path.end].into_iter().all(on_sheet)
@@ -73,21 +75,21 @@ impl<'a> Ground<'a> {
 
     /// Whether a cut that leaves `point` along `ahead` can be led into from scrap.
     pub fn has_lead_room(&self, point: Point, ahead: Point) -> bool {
-        let (Some(lead), radius) = (self.lead, self.sizes.radius) else { return true };
+        let (Some(lead), radius) = (self.lead, self.distances.radius) else { return true };
         let around = (1..8).map(|eighth| point + ahead.rotated(f64::from(eighth) * FRAC_PI_4) * lead);
-        let down_a_cleft =
+        let down_a_notch =
             LONGER_LEADS.into_iter().flat_map(|times| [-times, times]).map(|times| point + ahead * (lead * times));
-        around.chain(down_a_cleft).any(|pierce| {
+        around.chain(down_a_notch).any(|pierce| {
             let path = Segment::line(point, pierce);
             self.solids().nearest(pierce).is_none_or(|near| near.distance >= radius + lead / 2.0)
-                && self.rim.closest_within(&path, radius - self.sizes.slack).is_none()
+                && self.sheet_edges.closest_within(&path, radius - self.distances.slack).is_none()
                 && self.admits(&path)
         })
     }
 
     /// Whether some of the sheet is left between its edge and a kerf at `point`.
     pub fn leaves_a_rim(&self, point: Point) -> bool {
-        self.rim.nearest(point).is_none_or(|near| near.distance > self.sizes.web)
+        self.sheet_edges.nearest(point).is_none_or(|near| near.distance > self.distances.web)
     }
 
     /// The placements that lie within a closed path.

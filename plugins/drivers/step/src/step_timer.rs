@@ -1,6 +1,6 @@
 //! Decides when each step is due: it ramps up and down, and looks ahead to corners.
 
-use crate::bresenham::{ArcWalk, LineWalk, Stride};
+use crate::bresenham::{ArcWalk, LineWalk, StepEvent};
 use kerfline_sdk::{Machine, Point3};
 use kerfline_step_code::scale::{Scale, Steps};
 
@@ -13,7 +13,7 @@ const LINK_SHARE: f64 = 0.8;
 const BITS_IN_A_BYTE: f64 = 10.0;
 
 enum Walk {
-    /// With the length of a stride.
+    /// With the length of a step event.
     Line(LineWalk, f64),
     Arc(Box<ArcWalk>),
 }
@@ -34,13 +34,13 @@ pub struct Block {
 impl Block {
     pub fn is_done(&self) -> bool {
         match &self.walk {
-            Walk::Line(walk, _) => walk.strides_left() == 0,
+            Walk::Line(walk, _) => walk.step_events_left() == 0,
             Walk::Arc(walk) => walk.is_done(),
         }
     }
 }
 
-pub struct Pacer {
+pub struct StepTimer {
     scale: Scale,
     rapid_speed: f64,
     /// The motors start, stop and turn round at this speed with no ramp.
@@ -54,7 +54,7 @@ pub struct Pacer {
     due: f64,
 }
 
-impl Pacer {
+impl StepTimer {
     pub fn new(scale: Scale, machine: &Machine, start_feed: f64, baud: u32) -> Self {
         Self {
             scale,
@@ -73,8 +73,8 @@ impl Pacer {
     pub fn line(&self, by: Steps, z_first: bool, feed: Option<f64>) -> Block {
         let (walk, way) = (LineWalk::new(by), self.scale.millimetres(by));
         let (length, steps) = (way.length(), by.iter().map(|steps| steps.abs()).sum::<i64>());
-        let stride = length / walk.strides_left() as f64;
-        let walk = Walk::Line(if z_first { walk.with_z_first() } else { walk }, stride);
+        let step_event = length / walk.step_events_left() as f64;
+        let walk = Walk::Line(if z_first { walk.with_z_first() } else { walk }, step_event);
         let fastest = self.rapid_speed.min(self.steps_a_second * length / steps as f64);
         Block { walk, length, feed, fastest, headings: [way / length; 2] }
     }
@@ -109,7 +109,7 @@ impl Pacer {
     }
 
     /// Lets the schedule slip where the computer or the controller has fallen behind it.
-    pub fn keep_up(&mut self, now: f64) {
+    pub fn drop_backlog(&mut self, now: f64) {
         if now - self.due > STANDSTILL {
             self.halt();
         }
@@ -155,11 +155,11 @@ impl Pacer {
         limit.min(self.braking_from(self.start_speed, length))
     }
 
-    /// Takes the block's next stride, and sets the time of the one after it.
-    pub fn stride(&mut self, block: &mut Block, exit_speed: f64, braking: bool) -> Option<Stride> {
-        let (stride, length) = match &mut block.walk {
+    /// Takes the block's next step event, and sets the time of the one after it.
+    pub fn step_event(&mut self, block: &mut Block, exit_speed: f64, braking: bool) -> Option<StepEvent> {
+        let (step_event, length) = match &mut block.walk {
             Walk::Line(walk, length) => (walk.next()?, *length),
-            Walk::Arc(walk) => walk.next().map(|stride| (stride, walk.advance_of(stride)))?,
+            Walk::Arc(walk) => walk.next().map(|step_event| (step_event, walk.advance_of(step_event)))?,
         };
         block.length = (block.length - length).max(0.0);
         let top_speed = self.top_speed(block);
@@ -168,6 +168,6 @@ impl Pacer {
         let allowed = self.braking_from(exit_speed, block.length);
         self.speed = wanted.max(self.start_speed.min(top_speed)).min(allowed);
         self.due += length / self.speed;
-        Some(stride)
+        Some(step_event)
     }
 }
