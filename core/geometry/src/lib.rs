@@ -2,6 +2,7 @@
 
 mod affine;
 mod arc_fit;
+pub mod area;
 mod biarc;
 mod boolean;
 mod bounds;
@@ -9,6 +10,7 @@ mod chords;
 mod curve;
 pub mod groups;
 mod index;
+pub mod mesh;
 mod offset;
 mod polyline;
 mod segment;

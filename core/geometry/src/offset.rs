@@ -1,13 +1,14 @@
 //! Offsets closed polylines, keeping arcs as arcs, and checks each result.
 
-use crate::boolean::wound_left;
+use crate::area::into_rings;
+use crate::boolean::positive_winding;
 use crate::{PolylineExt, Segment, SegmentIndex, polygon, with_arcs};
 use cavalier_contours::polyline::{self as cavalier, PlineOffsetOptions, PlineSource, PlineSourceMut};
 use kerfline_model::{Point, Polyline, Vertex};
 
 /// How far, in millimetres, an offset may stray from its true distance.
 const OFFSET_ERROR: f64 = 2e-3;
-/// How far, in millimetres, arcs may stray from the tangled facets that they stand in for.
+/// How far, in millimetres, arcs may stray from the facets that they stand in for.
 const SMOOTHING: f64 = 1.2e-3;
 /// Nudges to the distance, in millimetres, that get past exact coincidences.
 const NUDGES: [f64; 4] = [0.0, 1.3e-4, -1.7e-4, 6.1e-4];
@@ -30,15 +31,15 @@ pub fn offset_left(path: &Polyline, distance: f64) -> Result<Vec<Polyline>, Offs
     }
     let source = SegmentIndex::new(path.segments());
     let checked = |loops: Vec<Polyline>| first_fault(&source, &loops, distance, path.area()).map_or(Ok(loops), Err);
-    let smoothed = is_tangled(path, distance).then(|| with_arcs(path, SMOOTHING));
+    let smoothed = has_reversing_facets(path, distance).then(|| with_arcs(path, SMOOTHING));
     let path = smoothed.as_ref().unwrap_or(path);
-    let tries = if smoothed.is_some() && is_tangled(path, distance) { 1 } else { usize::MAX };
+    let tries = if smoothed.is_some() && has_reversing_facets(path, distance) { 1 } else { usize::MAX };
     let exact = exact_offsets(path, distance).take(tries).find_map(|loops| checked(loops).ok());
     exact.map_or_else(|| checked(offset_by_winding(path, distance)).map_err(OffsetFailed), Ok)
 }
 
 /// Where facets bend more tightly than the offset is far, their offsets run backwards and all cross each other.
-fn is_tangled(path: &Polyline, distance: f64) -> bool {
+fn has_reversing_facets(path: &Polyline, distance: f64) -> bool {
     const MOST_BACKWARDS: usize = 24;
     /// The cosine of the sharpest turn between two facets of one curve.
     const GENTLE: f64 = 0.95;
@@ -86,9 +87,8 @@ fn offset_by_winding(path: &Polyline, distance: f64) -> Vec<Polyline> {
         vertices.extend(folds.then_some(Vertex { point: corner, bulge: 0.0 }));
         vertices.push(Vertex { point: corner + to.left() * distance, bulge: 0.0 });
     }
-    let regions = wound_left(Polyline { vertices, closed: true }, CHORD_ERROR);
-    let rings = regions.into_iter().flat_map(|region| [region.outline].into_iter().chain(region.holes));
-    rings.map(|ring| with_arcs(&ring, OFFSET_ERROR - SMOOTHING - 2.0 * CHORD_ERROR)).collect()
+    let regions = positive_winding(&[Polyline { vertices, closed: true }], CHORD_ERROR);
+    into_rings(regions).map(|ring| with_arcs(&ring, OFFSET_ERROR - SMOOTHING - 2.0 * CHORD_ERROR)).collect()
 }
 
 /// The library loses its digits on arcs whose centres are very far away, so those become chords.
@@ -123,8 +123,8 @@ fn first_fault(source: &SegmentIndex, loops: &[Polyline], distance: f64, area: f
     let result = SegmentIndex::new(loops.iter().flat_map(Polyline::segments));
     let off_distance =
         |point: &Point| source.nearest(*point).is_none_or(|near| (near.distance - reach).abs() > OFFSET_ERROR);
-    let astray = result.segments().iter().flat_map(|segment| [segment.start, segment.midpoint()]).find(off_distance);
-    astray.or_else(|| {
+    let misplaced = result.segments().iter().flat_map(|segment| [segment.start, segment.midpoint()]).find(off_distance);
+    misplaced.or_else(|| {
         // Wherever there is clearly room to offset a little further, the result must pass by.
         let further = reach + OFFSET_ERROR;
         let probe =
@@ -137,26 +137,4 @@ fn first_fault(source: &SegmentIndex, loops: &[Polyline], distance: f64, area: f
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use std::f64::consts::TAU;
-
-    #[test]
-    fn offsets_by_winding_match_the_exact_ones() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        for round in 0..200 {
-            let count = rng.u32(5..12);
-            let vertex = |step: u32| Vertex {
-                point: Point::from_angle(TAU * f64::from(step) / f64::from(count)) * (5.0 + rng.f64() * 5.0),
-                bulge: [0.0, 0.1, -0.1][rng.usize(..3)],
-            };
-            let star = Polyline { vertices: (0..count).map(vertex).collect(), closed: true };
-            let (path, distance) = (if round % 2 == 0 { star } else { star.reversed() }, rng.f64() * 12.0 - 6.0);
-            let (loops, exact) = (offset_by_winding(&path, distance), offset_left(&path, distance).unwrap());
-            let source = SegmentIndex::new(path.segments());
-            assert_eq!(first_fault(&source, &loops, distance, path.area()), None, "{distance} {path:?}");
-            let area = |loops: &[Polyline]| loops.iter().map(Polyline::area).sum::<f64>();
-            assert!((area(&loops) - area(&exact)).abs() < path.length() * OFFSET_ERROR, "{distance} {path:?}");
-        }
-    }
-}
+mod tests;

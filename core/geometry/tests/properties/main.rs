@@ -1,7 +1,11 @@
-//! Compares offsets, winding numbers and distances with slow, obvious methods on seeded shapes.
+//! Compares the geometry with slow, obvious methods on seeded shapes.
+
+mod areas;
+mod groups;
+mod meshes;
 
 use fastrand::Rng;
-use kerfline_geometry::{PolylineExt, Segment, SegmentIndex, circle, offset_left, polygon, rectangle};
+use kerfline_geometry::{Bounds, PolylineExt, Segment, SegmentIndex, circle, offset_left, polygon, rectangle};
 use kerfline_model::{Point, Polyline, Vertex};
 use std::f64::consts::TAU;
 
@@ -9,6 +13,18 @@ use std::f64::consts::TAU;
 fn point(rng: &mut Rng, whole: bool) -> Point {
     let mut axis = || if whole { f64::from(rng.i32(-4..=4)) } else { rng.f64() * 8.0 - 4.0 };
     Point::new(axis(), axis())
+}
+
+fn point_in(bounds: Bounds, rng: &mut Rng) -> Point {
+    bounds.min + Point::new(bounds.size().x * rng.f64(), bounds.size().y * rng.f64())
+}
+
+fn winding_of(loops: &[Polyline], point: Point) -> i32 {
+    loops.iter().flat_map(Polyline::segments).map(|segment| segment.winding(point)).sum()
+}
+
+fn distance_to(loops: &[Polyline], point: Point) -> f64 {
+    loops.iter().map(|path| path.distance_to(point)).fold(f64::INFINITY, f64::min)
 }
 
 fn segment(rng: &mut Rng, whole: bool) -> Segment {
@@ -100,10 +116,10 @@ fn assert_offsets(path: &Polyline, distance: f64, rng: &mut Rng) {
     let (size, inward) = (distance.abs(), distance * path.area() > 0.0);
     let bounds = path.bounds().grown(size + 0.5);
     for _ in 0..60 {
-        let probe = bounds.min + Point::new(bounds.size().x * rng.f64(), bounds.size().y * rng.f64());
+        let probe = point_in(bounds, rng);
         let gap = path.distance_to(probe);
         let inside = if inward { path.contains(probe) && gap > size } else { path.contains(probe) || gap < size };
-        let winding: i32 = loops.iter().flat_map(Polyline::segments).map(|s| s.winding(probe)).sum();
+        let winding = winding_of(&loops, probe);
         let expected = i32::from(inside) * if path.area() < 0.0 { -1 } else { 1 };
         assert!(winding == expected || (gap - size).abs() < 0.005, "{distance} {probe} {path:?}");
     }
