@@ -1,10 +1,11 @@
 //! Slices one model along the best direction, and measures the result.
 
-use crate::areas::area;
-use crate::rules::{AreaChange, FacetRule, Range, Sintering, Slabs, Uniform, boundaries, filament_roughness};
-use crate::slice::{MOST_LAYERS, SliceOptions};
-use crate::slicer::{Containment, Model, Slicer};
-use crate::{CORE, SAME_HEIGHT};
+use crate::faces;
+use crate::rules::{AreaChange, FacetRule, Sintering, Slabs, ThicknessRange, Uniform, boundaries, filament_roughness};
+use crate::slice::{MOST_LAYERS, SliceOptions, open_section};
+use kerfline_layers::SAME_HEIGHT;
+use kerfline_layers::areas::area;
+use kerfline_sdk::geometry::mesh::{ClosedGaps, Containment, OrientedMesh, Slicer};
 use kerfline_sdk::*;
 
 /// Besides the six axes, the search for a direction tries standing the model on this many of its largest faces.
@@ -37,7 +38,7 @@ pub struct Build {
     uniform_seconds: f64,
 }
 
-pub fn best_build(mesh: Mesh, options: &SliceOptions, range: &Range, context: Context) -> Result<Build> {
+pub fn best_build(mesh: Mesh, options: &SliceOptions, range: &ThicknessRange, context: Context) -> Result<Build> {
     let up = match AXES.iter().find(|(name, _)| *name == options.direction) {
         Some(&(_, up)) => up,
         None => best_direction(&mesh, options, range, context)?,
@@ -47,17 +48,17 @@ pub fn best_build(mesh: Mesh, options: &SliceOptions, range: &Range, context: Co
         "outside" => Containment::Outside,
         _ => Containment::Middle,
     };
-    let model = Model::new(&mesh, up);
+    let model = OrientedMesh::new(&mesh, up);
     drop(mesh);
     Build::new(&model, up, containment, options, range, context)
 }
 
 /// Directions are compared on mid-height sections, which take far less work than the other containments.
-fn best_direction(mesh: &Mesh, options: &SliceOptions, range: &Range, context: Context) -> Result<Point3> {
+fn best_direction(mesh: &Mesh, options: &SliceOptions, range: &ThicknessRange, context: Context) -> Result<Point3> {
     let score = |build: &Build| if options.direction == "least_time" { build.seconds } else { build.stair_volume };
     let mut best: Option<Build> = None;
     for up in directions(mesh) {
-        let build = Build::new(&Model::new(mesh, up), up, Containment::Middle, options, range, context)?;
+        let build = Build::new(&OrientedMesh::new(mesh, up), up, Containment::Middle, options, range, context)?;
         // Of directions that are alike but for rounding, the first stays.
         best = best.filter(|best| score(best) <= score(&build) * (1.0 + SAME_NORMAL)).or(Some(build));
     }
@@ -65,10 +66,10 @@ fn best_direction(mesh: &Mesh, options: &SliceOptions, range: &Range, context: C
 }
 
 fn directions(mesh: &Mesh) -> Vec<Point3> {
-    let (model, mut faces) = (Model::new(mesh, AXES[0].1), std::collections::BTreeMap::new());
-    for across in (0..model.facets.len()).map(|facet| model.across(facet)).filter(|across| across.length() > 0.0) {
-        let key = [across.x, across.y, across.z].map(|part| (part / across.length() / SAME_NORMAL).round() as i32);
-        faces.entry(key).and_modify(|sum: &mut Point3| *sum = *sum + across).or_insert(across);
+    let (model, mut faces) = (OrientedMesh::new(mesh, AXES[0].1), std::collections::BTreeMap::new());
+    for normal in (0..model.facets.len()).map(|facet| model.area_normal(facet)).filter(|normal| normal.length() > 0.0) {
+        let key = [normal.x, normal.y, normal.z].map(|part| (part / normal.length() / SAME_NORMAL).round() as i32);
+        faces.entry(key).and_modify(|sum: &mut Point3| *sum = *sum + normal).or_insert(normal);
     }
     let mut faces: Vec<Point3> = faces.into_values().collect();
     faces.sort_by(|a, b| b.length().total_cmp(&a.length()));
@@ -79,11 +80,11 @@ fn directions(mesh: &Mesh) -> Vec<Point3> {
 
 impl Build {
     fn new(
-        model: &Model,
+        model: &OrientedMesh,
         up: Point3,
         containment: Containment,
         options: &SliceOptions,
-        range: &Range,
+        range: &ThicknessRange,
         context: Context,
     ) -> Result<Self> {
         let height = model.top - model.bottom;
@@ -100,7 +101,7 @@ impl Build {
             let error = Diagnostic::error("degenerate-mesh", "the model encloses nothing that a layer could hold");
             return Err(error.hint("slice a closed solid, check its units, or choose thinner layers"));
         }
-        let (count, widest, at) = slicer.gaps.get();
+        let ClosedGaps { count, widest, at, .. } = slicer.closed_gaps();
         if count > 0 {
             let cause = format!("{count} gaps in the sections were closed, the widest {widest:.3} mm at Z {:.3}", at.z);
             build.findings.push(
@@ -114,45 +115,44 @@ impl Build {
 
     fn measure(
         &mut self,
-        model: &Model,
+        model: &OrientedMesh,
         layers: Vec<(Slice, f64)>,
         options: &SliceOptions,
-        range: &Range,
+        range: &ThicknessRange,
     ) -> Result<()> {
         let (sintering, mut steepest, mut limited) = (Sintering::new(options)?, 0.0_f64, Vec::new());
         let mut tops: Vec<f64> = layers.iter().map(|(slice, _)| slice.top).collect();
         for (mut slice, limit) in layers.into_iter().filter(|(slice, _)| !slice.regions.is_empty()) {
             let (thickness, own_area) = (slice.top - slice.bottom, area(&slice.regions));
-            let (mut rise, mut roughness) = (0.0_f64, 0.0_f64);
-            let is_core = Attribute::find(&slice.attributes, CORE).is_some();
+            let (mut normal_z, mut roughness) = (0.0_f64, 0.0_f64);
+            let is_core = keys::CORE.is_set(&slice);
             for facet in
-                model.crossing(slice.bottom, slice.top).filter(|&facet| !is_core && !model.facets[facet].is_level)
+                model.facets_between(slice.bottom, slice.top).filter(|&facet| !is_core && !model.facets[facet].is_level)
             {
                 let own = model.facets[facet];
-                let own_rise = f64::from(own.rise);
+                let facet_normal_z = f64::from(own.normal_z);
                 let share = (own.high.min(slice.top) - own.low.max(slice.bottom)) / (own.high - own.low);
-                self.stair_volume += share * model.across(facet).z.abs() * thickness / 8.0;
+                self.stair_volume += share * model.area_normal(facet).z.abs() * thickness / 8.0;
                 // A body of its own has thick layers beside another's steep facets, which it does not follow.
-                if options.method != "local" || options.cusp >= limit * own_rise.abs() * (1.0 - SAME_NORMAL) {
-                    rise = rise.max(own_rise.abs());
+                if options.method != "local" || options.cusp >= limit * facet_normal_z.abs() * (1.0 - SAME_NORMAL) {
+                    normal_z = normal_z.max(facet_normal_z.abs());
                     if options.method == "sintered_roughness" {
-                        roughness = roughness.max(sintering.roughness(thickness, own_rise));
+                        roughness = roughness.max(sintering.roughness(thickness, facet_normal_z));
                     }
                 }
             }
             if options.method != "sintered_roughness" && !is_core {
-                roughness = filament_roughness(thickness, rise);
+                roughness = filament_roughness(thickness, normal_z);
             }
             let is_limited = thickness > limit + SAME_HEIGHT;
             limited.extend(is_limited.then_some([slice.bottom, slice.top].map(|height| height - model.bottom)));
-            slice
-                .attributes
-                .extend([Attribute::new("cusp_mm", thickness * rise), Attribute::new("limited", is_limited)]);
+            keys::CUSP_MM.set(&mut slice, thickness * normal_z);
+            keys::LIMITED.set(&mut slice, is_limited);
             (self.worst_cusp, self.worst_roughness) =
-                (self.worst_cusp.max(thickness * rise), self.worst_roughness.max(roughness));
+                (self.worst_cusp.max(thickness * normal_z), self.worst_roughness.max(roughness));
             (self.volume_error, self.seconds) =
                 (self.volume_error + own_area * thickness, self.seconds + own_area / options.area_rate);
-            steepest = steepest.max(rise);
+            steepest = steepest.max(normal_z);
             self.slices.push(slice);
         }
         self.slices.sort_by(|a, b| a.top.total_cmp(&b.top).then(b.bottom.total_cmp(&a.bottom)));
@@ -164,9 +164,9 @@ impl Build {
         self.uniform_layers = ((model.top - model.bottom) / uniform - SAME_HEIGHT).ceil();
         self.uniform_seconds =
             self.uniform_layers * options.layer_seconds + self.volume_error / uniform / options.area_rate;
-        self.volume_error -= model.volume();
+        self.volume_error -= faces::volume(model);
         self.limited = limited.len() as i64;
-        self.findings.extend(limited_finding(&limited).into_iter().chain(missed_flats(model, &tops)));
+        self.findings.extend(limited_finding(&limited).into_iter().chain(missed_level_faces(model, &tops)));
         Ok(())
     }
 
@@ -183,7 +183,7 @@ impl Build {
         self.uniform_layers += other.uniform_layers;
     }
 
-    pub fn tell(&self, context: Context) {
+    pub fn report_figures(&self, context: Context) {
         context.figure("direction", Value::Numbers(vec![self.up.x, self.up.y, self.up.z]));
         context.figure("layers", (self.layers as i64).into());
         context.figure("limited_layers", self.limited.into());
@@ -203,10 +203,10 @@ fn layers(
     up: Point3,
     containment: Containment,
     options: &SliceOptions,
-    range: &Range,
+    range: &ThicknessRange,
     context: Context,
 ) -> Result<Vec<(Slice, f64)>> {
-    let (model, method) = (slicer.model, options.method.as_str());
+    let (model, method) = (slicer.mesh, options.method.as_str());
     let mut rule = FacetRule::new(model, options, up)?;
     let heights = match method {
         "uniform" | "stepwise" | "local" | "shell" => boundaries(model, &mut Uniform, range, true, context.host),
@@ -214,7 +214,7 @@ fn layers(
         _ => boundaries(model, &mut rule, range, false, context.host),
     }?;
     let (slabs, mut layers) = (Slabs { slicer, rule: &rule, range, containment }, Vec::<(Slice, f64)>::new());
-    let flats = model.flats();
+    let flats = faces::level_heights(model);
     for (index, pair) in heights.windows(2).enumerate() {
         context.progress(index as f64 / heights.len() as f64, "slicing");
         let (bottom, top) = (pair[0], pair[1]);
@@ -223,7 +223,7 @@ fn layers(
             "local" => layers.extend(slabs.local(bottom, top)?),
             "shell" => layers.extend(slabs.shell(bottom, top, options.band)?),
             _ => {
-                let regions = slicer.layer(bottom, top, containment)?;
+                let regions = slicer.layer(bottom, top, containment).map_err(open_section)?;
                 let below = layers.last().filter(|_| !flats.contains(&bottom)).map(|(below, _)| area(&below.regions));
                 let jumps = |below: f64| (area(&regions) - below).abs() > options.area_change * below;
                 let limit = match method {
@@ -251,13 +251,17 @@ fn limited_finding(layers: &[[f64; 2]]) -> Option<Diagnostic> {
     (!layers.is_empty()).then(|| Diagnostic::warning("limit-missed", cause).hint("lower `min`, or loosen the limit"))
 }
 
-fn missed_flats(model: &Model, tops: &[f64]) -> Option<Diagnostic> {
-    /// A face within this many millimetres of a boundary has landed.
-    const LANDED: f64 = 1e-3;
+fn missed_level_faces(model: &OrientedMesh, tops: &[f64]) -> Option<Diagnostic> {
+    /// A face within this many millimetres of a boundary is on it.
+    const ON_BOUNDARY: f64 = 1e-3;
     let miss =
         |flat: f64| (tops.iter().chain([&model.bottom]).map(|top| (top - flat).abs()).fold(f64::MAX, f64::min), flat);
-    let misses: Vec<(f64, f64)> =
-        model.flats().into_iter().chain([model.top]).map(miss).filter(|miss| miss.0 > LANDED).collect();
+    let misses: Vec<(f64, f64)> = faces::level_heights(model)
+        .into_iter()
+        .chain([model.top])
+        .map(miss)
+        .filter(|miss| miss.0 > ON_BOUNDARY)
+        .collect();
     let (miss, flat) = misses.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
     let cause = format!(
         "the top or a level face misses every layer boundary in {} places, at height {:.3} mm by {miss:.3} mm",

@@ -1,8 +1,9 @@
 //! A picture of the layers from the side.
 
-use crate::areas::bounds;
-use crate::markup::escaped;
-use kerfline_sdk::{Attribute, Slice, Value};
+use kerfline_layers::SAME_HEIGHT;
+use kerfline_layers::areas::bounds;
+use kerfline_sdk::markup::Escaped;
+use kerfline_sdk::{Slice, keys};
 
 const PICTURE_PIXELS: f64 = 800.0;
 const MARGIN: f64 = 40.0;
@@ -22,13 +23,13 @@ pub fn svg(name: &str, slices: &[Slice]) -> String {
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height:.0}\" font-family=\"sans-serif\" font-size=\"14\">\n\
          <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n<text x=\"{MARGIN}\" y=\"24\">{}: {} layers, from {thinnest:.3} mm \
          (dark) to {thickest:.3} mm (light); red misses the limit</text>\n<g stroke=\"#fff\">\n",
-        escaped(name),
+        Escaped(name),
         slices.len()
     );
     for slice in slices {
         let (thickness, y) = (slice.top - slice.bottom, MARGIN + (top - slice.top) * scale);
-        let lightness = 30.0 + 45.0 * ((thickness - thinnest) / (thickest - thinnest).max(crate::SAME_HEIGHT));
-        let hue = if Attribute::find(&slice.attributes, "limited") == Some(&Value::Flag(true)) { 0 } else { 210 };
+        let lightness = 30.0 + 45.0 * ((thickness - thinnest) / (thickest - thinnest).max(SAME_HEIGHT));
+        let hue = if keys::LIMITED.is_set(slice) { 0 } else { 210 };
         for extent in slice.regions.chunks(1).map(bounds) {
             svg += &format!(
                 "<rect x=\"{:.2}\" y=\"{y:.2}\" width=\"{:.2}\" height=\"{:.2}\" fill=\"hsl({hue},55%,{lightness:.0}%)\" stroke-width=\"{:.2}\"/>\n",

@@ -1,8 +1,10 @@
 //! The `slice` shape processor, and its options.
 
 use crate::build::{Build, best_build};
-use crate::rules::Range;
-use crate::{SAME_HEIGHT, side_view};
+use crate::rules::ThicknessRange;
+use crate::side_view;
+use kerfline_layers::SAME_HEIGHT;
+use kerfline_sdk::geometry::mesh::OpenSection;
 use kerfline_sdk::*;
 
 pub const MOST_LAYERS: f64 = 100_000.0;
@@ -91,12 +93,17 @@ impl ShapeProcessor for Slicing {
             context.attach(File { name: format!("side-view-{number}.svg"), bytes: picture.into_bytes() });
             part.body = Body::Slices(build.slices);
         }
-        total.tell(context);
+        total.report_figures(context);
         Ok(shapes)
     }
 }
 
-fn range_of(options: &SliceOptions, setup: &Setup) -> Result<Range> {
+pub fn open_section(OpenSection { gap, at, .. }: OpenSection) -> Diagnostic {
+    let cause = format!("the mesh cannot be sliced at Z {:.3}: its section has a gap of {gap:.3} mm here", at.z);
+    Diagnostic::error("open-section", cause).at(at.xy()).hint("close the mesh, or raise `largest_gap` in this stage")
+}
+
+fn range_of(options: &SliceOptions, setup: &Setup) -> Result<ThicknessRange> {
     const USUAL: [f64; 2] = [0.05, 0.3];
     let (min, max) = (options.min, options.thickness.filter(|_| options.method == "uniform").or(options.max));
     let sheets = setup.stock.iter().filter_map(|stock| stock.thickness).collect::<Vec<_>>();
@@ -116,13 +123,13 @@ fn range_of(options: &SliceOptions, setup: &Setup) -> Result<Range> {
     let refusal = Diagnostic::error("bad-option", "no thickness lies between `min` and `max`")
         .hint("check them against each other, and against `thicknesses`, `z_step` and the sheets' thickness");
     let Some(mut listed) = listed else {
-        return if low <= high { Ok(Range { min: low, max: high, listed: Vec::new() }) } else { Err(refusal) };
+        return if low <= high { Ok(ThicknessRange { min: low, max: high, listed: Vec::new() }) } else { Err(refusal) };
     };
     listed.retain(|it| (low - SAME_HEIGHT..=high + SAME_HEIGHT).contains(it));
     listed.sort_by(f64::total_cmp);
     listed.dedup();
     match (listed.first(), listed.last()) {
-        (Some(&min), Some(&max)) => Ok(Range { min, max, listed }),
+        (Some(&min), Some(&max)) => Ok(ThicknessRange { min, max, listed }),
         _ => Err(refusal),
     }
 }

@@ -1,7 +1,7 @@
-use crate::areas::{area, inset};
 use crate::rules::Sintering;
 use crate::slice::{SliceOptions, Slicing};
-use crate::slicer::{Model, Slicer};
+use kerfline_layers::areas::{area, inset};
+use kerfline_sdk::geometry::mesh::{OrientedMesh, Slicer};
 use kerfline_sdk::testing::{TestHost, setup};
 use kerfline_sdk::*;
 use std::f64::consts::{PI, TAU};
@@ -9,7 +9,7 @@ use std::f64::consts::{PI, TAU};
 const UP: Point3 = Point3::new(0.0, 0.0, 1.0);
 
 /// The solid that a profile of (radius, height) points sweeps round an upright axis at `x`.
-fn turned(profile: &[(f64, f64)], sides: u32, x: f64, mesh: &mut Mesh) {
+fn revolve(profile: &[(f64, f64)], sides: u32, x: f64, mesh: &mut Mesh) {
     let first = mesh.positions.len() as u32 / 3;
     let points = profile.iter().flat_map(|&(radius, z)| {
         (0..sides).map(move |side| (Point::from_angle(TAU * f64::from(side) / f64::from(sides)) * radius, z))
@@ -23,7 +23,7 @@ fn turned(profile: &[(f64, f64)], sides: u32, x: f64, mesh: &mut Mesh) {
 
 fn solid(profile: &[(f64, f64)], sides: u32) -> Mesh {
     let mut mesh = Mesh::default();
-    turned(profile, sides, 0.0, &mut mesh);
+    revolve(profile, sides, 0.0, &mut mesh);
     mesh
 }
 
@@ -47,7 +47,7 @@ fn sliced(mesh: Mesh, options: &[(&str, Value)]) -> (Result<Vec<Slice>>, TestHos
     let options: Vec<_> = options.iter().map(|(name, value)| Attribute::new(*name, value.clone())).collect();
     let shapes = Shapes { parts: vec![Part::new("model.stl", Body::Mesh(mesh))], clusters: Vec::new() };
     let made = Slicing::process(shapes, SliceOptions::read(&options).unwrap(), host.context());
-    (made.map(|shapes| crate::slices_of(&shapes.parts[0], "").unwrap().to_vec()), host)
+    (made.map(|shapes| kerfline_layers::slices_of(&shapes.parts[0], "").unwrap().to_vec()), host)
 }
 
 fn figure(host: &TestHost, name: &str) -> f64 {
@@ -60,21 +60,21 @@ fn volume(slices: &[Slice]) -> f64 {
 
 #[test]
 fn planes_through_vertices_edges_and_faces_give_the_section_above() {
-    let model = Model::new(&steps(), UP);
+    let model = OrientedMesh::new(&steps(), UP);
     let areas = [-1.0, 0.0, 1.0, 3.1, 7.0].map(|height| area(&Slicer::new(&model, 0.0).section(height).unwrap()));
     assert!(
         areas.iter().zip([0.0, 200.0, 200.0, 50.0, 0.0]).all(|(area, expected)| (area - expected).abs() < 1e-4),
         "{areas:?}"
     );
-    let diamond = Model::new(&solid(&[(0.0, -5.0), (5.0, 0.0), (0.0, 5.0)], 4), UP);
+    let diamond = OrientedMesh::new(&solid(&[(0.0, -5.0), (5.0, 0.0), (0.0, 5.0)], 4), UP);
     assert!((area(&Slicer::new(&diamond, 0.0).section(0.0).unwrap()) - 50.0).abs() < 1e-4);
 }
 
 #[test]
 fn holes_and_overlapping_bodies_are_one_region() {
     let mut mesh = solid(&[(5.0, 0.0), (10.0, 0.0), (10.0, 2.0), (5.0, 2.0), (5.0, 0.0)], 4);
-    turned(&[(0.0, 0.0), (2.0, 0.0), (2.0, 2.0), (0.0, 2.0)], 4, 10.0, &mut mesh);
-    let regions = Slicer::new(&Model::new(&mesh, UP), 0.0).section(1.0).unwrap();
+    revolve(&[(0.0, 0.0), (2.0, 0.0), (2.0, 2.0), (0.0, 2.0)], 4, 10.0, &mut mesh);
+    let regions = Slicer::new(&OrientedMesh::new(&mesh, UP), 0.0).section(1.0).unwrap();
     assert!(regions.len() == 1 && regions[0].holes.len() == 1 && (area(&regions) - 156.0).abs() < 1e-4, "{regions:?}");
     assert!((area(&inset(&regions, 0.5)) - 112.0).abs() < 6.0);
 }
@@ -155,7 +155,7 @@ fn layers_lie_inside_or_outside_the_model() {
 #[test]
 fn local_and_shell_save_time_and_lose_nothing() {
     let mut mesh = solid(&[(0.0, 0.0), (10.0, 0.0), (0.0, 10.0)], 60);
-    turned(&[(0.0, 0.0), (10.0, 0.0), (10.0, 10.0), (0.0, 10.0)], 60, 30.0, &mut mesh);
+    revolve(&[(0.0, 0.0), (10.0, 0.0), (10.0, 10.0), (0.0, 10.0)], 60, 30.0, &mut mesh);
     let [stepwise, local, shell] = ["stepwise", "local", "shell"].map(|method| {
         let (slices, host) =
             sliced(mesh.clone(), &[("method", method.into()), ("cusp", 0.075.into()), ("max", 0.5.into())]);

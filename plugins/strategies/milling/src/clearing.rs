@@ -3,7 +3,7 @@
 //! The rings lie no more than the radius of the tool's flat end apart. Every point of the floor is
 //! then within that radius of the next ring towards the wall, so no corner is left standing.
 
-use crate::inset::Area;
+use crate::area::Area;
 use kerfline_sdk::geometry::{OffsetFailed, PolylineExt, SAME_POINT, Segment, SegmentIndex};
 use kerfline_sdk::*;
 use kerfline_strategy_support::require_side_cutter;
@@ -49,11 +49,11 @@ struct Ring {
 }
 
 impl Clearing<'_> {
-    /// Paths that each need one entry, in the order of cutting. `dress` may change each of the `outermost` rings.
+    /// Paths that each need one entry, in the order of cutting. `adjust_wall` may change each of the `outermost` rings.
     pub fn paths(
         &self,
         outermost: Vec<Polyline>,
-        dress: impl Fn(Polyline) -> Polyline,
+        adjust_wall: impl Fn(Polyline) -> Polyline,
         host: &dyn Host,
     ) -> Result<Vec<Polyline>, OffsetFailed> {
         let mut rings = self.rings(outermost, host)?;
@@ -73,7 +73,7 @@ impl Clearing<'_> {
                 ready.extend((rings[outer].waiting == 0).then_some(outer));
             }
             let path = started_near(&rings[ring].path, at);
-            let path = if rings[ring].is_outermost { dress(path) } else { path };
+            let path = if rings[ring].is_outermost { adjust_wall(path) } else { path };
             let path = if self.climb { path.reversed() } else { path };
             let link = Segment::line(at, path.vertices[0].point);
             at = link.end;

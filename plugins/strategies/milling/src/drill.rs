@@ -1,12 +1,11 @@
 //! The `drill` strategy: drills round holes with pecks, or bores them with a narrower cutter.
 
+use crate::area::Area;
 use crate::clearing::{Clearing, USUAL_STEP_OVER, flat_radius};
-use crate::inset::Area;
-use crate::passes::levels;
-use crate::sheet::{Subject, cut_along, plan_parts};
-use crate::{APPROACH, FLOOR_GAP, require_mill};
+use crate::sheet::{PartToPlan, cut_along, plan_parts};
 use kerfline_sdk::geometry::{PolylineExt, circle};
 use kerfline_sdk::*;
+use kerfline_strategy_support::mill::{APPROACH, FLOOR_GAP, levels, require_mill};
 use kerfline_strategy_support::*;
 
 options! {
@@ -39,7 +38,7 @@ impl Strategy for Drill {
         let clearance = require_mill(context.setup, "drill")?;
         let depths = Depths::new(sheet, context.setup, options.break_through);
         let planner = Planner { options, context, depths, approach: APPROACH.min(clearance) };
-        plan_parts(sheet, context, |subject| planner.part(subject))
+        plan_parts(sheet, context, |to_plan| planner.part(to_plan))
     }
 }
 
@@ -59,8 +58,8 @@ struct Hole {
 }
 
 impl Planner<'_> {
-    fn part(&self, subject: &mut Subject) -> Result<Vec<Cut>> {
-        let (part, flat, setup) = (subject.part, subject.flat, self.context.setup);
+    fn part(&self, to_plan: &mut PartToPlan) -> Result<Vec<Cut>> {
+        let (part, flat, setup) = (to_plan.part, to_plan.flat, self.context.setup);
         let drawn = flat.features.iter().filter(|it| flat.layer_of(it).operation == Operation::Drill);
         let drawn = drawn.filter(|it| !it.path.vertices.is_empty()).map(|it| (it, flat.layer_of(it).tool));
         let to_size = flat.holes.iter().filter_map(|hole| Some((hole, Some(drill_for(setup, flat, hole)?))));
@@ -71,11 +70,11 @@ impl Planner<'_> {
             let locate = |diagnostic| part.locate(diagnostic, contour.origin, hole.centre);
             let chosen = if tool.is_some() { tool } else { self.tool_for(hole.diameter).map_err(locate)? };
             let Some(tool) = chosen else {
-                subject.findings.push(locate(self.too_small(hole)));
+                to_plan.findings.push(locate(self.too_small(hole)));
                 continue;
             };
-            let like = Cut { kind: CutKind::Drill, origin: contour.origin, tool, ..Cut::default() };
-            cuts.extend(self.make(hole, like, subject.climbs(&self.options.direction)).map_err(locate)?);
+            let template = Cut { kind: CutKind::Drill, origin: contour.origin, tool, ..Cut::default() };
+            cuts.extend(self.make(hole, template, to_plan.climbs(&self.options.direction)).map_err(locate)?);
         }
         Ok(cuts)
     }
@@ -113,22 +112,22 @@ impl Planner<'_> {
         .hint("add a [tools.NAME] of that `diameter` with `shape = \"drill\"`, or name the layer's `tool`")
     }
 
-    fn make(&self, hole: Hole, mut like: Cut, climb: bool) -> Result<Vec<Cut>> {
+    fn make(&self, hole: Hole, mut template: Cut, climb: bool) -> Result<Vec<Cut>> {
         let setup = self.context.setup;
-        let tool = &setup.tools[like.tool as usize];
-        like.power = tool.power;
+        let tool = &setup.tools[template.tool as usize];
+        template.power = tool.power;
         let depth = self.depths.of(hole.depth, tool)?;
-        let swing = (hole.diameter - tool.diameter) / 2.0;
-        if tool.is_pointed() || swing <= setup.tolerance / 2.0 {
+        let orbit_radius = (hole.diameter - tool.diameter) / 2.0;
+        if tool.is_pointed() || orbit_radius <= setup.tolerance / 2.0 {
             return Ok(vec![Cut {
                 start: hole.centre.with_z(0.0),
                 moves: self.pecks(hole.centre, depth, tool)?,
-                ..like
+                ..template
             }]);
         }
-        let wall = circle(hole.centre, swing);
+        let wall = circle(hole.centre, orbit_radius);
         if self.depths.is_through(depth) {
-            return Ok(vec![cut_along(&if climb { wall } else { wall.reversed() }, -depth, tool.feed, &like)]);
+            return Ok(vec![cut_along(&if climb { wall } else { wall.reversed() }, -depth, tool.feed, &template)]);
         }
         // In a blind hole the middle does not drop out.
         let area = Area::new(vec![circle(hole.centre, hole.diameter / 2.0).reversed()]);
@@ -136,7 +135,7 @@ impl Planner<'_> {
         let clearing = Clearing { area: &area, tool, first: tool.diameter / 2.0, slack: 0.0, step, climb };
         let paths = (clearing.paths(vec![wall.reversed()], |path| path, self.context.host))
             .map_err(|_| Diagnostic::error("offset-failed", "no sound tool path was found in this hole"))?;
-        Ok(paths.iter().map(|path| cut_along(path, -depth, tool.feed, &like)).collect())
+        Ok(paths.iter().map(|path| cut_along(path, -depth, tool.feed, &template)).collect())
     }
 
     fn pecks(&self, centre: Point, depth: f64, tool: &Tool) -> Result<Vec<Move>> {

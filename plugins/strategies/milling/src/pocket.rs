@@ -1,11 +1,11 @@
 //! The `pocket` strategy: clears the areas on pocket layers to their depth, round their islands.
 
+use crate::area::Area;
 use crate::clearing::{Clearing, USUAL_STEP_OVER, flat_radius};
-use crate::inset::Area;
-use crate::sheet::{Subject, cut_along, plan_parts};
-use crate::{CLEARED, require_mill};
+use crate::sheet::{PartToPlan, cut_along, plan_parts};
 use kerfline_sdk::geometry::{OffsetFailed, PolylineExt, difference};
 use kerfline_sdk::*;
+use kerfline_strategy_support::mill::require_mill;
 use kerfline_strategy_support::*;
 use std::ops::Range;
 
@@ -35,7 +35,7 @@ impl Strategy for Pocket {
     fn plan(sheet: &SheetLayout, options: PocketOptions, context: Context) -> Result<Toolpath> {
         require_mill(context.setup, "pocket")?;
         let planner = Planner { options, context, depths: Depths::new(sheet, context.setup, 0.0) };
-        plan_parts(sheet, context, |subject| planner.part(subject))
+        plan_parts(sheet, context, |to_plan| planner.part(to_plan))
     }
 }
 
@@ -45,8 +45,7 @@ struct Planner<'a> {
     depths: Depths,
 }
 
-/// A pocket that has been planned.
-struct Done {
+struct PlannedPocket {
     area: Area,
     depth: f64,
     tool: u32,
@@ -54,26 +53,27 @@ struct Done {
 }
 
 impl Planner<'_> {
-    fn part(&self, subject: &mut Subject) -> Result<Vec<Cut>> {
-        let (mut cuts, mut done) = (Vec::new(), Vec::<Done>::new());
-        let (part, flat) = (subject.part, subject.flat);
+    fn part(&self, to_plan: &mut PartToPlan) -> Result<Vec<Cut>> {
+        let (mut cuts, mut planned) = (Vec::new(), Vec::<PlannedPocket>::new());
+        let (part, flat) = (to_plan.part, to_plan.flat);
         for (contour, area) in areas(flat) {
             let (layer, locate) = (flat.layer_of(contour), |error| located(error, part, contour));
             let Some((tool, walls)) = self.fitting_tool(&area, part, contour, layer)? else {
-                subject.findings.push(locate(self.too_small()));
+                to_plan.findings.push(locate(self.too_small()));
                 continue;
             };
             let cutter = &self.context.setup.tools[tool as usize];
             let depth = self.depth(&area, layer, cutter).map_err(locate)?;
             let step = self.step(cutter).map_err(locate)?;
-            let mut like =
+            let mut template =
                 Cut { kind: CutKind::Pocket, origin: contour.origin, tool, power: cutter.power, ..Cut::default() };
             // A pocket in the floor of another starts from that floor.
-            let is_above =
-                |other: &&Done| other.tool == tool && other.depth < depth && self.lies_in(&area, &other.area, cutter);
-            if let Some(above) = done.iter().rfind(is_above) {
-                like.after = above.cuts.clone().collect();
-                like.attributes.push(Attribute::new(CLEARED, above.depth));
+            let is_above = |other: &&PlannedPocket| {
+                other.tool == tool && other.depth < depth && self.lies_in(&area, &other.area, cutter)
+            };
+            if let Some(above) = planned.iter().rfind(is_above) {
+                template.after = above.cuts.clone().collect();
+                keys::CLEARED.set(&mut template, above.depth);
             }
             let clearing = Clearing {
                 area: &area,
@@ -81,11 +81,11 @@ impl Planner<'_> {
                 first: cutter.diameter / 2.0 + self.options.finish_allowance,
                 slack: self.context.setup.tolerance / 4.0,
                 step,
-                climb: subject.climbs(&self.options.direction),
+                climb: to_plan.climbs(&self.options.direction),
             };
             let first = cuts.len() as u32;
-            self.clear(&clearing, walls, -depth, like, &mut cuts).map_err(|it| offset_failed(part, contour, it))?;
-            done.push(Done { area, depth, tool, cuts: first..cuts.len() as u32 });
+            self.clear(&clearing, walls, -depth, template, &mut cuts).map_err(|it| offset_failed(part, contour, it))?;
+            planned.push(PlannedPocket { area, depth, tool, cuts: first..cuts.len() as u32 });
         }
         Ok(cuts)
     }
@@ -169,29 +169,29 @@ impl Planner<'_> {
         clearing: &Clearing,
         walls: Vec<Polyline>,
         z: f64,
-        mut like: Cut,
+        mut template: Cut,
         cuts: &mut Vec<Cut>,
     ) -> Result<(), OffsetFailed> {
         let (tool, allowance, host) = (clearing.tool, self.options.finish_allowance, self.context.host);
-        let dress = |path: Polyline| match self.options.dog_bones {
+        let adjust_wall = |path: Polyline| match self.options.dog_bones {
             true => with_dog_bones(&path, &clearing.area.walls, tool.diameter / 2.0).0,
             false => path,
         };
         let (paths, finishing) = match allowance > 0.0 {
             true => (clearing.paths(clearing.area.inset(clearing.first)?, |path| path, host)?, walls),
-            false => (clearing.paths(walls, dress, host)?, Vec::new()),
+            false => (clearing.paths(walls, adjust_wall, host)?, Vec::new()),
         };
         let first = cuts.len() as u32;
         for path in paths {
-            let mut cut = cut_along(&path, z, tool.feed, &like);
+            let mut cut = cut_along(&path, z, tool.feed, &template);
             cut.after.extend((first..cuts.len() as u32).next_back());
-            cut.attributes.extend((allowance > 0.0).then(|| Attribute::new(ALLOWANCE, allowance)));
+            cut.attributes.extend((allowance > 0.0).then(|| keys::ALLOWANCE.attribute(allowance)));
             cuts.push(cut);
         }
-        like.after.extend(first..cuts.len() as u32);
-        for path in finishing.into_iter().map(dress) {
+        template.after.extend(first..cuts.len() as u32);
+        for path in finishing.into_iter().map(adjust_wall) {
             let path = if clearing.climb { path.reversed() } else { path };
-            cuts.push(cut_along(&path, z, self.options.finish_feed.unwrap_or(tool.feed), &like));
+            cuts.push(cut_along(&path, z, self.options.finish_feed.unwrap_or(tool.feed), &template));
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use kerfline_sdk::*;
 use kerfline_strategy_support::{by_phase, summed_up};
 
 /// One part, to be planned in its own coordinates.
-pub struct Subject<'a> {
+pub struct PartToPlan<'a> {
     pub part: &'a Part,
     pub flat: &'a Flat,
     /// Its copies are turned over, so that a cut planned as climbing comes out as conventional.
@@ -13,7 +13,7 @@ pub struct Subject<'a> {
     pub findings: Vec<Diagnostic>,
 }
 
-impl Subject<'_> {
+impl PartToPlan<'_> {
     /// Whether to plan climbing cuts, for the user's `direction`.
     pub fn climbs(&self, direction: &str) -> bool {
         (direction == "climb") != self.mirrored
@@ -21,9 +21,9 @@ impl Subject<'_> {
 }
 
 /// A level cut along `path`.
-pub fn cut_along(path: &Polyline, z: f64, feed: f64, like: &Cut) -> Cut {
+pub fn cut_along(path: &Polyline, z: f64, feed: f64, template: &Cut) -> Cut {
     let moves = moves_along(path, z, Role::Cut, feed).collect();
-    Cut { start: path.vertices[0].point.with_z(z), moves, free_start: path.closed, ..like.clone() }
+    Cut { start: path.vertices[0].point.with_z(z), moves, free_start: path.closed, ..template.clone() }
 }
 
 /// `plan` gives a part's cuts. They may wait only for earlier ones of the same tool.
@@ -32,7 +32,7 @@ pub fn cut_along(path: &Polyline, z: f64, feed: f64, like: &Cut) -> Cut {
 pub fn plan_parts(
     sheet: &SheetLayout,
     context: Context,
-    plan: impl Fn(&mut Subject) -> Result<Vec<Cut>>,
+    plan: impl Fn(&mut PartToPlan) -> Result<Vec<Cut>>,
 ) -> Result<Toolpath> {
     let mut plans: Vec<[Option<Vec<Cut>>; 2]> = vec![[None, None]; sheet.parts.len()];
     let mut cuts: Vec<Cut> = Vec::new();
@@ -43,9 +43,9 @@ pub fn plan_parts(
             Some(planned) => planned,
             unplanned => {
                 context.progress(f64::from(number) / sheet.placements.len() as f64, "planning parts");
-                let mut subject = Subject { part, flat, mirrored, findings: Vec::new() };
-                let planned = plan(&mut subject)?;
-                summed_up(subject.findings).into_iter().for_each(|finding| context.report(finding));
+                let mut to_plan = PartToPlan { part, flat, mirrored, findings: Vec::new() };
+                let planned = plan(&mut to_plan)?;
+                summed_up(to_plan.findings).into_iter().for_each(|finding| context.report(finding));
                 unplanned.insert(planned)
             }
         };

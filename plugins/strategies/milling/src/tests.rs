@@ -1,7 +1,8 @@
-//! Tests of pockets, drilling and passes by their properties, measured by slow, plain means.
+//! Tests of pockets and drilling by their properties, measured by slow, plain means.
 
-use crate::{Drill, Passes, Pocket, ToolChanges};
-use kerfline_sdk::geometry::{Affine, CutExt, PolylineExt, Segment, SegmentIndex, circle, polygon, rectangle};
+use crate::{Drill, Pocket};
+use kerfline_passes::Passes;
+use kerfline_sdk::geometry::{Affine, CutExt, PolylineExt, SegmentIndex, circle, polygon, rectangle};
 use kerfline_sdk::testing::{TestHost, flat_part, setup, sheet_with};
 use kerfline_sdk::*;
 
@@ -10,13 +11,13 @@ fn at(x: f64, y: f64) -> Point {
 }
 
 /// One plate of 10 mm on a router with a 6 mm cutter that steps down by 2 mm.
-struct Bench {
+struct Fixture {
     host: TestHost,
     sheet: SheetLayout,
     options: Vec<Attribute>,
 }
 
-impl Bench {
+impl Fixture {
     fn new() -> Self {
         let mut setup = setup(Process::Mill, 6.0);
         (setup.thickness, setup.machine.spoilboard, setup.tools[0].step_down) = (Some(10.0), 5.0, Some(2.0));
@@ -54,14 +55,6 @@ impl Bench {
     }
 }
 
-fn level_cut(path: &Polyline, z: f64) -> Cut {
-    crate::sheet::cut_along(path, z, 2000.0, &Cut::default())
-}
-
-fn open(points: &[(f64, f64)]) -> Polyline {
-    Polyline { closed: false, ..polygon(points.iter().map(|&(x, y)| at(x, y))) }
-}
-
 /// The cuts touch no wall, and sweep every point of a grid on which the cutter could stand.
 #[track_caller]
 fn assert_cleared(walls: &[Polyline], cuts: &[Cut], what: &str) {
@@ -96,9 +89,9 @@ fn random_pockets_are_cleared_round_their_islands() {
                 _ => {}
             }
         }
-        let bench = Bench::new().layer(Operation::Pocket, Some(3.0), walls.clone());
-        let bench = bench.set("step_over", 0.5).set("finish_allowance", if seed % 3 == 0 { 0.5 } else { 0.0 });
-        assert_cleared(&walls, &bench.plan::<Pocket>().unwrap(), &format!("seed {seed}"));
+        let fixture = Fixture::new().layer(Operation::Pocket, Some(3.0), walls.clone());
+        let fixture = fixture.set("step_over", 0.5).set("finish_allowance", if seed % 3 == 0 { 0.5 } else { 0.0 });
+        assert_cleared(&walls, &fixture.plan::<Pocket>().unwrap(), &format!("seed {seed}"));
     }
 }
 
@@ -106,11 +99,11 @@ fn random_pockets_are_cleared_round_their_islands() {
 fn a_plain_pocket_is_one_path_that_ends_on_its_wall_and_climbs_in_either_hand() {
     for (direction, mirrored) in [("climb", false), ("climb", true), ("conventional", false), ("conventional", true)] {
         let wall = rectangle(at(0.0, 0.0), at(50.0, 30.0));
-        let mut bench =
-            Bench::new().layer(Operation::Pocket, Some(3.0), vec![wall.clone()]).set("direction", direction);
-        bench.sheet.placements[0].pose = Pose { mirrored, rotation_deg: 20.0, ..Pose::default() };
+        let mut fixture =
+            Fixture::new().layer(Operation::Pocket, Some(3.0), vec![wall.clone()]).set("direction", direction);
+        fixture.sheet.placements[0].pose = Pose { mirrored, rotation_deg: 20.0, ..Pose::default() };
         let (cuts, wall) =
-            (bench.plan::<Pocket>().unwrap(), wall.placed(Affine::of_pose(bench.sheet.placements[0].pose)));
+            (fixture.plan::<Pocket>().unwrap(), wall.placed(Affine::of_pose(fixture.sheet.placements[0].pose)));
         assert!(cuts.len() == 1 && (wall.distance_to(cuts[0].end().xy()) - 3.0).abs() < 1e-6);
         assert_eq!(Polyline { closed: true, ..cuts[0].plan_view() }.area() > 0.0, direction == "climb");
         assert_cleared(&[wall], &cuts, direction);
@@ -120,19 +113,22 @@ fn a_plain_pocket_is_one_path_that_ends_on_its_wall_and_climbs_in_either_hand() 
 #[test]
 fn a_pocket_in_a_pocket_starts_from_its_floor() {
     let deep = vec![rectangle(at(0.0, 0.0), at(20.0, 20.0)), rectangle(at(40.0, 0.0), at(20.0, 20.0))];
-    let bench = Bench::new().layer(Operation::Pocket, Some(6.0), deep);
-    let bench = bench.layer(Operation::Pocket, Some(4.0), vec![rectangle(at(0.0, 0.0), at(50.0, 30.0))]);
-    let cuts = bench.passes(bench.plan::<Pocket>().unwrap());
+    let fixture = Fixture::new().layer(Operation::Pocket, Some(6.0), deep);
+    let fixture = fixture.layer(Operation::Pocket, Some(4.0), vec![rectangle(at(0.0, 0.0), at(50.0, 30.0))]);
+    let cuts = fixture.passes(fixture.plan::<Pocket>().unwrap());
     let seen: Vec<_> = cuts.iter().map(|cut| (cut.start.z, cut.end().z, cut.after.len())).collect();
     assert_eq!(seen, [(0.0, -4.0, 0), (-4.0, -6.0, 1), (0.0, -6.0, 0)]);
-    let bench = bench.set("dog_bones", true);
-    assert!(bench.passes(bench.plan::<Pocket>().unwrap()).iter().all(|cut| cut.start.z == 0.0), "the wall is shared");
+    let fixture = fixture.set("dog_bones", true);
+    assert!(
+        fixture.passes(fixture.plan::<Pocket>().unwrap()).iter().all(|cut| cut.start.z == 0.0),
+        "the wall is shared"
+    );
 }
 
 #[test]
 fn a_pocket_takes_the_cutter_that_fits_or_says_why_not() {
     let slot =
-        |width: f64| Bench::new().layer(Operation::Pocket, Some(3.0), vec![rectangle(at(0.0, 0.0), at(40.0, width))]);
+        |width: f64| Fixture::new().layer(Operation::Pocket, Some(3.0), vec![rectangle(at(0.0, 0.0), at(40.0, width))]);
     assert_eq!(slot(6.0).tool(ToolShape::Flat, 3.0).plan::<Pocket>().unwrap()[0].tool, 0);
     let table = slot(5.0).tool(ToolShape::Flat, 2.0).tool(ToolShape::Drill, 5.0).tool(ToolShape::Flat, 4.0);
     assert_eq!(table.plan::<Pocket>().unwrap()[0].tool, 3);
@@ -140,7 +136,8 @@ fn a_pocket_takes_the_cutter_that_fits_or_says_why_not() {
     assert!(narrow.plan::<Pocket>().unwrap().is_empty() && narrow.host.codes() == ["pocket-too-small"]);
 
     let ring = vec![circle(at(0.0, 0.0), 30.0), circle(at(0.0, 0.0), 10.0).reversed()];
-    let refusal = |depth, walls| Bench::new().layer(Operation::Pocket, depth, walls).plan::<Pocket>().unwrap_err().code;
+    let refusal =
+        |depth, walls| Fixture::new().layer(Operation::Pocket, depth, walls).plan::<Pocket>().unwrap_err().code;
     assert_eq!(refusal(Some(10.0), ring.clone()), "loose-island");
     assert_eq!(refusal(Some(16.0), ring[..1].to_vec()), "below-spoilboard");
     assert_eq!(refusal(None, ring), "no-depth");
@@ -148,87 +145,33 @@ fn a_pocket_takes_the_cutter_that_fits_or_says_why_not() {
 
 #[test]
 fn a_drill_pecks_until_its_full_diameter_is_through() {
-    let bench = Bench::new().tool(ToolShape::Drill, 4.0).layer(Operation::Drill, None, vec![circle(at(9.0, 9.0), 2.0)]);
-    let heights = |bench: &Bench| -> Vec<f64> {
-        bench.plan::<Drill>().unwrap()[0].moves.iter().map(|step| (step.to.z * 10.0).round() / 10.0).collect()
+    let fixture =
+        Fixture::new().tool(ToolShape::Drill, 4.0).layer(Operation::Drill, None, vec![circle(at(9.0, 9.0), 2.0)]);
+    let heights = |fixture: &Fixture| -> Vec<f64> {
+        fixture.plan::<Drill>().unwrap()[0].moves.iter().map(|step| (step.to.z * 10.0).round() / 10.0).collect()
     };
-    let bench = bench.set("peck", 7.0);
-    assert_eq!(heights(&bench), [-6.1, 1.0, -5.8, -12.2]);
-    let mut bench = bench.set("retract", "chip_break");
-    assert_eq!(heights(&bench), [-6.1, -5.8, -12.2]);
-    bench = bench.set("peck", 0.0);
-    assert_eq!(heights(&bench), [-12.2]);
-    bench = bench.set("peck", 1e-5);
-    assert_eq!(bench.plan::<Drill>().unwrap_err().code, "too-many-passes");
-    bench.host.setup.machine.spoilboard = 1.0;
-    assert_eq!(bench.plan::<Drill>().unwrap_err().code, "below-spoilboard");
+    let fixture = fixture.set("peck", 7.0);
+    assert_eq!(heights(&fixture), [-6.1, 1.0, -5.8, -12.2]);
+    let mut fixture = fixture.set("retract", "chip_break");
+    assert_eq!(heights(&fixture), [-6.1, -5.8, -12.2]);
+    fixture = fixture.set("peck", 0.0);
+    assert_eq!(heights(&fixture), [-12.2]);
+    fixture = fixture.set("peck", 1e-5);
+    assert_eq!(fixture.plan::<Drill>().unwrap_err().code, "too-many-passes");
+    fixture.host.setup.machine.spoilboard = 1.0;
+    assert_eq!(fixture.plan::<Drill>().unwrap_err().code, "below-spoilboard");
 }
 
 #[test]
 fn each_hole_gets_the_tool_that_suits_it_and_the_main_tool_comes_last() {
     let holes = [3.0, 2.02, 2.4, 10.0, 0.5].map(|radius| circle(at(30.0 * radius, 0.0), radius));
-    let bench = Bench::new().tool(ToolShape::Drill, 4.0).tool(ToolShape::Flat, 3.0);
-    let bench = bench.layer(Operation::Drill, Some(5.0), holes.to_vec());
-    let cuts = bench.plan::<Drill>().unwrap();
+    let fixture = Fixture::new().tool(ToolShape::Drill, 4.0).tool(ToolShape::Flat, 3.0);
+    let fixture = fixture.layer(Operation::Drill, Some(5.0), holes.to_vec());
+    let cuts = fixture.plan::<Drill>().unwrap();
     let seen: Vec<_> = cuts.iter().map(|cut| (cut.tool, cut.moves[0].role)).collect();
     assert_eq!(seen, [(1, Role::Plunge), (2, Role::Cut), (0, Role::Plunge), (0, Role::Cut)]);
-    assert_eq!(bench.host.codes(), ["no-drill"]);
+    assert_eq!(fixture.host.codes(), ["no-drill"]);
     assert_cleared(&holes[3..4], &cuts[3..], "the blind bore");
-}
-
-/// No move sinks faster than the plunge feed into uncut material, or takes more than a step; rapids stay above the top.
-#[track_caller]
-fn assert_gentle(cut: &Cut, steepest_deg: f64) {
-    let mut earlier: Vec<(Segment, f64, f64)> = Vec::new();
-    for (from, step) in cut.steps() {
-        let (path, drop) = (Segment::of_move(from, step.to, step.shape), from.z - step.to.z);
-        let floor_at = |point: Point| {
-            let over = earlier.iter().filter(|it| it.0.distance_to(point) < 1e-5 && it.0.length() > 0.0);
-            over.map(|(path, from, to)| from + (to - from) * path.share_of(point)).fold(0.0, f64::min)
-        };
-        if step.role == Role::Rapid {
-            assert!(step.to.z > 0.0 && (path.length() == 0.0 || (from.z, step.to.z) == (10.0, 10.0)));
-        } else if step.to.z < floor_at(step.to.xy()) - 1e-6 {
-            assert!(floor_at(path.midpoint()) - (from.z + step.to.z) / 2.0 < 2.0 + 1e-6, "{from:?} {step:?}");
-            assert!(step.feed * drop / drop.hypot(path.length()) < 500.0 + 1e-6);
-            assert!(drop.atan2(path.length()).to_degrees() < steepest_deg + 0.1, "{from:?} {step:?}");
-        }
-        earlier.push((path, from.z, step.to.z));
-    }
-}
-
-#[test]
-fn every_path_ramps_down_and_is_cut_all_along_its_bottom() {
-    let bent = open(&[(0.0, 0.0), (3.0, 0.0), (3.0, 50.0)]);
-    let paths =
-        [rectangle(at(0.0, 0.0), at(50.0, 30.0)), circle(at(0.0, 0.0), 1.0), open(&[(0.0, 0.0), (2.0, 0.0)]), bent];
-    for (path, kind) in paths.iter().flat_map(|path| [CutKind::Slit, CutKind::Shared].map(|kind| (path, kind))) {
-        let cut = Bench::new().passes(vec![Cut { kind, reversible: true, ..level_cut(path, -7.0) }]).remove(0);
-        assert_gentle(&cut, 10.0);
-        let at_bottom = cut.steps().filter(|(from, step)| from.z == -7.0 && step.to.z == -7.0);
-        let length: f64 = at_bottom.map(|(from, step)| Segment::of_move(from, step.to, step.shape).length()).sum();
-        assert!((length - path.length()).abs() < 1e-6 && cut.start.z == 0.0);
-        let lifts = cut.moves.iter().any(|step| step.role == Role::Rapid);
-        assert_eq!(lifts, !path.closed && kind == CutKind::Shared);
-        assert_eq!(Bench::new().passes(vec![cut.clone()]), [cut], "a second `passes` changes nothing");
-    }
-}
-
-#[test]
-fn no_pass_cuts_into_a_tab_even_on_the_ramp() {
-    for (start, entry) in [(2.0, "ramp"), (8.0, "ramp"), (30.0, "ramp"), (8.0, "plunge")] {
-        let mut cut = level_cut(&rectangle(at(0.0, 0.0), at(50.0, 30.0)), -10.0);
-        let to = |x: f64, z: f64, role| Move { to: at(x, 0.0).with_z(z), role, feed: 2000.0, ..Move::default() };
-        let tab = [(start, -5.0), (start + 12.0, -5.0), (start + 12.0, -10.0)].map(|(x, z)| to(x, z, Role::Tab));
-        cut.moves.splice(0..0, [to(start, -10.0, Role::Cut)].into_iter().chain(tab));
-        let cut = Bench::new().set("entry", entry).passes(vec![cut]).remove(0);
-        assert_gentle(&cut, 90.0);
-        for (from, step) in cut.steps() {
-            let middle = from.xy().lerp(step.to.xy(), 0.5);
-            assert!(middle.y > 0.0 || (middle.x - start - 6.0).abs() > 5.999 || from.z.min(step.to.z) >= -5.0);
-        }
-        assert_eq!(cut.moves.iter().filter(|step| step.role == Role::Tab).count(), 3);
-    }
 }
 
 #[test]
@@ -236,30 +179,10 @@ fn a_finishing_loop_takes_one_pass_unless_roughing_missed_some_of_it() {
     let laps = |neck: f64| {
         let corners = [(0.0, 0.0), (70.0, 0.0), (70.0, neck), (30.0, neck), (30.0, 30.0), (0.0, 30.0)];
         let wall = polygon(corners.map(|(x, y)| at(x, y)));
-        let bench = Bench::new().layer(Operation::Pocket, Some(8.0), vec![wall]).set("finish_allowance", 0.5);
-        let flat = bench.plan::<Pocket>().unwrap();
+        let fixture = Fixture::new().layer(Operation::Pocket, Some(8.0), vec![wall]).set("finish_allowance", 0.5);
+        let flat = fixture.plan::<Pocket>().unwrap();
         let lap = flat.last().unwrap().plan_view().length();
-        (bench.passes(flat).last().unwrap().plan_view().length() / lap).floor()
+        (fixture.passes(flat).last().unwrap().plan_view().length() / lap).floor()
     };
     assert_eq!((laps(12.0), laps(6.5)), (1.0, 4.0));
-}
-
-#[test]
-fn each_tool_is_fitted_once_unless_a_mark_waits_for_a_floor() {
-    use CutKind::{Drill, Mark, Outline, Pocket};
-    let tools = |mark_depth: f64| {
-        let bench = Bench::new().tool(ToolShape::Flat, 3.0).tool(ToolShape::Drill, 4.0).tool(ToolShape::Vee, 6.0);
-        let work = [(Drill, 1), (Drill, 2), (Drill, 0), (Pocket, 1), (Pocket, 0), (Mark, 3), (Outline, 0)];
-        let cut = |(phase, (kind, tool)): (u32, (CutKind, u32))| {
-            let like = level_cut(&circle(at(0.0, 0.0), 9.0), if kind == Mark { -mark_depth } else { -4.0 });
-            let after = if kind == Outline { vec![5] } else { Vec::new() };
-            Cut { kind, tool, phase, after, placements: vec![0], ..like }
-        };
-        let path = Toolpath { cuts: (0..).zip(work).map(cut).collect(), attributes: Vec::new() };
-        let cuts = ToolChanges::optimise(&bench.sheet, path, (), bench.host.context()).unwrap().cuts;
-        assert_eq!((cuts[6].kind, cuts[cuts[6].after[0] as usize].kind), (Outline, Mark));
-        cuts.iter().map(|cut| cut.tool).collect::<Vec<_>>()
-    };
-    assert_eq!(tools(0.5), [2, 1, 1, 3, 0, 0, 0]);
-    assert_eq!(tools(4.5), [2, 1, 1, 0, 0, 3, 0]);
 }

@@ -5,6 +5,7 @@ mod cutters;
 mod dog_bones;
 mod findings;
 mod laps;
+pub mod mill;
 mod offsets;
 mod phases;
 

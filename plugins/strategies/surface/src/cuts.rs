@@ -17,7 +17,7 @@ pub fn chord_tolerance(setup: &Setup, asked: Option<f64>) -> f64 {
 }
 
 /// The cuts of one tool, in an order that must be kept.
-pub struct Cuts<'a> {
+pub struct CutList<'a> {
     sheet: &'a SheetLayout,
     tool: (u32, &'a Tool),
     approach: f64,
@@ -25,7 +25,7 @@ pub struct Cuts<'a> {
     cuts: Vec<Cut>,
 }
 
-impl<'a> Cuts<'a> {
+impl<'a> CutList<'a> {
     pub fn new(sheet: &'a SheetLayout, setup: &Setup, tool: (u32, &'a Tool), tolerance: f64) -> Self {
         let approach = APPROACH.min(setup.machine.clearance.unwrap_or(APPROACH));
         Self { sheet, tool, approach, tolerance, cuts: Vec::new() }
@@ -56,15 +56,15 @@ impl<'a> Cuts<'a> {
             moves: std::iter::once(&start).chain(path).zip(path).filter(|(from, to)| from != to).map(step).collect(),
             power: tool.power,
             after: Vec::from_iter((self.cuts.len() as u32).checked_sub(1)),
-            attributes: vec![Attribute::new(Cut::DEVIATION, self.tolerance)],
+            attributes: vec![keys::DEVIATION.attribute(self.tolerance)],
             ..Cut::default()
         });
         Ok(())
     }
 
-    /// Gives every cut this attribute.
-    pub fn finish(mut self, attribute: Option<Attribute>) -> Toolpath {
-        self.cuts.iter_mut().for_each(|cut| cut.attributes.extend(attribute.clone()));
+    /// `cusp` is the most that the cuts mean to leave, if they promise a finish.
+    pub fn finish(mut self, cusp: Option<f64>) -> Toolpath {
+        self.cuts.iter_mut().for_each(|cut| cut.attributes.extend(cusp.map(|cusp| keys::CUSP.attribute(cusp))));
         Toolpath { cuts: self.cuts, attributes: Vec::new() }
     }
 }

@@ -1,21 +1,21 @@
 //! What the finishing strategies share: the step that a cusp allows, and the way from a plan to cuts.
 
-use crate::cuts::{Cuts, chord_tolerance};
-use crate::drop::{Cutter, Probe};
+use crate::cuts::{CutList, chord_tolerance};
+use crate::drop::{Cutter, ParallelDropCutter};
 use crate::model::{Model, choose_tool};
 use crate::outline::finishing_area;
-use crate::plan::{Area, Coverage, Field, Lattice, Terrain, clear_leftovers};
+use crate::plan::{Area, Coverage, Grid, ScalarField, TipSurface, clear_rest_material};
 use kerfline_sdk::*;
 
-const TERRAIN_CELLS_IN_A_STEP: f64 = 4.0;
-const MOST_TERRAIN_NODES: f64 = 2e6;
+const SURFACE_CELLS_IN_A_STEP: f64 = 4.0;
+const MOST_SURFACE_NODES: f64 = 2e6;
 /// The cells across the area of the grid on which a flat cutter's steepest slope is found.
 const SLOPE_CELLS: f64 = 300.0;
 /// A flat cutter's widest step, as a share of its diameter.
 const WIDEST_FLAT_STEP: f64 = 0.7;
 
 /// The options that all finishing strategies have.
-pub struct Finish<'a> {
+pub struct Finishing<'a> {
     pub stage: &'static str,
     pub tool: Option<&'a str>,
     pub cusp: f64,
@@ -25,7 +25,7 @@ pub struct Finish<'a> {
     pub tolerance: Option<f64>,
 }
 
-impl Finish<'_> {
+impl Finishing<'_> {
     /// `draw` gives paths in plan, which may leave corners.
     pub fn plan(
         &self,
@@ -37,28 +37,26 @@ impl Finish<'_> {
         self.check_cusp(tool)?;
         let (model, cutter) = (Model::of_sheet(sheet, self.stage)?, Cutter::new(tool, self.allowance));
         let area = finishing_area(sheet, &model, cutter, self.overhang).map_err(|error| on_sheet(error, sheet))?;
-        let probe = Probe::new(&model, cutter, context)?;
+        let drop_cutter = ParallelDropCutter::new(&model, cutter, context)?;
         drop(model);
 
-        let step = self.step.map_or_else(|| self.flat_step(tool, &area, &probe), Ok)?;
-        Coverage::lattice(area.bounds, step)?;
-        let lattice =
-            Lattice::within_budget(area.bounds.grown(step), step / TERRAIN_CELLS_IN_A_STEP, MOST_TERRAIN_NODES);
+        let step = self.step.map_or_else(|| self.flat_step(tool, &area, &drop_cutter), Ok)?;
+        Coverage::grid(area.bounds, step)?;
+        let grid = Grid::within_budget(area.bounds.grown(step), step / SURFACE_CELLS_IN_A_STEP, MOST_SURFACE_NODES);
         let rounding = if self.step.is_some() { 0.0 } else { tool.corner_radius };
-        let terrain = Terrain::new(Field::new(lattice, probe.heights_on(lattice)?), step, rounding);
-        let mut coverage = Coverage::new(&terrain, &area)?;
+        let tip_surface = TipSurface::new(ScalarField::new(grid, drop_cutter.heights_on(grid)?), step, rounding);
+        let mut coverage = Coverage::new(&tip_surface, &area)?;
         let mut plans = draw(&mut coverage);
-        clear_leftovers(&mut coverage, &mut plans, context.host);
+        clear_rest_material(&mut coverage, &mut plans, context.host);
         drop(coverage);
 
         let tolerance = chord_tolerance(context.setup, self.tolerance);
-        let mut cuts = Cuts::new(sheet, context.setup, (index, tool), tolerance);
-        for path in probe.follow(&plans, f64::MIN, tolerance)? {
+        let mut cuts = CutList::new(sheet, context.setup, (index, tool), tolerance);
+        for path in drop_cutter.follow(&plans, f64::MIN, tolerance)? {
             cuts.add(&path)?;
         }
         context.figure("step_mm", step.into());
-        let promise = self.step.is_none().then(|| Attribute::new(Cut::CUSP, self.cusp + self.allowance));
-        Ok(cuts.finish(promise))
+        Ok(cuts.finish(self.step.is_none().then_some(self.cusp + self.allowance)))
     }
 
     fn check_cusp(&self, tool: &Tool) -> Result<()> {
@@ -78,20 +76,20 @@ impl Finish<'_> {
     }
 
     /// The step along the surface that leaves the cusp where the surface does not curve.
-    fn flat_step(&self, tool: &Tool, area: &Area, probe: &Probe) -> Result<f64> {
+    fn flat_step(&self, tool: &Tool, area: &Area, drop_cutter: &ParallelDropCutter) -> Result<f64> {
         if tool.corner_radius > 0.0 {
             return Ok(2.0 * (self.cusp * (2.0 * tool.corner_radius - self.cusp)).sqrt());
         }
         // A flat cutter leaves stairs, whose depth is the step times the sine and the cosine of the slope.
-        let lattice = Lattice::over(area.bounds, area.bounds.size().length() / SLOPE_CELLS);
-        let (heights, inside) = (probe.heights_on(lattice)?, area.inside(lattice));
+        let grid = Grid::over(area.bounds, area.bounds.size().length() / SLOPE_CELLS);
+        let (heights, inside) = (drop_cutter.heights_on(grid)?, area.inside(grid));
         let stair = |node: usize| {
-            let [right, above, left, below] = lattice.neighbours(node).map(|other| heights[other]);
-            let slope = (right - left).hypot(above - below) / (2.0 * lattice.cell.x);
+            let [right, above, left, below] = grid.neighbours(node).map(|other| heights[other]);
+            let slope = (right - left).hypot(above - below) / (2.0 * grid.cell.x);
             slope / (1.0 + slope * slope)
         };
-        let within = |&node: &usize| lattice.neighbours(node).iter().all(|&other| inside[other]);
-        let deepest = lattice.interior().filter(within).map(stair).fold(0.0, f64::max);
+        let within = |&node: &usize| grid.neighbours(node).iter().all(|&other| inside[other]);
+        let deepest = grid.interior().filter(within).map(stair).fold(0.0, f64::max);
         Ok((self.cusp / deepest).min(WIDEST_FLAT_STEP * tool.diameter))
     }
 }

@@ -1,8 +1,8 @@
 //! The `height-map` strategy: cuts nothing, and writes the height of the tool's tip on a grid over the model.
 
-use crate::drop::{Cutter, Probe, ProbeWorker};
+use crate::drop::{Cutter, DropWorker, ParallelDropCutter};
 use crate::model::{Model, choose_tool};
-use crate::plan::Lattice;
+use crate::plan::Grid;
 use kerfline_sdk::*;
 use std::fmt::Write;
 
@@ -21,7 +21,7 @@ pub struct HeightMap;
 
 impl Strategy for HeightMap {
     const ABOUT: About =
-        About::new("height-map", "Writes where the tool's tip rests on a model, as a CSV grid").worker::<ProbeWorker>();
+        About::new("height-map", "Writes where the tool's tip rests on a model, as a CSV grid").worker::<DropWorker>();
     type Options = HeightMapOptions;
 
     fn plan(
@@ -33,16 +33,16 @@ impl Strategy for HeightMap {
         let model = Model::of_sheet(sheet, "height-map")?;
         let size = model.bounds.size();
         let cell = Point::new(size.x / (columns - 1) as f64, size.y / (rows - 1) as f64);
-        let lattice = Lattice { origin: model.bounds.min, cell, columns, rows };
-        let heights = Probe::new(&model, Cutter::new(tool, 0.0), context)?.heights_on(lattice)?;
+        let grid = Grid { origin: model.bounds.min, cell, columns, rows };
+        let heights = ParallelDropCutter::new(&model, Cutter::new(tool, 0.0), context)?.heights_on(grid)?;
         context.figure("drop_seconds", context.elapsed().into());
         context.figure("points", (heights.len() as i64).into());
 
         // The first row holds each column's X, and the first column each row's Y. Writing to a string cannot fail.
         let mut text = String::new();
-        (0..columns).for_each(|column| _ = write!(text, ",{}", lattice.point_at(column, 0).x));
+        (0..columns).for_each(|column| _ = write!(text, ",{}", grid.point_at(column, 0).x));
         for (row, heights) in heights.chunks(columns).enumerate() {
-            _ = write!(text, "\n{}", lattice.point_at(0, row).y);
+            _ = write!(text, "\n{}", grid.point_at(0, row).y);
             heights.iter().for_each(|height| _ = write!(text, ",{height:.5}"));
         }
         context.attach(File { name: format!("heights-{}.csv", sheet.index + 1), bytes: (text + "\n").into_bytes() });

@@ -1,12 +1,12 @@
 //! The `helical` strategy: finishes a model with loops from its outline inwards, or one spiral through them.
 
-use crate::drop::ProbeWorker;
-use crate::finishing::Finish;
-use crate::plan::{Coverage, Ring, joined, length_of, offset_loops, smooth_loops, tour};
+use crate::drop::DropWorker;
+use crate::finishing::Finishing;
+use crate::plan::{Coverage, Ring, joined, length_of, link_loops, offset_loops, smooth_loops};
 use kerfline_sdk::*;
 
 /// Smooth loops have no corner to slow down for, and fit curves far better. That is worth this many times the length.
-const SMOOTH_PREMIUM: f64 = 1.4;
+const SMOOTH_LENGTH_FACTOR: f64 = 1.4;
 
 options! {
     pub struct HelicalOptions {
@@ -38,13 +38,13 @@ pub struct Helical;
 
 impl Strategy for Helical {
     const ABOUT: About =
-        About::new("helical", "Finishes a model with a spiral, spaced to keep a cusp height").worker::<ProbeWorker>();
+        About::new("helical", "Finishes a model with a spiral, spaced to keep a cusp height").worker::<DropWorker>();
     type Options = HelicalOptions;
 
     fn plan(sheet: &SheetLayout, options: HelicalOptions, context: Context) -> Result<Toolpath> {
         let HelicalOptions { cusp, step, allowance, overhang, tolerance, .. } = options;
         let finish =
-            Finish { stage: "helical", tool: options.tool.as_deref(), cusp, step, allowance, overhang, tolerance };
+            Finishing { stage: "helical", tool: options.tool.as_deref(), cusp, step, allowance, overhang, tolerance };
         finish.plan(sheet, context, |coverage| draw(coverage, &options, sheet.stock.start.unwrap_or_default(), context))
     }
 }
@@ -54,20 +54,20 @@ fn draw(coverage: &mut Coverage, options: &HelicalOptions, start: Point, context
     let smooth = match options.loops.as_str() {
         "offset" => None,
         "smooth" => smooth_loops(coverage, f64::INFINITY, context.host),
-        _ => smooth_loops(coverage, SMOOTH_PREMIUM * length_of(&offset), context.host),
+        _ => smooth_loops(coverage, SMOOTH_LENGTH_FACTOR * length_of(&offset), context.host),
     };
     if smooth.is_none() && options.loops == "smooth" {
         let cause = "the area is too narrow or the step too fine for smooth loops, so they are offset";
         context.report(Diagnostic::warning("loops-not-smooth", cause).hint("set `loops` to \"auto\""));
     }
     context.figure("loops", if smooth.is_some() { "smooth" } else { "offset" }.into());
-    let mut generations = smooth.unwrap_or(offset);
+    let mut loop_levels = smooth.unwrap_or(offset);
     // Cutting inside out reverses both the travel and the side of the uncut material, and so stays climb or conventional.
     if options.direction == "climb" {
-        generations.iter_mut().flatten().for_each(Ring::reverse);
+        loop_levels.iter_mut().flatten().for_each(Ring::reverse);
     }
-    let step = coverage.terrain.flat_step;
-    let mut paths = joined(tour(&generations, step, options.form == "continuous", start), coverage.area, step);
+    let step = coverage.tip_surface.flat_step;
+    let mut paths = joined(link_loops(&loop_levels, step, options.form == "continuous", start), coverage.area, step);
     if options.order == "inside_out" {
         paths.reverse();
         paths.iter_mut().for_each(|path| path.reverse());

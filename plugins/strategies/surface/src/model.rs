@@ -49,7 +49,7 @@ impl Model {
     }
 }
 
-pub fn vertex(mesh: &Mesh, index: u32) -> Point3 {
+fn vertex(mesh: &Mesh, index: u32) -> Point3 {
     let [x, y, z] = mesh.positions.as_chunks().0[index as usize];
     Point3::new(x, y, z)
 }

@@ -1,7 +1,7 @@
 //! The `raster` strategy: finishes a model with parallel passes.
 
-use crate::drop::ProbeWorker;
-use crate::finishing::Finish;
+use crate::drop::DropWorker;
+use crate::finishing::Finishing;
 use crate::plan::{Coverage, joined};
 use kerfline_sdk::*;
 
@@ -34,13 +34,13 @@ pub struct Raster;
 
 impl Strategy for Raster {
     const ABOUT: About = About::new("raster", "Finishes a model with parallel passes, spaced to keep a cusp height")
-        .worker::<ProbeWorker>();
+        .worker::<DropWorker>();
     type Options = RasterOptions;
 
     fn plan(sheet: &SheetLayout, options: RasterOptions, context: Context) -> Result<Toolpath> {
         let RasterOptions { cusp, step, allowance, overhang, tolerance, .. } = options;
         let finish =
-            Finish { stage: "raster", tool: options.tool.as_deref(), cusp, step, allowance, overhang, tolerance };
+            Finishing { stage: "raster", tool: options.tool.as_deref(), cusp, step, allowance, overhang, tolerance };
         finish.plan(sheet, context, |coverage| {
             let along = Point::from_angle(options.angle.to_radians());
             let (area, lines) = (coverage.area, lines(coverage, along));
@@ -54,14 +54,14 @@ impl Strategy for Raster {
                 round.reverse();
                 paths.push(round);
             }
-            if options.one_way { paths } else { joined(paths, area, coverage.terrain.flat_step) }
+            if options.one_way { paths } else { joined(paths, area, coverage.tip_surface.flat_step) }
         })
     }
 }
 
 /// The passes on each line. The gap to the next line is the least that any place on this one allows.
 fn lines(coverage: &Coverage, along: Point) -> Vec<Vec<[Point; 2]>> {
-    let (area, terrain, across) = (coverage.area, coverage.terrain, along.left());
+    let (area, tip_surface, across) = (coverage.area, coverage.tip_surface, along.left());
     let offsets = || area.rings.iter().flat_map(|ring| &ring.points).map(|point| point.dot(across));
     let (first, last) = (offsets().fold(f64::MAX, f64::min), offsets().fold(f64::MIN, f64::max));
     let (mut lines, mut offset) = (Vec::new(), first + geometry::SAME_POINT);
@@ -70,10 +70,11 @@ fn lines(coverage: &Coverage, along: Point) -> Vec<Vec<[Point; 2]>> {
         let passes: Vec<[Point; 2]> =
             stretches.into_iter().map(|ends| ends.map(|end| across * offset + along * end)).collect();
         let places = passes.iter().flat_map(|&[from, to]| {
-            let count = (SLOPES_IN_A_STEP * from.distance(to) / terrain.flat_step).ceil().max(1.0);
+            let count = (SLOPES_IN_A_STEP * from.distance(to) / tip_surface.flat_step).ceil().max(1.0);
             (0..=count as usize).map(move |place| from.lerp(to, place as f64 / count))
         });
-        offset += GAP * places.map(|at| terrain.plan_step(at, across)).reduce(f64::min).unwrap_or(terrain.flat_step);
+        offset +=
+            GAP * places.map(|at| tip_surface.plan_step(at, across)).reduce(f64::min).unwrap_or(tip_surface.flat_step);
         lines.push(passes);
     }
     lines

@@ -1,9 +1,9 @@
 //! The `rough` strategy: clears a block of stock down to the model, one level at a time.
 
-use crate::cuts::{Cuts, chord_tolerance};
-use crate::drop::{Cutter, Probe, ProbeWorker};
+use crate::cuts::{CutList, chord_tolerance};
+use crate::drop::{Cutter, DropWorker, ParallelDropCutter};
 use crate::model::{Model, choose_tool, faces};
-use crate::plan::{Area, Coverage, Lattice, Ring, Terrain, clear_leftovers, joined, offset_loops, tour};
+use crate::plan::{Area, Coverage, Grid, Ring, TipSurface, clear_rest_material, joined, link_loops, offset_loops};
 use kerfline_sdk::geometry::Bounds;
 use kerfline_sdk::*;
 use std::collections::BTreeMap;
@@ -46,7 +46,7 @@ pub struct Rough;
 
 impl Strategy for Rough {
     const ABOUT: About =
-        About::new("rough", "Clears a block of stock down to a model, level by level").worker::<ProbeWorker>();
+        About::new("rough", "Clears a block of stock down to a model, level by level").worker::<DropWorker>();
     type Options = RoughOptions;
 
     fn plan(sheet: &SheetLayout, options: RoughOptions, context: Context) -> Result<Toolpath> {
@@ -60,30 +60,30 @@ impl Strategy for Rough {
         };
         // Offset loops lie closer than the step that they are given.
         let step = (options.step_over / crate::plan::OFFSET_GAP).min(1.0) * tool.diameter;
-        Coverage::lattice(block, step)?;
+        Coverage::grid(block, step)?;
         let levels = levels(&model, tool, &options)?;
-        let lattice = Lattice::within_budget(block, radius / CELLS_IN_A_RADIUS, MOST_NODES);
-        let probe = Probe::new(&model, Cutter::new(tool, options.allowance), context)?;
-        let ground = Ground { heights: probe.heights_on(lattice)?, probe, lattice, block };
-        let terrain = Terrain::level(Lattice::over(block, block.size().length()), step);
+        let grid = Grid::within_budget(block, radius / CELLS_IN_A_RADIUS, MOST_NODES);
+        let drop_cutter = ParallelDropCutter::new(&model, Cutter::new(tool, options.allowance), context)?;
+        let drop_heights = DropHeights { heights: drop_cutter.heights_on(grid)?, drop_cutter, grid, block };
+        let tip_surface = TipSurface::level(Grid::over(block, block.size().length()), step);
 
         let tolerance = chord_tolerance(context.setup, None);
-        let (mut cuts, mut above) = (Cuts::new(sheet, context.setup, (index, tool), tolerance), 0.0);
+        let (mut cuts, mut above) = (CutList::new(sheet, context.setup, (index, tool), tolerance), 0.0);
         let mut at = sheet.stock.start.unwrap_or_default();
         for &level in &levels {
-            let area = ground.open_at(level)?;
+            let area = drop_heights.open_at(level)?;
             if area.rings.is_empty() {
                 break;
             }
-            let mut coverage = Coverage::new(&terrain, &area)?;
-            let mut generations = offset_loops(&mut coverage, context.host);
+            let mut coverage = Coverage::new(&tip_surface, &area)?;
+            let mut loop_levels = offset_loops(&mut coverage, context.host);
             if options.direction == "climb" {
-                generations.iter_mut().flatten().for_each(Ring::reverse);
+                loop_levels.iter_mut().flatten().for_each(Ring::reverse);
             }
-            let mut plans = joined(tour(&generations, step, false, at), &area, EDGE_SLACK.max(radius / 4.0));
-            clear_leftovers(&mut coverage, &mut plans, context.host);
+            let mut plans = joined(link_loops(&loop_levels, step, false, at), &area, EDGE_SLACK.max(radius / 4.0));
+            clear_rest_material(&mut coverage, &mut plans, context.host);
             at = plans.last().and_then(|plan| plan.last().copied()).unwrap_or(at);
-            for path in ground.probe.follow(&plans, level, tolerance)? {
+            for path in drop_heights.drop_cutter.follow(&plans, level, tolerance)? {
                 cuts.add(&ramped(path, above, tool, options.ramp_angle))?;
             }
             above = level;
@@ -120,29 +120,29 @@ fn levels(model: &Model, tool: &Tool, options: &RoughOptions) -> Result<Vec<f64>
 }
 
 /// The heights at which the cutter rests on the allowance.
-struct Ground<'a> {
-    probe: Probe<'a>,
-    lattice: Lattice,
+struct DropHeights<'a> {
+    drop_cutter: ParallelDropCutter<'a>,
+    grid: Grid,
     heights: Vec<f64>,
     block: Bounds,
 }
 
-impl Ground<'_> {
+impl DropHeights<'_> {
     /// Where in the block the tip can be at this height.
     fn open_at(&self, level: f64) -> Result<Area> {
-        let lattice = self.lattice;
+        let grid = self.grid;
         let is_open = |at: Point, height: f64| height <= level && self.block.contains(at);
-        let contours = lattice.contours(|node| is_open(lattice.point(node), self.heights[node]), lattice.interior());
+        let contours = grid.contours(|node| is_open(grid.point(node), self.heights[node]), grid.interior());
         let mut gaps: Vec<[Point; 2]> =
-            contours.iter().flatten().map(|it| [it.inner, it.outer].map(|node| lattice.point(node))).collect();
+            contours.iter().flatten().map(|it| [it.inner, it.outer].map(|node| grid.point(node))).collect();
         for _ in 0..EDGE_HALVINGS {
-            let middles: Vec<Point> = gaps.iter().map(|[open, shut]| open.lerp(*shut, 0.5)).collect();
-            for ((gap, &middle), height) in gaps.iter_mut().zip(&middles).zip(self.probe.heights(&middles)?) {
+            let middles: Vec<Point> = gaps.iter().map(|[open, blocked]| open.lerp(*blocked, 0.5)).collect();
+            for ((gap, &middle), height) in gaps.iter_mut().zip(&middles).zip(self.drop_cutter.heights(&middles)?) {
                 gap[usize::from(!is_open(middle, height))] = middle;
             }
         }
         // Chords cut across the curve round a corner of the model. Standing back keeps them from climbing it.
-        let stand_back = 2.0 * EDGE_SLACK + lattice.cell.x / (4.0 * CELLS_IN_A_RADIUS);
+        let stand_back = 2.0 * EDGE_SLACK + grid.cell.x / (4.0 * CELLS_IN_A_RADIUS);
         let mut edge = gaps.into_iter().map(|[open, _]| open);
         let rings = contours.iter().map(|contour| {
             let points: Vec<Point> = edge.by_ref().take(contour.len()).collect();

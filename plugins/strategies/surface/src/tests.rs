@@ -1,4 +1,4 @@
-use crate::drop::{Cutter, Dropper};
+use crate::drop::{Cutter, DropCutter};
 use crate::model::faces;
 use kerfline_sdk::geometry::{Segment, SegmentIndex};
 use kerfline_sdk::testing::{TestHost, setup, sheet_with};
@@ -81,9 +81,9 @@ fn assert_no_gouge(toolpath: &Toolpath, mesh: &Mesh, tool: &Tool, allowance: f64
     const SLACK: f64 = 0.005;
     let mut smaller = Cutter::new(tool, allowance);
     *(if smaller.corner > 0.0 { &mut smaller.corner } else { &mut smaller.flat }) -= SLACK;
-    let mut dropper = Dropper::new(mesh, smaller, -1e3);
+    let mut drop_cutter = DropCutter::new(mesh, smaller, -1e3);
     for point in samples(toolpath, 0.13) {
-        assert!(dropper.height(point.xy()) <= point.z + SLACK, "{:?} gouges at {point:?}", tool.shape);
+        assert!(drop_cutter.height(point.xy()) <= point.z + SLACK, "{:?} gouges at {point:?}", tool.shape);
     }
 }
 
@@ -92,9 +92,9 @@ fn highest_cusp(toolpath: &Toolpath, radius: f64) -> f64 {
     let centres: Vec<Point3> =
         samples(toolpath, 0.15).into_iter().map(|tip| tip + Point3::new(0.0, 0.0, radius)).collect();
     let index = geometry::BoxIndex::new(centres.iter().map(|centre| geometry::Bounds::of([centre.xy()])));
-    let mut chance = fastrand::Rng::with_seed(1);
+    let mut random = fastrand::Rng::with_seed(1);
     let cusp = |_| {
-        let at = Point::new(chance.f64(), chance.f64()) * 40.0;
+        let at = Point::new(random.f64(), random.f64()) * 40.0;
         let near = index.touching(geometry::Bounds::of([at]).grown(radius));
         let point = at.with_z(wave(at.x, at.y));
         near.into_iter().map(|it| centres[it].distance(point) - radius).fold(f64::MAX, f64::min)
@@ -104,9 +104,9 @@ fn highest_cusp(toolpath: &Toolpath, radius: f64) -> f64 {
 
 #[test]
 fn a_drop_touches_the_triangles_and_cuts_none() {
-    let mut chance = fastrand::Rng::with_seed(8);
+    let mut random = fastrand::Rng::with_seed(8);
     for round in 0..60 {
-        let mut positions: Vec<f64> = (0..9 * chance.usize(1..12)).map(|_| chance.f64() * 10.0).collect();
+        let mut positions: Vec<f64> = (0..9 * random.usize(1..12)).map(|_| random.f64() * 10.0).collect();
         if round % 3 == 0 {
             // Whole numbers give level and upright faces, and some with no area.
             positions.iter_mut().for_each(|value| *value = (*value / 4.0).round() * 4.0);
@@ -129,9 +129,9 @@ fn a_drop_touches_the_triangles_and_cuts_none() {
                     .map(|(distance, z)| z - cutter.rise(distance))
                     .fold(-5.0, f64::max)
             };
-            let mut dropper = Dropper::new(&mesh, cutter, -5.0);
-            for at in (0..4).map(|_| Point::new(chance.f64(), chance.f64()) * 12.0) {
-                let height = dropper.height(at);
+            let mut drop_cutter = DropCutter::new(&mesh, cutter, -5.0);
+            for at in (0..4).map(|_| Point::new(random.f64(), random.f64()) * 12.0) {
+                let height = drop_cutter.height(at);
                 assert!(height >= sampled(at, 0.0) - 1e-4, "round {round}: {:?} cuts at {at}", tool.shape);
                 assert!(height <= sampled(at, 0.2) + 0.05, "round {round}: {:?} floats at {at}", tool.shape);
             }
@@ -145,7 +145,7 @@ fn each_cutter_rests_on_a_slope_and_on_a_ridge_as_the_formula_says() {
         (surface(40.0, 3, |x, _| Some(0.75 * x)), surface(40.0, 2, |x, y| Some(0.75 * x - 9.0 * (y - 20.0).abs())));
     for (tool, mesh) in tools().iter().flat_map(|tool| [(tool, &slope), (tool, &roof)]) {
         let expected = 0.75 * (17.0 + 3.0 - tool.corner_radius) + tool.corner_radius * 0.25;
-        let height = Dropper::new(mesh, Cutter::new(tool, 0.0), -1e3).height(Point::new(17.0, 20.0));
+        let height = DropCutter::new(mesh, Cutter::new(tool, 0.0), -1e3).height(Point::new(17.0, 20.0));
         assert!((height - expected).abs() < 1e-6, "{:?}: {height} for {expected}", tool.shape);
     }
 }
@@ -203,8 +203,8 @@ fn holes_are_passed_by_and_islands_get_cuts_of_their_own() {
 fn a_boundary_of_loose_curves_limits_the_finishing() {
     let curves = [vec![5.0, 5.0, 30.0, 5.0, 30.0, 20.0], vec![5.0, 5.0, 5.0, 20.0], vec![30.0, 20.0, 5.0, 20.0]];
     let bounded = |curves: &[Vec<f64>]| {
-        let attributes =
-            curves.iter().map(|curve| Attribute::new(Part::BOUNDARY, Value::Numbers(curve.clone()))).collect();
+        let points = |curve: &[f64]| curve.chunks(2).map(|xy| Point::new(xy[0], xy[1])).collect();
+        let attributes = curves.iter().map(|curve| keys::BOUNDARY.attribute(points(curve))).collect();
         run("helical", Part { attributes, ..model(&waves()) }, &tool(6.0, 3.0), &[])
     };
     let reach = geometry::Bounds::of(samples(&bounded(&curves).unwrap(), 1.0).into_iter().map(Point3::xy));
@@ -237,12 +237,12 @@ fn roughing_ramps_down_in_steps_and_leaves_the_allowance() {
         assert!((first.0.z - first.1.to.z) / first.0.xy().distance(first.1.to.xy()) < 0.0876, "{first:?}");
 
         // Wherever the cutter fits on a level, it has passed over.
-        let mut dropper = Dropper::new(&mesh, Cutter::new(&tool, 0.7), -1e3);
+        let mut drop_cutter = DropCutter::new(&mesh, Cutter::new(&tool, 0.7), -1e3);
         for level in levels {
             let cuts = toolpath.cuts.iter().filter(|cut| (cut.end().z - level).abs() < 1e-6).cloned().collect();
             let paths = plan_view(&Toolpath { cuts, attributes: Vec::new() });
             let places = (0..1600).map(|index| Point::new(f64::from(index % 40), f64::from(index / 40)));
-            for at in places.filter(|&at| dropper.height(at) <= level + 0.2) {
+            for at in places.filter(|&at| drop_cutter.height(at) <= level + 0.2) {
                 assert!(paths.nearest(at).unwrap().distance < 2.0, "{at} at {level}");
             }
         }

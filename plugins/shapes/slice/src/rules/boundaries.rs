@@ -1,8 +1,9 @@
 //! Turns a rule's answers into layer boundaries that land on level faces and on the top.
 
 use super::Rule;
-use crate::SAME_HEIGHT;
-use crate::slicer::Model;
+use crate::faces;
+use kerfline_layers::SAME_HEIGHT;
+use kerfline_sdk::geometry::mesh::OrientedMesh;
 use kerfline_sdk::{Host, Result};
 
 /// Sums of listed thicknesses are told apart to this many millimetres, up to this many steps.
@@ -11,7 +12,7 @@ const MOST_SUMS: usize = 300_000;
 
 /// The thicknesses that the machine can make.
 #[derive(Clone)]
-pub struct Range {
+pub struct ThicknessRange {
     pub min: f64,
     pub max: f64,
     /// In rising order. Empty if any between the two will do.
@@ -19,22 +20,28 @@ pub struct Range {
 }
 
 /// The boundaries from the model's bottom to its top. With `even`, the layers between two level faces are alike.
-pub fn boundaries(model: &Model, rule: &mut dyn Rule, range: &Range, even: bool, host: &dyn Host) -> Result<Vec<f64>> {
-    let (mut heights, sums) = (vec![model.bottom], Sums::new(&range.listed, model.top - model.bottom));
+pub fn boundaries(
+    model: &OrientedMesh,
+    rule: &mut dyn Rule,
+    range: &ThicknessRange,
+    even: bool,
+    host: &dyn Host,
+) -> Result<Vec<f64>> {
+    let (mut heights, sums) = (vec![model.bottom], ThicknessSums::new(&range.listed, model.top - model.bottom));
     for stop in stops(model, range) {
         let first = heights.len() - 1;
         while let Some(&bottom) =
-            heights.last().filter(|&&bottom| stop - bottom > sums.near_enough() || (heights.len() == 1))
+            heights.last().filter(|&&bottom| stop - bottom > sums.stop_tolerance() || (heights.len() == 1))
         {
             host.progress((bottom - model.bottom) / (model.top - model.bottom), "choosing thicknesses");
-            let (allowed, left) = (rule.allows(bottom, range)?.max(range.min), stop - bottom);
+            let (allowed, left) = (rule.max_thickness(bottom, range)?.max(range.min), stop - bottom);
             let thickness = match range.listed.is_empty() {
                 true if even => left / (left / allowed - SAME_HEIGHT).ceil().max(1.0),
                 true => allowed.min(left),
                 false => sums.best(allowed, left),
             };
             heights.push(if (left - thickness).abs() < SAME_HEIGHT { stop } else { bottom + thickness });
-            rule.took(bottom, bottom + thickness, left - thickness <= sums.near_enough())?;
+            rule.accept(bottom, bottom + thickness, left - thickness <= sums.stop_tolerance())?;
         }
         if range.listed.is_empty() {
             thicken_last(&mut heights, first, range.min);
@@ -44,13 +51,13 @@ pub fn boundaries(model: &Model, rule: &mut dyn Rule, range: &Range, even: bool,
 }
 
 /// The level faces, and the top. Of two that are too close for a layer between them, the smaller is passed over.
-fn stops(model: &Model, range: &Range) -> Vec<f64> {
+fn stops(model: &OrientedMesh, range: &ThicknessRange) -> Vec<f64> {
     let fits = |span: f64| match range.listed.is_empty() {
         true => (span / range.max - SAME_HEIGHT).ceil().max(1.0) * range.min <= span + SAME_HEIGHT,
         false => span > range.min / 2.0,
     };
     let mut stops = vec![model.bottom, model.top];
-    for flat in model.flats() {
+    for flat in faces::level_heights(model) {
         let above = stops.partition_point(|&stop| stop < flat);
         if fits(flat - stops[above - 1]) && fits(stops[above] - flat) {
             stops.insert(above, flat);
@@ -73,13 +80,13 @@ fn thicken_last(heights: &mut Vec<f64>, first: usize, min: f64) {
 }
 
 /// The heights that listed thicknesses add up to.
-struct Sums<'a> {
+struct ThicknessSums<'a> {
     listed: &'a [f64],
     /// In steps, rising.
     reachable: Vec<usize>,
 }
 
-impl<'a> Sums<'a> {
+impl<'a> ThicknessSums<'a> {
     fn new(listed: &'a [f64], height: f64) -> Self {
         let steps = |length: f64| ((length / SUM_STEP).round() as usize).max(1);
         let mut is_sum = vec![false; listed.last().map_or(1, |thickest| steps(height + thickest).min(MOST_SUMS))];
@@ -91,7 +98,7 @@ impl<'a> Sums<'a> {
     }
 
     /// Nearer than this to a stop, another layer would miss it by more.
-    fn near_enough(&self) -> f64 {
+    fn stop_tolerance(&self) -> f64 {
         self.listed.first().map_or(SAME_HEIGHT, |thinnest| thinnest / 2.0)
     }
 

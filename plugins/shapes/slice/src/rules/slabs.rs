@@ -1,21 +1,22 @@
 //! The methods that cut thick slabs first, and then split each evenly: whole, body by body, or in an outer band.
 
-use super::{FacetRule, Range};
-use crate::areas::{self, edges};
-use crate::slicer::{Containment, Slicer};
-use crate::{CORE, SAME_HEIGHT};
+use super::{FacetRule, ThicknessRange};
+use crate::slice::open_section;
+use kerfline_layers::SAME_HEIGHT;
+use kerfline_layers::areas::{self, edges};
 use kerfline_sdk::geometry::SegmentIndex;
-use kerfline_sdk::{Attribute, Point, Point3, Region, Result, Slice};
+use kerfline_sdk::geometry::mesh::{Containment, Slicer};
+use kerfline_sdk::{Point, Point3, Region, Result, Slice, keys};
 
 pub struct Slabs<'a> {
     pub slicer: &'a Slicer<'a>,
     pub rule: &'a FacetRule<'a>,
-    pub range: &'a Range,
+    pub range: &'a ThicknessRange,
     pub containment: Containment,
 }
 
 /// A slice, and the least limit of the facets that it follows.
-type Limited = (Slice, f64);
+type LimitedSlice = (Slice, f64);
 
 impl Slabs<'_> {
     /// The fewest equal layers within `limit`, or else the most that the machine can make.
@@ -33,12 +34,13 @@ impl Slabs<'_> {
         let height = |layer: usize| if layer == count { top } else { bottom + span * layer as f64 / count as f64 };
         let layer = |layer: usize| {
             let (bottom, top) = (height(layer), height(layer + 1));
-            Ok(Slice { bottom, top, regions: self.slicer.layer(bottom, top, self.containment)?, ..Slice::default() })
+            let regions = self.slicer.layer(bottom, top, self.containment).map_err(open_section)?;
+            Ok(Slice { bottom, top, regions, ..Slice::default() })
         };
         (0..count).map(layer).collect()
     }
 
-    pub fn stepwise(&self, bottom: f64, top: f64) -> Result<Vec<Limited>> {
+    pub fn stepwise(&self, bottom: f64, top: f64) -> Result<Vec<LimitedSlice>> {
         let limited = |slice: Slice| {
             let limit = self.rule.least(slice.bottom, slice.top);
             (slice, limit)
@@ -46,9 +48,9 @@ impl Slabs<'_> {
         Ok(self.split(bottom, top, self.rule.least(bottom, top))?.into_iter().map(limited).collect())
     }
 
-    /// Bodies are separate where their shadows within the slab are.
-    pub fn local(&self, bottom: f64, top: f64) -> Result<Vec<Limited>> {
-        let bodies = self.slicer.layer(bottom, top, Containment::Outside)?;
+    /// Bodies are separate where their silhouettes within the slab are.
+    pub fn local(&self, bottom: f64, top: f64) -> Result<Vec<LimitedSlice>> {
+        let bodies = self.slicer.layer(bottom, top, Containment::Outside).map_err(open_section)?;
         if bodies.len() < 2 {
             return self.stepwise(bottom, top);
         }
@@ -58,8 +60,8 @@ impl Slabs<'_> {
             outlines.iter().enumerate().flat_map(|(body, it)| it.segments().iter().map(move |_| body)).collect();
         // From within a body, its own edge is nearer than any other's.
         let body_at = |point: Point| all.nearest(point).map_or(0, |near| owners[near.index]);
-        let (model, mut limits) = (self.slicer.model, vec![f64::INFINITY; bodies.len()]);
-        for facet in model.crossing(bottom, top) {
+        let (model, mut limits) = (self.slicer.mesh, vec![f64::INFINITY; bodies.len()]);
+        for facet in model.facets_between(bottom, top) {
             let body = body_at(within(model.corners(facet), bottom, top));
             limits[body] = limits[body].min(self.rule.limit(facet));
         }
@@ -80,20 +82,20 @@ impl Slabs<'_> {
     }
 
     /// The core keeps `band` from the surface, sideways and above and below.
-    pub fn shell(&self, bottom: f64, top: f64, band: f64) -> Result<Vec<Limited>> {
-        let (mut slices, model) = (self.stepwise(bottom, top)?, self.slicer.model);
+    pub fn shell(&self, bottom: f64, top: f64, band: f64) -> Result<Vec<LimitedSlice>> {
+        let (mut slices, model) = (self.stepwise(bottom, top)?, self.slicer.mesh);
         if slices.len() < 2 || bottom - band < model.bottom || top + band > model.top {
             return Ok(slices);
         }
         let around = [bottom - band, top + band - SAME_HEIGHT].map(|height| self.slicer.section(height));
         let mut solid: Vec<Region> = slices[0].0.regions.clone();
         for regions in around.into_iter().chain(slices[1..].iter().map(|(slice, _)| Ok(slice.regions.clone()))) {
-            solid = areas::shared(&solid, &regions?);
+            solid = areas::intersection(&solid, &regions.map_err(open_section)?);
         }
         let core = areas::inset(&solid, band);
         if !core.is_empty() {
-            slices.iter_mut().for_each(|(slice, _)| slice.regions = areas::without(&slice.regions, &core));
-            let attributes = vec![Attribute::new(CORE, true)];
+            slices.iter_mut().for_each(|(slice, _)| slice.regions = areas::difference(&slice.regions, &core));
+            let attributes = vec![keys::CORE.attribute(true)];
             slices.push((Slice { bottom, top, regions: core, attributes, ..Slice::default() }, f64::INFINITY));
         }
         Ok(slices)

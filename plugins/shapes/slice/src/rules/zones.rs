@@ -1,12 +1,14 @@
 //! A cusp of their own for chosen faces and boxes.
 
+use crate::faces;
 use crate::slice::SliceOptions;
-use crate::slicer::Model;
 use kerfline_sdk::geometry::distance_to_chord;
+use kerfline_sdk::geometry::groups::DisjointSets;
+use kerfline_sdk::geometry::mesh::OrientedMesh;
 use kerfline_sdk::{Diagnostic, Point3, Result};
 
 /// Each facet's cusp. Where zones overlap, the finest counts.
-pub fn cusps(model: &Model, options: &SliceOptions, up: Point3) -> Result<Vec<f64>> {
+pub fn cusps(model: &OrientedMesh, options: &SliceOptions, up: Point3) -> Result<Vec<f64>> {
     let (faces, boxes) =
         (options.face_zones.as_deref().unwrap_or_default(), options.box_zones.as_deref().unwrap_or_default());
     let ((faces, odd), (boxes, also_odd)) = (faces.as_chunks::<4>(), boxes.as_chunks::<7>());
@@ -20,7 +22,7 @@ pub fn cusps(model: &Model, options: &SliceOptions, up: Point3) -> Result<Vec<f6
     let mut cusps = vec![f64::INFINITY; model.facets.len()];
     let groups = face_groups(model, options.sharp_angle.to_radians());
     for &[x, y, z, cusp] in faces {
-        let point = Model::turned(Point3::new(x, y, z), up);
+        let point = OrientedMesh::rotated(Point3::new(x, y, z), up);
         let distances = (0..groups.len()).map(|facet| (distance_to(model, facet, point), groups[facet]));
         let chosen = distances.min_by(|a, b| a.0.total_cmp(&b.0)).map(|nearest| nearest.1);
         cusps
@@ -30,7 +32,7 @@ pub fn cusps(model: &Model, options: &SliceOptions, up: Point3) -> Result<Vec<f6
             .for_each(|(own, _)| *own = own.min(cusp));
     }
     let axes = [Point3::new(1.0, 0.0, 0.0), Point3::new(0.0, 1.0, 0.0), Point3::new(0.0, 0.0, 1.0)]
-        .map(|axis| Model::turned(axis, up));
+        .map(|axis| OrientedMesh::rotated(axis, up));
     for zone in boxes {
         for (facet, own) in cusps.iter_mut().enumerate() {
             let overlaps = |axis: usize| {
@@ -47,27 +49,19 @@ pub fn cusps(model: &Model, options: &SliceOptions, up: Point3) -> Result<Vec<f6
 }
 
 /// For each facet, the first of those that it joins without crossing a sharp edge.
-fn face_groups(model: &Model, sharp: f64) -> Vec<usize> {
-    fn root(parents: &mut [usize], mut facet: usize) -> usize {
-        while parents[facet] != facet {
-            parents[facet] = parents[parents[facet]];
-            facet = parents[facet];
-        }
-        facet
+fn face_groups(model: &OrientedMesh, sharp: f64) -> Vec<usize> {
+    let mut groups = DisjointSets::new(model.facets.len());
+    for (a, b) in faces::smooth_pairs(model, sharp) {
+        groups.join(a, b);
     }
-    let mut parents: Vec<usize> = (0..model.facets.len()).collect();
-    for (a, b) in model.smooth_pairs(sharp) {
-        let (a, b) = (root(&mut parents, a), root(&mut parents, b));
-        parents[a.max(b)] = a.min(b);
-    }
-    (0..parents.len()).map(|facet| root(&mut parents, facet)).collect()
+    (0..model.facets.len()).map(|facet| groups.root(facet)).collect()
 }
 
-fn distance_to(model: &Model, facet: usize, point: Point3) -> f64 {
-    let ([a, b, c], across) = (model.corners(facet), model.across(facet));
+fn distance_to(model: &OrientedMesh, facet: usize, point: Point3) -> f64 {
+    let ([a, b, c], normal) = (model.corners(facet), model.area_normal(facet));
     let edges = [(a, b), (b, c), (c, a)];
-    match edges.iter().all(|&(from, to)| (to - from).cross(point - from).dot(across) > 0.0) {
-        true => (point - a).dot(across).abs() / across.length(),
+    match edges.iter().all(|&(from, to)| (to - from).cross(point - from).dot(normal) > 0.0) {
+        true => (point - a).dot(normal).abs() / normal.length(),
         false => edges.into_iter().map(|(from, to)| distance_to_chord(point, from, to)).fold(f64::INFINITY, f64::min),
     }
 }

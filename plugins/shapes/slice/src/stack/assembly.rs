@@ -1,10 +1,11 @@
 //! The page that shows how the pieces go together.
 
 use super::{Piece, thickness};
-use crate::SAME_HEIGHT;
-use crate::areas::depth;
-use crate::markup::{escaped, region_data};
+use kerfline_layers::SAME_HEIGHT;
+use kerfline_layers::areas::distance_inside;
+use kerfline_layers::svg::region_data;
 use kerfline_sdk::geometry::{Bounds, PolylineExt};
+use kerfline_sdk::markup::Escaped;
 
 pub fn page(sections: &str) -> String {
     format!(
@@ -23,7 +24,7 @@ pub fn section(name: &str, pieces: &[Piece], first_number: usize, dowel: f64) ->
     let whole = Bounds::around(pieces.iter().map(|piece| piece.region.outline.bounds()));
     let (frame, letters) = (whole.grown(BORDER * whole.size().length()), LETTERS * whole.size().length());
     let outline = |piece: &Piece| region_data(std::slice::from_ref(&piece.region));
-    let (mut html, mut number, mut below) = (format!("<h2>{}</h2>\n", escaped(name)), first_number, String::new());
+    let (mut html, mut number, mut below) = (format!("<h2>{}</h2>\n", Escaped(name)), first_number, String::new());
     for (layer, level) in (1..).zip(pieces.chunk_by(|a, b| b.bottom - a.bottom < SAME_HEIGHT)) {
         let own: String = level.iter().map(outline).collect();
         html += &format!(
@@ -43,9 +44,12 @@ pub fn section(name: &str, pieces: &[Piece], first_number: usize, dowel: f64) ->
                     dowel / 2.0
                 );
             }
-            let room =
-                |at| (piece.dowels.iter().map(|dowel| dowel.distance(at)).fold(depth(&piece.edges, at), f64::min), at);
-            let (_, at) = super::places(&piece.edges).map(room).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+            let room = |at| {
+                let to_dowels = piece.dowels.iter().map(|dowel| dowel.distance(at));
+                (to_dowels.fold(distance_inside(&piece.edges, at), f64::min), at)
+            };
+            let (_, at) =
+                super::grid_points(&piece.edges).map(room).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
             html += &format!("<text x=\"{:.3}\" y=\"{:.3}\">{number}</text>", at.x, letters / 3.0 - at.y);
             number += 1;
         }

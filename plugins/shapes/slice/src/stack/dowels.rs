@@ -1,7 +1,7 @@
 //! Places two dowels through every joint, each through as many layers as it can go.
 
-use super::{Piece, places};
-use crate::areas::depth;
+use super::{Piece, grid_points};
+use kerfline_layers::areas::distance_inside;
 use kerfline_sdk::Point;
 
 const DOWELS_IN_A_JOINT: usize = 2;
@@ -10,7 +10,7 @@ const DOWELS_IN_A_JOINT: usize = 2;
 pub fn place(pieces: &mut [Piece], radius: f64, web: f64) -> usize {
     let fits = |piece: &Piece, at: Point| {
         let is_clear = |other: &Point| *other == at || other.distance(at) >= 2.0 * radius + web;
-        piece.dowels.iter().all(is_clear) && depth(&piece.edges, at) >= radius + web
+        piece.dowels.iter().all(is_clear) && distance_inside(&piece.edges, at) >= radius + web
     };
     let mut loose = 0;
     for lower in 0..pieces.len() {
@@ -25,12 +25,12 @@ pub fn place(pieces: &mut [Piece], radius: f64, web: f64) -> usize {
                     std::iter::successors(Some(upper), next).count()
                 };
                 // The second stands far from the first, which is what keeps the layers from turning.
-                let merit =
+                let score =
                     |at: Point| through(at) as f64 * joint.first().map_or(1.0, |first| first.distance(at).sqrt());
                 let fresh = || {
-                    places(&pieces[upper].edges)
+                    grid_points(&pieces[upper].edges)
                         .filter(is_free)
-                        .map(|at| (merit(at), at))
+                        .map(|at| (score(at), at))
                         .max_by(|a, b| a.0.total_cmp(&b.0))
                 };
                 let Some(at) = pieces[lower].dowels.iter().copied().find(is_free).or_else(|| Some(fresh()?.1)) else {

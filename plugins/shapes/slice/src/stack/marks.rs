@@ -1,7 +1,7 @@
 //! What is marked on a piece: its number, and the outline of the layer above.
 
-use super::places;
-use crate::areas::depth;
+use super::grid_points;
+use kerfline_layers::areas::distance_inside;
 use kerfline_sdk::geometry::{PolylineExt, Segment, SegmentIndex, polygon};
 use kerfline_sdk::{Point, Polyline};
 
@@ -35,8 +35,10 @@ fn open(points: impl IntoIterator<Item = Point>) -> Polyline {
 pub fn number(number: usize, height: f64, edges: &SegmentIndex) -> Vec<Polyline> {
     let digits = number.to_string().into_bytes();
     let half = Point::new(ADVANCE * (digits.len() - 1) as f64 + WIDTH, 1.0 + UNDERLINE) / 2.0;
-    let (room, centre) =
-        places(edges).map(|at| (depth(edges, at), at)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let (room, centre) = grid_points(edges)
+        .map(|at| (distance_inside(edges, at), at))
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .unwrap_or_default();
     let fitted = height.min((room - CLEARANCE) / half.length());
     if fitted < LEAST_HEIGHT.min(height) || height == 0.0 {
         return Vec::new();
@@ -55,7 +57,7 @@ pub fn within(ring: &Polyline, edges: &SegmentIndex, kerf: f64) -> Vec<Polyline>
     for edge in ring.segments() {
         let count = (edge.length() / CLEARANCE).ceil();
         let clear: Vec<bool> = (0..count as usize)
-            .map(|it| depth(edges, edge.point_at((it as f64 + 0.5) / count)) > kerf + CLEARANCE)
+            .map(|it| distance_inside(edges, edge.point_at((it as f64 + 0.5) / count)) > kerf + CLEARANCE)
             .collect();
         let mut from = 0;
         for run in clear.chunk_by(|a, b| a == b) {

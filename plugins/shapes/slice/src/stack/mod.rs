@@ -4,8 +4,8 @@ mod assembly;
 mod dowels;
 mod marks;
 
-use crate::areas::{self, edges};
-use crate::{SAME_HEIGHT, slices_of};
+use kerfline_layers::areas::{self, edges};
+use kerfline_layers::{SAME_HEIGHT, slices_of};
 use kerfline_sdk::geometry::{PolylineExt, SegmentIndex, circle};
 use kerfline_sdk::*;
 
@@ -49,11 +49,11 @@ impl ShapeProcessor for Stack {
             let warn = |code, cause: String, hint| {
                 context.report(Diagnostic::warning(code, cause).in_file(&model.file).hint(hint))
             };
-            let (mut pieces, specks) = pieces_of(model, context.setup)?;
-            if specks > 0 {
+            let (mut pieces, too_narrow) = pieces_of(model, context.setup)?;
+            if too_narrow > 0 {
                 warn(
                     "pieces-too-small",
-                    format!("{specks} pieces are too narrow to cut, and are left out"),
+                    format!("{too_narrow} pieces are too narrow to cut, and are left out"),
                     "make the model larger",
                 );
             }
@@ -95,16 +95,16 @@ fn thickness(piece: &Piece) -> f64 {
 fn pieces_of(model: &Part, setup: &Setup) -> Result<(Vec<Piece>, usize)> {
     /// The share of the job's tolerance by which chords may stray from a section.
     const CHORD_SHARE: f64 = 0.25;
-    let (mut pieces, mut specks) = (Vec::<Piece>::new(), 0);
-    let straight = |ring: &Polyline| areas::straightened(areas::points(ring), CHORD_SHARE * setup.tolerance);
+    let (mut pieces, mut too_narrow) = (Vec::<Piece>::new(), 0);
+    let simplify = |ring: &Polyline| areas::simplified(ring, CHORD_SHARE * setup.tolerance);
     for slice in slices_of(model, "stack")? {
         let regions = slice
             .regions
             .iter()
-            .map(|it| Region { outline: straight(&it.outline), holes: it.holes.iter().map(straight).collect() });
-        for region in areas::joined(&regions.collect::<Vec<_>>()) {
+            .map(|it| Region { outline: simplify(&it.outline), holes: it.holes.iter().map(simplify).collect() });
+        for region in areas::union(&regions.collect::<Vec<_>>()) {
             if region.outline.area() < setup.kerf() * region.outline.length() / 2.0 {
-                specks += 1;
+                too_narrow += 1;
                 continue;
             }
             let edges = edges(std::slice::from_ref(&region));
@@ -129,11 +129,11 @@ fn pieces_of(model: &Part, setup: &Setup) -> Result<(Vec<Piece>, usize)> {
         let rests_on_it = |upper: &usize| {
             let Piece { bottom, region, .. } = &pieces[*upper];
             (bottom - pieces[lower].top).abs() < SAME_HEIGHT
-                && !areas::shared(own, std::slice::from_ref(region)).is_empty()
+                && !areas::intersection(own, std::slice::from_ref(region)).is_empty()
         };
         pieces[lower].above = (lower + 1..pieces.len()).filter(rests_on_it).collect();
     }
-    Ok((pieces, specks))
+    Ok((pieces, too_narrow))
 }
 
 fn flat(piece: &Piece, pieces: &[Piece], number: usize, options: &StackOptions, setup: &Setup) -> Flat {
@@ -159,7 +159,7 @@ fn flat(piece: &Piece, pieces: &[Piece], number: usize, options: &StackOptions, 
 }
 
 /// Places on a grid over the box round these edges.
-fn places(edges: &SegmentIndex) -> impl Iterator<Item = Point> {
+fn grid_points(edges: &SegmentIndex) -> impl Iterator<Item = Point> {
     const EACH_WAY: u32 = 24;
     let bounds = geometry::Bounds::around(edges.segments().iter().map(geometry::Segment::bounds));
     let share = |index: u32| (f64::from(index) + 0.5) / f64::from(EACH_WAY);

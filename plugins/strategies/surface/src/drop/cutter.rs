@@ -22,13 +22,13 @@ pub struct Cutter {
 
 /// The tip's height on a facet's whole plane, and where the cutter touches it.
 #[derive(Clone, Copy)]
-pub struct Rest {
+pub struct PlaneContact {
     slope: Point,
     height_at_origin: f64,
     contact: Point,
 }
 
-impl Rest {
+impl PlaneContact {
     /// The cutter rests no higher than this on any part of the facet.
     #[inline]
     pub fn height(&self, at: Point) -> f64 {
@@ -61,24 +61,28 @@ impl Cutter {
         if tilt > 0.0 { normal.xy() * -(self.flat / tilt + self.corner) } else { Point::default() }
     }
 
-    pub fn rest(&self, [a, b, c]: [Point3; 3]) -> Rest {
+    pub fn on_plane(&self, [a, b, c]: [Point3; 3]) -> PlaneContact {
         let across = (b - a).cross(c - a);
         if across.z.abs() <= UPRIGHT_FACET * across.length() {
-            return Rest { slope: Point::default(), height_at_origin: f64::INFINITY, contact: Point::default() };
+            return PlaneContact {
+                slope: Point::default(),
+                height_at_origin: f64::INFINITY,
+                contact: Point::default(),
+            };
         }
         let normal = across / (across.length() * across.z.signum());
         let (slope, contact) = (normal.xy() / -normal.z, self.contact(normal));
         let height_at_origin = a.z + slope.dot(contact - a.xy()) - self.corner * (1.0 - normal.z);
-        Rest { slope, height_at_origin, contact }
+        PlaneContact { slope, height_at_origin, contact }
     }
 
     /// The tip's height on the triangle, or `best` if that is higher.
     #[inline]
-    pub fn on_triangle(&self, corners: [Point3; 3], rest: &Rest, at: Point, best: f64) -> f64 {
+    pub fn on_triangle(&self, corners: [Point3; 3], on_plane: &PlaneContact, at: Point, best: f64) -> f64 {
         let [a, b, c] = corners.map(|corner| corner - at.with_z(0.0));
-        let side = |from: Point3, to: Point3| (to - from).xy().cross(rest.contact - from.xy());
+        let side = |from: Point3, to: Point3| (to - from).xy().cross(on_plane.contact - from.xy());
         let edges = [(a, b), (b, c), (c, a)];
-        if rest.height_at_origin.is_infinite() {
+        if on_plane.height_at_origin.is_infinite() {
             return edges.into_iter().fold(best, |best, (from, to)| self.on_edge(from, to, best));
         }
         // The height is concave over the facet's plane, so its peak is on an edge that the plane's contact lies beyond.
@@ -90,7 +94,7 @@ impl Cutter {
                 best = self.on_edge(from, to, best);
             }
         }
-        if inside { best.max(rest.height(at)) } else { best }
+        if inside { best.max(on_plane.height(at)) } else { best }
     }
 
     /// The edge's ends are measured from the axis.

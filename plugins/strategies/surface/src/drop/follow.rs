@@ -1,6 +1,6 @@
 //! Lowers a path on to the model, with points close enough that the moves between them keep to it.
 
-use super::index::Dropper;
+use super::index::DropCutter;
 use kerfline_sdk::geometry::{distance_to_chord, fewest_chords};
 use kerfline_sdk::{Point, Point3};
 
@@ -10,12 +10,12 @@ const SAMPLING_SHARE: f64 = 0.5;
 const UPRIGHT_SHARE: f64 = 0.25;
 
 /// The tip's path over `plan`, never below `level`.
-pub fn follow(dropper: &mut Dropper, plan: &[Point], level: f64, tolerance: f64) -> Vec<Point3> {
-    let (cutter, sampling) = (dropper.cutter(), tolerance * SAMPLING_SHARE);
+pub fn follow(drop_cutter: &mut DropCutter, plan: &[Point], level: f64, tolerance: f64) -> Vec<Point3> {
+    let (cutter, sampling) = (drop_cutter.cutter(), tolerance * SAMPLING_SHARE);
     // Nothing can reach further than the tolerance into the notch between two places of the cutter this far apart.
     let rounding = if cutter.corner > 0.0 { cutter.corner } else { cutter.radius() };
     let longest = (8.0 * rounding * sampling).sqrt();
-    let mut lowered = |at: Point| at.with_z(dropper.height(at).max(level));
+    let mut lowered = |at: Point| at.with_z(drop_cutter.height(at).max(level));
     let Some(&first) = plan.first() else { return Vec::new() };
     let mut path = vec![lowered(first)];
     let mut ahead = Vec::new();

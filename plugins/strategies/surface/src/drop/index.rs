@@ -1,6 +1,6 @@
 //! A four-way tree of boxes over the triangles, searched highest bound first.
 
-use super::cutter::{Cutter, Rest};
+use super::cutter::{Cutter, PlaneContact};
 use kerfline_sdk::{Mesh, Point, Point3};
 use wide::f32x4;
 
@@ -37,11 +37,11 @@ struct Item {
 
 struct Facet {
     corners: [u32; 3],
-    rest: Rest,
+    on_plane: PlaneContact,
 }
 
 /// Drops one cutter on one mesh.
-pub struct Dropper {
+pub struct DropCutter {
     cutter: Cutter,
     /// Vertices and boxes are measured from here, to keep their digits.
     origin: Point3,
@@ -53,7 +53,7 @@ pub struct Dropper {
     last: usize,
 }
 
-impl Dropper {
+impl DropCutter {
     /// The mesh has a triangle. The tool's tip never goes below `floor`.
     pub fn new(mesh: &Mesh, cutter: Cutter, floor: f64) -> Self {
         let points = || mesh.positions.as_chunks().0.iter().map(|&[x, y, z]| Point3::new(x, y, z));
@@ -74,7 +74,7 @@ impl Dropper {
         builder.node(&mut items);
         let facet = |&triangle: &u32| {
             let corners = triangles[triangle as usize];
-            Facet { corners, rest: cutter.rest(corners.map(|corner| vertices[corner as usize])) }
+            Facet { corners, on_plane: cutter.on_plane(corners.map(|corner| vertices[corner as usize])) }
         };
         let facets = builder.order.iter().map(facet).collect();
         Self { cutter, origin, vertices, facets, nodes: builder.nodes, floor, last: 0 }
@@ -85,7 +85,7 @@ impl Dropper {
     }
 
     /// Makes the next answers independent of earlier drops, down to the last digit.
-    pub fn forget(&mut self) {
+    pub fn reset(&mut self) {
         self.last = 0;
     }
 
@@ -99,18 +99,18 @@ impl Dropper {
         let reach_2 = splat(self.cutter.radius().powi(2));
 
         let (mut waiting, mut count) = ([(f32::INFINITY, 0); MOST_WAITING], 1);
-        let mut bar = (best + NEGLIGIBLE_LIFT) as f32;
+        let mut threshold = (best + NEGLIGIBLE_LIFT) as f32;
         while count > 0 {
             count -= 1;
             let (bound, child) = waiting[count];
-            if bound <= bar {
+            if bound <= threshold {
                 continue;
             }
             if child & TRIANGLE != 0 {
                 let facet = (child ^ TRIANGLE) as usize;
                 let height = if facet == tried { best } else { self.on_facet(facet, at, best) };
                 if height > best {
-                    (best, bar, self.last) = (height, (height + NEGLIGIBLE_LIFT) as f32, facet);
+                    (best, threshold, self.last) = (height, (height + NEGLIGIBLE_LIFT) as f32, facet);
                 }
                 continue;
             }
@@ -121,7 +121,7 @@ impl Dropper {
             let distance_2 = across * across + along * along;
             let beyond = (distance_2.sqrt() - flat).fast_max(f32x4::ZERO);
             let bounds = node.top - corner + ((corner - beyond) * (corner + beyond)).fast_max(f32x4::ZERO).sqrt();
-            let mut lanes = (distance_2.simd_le(reach_2) & bounds.simd_gt(f32x4::splat(bar))).to_bitmask();
+            let mut lanes = (distance_2.simd_le(reach_2) & bounds.simd_gt(f32x4::splat(threshold))).to_bitmask();
             let (bounds, first) = (bounds.to_array(), count);
             while lanes != 0 {
                 let lane = lanes.trailing_zeros() as usize % 4;
@@ -139,11 +139,11 @@ impl Dropper {
 
     #[inline]
     fn on_facet(&self, facet: usize, at: Point, best: f64) -> f64 {
-        let Facet { corners, rest } = &self.facets[facet];
-        if rest.height(at) <= best {
+        let Facet { corners, on_plane } = &self.facets[facet];
+        if on_plane.height(at) <= best {
             return best;
         }
-        self.cutter.on_triangle(corners.map(|corner| self.vertices[corner as usize]), rest, at, best)
+        self.cutter.on_triangle(corners.map(|corner| self.vertices[corner as usize]), on_plane, at, best)
     }
 }
 

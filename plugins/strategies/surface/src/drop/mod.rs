@@ -3,9 +3,9 @@
 mod cutter;
 mod follow;
 mod index;
-mod probe;
+mod workers;
 
 pub use cutter::Cutter;
 #[cfg(test)]
-pub use index::Dropper;
-pub use probe::{Probe, ProbeWorker};
+pub use index::DropCutter;
+pub use workers::{DropWorker, ParallelDropCutter};

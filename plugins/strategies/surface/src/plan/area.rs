@@ -1,6 +1,6 @@
 //! Where the cutter's axis may go.
 
-use super::{Lattice, Ring};
+use super::{Grid, Ring};
 use kerfline_sdk::geometry::{Bounds, PolylineExt, SAME_POINT, Segment, SegmentIndex};
 use kerfline_sdk::{Point, Polyline};
 
@@ -54,13 +54,13 @@ impl Area {
     }
 
     /// Which nodes lie in the area. Only interior ones can.
-    pub fn inside(&self, lattice: Lattice) -> Vec<bool> {
-        let mut inside = vec![false; lattice.nodes()];
-        for row in 1..lattice.rows - 1 {
-            let start = lattice.point_at(0, row);
+    pub fn inside(&self, grid: Grid) -> Vec<bool> {
+        let mut inside = vec![false; grid.nodes()];
+        for row in 1..grid.rows - 1 {
+            let start = grid.point_at(0, row);
             for stretch in self.stretches(start, Point::new(1.0, 0.0)) {
-                let (columns, _) = lattice.window(Bounds::of(stretch.map(|along| start + Point::new(along, 0.0))));
-                columns.for_each(|column| inside[row * lattice.columns + column] = true);
+                let (columns, _) = grid.window(Bounds::of(stretch.map(|along| start + Point::new(along, 0.0))));
+                columns.for_each(|column| inside[row * grid.columns + column] = true);
             }
         }
         inside

@@ -1,13 +1,13 @@
 //! How far each place lies from the paths drawn so far, in steps. A place within half a step is finished.
 
-use super::ring::straightened;
-use super::{Area, Field, Lattice, Ring, Terrain};
+use super::ring::simplified;
+use super::{Area, Grid, Ring, ScalarField, TipSurface};
 use kerfline_sdk::geometry::{Bounds, distance_to_chord};
 use kerfline_sdk::{Diagnostic, Point, Result};
 
 const CELLS_IN_A_STEP: f64 = 7.0;
 /// With fewer cells than this in a step, paths on a steep wall would not advance.
-const FEWEST_CELLS_IN_A_STEP: f64 = 1.0 / Terrain::CLOSEST;
+const FEWEST_CELLS_IN_A_STEP: f64 = 1.0 / TipSurface::CLOSEST;
 const MOST_NODES: f64 = 16e6;
 /// The distance, in steps, of a place that no path has come near.
 const UNTOUCHED: f32 = 1e3;
@@ -16,10 +16,10 @@ const MEASURING_SLACK: f64 = 0.005;
 const CUTTING_SLACK: f64 = 0.004;
 
 pub struct Coverage<'a> {
-    pub terrain: &'a Terrain,
+    pub tip_surface: &'a TipSurface,
     pub area: &'a Area,
     /// 0 outside the area.
-    pub distances: Field,
+    pub distances: ScalarField,
     heights: Vec<f32>,
     steps: Vec<f32>,
     widest_step: f64,
@@ -29,16 +29,16 @@ pub struct Coverage<'a> {
 }
 
 impl<'a> Coverage<'a> {
-    pub fn new(terrain: &'a Terrain, area: &'a Area) -> Result<Self> {
-        let step = terrain.flat_step;
-        let lattice = Self::lattice(area.bounds, step)?;
+    pub fn new(tip_surface: &'a TipSurface, area: &'a Area) -> Result<Self> {
+        let step = tip_surface.flat_step;
+        let grid = Self::grid(area.bounds, step)?;
         let mut coverage = Self {
-            terrain,
+            tip_surface,
             area,
-            distances: Field { lattice, values: Vec::new() },
-            heights: terrain.heights.resampled(lattice).values,
-            steps: terrain.steps.resampled(lattice).values,
-            widest_step: terrain.widest_step(),
+            distances: ScalarField { grid, values: Vec::new() },
+            heights: tip_surface.heights.resampled(grid).values,
+            steps: tip_surface.steps.resampled(grid).values,
+            widest_step: tip_surface.widest_step(),
             changed: Vec::new(),
             is_changed: Vec::new(),
         };
@@ -47,9 +47,9 @@ impl<'a> Coverage<'a> {
     }
 
     /// Refuses a step that is too fine for an area of this size.
-    pub fn lattice(bounds: Bounds, step: f64) -> Result<Lattice> {
-        let lattice = Lattice::within_budget(bounds, step / CELLS_IN_A_STEP, MOST_NODES);
-        let (size, least) = (bounds.size(), lattice.cell.x * FEWEST_CELLS_IN_A_STEP);
+    pub fn grid(bounds: Bounds, step: f64) -> Result<Grid> {
+        let grid = Grid::within_budget(bounds, step / CELLS_IN_A_STEP, MOST_NODES);
+        let (size, least) = (bounds.size(), grid.cell.x * FEWEST_CELLS_IN_A_STEP);
         if step < least {
             let cause = format!(
                 "a step of {step:.4} mm is too fine for an area of {:.0} x {:.0} mm, which needs {least:.3} mm or more",
@@ -59,21 +59,21 @@ impl<'a> Coverage<'a> {
                 "allow a higher cusp, use a larger cutter, check the model's units, or give the part a `boundary`";
             return Err(Diagnostic::error("too-large", cause).hint(hint));
         }
-        Ok(lattice)
+        Ok(grid)
     }
 
     /// Forgets all paths.
     pub fn clear(&mut self) {
-        let inside = self.area.inside(self.distances.lattice);
+        let inside = self.area.inside(self.distances.grid);
         self.distances.values = inside.iter().map(|&inside| if inside { UNTOUCHED } else { 0.0 }).collect();
         (self.changed, self.is_changed) = (Vec::new(), vec![false; inside.len()]);
     }
 
     /// Takes in a path. Distances up to `reach` steps from it become exact.
     pub fn add(&mut self, path: &[Point], reach: f64) {
-        let (step, lattice) = (self.terrain.flat_step, self.distances.lattice);
-        let radius = reach * self.widest_step + 2.0 * lattice.cell.x;
-        let mut path = straightened(path, MEASURING_SLACK * step);
+        let (step, grid) = (self.tip_surface.flat_step, self.distances.grid);
+        let radius = reach * self.widest_step + 2.0 * grid.cell.x;
+        let mut path = simplified(path, MEASURING_SLACK * step);
         path.resize(path.len().max(2), path[0]);
         for pair in path.windows(2) {
             let count = (2.0 * pair[0].distance(pair[1]) / step).ceil().max(1.0);
@@ -84,13 +84,13 @@ impl<'a> Coverage<'a> {
     }
 
     fn add_line(&mut self, ends: [Point; 2], radius: f64) {
-        let (lattice, closest) = (self.distances.lattice, Terrain::CLOSEST * self.terrain.flat_step);
-        let [from, to] = ends.map(|end| end.with_z(self.terrain.heights.at(end)));
+        let (grid, closest) = (self.distances.grid, TipSurface::CLOSEST * self.tip_surface.flat_step);
+        let [from, to] = ends.map(|end| end.with_z(self.tip_surface.heights.at(end)));
         let [from_level, to_level] = ends.map(|end| end.with_z(0.0));
-        let (columns, rows) = lattice.window(Bounds::of(ends).grown(radius));
+        let (columns, rows) = grid.window(Bounds::of(ends).grown(radius));
         for row in rows {
             for column in columns.clone() {
-                let (node, at) = (row * lattice.columns + column, lattice.point_at(column, row));
+                let (node, at) = (row * grid.columns + column, grid.point_at(column, row));
                 let (known, step) = (f64::from(self.distances.values[node]), f64::from(self.steps[node]));
                 let in_plan = distance_to_chord(at.with_z(0.0), from_level, to_level);
                 if in_plan >= known * step || in_plan > radius {
@@ -118,6 +118,6 @@ impl<'a> Coverage<'a> {
 
     /// A ring without the points that the grid adds along straight stretches.
     pub fn ring(&self, points: Vec<Point>) -> Ring {
-        Ring::new(points, CUTTING_SLACK * self.terrain.flat_step)
+        Ring::new(points, CUTTING_SLACK * self.tip_surface.flat_step)
     }
 }

@@ -11,10 +11,10 @@ pub const OFFSET_GAP: f64 = 0.83;
 const SMOOTH_GAP: f64 = 0.94;
 
 /// The area's edge, then the loops that follow from it, and so on.
-pub type Generations = Vec<Vec<Ring>>;
+pub type LoopLevels = Vec<Vec<Ring>>;
 
-pub fn length_of(generations: &Generations) -> f64 {
-    generations.iter().flatten().map(|ring| ring.length).sum()
+pub fn length_of(loop_levels: &LoopLevels) -> f64 {
+    loop_levels.iter().flatten().map(|ring| ring.length).sum()
 }
 
 fn edge(coverage: &mut Coverage) -> Vec<Ring> {
@@ -23,21 +23,21 @@ fn edge(coverage: &mut Coverage) -> Vec<Ring> {
 }
 
 /// Each loop lies one gap from the last, measured on the surface.
-pub fn offset_loops(coverage: &mut Coverage, host: &dyn Host) -> Generations {
-    let (mut generations, mut rings) = (Vec::new(), edge(coverage));
+pub fn offset_loops(coverage: &mut Coverage, host: &dyn Host) -> LoopLevels {
+    let (mut loop_levels, mut rings) = (Vec::new(), edge(coverage));
     while !rings.is_empty() {
         host.progress(0.0, "spacing the loops");
         let next = coverage.advance(&rings, OFFSET_GAP).into_iter().map(|points| coverage.ring(points)).collect();
-        generations.push(std::mem::replace(&mut rings, next));
+        loop_levels.push(std::mem::replace(&mut rings, next));
     }
-    generations
+    loop_levels
 }
 
 /// Each loop is the furthest contour of the membrane that is nowhere more than one gap from the last. None if they
 /// would be longer in all than `longest`, or the membrane is too coarse for the step.
-pub fn smooth_loops(coverage: &mut Coverage, longest: f64, host: &dyn Host) -> Option<Generations> {
-    let field = membrane(coverage.area, coverage.terrain.flat_step / 2.0);
-    let (mut generations, mut rings) = (Vec::new(), edge(coverage));
+pub fn smooth_loops(coverage: &mut Coverage, longest: f64, host: &dyn Host) -> Option<LoopLevels> {
+    let field = membrane(coverage.area, coverage.tip_surface.flat_step / 2.0);
+    let (mut loop_levels, mut rings) = (Vec::new(), edge(coverage));
     let (mut level, mut length) = (0.0, 0.0);
     while !rings.is_empty() {
         host.progress(0.0, "smoothing the loops");
@@ -48,8 +48,8 @@ pub fn smooth_loops(coverage: &mut Coverage, longest: f64, host: &dyn Host) -> O
             return None;
         }
         let next =
-            field.loops_above(level, field.lattice.interior()).into_iter().map(|points| Ring::new(points, SAME_POINT));
-        generations.push(std::mem::replace(&mut rings, next.collect()));
+            field.loops_above(level, field.grid.interior()).into_iter().map(|points| Ring::new(points, SAME_POINT));
+        loop_levels.push(std::mem::replace(&mut rings, next.collect()));
     }
-    Some(generations)
+    Some(loop_levels)
 }

@@ -2,19 +2,19 @@
 
 mod area;
 mod coverage;
-mod lattice;
-mod leftovers;
+mod grid;
+mod linking;
 mod loops;
 mod membrane;
+mod rest_material;
 mod ring;
-mod terrain;
-mod tour;
+mod tip_surface;
 
 pub use area::Area;
 pub use coverage::Coverage;
-pub use lattice::{Field, Lattice};
-pub use leftovers::clear_leftovers;
-pub use loops::{Generations, OFFSET_GAP, length_of, offset_loops, smooth_loops};
+pub use grid::{Grid, ScalarField};
+pub use linking::{joined, link_loops};
+pub use loops::{LoopLevels, OFFSET_GAP, length_of, offset_loops, smooth_loops};
+pub use rest_material::clear_rest_material;
 pub use ring::Ring;
-pub use terrain::Terrain;
-pub use tour::{joined, tour};
+pub use tip_surface::TipSurface;

@@ -4,7 +4,7 @@ use kerfline_sdk::geometry::{Segment, SegmentIndex, fewest_chords};
 use kerfline_sdk::{Point, Point3};
 
 /// The path without the points that lie within `slack` of a chord.
-pub fn straightened(path: &[Point], slack: f64) -> Vec<Point> {
+pub fn simplified(path: &[Point], slack: f64) -> Vec<Point> {
     let level: Vec<Point3> = path.iter().map(|point| point.with_z(0.0)).collect();
     fewest_chords(&level, slack, |end| end).into_iter().map(Point3::xy).collect()
 }
@@ -20,7 +20,7 @@ impl Ring {
     /// `points` is not empty. Those within `slack` of a chord are dropped.
     pub fn new(mut points: Vec<Point>, slack: f64) -> Self {
         points.push(points[0]);
-        let mut points = straightened(&points, slack);
+        let mut points = simplified(&points, slack);
         points.resize(points.len().max(2), points[0]);
         let edges = SegmentIndex::new(points.windows(2).map(|pair| Segment::line(pair[0], pair[1])));
         Self { length: edges.segments().iter().map(Segment::length).sum(), points, edges }

@@ -1,9 +1,8 @@
 //! The `layer-files` post: the Common Layer Interface, and SVG.
 
-use crate::areas::{self, points, rings};
-use crate::hatch::hatch;
-use crate::markup::{line_data, region_data};
-use crate::{SAME_HEIGHT, placed_slices};
+use kerfline_layers::areas::{self, points, rings};
+use kerfline_layers::svg::{line_data, region_data};
+use kerfline_layers::{SAME_HEIGHT, hatch, placed_slices};
 use kerfline_sdk::geometry::PolylineExt;
 use kerfline_sdk::*;
 use std::fmt::Write;
@@ -128,3 +127,5 @@ fn svg(layers: &[Layer], size: Point) -> String {
     }
     text + "</svg>\n"
 }
+
+export_plugins!(post: LayerFiles);

@@ -1,6 +1,5 @@
 //! Reads a filament printer's program back, and refuses what Marlin would not do as written.
 
-use super::LANGUAGE;
 use kerfline_sdk::*;
 
 /// No printer takes a word beyond these, in millimetres and millimetres a minute.
@@ -8,7 +7,7 @@ const LARGEST_NUMBER: f64 = 1e6;
 const SLOWEST_FEED: f64 = 0.1;
 
 /// Marlin refuses to extrude below this many degrees Celsius.
-const COLDEST: f64 = 170.0;
+const MIN_EXTRUDE_TEMPERATURE: f64 = 170.0;
 
 options! {
     pub struct ReaderOptions {
@@ -20,7 +19,8 @@ options! {
 pub struct FilamentReader;
 
 impl Importer for FilamentReader {
-    const ABOUT: About = About::new("filament-code", "Reads a filament printer's program back").language(LANGUAGE);
+    const ABOUT: About =
+        About::new("filament-code", "Reads a filament printer's program back").language("filament-code");
     type Options = ReaderOptions;
 
     fn import(source: Source, options: ReaderOptions, context: Context) -> Result<Imported> {
@@ -37,7 +37,7 @@ impl Importer for FilamentReader {
         if printer.heaters.iter().any(|&degrees| degrees > 0.0) {
             return Err(refuse("the program ends with a heater on".into(), text.lines().count() as u32));
         }
-        printer.motion.attributes.push(Attribute::new("filament_diameter", options.filament_diameter));
+        keys::FILAMENT_DIAMETER.set(&mut printer.motion, options.filament_diameter);
         Ok(Imported::Motion(printer.motion))
     }
 }
@@ -74,14 +74,14 @@ impl Printer {
         let [x, y, z, e, f, s] = values;
         self.motion.blocks += 1;
         match command {
-            "G0" | "G1" => return self.go(command == "G0", [x, y, z, e, f], line),
+            "G0" | "G1" => return self.linear_move(command == "G0", [x, y, z, e, f], line),
             "G28" => (self.at, self.is_homed) = (Point3::default(), true),
             "G92" if x.or(y).or(z).is_none() => self.extruder = e.unwrap_or(self.extruder),
             "G90" | "M82" => self.relative_extruder = false,
             "M83" => self.relative_extruder = true,
             "M104" | "M109" => {
                 self.heaters[0] = s.unwrap_or(self.heaters[0]);
-                self.is_hot = self.heaters[0] >= COLDEST && (self.is_hot || command == "M109");
+                self.is_hot = self.heaters[0] >= MIN_EXTRUDE_TEMPERATURE && (self.is_hot || command == "M109");
             }
             "M140" | "M190" => self.heaters[1] = s.unwrap_or(self.heaters[1]),
             "M84" => self.is_homed = false,
@@ -91,7 +91,7 @@ impl Printer {
         Ok(())
     }
 
-    fn go(&mut self, is_rapid: bool, [x, y, z, e, f]: [Option<f64>; 5], line: u32) -> Result<(), String> {
+    fn linear_move(&mut self, is_rapid: bool, [x, y, z, e, f]: [Option<f64>; 5], line: u32) -> Result<(), String> {
         let to = Point3::new(x.unwrap_or(self.at.x), y.unwrap_or(self.at.y), z.unwrap_or(self.at.z));
         let extrusion = e.map_or(0.0, |e| if self.relative_extruder { e } else { e - self.extruder });
         (self.feed, self.extruder) = (f.unwrap_or(self.feed), self.extruder + extrusion);
@@ -100,9 +100,9 @@ impl Printer {
         } else if extrusion != 0.0 && !self.is_hot {
             return Err("the extruder turns before the program has waited for the nozzle to be hot".into());
         }
-        let (kind, stands) = (if is_rapid { StepKind::Rapid } else { StepKind::Feed }, to == self.at);
-        let seconds = if stands { 60.0 * extrusion.abs() / self.feed } else { 0.0 };
-        let (tool_on, feed) = (extrusion > 0.0 && !stands, self.feed);
+        let (kind, is_stationary) = (if is_rapid { StepKind::Rapid } else { StepKind::Feed }, to == self.at);
+        let seconds = if is_stationary { 60.0 * extrusion.abs() / self.feed } else { 0.0 };
+        let (tool_on, feed) = (extrusion > 0.0 && !is_stationary, self.feed);
         self.motion.steps.push(Step {
             line,
             kind,
@@ -120,3 +120,5 @@ impl Printer {
         Ok(())
     }
 }
+
+export_plugins!(importer: FilamentReader);

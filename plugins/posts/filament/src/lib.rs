@@ -1,6 +1,5 @@
 //! The `filament` post: G-code for Marlin, with absolute positions and relative extrusion.
 
-use super::LANGUAGE;
 use kerfline_sdk::*;
 use std::f64::consts::PI;
 use std::fmt::Write;
@@ -32,7 +31,8 @@ options! {
 pub struct FilamentPost;
 
 impl Post for FilamentPost {
-    const ABOUT: About = About::new("filament", "Writes a filament printer's program for Marlin").language(LANGUAGE);
+    const ABOUT: About =
+        About::new("filament", "Writes a filament printer's program for Marlin").language("filament-code");
     type Options = FilamentOptions;
 
     fn write(_: &SheetLayout, toolpath: &Toolpath, options: FilamentOptions, context: Context) -> Result<Program> {
@@ -53,9 +53,10 @@ impl Post for FilamentPost {
         let FilamentOptions { nozzle_temperature: nozzle, bed_temperature: bed, retraction, retraction_feed, .. } =
             options;
         let (section, travel) = (PI * options.filament_diameter.powi(2) / 4.0, context.setup.machine.rapid_feed);
-        let warm_bed = if bed > 0 { format!("M190 S{bed}\n") } else { String::new() };
-        let mut text = format!("G21\nG90\nM83\nM107\nM104 S{nozzle}\n{warm_bed}M109 S{nozzle}\nG28\n");
-        let (first_height, mut at, mut is_cooling, mut owed) = (toolpath.cuts[0].start.z, None::<Point3>, false, 0.0);
+        let heat_bed = if bed > 0 { format!("M190 S{bed}\n") } else { String::new() };
+        let mut text = format!("G21\nG90\nM83\nM107\nM104 S{nozzle}\n{heat_bed}M109 S{nozzle}\nG28\n");
+        let (first_height, mut at, mut is_cooling, mut remainder) =
+            (toolpath.cuts[0].start.z, None::<Point3>, false, 0.0);
         // Writing to a string cannot fail. The way from home is long, and no bed is flat enough to skim it.
         let first = toolpath.cuts[0].start;
         _ = writeln!(text, "G0 Z{:.3} F{travel:.0}\nG0 X{:.3} Y{:.3}", first.z + FINAL_LIFT, first.x, first.y);
@@ -80,9 +81,9 @@ impl Post for FilamentPost {
             let mut feed = f64::NAN;
             for step in &cut.moves {
                 // What rounding takes from one move goes to the next.
-                owed += step.extrusion / section;
-                let fed = ((owed / EXTRUDER_DIGIT).round() * EXTRUDER_DIGIT).max(0.0);
-                owed -= fed;
+                remainder += step.extrusion / section;
+                let fed = ((remainder / EXTRUDER_DIGIT).round() * EXTRUDER_DIGIT).max(0.0);
+                remainder -= fed;
                 _ = write!(text, "G1 X{:.3} Y{:.3} E{fed:.5}", step.to.x, step.to.y);
                 if std::mem::replace(&mut feed, step.feed) != step.feed {
                     _ = write!(text, " F{feed:.0}");
@@ -100,3 +101,5 @@ impl Post for FilamentPost {
         Ok(Program { extension: "gcode".into(), bytes: text.into_bytes() })
     }
 }
+
+export_plugins!(post: FilamentPost);

@@ -1,10 +1,10 @@
-//! Deals drops out to workers on all cores.
+//! Shares drops among workers on all cores.
 
 use super::cutter::Cutter;
 use super::follow::follow;
-use super::index::Dropper;
+use super::index::DropCutter;
 use crate::model::Model;
-use crate::plan::Lattice;
+use crate::plan::Grid;
 use kerfline_sdk::{Context, Host, Mesh, Point, Point3, Result, Worker, Workers};
 use serde::{Deserialize, Serialize};
 
@@ -14,12 +14,12 @@ const LENGTH_OF_A_TASK: f64 = 300.0;
 /// Tasks between two reports of progress, which also restart the time cap.
 const TASKS_IN_A_BATCH: usize = 128;
 
-pub struct ProbeWorker(Dropper);
+pub struct DropWorker(DropCutter);
 
 #[derive(Serialize, Deserialize)]
 pub enum Task {
     Points(Vec<Point>),
-    Nodes { lattice: Lattice, first: usize, end: usize },
+    Nodes { grid: Grid, first: usize, end: usize },
     Path { plan: Vec<Point>, level: f64, tolerance: f64 },
 }
 
@@ -29,36 +29,36 @@ pub struct Answer {
     path: Vec<Point3>,
 }
 
-impl Worker for ProbeWorker {
+impl Worker for DropWorker {
     type Shared = (Mesh, Cutter, f64);
     type Task = Task;
     type Answer = Answer;
 
     fn start((mesh, cutter, floor): Self::Shared) -> Result<Self> {
-        Ok(Self(Dropper::new(&mesh, cutter, floor)))
+        Ok(Self(DropCutter::new(&mesh, cutter, floor)))
     }
 
     fn work(&mut self, task: Task, _: &dyn Host) -> Result<Answer> {
-        let (dropper, mut answer) = (&mut self.0, Answer::default());
-        dropper.forget();
+        let (drop_cutter, mut answer) = (&mut self.0, Answer::default());
+        drop_cutter.reset();
         match task {
-            Task::Points(points) => answer.heights.extend(points.into_iter().map(|at| dropper.height(at))),
-            Task::Nodes { lattice, first, end } => {
-                answer.heights.extend((first..end).map(|node| dropper.height(lattice.point(node))));
+            Task::Points(points) => answer.heights.extend(points.into_iter().map(|at| drop_cutter.height(at))),
+            Task::Nodes { grid, first, end } => {
+                answer.heights.extend((first..end).map(|node| drop_cutter.height(grid.point(node))));
             }
-            Task::Path { plan, level, tolerance } => answer.path = follow(dropper, &plan, level, tolerance),
+            Task::Path { plan, level, tolerance } => answer.path = follow(drop_cutter, &plan, level, tolerance),
         }
         Ok(answer)
     }
 }
 
 /// One cutter over one model.
-pub struct Probe<'a> {
-    workers: Workers<'a, ProbeWorker>,
+pub struct ParallelDropCutter<'a> {
+    workers: Workers<'a, DropWorker>,
     context: Context<'a>,
 }
 
-impl<'a> Probe<'a> {
+impl<'a> ParallelDropCutter<'a> {
     pub fn new(model: &Model, cutter: Cutter, context: Context<'a>) -> Result<Self> {
         Ok(Self { workers: context.workers(&(model.mesh.clone(), cutter, model.bottom))?, context })
     }
@@ -80,9 +80,9 @@ impl<'a> Probe<'a> {
         self.heights_of(&points.chunks(DROPS_IN_A_TASK).map(|some| Task::Points(some.to_vec())).collect::<Vec<_>>())
     }
 
-    pub fn heights_on(&self, lattice: Lattice) -> Result<Vec<f64>> {
-        let task = |first: usize| Task::Nodes { lattice, first, end: lattice.nodes().min(first + DROPS_IN_A_TASK) };
-        self.heights_of(&(0..lattice.nodes()).step_by(DROPS_IN_A_TASK).map(task).collect::<Vec<_>>())
+    pub fn heights_on(&self, grid: Grid) -> Result<Vec<f64>> {
+        let task = |first: usize| Task::Nodes { grid, first, end: grid.nodes().min(first + DROPS_IN_A_TASK) };
+        self.heights_of(&(0..grid.nodes()).step_by(DROPS_IN_A_TASK).map(task).collect::<Vec<_>>())
     }
 
     /// The tip's path over each plan, never below `level`.

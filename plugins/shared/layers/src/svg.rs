@@ -1,17 +1,8 @@
-//! Text for SVG and HTML.
+//! The data of SVG paths.
 
 use crate::areas::{points, rings};
 use kerfline_sdk::{Point, Region};
 use std::fmt::Write;
-
-pub fn escaped(text: &str) -> String {
-    let safe = |letter: char| match letter {
-        '&' | '<' | '>' | '"' | '\'' => format!("&#{};", letter as u32),
-        _ if letter.is_control() => " ".into(),
-        _ => letter.into(),
-    };
-    text.chars().map(safe).collect()
-}
 
 /// Path data through the points, with Y downwards as SVG has it. Writing to a string cannot fail.
 pub fn line_data(points: impl IntoIterator<Item = Point>) -> String {

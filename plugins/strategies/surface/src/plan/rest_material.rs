@@ -1,6 +1,6 @@
 //! Finds what paths leave more than half a step from them, as in sharp corners and centres, and adds detours for it.
 
-use super::{Coverage, Field};
+use super::{Coverage, ScalarField};
 use kerfline_sdk::geometry::{Bounds, Segment, SegmentIndex};
 use kerfline_sdk::{Host, Point};
 
@@ -8,19 +8,19 @@ use kerfline_sdk::{Host, Point};
 const FINISHED: f64 = 0.5;
 /// Distances are exact this many steps from a path, so that a ridge's far side is known too.
 const MEASURED: f64 = 0.6;
-/// A leftover narrower than this many steps needs only a visit to its middle.
-const SPOT: f64 = 0.4;
+/// A remnant narrower than this many steps needs only a visit to its middle.
+const SMALL_REMNANT: f64 = 0.4;
 
-pub fn clear_leftovers(coverage: &mut Coverage, paths: &mut [Vec<Point>], host: &dyn Host) {
+pub fn clear_rest_material(coverage: &mut Coverage, paths: &mut [Vec<Point>], host: &dyn Host) {
     coverage.clear();
     paths.iter().for_each(|path| coverage.add(path, MEASURED));
-    // Each round comes half a step nearer to the middle of the widest leftover.
-    let lattice = coverage.distances.lattice;
-    for _ in 0..lattice.columns.max(lattice.rows) {
+    // Each round comes half a step nearer to the middle of the widest remnant.
+    let grid = coverage.distances.grid;
+    for _ in 0..grid.columns.max(grid.rows) {
         host.progress(0.0, "clearing corners");
         let peaks = with_peaks(&coverage.distances);
-        let leftovers = peaks.loops_above(FINISHED, lattice.interior());
-        if leftovers.is_empty() {
+        let remnants = peaks.loops_above(FINISHED, grid.interior());
+        if remnants.is_empty() {
             break;
         }
         let places: Vec<(usize, usize)> =
@@ -28,10 +28,10 @@ pub fn clear_leftovers(coverage: &mut Coverage, paths: &mut [Vec<Point>], host: 
         let edges =
             SegmentIndex::new(places.iter().map(|&(path, end)| Segment::line(paths[path][end - 1], paths[path][end])));
         let mut detours = vec![Vec::new(); paths.len()];
-        for outline in leftovers {
+        for outline in remnants {
             let gap = |point: &Point| edges.nearest(*point).map_or(0.0, |near| near.distance);
             let bounds = Bounds::of(outline.iter().copied());
-            let visit = match bounds.size().length() < SPOT * coverage.terrain.flat_step {
+            let visit = match bounds.size().length() < SMALL_REMNANT * coverage.tip_surface.flat_step {
                 true => vec![bounds.centre()],
                 false => {
                     let entry = outline.iter().copied().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or_default();
@@ -61,13 +61,12 @@ fn splice(path: &mut Vec<Point>, mut detours: Vec<(usize, f64, Vec<Point>)>) {
 }
 
 /// A ridge between two paths falls between nodes. The node beside it takes the height at which its slopes meet.
-fn with_peaks(distances: &Field) -> Field {
-    let (lattice, mut peaks) = (distances.lattice, distances.clone());
-    for node in
-        lattice.interior().filter(|&node| (FINISHED / 2.0..FINISHED).contains(&f64::from(distances.values[node])))
+fn with_peaks(distances: &ScalarField) -> ScalarField {
+    let (grid, mut peaks) = (distances.grid, distances.clone());
+    for node in grid.interior().filter(|&node| (FINISHED / 2.0..FINISHED).contains(&f64::from(distances.values[node])))
     {
         let (here, [right, above, left, below]) =
-            (distances.values[node], lattice.neighbours(node).map(|it| distances.values[it]));
+            (distances.values[node], grid.neighbours(node).map(|it| distances.values[it]));
         // With equal slopes on both sides, the ridge stands above the node by half the difference of its neighbours.
         let excess = |a: f32, b: f32| if here >= a.max(b) && a.min(b) > 0.0 { (a - b).abs() / 2.0 } else { 0.0 };
         peaks.values[node] += excess(left, right).max(excess(above, below));

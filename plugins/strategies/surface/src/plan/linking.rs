@@ -1,10 +1,10 @@
 //! Links loops into paths. They form a tree, each the child of the loop that it came from.
 
-use super::{Area, Generations, Ring};
+use super::{Area, LoopLevels, Ring};
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::SegmentIndex;
 
-/// A childless loop shorter than this many steps is no branch. The clearing of leftovers takes its place.
+/// A childless loop shorter than this many steps is no branch. The clearing of rest material takes its place.
 const SHORTEST_BRANCH: f64 = 8.0;
 /// Loops blend if they are nowhere more than this many steps apart.
 const FURTHEST_BLEND: f64 = 2.0;
@@ -16,10 +16,10 @@ const SPIRAL_CHORD: f64 = 0.3;
 const LINK_SLACK: f64 = 0.25;
 
 /// One path for each branch of the tree, outside in. `step` is the usual gap between loops.
-pub fn tour(generations: &Generations, step: f64, spirals: bool, mut at: Point) -> Vec<Vec<Point>> {
-    let rings: Vec<&Ring> = generations.iter().flatten().collect();
-    let children = children(generations);
-    let (mut waiting, mut paths) = (vec![Vec::from_iter(0..generations.first().map_or(0, Vec::len))], Vec::new());
+pub fn link_loops(loop_levels: &LoopLevels, step: f64, spirals: bool, mut at: Point) -> Vec<Vec<Point>> {
+    let rings: Vec<&Ring> = loop_levels.iter().flatten().collect();
+    let children = children(loop_levels);
+    let (mut waiting, mut paths) = (vec![Vec::from_iter(0..loop_levels.first().map_or(0, Vec::len))], Vec::new());
     // Deepest first, so that one part of the area is finished before the next.
     while let Some(siblings) = waiting.last_mut() {
         let distance = |place: &usize| rings[siblings[*place]].nearest(at).distance(at);
@@ -44,10 +44,10 @@ pub fn tour(generations: &Generations, step: f64, spirals: bool, mut at: Point) 
     paths
 }
 
-/// Loops are numbered through all generations.
-fn children(generations: &Generations) -> Vec<Vec<usize>> {
-    let (mut children, mut first) = (vec![Vec::new(); generations.iter().map(Vec::len).sum()], 0);
-    for pair in generations.windows(2) {
+/// Loops are numbered through all levels.
+fn children(loop_levels: &LoopLevels) -> Vec<Vec<usize>> {
+    let (mut children, mut first) = (vec![Vec::new(); loop_levels.iter().map(Vec::len).sum()], 0);
+    for pair in loop_levels.windows(2) {
         let edges = SegmentIndex::new(pair[0].iter().flat_map(Ring::edges));
         let owners: Vec<usize> =
             (first..).zip(&pair[0]).flat_map(|(owner, ring)| ring.edges().map(move |_| owner)).collect();

@@ -1,8 +1,8 @@
 //! The `tool-changes` optimiser: gathers the drilling, pockets and marks of all strategies by tool.
 
-use crate::require_mill;
 use kerfline_sdk::*;
 use kerfline_strategy_support::by_phase;
+use kerfline_strategy_support::mill::require_mill;
 
 pub struct ToolChanges;
 
@@ -47,9 +47,9 @@ fn movable(cuts: &[Cut], placements: usize) -> Vec<bool> {
             CutKind::Mark => cut.placements.iter().all(|&own| bottom(cut) > highest_floors[own as usize]),
             _ => false,
         };
-        let comes_along =
+        let is_movable_too =
             |&other: &u32| movable.get(other as usize) == Some(&true) && cuts[other as usize].tool == cut.tool;
-        movable.push(suits && cut.after.iter().all(comes_along));
+        movable.push(suits && cut.after.iter().all(is_movable_too));
     }
     movable
 }

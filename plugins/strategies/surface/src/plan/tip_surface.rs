@@ -1,6 +1,6 @@
 //! The surface that the cutter's tip rides on, and the step across it that keeps the cusp.
 
-use super::{Field, Lattice};
+use super::{Grid, ScalarField};
 use kerfline_sdk::Point;
 
 /// The step's bounds, as shares of the step on a flat. In a crease no step keeps the cusp, so there is a least.
@@ -10,31 +10,31 @@ const WIDEST: f64 = 1.15;
 const LEAST_PASSES: usize = 3;
 const SMOOTHING_PASSES: usize = 24;
 
-pub struct Terrain {
-    pub heights: Field,
+pub struct TipSurface {
+    pub heights: ScalarField,
     /// Along the surface.
-    pub steps: Field,
+    pub steps: ScalarField,
     pub flat_step: f64,
 }
 
-impl Terrain {
+impl TipSurface {
     /// Paths come no closer in plan than this share of the step on a flat, however steep the wall: about 75°.
     pub const CLOSEST: f64 = 0.25;
 
-    pub fn level(lattice: Lattice, step: f64) -> Self {
-        let filled = |value: f64| Field::new(lattice, std::iter::repeat_n(value, lattice.nodes()));
+    pub fn level(grid: Grid, step: f64) -> Self {
+        let filled = |value: f64| ScalarField::new(grid, std::iter::repeat_n(value, grid.nodes()));
         Self { heights: filled(0.0), steps: filled(step), flat_step: step }
     }
 
     /// `rounding` is the radius of the cutter where it leaves cusps. With 0, curvature leaves the step alone.
-    pub fn new(heights: Field, flat_step: f64, rounding: f64) -> Self {
-        let lattice = heights.lattice;
+    pub fn new(heights: ScalarField, flat_step: f64, rounding: f64) -> Self {
+        let grid = heights.grid;
         // Between two paths a step s apart, the cusp is s²/8 times the cutter's curvature plus the hollow's.
         let step = |node: usize| {
-            let hollow = hollowness(&heights, lattice.point(node), (flat_step / 2.0).max(lattice.cell.x));
-            flat_step * (1.0 + rounding * hollow).max(0.0).sqrt().recip().clamp(NARROWEST, WIDEST)
+            let curvature = concave_curvature(&heights, grid.point(node), (flat_step / 2.0).max(grid.cell.x));
+            flat_step * (1.0 + rounding * curvature).max(0.0).sqrt().recip().clamp(NARROWEST, WIDEST)
         };
-        let raw = Field::new(lattice, (0..lattice.nodes()).map(step));
+        let raw = ScalarField::new(grid, (0..grid.nodes()).map(step));
         // A step that changes gently gives smooth paths. Taking the least first keeps the smoothing from widening it.
         let least =
             (0..LEAST_PASSES).fold(raw, |field, _| filtered(&field, |all| all.into_iter().fold(f32::MAX, f32::min)));
@@ -59,8 +59,8 @@ impl Terrain {
 }
 
 /// The greatest upward curvature in any direction, measured over `span` each way.
-fn hollowness(heights: &Field, at: Point, span: f64) -> f64 {
-    let cell = heights.lattice.cell.x;
+fn concave_curvature(heights: &ScalarField, at: Point, span: f64) -> f64 {
+    let cell = heights.grid.cell.x;
     // Whole cells, since heights between nodes are interpolated flat.
     let (straight, diagonal) = [span, span / 2f64.sqrt()].map(|length| (length / cell).round().max(1.0) * cell).into();
     let offsets =
@@ -74,10 +74,10 @@ fn hollowness(heights: &Field, at: Point, span: f64) -> f64 {
     sections.into_iter().map(|(slope, bend)| bend / ((1.0 + slope * slope) * tilt)).fold(f64::MIN, f64::max)
 }
 
-fn filtered(field: &Field, combine: impl Fn([f32; 5]) -> f32) -> Field {
+fn filtered(field: &ScalarField, combine: impl Fn([f32; 5]) -> f32) -> ScalarField {
     let mut result = field.clone();
-    for node in field.lattice.interior() {
-        let [a, b, c, d] = field.lattice.neighbours(node);
+    for node in field.grid.interior() {
+        let [a, b, c, d] = field.grid.neighbours(node);
         result.values[node] = combine([node, a, b, c, d].map(|node| field.values[node]));
     }
     result

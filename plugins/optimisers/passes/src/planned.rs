@@ -7,7 +7,7 @@ use kerfline_sdk::{Cut, Role};
 const LEAST_PIECE: f64 = 0.05;
 
 #[derive(Clone, Copy)]
-pub struct Leg {
+pub struct PlannedMove {
     pub path: Segment,
     /// The planned heights at its start and end.
     pub floor: [f64; 2],
@@ -15,25 +15,25 @@ pub struct Leg {
     pub feed: f64,
 }
 
-impl Leg {
+impl PlannedMove {
     pub fn reversed(&self) -> Self {
         Self { path: self.path.reversed(), floor: [self.floor[1], self.floor[0]], ..*self }
     }
 }
 
 #[derive(Clone)]
-pub struct Course {
-    pub legs: Vec<Leg>,
+pub struct PlannedPath {
+    pub legs: Vec<PlannedMove>,
     pub bottom: f64,
 }
 
-pub fn length_of(legs: &[Leg]) -> f64 {
+pub fn length_of(legs: &[PlannedMove]) -> f64 {
     legs.iter().map(|leg| leg.path.length()).sum()
 }
 
-impl Course {
+impl PlannedPath {
     pub fn of(cut: &Cut) -> Self {
-        let legs = cut.steps().map(|(from, step)| Leg {
+        let legs = cut.steps().map(|(from, step)| PlannedMove {
             path: Segment::of_move(from, step.to, step.shape),
             floor: [from.z, step.to.z],
             role: step.role,
@@ -43,7 +43,7 @@ impl Course {
     }
 
     pub fn reversed(&self) -> Self {
-        Self { legs: self.legs.iter().rev().map(Leg::reversed).collect(), bottom: self.bottom }
+        Self { legs: self.legs.iter().rev().map(PlannedMove::reversed).collect(), bottom: self.bottom }
     }
 
     /// Ends a leg `length` from the start, or after the tab that stands there. Returns how many legs lead up to it.
@@ -60,9 +60,12 @@ impl Course {
             } else {
                 let share = left / whole;
                 let floor = leg.floor[0] + (leg.floor[1] - leg.floor[0]) * share;
-                self.legs[index] = Leg { path: leg.path.between(share, 1.0), floor: [floor, leg.floor[1]], ..leg };
-                self.legs
-                    .insert(index, Leg { path: leg.path.between(0.0, share), floor: [leg.floor[0], floor], ..leg });
+                self.legs[index] =
+                    PlannedMove { path: leg.path.between(share, 1.0), floor: [floor, leg.floor[1]], ..leg };
+                self.legs.insert(
+                    index,
+                    PlannedMove { path: leg.path.between(0.0, share), floor: [leg.floor[0], floor], ..leg },
+                );
                 return index + 1;
             }
         }

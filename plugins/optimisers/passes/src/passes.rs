@@ -1,14 +1,10 @@
 //! The `passes` optimiser: takes each level cut down in steps, and ramps into each step.
 
-mod course;
-mod descent;
-
-use crate::{CLEARED, require_mill};
-use course::Course;
-use descent::Descent;
-use kerfline_sdk::geometry::{CutExt, SAME_POINT, Segment, SegmentIndex};
+use crate::descent::Descent;
+use crate::planned::PlannedPath;
+use kerfline_sdk::geometry::{CutExt, Segment, SegmentIndex};
 use kerfline_sdk::*;
-use kerfline_strategy_support::ALLOWANCE;
+use kerfline_strategy_support::mill::{levels, require_mill};
 
 options! {
     pub struct PassOptions {
@@ -38,19 +34,19 @@ impl PathOptimiser for Passes {
         for (index, (cut, roughed)) in path.cuts.iter_mut().zip(roughed).enumerate().filter(|it| is_level(it.1.0)) {
             context.progress(index as f64 / count as f64, "adding passes");
             let tool = &context.setup.tools[cut.tool as usize];
-            let course = Course::of(cut);
-            let top = -Attribute::find(&cut.attributes, CLEARED).and_then(Value::as_number).unwrap_or(0.0);
-            if course.bottom >= top {
+            let planned = PlannedPath::of(cut);
+            let top = -keys::CLEARED.get(cut).unwrap_or(0.0);
+            if planned.bottom >= top {
                 continue;
             }
             if let Some(step) =
-                tool.step_down.filter(|it| (top - course.bottom) / it * cut.moves.len() as f64 > MOST_MOVES)
+                tool.step_down.filter(|it| (top - planned.bottom) / it * cut.moves.len() as f64 > MOST_MOVES)
             {
                 let message = format!("steps of {step} mm make a cut of tool {} too long to write", tool.number);
                 return Err(Diagnostic::error("too-many-passes", message).hint("raise the tool's `step_down`"));
             }
             let open = roughed.unwrap_or(top).min(top);
-            let mut levels = levels(open, course.bottom, tool.step_down);
+            let mut levels = levels(open, planned.bottom, tool.step_down);
             let ramps = options.entry == "ramp" && cut.kind != CutKind::Mark;
             let slope = ramps.then(|| options.ramp_angle.to_radians().tan());
             let descent = Descent::new(cut.start.xy().with_z(top), tool, slope, clearance);
@@ -62,22 +58,18 @@ impl PathOptimiser for Passes {
                     if open < top && levels.len() > 1 {
                         levels.insert(0, open);
                     }
-                    descent.round(course, &levels)
+                    descent.closed_loop(planned, &levels)
                 }
-                false => {
-                    descent.along(course, &levels, cut.reversible && matches!(cut.kind, CutKind::Mark | CutKind::Slit))
-                }
+                false => descent.open_path(
+                    planned,
+                    &levels,
+                    cut.reversible && matches!(cut.kind, CutKind::Mark | CutKind::Slit),
+                ),
             };
             (cut.start.z, cut.free_start, cut.reversible) = (top, false, false);
         }
         Ok(path)
     }
-}
-
-/// Equal steps down from `top` to `bottom`, none more than `step`. There is at least one.
-pub fn levels(top: f64, bottom: f64, step: Option<f64>) -> Vec<f64> {
-    let count = step.map_or(1.0, |step| ((top - bottom - SAME_POINT) / step).ceil().max(1.0));
-    (0..count as u32).rev().map(|above| bottom + (top - bottom) * f64::from(above) / count).collect()
 }
 
 /// It is planned at its full depth, and does not find its own way down.
@@ -91,13 +83,14 @@ fn is_level(cut: &Cut) -> bool {
 
 /// The height down to which roughing cuts have opened the way for all of a finishing loop.
 fn roughed_to(cut: &Cut, cuts: &[Cut], setup: &Setup) -> Option<f64> {
-    let is_roughing = |cut: &Cut| Attribute::find(&cut.attributes, ALLOWANCE).is_some();
-    let is_twin = |other: &&Cut| {
+    let is_roughing = |cut: &Cut| keys::ALLOWANCE.get(cut).is_some();
+    let roughs_it = |other: &&Cut| {
         is_roughing(other) && (other.origin, other.tool, &other.placements) == (cut.origin, cut.tool, &cut.placements)
     };
-    let twins: Vec<&Cut> = cut.after.iter().map(|&other| &cuts[other as usize]).filter(is_twin).collect();
-    let height = twins.iter().map(|twin| Course::of(twin).bottom).reduce(f64::max).filter(|_| !is_roughing(cut))?;
-    let paths = SegmentIndex::new(twins.iter().flat_map(|twin| twin.segments()).map(|(path, _)| path));
+    let roughing: Vec<&Cut> = cut.after.iter().map(|&other| &cuts[other as usize]).filter(roughs_it).collect();
+    let height =
+        roughing.iter().map(|other| PlannedPath::of(other).bottom).reduce(f64::max).filter(|_| !is_roughing(cut))?;
+    let paths = SegmentIndex::new(roughing.iter().flat_map(|other| other.segments()).map(|(path, _)| path));
     let radius = setup.tools[cut.tool as usize].diameter / 2.0;
     let is_roughed = |path: Segment| {
         // No point between two samples is further from them than the rest of the radius.

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 /// Nodes in rows along X, numbered from the origin. There are at least two each way.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Lattice {
+pub struct Grid {
     pub origin: Point,
     pub cell: Point,
     pub columns: usize,
@@ -22,7 +22,7 @@ pub struct Crossing {
     pub outer: usize,
 }
 
-impl Lattice {
+impl Grid {
     /// Square cells that reach beyond `bounds` on every side.
     pub fn over(bounds: Bounds, cell: f64) -> Self {
         /// More than one cell, so that the outermost nodes are outside; and not a whole number, so that none is on an edge.
@@ -115,37 +115,35 @@ impl Lattice {
 
 /// A value at each node.
 #[derive(Clone)]
-pub struct Field {
-    pub lattice: Lattice,
+pub struct ScalarField {
+    pub grid: Grid,
     pub values: Vec<f32>,
 }
 
-impl Field {
-    pub fn new(lattice: Lattice, values: impl IntoIterator<Item = f64>) -> Self {
-        Self { lattice, values: values.into_iter().map(|value| value as f32).collect() }
+impl ScalarField {
+    pub fn new(grid: Grid, values: impl IntoIterator<Item = f64>) -> Self {
+        Self { grid, values: values.into_iter().map(|value| value as f32).collect() }
     }
 
     #[inline]
     pub fn at(&self, point: Point) -> f64 {
-        let (nodes, share) = self.lattice.cell_at(point);
+        let (nodes, share) = self.grid.cell_at(point);
         let [a, b, c, d] = nodes.map(|node| f64::from(self.values[node]));
         let (near, far) = (a + (b - a) * share.x, c + (d - c) * share.x);
         near + (far - near) * share.y
     }
 
-    pub fn resampled(&self, lattice: Lattice) -> Self {
-        Self::new(lattice, (0..lattice.nodes()).map(|node| self.at(lattice.point(node))))
+    pub fn resampled(&self, grid: Grid) -> Self {
+        Self::new(grid, (0..grid.nodes()).map(|node| self.at(grid.point(node))))
     }
 
     /// The loops round the values above `level` that pass any of `seeds`.
     pub fn loops_above(&self, level: f64, seeds: impl Iterator<Item = usize>) -> Vec<Vec<Point>> {
         let value = |node: usize| f64::from(self.values[node]);
         let place = |Crossing { inner, outer }| {
-            self.lattice
-                .point(inner)
-                .lerp(self.lattice.point(outer), (value(inner) - level) / (value(inner) - value(outer)))
+            self.grid.point(inner).lerp(self.grid.point(outer), (value(inner) - level) / (value(inner) - value(outer)))
         };
-        let contours = self.lattice.contours(|node| value(node) > level, seeds);
+        let contours = self.grid.contours(|node| value(node) > level, seeds);
         contours.into_iter().map(|contour| contour.into_iter().map(place).collect()).collect()
     }
 }

@@ -1,16 +1,17 @@
 //! The `deposit` strategy: walls, skins and infill for each slice.
 
-use super::skins::Sections;
-use crate::areas::{self, inset, rings};
-use crate::hatch::hatch;
-use crate::{CORE, SAME_HEIGHT, placed_slices};
+mod skins;
+
+use kerfline_layers::areas::{self, inset, rings};
+use kerfline_layers::{SAME_HEIGHT, hatch, placed_slices};
 use kerfline_sdk::*;
+use skins::Sections;
 
 /// The share of the job's tolerance by which chords may stray from a section.
 const CHORD_SHARE: f64 = 0.5;
 /// A layer may be this many nozzle diameters thick at most.
 const THICKEST: f64 = 1.0;
-/// Overhangs smaller than this many square millimetres in a layer are not worth a word.
+/// Overhangs smaller than this many square millimetres in a layer are not reported.
 const LEAST_OVERHANG: f64 = 1.0;
 /// Material that no bead fits into is reported from this share of the model on.
 const LEAST_THIN_SHARE: f64 = 0.002;
@@ -48,39 +49,38 @@ impl Strategy for Deposit {
             let cause = format!("a layer of {:.3} mm is thicker than the nozzle is wide", slice.top - slice.bottom);
             return Err(Diagnostic::error("layer-too-thick", cause).hint("lower `max` in [stage.slice]"));
         }
-        let straighten =
-            |ring: &mut Polyline| *ring = areas::straightened(areas::points(ring), CHORD_SHARE * setup.tolerance);
+        let simplify = |ring: &mut Polyline| *ring = areas::simplified(ring, CHORD_SHARE * setup.tolerance);
         for (_, slice) in &mut slices {
-            slice.regions.iter_mut().flat_map(|it| it.holes.iter_mut().chain([&mut it.outline])).for_each(straighten);
+            slice.regions.iter_mut().flat_map(|it| it.holes.iter_mut().chain([&mut it.outline])).for_each(simplify);
             slice.regions = areas::without_slivers(std::mem::take(&mut slice.regions));
         }
         let of_copy =
             |copy: u32| Sections::new(&slices.iter().filter(|it| it.0 == copy).map(|it| &it.1).collect::<Vec<_>>());
         let sections: Vec<Sections> = (0..sheet.placements.len() as u32).map(of_copy).collect();
-        let mut printer = Printer {
+        let mut planner = Planner {
             options,
             tool,
             cuts: Vec::new(),
             overhangs: Vec::new(),
             unfilled: 0.0,
-            turns: vec![[0; 2]; sections.len()],
+            layer_counts: vec![[0; 2]; sections.len()],
         };
         for (index, (copy, slice)) in slices.iter().enumerate() {
             context.progress(index as f64 / slices.len() as f64, "filling layers");
-            printer.lay(*copy, slice, &sections[*copy as usize]);
+            planner.add_slice(*copy, slice, &sections[*copy as usize]);
         }
 
         let volume: f64 =
             slices.iter().map(|(_, slice)| areas::area(&slice.regions) * (slice.top - slice.bottom)).sum();
         let warn = |code, cause: String, hint| Diagnostic::warning(code, cause).on_sheet(sheet.index).hint(hint);
-        if printer.unfilled > LEAST_THIN_SHARE * volume {
-            let cause = format!("{:.1} mm³ of the model is thinner than the nozzle, and is left out", printer.unfilled);
+        if planner.unfilled > LEAST_THIN_SHARE * volume {
+            let cause = format!("{:.1} mm³ of the model is thinner than the nozzle, and is left out", planner.unfilled);
             context.report(warn("too-thin", cause, "use a finer nozzle, or make the model larger"));
         }
-        if let Some((area, at)) = printer.overhangs.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
+        if let Some((area, at)) = planner.overhangs.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
             let cause = format!(
                 "{} layers overhang with no support, the worst by {area:.0} mm² at Z {:.2}",
-                printer.overhangs.len(),
+                planner.overhangs.len(),
                 at.z
             );
             context.report(
@@ -90,32 +90,32 @@ impl Strategy for Deposit {
         }
         context.figure(
             "volume_mm3",
-            printer.cuts.iter().flat_map(|cut| &cut.moves).map(|step| step.extrusion).sum::<f64>().into(),
+            planner.cuts.iter().flat_map(|cut| &cut.moves).map(|step| step.extrusion).sum::<f64>().into(),
         );
-        Ok(Toolpath { cuts: printer.cuts, attributes: Vec::new() })
+        Ok(Toolpath { cuts: planner.cuts, attributes: Vec::new() })
     }
 }
 
-struct Printer<'a> {
+struct Planner<'a> {
     options: DepositOptions,
     tool: &'a Tool,
     cuts: Vec<Cut>,
     overhangs: Vec<(f64, Point3)>,
     unfilled: f64,
     /// How many slices and how many cores each copy has had, so that each crosses the last one's lines.
-    turns: Vec<[u32; 2]>,
+    layer_counts: Vec<[u32; 2]>,
 }
 
-impl Printer<'_> {
-    fn lay(&mut self, copy: u32, slice: &Slice, sections: &Sections) {
+impl Planner<'_> {
+    fn add_slice(&mut self, copy: u32, slice: &Slice, sections: &Sections) {
         let (width, thickness) = (self.tool.diameter, slice.top - slice.bottom);
-        let (is_core, under) = (Attribute::find(&slice.attributes, CORE).is_some(), sections.under(slice));
+        let (is_core, under) = (keys::CORE.is_set(slice), sections.under(slice));
         let walls = if is_core { 0 } else { self.options.walls };
         let (slow, fast) = (self.options.slow_share * self.tool.feed, self.tool.feed);
         let fast = if under.is_some() { fast } else { slow };
-        let turn = &mut self.turns[copy as usize][usize::from(is_core)];
-        let direction = Point::new(if turn.is_multiple_of(2) { 1.0 } else { -1.0 }, 1.0).unit();
-        *turn += 1;
+        let count = &mut self.layer_counts[copy as usize][usize::from(is_core)];
+        let direction = Point::new(if count.is_multiple_of(2) { 1.0 } else { -1.0 }, 1.0).unit();
+        *count += 1;
         for region in slice.regions.chunks(1) {
             // Inner walls first, so that the outer one has them to hold on to.
             for wall in (0..walls).rev() {
@@ -124,41 +124,41 @@ impl Printer<'_> {
                     self.unfilled +=
                         (areas::area(region) - areas::area(&inset(&path, -width / 2.0))).max(0.0) * thickness;
                 }
-                rings(&path).for_each(|ring| self.round(copy, slice, ring, if wall == 0 { slow } else { fast }));
+                rings(&path).for_each(|ring| self.add_loop(copy, slice, ring, if wall == 0 { slow } else { fast }));
             }
             let inside = if walls > 0 { inset(region, f64::from(walls) * width) } else { region.to_vec() };
-            let sparse = sections.buried(&inside, slice, self.options.skin);
-            let solid = if sparse == inside { Vec::new() } else { areas::without(&inside, &sparse) };
+            let sparse = sections.beyond_skin(&inside, slice, self.options.skin);
+            let solid = if sparse == inside { Vec::new() } else { areas::difference(&inside, &sparse) };
             let infill = (self.options.infill > 0.0).then(|| hatch(&sparse, direction, width / self.options.infill));
             let lines = hatch(&solid, direction, width).into_iter().chain(infill.into_iter().flatten());
             lines
                 .filter(|[from, to]| from.distance(*to) > width / 2.0)
-                .for_each(|line| self.bead(copy, slice, &line, fast));
+                .for_each(|line| self.add_bead(copy, slice, &line, fast));
         }
         if let Some(under) = under.filter(|_| !is_core) {
-            let hanging = areas::without(
+            let unsupported = areas::difference(
                 &slice.regions,
                 &inset(under, -thickness * self.options.overhang_angle.to_radians().tan()),
             );
-            let area = areas::area(&hanging);
+            let area = areas::area(&unsupported);
             self.overhangs.extend(
-                (area > LEAST_OVERHANG).then(|| (area, hanging[0].outline.vertices[0].point.with_z(slice.top))),
+                (area > LEAST_OVERHANG).then(|| (area, unsupported[0].outline.vertices[0].point.with_z(slice.top))),
             );
         }
     }
 
     /// From the ring's corner nearest to the nozzle.
-    fn round(&mut self, copy: u32, slice: &Slice, ring: &Polyline, feed: f64) {
+    fn add_loop(&mut self, copy: u32, slice: &Slice, ring: &Polyline, feed: f64) {
         let (at, mut points): (_, Vec<Point>) =
             (self.cuts.last().map_or(Point::default(), |cut| cut.end().xy()), areas::points(ring).collect());
         let nearest =
             (0..points.len()).min_by(|&a, &b| points[a].distance(at).total_cmp(&points[b].distance(at))).unwrap_or(0);
         points.rotate_left(nearest);
         points.extend(points.first().copied());
-        self.bead(copy, slice, &points, feed);
+        self.add_bead(copy, slice, &points, feed);
     }
 
-    fn bead(&mut self, copy: u32, slice: &Slice, path: &[Point], feed: f64) {
+    fn add_bead(&mut self, copy: u32, slice: &Slice, path: &[Point], feed: f64) {
         let section = self.tool.diameter * (slice.top - slice.bottom);
         let step = |pair: &[Point]| Move {
             to: pair[1].with_z(slice.top),
@@ -176,3 +176,5 @@ impl Printer<'_> {
         });
     }
 }
+
+export_plugins!(strategy: Deposit);

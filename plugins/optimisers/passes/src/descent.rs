@@ -1,10 +1,9 @@
 //! Writes the moves that take one cut down, level by level.
 
-use super::course::{Course, Leg, length_of};
-use super::levels;
-use crate::{APPROACH, FLOOR_GAP};
+use crate::planned::{PlannedMove, PlannedPath, length_of};
 use kerfline_sdk::geometry::{SAME_POINT, Segment};
 use kerfline_sdk::{Move, Point3, Role, Tool};
+use kerfline_strategy_support::mill::{APPROACH, FLOOR_GAP, levels};
 
 /// A ramp grows steeper rather than take more laps, or more trips there and back, than this for one level.
 const MOST_TURNS: f64 = 8.0;
@@ -26,12 +25,12 @@ impl<'a> Descent<'a> {
     }
 
     /// Circles a closed loop without lifting. Each lap starts with a ramp, so a short loop becomes a helix.
-    pub fn round(mut self, mut course: Course, heights: &[f64]) -> Vec<Move> {
-        let lap = length_of(&course.legs);
+    pub fn closed_loop(mut self, mut planned: PlannedPath, heights: &[f64]) -> Vec<Move> {
+        let lap = length_of(&planned.legs);
         let Some(slope) = self.slope_for(lap) else {
             for &z in heights {
-                self.upright(z, self.tool.plunge_feed);
-                self.level(&course.legs, z, course.bottom);
+                self.plunge_to(z, self.tool.plunge_feed);
+                self.level(&planned.legs, z, planned.bottom);
             }
             return self.moves;
         };
@@ -42,27 +41,27 @@ impl<'a> Descent<'a> {
             steepest = steepest.max(pitch.min(above - z));
             laps.extend(levels(above, z, Some(pitch)));
         }
-        let count = course.split((steepest / slope).max(LEAST_RAMP * self.tool.diameter));
-        let (ramp, rest) = course.legs.split_at(count);
+        let count = planned.split((steepest / slope).max(LEAST_RAMP * self.tool.diameter));
+        let (ramp, rest) = planned.legs.split_at(count);
         for pair in laps.windows(2) {
             self.ramp(ramp, pair[0], pair[1]);
-            self.level(rest, pair[1], course.bottom);
+            self.level(rest, pair[1], planned.bottom);
         }
         // The last ramp has left a wedge.
-        self.level(ramp, course.bottom, course.bottom);
+        self.level(ramp, planned.bottom, planned.bottom);
         self.moves
     }
 
     /// Follows an open path, with a zigzag ramp at its start. Between levels it `turns` round, or lifts and goes back.
-    pub fn along(mut self, mut course: Course, heights: &[f64], turns: bool) -> Vec<Move> {
+    pub fn open_path(mut self, mut planned: PlannedPath, heights: &[f64], turns: bool) -> Vec<Move> {
         let mut above = self.at.z;
         for &z in heights {
-            self.go_back(course.legs[0].path.start.with_z(above));
-            self.zigzag(course.clone(), z);
-            self.level(&course.legs, z, course.bottom);
+            self.go_back(planned.legs[0].path.start.with_z(above));
+            self.zigzag(planned.clone(), z);
+            self.level(&planned.legs, z, planned.bottom);
             above = z;
             if turns {
-                course = course.reversed();
+                planned = planned.reversed();
             }
         }
         self.moves
@@ -84,38 +83,38 @@ impl<'a> Descent<'a> {
             self.moves.push(Move { to: point, role: Role::Rapid, feed: self.tool.feed, ..Move::default() });
             self.at = point;
         }
-        self.upright((to.z + FLOOR_GAP).min(self.at.z), self.tool.feed);
-        self.upright(to.z, self.tool.plunge_feed);
+        self.plunge_to((to.z + FLOOR_GAP).min(self.at.z), self.tool.feed);
+        self.plunge_to(to.z, self.tool.plunge_feed);
     }
 
-    /// Goes down to `z` along the start of `course`, and ends where it began.
-    fn zigzag(&mut self, mut course: Course, z: f64) {
+    /// Goes down to `z` along the start of `planned`, and ends where it began.
+    fn zigzag(&mut self, mut planned: PlannedPath, z: f64) {
         // A lead-in is there to keep the entry off the wall.
-        let lead = course.legs.iter().take_while(|leg| leg.role == Role::LeadIn).count();
-        let on_lead = length_of(&course.legs[..lead]) >= self.tool.diameter / 2.0;
-        course.legs.truncate(if on_lead {
+        let lead = planned.legs.iter().take_while(|leg| leg.role == Role::LeadIn).count();
+        let on_lead = length_of(&planned.legs[..lead]) >= self.tool.diameter / 2.0;
+        planned.legs.truncate(if on_lead {
             lead
         } else {
-            course.legs.iter().take_while(|it| it.role != Role::Tab).count()
+            planned.legs.iter().take_while(|it| it.role != Role::Tab).count()
         });
-        let Some(slope) = self.slope_for(length_of(&course.legs)) else {
+        let Some(slope) = self.slope_for(length_of(&planned.legs)) else {
             return self
-                .upright(z.max(course.legs.first().map_or(self.at.z, |leg| leg.floor[0])), self.tool.plunge_feed);
+                .plunge_to(z.max(planned.legs.first().map_or(self.at.z, |leg| leg.floor[0])), self.tool.plunge_feed);
         };
         let (above, needed) = (self.at.z, (self.at.z - z) / slope);
-        let count = course.split((needed / 2.0).max(LEAST_RAMP * self.tool.diameter));
-        course.legs.truncate(count);
-        let back = course.reversed();
+        let count = planned.split((needed / 2.0).max(LEAST_RAMP * self.tool.diameter));
+        planned.legs.truncate(count);
+        let back = planned.reversed();
         // Splitting may round the ramp's length down a little, which is no reason for another trip.
         const ROUNDING: f64 = 0.05;
-        let trips = (needed / (2.0 * length_of(&course.legs)) - ROUNDING).ceil().clamp(1.0, MOST_TURNS);
+        let trips = (needed / (2.0 * length_of(&planned.legs)) - ROUNDING).ceil().clamp(1.0, MOST_TURNS);
         let height = |half: u32| z + (above - z) * (1.0 - f64::from(half) / (2.0 * trips));
         for half in 0..2 * trips as u32 {
-            self.ramp(if half % 2 == 0 { &course.legs } else { &back.legs }, height(half), height(half + 1));
+            self.ramp(if half % 2 == 0 { &planned.legs } else { &back.legs }, height(half), height(half + 1));
         }
     }
 
-    fn ramp(&mut self, legs: &[Leg], from: f64, to: f64) {
+    fn ramp(&mut self, legs: &[PlannedMove], from: f64, to: f64) {
         let whole = length_of(legs);
         let mut left = whole;
         for leg in legs {
@@ -126,21 +125,21 @@ impl<'a> Descent<'a> {
     }
 
     /// Only the last pass marks the tabs, so that each is in the plan once.
-    fn level(&mut self, legs: &[Leg], z: f64, bottom: f64) {
+    fn level(&mut self, legs: &[PlannedMove], z: f64, bottom: f64) {
         for leg in legs {
             self.follow(leg, z, if leg.role == Role::Tab && z > bottom { Role::Cut } else { leg.role });
         }
     }
 
     /// Follows `leg` to the height `z`, or its own if that is higher. It sinks no faster than the plunge feed.
-    fn follow(&mut self, leg: &Leg, z: f64, role: Role) {
+    fn follow(&mut self, leg: &PlannedMove, z: f64, role: Role) {
         let z = z.max(leg.floor[1]);
         let (drop, length) = (self.at.z - z, leg.path.length());
         let feed = if drop > 0.0 { leg.feed.min(self.tool.plunge_feed * length.hypot(drop) / drop) } else { leg.feed };
         self.push(leg.path, z, role, feed);
     }
 
-    fn upright(&mut self, z: f64, feed: f64) {
+    fn plunge_to(&mut self, z: f64, feed: f64) {
         self.push(Segment::line(self.at.xy(), self.at.xy()), z, Role::Plunge, feed);
     }
 

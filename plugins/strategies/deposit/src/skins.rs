@@ -1,7 +1,7 @@
 //! What lies above and below each slice of a part.
 
-use crate::SAME_HEIGHT;
-use crate::areas::{self, inset};
+use kerfline_layers::SAME_HEIGHT;
+use kerfline_layers::areas::{self, inset};
 use kerfline_sdk::geometry::Bounds;
 use kerfline_sdk::{Region, Slice};
 
@@ -38,19 +38,19 @@ impl Sections {
     }
 
     /// What of `regions` has solid over and under it for `skin` each way.
-    pub fn buried(&self, regions: &[Region], slice: &Slice, skin: f64) -> Vec<Region> {
+    pub fn beyond_skin(&self, regions: &[Region], slice: &Slice, skin: f64) -> Vec<Region> {
         let (bottom, top) = (slice.bottom - skin, slice.top + skin);
         if bottom < self.heights[0] - SAME_HEIGHT || top > self.heights[self.heights.len() - 1] + SAME_HEIGHT {
             return Vec::new();
         }
-        let (bands, mut buried) = (self.bands(bottom, top), regions.to_vec());
+        let (bands, mut beyond_skin) = (self.bands(bottom, top), regions.to_vec());
         // The furthest take the most, and often leave nothing for the rest to take.
         for band in [bands.start].into_iter().chain(bands.skip(1).rev()) {
-            if !buried.is_empty() && !holds(&self.regions[band], &buried) {
-                buried = areas::shared(&buried, &self.regions[band]);
+            if !beyond_skin.is_empty() && !convex_contains(&self.regions[band], &beyond_skin) {
+                beyond_skin = areas::intersection(&beyond_skin, &self.regions[band]);
             }
         }
-        buried
+        beyond_skin
     }
 
     /// The section that the slice is laid on. None on the bed.
@@ -60,7 +60,7 @@ impl Sections {
 }
 
 /// True only if `outer` is one convex region that holds all of `inner`, which is quicker to tell than their overlap.
-fn holds(outer: &[Region], inner: &[Region]) -> bool {
+fn convex_contains(outer: &[Region], inner: &[Region]) -> bool {
     let [Region { outline, holes }] = outer else { return false };
     let edges = || areas::points(outline).zip(areas::points(outline).cycle().skip(1));
     // A corner within this circle is on the inner side of every edge, and most are.
