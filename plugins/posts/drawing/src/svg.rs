@@ -26,7 +26,7 @@ pub fn write(picture: &Picture) -> String {
         let _ = writeln!(
             out,
             "<g id=\"layer{number}\" inkscape:groupmode=\"layer\" inkscape:label=\"{}\">",
-            Escaped(&layer.name.replace(char::is_control, "_"))
+            label(&layer.name)
         );
         // White is how CAD programs store the colour that contrasts with the paper.
         let colour = if layer.colour == 0xFFFFFF { 0 } else { layer.colour & 0xFFFFFF };
@@ -40,6 +40,13 @@ pub fn write(picture: &Picture) -> String {
         out += "</g>\n";
     }
     out + "</svg>\n"
+}
+
+/// Escapes by number and not by name, so that a job keeps giving the same file.
+fn label(name: &str) -> String {
+    let name = name.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), "_");
+    let references = [("&lt;", "&#60;"), ("&gt;", "&#62;"), ("&quot;", "&#34;"), ("&amp;", "&#38;")];
+    references.into_iter().fold(Escaped(&name).to_string(), |text, (named, numbered)| text.replace(named, numbered))
 }
 
 fn path_data(path: &Polyline, height: f64) -> String {

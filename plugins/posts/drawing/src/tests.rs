@@ -63,7 +63,7 @@ fn arcs_can_become_lines() {
 #[test]
 fn layer_names_stay_text() {
     let picture = picture(Vec::new(), &[Attribute::new("layers", "drawing")]).unwrap();
-    assert!(svg::write(&picture).contains("inkscape:label=\"a&lt;&quot;b_\""));
+    assert!(svg::write(&picture).contains("inkscape:label=\"a&#60;&#34;b_\""));
     assert!(dxf::write(&picture, Units::Millimetres).contains("  8\r\nA__B_\r\n"));
 }
 
