@@ -1,11 +1,12 @@
 //! Listens in on a plugin while a job runs.
 
 use crate::{Kit, is_fault};
+use kerfline_model::extras::{Extra, ExtraService, FileRequest, Reference};
 use kerfline_model::*;
 use kerfline_pipeline::{Catalogue, Monitor, Plugin};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// Passes on only what plugins print, and the user's wish to cancel.
+/// Passes on only what plugins print, and the user's request to cancel.
 pub(crate) struct PrintMonitor(pub Arc<dyn Monitor>);
 
 impl Monitor for PrintMonitor {
@@ -63,6 +64,34 @@ impl Observer for ErrorRecorder {
     fn cancelled(&self) -> bool {
         self.monitor.cancelled()
     }
+
+    fn extra_service(&self) -> &dyn ExtraService {
+        match &self.next {
+            Some(next) => next.extra_service(),
+            None => &OutsideJob,
+        }
+    }
+}
+
+/// Serves a call that is made outside a job.
+struct OutsideJob;
+
+fn no_extras() -> Diagnostic {
+    Diagnostic::error("no-extras", "this check keeps no extras and lends no files").hint("return this error as it is")
+}
+
+impl ExtraService for OutsideJob {
+    fn load(&self, _: Reference) -> Result<Arc<Extra>> {
+        Err(no_extras())
+    }
+
+    fn store(&self, _: Extra) -> Result<i64> {
+        Err(no_extras())
+    }
+
+    fn request_file(&self, _: FileRequest) -> Result<Option<File>> {
+        Err(no_extras())
+    }
 }
 
 #[derive(Clone)]
@@ -110,6 +139,10 @@ impl Spy {
 impl Component for Spy {
     fn runtime(&self) -> &'static str {
         self.plugin.runtime()
+    }
+
+    fn interface(&self) -> (u32, u32) {
+        self.plugin.component().interface()
     }
 
     fn descriptions(&self) -> &[Description] {
