@@ -8,8 +8,6 @@ mod marlin;
 mod modes;
 mod paths;
 mod progress;
-#[cfg(test)]
-mod quirks;
 mod reader;
 #[cfg(test)]
 mod tests;

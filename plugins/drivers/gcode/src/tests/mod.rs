@@ -1,5 +1,7 @@
 //! Reading, dry runs and plans. Whole conversations are tested against the virtual machines.
 
+mod quirks;
+
 use crate::Family;
 use crate::dry::DryRun;
 use crate::reader::Reader;
