@@ -6,11 +6,14 @@
 // For the sender, and not kept compatible.
 #[doc(hidden)]
 pub mod journal;
+mod stored;
+#[cfg(test)]
+mod tests;
 mod unfinished;
 
 use journal::JOURNAL_BYTES;
-use kerfline_model::{Attribute, CutKind, Diagnostic, File, Point3, Result, Setup, SheetLayout, Toolpath};
-use serde::{Deserialize, Serialize};
+use kerfline_model::{Attribute, Body, CutKind, Diagnostic, File, Point3, Result, Setup, SheetLayout, Toolpath, keys};
+use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -20,7 +23,7 @@ pub const EXTENSION: &str = "kcut";
 const FORMAT: u32 = 1;
 const CONTENTS: &str = "cut.json";
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Contents {
     format: u32,
@@ -31,13 +34,13 @@ pub struct Contents {
     pub sheets: Vec<CutSheet>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct DriverChoice {
     pub plugin: String,
     pub options: Vec<Attribute>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CutSheet {
     /// The names of its entries in the archive.
@@ -52,7 +55,7 @@ pub struct CutSheet {
     pub order: Vec<OrderedCut>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct OrderedCut {
     pub kind: CutKind,
@@ -70,7 +73,7 @@ pub struct FinishedSheet<'a> {
     pub preview: &'a File,
 }
 
-/// The same job always gives the same bytes.
+/// The same job always gives the same bytes. Attributes whose names start with [`keys::RESERVED_PREFIX`] are left out.
 pub fn pack(sheets: &[FinishedSheet], driver: Option<DriverChoice>, verified: bool) -> io::Result<Vec<u8>> {
     let ordered =
         |cut: &kerfline_model::Cut| OrderedCut { kind: cut.kind, placements: cut.placements.clone(), start: cut.start };
@@ -130,7 +133,7 @@ impl CutFile {
             let error = Diagnostic::error("unreadable-file", format!("this cannot be read: {error}"));
             error.in_file(path.display().to_string()).hint("check its name and permissions")
         })?;
-        let (text, entries) = list(file).map_err(|_| damaged(path, "it is cut short, or is no cut file"))?;
+        let (text, entries) = read_archive(file).map_err(|_| damaged(path, "it is cut short, or is no cut file"))?;
         #[derive(Deserialize)]
         struct Version {
             format: u32,
@@ -146,12 +149,12 @@ impl CutFile {
         }
         let cut_file =
             Self { path: path.into(), contents: serde_json::from_slice(&text).map_err(unreadable)?, entries };
-        match !cut_file.contents.sheets.is_empty()
-            && cut_file.contents.sheets.iter().all(|sheet| cut_file.is_whole(sheet))
-        {
-            true => Ok(cut_file),
-            false => Err(damaged(path, "a sheet is incomplete")),
+        let sheets = &cut_file.contents.sheets;
+        if sheets.is_empty() || !sheets.iter().all(|sheet| cut_file.is_whole(sheet)) {
+            return Err(damaged(path, "a sheet is incomplete"));
         }
+        sheets.iter().try_for_each(check_attributes).map_err(|error| damaged(path, &error.message))?;
+        Ok(cut_file)
     }
 
     fn is_whole(&self, sheet: &CutSheet) -> bool {
@@ -197,8 +200,24 @@ impl CutFile {
     }
 }
 
+/// Drivers and the app take it that the attributes which they are handed have been checked.
+fn check_attributes(CutSheet { setup, layout, .. }: &CutSheet) -> Result<()> {
+    keys::check(setup)?;
+    keys::check(&setup.machine)?;
+    setup.tools.iter().try_for_each(keys::check)?;
+    setup.stock.iter().chain([&layout.stock]).try_for_each(keys::check)?;
+    layout.parts.iter().try_for_each(|part| {
+        keys::check(part)?;
+        match &part.body {
+            Body::Drawing(drawing) => keys::check(drawing),
+            Body::Slices(slices) => slices.iter().try_for_each(keys::check),
+            Body::Flat(_) | Body::Mesh(_) | Body::Surfaces(_) => Ok(()),
+        }
+    })
+}
+
 /// The text of the contents, and where all entries lie.
-fn list(file: std::fs::File) -> io::Result<(Vec<u8>, Entries)> {
+fn read_archive(file: std::fs::File) -> io::Result<(Vec<u8>, Entries)> {
     let (length, mut text, mut entries) = (file.metadata()?.len(), None, BTreeMap::new());
     for entry in tar::Archive::new(file).entries_with_seek()? {
         let mut entry = entry?;

@@ -8,13 +8,13 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 /// A journal that tells of a real machine's work on a sheet.
-struct Begun {
+struct Progress {
     bytes: Vec<u8>,
     is_finished: bool,
 }
 
-impl Begun {
-    fn of(bytes: Vec<u8>, sheet: &CutSheet) -> Option<Self> {
+impl Progress {
+    fn parse(bytes: Vec<u8>, sheet: &CutSheet) -> Option<Self> {
         let record = newest_slot(&bytes).filter(|_| bytes.len() == JOURNAL_BYTES)?.record;
         let is_real = record["program_sha256"] == sheet.program_sha256 && record["simulated"] == false;
         (is_real && record["sent"] != 0).then(|| Self { bytes, is_finished: record["state"] == "finished" })
@@ -26,12 +26,14 @@ impl CutFile {
     /// programs that were sent from beside it goes along.
     #[doc(hidden)]
     pub fn set_aside_if_unfinished(self) -> io::Result<Option<PathBuf>> {
-        let begun: Vec<_> = self.contents.sheets.iter().map(|sheet| self.begun(sheet)).collect();
-        if begun.iter().all(Option::is_none) || begun.iter().all(|it| it.as_ref().is_some_and(|it| it.is_finished)) {
+        let journals: Vec<_> = self.contents.sheets.iter().map(|sheet| self.progress(sheet)).collect();
+        if journals.iter().all(Option::is_none)
+            || journals.iter().all(|it| it.as_ref().is_some_and(|it| it.is_finished))
+        {
             return Ok(None);
         }
-        for (sheet, begun) in self.contents.sheets.iter().zip(begun) {
-            if let Some(Begun { bytes, .. }) = begun.filter(|_| self.own_progress(sheet).is_none()) {
+        for (sheet, progress) in self.contents.sheets.iter().zip(journals) {
+            if let Some(Progress { bytes, .. }) = progress.filter(|_| self.own_progress(sheet).is_none()) {
                 let mut file = fs::File::options().write(true).open(&self.path)?;
                 file.seek(SeekFrom::Start(self.entries[&sheet.journal].start))?;
                 file.write_all(&bytes)?;
@@ -44,14 +46,14 @@ impl CutFile {
         fs::rename(&self.path, &free).map(|()| Some(free))
     }
 
-    fn begun(&self, sheet: &CutSheet) -> Option<Begun> {
+    fn progress(&self, sheet: &CutSheet) -> Option<Progress> {
         let beside = self.path.with_file_name(format!("{}.journal", sheet.program));
-        self.own_progress(sheet).or_else(|| Begun::of(fs::read(beside).ok()?, sheet))
+        self.own_progress(sheet).or_else(|| Progress::parse(fs::read(beside).ok()?, sheet))
     }
 
-    fn own_progress(&self, sheet: &CutSheet) -> Option<Begun> {
+    fn own_progress(&self, sheet: &CutSheet) -> Option<Progress> {
         let mut bytes = Vec::new();
         self.entry(&sheet.journal).ok()?.read_to_end(&mut bytes).ok()?;
-        Begun::of(bytes, sheet)
+        Progress::parse(bytes, sheet)
     }
 }
