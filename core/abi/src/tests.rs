@@ -1,3 +1,5 @@
+mod frozen;
+
 use crate::messages::{decode, encode};
 use crate::{Exports, Fault, Instance, Order, guest};
 use kerfline_model::*;
@@ -27,16 +29,18 @@ impl Importer for Talker {
 
     fn import(source: Source, (): (), context: Context) -> Result<Imported> {
         assert_ne!(source.file.name, "bent", "the widget is bent");
+        assert!(!context.stop_requested());
         context.report(Diagnostic::note("heard", format!("{} {}", context.elapsed(), context.worker_count())));
         let triangles = context.workers::<Squarer>(&())?.run(&[2, 3, 4])?;
         Ok(Imported::Mesh(Mesh { positions: vec![f64::MAX], triangles }))
     }
 }
 
+extern "C" fn create() -> *mut std::ffi::c_void {
+    guest::create(|| Bundle::new("1.2.3").importer::<Talker>())
+}
+
 fn instance() -> Instance {
-    extern "C" fn create() -> *mut std::ffi::c_void {
-        guest::create(|| Bundle::new("1.2.3").importer::<Talker>())
-    }
     // SAFETY: these are the interface's own functions.
     unsafe { Instance::new(Exports { create, exchange: guest::exchange, destroy: guest::destroy }) }
 }
