@@ -4,15 +4,18 @@
 #![allow(unsafe_code)]
 
 use kerfline_model as model;
+use model::extras::{Extra, ExtraKind, ExtraService, FileRequest, Reference};
 use model::{Bundle, Diagnostic, RawWorker, Request, Response, Session};
 use std::cell::RefCell;
+use std::sync::Arc;
 
-wit_bindgen::generate!({ path: "wit/v1", world: "bundle" });
+wit_bindgen::generate!({ path: "wit/v1.1", world: "bundle" });
 
 use exports::kerfline::plugin as api;
-use kerfline::plugin::{host, types as wit};
+use kerfline::plugin::{extra_types as wit_extras, extras, files, host, types as wit};
 
 model::for_wire_types!(model::define_wire);
+model::for_extra_types!(model::define_extra_wire);
 
 // SAFETY: `export_plugins!` defines this symbol with this signature.
 unsafe extern "Rust" {
@@ -66,6 +69,40 @@ impl model::Host for Imports {
     fn run_tasks(&self, tasks: Vec<Vec<u8>>) -> model::Result<Vec<Vec<u8>>> {
         Wire::raise(host::run_tasks(&tasks))
     }
+
+    fn extra_service(&self) -> &dyn ExtraService {
+        self
+    }
+}
+
+macro_rules! import_extras {
+    ($($kind:ident: $load:ident, $store:ident;)+) => {
+        impl ExtraService for Imports {
+            fn load(&self, Reference { kind, number }: Reference) -> model::Result<Arc<Extra>> {
+                let extra = match kind {
+                    $(ExtraKind::$kind => model::Result::raise(extras::$load(number)).map(Extra::$kind),)+
+                    _ => Err(not_in_wit(kind)),
+                };
+                extra.map(Arc::new)
+            }
+
+            fn store(&self, extra: Extra) -> model::Result<i64> {
+                match extra {
+                    $(Extra::$kind(inner) => Wire::raise(extras::$store(&inner.lower())),)+
+                    other => Err(not_in_wit(other.kind())),
+                }
+            }
+
+            fn request_file(&self, request: FileRequest) -> model::Result<Option<model::File>> {
+                Wire::raise(files::request_file(&request.lower()))
+            }
+        }
+    };
+}
+model::for_extra_kinds!(import_extras);
+
+fn not_in_wit(kind: ExtraKind) -> Diagnostic {
+    Diagnostic::error("plugin-fault", format!("the WIT has no functions for `{}`", kind.key()))
 }
 
 struct Exports;
@@ -88,12 +125,21 @@ macro_rules! export_stage {
         }
     };
 }
-export_stage!(importer::read(source: Source) -> wit::Imported, Import => Imported);
 export_stage!(shape_processor::process(shapes: Shapes) -> wit::Shapes, Process => Shapes);
 export_stage!(nester::nest(layout: Layout) -> Vec<wit::Sheet>, Nest => Sheets);
 export_stage!(strategy::plan(sheet: SheetLayout) -> wit::Toolpath, Plan => Toolpath);
 export_stage!(path_optimiser::optimise(sheet: SheetLayout, path: Toolpath) -> wit::Toolpath, Optimise => Toolpath);
 export_stage!(post::write(sheet: SheetLayout, path: Toolpath) -> wit::Program, Write => Program);
+
+impl api::part_importer::Guest for Exports {
+    fn read(call: wit::Call, source: wit::Source) -> Result<wit_extras::FileContents, wit::Diagnostic> {
+        match kerfline_guest_bundle().call(&Wire::raise(call), Request::Import(Wire::raise(source)), &Imports) {
+            Ok(Response::Imported(imported)) => Ok(wit_extras::FileContents::Whole(imported.lower())),
+            Ok(Response::Shapes(shapes)) => Ok(wit_extras::FileContents::Parts(shapes.parts.lower())),
+            other => Err(other.err().unwrap_or_else(out_of_turn).lower()),
+        }
+    }
+}
 
 impl api::about::Guest for Exports {
     fn describe() -> Vec<wit::Description> {

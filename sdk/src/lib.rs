@@ -11,7 +11,8 @@ pub use kerfline_geometry as geometry;
 pub use kerfline_model::*;
 
 /// Exports this crate's plugins, each as `kind: Type`. The kinds are `importer`, `shape_processor`,
-/// `nester`, `strategy`, `path_optimiser`, `post` and `driver`. They take the crate's version.
+/// `nester`, `strategy`, `path_optimiser`, `post` and `driver`, and `part_importer` for an
+/// [`extras::PartImporter`]. They take the crate's version.
 ///
 /// It defines `pub fn bundle() -> Bundle`, through which a host can also link them directly.
 /// Built for WASM, the crate is a sandboxed plugin; with the SDK's `native` feature, a native one.

@@ -1,8 +1,10 @@
 //! Runs a plugin in an ordinary unit test, with no sandbox.
 
 use kerfline_geometry::PolylineExt;
+use kerfline_model::extras::{Extra, ExtraService, ExtraStore, FileRequest, Reference};
 use kerfline_model::*;
 use std::cell::RefCell;
+use std::sync::Arc;
 use std::time::Instant;
 
 /// A host that records what the plugin says, and runs its worker on the calling thread.
@@ -14,6 +16,8 @@ pub struct TestHost {
     plugin: Option<(Bundle, Kind, String)>,
     worker: RefCell<Option<Box<dyn RawWorker>>>,
     began: Instant,
+    extras: ExtraStore,
+    lent: Vec<(FileRequest, File)>,
 }
 
 impl TestHost {
@@ -26,12 +30,20 @@ impl TestHost {
             plugin: None,
             worker: RefCell::default(),
             began: Instant::now(),
+            extras: ExtraStore::default(),
+            lent: Vec::new(),
         }
     }
 
     /// Lets the named plugin of `bundle` start its workers.
     pub fn with_workers_of(mut self, bundle: Bundle, kind: Kind, name: &str) -> Self {
         self.plugin = Some((bundle, kind, name.into()));
+        self
+    }
+
+    /// Answers an importer's `request` with `file`.
+    pub fn lending(mut self, request: FileRequest, file: File) -> Self {
+        self.lent.push((request, file));
         self
     }
 
@@ -84,6 +96,24 @@ impl Host for TestHost {
         let mut worker = self.worker.borrow_mut();
         let worker = worker.as_mut().ok_or_else(no_workers)?;
         tasks.iter().map(|task| worker.work(task, self)).collect()
+    }
+
+    fn extra_service(&self) -> &dyn ExtraService {
+        self
+    }
+}
+
+impl ExtraService for TestHost {
+    fn load(&self, reference: Reference) -> Result<Arc<Extra>> {
+        self.extras.get(reference)
+    }
+
+    fn store(&self, extra: Extra) -> Result<i64> {
+        Ok(self.extras.put(extra).reference.number)
+    }
+
+    fn request_file(&self, request: FileRequest) -> Result<Option<File>> {
+        Ok(self.lent.iter().find(|(known, _)| *known == request).map(|(_, file)| file.clone()))
     }
 }
 

@@ -4,10 +4,12 @@ use crate::callback::{Bytes, Callback, reply_to};
 use crate::messages::{Order, Service, decode, encode};
 use crate::panics::catching;
 pub use crate::panics::trace_panics;
+use kerfline_model::extras::{Extra, ExtraService, FileRequest, Reference};
 use kerfline_model::{Bundle, Diagnostic, File, Host, RawWorker, Result, Session, Sheet, Value};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::ffi::c_void;
+use std::sync::Arc;
 
 struct Guest {
     bundle: fn() -> Bundle,
@@ -120,5 +122,23 @@ impl Host for Remote<'_> {
 
     fn run_tasks(&self, tasks: Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>> {
         self.ask(Service::RunTasks(tasks))?
+    }
+
+    fn extra_service(&self) -> &dyn ExtraService {
+        self
+    }
+}
+
+impl ExtraService for Remote<'_> {
+    fn load(&self, reference: Reference) -> Result<Arc<Extra>> {
+        self.ask::<Result<Extra>>(Service::LoadExtra(reference))?.map(Arc::new)
+    }
+
+    fn store(&self, extra: Extra) -> Result<i64> {
+        self.ask(Service::StoreExtra(Box::new(extra)))?
+    }
+
+    fn request_file(&self, request: FileRequest) -> Result<Option<File>> {
+        self.ask(Service::RequestFile(request))?
     }
 }

@@ -1,4 +1,4 @@
-//! The C interface between Kerfline and a native plugin: four functions that pass serialised messages.
+//! The C interface between Kerfline and a native plugin: a few functions that pass serialised messages.
 //!
 //! ```c
 //! typedef struct { const uint8_t *start; size_t length; } Bytes;
@@ -8,6 +8,7 @@
 //! } Callback;
 //!
 //! uint32_t kerfline_abi_version(void);
+//! uint32_t kerfline_abi_minor(void);  // A library without it speaks 1.0.
 //! void *kerfline_create(void);
 //! void kerfline_exchange(void *instance, Bytes order, const Callback *host, const Callback *reply);
 //! void kerfline_destroy(void *instance);
@@ -31,10 +32,12 @@ pub use callback::{Bytes, Callback};
 pub use host::{Exports, Fault, Instance};
 pub use messages::Order;
 
-/// Changes whenever a function, a message or a type inside a message does.
+/// Would change if a function, a message or a type inside a message did.
 pub const VERSION: u32 = 1;
+/// Rises when messages are added after the others. It follows the WIT's.
+pub const MINOR: u32 = kerfline_model::extras::INTERFACE.1;
 
-/// Defines the four functions for the plugins that `$bundle()` returns.
+/// Defines the functions for the plugins that `$bundle()` returns.
 #[macro_export]
 macro_rules! export_native {
     ($bundle:path) => {
@@ -48,6 +51,11 @@ macro_rules! export_native {
             #[unsafe(no_mangle)]
             extern "C" fn kerfline_abi_version() -> u32 {
                 $crate::VERSION
+            }
+
+            #[unsafe(no_mangle)]
+            extern "C" fn kerfline_abi_minor() -> u32 {
+                $crate::MINOR
             }
 
             #[unsafe(no_mangle)]

@@ -1,5 +1,6 @@
 //! What the two sides say. Postcard numbers the cases in order, so the order is part of the interface.
 
+use kerfline_model::extras::{Extra, FileRequest, Reference};
 use kerfline_model::{Call, Diagnostic, Event, File, Kind, Request, Sheet, Value};
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +34,10 @@ pub(crate) enum Service {
     WorkerCount,
     StartWorkers(Vec<u8>),
     RunTasks(Vec<Vec<u8>>),
+    // Since 1.1: the methods of `ExtraService`.
+    LoadExtra(Reference),
+    StoreExtra(Box<Extra>),
+    RequestFile(FileRequest),
 }
 
 /// These types always serialise; if one did not, the other side would refuse the empty message.

@@ -1,5 +1,7 @@
 //! Plugins with their types erased: the one interface that every runtime offers the pipeline.
 
+use crate::extras::{ExtraService, NoService, PartImporter};
+use crate::keys;
 use crate::plugin::StartWorker;
 use crate::{
     About, Action, Attribute, Context, Description, Diagnostic, Driver, Event, Host, Imported, Importer, Kind, Layout,
@@ -43,6 +45,7 @@ impl Request {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Response {
     Imported(Imported),
+    /// From a shape processor, or from a [`PartImporter`].
     Shapes(Shapes),
     Sheets(Vec<Sheet>),
     Toolpath(Toolpath),
@@ -73,6 +76,10 @@ pub trait Observer: Send + Sync {
     fn stop_requested(&self) -> bool;
     /// Ends the call without a result.
     fn cancelled(&self) -> bool;
+    /// Keeps [extras](crate::extras) and lends files. A caller that does neither leaves this as it is.
+    fn extra_service(&self) -> &dyn ExtraService {
+        &NoService
+    }
 }
 
 /// The caps on one call. Only the sandbox can enforce the one on memory.
@@ -93,6 +100,10 @@ impl Default for Limits {
 pub trait Component: Send + Sync {
     /// The runtime's name, as reports give it.
     fn runtime(&self) -> &'static str;
+    /// The version of the plugin interface that it speaks, as (major, minor).
+    fn interface(&self) -> (u32, u32) {
+        crate::extras::INTERFACE
+    }
     fn descriptions(&self) -> &[Description];
     fn call(
         &self,
@@ -151,12 +162,26 @@ impl Bundle {
     add_stage!(path_optimiser, PathOptimiser, Request::Optimise(sheet, path) => Toolpath(optimise(&sheet, path)));
     add_stage!(post, Post, Request::Write(sheet, path) => Program(write(&sheet, &path)));
 
+    pub fn part_importer<P: PartImporter>(self) -> Self {
+        let run: Run = |request, values, context| {
+            let Request::Import(source) = request else { return None };
+            let parts = P::Options::read(values).and_then(|options| P::import(source, options, context));
+            Some(parts.map(|parts| Response::Shapes(Shapes { parts, clusters: Vec::new() })))
+        };
+        self.with::<P::Options>(Kind::Importer, P::ABOUT, Some(run), None)
+    }
+
     pub fn driver<P: Driver>(self) -> Self {
         let open: Open = |values, setup| Ok(Box::new(P::open(P::Options::read(values)?, setup)?));
         self.with::<P::Options>(Kind::Driver, P::ABOUT, None, Some(open))
     }
 
     fn with<O: Options>(mut self, kind: Kind, about: About, run: Option<Run>, open: Option<Open>) -> Self {
+        let understands: Vec<String> = about.understands.iter().map(ToString::to_string).collect();
+        let attributes = [
+            about.refines.then(|| keys::REFINES.attribute(true)),
+            (!understands.is_empty()).then(|| keys::UNDERSTANDS.attribute(understands)),
+        ];
         let description = Description {
             name: about.name.into(),
             version: self.version.into(),
@@ -165,7 +190,7 @@ impl Bundle {
             extensions: about.extensions.iter().map(|extension| extension.to_string()).collect(),
             language: about.language.map(String::from),
             options: O::specs(),
-            attributes: about.refines.then(|| Attribute::new("refines", true)).into_iter().collect(),
+            attributes: attributes.into_iter().flatten().collect(),
         };
         self.entries.push(Entry { description, run, open, worker: about.worker });
         self

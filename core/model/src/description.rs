@@ -89,6 +89,6 @@ pub struct Description {
     /// The program language that a post writes, an importer reads back or a driver sends.
     pub language: Option<String>,
     pub options: Vec<OptionSpec>,
-    /// `refines`: a nester that improves a layout and cannot make one.
+    /// See [`keys::REFINES`](crate::keys::REFINES) and [`keys::UNDERSTANDS`](crate::keys::UNDERSTANDS).
     pub attributes: Vec<Attribute>,
 }

@@ -1,5 +1,8 @@
 //! Finds NaN and infinity anywhere in what a plugin returns.
 
+use crate::extras::*;
+use crate::*;
+
 pub trait Finite {
     /// The name of the first field that holds a number that is not finite.
     fn non_finite_field(&self) -> Option<&'static str>;
@@ -39,10 +42,12 @@ macro_rules! finite_by_fields {
         records { $($record:ident { $($field:ident),+ })+ }
         variants { $($variant:ident { $($case:ident $(($inner:ident))?),+ })+ }
     ) => {
-        $(impl Finite for crate::$record {
+        $(impl Finite for $record {
             #[inline]
             fn non_finite_field(&self) -> Option<&'static str> {
-                $(if let Some(inner) = self.$field.non_finite_field() {
+                // With no `..`, so that a field cannot be left off the list.
+                let Self { $($field),+ } = self;
+                $(if let Some(inner) = $field.non_finite_field() {
                     let here = concat!(stringify!($record), ".", stringify!($field));
                     // "Move.to" tells an author more than "Point3.x" does.
                     return Some(if inner.is_empty() || inner.starts_with("Point") { here } else { inner });
@@ -51,7 +56,7 @@ macro_rules! finite_by_fields {
             }
         })+
 
-        $(impl Finite for crate::$variant {
+        $(impl Finite for $variant {
             #[inline]
             fn non_finite_field(&self) -> Option<&'static str> {
                 match self { $(Self::$case $(($inner))? => None $(.or($inner.non_finite_field()))?),+ }
@@ -60,3 +65,4 @@ macro_rules! finite_by_fields {
     };
 }
 crate::for_wire_types!(finite_by_fields);
+crate::for_extra_types!(finite_by_fields);

@@ -1,5 +1,6 @@
 //! The seven plugin traits, and what the host offers a running plugin.
 
+use crate::extras::{Capability, ExtraService, NoService};
 use crate::{
     Action, Diagnostic, Drawing, Event, Layout, Mesh, Motion, Options, Result, Setup, Shapes, Sheet, SheetLayout,
     Surface, Toolpath, Units, Value,
@@ -29,6 +30,10 @@ pub trait Host {
     fn start_workers(&self, shared: &[u8]) -> Result<()>;
     /// Deals `tasks` out to the workers and returns their answers in the same order.
     fn run_tasks(&self, tasks: Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>>;
+    /// Keeps [extras](crate::extras) and lends files. A host that does neither leaves this as it is.
+    fn extra_service(&self) -> &dyn ExtraService {
+        &NoService
+    }
 }
 
 /// What every call gets. It also gives the host's services directly: `context.report(..)`.
@@ -112,11 +117,12 @@ pub struct About {
     pub(crate) language: Option<&'static str>,
     pub(crate) worker: Option<StartWorker>,
     pub(crate) refines: bool,
+    pub(crate) understands: &'static [Capability],
 }
 
 impl About {
     pub const fn new(name: &'static str, summary: &'static str) -> Self {
-        Self { name, summary, extensions: &[], language: None, worker: None, refines: false }
+        Self { name, summary, extensions: &[], language: None, worker: None, refines: false, understands: &[] }
     }
 
     /// The file extensions that an importer reads, in lower case.
@@ -134,6 +140,12 @@ impl About {
     /// Marks a nester that improves a layout and cannot make one. It also runs on parts left as drawn.
     pub const fn refines(mut self) -> Self {
         self.refines = true;
+        self
+    }
+
+    /// The [extras](crate::extras) that it carries or acts on. A job is refused rather than let it lose any other.
+    pub const fn understands(mut self, capabilities: &'static [Capability]) -> Self {
+        self.understands = capabilities;
         self
     }
 

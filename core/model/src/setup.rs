@@ -129,7 +129,6 @@ pub struct Setup {
     pub room: f64,
     /// Parts may share cuts.
     pub common_line: bool,
-    /// With `assumed_thickness`, the job has not given a mill's `thickness`, and it is the profile's.
     pub attributes: Vec<Attribute>,
 }
 

@@ -1,4 +1,4 @@
-//! Named values: options, figures, and the attributes through which frozen records can grow.
+//! Named values: options, figures, and the attributes through which frozen records can grow. [`crate::keys`] lists those.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,7 +1,8 @@
 //! The plugins, machine profiles and cut charts that jobs may name.
 
 use crate::Manifest;
-use kerfline_model::{Component, Description, Diagnostic, Finite, Kind, Result, suggest_name};
+use kerfline_model::extras::Capability;
+use kerfline_model::{Component, Description, Diagnostic, Finite, Kind, OptionType, Result, keys, suggest_name};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -25,6 +26,10 @@ impl Plugin {
     /// For calling the plugin outside a job. Nothing checks what it returns.
     pub fn component(&self) -> &Arc<dyn Component> {
         &self.component
+    }
+
+    pub(crate) fn understands(&self, capability: Capability) -> bool {
+        Capability::of(&self.description).contains(&capability)
     }
 
     /// Whether one name in a job could mean either. `pipeline` and `[stage.NAME]` take several kinds.
@@ -162,6 +167,29 @@ impl Catalogue {
     pub(crate) fn importers(&self) -> impl Iterator<Item = &Plugin> {
         self.plugins.iter().filter(|plugin| plugin.description.kind == Kind::Importer)
     }
+
+    /// The extensions of the drawings and models that can be imported.
+    pub(crate) fn part_extensions(&self) -> impl Iterator<Item = &String> {
+        let importers = self.importers().filter(|importer| importer.description.language.is_none());
+        importers.flat_map(|importer| &importer.description.extensions)
+    }
+
+    /// The extensions that only a machine's program has.
+    pub(crate) fn program_extensions(&self) -> Vec<String> {
+        let all = self.importers().flat_map(|importer| &importer.description.extensions);
+        all.filter(|extension| !self.part_extensions().any(|other| other == *extension)).cloned().collect()
+    }
+
+    /// A file's name in quotes, for a hint.
+    pub(crate) fn example_file(&self) -> String {
+        format!("\"bracket.{}\"", self.part_extensions().next().map_or("EXTENSION", String::as_str))
+    }
+
+    /// The names of the options that may hold a path.
+    pub(crate) fn file_options(&self) -> impl Iterator<Item = &str> {
+        let specs = self.plugins.iter().chain(&self.job_plugins).flat_map(|plugin| &plugin.description.options);
+        specs.filter(|spec| matches!(spec.value_type, OptionType::NameOrFile(_))).map(|spec| spec.name.as_str())
+    }
 }
 
 /// Whether a plugin or package may be called this. Such a name is also safe as a file's.
@@ -184,6 +212,10 @@ fn joined(earlier: &[Plugin], component: &Arc<dyn Component>, source: &str) -> R
         if description.non_finite_field().is_some() {
             let cause = format!("plugin `{name}` describes an option with a number that is not finite");
             return refuse("bad-plugin", cause, "tell the plugin's author");
+        }
+        // A later release may define more reserved keys, so only the known ones are read.
+        if let Err(error) = keys::REFINES.read(description).and(keys::UNDERSTANDS.read(description)) {
+            return refuse("bad-plugin", format!("plugin `{name}`: {}", error.message), "tell the plugin's author");
         }
         let plugin = Plugin { description: description.clone(), source: source.into(), component: component.clone() };
         if let Some(holder) = plugins.iter().find(|other| other.clashes_with(&plugin)) {

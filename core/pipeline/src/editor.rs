@@ -1,27 +1,32 @@
-//! What the desktop app needs beyond the public API. It changes with the app, and is not kept compatible.
+//! What the command and the desktop app need beyond the public API. It changes with them, and is not kept compatible.
 
-pub use crate::config::PATH_KEYS;
+pub use crate::config::PathKeys;
 pub use crate::job::edits::{AddedCurve, Edits, Mark};
 pub use crate::job::forms::{Form, Forms, forms};
 pub use crate::run::{Work, bounds_of, verify_text};
 
-use crate::config::{Table, read_text, with_forward_slashes};
+use crate::config::{Table, read_text};
 use crate::job::{Input, importer_for};
 use crate::run::{Runner, body_of};
 use crate::{Catalogue, Controller, Job, Outcome, Unwatched};
 use kerfline_model::{Body, Diagnostic, Drawing, Result};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A job file or profile as strict TOML, whatever its encoding and its paths' slashes.
-pub fn read_settings(path: &Path) -> Result<String> {
-    let text = read_text(path)?.split('\n').map(with_forward_slashes).collect::<Vec<_>>().join("\n");
+pub fn read_settings(path: &Path, path_keys: &PathKeys) -> Result<String> {
+    let text = path_keys.with_forward_slashes(&read_text(path)?);
     Table::parse(&text, &path.display().to_string(), Path::new(""), &[]).map(|_| text)
 }
 
 /// The sheets as far as they came, also in a run that failed.
 pub fn take_sheets(outcome: &mut Outcome) -> Vec<Work> {
     std::mem::take(&mut outcome.sheets)
+}
+
+/// Every file that the run read, among them those that importers asked for.
+pub fn inputs(outcome: &Outcome) -> &[PathBuf] {
+    &outcome.inputs
 }
 
 /// A job's machine and settings, without its parts.

@@ -2,11 +2,13 @@
 
 use crate::config::Table;
 use crate::job::{Input, importer_for};
-use crate::run::{Runner, read_file};
+use crate::run::{Contents, Runner, bounds_of, read_file};
 use crate::{Catalogue, Finding, Monitor};
 use kerfline_geometry::{Bounds, CurveExt};
-use kerfline_model::{Diagnostic, Drawing, Imported, Limits, Mesh, Motion, Point3, Result, Setup, Tool, Units};
+use kerfline_model::extras::references;
+use kerfline_model::{Body, Diagnostic, Drawing, Limits, Mesh, Motion, Part, Point3, Pose, Result, Setup, Tool, Units};
 use serde::Serialize;
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -15,7 +17,7 @@ use std::sync::Arc;
 #[non_exhaustive]
 pub struct Inspection {
     pub file: String,
-    /// "drawing", "mesh", "surfaces" or "program".
+    /// "drawing", "mesh", "surfaces", "parts" or "program".
     pub kind: &'static str,
     pub size_mm: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -31,6 +33,11 @@ pub struct Inspection {
     pub volume_mm3: Option<Option<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub blocks: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parts: Option<usize>,
+    /// How many extras it holds, by the capability that each needs.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub extras: BTreeMap<&'static str, usize>,
     pub diagnostics: Vec<Finding>,
 }
 
@@ -53,7 +60,7 @@ pub fn inspect(
 ) -> Inspection {
     let name = path.display().to_string();
     let runner = Runner::new(Limits::default(), monitor);
-    let read = || -> Result<Imported> {
+    let read = || -> Result<Contents> {
         let settings = Table::parse("", "the command line", Path::new(""), overrides)?;
         settings.refuse_unknown(&["stage"])?;
         let importer = importer_for(path, &settings, catalogue)?;
@@ -63,12 +70,13 @@ pub fn inspect(
         runner.once(&input.importer, (), |(), plugin| read_file(&input, Units::Millimetres, &setup, plugin))
     };
     let mut inspection = match read() {
-        Ok(Imported::Drawing(drawing)) => of_drawing(&drawing),
-        Ok(Imported::Mesh(mesh)) => of_mesh(&mesh),
-        Ok(Imported::Motion(motion)) => of_motion(&motion),
-        Ok(Imported::Surfaces(surfaces)) => {
-            let points = surfaces.iter().flat_map(|surface| &surface.rows).flat_map(|row| row.points.iter().copied());
-            Inspection { kind: "surfaces", size_mm: size_of(points), ..Inspection::default() }
+        Ok(Contents::Program(motion)) => of_motion(&motion),
+        Ok(Contents::Parts(parts)) => {
+            let mut inspection = of_parts(&parts);
+            for extra in parts.iter().flat_map(references).flat_map(|reference| runner.extras.get(reference)) {
+                *inspection.extras.entry(extra.capability().name()).or_default() += 1;
+            }
+            inspection
         }
         Err(error) => {
             runner.say(error);
@@ -77,6 +85,26 @@ pub fn inspect(
     };
     inspection.diagnostics = runner.diagnostics().iter().map(|found: &Diagnostic| found.into()).collect();
     Inspection { file: name, ..inspection }
+}
+
+fn of_parts(parts: &[Part]) -> Inspection {
+    match parts {
+        [Part { body: Body::Drawing(drawing), .. }] => of_drawing(drawing),
+        [Part { body: Body::Mesh(mesh), .. }] => of_mesh(mesh),
+        [Part { body: Body::Surfaces(surfaces), .. }] => {
+            let points = surfaces.iter().flat_map(|surface| &surface.rows).flat_map(|row| row.points.iter().copied());
+            Inspection { kind: "surfaces", size_mm: size_of(points), ..Inspection::default() }
+        }
+        _ => {
+            let size = Bounds::around(parts.iter().map(|part| bounds_of(part, Pose::default()))).size();
+            Inspection {
+                kind: "parts",
+                size_mm: vec![size.x, size.y],
+                parts: Some(parts.len()),
+                ..Inspection::default()
+            }
+        }
+    }
 }
 
 fn of_drawing(drawing: &Drawing) -> Inspection {

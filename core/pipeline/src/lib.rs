@@ -9,6 +9,7 @@ mod config;
 pub mod editor;
 mod inspect;
 mod job;
+mod lending;
 mod manifest;
 mod monitor;
 mod output;

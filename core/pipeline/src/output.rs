@@ -1,8 +1,8 @@
 //! Writes a run's files, so that a folder never holds a partial or stale program.
 
-use crate::Report;
 use crate::report::REPORT_FILE;
 use crate::run::Work;
+use crate::{Catalogue, Job, Report};
 use kerfline_cut_file::CutFile;
 use kerfline_model::{Diagnostic, File, Result};
 use std::fs;
@@ -20,6 +20,7 @@ pub struct Outcome {
     /// Programs, previews and attachments. There are no programs unless all of them passed.
     pub files: Vec<File>,
     pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) program_extensions: Vec<String>,
     pub(crate) sheets: Vec<Work>,
 }
 
@@ -32,7 +33,7 @@ impl Outcome {
     /// Replaces the last run's files in `folder` with this one's. A run that was cancelled, or in
     /// which a plugin broke down, only removes them. Returns the warnings of [`clear_stale`].
     pub fn publish(&self, folder: &Path) -> Result<Vec<Diagnostic>> {
-        let warnings = clear_stale(folder, &self.inputs)?;
+        let warnings = remove_earlier(folder, &self.program_extensions, |path| is_among(path, &self.inputs))?;
         if !self.diagnostics.iter().any(|found| ["cancelled", "plugin-fault"].contains(&found.code.as_str())) {
             self.write(folder)?;
         }
@@ -67,23 +68,34 @@ impl Outcome {
     }
 }
 
-/// Removes what an earlier run left in `folder`, except for `inputs`. A cut file that is partly cut is only renamed,
-/// with a warning.
+/// Removes the files that the report in `folder` lists, except for `inputs`. A cut file that is partly cut is only
+/// renamed, with a warning.
 pub fn clear_stale(folder: &Path, inputs: &[PathBuf]) -> Result<Vec<Diagnostic>> {
-    remove_earlier(folder, |path| is_among(path, inputs))
+    remove_earlier(folder, &[], |path| is_among(path, inputs))
 }
 
-/// As `clear_stale`, for a job that did not load: attachments stay, since one may be among its inputs.
-pub fn clear_stale_programs(folder: &Path) -> Result<Vec<Diagnostic>> {
+impl Job {
+    /// As [`clear_stale`] with the job's inputs. It also removes the programs of a run whose report is lost.
+    pub fn clear_stale(&self, folder: &Path) -> Result<Vec<Diagnostic>> {
+        let inputs = self.inputs();
+        remove_earlier(folder, &self.program_extensions, |path| is_among(path, &inputs))
+    }
+}
+
+/// As `Job::clear_stale`, for a job that did not load: attachments stay, since one may be among its inputs.
+pub fn clear_stale_programs(folder: &Path, catalogue: &Catalogue) -> Result<Vec<Diagnostic>> {
     let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    remove_earlier(folder, |path| {
+    remove_earlier(folder, &catalogue.program_extensions(), |path| {
         ![REPORT_FILE, CUT_FILE].contains(&name(path).as_str()) && sheet_file_extension(&name(path)).is_none()
     })
 }
 
-fn remove_earlier(folder: &Path, keep: impl Fn(&Path) -> bool) -> Result<Vec<Diagnostic>> {
-    /// A user's own file might have one of these and a program's name; it goes only if a report lists it.
-    const SOURCE_EXTENSIONS: [&str; 7] = ["dxf", "svg", "stl", "toml", "csv", "pdf", "dwg"];
+/// A user's own file may be called `sheet-1`, so one that no report lists goes only if it has a program's extension.
+fn remove_earlier(
+    folder: &Path,
+    program_extensions: &[String],
+    keep: impl Fn(&Path) -> bool,
+) -> Result<Vec<Diagnostic>> {
     let Ok(entries) = fs::read_dir(folder) else { return Ok(Vec::new()) };
     let warnings = set_aside_unfinished(&folder.join(CUT_FILE))?;
     let earlier =
@@ -95,8 +107,8 @@ fn remove_earlier(folder: &Path, keep: impl Fn(&Path) -> bool) -> Result<Vec<Dia
     };
     for entry in entries.flatten() {
         let (name, path) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
-        let is_program = sheet_file_extension(&name)
-            .is_some_and(|extension| !SOURCE_EXTENSIONS.contains(&extension.to_lowercase().as_str()));
+        let is_program =
+            sheet_file_extension(&name).is_some_and(|extension| program_extensions.contains(&extension.to_lowercase()));
         if (is_program || listed(&name)) && path.symlink_metadata().is_ok() && !path.is_dir() && !keep(&path) {
             fs::remove_file(&path).map_err(|error| cannot_write(&path, error))?;
         }

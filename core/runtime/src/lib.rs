@@ -6,6 +6,7 @@ mod native;
 mod services;
 mod supervised;
 mod trace;
+mod version;
 mod wasm;
 mod watch;
 mod workers;

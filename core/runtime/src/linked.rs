@@ -2,13 +2,18 @@
 
 use crate::services::Services;
 use crate::supervised::{Backend, Instance, Supervised};
+use crate::version::Version;
 use kerfline_model::{
     Action, Bundle, Call, Component, Description, Event, Kind, RawWorker, Request, Response, Result, Session,
 };
 use std::sync::Arc;
 
 pub fn link(bundle: Bundle) -> Arc<dyn Component> {
-    Arc::new(Supervised { descriptions: bundle.descriptions(), backend: Arc::new(Linked(Arc::new(bundle))) })
+    Arc::new(Supervised {
+        interface: Version::LATEST,
+        descriptions: bundle.descriptions(),
+        backend: Arc::new(Linked(Arc::new(bundle))),
+    })
 }
 
 struct Linked(Arc<Bundle>);

@@ -3,6 +3,7 @@
 use crate::services::Services;
 use crate::supervised::{Backend, Instance, describe};
 use crate::trace;
+use crate::version::Version;
 use kerfline_abi::{Exports, Fault, Order};
 use kerfline_model::{Action, Call, Component, Description, Diagnostic, Event, Kind, Request, Response, Result};
 use libloading::Library;
@@ -34,8 +35,8 @@ pub fn load_native(name: &str, bytes: &[u8], cache: Option<&Path>) -> Result<Arc
         Diagnostic::error("cannot-write", format!("the library cannot be copied for loading: {error}"))
             .hint("set KERFLINE_CACHE to a folder that can be written")
     });
-    let exports = copy.and_then(|copy| open(&copy)).map_err(|error| error.in_file(name))?;
-    describe(name, Arc::new(Native(exports)))
+    let native = copy.and_then(|copy| open(&copy)).map_err(|error| error.in_file(name))?;
+    describe(name, Arc::new(native))
 }
 
 /// Linux's loader would map such a file, and crash on reading past its end. An ELF file ends with its section table.
@@ -63,7 +64,7 @@ fn copy_into(folder: &Path, bytes: &[u8]) -> io::Result<PathBuf> {
 }
 
 #[allow(unsafe_code)]
-fn open(path: &Path) -> Result<Exports> {
+fn open(path: &Path) -> Result<Native> {
     let refuse = |cause: &str, hint: &str, error: libloading::Error| {
         let detail = error.source().map_or(error.to_string(), ToString::to_string);
         let detail = detail.replace(&format!("{}: ", path.display()), "");
@@ -84,25 +85,36 @@ fn open(path: &Path) -> Result<Exports> {
             format!("the plugin has native ABI version {version}, and this release has {}", kerfline_abi::VERSION);
         return Err(Diagnostic::error("bad-plugin", cause).hint("get a build for this release, or use its WASM form"));
     }
+    // SAFETY: a library that has this function has it with this type.
+    let minor = unsafe { library.get::<unsafe extern "C" fn() -> u32>("kerfline_abi_minor").map_or(0, |ask| ask()) };
+    let interface = Version::of((version, minor))?;
     // SAFETY: the version says that these have the types that `Exports` gives them.
-    unsafe {
-        Ok(Exports {
+    let exports = unsafe {
+        Exports {
             create: *library.get("kerfline_create").map_err(missing)?,
             exchange: *library.get("kerfline_exchange").map_err(missing)?,
             destroy: *library.get("kerfline_destroy").map_err(missing)?,
-        })
-    }
+        }
+    };
+    Ok(Native { exports, interface })
 }
 
-struct Native(Exports);
+struct Native {
+    exports: Exports,
+    interface: Version,
+}
 
 impl Backend for Native {
     const RUNTIME: &'static str = "native";
 
+    fn interface(&self) -> Result<Version> {
+        Ok(self.interface)
+    }
+
     #[allow(unsafe_code)]
     fn instantiate(&self, services: Services) -> Result<Box<dyn Instance>> {
         // SAFETY: `open` has checked the version, and the library is never unloaded.
-        Ok(Box::new(NativeInstance { plugin: unsafe { kerfline_abi::Instance::new(self.0) }, services }))
+        Ok(Box::new(NativeInstance { plugin: unsafe { kerfline_abi::Instance::new(self.exports) }, services }))
     }
 }
 

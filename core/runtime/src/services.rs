@@ -2,6 +2,7 @@
 
 use crate::watch::Watch;
 use crate::workers::{self, Pool, StartWorker};
+use kerfline_model::extras::ExtraService;
 use kerfline_model::{Diagnostic, File, Host, Result, Sheet, Value};
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -63,5 +64,9 @@ impl Host for Services {
     fn run_tasks(&self, tasks: Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>> {
         let mut pool = self.pool.borrow_mut();
         pool.as_mut().ok_or_else(|| self.watch.fault("gave out tasks before it started its workers"))?.run(tasks)
+    }
+
+    fn extra_service(&self) -> &dyn ExtraService {
+        self.watch.observer.extra_service()
     }
 }

@@ -2,10 +2,12 @@
 
 use crate::services::Services;
 use crate::trace;
+use crate::version::Version;
 use crate::watch::{Unobserved, Watch};
 use crate::workers::StartWorker;
 use kerfline_model::{
     Action, Call, Component, Description, Event, Finite, Kind, Limits, Observer, Request, Response, Result, Session,
+    keys,
 };
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -37,47 +39,52 @@ pub(crate) trait Backend: Send + Sync + 'static {
         Ok(())
     }
 
+    /// The version of the plugin interface that it exports.
+    fn interface(&self) -> Result<Version> {
+        Ok(Version::LATEST)
+    }
+
     fn instantiate(&self, services: Services) -> Result<Box<dyn Instance>>;
 
     /// Makes running instances look whether they have been halted.
     fn interrupt(&self) {}
 }
 
-type Errand = Box<dyn FnOnce(&mut Result<Box<dyn Instance>>) + Send>;
+type InstanceCall = Box<dyn FnOnce(&mut Result<Box<dyn Instance>>) + Send>;
 
 /// An instance on its own thread. Both end when this is dropped.
-pub(crate) struct Resident {
-    errands: Sender<Errand>,
+pub(crate) struct InstanceThread {
+    calls: Sender<InstanceCall>,
     watch: Arc<Watch>,
 }
 
-impl Resident {
+impl InstanceThread {
     pub fn spawn(watch: Arc<Watch>, make: impl FnOnce() -> Result<Box<dyn Instance>> + Send + 'static) -> Result<Self> {
-        let (errands, inbox) = channel::<Errand>();
+        let (calls, inbox) = channel::<InstanceCall>();
         let own_watch = watch.clone();
         let serve = move || {
             let mut instance = catching(&own_watch, make);
-            inbox.iter().for_each(|errand| errand(&mut instance));
+            inbox.iter().for_each(|work| work(&mut instance));
         };
-        let thread = std::thread::Builder::new().name(watch.plugin.clone()).stack_size(STACK_BYTES);
-        thread.spawn(serve).map_err(|error| watch.fault(&format!("could not get a thread: {error}")))?;
-        Ok(Self { errands, watch })
+        let builder = std::thread::Builder::new().name(watch.plugin.clone()).stack_size(STACK_BYTES);
+        builder.spawn(serve).map_err(|error| watch.fault(&format!("could not get a thread: {error}")))?;
+        Ok(Self { calls, watch })
     }
 
     pub fn ask<T: Send + 'static>(
         &self,
-        errand: impl FnOnce(&mut dyn Instance) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&mut dyn Instance) -> Result<T> + Send + 'static,
     ) -> Receiver<Result<T>> {
         let (reply, answer) = channel();
         let watch = self.watch.clone();
         // If either end has gone, the receiver reports it.
-        let _ = self.errands.send(Box::new(move |instance| {
-            let _ = reply.send(catching(&watch, || errand(instance.as_mut().map_err(|error| error.clone())?.as_mut())));
+        let _ = self.calls.send(Box::new(move |instance| {
+            let _ = reply.send(catching(&watch, || work(instance.as_mut().map_err(|error| error.clone())?.as_mut())));
         }));
         answer
     }
 
-    /// Waits for an errand, and halts the instance when its time is up or the user cancels.
+    /// Waits for a call, and halts the instance when its time is up or the user cancels.
     fn finish<T>(&self, answer: Receiver<Result<T>>, backend: &impl Backend) -> Result<T> {
         let mut reason = loop {
             match answer.recv_timeout(POLL) {
@@ -115,6 +122,7 @@ fn catching<T>(watch: &Watch, action: impl FnOnce() -> Result<T>) -> Result<T> {
 
 pub(crate) struct Supervised<B> {
     pub backend: Arc<B>,
+    pub interface: Version,
     pub descriptions: Vec<Description>,
 }
 
@@ -123,25 +131,31 @@ pub(crate) fn describe<B: Backend>(name: &str, backend: Arc<B>) -> Result<Arc<dy
     const SECONDS_TO_DESCRIBE: f64 = 5.0;
     backend.prepare()?;
     let watch = Watch::start(name, Limits { seconds: SECONDS_TO_DESCRIBE, ..Limits::default() }, Arc::new(Unobserved));
-    let (_, descriptions) = run_once(&backend, Services::new(watch, None), |instance| instance.describe())?;
-    Ok(Arc::new(Supervised { backend, descriptions }))
+    let interface = backend.interface()?;
+    let (_, mut descriptions) = run_once(&backend, Services::new(watch, None), |instance| instance.describe())?;
+    descriptions.iter_mut().for_each(|description| interface.adapt(description));
+    Ok(Arc::new(Supervised { backend, interface, descriptions }))
 }
 
-/// Runs one errand in a fresh instance, under `watch`.
+/// Runs one call in a fresh instance, under `watch`.
 fn run_once<B: Backend, T: Send + 'static>(
     backend: &Arc<B>,
     services: Services,
-    errand: impl FnOnce(&mut dyn Instance) -> Result<T> + Send + 'static,
-) -> Result<(Resident, T)> {
+    work: impl FnOnce(&mut dyn Instance) -> Result<T> + Send + 'static,
+) -> Result<(InstanceThread, T)> {
     let own_backend = backend.clone();
-    let resident = Resident::spawn(services.watch.clone(), move || own_backend.instantiate(services))?;
-    let value = resident.finish(resident.ask(errand), &**backend)?;
-    Ok((resident, value))
+    let thread = InstanceThread::spawn(services.watch.clone(), move || own_backend.instantiate(services))?;
+    let value = thread.finish(thread.ask(work), &**backend)?;
+    Ok((thread, value))
 }
 
 impl<B: Backend> Component for Supervised<B> {
     fn runtime(&self) -> &'static str {
         B::RUNTIME
+    }
+
+    fn interface(&self) -> (u32, u32) {
+        self.interface.numbers()
     }
 
     fn descriptions(&self) -> &[Description] {
@@ -164,28 +178,33 @@ impl<B: Backend> Component for Supervised<B> {
     fn open_driver(&self, call: &Call, limits: Limits, observer: Arc<dyn Observer>) -> Result<Box<dyn Session>> {
         self.backend.prepare()?;
         let (services, call) = (Services::new(Watch::start(&call.plugin, limits, observer), None), call.clone());
-        let (resident, ()) = run_once(&self.backend, services, move |instance| instance.open(call))?;
-        Ok(Box::new(OpenDriver { resident, backend: self.backend.clone() }))
+        let (thread, ()) = run_once(&self.backend, services, move |instance| instance.open(call))?;
+        Ok(Box::new(OpenDriver { thread, backend: self.backend.clone() }))
     }
 }
 
 struct OpenDriver<B> {
-    resident: Resident,
+    thread: InstanceThread,
     backend: Arc<B>,
 }
 
 impl<B: Backend> Session for OpenDriver<B> {
     fn handle(&mut self, event: Event, now: f64) -> Result<Vec<Action>> {
-        let watch = &self.resident.watch;
+        let watch = &self.thread.watch;
         if watch.halted() {
             return Err(watch.fault("failed earlier and cannot go on"));
         }
         watch.begin_turn();
         let actions =
-            self.resident.finish(self.resident.ask(move |instance| instance.handle(event, now)), &*self.backend)?;
-        match actions.non_finite_field() {
-            Some(_) => Err(watch.fault("returned a number that is not finite")),
-            None => Ok(actions),
+            self.thread.finish(self.thread.ask(move |instance| instance.handle(event, now)), &*self.backend)?;
+        if actions.non_finite_field().is_some() {
+            return Err(watch.fault("returned a number that is not finite"));
         }
+        for action in &actions {
+            if let Action::Status(status) = action {
+                keys::check(status).map_err(|error| watch.fault(&format!("returned bad data: {}", error.message)))?;
+            }
+        }
+        Ok(actions)
     }
 }

@@ -1,6 +1,6 @@
 //! Runs instances of one plugin side by side, one for each core.
 
-use crate::supervised::{Instance, Resident};
+use crate::supervised::{Instance, InstanceThread};
 use crate::watch::Watch;
 use kerfline_model::Result;
 use std::sync::Arc;
@@ -20,7 +20,7 @@ pub(crate) struct Pool {
     start: StartWorker,
     shared: Arc<[u8]>,
     watch: Arc<Watch>,
-    workers: Vec<Resident>,
+    workers: Vec<InstanceThread>,
 }
 
 impl Pool {
@@ -32,11 +32,11 @@ impl Pool {
         // Workers start only when there is a task for them.
         while self.workers.len() < count().min(tasks.len()) {
             let (start, shared) = (self.start.clone(), self.shared.clone());
-            self.workers.push(Resident::spawn(self.watch.clone(), move || start(&shared))?);
+            self.workers.push(InstanceThread::spawn(self.watch.clone(), move || start(&shared))?);
         }
         let mut answers = vec![Vec::new(); tasks.len()];
         let queue = Arc::new((tasks, AtomicUsize::new(0)));
-        let take_tasks = |worker: &Resident| {
+        let take_tasks = |worker: &InstanceThread| {
             let queue = queue.clone();
             worker.ask(move |instance| {
                 let (tasks, next) = &*queue;

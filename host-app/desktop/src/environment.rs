@@ -1,13 +1,19 @@
 //! What the app takes from the program that starts it.
 
 use kerfline_model::{Diagnostic, Result};
-use kerfline_pipeline::Catalogue;
+use kerfline_pipeline::{Catalogue, editor::PathKeys};
 use std::path::{Path, PathBuf};
 
-/// Its methods are called off the window's thread, except for `home` and `interrupted`.
+/// Its methods are called off the window's thread, except for `home`, `path_keys` and `interrupted`.
 pub trait Environment: Send + Sync {
     /// The plugins and profiles for a job in this folder, and any warnings about them.
     fn catalogue(&self, job_folder: Option<&Path>) -> Result<(Catalogue, Vec<Diagnostic>)>;
+
+    /// The keys that hold a path, which are needed to read a job before its plugins are known.
+    #[doc(hidden)]
+    fn path_keys(&self) -> PathKeys {
+        self.catalogue(None).map(|(catalogue, _)| PathKeys::of(&catalogue)).unwrap_or_default()
+    }
 
     /// The user's folder. Without one, nothing is remembered.
     fn home(&self) -> Option<PathBuf>;

@@ -30,7 +30,7 @@ mod environment {
     use crate::commands::App;
     use crate::library::Library;
     use kerfline_model::{Diagnostic, Result};
-    use kerfline_pipeline::Catalogue;
+    use kerfline_pipeline::{Catalogue, editor::PathKeys};
     use std::path::{Path, PathBuf};
     use std::sync::OnceLock;
 
@@ -43,6 +43,12 @@ mod environment {
         fn catalogue(&self, job_folder: Option<&Path>) -> Result<(Catalogue, Vec<Diagnostic>)> {
             let library = self.library.get_or_init(|| self.app.library());
             library.as_ref().map(|library| library.discover(job_folder)).map_err(Clone::clone)
+        }
+
+        /// The standard plugins describe themselves without being compiled, so the window does not wait.
+        fn path_keys(&self) -> PathKeys {
+            let library = self.library.get_or_init(|| self.app.library());
+            library.as_ref().map(|library| PathKeys::of(&library.standard)).unwrap_or_default()
         }
 
         fn home(&self) -> Option<PathBuf> {

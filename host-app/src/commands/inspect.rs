@@ -55,5 +55,7 @@ fn in_words(found: &Inspection) -> String {
             .map(|volume| volume.map_or("  not watertight".into(), |volume| format!("  watertight, {volume:.1} mm³"))),
     );
     lines.extend(found.blocks.map(|count| format!("  {}", counted(count as usize, "block"))));
+    lines.extend(found.parts.map(|count| format!("  {}", counted(count, "part"))));
+    lines.extend(found.extras.iter().map(|(kind, count)| format!("  {kind}: {count}")));
     lines.join("\n")
 }

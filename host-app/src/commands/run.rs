@@ -2,7 +2,7 @@
 
 use super::{App, Overrides, counted};
 use kerfline_model::Result;
-use kerfline_pipeline::{Job, Report, clear_stale};
+use kerfline_pipeline::{Job, Report, clear_stale_programs, editor};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -25,12 +25,17 @@ pub fn run(arguments: Arguments, app: &App) -> Result<bool> {
     carry_out(app.load_job(&arguments.job, &arguments.overrides), &arguments.out, app)
 }
 
-/// Runs a job into `out`. Whatever happens, no program of an earlier run stays there.
 pub fn carry_out(job: Result<Job>, out: &Path, app: &App) -> Result<bool> {
+    carry_out_noting_inputs(job, out, app, &mut Vec::new())
+}
+
+/// Runs a job into `out`. Whatever happens, no program of an earlier run stays there.
+pub fn carry_out_noting_inputs(job: Result<Job>, out: &Path, app: &App, inputs: &mut Vec<PathBuf>) -> Result<bool> {
     let tell = |warnings: Vec<_>| warnings.iter().for_each(|warning| app.terminal.tell(warning));
-    let job = job.or_else(|error| kerfline_pipeline::clear_stale_programs(out).map(tell).and(Err(error)))?;
-    tell(clear_stale(out, &job.inputs())?);
+    let job = job.or_else(|error| clear_stale_programs(out, &app.library()?.standard).map(tell).and(Err(error)))?;
+    tell(job.clear_stale(out)?);
     let outcome = kerfline_pipeline::run(&job, app.terminal.clone());
+    *inputs = editor::inputs(&outcome).to_vec();
     let _writing = app.terminal.interrupt.defer();
     if app.terminal.interrupt.cancelled() {
         return Ok(false);

@@ -1,6 +1,6 @@
 //! `kerfline run --watch`. It looks at the files' times, which works on every system and on network drives.
 
-use super::run::carry_out;
+use super::run::carry_out_noting_inputs;
 use super::{App, Overrides};
 use crate::folders;
 use kerfline_model::Result;
@@ -41,9 +41,14 @@ pub fn watch(path: &Path, overrides: &Overrides, out: &Path, app: &App) -> Resul
         }
         let job = load();
         let fault = job.as_ref().err().cloned();
-        if let Err(error) = carry_out(job, out, app) {
+        let mut read = Vec::new();
+        if let Err(error) = carry_out_noting_inputs(job, out, app, &mut read) {
             app.terminal.tell(&error);
         }
+        // Only the run knows the files that its importers asked for.
+        read.retain(|file| !inputs.contains(file));
+        seen.extend(stamps(read.iter().cloned()));
+        inputs.extend(read);
         app.terminal.finish();
         app.terminal.interrupt.forget_stop();
         app.terminal.status("watching for changes; Ctrl-C ends it");

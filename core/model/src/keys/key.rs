@@ -1,6 +1,7 @@
 //! One typed attribute: reading it, writing it and checking it.
 
-use super::{ALL, KeyValue};
+use super::{ALL, KeyValue, RESERVED_PREFIX};
+use crate::extras::Reference;
 use crate::{Attribute, Diagnostic, Result, Value};
 use std::marker::PhantomData;
 
@@ -86,15 +87,26 @@ impl Entry {
 
     fn error(&self, what: &str) -> Diagnostic {
         let Self { owner, name, .. } = self;
-        let cause = format!("the attribute `{name}` of a {owner} {what}, and must be {}", self.holds());
-        Diagnostic::error("bad-attribute", cause).hint("this is a fault in the plugin that made it: tell its author")
+        bad_attribute(format!("the attribute `{name}` of a {owner} {what}, and must be {}", self.holds()))
     }
 }
 
-/// Fails if a key that `owner` has does not hold what the registry says.
+fn bad_attribute(cause: String) -> Diagnostic {
+    Diagnostic::error("bad-attribute", cause).hint("this is a fault in the plugin that made it: tell its author")
+}
+
+/// Fails if a key that `owner` has does not hold what the registry says, or if it has a reserved name that it may not.
 pub fn check<O: Owner>(owner: &O) -> Result<()> {
-    owner.attributes().iter().try_for_each(|Attribute { name, value }| {
+    owner.attributes().iter().try_for_each(|attribute| {
+        let Attribute { name, value } = attribute;
         let entry = ALL.iter().find(|entry| entry.name == name && entry.owner == O::NAME);
+        let is_extra = || Reference::of(attribute).is_some_and(|it| it.kind.owners().contains(&O::NAME));
+        if entry.is_none() && name.starts_with(RESERVED_PREFIX) && !is_extra() {
+            return Err(bad_attribute(format!(
+                "the attribute `{name}` of a {} has a reserved name, and is no key or extra that a {0} can have",
+                O::NAME
+            )));
+        }
         entry.filter(|entry| entry.rule != Rule::OnlyShown).map_or(Ok(()), |entry| entry.check(value))
     })
 }

@@ -57,3 +57,11 @@ fn no_key_stands_twice() {
     let names: std::collections::BTreeSet<_> = ALL.iter().map(|entry| (entry.owner, entry.name)).collect();
     assert_eq!(names.len(), ALL.len());
 }
+
+#[test]
+fn a_reserved_name_is_only_for_the_extras_that_the_record_can_have() {
+    assert_eq!(check(&cut_with("kerfline:scan-lines", 7)), Ok(()));
+    for cut in [cut_with("kerfline:scan-lines", "7"), cut_with("kerfline:solid", 7), cut_with("kerfline:ours", 7)] {
+        assert!(check(&cut).unwrap_err().message.contains("reserved name"));
+    }
+}

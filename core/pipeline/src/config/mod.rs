@@ -2,11 +2,12 @@
 
 mod files;
 mod options;
+mod path_keys;
 mod quantity;
 mod tree;
 
 pub(crate) use files::{decode, find_file, read_bytes, read_text};
 pub(crate) use options::{convert, resolve};
+pub use path_keys::PathKeys;
 pub use quantity::{millimetres_in, parse_length};
-pub use tree::PATH_KEYS;
-pub(crate) use tree::{Data, Document, Node, Table, with_forward_slashes};
+pub(crate) use tree::{Data, Document, Node, Table};

@@ -1,6 +1,7 @@
 //! A TOML document as a tree that can be merged with others and still point at each value's line.
 
-use super::{find_file, millimetres_in};
+use super::{PathKeys, find_file, millimetres_in};
+use crate::Catalogue;
 use kerfline_model::{Diagnostic, Result, suggest_name};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,9 +9,6 @@ use toml::de::{DeTable, DeValue};
 
 /// The version of job files, profiles and charts that this release reads.
 const FORMAT: i64 = 1;
-
-/// The keys that may hold a path.
-pub const PATH_KEYS: [&str; 7] = ["file", "boundary", "parts", "machine", "extends", "dialect", "chart"];
 
 #[derive(Debug)]
 pub(crate) struct Document {
@@ -100,6 +98,17 @@ pub(crate) struct Table {
 }
 
 impl Table {
+    /// As `parse`, for a job or a profile as its user wrote it, where paths may have backslashes.
+    pub fn parse_settings(
+        text: &str,
+        name: &str,
+        folder: &Path,
+        overrides: &[String],
+        catalogue: &Catalogue,
+    ) -> Result<Self> {
+        Self::parse(&PathKeys::of(catalogue).with_forward_slashes(text), name, folder, overrides)
+    }
+
     /// Parses a whole file, applies `overrides` (`key.path=value`), and checks its `format`.
     pub fn parse(text: &str, name: &str, folder: &Path, overrides: &[String]) -> Result<Self> {
         let document = |name: &str, unit| Arc::new(Document { name: name.into(), folder: folder.into(), unit });
@@ -188,10 +197,9 @@ fn merge(entries: &mut Vec<Node>, base: Vec<Node>, table: &str) {
 }
 
 fn parse_document(text: &str, document: Arc<Document>) -> Result<Node> {
-    let text = text.split('\n').map(with_forward_slashes).collect::<Vec<_>>().join("\n");
     let line_ends: Vec<usize> = text.match_indices('\n').map(|(offset, _)| offset).collect();
     let line_of = |offset: usize| line_ends.partition_point(|&end| end < offset) as u32 + 1;
-    let root = DeTable::parse(&text).map_err(|error| {
+    let root = DeTable::parse(text).map_err(|error| {
         let line = error.span().map_or(0, |span| line_of(span.start));
         let words = text.split('\n').nth(line.saturating_sub(1) as usize).unwrap_or_default().trim();
         let words: String = words.chars().take(80).collect();
@@ -233,21 +241,6 @@ fn node_of(
         || Diagnostic::error("bad-value", format!("`{key}` is not a finite number")).hint("give an ordinary number");
     let data = data.ok_or_else(|| refuse().in_file(&document.name).on_line(line))?;
     Ok(Node { key: key.into(), data, document: document.clone(), line })
-}
-
-/// A pasted Windows path such as "parts\bracket.dxf" would be read as TOML escapes, or refused.
-pub(crate) fn with_forward_slashes(line: &str) -> String {
-    if !line.split_once('=').is_some_and(|(key, _)| PATH_KEYS.contains(&key.trim())) {
-        return line.into();
-    }
-    let is_unicode_escape =
-        |rest: &str| rest.starts_with('u') && rest.get(1..5).is_some_and(|hex| u16::from_str_radix(hex, 16).is_ok());
-    let line = line.replace("\\\\", "/");
-    let mut pieces = line.split('\\');
-    let first = pieces.next().unwrap_or_default().to_string();
-    pieces.fold(first, |done, rest| {
-        done + if is_unicode_escape(rest) || rest.starts_with('"') { "\\" } else { "/" } + rest
-    })
 }
 
 /// Applies `a.b=value`. A number picks from a list, counted from 0; a list of one needs none.

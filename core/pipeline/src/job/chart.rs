@@ -15,7 +15,11 @@ pub(super) const THICKNESS_MATCH: f64 = 0.07;
 pub(super) fn materials(settings: &Table, catalogue: &Catalogue) -> Result<Vec<(String, f64)>> {
     let material = settings.section("material")?;
     let Some(name) = material.get("chart").filter(|name| name.text() != Ok("none")) else { return Ok(Vec::new()) };
-    profile::open(name, "cut chart", &catalogue.charts, &mut Vec::new())?.sections("row")?.iter().map(heading).collect()
+    profile::open(name, "cut chart", &catalogue.charts, catalogue, &mut Vec::new())?
+        .sections("row")?
+        .iter()
+        .map(heading)
+        .collect()
 }
 
 fn heading(row: &Table) -> Result<(String, f64)> {
@@ -44,7 +48,7 @@ pub(super) fn row_for(
         remarks.extend(material.get("thickness").map(|thickness| thickness.locate(warning)));
         return Ok(None);
     };
-    let chart = profile::open(chart_name, "cut chart", &catalogue.charts, files)?;
+    let chart = profile::open(chart_name, "cut chart", &catalogue.charts, catalogue, files)?;
     chart.refuse_unknown(&["format", "units", "caution", "row"])?;
     let mut rows = Vec::new();
     for mut row in chart.sections("row")? {

@@ -30,7 +30,7 @@ pub struct Forms {
 
 /// It copes with a job that does not load, since the forms are the way to mend it.
 pub fn forms(text: &str, name: &str, folder: &Path, catalogue: &Catalogue) -> Result<Forms> {
-    let mut own = Table::parse(text, name, folder, &[])?;
+    let mut own = Table::parse_settings(text, name, folder, &[], catalogue)?;
     tools::unify_diameters(&mut own).unwrap_or_default();
     let machine = own.require("machine", "\"NAME\"")?.clone();
     let profile = profile::load(&machine, catalogue, &mut Vec::new())?;

@@ -71,7 +71,7 @@ impl LayerRules {
                 continue;
             }
             let Some(rule) = self.rules.iter().find(|rule| rule.matches(layer)) else {
-                found.extend(doubt(layer).filter(|_| counts[index] > 0));
+                found.extend(misleading_name(layer).filter(|_| counts[index] > 0));
                 continue;
             };
             (layer.operation, layer.depth, layer.tool) = (rule.operation.unwrap_or_default(), rule.depth, rule.tool);
@@ -87,6 +87,17 @@ impl LayerRules {
         let note = Diagnostic::note("layers", format!("layers that are not cut through: {}", told.join("; ")));
         found.extend((!told.is_empty()).then(|| note.hint("a [[layer]] rule in the job changes this")));
         found
+    }
+
+    /// Whether a rule leaves the layer's contents out of the program.
+    pub fn leaves_out(&self, layer: &Layer) -> bool {
+        let rule = self.rules.iter().find(|rule| rule.matches(layer));
+        rule.is_some_and(|rule| matches!(rule.operation, None | Some(Operation::Suppress)))
+    }
+
+    /// Whether the job has a rule of its own for the layer.
+    pub fn has_own_rule(&self, layer: &Layer) -> bool {
+        self.rules.iter().take(self.own).any(|rule| rule.matches(layer))
     }
 
     /// A mistyped rule would let bend lines be cut through, so say when one of the job's own found nothing.
@@ -114,7 +125,7 @@ impl LayerRules {
 }
 
 /// A warning for a layer that no rule matches, if its name suggests that it is not to be cut through.
-fn doubt(layer: &Layer) -> Option<Diagnostic> {
+fn misleading_name(layer: &Layer) -> Option<Diagnostic> {
     const WORDS: [&str; 6] = ["pocket", "counterbore", "countersink", "rebate", "engrav", "bend"];
     let name = layer.name.to_lowercase();
     WORDS.iter().any(|word| name.contains(word)).then(|| {

@@ -16,6 +16,7 @@ mod tools;
 mod toolsets;
 
 pub use controller::Controller;
+pub(crate) use keys::MOST_COPIES;
 pub(crate) use keys::{JOB_KEYS, PROFILE_KEYS, SHARED_KEYS};
 pub use keys::{Section, job_sections};
 pub(crate) use layers::LayerRules;
@@ -27,7 +28,7 @@ pub(crate) use stock::StockEntry;
 
 use crate::Catalogue;
 use crate::config::{Table, read_text};
-use kerfline_model::{Attribute, Diagnostic, Limits, Process, Result, Setup, Tool, Units};
+use kerfline_model::{Diagnostic, Limits, Process, Result, Setup, Tool, Units};
 use keys::{CuttingKeys, LimitKeys, MaterialKeys};
 use std::path::{Path, PathBuf};
 
@@ -48,6 +49,8 @@ pub struct Job {
     pub(crate) limits: Limits,
     /// Findings from loading, which each run repeats.
     pub(crate) remarks: Vec<Diagnostic>,
+    /// Those by which a file in the output folder is known to be a program.
+    pub(crate) program_extensions: Vec<String>,
     settings_files: Vec<PathBuf>,
 }
 
@@ -74,7 +77,7 @@ impl Job {
         catalogue: &Catalogue,
         with_parts: bool,
     ) -> Result<Self> {
-        let mut own = Table::parse(text, name, folder, overrides)?;
+        let mut own = Table::parse_settings(text, name, folder, overrides, catalogue)?;
         own.refuse_unknown(&[&JOB_KEYS[..], &SHARED_KEYS].concat())?;
         tools::unify_diameters(&mut own)?;
         let mut files = Vec::new();
@@ -123,13 +126,14 @@ impl Job {
                 thickness: material.thickness,
                 tolerance: cutting.tolerance,
                 common_line: cutting.common_line,
-                attributes: Vec::from_iter(assumed.map(|_| Attribute::new("assumed_thickness", true))),
+                attributes: Vec::from_iter(assumed.map(|_| kerfline_model::keys::ASSUMED_THICKNESS.attribute(true))),
             },
             parts,
             stock,
             toolsets,
             stages,
             remarks,
+            program_extensions: catalogue.program_extensions(),
             settings_files,
         };
         let thicknesses: Vec<_> = job.stock.iter().map(StockEntry::thickness).collect();

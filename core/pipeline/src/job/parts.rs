@@ -6,8 +6,9 @@ use super::{Stage, importer_for, part_list};
 use crate::Catalogue;
 use crate::config::{Data, Node, Table, convert, millimetres_in};
 use kerfline_geometry::Affine;
+use kerfline_model::keys::{Key, STARTS, TABS};
 use kerfline_model::option_types::numbers;
-use kerfline_model::{Body, Demand, Diagnostic, Point, Pose, Result, Rotations, Value, suggest_name};
+use kerfline_model::{Body, Demand, Diagnostic, Part, Point, Pose, Result, Rotations, Value, suggest_name};
 use std::path::PathBuf;
 
 /// A file that the job imports.
@@ -23,7 +24,7 @@ pub(crate) struct Input {
 impl Input {
     /// Reads a table's `file` and `units`.
     pub(super) fn read(table: &Table, settings: &Table, catalogue: &Catalogue) -> Result<Self> {
-        Self::named_by(table.require("file", "\"bracket.dxf\"")?, table, settings, catalogue)
+        Self::named_by(table.require("file", &catalogue.example_file())?, table, settings, catalogue)
     }
 
     fn named_by(file: &Node, table: &Table, settings: &Table, catalogue: &Catalogue) -> Result<Self> {
@@ -46,6 +47,9 @@ impl Input {
     }
 }
 
+/// Places in a drawing, with their attribute, whose name is also their key in the job.
+type Picks = (Key<Part, Vec<Point>>, Vec<Point>);
+
 pub(crate) struct PartEntry {
     pub input: Input,
     pub demand: Demand,
@@ -53,8 +57,7 @@ pub(crate) struct PartEntry {
     pub mirror: bool,
     pub boundary: Option<Input>,
     edits: Edits,
-    /// Places in the drawing, each list with the name that is both its key and its attribute.
-    pub picks: [(&'static str, Vec<Point>); 2],
+    pub picks: [Picks; 2],
     pub at: Node,
 }
 
@@ -110,7 +113,7 @@ pub(super) fn read(
                     .map(|file| Input::named_by(file, table, settings, catalogue))
                     .transpose()?,
                 edits: Edits::read(table)?,
-                picks: [("starts", points(table, "starts")?), ("tabs", points(table, "tabs")?)],
+                picks: [(STARTS, points(table, STARTS.name())?), (TABS, points(table, TABS.name())?)],
                 at: table.at.clone(),
             });
         }
@@ -151,7 +154,7 @@ pub(crate) struct Pin {
 pub(super) fn read_pins(own: &Table, parts: &[PartEntry], stock_kinds: usize) -> Result<Vec<Pin>> {
     let pin = |table: &Table| {
         let keys = table.read::<PinKeys>(&["file"])?;
-        let file = table.require("file", "\"bracket.dxf\"")?;
+        let file = table.require("file", &format!("{:?}", parts.first().map_or("", |part| &part.input.name)))?;
         let path = file.path()?;
         let entries: Vec<usize> = (0..parts.len()).filter(|&entry| parts[entry].input.path == path).collect();
         let &entry = entries.get(keys.entry - 1).ok_or_else(|| {

@@ -4,9 +4,9 @@ use super::keys::{CuttingKeys, MotionKeys, OutputKeys, PROFILE_KEYS, RateKeys, S
 use super::tools;
 use crate::Catalogue;
 use crate::catalogue::Stored;
-use crate::config::{Data, Node, Table, convert, read_text, resolve};
+use crate::config::{Data, Node, Table, convert, read_text};
 use kerfline_model::option_types::choice;
-use kerfline_model::{Attribute, Box3, Diagnostic, Machine, Options, Point3, Process, Result, Units, suggest_name};
+use kerfline_model::{Box3, Diagnostic, Machine, Point3, Process, Result, Units, keys, suggest_name};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -27,6 +27,7 @@ pub(super) fn open(
     name: &Node,
     what: &str,
     known: &BTreeMap<String, Stored>,
+    catalogue: &Catalogue,
     files: &mut Vec<PathBuf>,
 ) -> Result<Table> {
     let text = name.text()?;
@@ -42,7 +43,8 @@ pub(super) fn open(
         }
     };
     files.push(path.clone());
-    Table::parse(&read_text(&path)?, &path.display().to_string(), path.parent().unwrap_or(Path::new("")), &[])
+    let folder = path.parent().unwrap_or(Path::new(""));
+    Table::parse_settings(&read_text(&path)?, &path.display().to_string(), folder, &[], catalogue)
 }
 
 /// The profile with all that it inherits.
@@ -54,7 +56,7 @@ pub(super) fn load(name: &Node, catalogue: &Catalogue, files: &mut Vec<PathBuf>)
             let error = Diagnostic::error("bad-value", "these profiles extend each other in a circle");
             return Err(name.locate(error.hint("make one of them extend a built-in profile")));
         }
-        let mut profile = open(&name, "machine", &catalogue.profiles, files)?;
+        let mut profile = open(&name, "machine", &catalogue.profiles, catalogue, files)?;
         profile.refuse_unknown(&[&PROFILE_KEYS[..], &SHARED_KEYS].concat())?;
         tools::unify_diameters(&mut profile)?;
         if !chain.is_empty() {
@@ -79,10 +81,13 @@ pub(super) fn machine(name: &str, settings: &Table) -> Result<Machine> {
     if process == Process::Mill {
         cutting.require("clearance", "5").map_err(|error| error.hint("a mill needs `clearance` under [cutting]"))?;
     }
-    let rates = resolve(&settings.section("rates")?, &RateKeys::specs(), &[])?;
-    let attribute = |rate: Attribute| {
-        if rate.name == "currency" { rate } else { Attribute::new(format!("rate_{}", rate.name), rate.value) }
-    };
+    let rates = settings.section("rates")?.read::<RateKeys>(&[])?;
+    let rates = [
+        rates.per_hour.map(|rate| keys::RATE_PER_HOUR.attribute(rate)),
+        rates.per_pierce.map(|rate| keys::RATE_PER_PIERCE.attribute(rate)),
+        rates.per_metre.map(|rate| keys::RATE_PER_METRE.attribute(rate)),
+        rates.currency.map(|name| keys::CURRENCY.attribute(name)),
+    ];
     let inches = settings.section("output")?.read::<OutputKeys>(&[])?.units == "in";
     Ok(Machine {
         name: name.into(),
@@ -94,7 +99,7 @@ pub(super) fn machine(name: &str, settings: &Table) -> Result<Machine> {
         junction_deviation: motion.junction_deviation,
         clearance: heights.clearance,
         spoilboard: heights.spoilboard,
-        attributes: rates.into_iter().map(attribute).collect(),
+        attributes: rates.into_iter().flatten().collect(),
     })
 }
 

@@ -3,7 +3,7 @@
 use super::{describe_profile, profile, requirements};
 use crate::config::{Data, Node, Table, resolve};
 use crate::{Catalogue, Plugin};
-use kerfline_model::{Attribute, Diagnostic, Kind, OptionType, Result, Value, suggest_name};
+use kerfline_model::{Attribute, Diagnostic, Kind, OptionType, Result, Value, keys, suggest_name};
 use std::path::{Path, PathBuf};
 
 /// A plugin with its options.
@@ -52,7 +52,7 @@ impl Stage {
 
     /// A nester that improves a layout, and cannot make one.
     pub fn refines(&self) -> bool {
-        Attribute::find(&self.plugin.description.attributes, "refines") == Some(&Value::Flag(true))
+        keys::REFINES.is_set(&self.plugin.description)
     }
 
     /// The time that the user has granted it through options in seconds.
@@ -240,11 +240,7 @@ pub(crate) fn importer_for(path: &Path, settings: &Table, catalogue: &Catalogue)
     // An added importer takes over an extension only where the job asks for it, with a table of its own.
     let chosen = readers().filter(|importer| tables.get(&importer.description.name).is_some()).last();
     let Some(plugin) = chosen.or_else(|| readers().next()) else {
-        let shape_readers = catalogue.importers().filter(|importer| importer.description.language.is_none());
-        let known: Vec<String> = shape_readers
-            .flat_map(|importer| &importer.description.extensions)
-            .map(|known| known.to_uppercase())
-            .collect();
+        let known: Vec<String> = catalogue.part_extensions().map(|known| known.to_uppercase()).collect();
         let cause = match extension.as_str() {
             "" => "the file's name has no extension to tell its format by".to_string(),
             _ => format!("Kerfline does not read {} files", extension.to_uppercase()),

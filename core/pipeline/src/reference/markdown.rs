@@ -84,7 +84,7 @@ fn table(untyped: &[(&str, &str)], specs: &[OptionSpec]) -> String {
     }
 }
 
-fn row(cells: &[&str]) -> String {
+pub(super) fn row(cells: &[&str]) -> String {
     let cells: Vec<String> = cells.iter().map(|cell| cell.replace('|', "\\|").replace('\n', " ")).collect();
     format!("| {} |", cells.join(" | "))
 }

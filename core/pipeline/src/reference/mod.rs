@@ -1,10 +1,12 @@
 //! Says what jobs, profiles and plugins accept, from their own descriptions: for people and for editors.
 
+mod attributes;
 mod markdown;
 mod plugins;
 mod schema;
 mod words;
 
+pub use attributes::attributes_markdown;
 pub use markdown::markdown;
 pub use plugins::{plugin_in_words, plugin_json};
 pub use schema::{job_schema, profile_schema};

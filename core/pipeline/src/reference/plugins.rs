@@ -2,6 +2,7 @@
 
 use super::words::{default_of, range_of, type_name, unit_of};
 use crate::{Plugin, json_value};
+use kerfline_model::extras::Capability;
 use kerfline_model::{OptionSpec, OptionType};
 use serde_json::json;
 
@@ -22,7 +23,17 @@ pub fn plugin_json(plugin: &Plugin) -> serde_json::Value {
         "name": about.name, "kind": about.kind.name(), "version": about.version, "summary": about.summary,
         "runtime": plugin.runtime(), "source": plugin.source, "extensions": about.extensions,
         "language": about.language, "options": about.options.iter().map(option).collect::<Vec<_>>(),
+        "interface": interface(plugin), "understands": understands(plugin),
     })
+}
+
+fn interface(plugin: &Plugin) -> String {
+    let (major, minor) = plugin.component.interface();
+    format!("{major}.{minor}")
+}
+
+fn understands(plugin: &Plugin) -> Vec<&'static str> {
+    Capability::of(&plugin.description).into_iter().map(Capability::name).collect()
 }
 
 pub fn plugin_in_words(plugin: &Plugin) -> String {
@@ -33,6 +44,9 @@ pub fn plugin_in_words(plugin: &Plugin) -> String {
     ];
     lines.extend((!about.extensions.is_empty()).then(|| format!("Reads: .{}", about.extensions.join(", ."))));
     lines.extend(about.language.as_ref().map(|language| format!("Language: {language}")));
+    lines.push(format!("Interface: {}", interface(plugin)));
+    let understands = understands(plugin);
+    lines.extend((!understands.is_empty()).then(|| format!("Understands: {}", understands.join(", "))));
     for spec in &about.options {
         let default = default_of(spec).map(|default| format!("default {default}"));
         let facts: Vec<String> =

@@ -1,10 +1,7 @@
 //! The layout of a job that has no nester or no stock: each file's parts stay as they were drawn.
 
 use kerfline_geometry::{Affine, Bounds, PolylineExt};
-use kerfline_model::{Attribute, Body, Layout, Margins, Part, Placement, Point, Pose, Setup, Sheet, Stock};
-
-/// The attribute of stock that is made to fit its parts, so that a nester which refines them need not keep within it.
-const FITTED: &str = "fitted";
+use kerfline_model::{Body, Layout, Margins, Part, Placement, Point, Pose, Setup, Sheet, Stock, keys};
 
 /// A part's extent on the sheet, seen from above.
 pub fn bounds_of(part: &Part, pose: Pose) -> Bounds {
@@ -84,7 +81,7 @@ pub(super) fn lay_out(parts: &[Part], setup: &mut Setup) -> Sheet {
             quantity: Some(1),
             thickness: setup.thickness,
             start: Some(Point::default()),
-            attributes: vec![Attribute::new(FITTED, true)],
+            attributes: vec![keys::FITTED.attribute(true)],
             ..Stock::default()
         });
     }
@@ -95,7 +92,7 @@ pub(super) fn lay_out(parts: &[Part], setup: &mut Setup) -> Sheet {
 pub(super) fn refit(layout: &mut Layout, setup: &mut Setup) {
     let ([stock], [sheet]) = (&mut setup.stock[..], &mut layout.sheets[..]) else { return };
     let taken = Bounds::around(sheet.placements.iter().map(|it| bounds_of(&layout.parts[it.part as usize], it.pose)));
-    if Attribute::find(&stock.attributes, FITTED).is_some() && !taken.is_empty() {
+    if keys::FITTED.is_set(stock) && !taken.is_empty() {
         let Margins { left, bottom, right, top } = stock.margins;
         let shift = Point::new(left, bottom) - taken.min;
         sheet.placements.iter_mut().for_each(|placement| placement.pose.offset = placement.pose.offset + shift);

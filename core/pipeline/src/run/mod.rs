@@ -2,25 +2,29 @@
 
 mod as_drawn;
 mod clusters;
-mod distrust;
+mod extras;
+mod import;
 mod layout;
 mod picks;
 mod programs;
+mod reshape;
 mod reverify;
 mod runner;
 mod shapes;
 mod summary;
+mod validate_output;
 
 pub use as_drawn::bounds_of;
+pub(crate) use import::{Contents, body_of, read_file};
 pub use programs::Work;
 pub use reverify::{Proof, verify_program, verify_text};
 pub(crate) use runner::Runner;
-pub(crate) use shapes::{body_of, read_file};
 
+use crate::output::sheet_file_extension;
 use crate::report::REPORT_FORMAT;
 use crate::{Finding, Job, Monitor, Outcome, Report};
 use kerfline_model::{Diagnostic, File, Part, Result};
-use runner::side_by_side;
+use runner::parallel_map;
 use std::sync::Arc;
 
 /// Runs the whole job in memory. Whatever goes wrong is among the outcome's diagnostics.
@@ -38,7 +42,12 @@ pub fn run(job: &Job, monitor: Arc<dyn Monitor>) -> Outcome {
     report.layers = record.layers;
     report.diagnostics = record.diagnostics.iter().map(Finding::from).collect();
     report.files = files.iter().map(|file| file.name.clone()).collect();
-    Outcome { report, diagnostics: record.diagnostics, files, inputs: job.inputs(), sheets }
+    let mut program_extensions = job.program_extensions.clone();
+    // What can be read back as motion is a program, whatever its post calls it.
+    let written = sheets.iter().filter_map(|work| sheet_file_extension(&work.program.name));
+    program_extensions.extend(written.filter(|_| job.stages.reader.is_some()).map(str::to_lowercase));
+    let inputs = [job.inputs(), record.lent].concat();
+    Outcome { report, diagnostics: record.diagnostics, files, inputs, program_extensions, sheets }
 }
 
 /// Imports and prepares the job's parts and stock, without nesting or cutting them. None if that fails.
@@ -72,10 +81,11 @@ fn make(job: &Job, runner: &Runner, report: &mut Report, sheets: &mut Vec<Work>)
     if layout.sheets.is_empty() {
         return Err(Runner::failed());
     }
-    *sheets =
-        (0..layout.sheets.len()).map(|index| Work::new(layout::sheet_layout(job, &layout, index, &setup))).collect();
+    *sheets = (0..layout.sheets.len())
+        .map(|index| Work::of_run(layout::sheet_layout(job, &layout, index, &setup), runner))
+        .collect();
     let faults =
-        side_by_side(sheets.iter().collect(), |_, work| kerfline_verify::check_layout(&work.setup, &work.sheet));
+        parallel_map(sheets.iter().collect(), |_, work| kerfline_verify::check_layout(&work.setup, &work.sheet));
     let mut programs = || {
         let mismatches = sheets.iter().filter_map(|work| layout::check_thickness(&work.sheet));
         runner.say_all(mismatches.chain(faults.concat()))?;
@@ -84,11 +94,12 @@ fn make(job: &Job, runner: &Runner, report: &mut Report, sheets: &mut Vec<Work>)
         prove(job, sheets, runner)
     };
     // A failure still gets its previews, which show where it is.
-    let passed = programs().map_err(|error| runner.say(error)).is_ok();
-    report.verified = passed && job.stages.reader.is_some();
+    let proved = programs().map_err(|error| runner.say(error));
+    let passed = proved.is_ok();
+    report.verified = proved == Ok(true);
 
     let told = runner.diagnostics();
-    let shown = side_by_side(sheets.iter().collect(), |index, work| {
+    let shown = parallel_map(sheets.iter().collect(), |index, work| {
         summary::of_sheet(job, work, layout.sheets[index].stock, passed, &told)
     });
     let job_sheet = passed.then(|| summary::job_sheet(job, sheets, &shown, report.verified, &told));
@@ -105,13 +116,15 @@ fn make(job: &Job, runner: &Runner, report: &mut Report, sheets: &mut Vec<Work>)
     Ok(files)
 }
 
-fn prove(job: &Job, sheets: &mut [Work], runner: &Runner) -> Result<()> {
+/// False if no fault was found, but the proof does not cover all that the programs do.
+fn prove(job: &Job, sheets: &mut [Work], runner: &Runner) -> Result<bool> {
     let Some(reader) = &job.stages.reader else {
         let cause =
             format!("no importer reads what the post `{}` writes, so its output is not verified", job.stages.post.name);
-        return runner.say_all([
-            Diagnostic::warning("unverified", cause).hint("check it in the machine's own software before cutting")
-        ]);
+        runner.say(
+            Diagnostic::warning("unverified", cause).hint("check it in the machine's own software before cutting"),
+        );
+        return Ok(false);
     };
     programs::read_back(reader, sheets, runner)?;
     let examine = |_, work: &mut Work| {
@@ -119,5 +132,8 @@ fn prove(job: &Job, sheets: &mut [Work], runner: &Runner) -> Result<()> {
         work.simulation = verdict.simulation;
         verdict.findings
     };
-    runner.say_all(side_by_side(sheets.iter_mut().collect(), examine).concat())
+    let findings = parallel_map(sheets.iter_mut().collect(), examine).concat();
+    let gaps = sheets.iter().map(|work| extras::unproved(work, reader)).collect::<Result<Vec<_>>>()?.concat();
+    let is_whole = gaps.is_empty();
+    runner.say_all(findings.into_iter().chain(gaps)).map(|()| is_whole)
 }

@@ -3,30 +3,31 @@
 use super::runner::Runner;
 use crate::job::PartEntry;
 use kerfline_geometry::PolylineExt;
-use kerfline_model::{Attribute, Diagnostic, Part, Point, Result, Value};
+use kerfline_model::{Diagnostic, Part, Point, Result};
 use std::collections::BTreeMap;
 
 /// A place further than this many millimetres from every edge was picked on another drawing.
 const ON_EDGE: f64 = 2.0;
 
 pub(super) fn hand_out(entry: &PartEntry, index: u32, parts: &mut [Part], runner: &Runner) -> Result<()> {
-    for (name, points) in &entry.picks {
-        let mut shares: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
+    for (key, points) in &entry.picks {
+        let mut shares: BTreeMap<usize, Vec<Point>> = BTreeMap::new();
         for &drawn in points {
             let point = entry.reshaping().point(drawn);
             let own = parts.iter().enumerate().filter(|(_, part)| part.entry == index);
             let nearest = own.map(|(number, part)| (number, gap(part, point))).min_by(|a, b| a.1.total_cmp(&b.1));
             match nearest.filter(|(_, gap)| *gap <= ON_EDGE) {
-                Some((number, _)) => shares.entry(number).or_default().extend([point.x, point.y]),
+                Some((number, _)) => shares.entry(number).or_default().push(point),
                 None => {
-                    let cause = format!("`{name}` holds {drawn}, which lies on no edge of {}", entry.input.name);
+                    let cause =
+                        format!("`{}` holds {drawn}, which lies on no edge of {}", key.name(), entry.input.name);
                     let error = Diagnostic::error("stale-edit", cause).hint("pick the place again, or take it out");
                     runner.say_all([entry.at.locate(error)])?;
                 }
             }
         }
-        for (number, numbers) in shares {
-            parts[number].attributes.push(Attribute::new(*name, Value::Numbers(numbers)));
+        for (number, points) in shares {
+            parts[number].attributes.push(key.attribute(points));
         }
     }
     Ok(())

@@ -3,6 +3,7 @@
 use super::runner::Runner;
 use crate::job::Stage;
 use crate::{Job, Unwatched};
+use kerfline_model::extras::ExtraStore;
 use kerfline_model::{
     Attribute, Diagnostic, File, Imported, Kind, Motion, OptionType, Request, Response, Result, Setup, SheetLayout,
     Source, Toolpath, Value,
@@ -20,6 +21,8 @@ pub struct Work {
     pub program: File,
     pub motion: Motion,
     pub simulation: Option<Simulation>,
+    /// What the references in its parts, cuts and motion lead to.
+    pub(crate) extras: Arc<ExtraStore>,
 }
 
 impl Work {
@@ -31,7 +34,12 @@ impl Work {
             program: File::default(),
             motion: Motion::default(),
             simulation: None,
+            extras: Arc::default(),
         }
+    }
+
+    pub(super) fn of_run(sheet: (SheetLayout, Setup), runner: &Runner) -> Self {
+        Self { extras: runner.extras.clone(), ..Self::new(sheet) }
     }
 
     pub fn case(&self) -> Case<'_> {

@@ -1,8 +1,8 @@
 //! Proves a program that is already on disk, perhaps edited by hand, against a job.
 
 use super::programs::{self, Work};
-use super::runner::{Runner, side_by_side};
-use super::{layout, prepare};
+use super::runner::{Runner, parallel_map};
+use super::{extras, layout, prepare};
 use crate::config::read_bytes;
 use crate::report::{REPORT_FILE, REPORT_FORMAT};
 use crate::{Job, Monitor, PlacementEntry, Report, SheetEntry};
@@ -38,9 +38,9 @@ pub fn verify_program(
 
 /// Proves other text in the place of a sheet's program. Nothing is proved if the findings hold an error.
 pub fn verify_text(job: &Job, mut work: Work, text: &str, monitor: Arc<dyn Monitor>) -> (Work, Vec<Diagnostic>) {
-    let runner = Runner::new(job.limits, monitor);
+    let runner = Runner::new(job.limits, monitor).with_extras(work.extras.clone());
     (work.program.bytes, work.motion, work.simulation) = (text.into(), Default::default(), None);
-    super::prove(job, std::slice::from_mut(&mut work), &runner).unwrap_or_else(|error| runner.say(error));
+    super::prove(job, std::slice::from_mut(&mut work), &runner).map_or_else(|error| runner.say(error), drop);
     (work, runner.finish().diagnostics)
 }
 
@@ -77,19 +77,24 @@ fn prove(job: &Job, path: &Path, report: Option<&Path>, sheet: Option<usize>, ru
         }
     };
     let mut sheets: Vec<Work> = candidates
-        .map(|index| Work { program: program.clone(), ..Work::new(layout::sheet_layout(job, &layout, index, &setup)) })
+        .map(|index| Work {
+            program: program.clone(),
+            ..Work::of_run(layout::sheet_layout(job, &layout, index, &setup), runner)
+        })
         .collect();
     programs::read_back(reader, &mut sheets, runner)?;
     // The plan says where tabs are meant to be.
     programs::plan(job, &mut sheets, runner)?;
-    let findings = side_by_side(sheets.iter().collect(), |_, work| kerfline_verify::verify(work.case()));
+    let findings = parallel_map(sheets.iter().collect(), |_, work| kerfline_verify::verify(work.case()));
     let errors = |findings: &[Diagnostic]| findings.iter().filter(|found| found.is_error()).count();
     let (work, findings) =
         sheets.iter().zip(findings).min_by_key(|(_, findings)| errors(findings)).ok_or_else(Runner::failed)?;
+    let gaps = extras::unproved(work, reader)?;
+    let is_whole = gaps.is_empty();
     Ok(Proof {
         sheet: Some(work.sheet.index as usize + 1),
         preview: Some(kerfline_preview::sheet_svg(work.case(), &findings)),
-        verified: runner.say_all(findings).is_ok(),
+        verified: runner.say_all(findings.into_iter().chain(gaps)).is_ok() && is_whole,
         diagnostics: Vec::new(),
     })
 }

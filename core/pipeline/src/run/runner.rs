@@ -1,13 +1,16 @@
 //! Calls plugins, checks what they return, and keeps the record of a run.
 
+mod extra_service;
 mod trial;
 
-use super::distrust;
-use crate::job::Stage;
+use super::{extras, validate_output};
+use crate::job::{Input, Stage};
 use crate::{LayerEntry, Monitor, StageEntry, json_value};
+use kerfline_model::extras::{Capability, ExtraService, ExtraStore};
 use kerfline_model::{
     Attribute, Call, Diagnostic, File, Limits, Observer, Request, Response, Result, Setup, Sheet, Value,
 };
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -26,12 +29,15 @@ pub(crate) struct Record {
     pub stages: Vec<StageEntry>,
     pub files: Vec<File>,
     pub layers: Vec<LayerEntry>,
+    /// The files that importers asked for and got.
+    pub lent: Vec<PathBuf>,
 }
 
 pub(crate) struct Runner {
     limits: Limits,
     monitor: Arc<dyn Monitor>,
     record: Mutex<Record>,
+    pub extras: Arc<ExtraStore>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -40,7 +46,12 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Runner {
     pub fn new(limits: Limits, monitor: Arc<dyn Monitor>) -> Self {
-        Self { limits, monitor, record: Mutex::default() }
+        Self { limits, monitor, record: Mutex::default(), extras: Arc::default() }
+    }
+
+    /// For going on with records that refer to the extras of an earlier run.
+    pub fn with_extras(self, extras: Arc<ExtraStore>) -> Self {
+        Self { extras, ..self }
     }
 
     pub fn failed() -> Diagnostic {
@@ -93,18 +104,20 @@ impl Runner {
         self.monitor.stage_began(&stage.name, stage.kind());
         let (began, count) = (Instant::now(), items.len());
         let limits = Limits { seconds: self.limits.seconds + stage.granted_seconds(), ..self.limits };
-        let results = side_by_side(items, |index, item| {
+        let results = parallel_map(items, |index, item| {
             let listener = Listener {
                 plugin: stage.plugin.description.name.clone(),
                 monitor: self.monitor.clone(),
                 index,
                 count,
-                heard: Mutex::default(),
+                extras: self.extras.clone(),
+                memory_bytes: limits.memory_bytes,
+                output: Mutex::default(),
             };
             let caller = Caller { stage, limits, listener: Arc::new(listener) };
             let result = work(item, &caller);
-            let heard = std::mem::take(&mut *lock(&caller.listener.heard));
-            (result, heard)
+            let output = std::mem::take(&mut *lock(&caller.listener.output));
+            (result, output)
         });
         let mut entry = StageEntry {
             name: stage.name.clone(),
@@ -116,17 +129,18 @@ impl Runner {
             ..StageEntry::default()
         };
         let (mut outputs, mut sound) = (Vec::new(), true);
-        for (result, heard) in results {
-            let mut said = heard.diagnostics;
-            for file in heard.files {
+        for (result, output) in results {
+            lock(&self.record).lent.extend(output.lent);
+            let mut said = output.diagnostics;
+            for file in output.files {
                 let mut record = lock(&self.record);
-                match distrust::attachment(&file.name, &record.files) {
+                match validate_output::attachment(&file.name, &record.files) {
                     Ok(()) => record.files.push(file),
-                    Err(cause) => said.push(distrust::fault(&entry.plugin, &cause)),
+                    Err(cause) => said.push(validate_output::fault(&entry.plugin, &cause)),
                 }
             }
-            heard.figures.into_iter().for_each(|figure| add_figure(&mut entry, figure));
-            said.extend(result.map(|output| outputs.push(output)).err());
+            output.figures.into_iter().for_each(|figure| add_figure(&mut entry, figure));
+            said.extend(result.map(|value| outputs.push(value)).err());
             sound &= self.say_all(said).is_ok();
         }
         lock(&self.record).stages.push(entry);
@@ -157,7 +171,7 @@ fn add_figure(entry: &mut StageEntry, Attribute { name, value }: Attribute) {
 }
 
 /// Maps `items` on all cores. Its own threads, because a shared pool could deadlock with the compiler's.
-pub(crate) fn side_by_side<I: Send, T: Send>(items: Vec<I>, work: impl Fn(usize, I) -> T + Sync) -> Vec<T> {
+pub(crate) fn parallel_map<I: Send, T: Send>(items: Vec<I>, work: impl Fn(usize, I) -> T + Sync) -> Vec<T> {
     let threads = std::thread::available_parallelism().map_or(1, usize::from).min(items.len());
     let (queue, done) = (Mutex::new(items.into_iter().enumerate()), Mutex::new(Vec::new()));
     let serve = || {
@@ -187,24 +201,39 @@ pub(crate) struct Caller<'a> {
 
 impl Caller<'_> {
     /// The response is of the request's kind, and safe to index into.
-    pub fn call(&self, setup: &Setup, request: Request) -> Result<Response> {
-        let expectation = distrust::Expectation::of(&request, setup);
+    pub fn call(&self, setup: &Setup, mut request: Request) -> Result<Response> {
+        let store = &*self.listener.extras;
+        extras::hand_over(&mut request, self.stage, store)?;
+        let expectation = validate_output::Expectation::of(&request, setup, store);
         let call =
             Call { plugin: self.listener.plugin.clone(), options: self.stage.options.clone(), setup: setup.clone() };
         let response = self.stage.plugin.component.call(&call, request, self.limits, self.listener.clone());
-        let response =
-            response.map_err(|error| tamed(Diagnostic { severity: kerfline_model::Severity::Error, ..error }))?;
-        if lock(&self.listener.heard).diagnostics.iter().any(Diagnostic::is_error) {
+        let mut response =
+            response.map_err(|error| truncated(Diagnostic { severity: kerfline_model::Severity::Error, ..error }))?;
+        if lock(&self.listener.output).diagnostics.iter().any(Diagnostic::is_error) {
             return Err(Runner::failed());
         }
         expectation.check(&response).map_err(|cause| self.fault(&cause))?;
+        extras::simplify(&mut response, store)?;
         Ok(response)
+    }
+
+    /// As `call_on`. An importer that asks for further files gets those beside `input`.
+    pub fn import(&self, input: &Input, setup: &Setup, request: Request) -> Result<Response> {
+        if self.stage.plugin.understands(Capability::Files) {
+            lock(&self.listener.output).importing = Some(input.path.clone());
+        }
+        self.call_on(&input.name, setup, request)
+    }
+
+    pub fn extras(&self) -> &ExtraStore {
+        &self.listener.extras
     }
 
     /// As `call`, with each diagnostic that names no file pointed at `file`.
     pub fn call_on(&self, file: &str, setup: &Setup, request: Request) -> Result<Response> {
         let mut result = self.call(setup, request);
-        for diagnostic in lock(&self.listener.heard).diagnostics.iter_mut().chain(result.as_mut().err()) {
+        for diagnostic in lock(&self.listener.output).diagnostics.iter_mut().chain(result.as_mut().err()) {
             diagnostic.place.file.get_or_insert_with(|| file.into());
         }
         result
@@ -215,7 +244,7 @@ impl Caller<'_> {
     }
 
     pub fn fault(&self, cause: &str) -> Diagnostic {
-        distrust::fault(&self.listener.plugin, cause)
+        validate_output::fault(&self.listener.plugin, cause)
     }
 
     /// For a response that `call` has already ruled out.
@@ -225,11 +254,15 @@ impl Caller<'_> {
 }
 
 #[derive(Default)]
-struct Heard {
+struct CallOutput {
     diagnostics: Vec<Diagnostic>,
     figures: Vec<Attribute>,
     files: Vec<File>,
     attached_bytes: usize,
+    stored_bytes: u64,
+    /// The file beside which the plugin may ask for others.
+    importing: Option<PathBuf>,
+    lent: Vec<PathBuf>,
 }
 
 struct Listener {
@@ -238,10 +271,13 @@ struct Listener {
     /// Which of the stage's `count` calls this is.
     index: usize,
     count: usize,
-    heard: Mutex<Heard>,
+    extras: Arc<ExtraStore>,
+    /// The extras of one call may take as much of the host's memory as the plugin has of its own.
+    memory_bytes: u64,
+    output: Mutex<CallOutput>,
 }
 
-fn tamed(mut diagnostic: Diagnostic) -> Diagnostic {
+fn truncated(mut diagnostic: Diagnostic) -> Diagnostic {
     let place = &mut *diagnostic.place;
     let optional = [&mut diagnostic.hint, &mut place.file, &mut place.layer].into_iter().flatten();
     for text in optional.chain([&mut diagnostic.message, &mut diagnostic.code]).filter(|text| text.len() > LONGEST_TEXT)
@@ -254,9 +290,9 @@ fn tamed(mut diagnostic: Diagnostic) -> Diagnostic {
 
 impl Observer for Listener {
     fn report(&self, diagnostic: Diagnostic) {
-        let told = &mut lock(&self.heard).diagnostics;
+        let told = &mut lock(&self.output).diagnostics;
         if told.len() < MOST_DIAGNOSTICS {
-            told.push(tamed(diagnostic));
+            told.push(truncated(diagnostic));
         } else if told.len() == MOST_DIAGNOSTICS || told.last().is_some_and(|last| diagnostic.severity > last.severity)
         {
             let summary =
@@ -271,7 +307,7 @@ impl Observer for Listener {
     }
 
     fn figure(&self, name: &str, value: Value) {
-        let figures = &mut lock(&self.heard).figures;
+        let figures = &mut lock(&self.output).figures;
         figures.retain(|earlier| earlier.name != name);
         if figures.len() < MOST_FIGURES {
             figures.push(Attribute::new(name, value));
@@ -279,13 +315,13 @@ impl Observer for Listener {
     }
 
     fn attach(&self, file: File) {
-        let mut heard = lock(&self.heard);
-        heard.attached_bytes = heard.attached_bytes.saturating_add(file.bytes.len() + file.name.len());
-        if heard.attached_bytes <= MOST_ATTACHED_BYTES && heard.files.len() < MOST_ATTACHED_FILES {
-            heard.files.push(file);
+        let mut output = lock(&self.output);
+        output.attached_bytes = output.attached_bytes.saturating_add(file.bytes.len() + file.name.len());
+        if output.attached_bytes <= MOST_ATTACHED_BYTES && output.files.len() < MOST_ATTACHED_FILES {
+            output.files.push(file);
         } else {
-            drop(heard);
-            self.report(distrust::fault(&self.plugin, "attached too many files, or too large ones"));
+            drop(output);
+            self.report(validate_output::fault(&self.plugin, "attached too many files, or too large ones"));
         }
     }
 
@@ -299,10 +335,14 @@ impl Observer for Listener {
 
     /// After an error the result is thrown away, so searching on would only keep the user from hearing of it.
     fn stop_requested(&self) -> bool {
-        self.monitor.stop_requested() || lock(&self.heard).diagnostics.iter().any(Diagnostic::is_error)
+        self.monitor.stop_requested() || lock(&self.output).diagnostics.iter().any(Diagnostic::is_error)
     }
 
     fn cancelled(&self) -> bool {
         self.monitor.cancelled()
+    }
+
+    fn extra_service(&self) -> &dyn ExtraService {
+        self
     }
 }

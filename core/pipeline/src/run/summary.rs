@@ -12,14 +12,14 @@ use std::path::Path;
 
 const JOB_SHEET_FILE: &str = "job-sheet.html";
 
-pub(super) struct Shown {
+pub(super) struct SheetOutput {
     pub entry: SheetEntry,
     pub preview: File,
     pub deviation_picture: Option<File>,
     statistics: Statistics,
 }
 
-pub(super) fn of_sheet(job: &Job, work: &Work, stock: u32, passed: bool, told: &[Diagnostic]) -> Shown {
+pub(super) fn of_sheet(job: &Job, work: &Work, stock: u32, passed: bool, told: &[Diagnostic]) -> SheetOutput {
     let Work { sheet, setup, motion, program, .. } = work;
     let findings: Vec<Diagnostic> =
         told.iter().filter(|found| found.place.sheet == Some(sheet.index)).cloned().collect();
@@ -78,7 +78,7 @@ pub(super) fn of_sheet(job: &Job, work: &Work, stock: u32, passed: bool, told: &
         machine_seconds: statistics.machine_seconds,
         placements: sheet.placements.iter().map(placement_entry).collect(),
     };
-    Shown { entry, preview, deviation_picture, statistics }
+    SheetOutput { entry, preview, deviation_picture, statistics }
 }
 
 pub(super) fn layers(part: &Part) -> Vec<LayerEntry> {
@@ -93,7 +93,13 @@ pub(super) fn layers(part: &Part) -> Vec<LayerEntry> {
     slices.iter().map(entry).collect()
 }
 
-pub(super) fn job_sheet(job: &Job, sheets: &[Work], shown: &[Shown], verified: bool, told: &[Diagnostic]) -> File {
+pub(super) fn job_sheet(
+    job: &Job,
+    sheets: &[Work],
+    shown: &[SheetOutput],
+    verified: bool,
+    told: &[Diagnostic],
+) -> File {
     let summaries: Vec<SheetSummary> = std::iter::zip(sheets, shown)
         .map(|(work, shown)| SheetSummary {
             case: work.case(),
@@ -112,7 +118,7 @@ pub(super) fn job_sheet(job: &Job, sheets: &[Work], shown: &[Shown], verified: b
     File { name: JOB_SHEET_FILE.into(), bytes: html.into_bytes() }
 }
 
-pub(super) fn cut_file(job: &Job, sheets: &[Work], shown: &[Shown], verified: bool) -> Result<File> {
+pub(super) fn cut_file(job: &Job, sheets: &[Work], shown: &[SheetOutput], verified: bool) -> Result<File> {
     let finished: Vec<FinishedSheet> = std::iter::zip(sheets, shown)
         .map(|(Work { sheet, setup, toolpath, program, .. }, shown)| FinishedSheet {
             setup,

@@ -1,12 +1,16 @@
 //! The WASM sandbox: no files, network or environment, and capped memory and time.
 
+mod bindings;
 mod cache;
+mod guest;
+mod imports;
 mod printed;
 mod state;
-mod v1;
 
 use crate::services::Services;
 use crate::supervised::{Backend, Instance, Supervised, describe};
+use crate::version::Version;
+use guest::{Adapter, Guest};
 use kerfline_model::{Component, Description, Diagnostic, Result};
 use state::State;
 use std::borrow::Cow;
@@ -32,7 +36,7 @@ impl Sandbox {
             config.epoch_interruption(true).max_wasm_stack(GUEST_STACK_BYTES);
             let mut linker = Linker::new(&Engine::new(&config)?);
             wasmtime_wasi::p2::add_to_linker_sync(&mut linker)?;
-            v1::add_to_linker(&mut linker)?;
+            imports::add_to_linker(&mut linker)?;
             Ok(linker)
         };
         let linker = linker().map_err(|error| {
@@ -44,7 +48,7 @@ impl Sandbox {
 
     /// A component whose descriptions are known, so that it is compiled only if it is called.
     pub fn embed(&self, name: &str, bytes: &'static [u8], descriptions: Vec<Description>) -> Arc<dyn Component> {
-        Arc::new(Supervised { backend: self.backend(name, bytes.into()), descriptions })
+        Arc::new(Supervised { backend: self.backend(name, bytes.into()), interface: Version::LATEST, descriptions })
     }
 
     /// Compiles a component and asks it what it holds. `name` is for messages.
@@ -70,11 +74,11 @@ struct Wasm {
     sandbox: Sandbox,
     name: String,
     bytes: Cow<'static, [u8]>,
-    compiled: OnceLock<Result<InstancePre<State>>>,
+    compiled: OnceLock<Result<(InstancePre<State>, Adapter)>>,
 }
 
 impl Wasm {
-    fn compiled(&self) -> Result<&InstancePre<State>> {
+    fn compiled(&self) -> Result<&(InstancePre<State>, Adapter)> {
         let Sandbox { linker, cache } = &self.sandbox;
         let refuse = |cause: &str, error: wasmtime::Error| {
             Diagnostic::error("bad-plugin", format!("{cause}: {error:#}"))
@@ -84,9 +88,11 @@ impl Wasm {
         let compile = || {
             let component = cache::compile(linker.engine(), &self.bytes, cache.as_deref())
                 .map_err(|error| refuse("this is not a WASM plugin", error))?;
-            linker
+            let adapter = Adapter::of(&component).map_err(|error| error.in_file(&self.name))?;
+            let ready = linker
                 .instantiate_pre(&component)
-                .map_err(|error| refuse("the plugin needs what this host does not offer", error))
+                .map_err(|error| refuse("the plugin needs what this host does not offer", error))?;
+            Ok((ready, adapter))
         };
         self.compiled.get_or_init(compile).as_ref().map_err(Diagnostic::clone)
     }
@@ -99,11 +105,16 @@ impl Backend for Wasm {
         self.compiled().map(drop)
     }
 
+    fn interface(&self) -> Result<Version> {
+        Ok(self.compiled()?.1.version)
+    }
+
     fn instantiate(&self, services: Services) -> Result<Box<dyn Instance>> {
         let mut store = State::store(self.sandbox.linker.engine(), services)?;
-        let instance = self.compiled()?.instantiate(&mut store);
+        let (ready, adapter) = self.compiled()?;
+        let instance = ready.instantiate(&mut store);
         let instance = store.data_mut().explain(instance)?;
-        Ok(Box::new(v1::Guest { store, instance }))
+        Ok(Box::new(Guest { store, instance, adapter: *adapter }))
     }
 
     fn interrupt(&self) {

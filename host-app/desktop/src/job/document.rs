@@ -3,7 +3,8 @@
 use super::Settings;
 use crate::task::next_revision;
 use kerfline_model::Result;
-use kerfline_pipeline::{editor, write_atomically};
+use kerfline_pipeline::editor::{self, PathKeys};
+use kerfline_pipeline::write_atomically;
 use std::path::{Path, PathBuf};
 
 const LONGEST_HISTORY: usize = 500;
@@ -27,9 +28,9 @@ impl Document {
         Ok(Self { path, text: settings.to_string(), settings, saved: None, undo, redo, revision: next_revision() })
     }
 
-    pub fn open(path: &Path) -> Result<Self> {
+    pub fn open(path: &Path, path_keys: &PathKeys) -> Result<Self> {
         let path = std::path::absolute(path).unwrap_or(path.into());
-        let document = Self::unsaved(&editor::read_settings(&path)?, Some(path))?;
+        let document = Self::unsaved(&editor::read_settings(&path, path_keys)?, Some(path))?;
         Ok(Self { saved: Some(document.text.clone()), ..document })
     }
 
@@ -91,17 +92,17 @@ impl Document {
     }
 
     /// Whether another program has changed the file since it was opened or saved here. After a recovery it may have.
-    pub fn has_changed_on_disk(&self) -> bool {
+    pub fn has_changed_on_disk(&self, path_keys: &PathKeys) -> bool {
         let Some(path) = &self.path else { return false };
-        path.exists() && !Self::open(path).is_ok_and(|stored| Some(stored.text) == self.saved)
+        path.exists() && !Self::open(path, path_keys).is_ok_and(|stored| Some(stored.text) == self.saved)
     }
 
-    pub fn save_as(&mut self, path: &Path) -> Result<()> {
+    pub fn save_as(&mut self, path: &Path, path_keys: &PathKeys) -> Result<()> {
         let path = std::path::absolute(path).unwrap_or(path.into());
         let (mut settings, folder) = (self.settings.clone(), path.parent().unwrap_or(Path::new("")));
         let moves = folder != self.folder();
         if moves {
-            settings.move_paths(self.folder(), folder);
+            settings.move_paths(self.folder(), folder, path_keys);
         }
         let text = settings.to_string();
         write_atomically(&path, text.as_bytes())?;

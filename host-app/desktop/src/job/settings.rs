@@ -1,7 +1,7 @@
 //! Reads and changes TOML by paths of keys, and keeps its comments and layout.
 
 use kerfline_model::{Diagnostic, Point, Result};
-use kerfline_pipeline::{editor::PATH_KEYS, millimetres_in, parse_length};
+use kerfline_pipeline::{editor::PathKeys, millimetres_in, parse_length};
 use std::path::Path;
 use toml_edit::visit_mut::{VisitMut, visit_table_like_kv_mut};
 use toml_edit::{ArrayOfTables, DocumentMut, Item, KeyMut, Table, TableLike, Value};
@@ -152,20 +152,24 @@ impl Settings {
     }
 
     /// Makes each path lead from `to` to the file that it led to from `from`.
-    pub(super) fn move_paths(&mut self, from: &Path, to: &Path) {
-        struct Mover<'a>(&'a Path, &'a Path);
+    pub(super) fn move_paths(&mut self, from: &Path, to: &Path, keys: &PathKeys) {
+        struct Mover<'a> {
+            from: &'a Path,
+            to: &'a Path,
+            keys: &'a PathKeys,
+        }
         impl VisitMut for Mover<'_> {
             fn visit_table_like_kv_mut(&mut self, key: KeyMut<'_>, item: &mut Item) {
-                let file = item.as_str().filter(|_| PATH_KEYS.contains(&key.get())).map(|name| self.0.join(name));
+                let file = item.as_str().filter(|_| self.keys.contains(key.get())).map(|name| self.from.join(name));
                 if let (Some(file), Some(value)) = (file.filter(|file| file.is_file()), item.as_value_mut()) {
                     let decor = value.decor().clone();
-                    *value = path_from(self.1, &file).into();
+                    *value = path_from(self.to, &file).into();
                     *value.decor_mut() = decor;
                 }
                 visit_table_like_kv_mut(self, key, item);
             }
         }
-        Mover(from, to).visit_document_mut(&mut self.0);
+        Mover { from, to, keys }.visit_document_mut(&mut self.0);
     }
 }
 

@@ -7,7 +7,7 @@ use crate::project::Project;
 use crate::theme::*;
 use eframe::egui::{ScrollArea, Ui};
 use kerfline_model::{Diagnostic, Result};
-use kerfline_pipeline::editor::{self, Forms};
+use kerfline_pipeline::editor::{self, Forms, PathKeys};
 use kerfline_pipeline::{Catalogue, check_profile, is_plain_name};
 use std::path::{Path, PathBuf};
 
@@ -36,7 +36,7 @@ impl MachineEditor {
         let file =
             [job.folder().join(machine), folder.join(format!("{machine}.toml"))].into_iter().find(|it| it.is_file());
         let profile = match file {
-            Some(file) => Document::open(&file)?,
+            Some(file) => Document::open(&file, &PathKeys::of(&catalogue))?,
             None => Document::unsaved(&format!("format = 1\nextends = {quoted}\n"), None)?,
         };
         let forms = editor::forms(&format!("machine = {quoted}"), &job.name(), job.folder(), &catalogue)?;
@@ -97,7 +97,7 @@ impl MachineEditor {
             return Err(error.hint("give it a name of its own, in lower-case letters, digits and hyphens"));
         }
         self.try_beside(&path)?;
-        self.profile.save_as(&path)?;
+        self.profile.save_as(&path, &PathKeys::of(&self.catalogue))?;
         self.has_saved = true;
         Ok(is_new.then(|| name.into()))
     }

@@ -94,8 +94,10 @@ impl Desktop {
             NextDocument::Open(path) if CutFile::is_one(path) => {
                 Some(Project::of_cut_file(context, path, self.environment.clone()))
             }
-            NextDocument::Open(path) => Some(Project::of_job(Document::open(path)?)),
-            NextDocument::Example(number) => Some(Project::of_job(examples::unpack(*number, self.environment.home())?)),
+            NextDocument::Open(path) => Some(Project::of_job(Document::open(path, &self.environment.path_keys())?)),
+            NextDocument::Example(number) => {
+                Some(Project::of_job(examples::unpack(*number, self.environment.as_ref())?))
+            }
             NextDocument::Recover(path) => Some(Project::of_job(self.user_state.recover(path)?)),
         };
         if let NextDocument::Open(path) = &next_document {

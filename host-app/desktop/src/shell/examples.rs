@@ -1,9 +1,9 @@
 //! The example jobs that the first screen offers.
 
+use crate::Environment;
 use crate::job::Document;
 use kerfline_model::Result;
 use kerfline_pipeline::write_atomically;
-use std::path::PathBuf;
 
 pub struct Example {
     pub title: &'static str,
@@ -34,13 +34,13 @@ pub const EXAMPLES: [Example; 6] = [
 ];
 
 /// Copies an example into the user's folder, where what they have changed stays as it is, and opens it.
-pub fn unpack(number: usize, home: Option<PathBuf>) -> Result<Document> {
-    let example = &EXAMPLES[number];
+pub fn unpack(number: usize, environment: &dyn Environment) -> Result<Document> {
+    let (example, home) = (&EXAMPLES[number], environment.home());
     let spare = std::env::temp_dir().join(format!("kerfline-examples-{}", std::process::id())).join(example.folder);
     let folders = home.map(|home| home.join("examples").join(example.folder)).into_iter().chain([spare.clone()]);
     let folder = folders.into_iter().find(|folder| std::fs::create_dir_all(folder).is_ok()).unwrap_or(spare);
     for (name, bytes) in example.files.iter().filter(|(name, _)| !folder.join(name).exists()) {
         write_atomically(&folder.join(name), bytes)?;
     }
-    Document::open(&folder.join(example.files[0].0))
+    Document::open(&folder.join(example.files[0].0), &environment.path_keys())
 }

@@ -11,7 +11,7 @@ use crate::{FileKind, FileRequest};
 use eframe::egui::Context;
 use kerfline_cut_file::{CutFile, EXTENSION};
 use kerfline_model::{Diagnostic, Kind, Process, Result};
-use kerfline_pipeline::{Outcome, write_atomically};
+use kerfline_pipeline::{Outcome, editor::PathKeys, write_atomically};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -153,7 +153,8 @@ impl Desktop {
     }
 
     pub(super) fn save(&mut self, context: &Context, next: Option<NextDocument>) -> Result<()> {
-        match self.job().map(|job| (job.path.clone(), job.has_changed_on_disk())) {
+        let path_keys = self.environment.path_keys();
+        match self.job().map(|job| (job.path.clone(), job.has_changed_on_disk(&path_keys))) {
             Some((Some(path), true)) => self.dialog = Some(Dialog::ChangedOnDisk(path, next)),
             Some((Some(path), false)) => self.save_to(context, &path, next)?,
             Some((None, _)) => self.pick(context, PickPurpose::SaveAs(next)),
@@ -164,7 +165,9 @@ impl Desktop {
 
     pub(super) fn save_to(&mut self, context: &Context, path: &Path, next: Option<NextDocument>) -> Result<()> {
         let has_pinned = self.project.as_mut().is_some_and(Project::pin_timed_layout);
-        self.job().map_or(Ok(()), |job| job.save_as(path))?;
+        let library = self.project.as_ref().and_then(|project| project.library.as_ref());
+        let path_keys = library.map_or_else(|| self.environment.path_keys(), |it| PathKeys::of(&it.catalogue));
+        self.job().map_or(Ok(()), |job| job.save_as(path, &path_keys))?;
         self.user_state.note_recent(path);
         self.notice =
             if has_pinned { "Saved, with the parts pinned so that this layout repeats" } else { "Saved" }.into();

@@ -47,7 +47,7 @@ impl Simulating {
             self.go_to_line(program, self.line);
         }
         if !ui.ctx().text_edit_focused()
-            && ui.user_state(|user_state| user_state.focused().is_none())
+            && ui.memory(|memory| memory.focused().is_none())
             && ui.input(|it| it.key_pressed(Key::Space))
         {
             self.toggle(program);

@@ -15,7 +15,7 @@ pub enum Command {
     /// Describe a plugin and its options
     Info(show::Info),
     /// Print every job key and every option of the standard plugins, as Markdown
-    Reference,
+    Reference(show::Reference),
     /// Start a small working plugin in Rust
     New(author::New),
     /// Build a plugin's project, into its `plugins` folder
@@ -38,7 +38,7 @@ pub fn run(command: Command, app: &App) -> Result<bool> {
     match command {
         Command::List(arguments) => show::list(arguments, app),
         Command::Info(arguments) => show::info(arguments, app),
-        Command::Reference => show::reference(app),
+        Command::Reference(arguments) => show::reference(arguments, app),
         Command::New(arguments) => author::new(arguments, app),
         Command::Build(arguments) => author::build(arguments, app),
         Command::Test(arguments) => return test::run(arguments, app),

@@ -3,7 +3,7 @@
 use super::App;
 use kerfline_model::{Kind, Result};
 use kerfline_pipeline::Plugin;
-use kerfline_pipeline::reference::{markdown, plugin_in_words, plugin_json};
+use kerfline_pipeline::reference::{attributes_markdown, markdown, plugin_in_words, plugin_json};
 use kerfline_standard::SOURCE;
 use std::path::Path;
 
@@ -20,6 +20,13 @@ pub struct Info {
     /// Print JSON
     #[arg(long)]
     json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Reference {
+    /// Print the attributes that plugins pass to one another instead
+    #[arg(long)]
+    attributes: bool,
 }
 
 pub fn list(arguments: List, app: &App) -> Result<()> {
@@ -59,7 +66,7 @@ pub fn info(arguments: Info, app: &App) -> Result<()> {
     Ok(())
 }
 
-pub fn reference(app: &App) -> Result<()> {
-    app.terminal.print(markdown(&app.library()?.standard));
+pub fn reference(arguments: Reference, app: &App) -> Result<()> {
+    app.terminal.print(if arguments.attributes { attributes_markdown() } else { markdown(&app.library()?.standard) });
     Ok(())
 }

@@ -1,28 +1,60 @@
-//! Speaks version 1 of the WIT to a guest. A later version gets a file beside this one.
+//! Calls a guest, in the version of the WIT that it exports.
 
+use super::bindings::{Wire, wit_extras::FileContents};
 use super::state::State;
 use crate::supervised::Instance;
+use crate::version::Version;
 use kerfline_model as model;
-use model::{Action, Call, Description, Event, Host, Kind, Request, Response};
+use model::{Action, Call, Description, Event, Kind, Request, Response, Shapes};
 use wasmtime::Store;
-use wasmtime::component::{ComponentNamedList, HasSelf, Lift, Linker, Lower};
-
-wasmtime::component::bindgen!({ path: "../../sdk/wit/v1", world: "bundle" });
-
-use kerfline::plugin::{host, types as wit};
-
-model::for_wire_types!(model::define_wire);
+use wasmtime::component::{Component, ComponentNamedList, Lift, Lower};
 
 const PACKAGE: &str = "kerfline:plugin";
-const VERSION: &str = "1.0.0";
 
-pub(super) fn add_to_linker(linker: &mut Linker<State>) -> wasmtime::Result<()> {
-    Bundle::add_to_linker::<_, HasSelf<_>>(linker, |state| state)
+/// How one component is spoken to.
+#[derive(Clone, Copy)]
+pub(super) struct Adapter {
+    pub version: Version,
+    has_part_importer: bool,
+}
+
+impl Adapter {
+    /// One that exports no `about` counts as 1.0, and is told what it lacks when it is called.
+    pub fn of(component: &Component) -> model::Result<Self> {
+        let shape = component.component_type();
+        let exported = |interface: &str| {
+            let start = format!("{PACKAGE}/{interface}@");
+            let mut numbers =
+                shape.exports(component.engine()).find_map(|(name, _)| name.strip_prefix(&start))?.split('.');
+            Some((numbers.next()?.parse().ok()?, numbers.next()?.parse().ok()?))
+        };
+        let version = exported("about").map_or(Ok(Version::V1_0), Version::of)?;
+        Ok(Self { version, has_part_importer: version != Version::V1_0 && exported("part-importer").is_some() })
+    }
 }
 
 pub(super) struct Guest {
     pub store: Store<State>,
     pub instance: wasmtime::component::Instance,
+    pub adapter: Adapter,
+}
+
+/// What `part-importer` answers.
+struct Contents(Response);
+
+impl Wire for Contents {
+    type Wit = FileContents;
+
+    fn lower(self) -> FileContents {
+        unreachable!("only a guest gives a file's contents")
+    }
+
+    fn raise(contents: FileContents) -> Self {
+        Self(match contents {
+            FileContents::Whole(imported) => Response::Imported(Wire::raise(imported)),
+            FileContents::Parts(parts) => Response::Shapes(Shapes { parts: Wire::raise(parts), clusters: Vec::new() }),
+        })
+    }
 }
 
 impl Guest {
@@ -36,8 +68,9 @@ impl Guest {
     where
         T: Wire<Wit: Lift + Send + Sync + 'static>,
     {
-        let Self { store, instance } = self;
-        let interface = format!("{PACKAGE}/{interface}@{VERSION}");
+        let Self { store, instance, adapter } = self;
+        let (major, minor) = adapter.version.numbers();
+        let interface = format!("{PACKAGE}/{interface}@{major}.{minor}.0");
         let exported = instance.get_export_index(&mut *store, None, &interface);
         let export = exported.and_then(|parent| instance.get_export_index(&mut *store, Some(&parent), function));
         let Some(typed) = export.and_then(|export| instance.get_typed_func::<_, (T::Wit,)>(&mut *store, export).ok())
@@ -69,6 +102,9 @@ impl Instance for Guest {
     fn call(&mut self, call: Call, request: Request) -> model::Result<Response> {
         let (interface, call) = (request.kind().name(), call.lower());
         match request {
+            Request::Import(source) if self.adapter.has_part_importer => {
+                self.try_invoke("part-importer", "read", (call, source.lower())).map(|Contents(response)| response)
+            }
             Request::Import(source) => {
                 self.try_invoke(interface, "read", (call, source.lower())).map(Response::Imported)
             }
@@ -100,49 +136,5 @@ impl Instance for Guest {
 
     fn work(&mut self, task: &[u8]) -> model::Result<Vec<u8>> {
         self.try_invoke("worker", "work", (task,))
-    }
-}
-
-impl wit::Host for State {}
-
-impl host::Host for State {
-    fn report(&mut self, diagnostic: wit::Diagnostic) {
-        self.services.report(Wire::raise(diagnostic));
-    }
-
-    fn progress(&mut self, done: f64, message: String) {
-        self.services.progress(done, &message);
-    }
-
-    fn stop_requested(&mut self) -> bool {
-        self.services.stop_requested()
-    }
-
-    fn elapsed(&mut self) -> f64 {
-        self.services.elapsed()
-    }
-
-    fn figure(&mut self, name: String, value: wit::Value) {
-        self.services.figure(&name, Wire::raise(value));
-    }
-
-    fn attach(&mut self, file: wit::File) {
-        self.services.attach(Wire::raise(file));
-    }
-
-    fn show(&mut self, sheets: Vec<wit::Sheet>) {
-        self.services.show(&Vec::raise(sheets));
-    }
-
-    fn worker_count(&mut self) -> u32 {
-        self.services.worker_count()
-    }
-
-    fn start_workers(&mut self, shared: Vec<u8>) -> Result<(), wit::Diagnostic> {
-        self.services.start_workers(&shared).lower()
-    }
-
-    fn run_tasks(&mut self, tasks: Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, wit::Diagnostic> {
-        self.services.run_tasks(tasks).lower()
     }
 }

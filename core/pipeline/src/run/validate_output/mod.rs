@@ -1,11 +1,19 @@
 //! Checks what a plugin returns before anything else relies on it.
 
+mod extra;
+mod references;
+mod solid;
+
+pub(super) use extra::check_extra;
+
 use crate::output::sheet_file_extension;
 use crate::report::REPORT_FILE;
 use kerfline_geometry::{PolylineExt, SplineExt};
+use kerfline_model::extras::ExtraStore;
+use kerfline_model::keys::{self, Owner};
 use kerfline_model::{
     Body, Contour, Curve, Demand, Diagnostic, Drawing, File, Finite, Flat, Imported, Kind, Layer, Mesh, MoveShape,
-    Point, Polyline, Request, Response, Rotations, Setup, Shapes, Sheet, Spline, Toolpath,
+    Point, Polyline, Region, Request, Response, Rotations, Setup, Shapes, Sheet, Spline, Toolpath,
 };
 
 /// In millimetres. Beyond it, rounding exceeds the geometry's tolerances.
@@ -26,7 +34,8 @@ fn require(holds: bool, otherwise: &str) -> Check {
 }
 
 /// What a response is held against.
-pub(crate) struct Expectation {
+pub(crate) struct Expectation<'a> {
+    extras: &'a ExtraStore,
     kind: Kind,
     tools: usize,
     stock: usize,
@@ -34,8 +43,8 @@ pub(crate) struct Expectation {
     placements: usize,
 }
 
-impl Expectation {
-    pub fn of(request: &Request, setup: &Setup) -> Self {
+impl<'a> Expectation<'a> {
+    pub fn of(request: &Request, setup: &Setup, extras: &'a ExtraStore) -> Self {
         let (parts, placements) = match request {
             Request::Nest(layout) => (layout.parts.len(), 0),
             Request::Plan(sheet) | Request::Optimise(sheet, _) | Request::Write(sheet, _) => {
@@ -43,12 +52,17 @@ impl Expectation {
             }
             Request::Import(_) | Request::Process(_) => (0, 0),
         };
-        Self { kind: request.kind(), tools: setup.tools.len(), stock: setup.stock.len(), parts, placements }
+        Self { extras, kind: request.kind(), tools: setup.tools.len(), stock: setup.stock.len(), parts, placements }
     }
 
     pub fn check(&self, response: &Response) -> Check {
         match (self.kind, response) {
             (Kind::Importer, Response::Imported(imported)) => finite(imported).and_then(|()| self.imported(imported)),
+            (Kind::Importer, Response::Shapes(shapes)) => {
+                let has_drawing = shapes.parts.iter().any(|part| matches!(part.body, Body::Drawing(_)));
+                require(!has_drawing || shapes.parts.len() == 1, "a drawing beside other parts")?;
+                finite(shapes).and_then(|()| self.shapes(shapes))
+            }
             (Kind::ShapeProcessor, Response::Shapes(shapes)) => finite(shapes).and_then(|()| self.shapes(shapes)),
             (Kind::Nester, Response::Sheets(sheets)) => finite(sheets).and_then(|()| self.sheets(sheets)),
             (Kind::Strategy | Kind::PathOptimiser, Response::Toolpath(path)) => {
@@ -72,6 +86,7 @@ impl Expectation {
             Imported::Mesh(triangles) => mesh(triangles),
             Imported::Surfaces(surfaces) => surfaces.iter().flat_map(|surface| &surface.rows).try_for_each(spline),
             Imported::Motion(motion) => {
+                attributes(motion).and_then(|()| self.motion_extras(motion))?;
                 motion.splines.iter().try_for_each(spline)?;
                 motion
                     .steps
@@ -90,6 +105,7 @@ impl Expectation {
 
     fn drawing(&self, drawing: &Drawing) -> Check {
         self.layers(&drawing.layers)?;
+        attributes(drawing).and_then(|()| self.layer_extras(drawing, &drawing.layers))?;
         drawing.entities.iter().try_for_each(|entity| {
             require((entity.origin.layer as usize) < drawing.layers.len(), "a curve whose layer does not exist")?;
             match &entity.curve {
@@ -115,12 +131,14 @@ impl Expectation {
     fn shapes(&self, shapes: &Shapes) -> Check {
         for part in &shapes.parts {
             demand(&part.demand)?;
+            attributes(part).and_then(|()| self.layer_extras(part, super::extras::layers_of(part)))?;
             match &part.body {
                 Body::Drawing(drawing) => self.drawing(drawing)?,
                 Body::Flat(flat) => self.flat(flat)?,
                 Body::Mesh(triangles) => mesh(triangles)?,
                 Body::Surfaces(surfaces) => surfaces.iter().flat_map(|surface| &surface.rows).try_for_each(spline)?,
                 Body::Slices(slices) => {
+                    slices.iter().try_for_each(attributes)?;
                     require(slices.iter().all(|slice| slice.bottom < slice.top), "a slice with no thickness")?
                 }
             }
@@ -129,7 +147,7 @@ impl Expectation {
             let known = cluster.members.iter().all(|member| (member.part as usize) < shapes.parts.len());
             require(known && !cluster.members.is_empty(), "a cluster of parts that do not exist")?;
             demand(&cluster.demand)?;
-            std::iter::once(&cluster.envelope.outline).chain(&cluster.envelope.holes).try_for_each(polyline)
+            region(&cluster.envelope)
         })
     }
 
@@ -146,7 +164,15 @@ impl Expectation {
 
     fn toolpath(&self, toolpath: &Toolpath) -> Check {
         let below = |indices: &[u32], count: usize| indices.iter().all(|&index| (index as usize) < count);
+        attributes(toolpath)?;
         for cut in &toolpath.cuts {
+            attributes(cut).and_then(|()| self.cut_extras(cut))?;
+            let mut borders = keys::BORDERS.read_all(cut).flatten().flatten();
+            require(
+                borders
+                    .all(|it| below(&[it.placement], self.placements) && below(it.beyond.as_slice(), self.placements)),
+                "a border of a placement that does not exist",
+            )?;
             require((cut.tool as usize) < self.tools, "a cut whose tool does not exist")?;
             require(below(&cut.placements, self.placements), "a cut of a placement that does not exist")?;
             require(below(&cut.after, toolpath.cuts.len()), "a cut that waits for one that does not exist")?;
@@ -172,6 +198,10 @@ fn finite(value: &impl Finite) -> Check {
         .map_or(Ok(()), |field| Err(format!("returned a number that is not finite (NaN or infinity) in {field}")))
 }
 
+fn attributes(owner: &impl Owner) -> Check {
+    keys::check(owner).map_err(|error| format!("returned a result in which {}", error.message))
+}
+
 fn near(point: Point) -> Check {
     require(point.x.abs().max(point.y.abs()) <= FARTHEST_POINT, "a point that is absurdly far away")
 }
@@ -183,6 +213,10 @@ fn bulge(bulge: f64) -> Check {
 fn polyline(path: &Polyline) -> Check {
     require(!path.vertices.is_empty(), "a polyline with no vertices")?;
     path.vertices.iter().try_for_each(|vertex| near(vertex.point).and_then(|()| bulge(vertex.bulge)))
+}
+
+fn region(region: &Region) -> Check {
+    std::iter::once(&region.outline).chain(&region.holes).try_for_each(polyline)
 }
 
 fn spline(spline: &Spline) -> Check {

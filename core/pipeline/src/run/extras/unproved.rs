@@ -1,0 +1,53 @@
+//! Says what a sheet holds that the verifier does not prove, so that such a program is never called verified.
+
+use super::extras_of;
+use crate::job::Stage;
+use crate::run::Work;
+use kerfline_model::extras::{Capability, Extra};
+use kerfline_model::{Diagnostic, Point3, Result};
+use std::collections::BTreeSet;
+
+/// An axis that leans by less than this many radians is upright.
+const UPRIGHT: f64 = 1e-9;
+
+fn leans(axis: &Point3) -> bool {
+    axis.z <= 0.0 || axis.xy().length() > UPRIGHT * axis.z
+}
+
+/// Empty if the verifier's findings are the whole truth about the program that `reader` has read back.
+pub(in crate::run) fn unproved(work: &Work, reader: &Stage) -> Result<Vec<Diagnostic>> {
+    let (mut held, store) = (extras_of(&work.motion, &work.extras)?, &*work.extras);
+    held.retain(|extra| match &**extra {
+        Extra::ToolAxes(tool) => tool.axes.iter().any(leans),
+        Extra::RotaryMotion(rotary) => rotary.angles_deg.iter().any(|angle| angle.to_radians().abs() > UPRIGHT),
+        _ => true,
+    });
+    let tilting = [Capability::ToolAxes, Capability::RotaryAxes];
+    let program_tilts = held.iter().any(|extra| tilting.contains(&extra.capability()));
+    let plan_tilts = work.toolpath.cuts.iter().flat_map(|cut| &cut.tool_axes).any(leans);
+    let place = |finding: Diagnostic| vec![finding.in_file(&work.program.name).on_sheet(work.sheet.index)];
+    let sees_tilt = tilting.iter().any(|&capability| reader.plugin.understands(capability));
+    if program_tilts != plan_tilts && (program_tilts || sees_tilt) {
+        let cause = match program_tilts {
+            true => "the program tilts the tool or turns the work, and the plan keeps the tool upright",
+            false => "the plan tilts the tool, and the program keeps it upright",
+        };
+        return Ok(place(Diagnostic::error("wrong-tilt", cause).hint("check the post's settings for the rotary axes")));
+    }
+
+    for part in &work.sheet.parts {
+        held.extend(extras_of(part, store)?);
+    }
+    for cut in &work.toolpath.cuts {
+        held.extend(extras_of(cut, store)?);
+    }
+    // A solid's mesh is proved, and lies within its tolerance of it.
+    let needs = held.iter().map(|extra| extra.capability()).filter(|&needed| needed != Capability::Solids);
+    let needs: BTreeSet<Capability> = needs.chain(plan_tilts.then_some(Capability::ToolAxes)).collect();
+    if needs.is_empty() {
+        return Ok(Vec::new());
+    }
+    let data: Vec<&str> = needs.into_iter().map(Capability::data).collect();
+    let cause = format!("the program is not verified, since the verifier cannot prove: {}", data.join(", "));
+    Ok(place(Diagnostic::warning("unverified", cause).hint("check it in the machine's own software before cutting")))
+}

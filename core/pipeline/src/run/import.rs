@@ -1,0 +1,125 @@
+//! From files to parts: the importers, and what the job's entries and layer rules change.
+
+use super::extras;
+use super::reshape::{reshape, reshaped};
+use super::runner::{Caller, Runner};
+use crate::Job;
+use crate::config::read_bytes;
+use crate::job::{Input, MOST_COPIES, PartEntry};
+use kerfline_geometry::{CurveExt, PolylineExt};
+use kerfline_model::{
+    Attribute, Body, Demand, Diagnostic, Entity, File, Imported, Motion, Part, Request, Response, Result, Setup,
+    Source, Units, keys,
+};
+
+/// What an importer found in a file.
+pub(crate) enum Contents {
+    Parts(Vec<Part>),
+    Program(Motion),
+}
+
+pub(crate) fn read_file(input: &Input, default_units: Units, setup: &Setup, importer: &Caller) -> Result<Contents> {
+    let file = File { name: input.name.clone(), bytes: read_bytes(&input.path)? };
+    let whole = |body| vec![Part::new(&input.name, body)];
+    let mut parts =
+        match importer.import(input, setup, Request::Import(Source { file, unit: input.unit, default_units }))? {
+            Response::Imported(Imported::Motion(motion)) => return Ok(Contents::Program(motion)),
+            Response::Imported(Imported::Drawing(drawing)) => whole(Body::Drawing(drawing)),
+            Response::Imported(Imported::Mesh(mesh)) => whole(Body::Mesh(mesh)),
+            Response::Imported(Imported::Surfaces(surfaces)) => whole(Body::Surfaces(surfaces)),
+            Response::Shapes(shapes) => shapes.parts,
+            _ => return Err(importer.wrong_kind()),
+        };
+    parts.iter_mut().for_each(extras::move_to_part);
+    Ok(Contents::Parts(parts))
+}
+
+fn parts_of(input: &Input, job: &Job, importer: &Caller) -> Result<Vec<Part>> {
+    match read_file(input, job.units, &job.setup, importer)? {
+        Contents::Parts(parts) => Ok(parts),
+        Contents::Program(_) => {
+            let error = Diagnostic::error("not-a-part", "this is a machine program, not a drawing or a model");
+            Err(error.in_file(&input.name).hint("check a program with `kerfline verify`"))
+        }
+    }
+}
+
+/// The shape alone, of a file that is not itself to be made: a remnant or a boundary.
+pub(crate) fn body_of(input: &Input, job: &Job, importer: &Caller) -> Result<Body> {
+    match <[Part; 1]>::try_from(parts_of(input, job, importer)?) {
+        Ok([part]) => Ok(part.body),
+        Err(parts) => {
+            let cause = format!("one shape is needed here, and this file holds {} parts", parts.len());
+            Err(Diagnostic::error("bad-value", cause)
+                .in_file(&input.name)
+                .hint("export the shape to a file of its own"))
+        }
+    }
+}
+
+/// The parts of all the job's entries, in their order.
+pub(super) fn parts(job: &Job, runner: &Runner) -> Result<Vec<Part>> {
+    let mut parts = Vec::new();
+    let mut waiting: Vec<(u32, &PartEntry)> = (0..).zip(&job.parts).collect();
+    while let Some(importer) = waiting.first().map(|(_, entry)| &entry.input.importer) {
+        let (batch, rest) = waiting.into_iter().partition(|(_, entry)| entry.input.importer.name == importer.name);
+        waiting = rest;
+        let files = runner.each(importer, batch, |(number, entry), importer| of_entry(number, entry, job, importer))?;
+        parts.extend(files.into_iter().flatten());
+    }
+    parts.sort_by_key(|part| part.entry);
+    if parts.iter().map(|part| u64::from(part.demand.quantity)).sum::<u64>() > u64::from(MOST_COPIES) {
+        let cause = format!("with the quantities in its files, the job asks for more than {MOST_COPIES} copies");
+        return Err(Diagnostic::error("too-large", cause).in_file(&job.name).hint("split it into several jobs"));
+    }
+    let mut layers = Vec::new();
+    for part in &mut parts {
+        part.attributes.extend(boundary(part, job, runner)?);
+        runner.say_all(extras::apply_layer_rules(part, &job.layer_rules, &runner.extras)?)?;
+        if let Body::Drawing(drawing) = &mut part.body {
+            runner.say_all(job.layer_rules.apply(drawing).into_iter().map(|note| note.in_file(&part.file)))?;
+            layers.extend(drawing.layers.iter().cloned());
+        }
+    }
+    runner.say_all(job.layer_rules.unused(&layers))?;
+    Ok(parts)
+}
+
+fn of_entry(number: u32, entry: &PartEntry, job: &Job, importer: &Caller) -> Result<Vec<Part>> {
+    let adopt = |(index, part): (u32, Part)| {
+        let demand = Demand {
+            quantity: entry.demand.quantity.saturating_mul(part.demand.quantity),
+            thickness: entry.demand.thickness.or(part.demand.thickness.map(|thickness| thickness * entry.scale)),
+            ..entry.demand.clone()
+        };
+        let (file, body) = (entry.input.name.clone(), entry.edited(part.body)?);
+        reshape(
+            Part { file, entry: number, index, demand, body, attributes: part.attributes },
+            entry,
+            importer.extras(),
+        )
+    };
+    (0..).zip(parts_of(&entry.input, job, importer)?).filter(|(_, part)| part.demand.quantity > 0).map(adopt).collect()
+}
+
+/// The curves of the entry's `boundary`, as attributes of its model.
+fn boundary(part: &Part, job: &Job, runner: &Runner) -> Result<Vec<Attribute>> {
+    /// The share of the job's tolerance by which chords may stray from the curves.
+    const CHORD_SHARE: f64 = 0.05;
+    let entry = &job.parts[part.entry as usize];
+    let Some(input) = &entry.boundary else { return Ok(Vec::new()) };
+    let body = reshaped(runner.once(&input.importer, (), |(), importer| body_of(input, job, importer))?, entry);
+    let (Body::Mesh(_), Body::Drawing(drawing)) = (&part.body, body) else {
+        let error = Diagnostic::error("bad-value", "a `boundary` is a drawing, and only a model can have one");
+        return Err(error.in_file(&input.name).hint("take the key out of this [[part]]"));
+    };
+    let error = job.setup.tolerance * CHORD_SHARE;
+    let attribute = |entity: &Entity| {
+        let path = entity.curve.to_polyline(error);
+        let mut points = path.flattened(error);
+        points.extend(points.first().copied().filter(|_| path.closed));
+        keys::BOUNDARY.attribute(points)
+    };
+    // An empty drawing must not read as no boundary at all.
+    Ok(drawing.entities.iter().map(attribute).chain([keys::BOUNDARY.attribute(Vec::new())]).collect())
+}

@@ -1,0 +1,89 @@
+//! Applies an entry's `scale` and `mirror` to a part and its extras.
+
+use crate::job::PartEntry;
+use kerfline_geometry::{Affine, CurveExt, PolylineExt};
+use kerfline_model::extras::{Extra, ExtraStore, Frame, PlaneFrame, Reference};
+use kerfline_model::{Body, Entity, Part, Point3, Region, Result};
+
+pub(super) fn reshape(mut part: Part, entry: &PartEntry, store: &ExtraStore) -> Result<Part> {
+    if entry.reshaping() == Affine::IDENTITY {
+        return Ok(part);
+    }
+    for attribute in &mut part.attributes {
+        if let Some(reference) = Reference::of(attribute) {
+            *attribute = store.put(reshaped_extra(Extra::clone(&*store.get(reference)?), entry)).reference.attribute();
+        }
+    }
+    Ok(Part { body: reshaped(part.body, entry), ..part })
+}
+
+pub(super) fn reshaped(mut body: Body, entry: &PartEntry) -> Body {
+    let factors = [if entry.mirror { -entry.scale } else { entry.scale }, entry.scale, entry.scale];
+    let map = entry.reshaping();
+    match &mut body {
+        _ if map == Affine::IDENTITY => {}
+        Body::Drawing(drawing) => {
+            let mapped = |Entity { curve, origin }| {
+                curve.transformed(map).into_iter().map(move |curve| Entity { curve, origin })
+            };
+            drawing.entities = std::mem::take(&mut drawing.entities).into_iter().flat_map(mapped).collect();
+        }
+        Body::Mesh(mesh) => {
+            mesh.positions.iter_mut().zip(factors.iter().cycle()).for_each(|(value, factor)| *value *= factor);
+            if entry.mirror {
+                mesh.triangles.chunks_mut(3).for_each(<[u32]>::reverse);
+            }
+        }
+        Body::Surfaces(surfaces) => {
+            let points = surfaces.iter_mut().flat_map(|surface| &mut surface.rows).flat_map(|row| &mut row.points);
+            points.for_each(|point| *point = in_space(*point, entry));
+        }
+        Body::Flat(flat) => {
+            let contours = std::iter::once(&mut flat.outline).chain(&mut flat.holes).chain(&mut flat.features);
+            contours.for_each(|contour| contour.path = contour.path.placed(map));
+            // A pocket that the file gives a depth is part of its shape.
+            flat.layers.iter_mut().flat_map(|layer| &mut layer.depth).for_each(|depth| *depth *= entry.scale);
+        }
+        Body::Slices(slices) => {
+            for slice in slices {
+                (slice.bottom, slice.top) = (slice.bottom * entry.scale, slice.top * entry.scale);
+                place_regions(&mut slice.regions, map);
+                place_regions(&mut slice.top_regions, map);
+            }
+        }
+    }
+    body
+}
+
+fn reshaped_extra(mut extra: Extra, entry: &PartEntry) -> Extra {
+    let map = entry.reshaping();
+    let in_plane =
+        |PlaneFrame { origin, x, y }| PlaneFrame { origin: map.point(origin), x: map.vector(x), y: map.vector(y) };
+    match &mut extra {
+        Extra::Solid(solid) => {
+            let Frame { origin, x, y, z } = solid.placement;
+            let [origin, x, y, z] = [origin, x, y, z].map(|vector| in_space(vector, entry));
+            (solid.placement, solid.mesh_tolerance) = (Frame { origin, x, y, z }, solid.mesh_tolerance * entry.scale);
+        }
+        Extra::Picture(picture) => {
+            picture.frame = in_plane(picture.frame);
+            picture.clip.iter_mut().for_each(|regions| place_regions(regions, map));
+        }
+        Extra::Text(text) => {
+            text.frame = in_plane(text.frame);
+            place_regions(&mut text.outlines, map);
+        }
+        Extra::LayerSettings(settings) if entry.mirror => settings.angle_deg = settings.angle_deg.map(|it| 180.0 - it),
+        _ => {}
+    }
+    extra
+}
+
+fn in_space(point: Point3, entry: &PartEntry) -> Point3 {
+    entry.reshaping().point(point.xy()).with_z(point.z * entry.scale)
+}
+
+fn place_regions(regions: &mut [Region], map: Affine) {
+    let paths = regions.iter_mut().flat_map(|region| std::iter::once(&mut region.outline).chain(&mut region.holes));
+    paths.for_each(|path| *path = path.placed(map));
+}
