@@ -93,7 +93,7 @@ def main(kerfline: str) -> None:
         print(f"A drawing of {drawing.stat().st_size / 1e6:.0f} MB")
         print(f"  kerfline imports and repairs: {ours}\n  ezdxf reads:                  {theirs}")
         print(
-            f"  {theirs.seconds / ours.seconds:.1f} times as fast (target: 5),"
+            f"  {theirs.seconds / ours.seconds:.1f} times as fast,"
             f" or {theirs.cpu_seconds / ours.cpu_seconds:.1f} by CPU time"
         )
         small, large = (cost(kerfline, "check", write_job(folder, entities)[1]) for entities in (100_000, 1_000_000))

@@ -94,12 +94,12 @@ def main(binary: Path) -> None:
     visited, seconds, _ = run(binary, scattered(1000, 1000), 1000)
     ours = length([origin, *visited])
     theirs, their_seconds = lkh_path([origin, *sorted(visited)], runs=1)
-    print("1,000 holes, from centre to centre (target: within 2 % of LKH in a tenth of its time)")
+    print("1,000 holes, from centre to centre")
     print(f"  kerfline    {ours:9.0f} mm {seconds:7.2f} s")
     print(f"  LKH, 1 run  {theirs:9.0f} mm {their_seconds:7.2f} s")
     print(f"  {100 * (ours / theirs - 1):+.2f} % travel in {seconds / their_seconds:.3f} of the time")
     visited, seconds, whole = run(binary, scattered(50_000, 2000), 2000)
-    print("50,000 holes (target: under 10 s)")
+    print("50,000 holes")
     print(f"  kerfline    {length([origin, *visited]):9.0f} mm {seconds:7.2f} s; the whole job {whole:.2f} s")
 
 

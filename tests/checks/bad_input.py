@@ -13,8 +13,11 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from support.sweep import sample
+
 MEMORY_BYTES = 600_000_000
-PROCESSOR_SECONDS = 20
+# The quick sample may be given a build that is not optimised, so its cap only stops a runaway.
+PROCESSOR_SECONDS = sample(quick=200, full=20)
 CIRCLE = "0\nCIRCLE\n10\n0\n20\n0\n40\n20\n"
 REAL_FILES = ("dxf/maslow-bed.dxf", "dxf/binary-r12.dxf", "svg/finger-joint-box.svg", "stl/prusa-lcd-knob.stl")
 
@@ -88,9 +91,10 @@ def main(binary: str, shared: str) -> int:
     halves = [(path.name, path.read_bytes()[: path.stat().st_size // 2], "truncated-file") for path in real]
     cases = [*bad_files(), *halves]
     with tempfile.TemporaryDirectory() as name:
-        # Compiling the plugins is no part of a refusal's cost.
-        subprocess.run([binary, "cut", real[0].resolve(), "-m", "grbl-laser", "--out", name], capture_output=True)
-        for path in real[2:]:
+        # The whole files must be accepted. That also compiles the plugins, which is no part of a refusal's cost.
+        cut = [binary, "cut", str(real[0]), "-m", "grbl-laser", "--out", str(Path(name, "whole"))]
+        subprocess.run(cut, capture_output=True, check=True)
+        for path in real[1:]:
             subprocess.run([binary, "inspect", path], capture_output=True, check=True)
         faults = [found for case in cases if (found := fault(binary, Path(name), *case))]
     print(*faults, f"{len(cases) - len(faults)} of {len(cases)} bad files are refused clearly", sep="\n")

@@ -5,7 +5,6 @@ Usage: common_line.py KERFLINE_BINARY SHARED_DIR [RANDOM_JOBS]
 
 from __future__ import annotations
 
-import importlib
 import json
 import math
 import random
@@ -22,11 +21,17 @@ from typing import Any
 import shapely
 from ezdxf.filemanagement import new
 from shapely.geometry import Polygon
+from support.outside import load_judge
+from support.sweep import sample
 
 Corners = list[tuple[float, float]]
-RANDOM_JOBS = 8
+# Of each eight seeds, four make one kind of outline each and four make mixes.
+SEEDS = sample(quick=[1, 5], full=list(range(8)))
 TOLERANCE_MM = 0.03
-REAL_PARTS = ["laser4diy-back-plate", "prusa-rear-plate", "sofle-oled-cover", "blot-carriage-plate-v6"]
+REAL_PARTS = sample(
+    quick=["sofle-oled-cover"],
+    full=["laser4diy-back-plate", "prusa-rear-plate", "sofle-oled-cover", "blot-carriage-plate-v6"],
+)
 RING_THEN_MIDDLE = [*pairwise([(0, 0), (0, 50), (100, 50), (100, 0), (0, 0)]), ((50, 0), (50, 50))]
 
 
@@ -66,7 +71,7 @@ def draw(corners: Corners, path: Path) -> None:
     drawing.saveas(path)
 
 
-def cases(shared: Path, random_jobs: int) -> list[Case]:
+def cases(shared: Path, seeds: list[int]) -> list[Case]:
     grid_mm = 5 * 5 * 81.5 + 6 * 4 * 51.5 + 20 * math.pi * 8.5
     found = [
         Case("two squares", [(rectangle(50, 50), 2)], (200, 100), longest_cut_mm=7 * 51.5 + 2 * math.pi * 8.5 + 20),
@@ -75,7 +80,7 @@ def cases(shared: Path, random_jobs: int) -> list[Case]:
     for name in REAL_PARTS:
         drawing = shared / "corpus" / "dxf" / f"{name}.dxf"
         found.append(Case(name, [(drawing, 4)], (1200, 900), "grbl-laser", 0.2, least_saving=0.01))
-    for seed in range(random_jobs):
+    for seed in seeds:
         chance = random.Random(seed)
         kinds = [seed] if seed % 8 < 4 else [chance.randrange(4) for _ in range(chance.randint(2, 4))]
         parts: list[tuple[Corners | Path, int]] = [(random_outline(k, chance), chance.randint(2, 12)) for k in kinds]
@@ -116,6 +121,8 @@ def faults_of(case: Case, binary: Path, judge: Any) -> list[str]:
         report = json.loads((folder / "out" / "report.json").read_text())
         verdict = judge.judge(folder / "out", folder, case.kerf)
         faults: list[str] = verdict["faults"]
+        if verdict["parts"] != sum(quantity for _, quantity in case.parts):
+            faults.append(f"the judge saw {verdict['parts']} parts")
         outlines_mm = 0.0
         for sheet in report["sheets"]:
             parts = [judge.placed(judge.parts_in(folder / it["file"])[0], it) for it in sheet["placements"]]
@@ -130,10 +137,8 @@ def faults_of(case: Case, binary: Path, judge: Any) -> list[str]:
         return faults
 
 
-def main(binary: Path, shared: Path, random_jobs: int) -> int:
-    sys.dont_write_bytecode = True
-    sys.path.append(str(shared / "judge"))
-    judge, all_cases = importlib.import_module("judge"), cases(shared, random_jobs)
+def main(binary: Path, shared: Path, seeds: list[int]) -> int:
+    judge, all_cases = load_judge(shared), cases(shared, seeds)
     if not cut_while_loose(RING_THEN_MIDDLE, [shapely.box(1, 1, 49, 49)], 2):
         sys.exit("the check for loose parts misses a planted fault")
     with ThreadPoolExecutor(2) as pool:
@@ -146,5 +151,5 @@ def main(binary: Path, shared: Path, random_jobs: int) -> int:
 if __name__ == "__main__":
     if len(sys.argv) not in (3, 4):
         sys.exit(__doc__)
-    count = int(sys.argv[3]) if len(sys.argv) == 4 else RANDOM_JOBS
-    sys.exit(main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), count))
+    chosen = list(range(int(sys.argv[3]))) if len(sys.argv) == 4 else SEEDS
+    sys.exit(main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), chosen))

@@ -29,11 +29,13 @@ def faults(kerfline: str, path: Path, expected: dict[str, Any]) -> list[str]:
     run = subprocess.run([kerfline, "inspect", str(path), "--json"], capture_output=True, text=True, check=False)
     if run.returncode != 0:
         return [f"{path.name}: exit status {run.returncode}: {run.stderr.strip()}"]
-    found = json.loads(run.stdout)
+    found, names = json.loads(run.stdout), [name for name in FIGURES if expected.get(name) is not None]
+    if not names:
+        return [f"{path.name}: the reference has no figure to compare with"]
     return [
         f"{path.name}: {name} is {found.get(name)}, not {expected[name]}"
-        for name in FIGURES
-        if expected.get(name) is not None and not agrees(found.get(name), expected[name])
+        for name in names
+        if not agrees(found.get(name), expected[name])
     ]
 
 

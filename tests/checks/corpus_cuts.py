@@ -1,4 +1,6 @@
-"""Every drawing of the corpus either cuts and verifies, or stops with a message that says where and why.
+"""Every drawing of the corpus cuts and verifies, but for those listed here, which must stop with the listed error.
+
+That error must say where and why.
 
 Usage: corpus_cuts.py KERFLINE_BINARY SHARED_DIR
 """
@@ -13,7 +15,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-# Real parts that need a word from the operator: the error, and the settings with which they cut, if any do.
+from support.sweep import sample, some_of
+
+# Drawings that need a word from the operator: the error, and the settings with which they cut, if any do.
 STOPS: dict[str, tuple[str, list[str]]] = {
     "dxf/d2g-front-panel.dxf": ("open-contour", []),
     "dxf/d2g-wing-ribs.dxf": ("open-contour", ["stage.repair.gap=0.6"]),
@@ -32,13 +36,16 @@ STOPS: dict[str, tuple[str, list[str]]] = {
 # A program may be this much shorter than the drawing, as holes shrink by the kerf, before a finding must explain it.
 LEAST_CUT_SHARE = 0.9
 EXPLAINS_LESS = {"duplicate-dropped", "frame-dropped", "holes-merged", "layers", "stray-line", "speck-dropped"}
+QUICK_CUTS, QUICK_STOPS = 14, 8
+# The quick sample may be given a build that is not optimised, so its limit only stops a hang.
+TIMEOUT_SECONDS = sample(quick=1000, full=100)
 
 
 def cut(binary: str, drawing: Path, more: list[str]) -> tuple[subprocess.CompletedProcess[str], dict[str, Any], bool]:
     """The run, its report, and whether it left a program."""
     with tempfile.TemporaryDirectory() as out:
         command = [binary, "cut", str(drawing), "--machine", "grbl-laser", "--out", out, *more]
-        run = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=100)
+        run = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=TIMEOUT_SECONDS)
         report = Path(out, "report.json")
         return run, json.loads(report.read_text()) if report.exists() else {}, any(Path(out).glob("*.nc"))
 
@@ -69,10 +76,10 @@ def check(binary: str, corpus: Path, name: str, expected: dict[str, Any]) -> tup
     code, settings = STOPS.get(name, ("", []))
     if run.returncode == 0:
         return True, f"cuts, but should stop with {code}" if code else fault_of_cut(report, has_program, length_mm)
+    if not code or f"error[{code}]" not in run.stderr:
+        return False, f"should {f'stop with {code}' if code else 'cut'}, but ends with {run.returncode}: {run.stderr}"
     if fault := fault_of_stop(run, drawing.name, has_program):
         return False, fault
-    if expected["category"] == "part" and f"error[{code}]" not in run.stderr:
-        return False, f"a real part stops: {run.stderr}"
     if not settings:
         return False, None
     more = [word for setting in settings for word in ("--set", setting)]
@@ -86,11 +93,14 @@ def main(binary: str, shared: str) -> int:
     corpus = Path(shared, "corpus")
     expected = json.loads((corpus / "expected.json").read_text())
     names = sorted(name for name in expected if name.endswith((".dxf", ".svg")))
+    if unknown := STOPS.keys() - set(names):
+        sys.exit(f"the corpus lacks {sorted(unknown)}")
+    names = some_of([name for name in names if name not in STOPS], QUICK_CUTS) + some_of(list(STOPS), QUICK_STOPS)
     with ThreadPoolExecutor(2) as pool:
         results = list(pool.map(lambda name: check(binary, corpus, name, expected[name]), names))
     faults = [f"{name}: {fault}" for name, (_, fault) in zip(names, results, strict=True) if fault]
     print(*faults, f"{sum(cuts for cuts, _ in results)} of {len(names)} drawings cut; {len(faults)} faults", sep="\n")
-    return int(bool(faults) or not names)
+    return int(bool(faults) or not any(cuts for cuts, _ in results))
 
 
 if __name__ == "__main__":

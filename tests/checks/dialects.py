@@ -17,10 +17,12 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
 
 import ezdxf.filemanagement
 from numpy import arctan2, float32, hypot
+from support.sweep import sample
 
 DRAWINGS = ["iris-bottom-right.dxf", "inch-splines.dxf"]
 INCH = 25.4
@@ -131,10 +133,11 @@ def arc_faults(text: str, rules: Rules, unit: float, cut_mm: float) -> Iterator[
 
 def faults(binary: str, drawings: list[Path], out: Path, machine: str, units: str) -> Iterator[str]:
     settings = [f"output.units={units}", "sheet.margin=[2400, 1200, 5, 5]", "material.thickness=2"]
+    settings += sample(quick=["stage.nest.effort=1"], full=[])
     command = [binary, "cut", *map(str, drawings), "--machine", machine, "--sheet", "3600x2000", "--out", str(out)]
     done = subprocess.run([*command, *(f"--set={setting}" for setting in settings)], capture_output=True, text=True)
     if done.returncode:
-        yield done.stderr[done.stderr.find("error[") :]
+        yield f"exit status {done.returncode}: {done.stderr}"
         return
     sheet = json.loads((out / "report.json").read_text())["sheets"][0]
     program, rules = out / sheet["program"], RULES[machine]
@@ -153,6 +156,8 @@ def main(binary: str, shared: str) -> int:
     cases = [
         (machine, units) for machine in RULES for units in ("mm", "in") if (machine, units) != ("marlin-laser", "in")
     ]
+    # The quick sample runs each machine once, in each unit by turns.
+    cases = sample(quick=list(zip(RULES, cycle(("mm", "in")), strict=False)), full=cases)
     with tempfile.TemporaryDirectory() as scratch:
         drawings = [Path(scratch, "awkward.dxf"), *(Path(shared, "corpus/dxf", name) for name in DRAWINGS)]
         draw_awkward_arcs(drawings[0])

@@ -12,6 +12,10 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+from support.outside import judged_faults, load_judge
+from support.sweep import some_of
 
 PATTERNS = [
     "blot-*",
@@ -28,6 +32,7 @@ PATTERNS = [
     *(f"sofle-{name}" for name in ("key-plate", "oled-cover", "top-plate")),
 ]
 MACHINES_BY_KERF = {0.2: ["grbl-laser"], 1.0: ["linuxcnc-laser", "grbl-plasma"]}
+QUICK_SINGLE_PARTS = 12
 
 
 @dataclass
@@ -38,8 +43,7 @@ class Case:
     more: list[str]
 
 
-def fault_of(case: Case, binary: Path, shared: Path) -> str | None:
-    drawings = shared / "corpus" / "dxf"
+def fault_of(case: Case, binary: Path, drawings: Path, judge: Any) -> str | None:
     with tempfile.TemporaryDirectory() as out:
         command = [str(binary), "cut", *case.files, "--machine", case.machine, "--kerf", str(case.kerf), "--out", out]
         run = subprocess.run([*command, *case.more], cwd=drawings, capture_output=True, text=True)
@@ -48,22 +52,25 @@ def fault_of(case: Case, binary: Path, shared: Path) -> str | None:
         report = json.loads(Path(out, "report.json").read_text())
         if not report["verified"] or {stage["runtime"] for stage in report["stages"]} != {"wasm"}:
             return f"{case}: not verified, or not wholly in the sandbox"
-        judge = [sys.executable, str(shared / "judge" / "judge.py"), out, str(drawings), str(case.kerf)]
-        verdict = subprocess.run(judge, capture_output=True, text=True)
-        return f"{case}: {verdict.stdout}{verdict.stderr}" if verdict.returncode else None
+        copies = sum(int(file.partition(":")[2] or 1) for file in case.files)
+        faults = judged_faults(judge, Path(out), drawings, case.kerf, least_parts=copies)
+        return f"{case}: {faults}" if faults else None
 
 
 def main(binary: Path, shared: Path) -> int:
+    drawings, judge = shared / "corpus" / "dxf", load_judge(shared)
     nested = ["blot-carriage-plate-v6.dxf:6", "iris-bottom-right.dxf:2"]
     cases = [Case(nested, machine, 1.2, ["--sheet", "600x400"]) for machine in ("grbl-plasma", "linuxcnc-plasma")]
+    singles = []
     for pattern in PATTERNS:
-        names = sorted(path.name for path in (shared / "corpus" / "dxf").glob(f"{pattern}.dxf"))
+        names = sorted(path.name for path in drawings.glob(f"{pattern}.dxf"))
         if not names:
             sys.exit(f"no drawing matches {pattern}")
         for kerf, machines in MACHINES_BY_KERF.items():
-            cases += [Case([name], machine, kerf, []) for name in names for machine in machines]
+            singles += [Case([name], machine, kerf, []) for name in names for machine in machines]
+    cases += some_of(singles, QUICK_SINGLE_PARTS)
     with ThreadPoolExecutor(2) as pool:
-        faults = [fault for fault in pool.map(lambda case: fault_of(case, binary, shared), cases) if fault]
+        faults = [fault for fault in pool.map(lambda case: fault_of(case, binary, drawings, judge), cases) if fault]
     print(*faults, f"{len(cases) - len(faults)} passed, {len(faults)} failed", sep="\n")
     return int(bool(faults))
 

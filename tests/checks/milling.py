@@ -1,6 +1,7 @@
 """Cut random router jobs from simulated stock, with no code of the product, and measure the parts.
 
-Then damage the programs at random: whatever spoils the simulated part, the verifier must refuse.
+Then damage the programs at random: whatever spoils the simulated part, the verifier must refuse. It must also pass
+the undamaged programs, and enough of the harmless damage.
 
 Usage: milling.py KERFLINE_BINARY SHARED_DIR [JOBS [DAMAGES_PER_JOB]]
 """
@@ -8,64 +9,67 @@ Usage: milling.py KERFLINE_BINARY SHARED_DIR [JOBS [DAMAGES_PER_JOB]]
 from __future__ import annotations
 
 import json
-import random
 import subprocess
 import sys
 import tempfile
-from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
-from damage import damaged
 from mill.inspection import Inspection
 from mill.interpreter import interpret
 from mill.plates import Plate
+from support.damages import CAUGHT, PASSED, PROGRAM, UNREADABLE, DamageTrials
+from support.sweep import sample
+
+SEEDS: Sequence[int] = sample(quick=[3, 4], full=list(range(10)))
+DAMAGES = 6
+REASONS = {
+    "is cut into": {"gouge", "below-spoilboard"},
+    "not cut to size and depth": {"uncut-edge", "uncleared-pocket", "missing-mark", "missing-drill-hole", "wrong-tool"},
+    "tabs stand": {"tab-cut", "uncut-edge"},
+    "a tab has": {"tab-cut", "uncut-edge"},
+    "meets material": {"rapid-engaged", "spindle-off"},
+    "a drill moves sideways": {"wrong-tool"},
+    "an unknown tool": {"unknown-tool"},
+}
+LEAST_SHARES = {CAUGHT: 0.1, PASSED: 0.1}
 
 
-def kerfline(binary: Path, arguments: str, folder: Path) -> subprocess.CompletedProcess[str]:
-    return subprocess.run([binary, *arguments.split()], cwd=folder, capture_output=True, text=True)
-
-
-def faults_of_job(binary: Path, seed: int, damages: int, folder: Path, tally: Counter[str]) -> list[str]:
-    plate, program = Plate(seed), folder / "out" / "sheet-1.nc"
+def try_job(trials: DamageTrials, seed: int, damages: int, folder: Path) -> list[str]:
+    """The faults of the undamaged program. Only one with none goes on to be damaged."""
+    plate = Plate(seed)
     plate.save(folder)
-    run = kerfline(binary, "run job.toml --out out", folder)
+    run = subprocess.run([trials.binary, "run", "job.toml", "--out", "out"], cwd=folder, capture_output=True, text=True)
     if run.returncode:
-        return [run.stderr]
+        return [f"exit status {run.returncode}: {run.stderr}"]
     report = json.loads((folder / "out" / "report.json").read_text())
-    inspection, moves = Inspection(plate, report["sheets"][0]["placements"][0]), interpret(program)
+    inspection, moves = Inspection(plate, report["sheets"][0]["placements"][0]), interpret(folder / PROGRAM)
     if moves is None:
-        return ["rs274 refuses the program"]
-    faults = sorted(set.union(*inspection.faults(moves)))
-    sound, dice = program.read_text().splitlines(), random.Random(seed)
-    for number in range(0 if faults else damages):
-        program.write_text("\n".join(damaged(sound, dice)) + "\n")
-        status = kerfline(binary, "verify out/sheet-1.nc --job job.toml --runtime linked", folder).returncode
-        if status == 1:
-            tally["refused"] += 1
-            continue
-        moves = interpret(program)
-        harm = {"rs274 refuses the program"} if moves is None else inspection.faults(moves)[0]
-        if harm or status:
-            faults.append(f"damage {number} ends with status {status}, though {sorted(harm)}")
-        else:
-            tally["passed, and harmless"] += 1
-    return faults
+        return [UNREADABLE]
+    cuts = inspection.cut(moves)
+    if faults := inspection.harm(cuts) or inspection.departures(cuts):
+        return sorted(faults)
+
+    def harm() -> list[str]:
+        moves = interpret(folder / PROGRAM)
+        return [UNREADABLE] if moves is None else sorted(inspection.harm(inspection.cut(moves)))
+
+    trials.run(f"job {seed}", folder, seed, damages, harm)
+    return []
 
 
-def main(binary: Path, jobs: int = 10, damages: int = 6) -> int:
-    tally: Counter[str] = Counter()
-    failed = 0
-    for seed in range(jobs):
+def main(binary: Path, seeds: Sequence[int], damages: int = DAMAGES) -> int:
+    trials = DamageTrials(binary, REASONS)
+    for seed in seeds:
         with tempfile.TemporaryDirectory() as folder:
-            faults = faults_of_job(binary, seed, damages, Path(folder), tally)
-        failed += bool(faults)
-        for fault in faults:
-            print(f"job {seed}: {fault}")
-    print(f"{jobs - failed} of {jobs} jobs are sound; damaged programs: {dict(tally)}")
-    return int(failed > 0)
+            faults = try_job(trials, seed, damages, Path(folder))
+        trials.faults += [f"job {seed}: {fault}" for fault in faults]
+    print(f"{len(seeds)} jobs")
+    return trials.conclude(LEAST_SHARES)
 
 
 if __name__ == "__main__":
     if not 3 <= len(sys.argv) <= 5:
         sys.exit(__doc__)
-    sys.exit(main(Path(sys.argv[1]).resolve(), *map(int, sys.argv[3:])))
+    chosen = range(int(sys.argv[3])) if sys.argv[3:] else SEEDS
+    sys.exit(main(Path(sys.argv[1]).resolve(), chosen, *map(int, sys.argv[4:])))

@@ -5,7 +5,6 @@ Usage: nesting.py KERFLINE_BINARY SHARED_DIR
 
 from __future__ import annotations
 
-import importlib
 import json
 import subprocess
 import sys
@@ -16,17 +15,19 @@ from typing import Any
 import ezdxf
 import shapely
 from shapely import Polygon, affinity
+from support.outside import load_judge
+from support.sweep import sample
 
 BINARY, SHARED = (Path(argument).resolve() for argument in sys.argv[1:3])
-sys.path.insert(0, str(SHARED / "judge"))
-sys.dont_write_bytecode = True
-judge = importlib.import_module("judge")
+judge = load_judge(SHARED)
 
 CORPUS = SHARED / "corpus/dxf"
 PARTS = ["blot-carriage-plate-v6.dxf", "iris-bottom-right.dxf", "sofle-oled-cover.dxf", "laser4diy-front-cutout.dxf"]
 SPACING, MARGIN = 3.0, 4.0
 # Splines become arcs on one side of this check and chords on the other.
 SLACK = 0.02
+# The quick sample cuts the search short.
+SEARCH = sample(quick="effort = 10\n", full="")
 
 
 def require(holds: bool, fault: str) -> None:
@@ -37,7 +38,8 @@ def require(holds: bool, fault: str) -> None:
 def nest(folder: Path, nester: str, parts: dict[Path, int], sheet: str) -> list[list[Polygon]]:
     """The parts as they lie on each sheet."""
     job = f'format = 1\nmachine = "grbl-laser"\npipeline = ["repair", "{nester}", "contour", "order", "leads"]\n'
-    job += f"[stage.{nester}]\nspacing = {SPACING}\n[[sheet]]\nmargin = {MARGIN}\n{sheet}\n"
+    job += f"[stage.{nester}]\nspacing = {SPACING}\n{SEARCH if nester == 'nest' else ''}"
+    job += f"[[sheet]]\nmargin = {MARGIN}\n{sheet}\n"
     job += "".join(f"[[part]]\nfile = {json.dumps(str(file))}\nquantity = {count}\n" for file, count in parts.items())
     (folder / "job.toml").write_text(job)
     command = [str(BINARY), "run", "job.toml", "--out", "out"]

@@ -15,8 +15,11 @@ import tempfile
 import tomllib
 from pathlib import Path
 
+from support.sweep import sample
+
 CHECKOUT = Path(__file__).resolve().parents[2]
-KINDS = ["importer", "shape-processor", "nester", "strategy", "path-optimiser", "post", "driver"]
+ALL_KINDS = ["importer", "shape-processor", "nester", "strategy", "path-optimiser", "post", "driver"]
+KINDS = sample(quick=["post"], full=ALL_KINDS)
 CRASH = """
 #[inline(never)]
 fn bend(widgets: &[u8]) -> u8 {
@@ -33,7 +36,7 @@ class Author:
         self.binary = Path(shutil.copy(binary, folder))
         # All projects share one target folder. That of the standard plugins already has most of what they need,
         # given the same settings.
-        target = binary.parent / "wasm"
+        target = binary.parent.with_name("wasm")
         self.environment = {**os.environ, "KERFLINE_HOME": str(folder / "home"), "CARGO_TARGET_DIR": str(target)}
         settings = tomllib.loads((CHECKOUT / "Cargo.toml").read_text())["profile"]["release"]["package"]
         levels = [f"{name}.opt-level = {own['opt-level']}" for name, own in settings.items() if "wit-" in name]

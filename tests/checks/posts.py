@@ -22,10 +22,13 @@ import numpy
 import shapely
 import svgelements
 from ezdxf.disassemble import recursive_decompose
+from support.sweep import sample
 
 # Between them: lines, arcs, circles, bulges and splines.
 DRAWINGS = ["blot-carriage-plate-v6.dxf", "iris-bottom-right.dxf", "d2g-flh-001.dxf", "inch-splines.dxf"]
 SETTINGS = {"output.units=mm": DRAWINGS, "output.units=in": DRAWINGS[:2], "post.arcs=false": DRAWINGS[:1]}
+# The quick sample tries each setting on one drawing.
+SETTINGS = sample(quick=dict.fromkeys(SETTINGS, DRAWINGS[:1]), full=SETTINGS)
 # In millimetres: the job's tolerance, and how finely this check flattens and samples curves.
 TOLERANCE = 0.02
 FLATNESS = 0.002

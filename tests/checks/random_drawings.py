@@ -8,7 +8,6 @@ Usage: random_drawings.py KERFLINE_BINARY SHARED_DIR
 
 from __future__ import annotations
 
-import importlib
 import sys
 import tempfile
 from pathlib import Path
@@ -17,8 +16,10 @@ from typing import Any
 
 from corpus import faults
 from ezdxf.filemanagement import new
+from support.outside import load_judge
+from support.sweep import sample
 
-DRAWINGS = 40
+DRAWINGS = sample(quick=12, full=40)
 VERSIONS = ("R12", "R2000", "R2004", "R2007", "R2010", "R2013", "R2018")
 
 
@@ -104,8 +105,7 @@ def write_svg(path: Path, random: Random) -> None:
 
 
 def main(kerfline: str, shared: str) -> int:
-    sys.path.append(str(Path(shared) / "judge"))
-    reference = importlib.import_module("reference")
+    reference = load_judge(Path(shared), "reference")
     found = []
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(DRAWINGS):

@@ -21,9 +21,17 @@ from typing import Any
 from ezdxf.filemanagement import new
 from ezdxf.path import make_path
 from shapely.geometry import Polygon
+from support.outside import judged_faults, load_judge
+from support.sweep import sample
 
-USUAL_COUNT = 120
+QUICK_COUNT = 30
+USUAL_COUNT = sample(quick=QUICK_COUNT, full=120)
+# The judge sees every job of the quick sample that suits it, and this share of the later ones.
 JUDGED_SHARE = 0.15
+LEAST_JUDGED = 2
+# Of 2,000 jobs, 96 % verify and the rest are refused for a true reason. This leaves room for a small sample's luck.
+LEAST_VERIFIED_SHARE = 0.8
+JUDGED = "verified and judged"
 CHORD_ERROR_MM = 0.01
 # The least material between a random part's contours.
 LEAST_WEB_MM = 1.0
@@ -131,48 +139,62 @@ def suits_judge(settings: dict[str, Any], report: dict[str, Any]) -> bool:
     return settings["tool.kerf"] > 0 and not unsuited and not warned
 
 
-def outcome_of(seed: int, binary: Path, shared: Path, folder: Path) -> tuple[str, str | None]:
+def outcome_of(seed: int, binary: Path, judge: Any, folder: Path) -> tuple[str, str | None]:
     """What became of the job, and the fault if there is one."""
     chance = random.Random(seed)
     machine = chance.choice(list(KERFS_BY_MACHINE))
     settings = settings_of(chance, machine)
     lines = ["format = 1", f'machine = "{machine}"', *(f"{k} = {json.dumps(v)}" for k, v in settings.items())]
+    quantities = []
     for index in range(chance.randint(1, 3)):
         draw_part(chance, folder / f"part-{index}.dxf")
-        lines += ["[[part]]", f'file = "part-{index}.dxf"', f"quantity = {chance.randint(1, 4)}"]
+        quantities.append(chance.randint(1, 4))
+        lines += ["[[part]]", f'file = "part-{index}.dxf"', f"quantity = {quantities[-1]}"]
     lines += ["[[sheet]]", f"size = [{chance.randint(300, 600)}, {chance.randint(280, 400)}]"]
     (folder / "job.toml").write_text("\n".join(lines) + "\n")
 
     run = subprocess.run([binary, "run", "job.toml", "--quiet"], cwd=folder, capture_output=True, text=True)
     errors = re.findall(r"^error.*", run.stderr, re.MULTILINE)
     for words, causes in TRUE_REFUSALS.items():
-        if errors and causes <= settings.keys() and all(words in error for error in errors):
+        if run.returncode == 1 and errors and causes <= settings.keys() and all(words in error for error in errors):
             return f"refused: {words}", None
     if run.returncode:
-        return "failed", run.stderr[run.stderr.find("error[") :]
+        return "failed", f"exit status {run.returncode}: {run.stderr}"
     report = json.loads((folder / "out" / "report.json").read_text())
     if not report["verified"]:
         return "failed", "exit status 0 with no verified program"
-    if chance.random() > JUDGED_SHARE or machine not in JUDGED_MACHINES or not suits_judge(settings, report):
+    is_sampled = seed < QUICK_COUNT or chance.random() <= JUDGED_SHARE
+    if not is_sampled or machine not in JUDGED_MACHINES or not suits_judge(settings, report):
         return "verified", None
-    judge = [sys.executable, str(shared / "judge" / "judge.py"), "out", ".", str(settings["tool.kerf"])]
-    verdict = subprocess.run(judge, cwd=folder, capture_output=True, text=True)
-    return "verified and judged", verdict.stdout + verdict.stderr if verdict.returncode else None
+    faults = judged_faults(judge, folder / "out", folder, settings["tool.kerf"], least_parts=sum(quantities))
+    return JUDGED, "; ".join(faults) or None
+
+
+def floor_faults(outcomes: Counter[str], first: int) -> list[str]:
+    """A run of a few seeds, as when a fault is looked into, has no floors."""
+    faults, count, verified = [], outcomes.total(), outcomes["verified"] + outcomes[JUDGED]
+    if count >= QUICK_COUNT and verified < LEAST_VERIFIED_SHARE * count:
+        faults.append(f"only {verified} of {count} jobs verify")
+    if count >= QUICK_COUNT and first == 0 and outcomes[JUDGED] < LEAST_JUDGED:
+        faults.append(f"only {outcomes[JUDGED]} jobs reach the judge")
+    return faults
 
 
 def main(binary: Path, shared: Path, count: int = USUAL_COUNT, first: int = 0, keep: Path | None = None) -> int:
+    judge = load_judge(shared)
+
     def try_seed(seed: int) -> tuple[str, str | None]:
         with tempfile.TemporaryDirectory() as folder:
-            outcome, fault = outcome_of(seed, binary, shared, Path(folder))
+            outcome, fault = outcome_of(seed, binary, judge, Path(folder))
             if fault and keep:
                 shutil.copytree(folder, keep / str(seed), dirs_exist_ok=True)
             return outcome, fault and f"seed {seed}: {fault}"
 
     with ThreadPoolExecutor(2) as pool:
         results = list(pool.map(try_seed, range(first, first + count)))
-    faults = [fault for _, fault in results if fault]
-    print(*faults, dict(Counter(outcome for outcome, _ in results)), sep="\n")
-    print(f"{count - len(faults)} passed, {len(faults)} failed")
+    outcomes = Counter(outcome for outcome, _ in results)
+    faults = [fault for _, fault in results if fault] + floor_faults(outcomes, first)
+    print(*faults, dict(outcomes), f"{count} jobs; {len(faults)} faults", sep="\n")
     return int(bool(faults))
 
 

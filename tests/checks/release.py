@@ -1,4 +1,4 @@
-"""Builds the release archive, unpacks it elsewhere, and cuts real parts with nothing else to rely on.
+"""Packs the binary as a release archive, unpacks it elsewhere, and cuts real parts with nothing else to rely on.
 
 Usage: release.py KERFLINE_BINARY SHARED_DIR
 """
@@ -17,8 +17,8 @@ PARTS = {"blot-carriage-plate-v6.dxf": 6, "iris-bottom-right.dxf": 2}
 EXTRAS = ["share/man/man1/kerfline-cut.1", "share/zsh/site-functions/_kerfline", "LICENSE-MIT", "docs/jobs.md"]
 
 
-def faults_in(folder: Path, shared: Path) -> list[str]:
-    made = subprocess.run([CHECKOUT / "scripts/release"], check=True, stdout=subprocess.PIPE, text=True)
+def faults_in(binary: Path, folder: Path, shared: Path) -> list[str]:
+    made = subprocess.run([CHECKOUT / "scripts/release", binary], check=True, stdout=subprocess.PIPE, text=True)
     archive = CHECKOUT / made.stdout.splitlines()[-1]
     subprocess.run(["tar", "-xzf", archive, "--strip-components=1"], cwd=folder, check=True)
     faults = [f"the archive lacks {name}" for name in EXTRAS if not (folder / name).is_file()]
@@ -41,6 +41,6 @@ if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:
-        found = faults_in(Path(scratch), Path(sys.argv[2]).resolve())
+        found = faults_in(Path(sys.argv[1]).resolve(), Path(scratch), Path(sys.argv[2]).resolve())
     print(*found, f"{len(found)} failed", sep="\n")
     sys.exit(bool(found))

@@ -17,6 +17,7 @@ import numpy as np
 import shapely
 import trimesh
 from numpy.typing import NDArray
+from support.sweep import sample
 
 Numbers = NDArray[np.float64]
 
@@ -27,6 +28,8 @@ SLACK = 1e-4
 LEVEL_RISE = 1 - 1e-9
 GREATEST_SHARE_OF_UNIFORM = 0.56
 PARTS = ("prusa-lcd-knob", "blot-carriage")
+# The quick sample compares the sections of this many of the watertight models, the smallest first.
+QUICK_SECTION_MODELS = 2
 
 
 def sintered(thickness: float, rise: Numbers) -> Numbers:
@@ -79,7 +82,7 @@ def area_error(binary: Path, model: Path) -> float:
         errors.append(
             abs(layer["area_mm2"] / sum(r.area * (-1) ** (d + 1) for r, d in zip(rings, depths, strict=True)) - 1)
         )
-    return float(max(errors))
+    return float(np.max(errors))
 
 
 def limit_faults(binary: Path, model: Path) -> list[str]:
@@ -118,16 +121,20 @@ def limit_faults(binary: Path, model: Path) -> list[str]:
 
 def main(binary: Path, shared: Path) -> int:
     faults, expected = [], json.loads((shared / "corpus" / "expected.json").read_text())
-    for name in (name for name, facts in expected.items() if isinstance(facts, dict) and facts.get("watertight")):
+    solids = [name for name, facts in expected.items() if facts.get("watertight")]
+    solids.sort(key=lambda name: expected[name]["triangles"])
+    if len(solids) < QUICK_SECTION_MODELS:
+        sys.exit("the corpus lists too few watertight models")
+    for name in sample(quick=solids[:QUICK_SECTION_MODELS], full=solids):
         error = area_error(binary, shared / "corpus" / name)
         print(f"{name}: areas differ from trimesh's by {error:.4%}")
-        faults += [f"{name}: areas differ"] * (error > AREA_AGREEMENT)
+        faults += [f"{name}: areas differ"] * (not error <= AREA_AGREEMENT)
     with tempfile.TemporaryDirectory() as scratch:
         sphere, cone = Path(scratch, "sphere.stl"), Path(scratch, "cone.stl")
         trimesh.creation.icosphere(5, 10).export(sphere)
         trimesh.creation.cone(10, 12, 90).export(cone)
         parts = [shared / "corpus" / "stl" / f"{name}.stl" for name in PARTS]
-        for model in [sphere, cone, *parts]:
+        for model in sample(quick=[cone, parts[0]], full=[sphere, cone, *parts]):
             faults += limit_faults(binary, model)
         adaptive, uniform = (
             len(sliced(binary, sphere, method=m, max=t)[0]) for m, t in [("cusp", 1), ("uniform", CUSP_MM)]
@@ -139,7 +146,7 @@ def main(binary: Path, shared: Path) -> int:
         beside = trimesh.creation.icosphere(4, 15).apply_translation([45, 0, 0])
         both: Any = trimesh.util.concatenate([trimesh.creation.box([50, 50, 30]), beside])
         both.export(bodies)
-        for model in [sphere, ball, bodies, *parts]:
+        for model in sample(quick=[bodies], full=[sphere, ball, bodies, *parts]):
             seconds = {
                 m: sliced(binary, model, method=m, min=0.1, cusp=0.1)[1]["build_seconds"]
                 for m in ("stepwise", "local", "shell")

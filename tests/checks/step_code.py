@@ -98,7 +98,8 @@ def main(binary: str) -> None:
         send = [binary, "send", "out/sheet-1.steps", "--machine", "router.toml", "--port", os.ttyname(port)]
         resume = [*send, "--resume", "--yes"]
 
-        assert serve(send, folder, line, controller, (500, signal.SIGINT)) != 0
+        assert serve(send, folder, line, controller, (500, signal.SIGINT)) == 130, "Ctrl-C gave another status"
+        assert len(controller.cuts) >= 500, "the sender stopped before Ctrl-C"
         assert not controller.relay, "Ctrl-C left the spindle on"
         assert serve(resume, folder, line, controller, (2500, signal.SIGKILL)) == -signal.SIGKILL
         assert serve(resume, folder, line, controller, None) == 0

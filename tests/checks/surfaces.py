@@ -1,6 +1,8 @@
 """3D finishing against OpenCAMLib and SciPy: heights, gouges, cusps, and the blocks that splines save.
 
-Usage: surfaces.py KERFLINE_BINARY SHARED_DIR [--all]    --all adds the slower figures of the corpus's models
+Usage: surfaces.py KERFLINE_BINARY SHARED_DIR [--all]
+
+--all runs the full sweep, and adds the finer cusp on the corpus's models.
 """
 
 from __future__ import annotations
@@ -10,6 +12,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +22,12 @@ from numpy.typing import NDArray
 from opencamlib import ocl
 from scipy.interpolate import BSpline
 from scipy.spatial import KDTree
+from support.sweep import IS_FULL_SWEEP
 
 Points = NDArray[np.float64]
 
 HEIGHT_AGREEMENT_MM = 0.001
+COLUMNS, ROWS = 67, 59
 RADIUS_MM = 5.0
 FIT_TOLERANCE_MM = 0.01
 CUSPS_MM = (0.25, 0.05)
@@ -32,6 +37,9 @@ LEAST_SAVING_ON_LEAST_SQUARES = 0.1
 PATH_SPACING_MM = 0.1
 GOUGE_SAMPLES = 4000
 SCALES = {"demo-relief": 8.0, "carpet-surface": 0.5, "mould-core": 20.0}
+SMOOTH_MODEL, QUICK_MODEL = "free form", "carpet-surface"
+SHAPES = ("ball", "flat", "bull")
+METHODS = ("lines", "least_squares", "optimised")
 
 
 def free_form(cells: int = 200) -> trimesh.Trimesh:
@@ -49,6 +57,8 @@ def run(binary: Path, folder: Path, lines: str) -> dict[str, Any]:
     if done.returncode:
         sys.exit(done.stderr)
     report: dict[str, Any] = json.loads((folder / "out" / "report.json").read_text())
+    if not report["verified"]:
+        sys.exit(f"exit status 0 with no verified program: {lines}")
     return report
 
 
@@ -70,22 +80,21 @@ def peer_heights(mesh: trimesh.Trimesh, cutter: Any, places: Points) -> Points:
     return np.array([point.z for point in batch.getCLPoints()])
 
 
-def check_heights(binary: Path, folder: Path, name: str) -> list[str]:
+def check_heights(binary: Path, folder: Path, name: str, shapes: Sequence[str]) -> list[str]:
     faults = []
-    for shape, cutter in {
-        "ball": ocl.BallCutter(4, 1000),
-        "flat": ocl.CylCutter(4, 1000),
-        "bull": ocl.BullCutter(4, 0.8, 1000),
-    }.items():
+    cutters = {"ball": ocl.BallCutter(4, 1000), "flat": ocl.CylCutter(4, 1000), "bull": ocl.BullCutter(4, 0.8, 1000)}
+    for shape in shapes:
         settings = 'pipeline = ["height-map", "raster"]\nstage.raster.step = 3\n'
-        settings += "stage.height-map = { columns = 67, rows = 59 }\n"
+        settings += f"stage.height-map = {{ columns = {COLUMNS}, rows = {ROWS} }}\n"
         settings += f'tool = {{ shape = "{shape}", diameter = 4, corner_radius = 0.8 }}'
         mesh = placed(folder, run(binary, folder, settings))
         table = np.genfromtxt(folder / "out" / "heights-1.csv", delimiter=",")
         places = np.column_stack([axis.ravel() for axis in np.meshgrid(table[0, 1:], table[1:, 0])])
-        apart = np.abs(table[1:, 1:].ravel() - peer_heights(mesh, cutter, places)).max()
+        apart = np.abs(table[1:, 1:].ravel() - peer_heights(mesh, cutters[shape], places)).max()
         print(f"{name}, {shape}: heights differ from OpenCAMLib's by {apart:.6f} mm")
-        faults += [f"{name}, {shape}: heights differ"] * int(apart > HEIGHT_AGREEMENT_MM)
+        # A cell that holds no number reads as NaN, which is neither above nor below any limit.
+        if table.shape != (ROWS + 1, COLUMNS + 1) or not apart <= HEIGHT_AGREEMENT_MM:
+            faults.append(f"{name}, {shape}: heights differ, or are missing")
     return faults
 
 
@@ -124,17 +133,17 @@ def tip_path(program: str) -> Points:
     return np.column_stack([np.interp(places, along, axis) for axis in path.T])
 
 
-def check_finishing(binary: Path, folder: Path, name: str, cusp: float, is_smooth: bool) -> list[str]:
-    blocks = {}
-    for method in ("lines", "least_squares", "optimised"):
+def check_finishing(binary: Path, folder: Path, name: str, cusp: float, methods: Sequence[str]) -> list[str]:
+    """The last method's program is measured."""
+    blocks, is_smooth = {}, name == SMOOTH_MODEL
+    for method in methods:
         settings = f'pipeline = ["helical", "nurbs-fit"]\nstage.helical.cusp = {cusp}\n'
         settings += f'stage.nurbs-fit = {{ tolerance = {FIT_TOLERANCE_MM}, method = "{method}" }}\n'
         report = run(binary, folder, settings + f'tool = {{ shape = "ball", diameter = {2 * RADIUS_MM} }}')
         blocks[method] = report["sheets"][0]["blocks"]
     sheet, mesh = report["sheets"][0], placed(folder, report)
     tips, surface = tip_path((folder / "out" / sheet["program"]).read_text()), sheet["surface"]
-    ratio, saving = blocks["lines"] / blocks["optimised"], 1 - blocks["optimised"] / blocks["least_squares"]
-    print(f"{name}, cusp {cusp}: blocks {blocks}, {ratio:.1f} times fewer than lines, {saving:.0%} than least squares")
+    print(f"{name}, cusp {cusp}: blocks {blocks}")
     print(f"    {sheet['pierces']} entries, {sheet['cut_mm']:.0f} mm; as simulated: {surface}")
 
     # A ball that is smaller by the tolerance, about the same centre, must clear the model.
@@ -146,6 +155,8 @@ def check_finishing(binary: Path, folder: Path, name: str, cusp: float, is_smoot
         points = np.vstack([mesh.vertices, mesh.triangles_center])
         highest = KDTree(tips + np.array([0, 0, RADIUS_MM])).query(points)[0].max() - RADIUS_MM
         print(f"    highest cusp by SciPy: {highest:.4f} mm")
+        ratio, saving = blocks["lines"] / blocks["optimised"], 1 - blocks["optimised"] / blocks["least_squares"]
+        print(f"    {ratio:.1f} times fewer blocks than lines, {saving:.0%} fewer than least squares")
         holds |= {
             "too high a cusp": max(highest, surface["highest_cusp_mm"]) <= cusp + FIT_TOLERANCE_MM,
             "a simulated cusp that is not SciPy's": abs(highest - surface["highest_cusp_mm"]) < cusp / 5,
@@ -156,19 +167,21 @@ def check_finishing(binary: Path, folder: Path, name: str, cusp: float, is_smoot
 
 
 def main(binary: Path, shared: Path, everything: bool) -> int:
-    faults = []
+    faults, is_full = [], everything or IS_FULL_SWEEP
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         free_form().export(folder / "model.stl")
-        for cusp in CUSPS_MM:
-            faults += check_finishing(binary, folder, "free form", cusp, is_smooth=True)
-        for name, scale in SCALES.items():
+        for cusp in CUSPS_MM if is_full else CUSPS_MM[:1]:
+            faults += check_finishing(binary, folder, SMOOTH_MODEL, cusp, METHODS)
+        # The quick sample gives each model one cutter, and finishes one model by one method.
+        for (name, scale), shape in zip(SCALES.items(), SHAPES, strict=True):
             mesh = trimesh.load_mesh(shared / "corpus" / "stl" / f"{name}.stl")
             mesh.vertices = mesh.vertices * scale
             mesh.export(folder / "model.stl")
-            faults += check_heights(binary, folder, name)
-            for cusp in CUSPS_MM if everything else CUSPS_MM[:1]:
-                faults += check_finishing(binary, folder, name, cusp, is_smooth=False)
+            faults += check_heights(binary, folder, name, SHAPES if is_full else [shape])
+            if is_full or name == QUICK_MODEL:
+                for cusp in CUSPS_MM if everything else CUSPS_MM[:1]:
+                    faults += check_finishing(binary, folder, name, cusp, METHODS if is_full else METHODS[-1:])
     print(*faults, f"{len(faults)} failed", sep="\n")
     return int(bool(faults))
 

@@ -19,6 +19,8 @@ TOLERANCE_MM = 0.035
 # Programs round their feeds, and the heights along a ramp.
 ROUNDING = 1.06
 LEAST_RAMP_MM = 0.5
+# Each move, with the greatest depth of material that it meets.
+Cuts = list[tuple[Move, float]]
 
 
 def dog_bones(area: shapely.Geometry, radius: float) -> Iterator[tuple[float, shapely.Geometry]]:
@@ -76,27 +78,30 @@ class Inspection:
             rise = feature.tool.rise(min(radius, -floor) - to_wall)
         self.highest[rows, columns] = self.highest[rows, columns].clip(max=floor + rise)
 
-    def faults(self, moves: list[Move]) -> tuple[set[str], set[str]]:
-        """What spoils the part or the machine, and where the program only departs from the job's settings."""
+    def cut(self, moves: list[Move]) -> Cuts:
+        """Runs the moves on fresh stock."""
         self.stock.heights[:] = 0
-        harm: set[str] = set()
-        manner: set[str] = set()
-        for move in moves:
-            if min(move.start[2], move.end[2]) < 0 and move.tool > len(TOOLS):
-                return {"an unknown tool cuts"}, manner
-            met = self.stock.cut(move, TOOLS[move.tool - 1]) if move.tool <= len(TOOLS) else 0.0
-            harm.update(self.harm_of(move, met))
-            manner.update(self.manner_of(move, met))
+        return [(it, self.stock.cut(it, TOOLS[it.tool - 1]) if it.tool <= len(TOOLS) else 0.0) for it in moves]
+
+    def harm(self, cuts: Cuts) -> set[str]:
+        """What spoils the part or the machine, in the program that was cut last."""
+        if any(min(move.start[2], move.end[2]) < 0 and move.tool > len(TOOLS) for move, _ in cuts):
+            return {"an unknown tool cuts"}
+        harm = {fault for move, met in cuts for fault in self.harm_of(move, met)}
         if (self.stock.heights < self.lowest - TOLERANCE_MM).any():
             harm.add("the part or the table is cut into")
         if (self.stock.heights > self.highest + TOLERANCE_MM).any():
             harm.add("a feature is not cut to size and depth")
-        harm.update(self.tab_faults())
-        manner.update(self.direction_faults(moves))
+        return harm | set(self.tab_faults())
+
+    def departures(self, cuts: Cuts) -> set[str]:
+        """Where a harmless program departs from the job's settings."""
+        moves = [move for move, _ in cuts]
+        found = {fault for move, met in cuts for fault in self.departures_of(move, met)}
         changes = [tool for tool, _ in itertools.groupby(move.tool for move in moves if move.end[2] < 0)]
         if len(changes) > len(set(changes)):
-            manner.add(f"the tools run in the order {changes}")
-        return harm, manner
+            found.add(f"the tools run in the order {changes}")
+        return found | set(self.direction_faults(moves))
 
     def harm_of(self, move: Move, met: float) -> Iterator[str]:
         if met > TOLERANCE_MM and (move.feed is None or not move.spinning):
@@ -104,7 +109,7 @@ class Inspection:
         if met > TOLERANCE_MM and move.run and TOOLS[move.tool - 1].shape == "drill":
             yield "a drill moves sideways"
 
-    def manner_of(self, move: Move, met: float) -> Iterator[str]:
+    def departures_of(self, move: Move, met: float) -> Iterator[str]:
         plate = self.plate
         if move.feed is None and move.run and min(move.start[2], move.end[2]) < CLEARANCE - TOLERANCE_MM:
             yield "a rapid runs sideways below the clearance"
