@@ -1,24 +1,22 @@
 //! Builds the standard plugins for WASM and lists them for `lib.rs`.
 
 use kerfline_toolchain::{HOW_TO_INSTALL, Toolchain, module_path};
+use std::collections::BTreeSet;
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 /// Set by the project's scripts, for which a build without the sandbox is a failure.
 const REQUIRE_WASM: &str = "KERFLINE_REQUIRE_WASM";
+/// Set by clippy, which links nothing and so needs no modules.
+const LINTING: &str = "CLIPPY_ARGS";
 
 fn main() -> Result<(), Box<dyn Error>> {
-    for source in
-        ["..", "../../sdk/src", "../../sdk/wit", "../../core/model", "../../core/geometry", "../../Cargo.lock"]
-    {
-        println!("cargo::rerun-if-changed={source}");
-    }
     let manifest = fs::read_to_string("Cargo.toml")?;
     let packages: Vec<&str> = manifest.lines().filter_map(|line| Some(line.split_once(".path = ")?.0)).collect();
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    // Beside the profile's `build` folder, so that checks, tests and builds share one WASM build.
-    let wasm_folder = out.ancestors().nth(3).unwrap_or(&out).join("wasm");
+    // Beside the profiles' folders, so that they all share one optimised WASM build.
+    let wasm_folder = out.ancestors().nth(4).unwrap_or(&out).join("wasm");
     let built = build_modules(&packages, &wasm_folder)?;
 
     let mut list = String::from("[\n");
@@ -50,6 +48,10 @@ fn list_documents(folder: &str, listing: &Path) -> Result<(), Box<dyn Error>> {
 }
 
 fn build_modules(packages: &[&str], folder: &Path) -> Result<bool, Box<dyn Error>> {
+    println!("cargo::rerun-if-env-changed={LINTING}");
+    if env::var_os(LINTING).is_some() {
+        return Ok(false);
+    }
     let Some(toolchain) = Toolchain::find() else {
         println!("cargo::rerun-if-env-changed={REQUIRE_WASM}");
         if env::var_os(REQUIRE_WASM).is_some() {
@@ -63,5 +65,26 @@ fn build_modules(packages: &[&str], folder: &Path) -> Result<bool, Box<dyn Error
     if !cargo.status()?.success() {
         return Err("the standard plugins did not build for WASM; cargo's messages are above".into());
     }
+    watch_sources(packages, folder)?;
     Ok(true)
+}
+
+/// Watches only what the modules were compiled from, so that an edited test rebuilds none of them.
+fn watch_sources(packages: &[&str], folder: &Path) -> Result<(), Box<dyn Error>> {
+    let mut watched = BTreeSet::from(["../../Cargo.toml", "../../Cargo.lock"].map(PathBuf::from));
+    for package in packages {
+        let rule = fs::read_to_string(module_path(folder, package).with_extension("d"))?;
+        for source in prerequisites(&rule).into_iter().filter(|source| !source.starts_with(folder)) {
+            watched.extend(source.ancestors().map(|above| above.join("Cargo.toml")).find(|file| file.is_file()));
+            watched.insert(source);
+        }
+    }
+    watched.iter().for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
+    Ok(())
+}
+
+/// The files after the colon of a rule in Make's syntax, in which a backslash keeps a space within a name.
+fn prerequisites(rule: &str) -> Vec<PathBuf> {
+    let names = rule.split_once(": ").unwrap_or_default().1.trim().replace("\\ ", "\0");
+    names.split(' ').map(|name| name.replace('\0', " ").into()).collect()
 }

@@ -6,7 +6,7 @@ mod plugins;
 
 pub use drawing::Dxf;
 pub use mutation::mutated;
-pub use plugins::{faulty_plugins, frozen_plugin};
+pub use plugins::{extras_plugins, faulty_plugins, frozen_plugin, native_extras_plugins};
 
 use serde_json::Value;
 use std::fs;

@@ -1,6 +1,6 @@
 //! Faults in a plasma table's program.
 
-use crate::Program;
+use super::Program;
 use kerfline_tests::{Dxf, Shop};
 
 const JOB: &str = r#"format = 1

@@ -162,16 +162,27 @@ fn a_plugin_built_against_wit_1_runs() {
     assert_eq!(stage(&shop, "frozen")["figures"]["kerf"], 0.25);
 }
 
+/// A WIT file without its comments and spaces.
+fn wit(path: &str) -> String {
+    let text = fs::read_to_string(checkout().join(path)).unwrap();
+    text.lines().flat_map(|line| line.split("//").next().unwrap().split_whitespace()).collect()
+}
+
 /// The plugin above uses only some of the types.
 #[test]
 fn wit_1_changes_only_in_its_comments() {
-    let words = |path: String| {
-        let text = fs::read_to_string(checkout().join(path)).unwrap();
-        let code = text.lines().map(|line| line.split("//").next().unwrap());
-        code.flat_map(str::split_whitespace).collect::<String>()
-    };
     for file in ["plugin.wit", "types.wit"] {
-        let is_same = words(format!("sdk/wit/v1/{file}")) == words(format!("tests/frozen/wit-1/{file}"));
+        let is_same = wit(&format!("sdk/wit/v1/{file}")) == wit(&format!("tests/frozen/wit-1/{file}"));
         assert!(is_same, "{file} has changed, which breaks plugins that are built: start the next version beside it");
     }
+}
+
+/// The runtime serves both versions with one set of bindings.
+#[test]
+fn wit_1_1_holds_each_interface_of_1_0_unchanged() {
+    assert_eq!(wit("sdk/wit/v1.1/types.wit").replace("@1.1.0", "@1.0.0"), wit("tests/frozen/wit-1/types.wit"));
+    let (old, new) = (wit("tests/frozen/wit-1/plugin.wit"), wit("sdk/wit/v1.1/plugin.wit"));
+    let interfaces: Vec<&str> = old.split_once("worldbase").unwrap().0.split("interface").skip(1).collect();
+    assert!(interfaces.len() > 7);
+    interfaces.iter().for_each(|interface| assert!(new.contains(interface), "{interface}"));
 }

@@ -1,6 +1,6 @@
 //! Faults in a router's program: depths, pockets, tabs and tools.
 
-use crate::Program;
+use super::Program;
 use kerfline_tests::{Dxf, Shop};
 
 const JOB: &str = r#"format = 1

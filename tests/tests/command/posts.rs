@@ -164,9 +164,9 @@ fn a_dialect_of_format_1_keeps_its_meaning() {
         [tool]\nkerf = 0\nfeed = 2000\nplunge_feed = 500\npierce_height = 4\npierce_delay = 0.3\ncut_height = 0.8";
     let shop = Shop::default();
     let job = job("grbl-plasma", more).replace("[[part]]", "pipeline = ['repair', 'contour']\n[[part]]");
-    shop.write("job.toml", job).write("frozen.toml", include_str!("../frozen/dialect-format-1.toml"));
+    shop.write("job.toml", job).write("frozen.toml", include_str!("../../frozen/dialect-format-1.toml"));
     shop.write("plate.dxf", Dxf::default().circle(10.0, 10.0, 20.0).text());
-    let frozen = include_str!("../frozen/dialect-format-1.cnc").replace("\r\n", "\n").replace('\n', "\r\n");
+    let frozen = include_str!("../../frozen/dialect-format-1.cnc").replace("\r\n", "\n").replace('\n', "\r\n");
     assert_eq!(shop.read(&cut(&shop)), frozen);
 }
 
