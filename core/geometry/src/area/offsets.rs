@@ -1,8 +1,8 @@
 //! Grows and shrinks areas.
 
 use super::{into_rings, rings, trim};
-use crate::boolean::regions_of;
-use crate::{OffsetFailed, PolylineExt, Segment, SegmentIndex, circle, difference, offset_left, union};
+use crate::boolean::{positive_winding, regions_of};
+use crate::{OffsetFailed, PolylineExt, Segment, SegmentIndex, circle, offset_left, union};
 use i_overlay::mesh::float::outline::offset::OutlineOffset;
 use i_overlay::mesh::float::style::{LineJoin, OutlineStyle};
 use kerfline_model::{Point, Polyline, Region};
@@ -25,7 +25,6 @@ pub enum Edges {
     /// Lines and exact arcs. The loops are trimmed where they cross.
     Arcs,
     /// Chords within this many millimetres. A boolean merges the loops, so no contact between them can fail.
-    /// An area that shrinks loses any islands inside its holes.
     Chords(f64),
 }
 
@@ -54,12 +53,9 @@ pub fn offset(loops: &[Polyline], distance: f64, edges: Edges) -> Result<Vec<Pol
             for path in loops {
                 moved.extend(offset_loop(path, distance)?.into_iter().map(oriented));
             }
-            let regions = if distance * turn > 0.0 {
-                union(&moved, tolerance)
-            } else {
-                let (outlines, holes): (Vec<_>, Vec<_>) = moved.into_iter().partition(|path| path.area() > 0.0);
-                difference(&outlines, &holes, tolerance)
-            };
+            // Holes that grow into each other, or past their outline, wind backwards there.
+            let merge = if distance * turn > 0.0 { union } else { positive_winding };
+            let regions = merge(&moved, tolerance);
             Ok(into_rings(regions).map(oriented).collect())
         }
     }

@@ -9,7 +9,7 @@ const UNDECIDED: f64 = 0.01;
 const PROBED: Bounds = Bounds { min: Point::new(-5.0, -5.0), max: Point::new(55.0, 35.0) };
 
 /// Two plates side by side. The first has holes, and some of those may have an island.
-fn plates(rng: &mut Rng, has_arcs: bool, has_islands: bool) -> Vec<Polyline> {
+fn plates(rng: &mut Rng, has_arcs: bool) -> Vec<Polyline> {
     let mut loops = vec![
         rectangle(Point::default(), Point::new(30.0, 30.0)),
         rectangle(Point::new(31.0 + 4.0 * rng.f64(), 1.0 + 5.0 * rng.f64()), Point::new(1.0 + 12.0 * rng.f64(), 20.0)),
@@ -23,7 +23,7 @@ fn plates(rng: &mut Rng, has_arcs: bool, has_islands: bool) -> Vec<Polyline> {
             false => rectangle(centre - Point::new(radius, radius), Point::new(radius, radius) * 2.0),
         };
         loops.push(ring(radius).reversed());
-        loops.extend((rng.bool() && has_islands).then(|| ring(0.7 * radius)));
+        loops.extend(rng.bool().then(|| ring(0.7 * radius)));
     }
     loops
 }
@@ -34,7 +34,7 @@ fn round_offsets_hold_exactly_the_points_at_that_distance() {
     for round in 0..200 {
         let edges = if round % 2 == 0 { Edges::Arcs } else { Edges::Chords(1e-3) };
         let growth = 8.0 * rng.f64() - 4.0;
-        let drawn = plates(&mut rng, true, edges == Edges::Arcs || growth > 0.0);
+        let drawn = plates(&mut rng, true);
         let turn = if rng.bool() { 1 } else { -1 };
         let loops: Vec<Polyline> =
             drawn.iter().map(|path| if turn < 0 { path.reversed() } else { path.clone() }).collect();
@@ -64,7 +64,7 @@ fn an_area_keeps_its_arcs_and_collapses_cleanly() {
 fn mitred_offsets_keep_square_corners() {
     let mut rng = Rng::with_seed(2);
     for round in 0..100 {
-        let (drawn, growth) = (plates(&mut rng, false, true), 8.0 * rng.f64() - 4.0);
+        let (drawn, growth) = (plates(&mut rng, false), 8.0 * rng.f64() - 4.0);
         let moved: Vec<Polyline> = into_rings(offset_mitred(&union(&drawn, 1e-6), growth)).collect();
         for _ in 0..100 {
             let probe = point_in(PROBED, &mut rng);
