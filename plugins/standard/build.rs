@@ -8,15 +8,15 @@ use std::{env, fs};
 
 /// Set by the project's scripts, for which a build without the sandbox is a failure.
 const REQUIRE_WASM: &str = "KERFLINE_REQUIRE_WASM";
-/// Set by clippy, which links nothing and so needs no modules.
+/// Set by `cargo clippy`, which links nothing and so needs no modules.
 const LINTING: &str = "CLIPPY_ARGS";
 
 fn main() -> Result<(), Box<dyn Error>> {
     let manifest = fs::read_to_string("Cargo.toml")?;
     let packages: Vec<&str> = manifest.lines().filter_map(|line| Some(line.split_once(".path = ")?.0)).collect();
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    // Beside the profiles' folders, so that they all share one optimised WASM build.
-    let wasm_folder = out.ancestors().nth(4).unwrap_or(&out).join("wasm");
+    // Beside the profile's `build` folder, so that checks, tests and builds share one WASM build.
+    let wasm_folder = out.ancestors().nth(3).unwrap_or(&out).join("wasm");
     let built = build_modules(&packages, &wasm_folder)?;
 
     let mut list = String::from("[\n");
@@ -48,19 +48,22 @@ fn list_documents(folder: &str, listing: &Path) -> Result<(), Box<dyn Error>> {
 }
 
 fn build_modules(packages: &[&str], folder: &Path) -> Result<bool, Box<dyn Error>> {
-    println!("cargo::rerun-if-env-changed={LINTING}");
-    if env::var_os(LINTING).is_some() {
+    let is_required = || {
+        println!("cargo::rerun-if-env-changed={REQUIRE_WASM}");
+        env::var_os(REQUIRE_WASM).is_some()
+    };
+    if env::var_os(LINTING).is_some() && !is_required() {
         return Ok(false);
     }
     let Some(toolchain) = Toolchain::find() else {
-        println!("cargo::rerun-if-env-changed={REQUIRE_WASM}");
-        if env::var_os(REQUIRE_WASM).is_some() {
+        if is_required() {
             return Err(format!("no WASM toolchain: {HOW_TO_INSTALL}").into());
         }
         println!("cargo::warning=no WASM toolchain, so the standard plugins will run unsandboxed: {HOW_TO_INSTALL}");
         return Ok(false);
     };
-    let mut cargo = toolchain.build(folder);
+    let mut cargo =
+        if env::var("PROFILE")? == "release" { toolchain.build(folder) } else { toolchain.quick_build(folder) };
     cargo.args(packages.iter().flat_map(|package| ["--package", package]));
     if !cargo.status()?.success() {
         return Err("the standard plugins did not build for WASM; cargo's messages are above".into());

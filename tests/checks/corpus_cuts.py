@@ -32,6 +32,22 @@ STOPS: dict[str, tuple[str, list[str]]] = {
     "svg/bendable-material.svg": ("open-line", ["stage.repair.open_lines=slit"]),
     "svg/finger-joint-box.svg": ("parts-too-close", ["stage.svg.dpi=72"]),
     "svg/sofle-logo-hidden-layer.svg": ("parts-too-close", []),
+    # These try a reader on loose curves, and draw no part.
+    "dxf/ac1003-lines-arcs.dxf": ("line-through-part", []),
+    "dxf/binary-r12.dxf": ("open-contour", []),
+    "dxf/binary-r14.dxf": ("open-contour", []),
+    "dxf/blocks-nested.dxf": ("parts-too-close", []),
+    "dxf/blocks-non-uniform.dxf": ("outlines-overlap", []),
+    "dxf/d2g-nested-ellipse-blocks.dxf": ("open-contour", []),
+    "dxf/d2g-rational-sector.dxf": ("open-contour", []),
+    "dxf/d2g-spline-fit-polylines.dxf": ("line-through-part", []),
+    "dxf/elliptical-arcs.dxf": ("open-contour", []),
+    "dxf/headerless-ellipses.dxf": ("outlines-overlap", []),
+    "dxf/headerless-flipped-arc.dxf": ("open-contour", []),
+    "dxf/qcad-entities.dxf": ("open-contour", []),
+    "dxf/r13-cp932.dxf": ("line-through-part", []),
+    "dxf/r2018-uncommon-entities.dxf": ("open-contour", []),
+    "dxf/tilted-polylines.dxf": ("open-contour", []),
 }
 # A program may be this much shorter than the drawing, as holes shrink by the kerf, before a finding must explain it.
 LEAST_CUT_SHARE = 0.9

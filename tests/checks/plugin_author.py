@@ -36,8 +36,9 @@ class Author:
         self.binary = Path(shutil.copy(binary, folder))
         # All projects share one target folder. That of the standard plugins already has most of what they need,
         # given the same settings.
-        target = binary.parent.with_name("wasm")
+        target = binary.parent.with_name("quick") / "wasm"
         self.environment = {**os.environ, "KERFLINE_HOME": str(folder / "home"), "CARGO_TARGET_DIR": str(target)}
+        self.environment |= {"CARGO_PROFILE_RELEASE_OPT_LEVEL": "2", "CARGO_PROFILE_RELEASE_LTO": "off"}
         settings = tomllib.loads((CHECKOUT / "Cargo.toml").read_text())["profile"]["release"]["package"]
         levels = [f"{name}.opt-level = {own['opt-level']}" for name, own in settings.items() if "wit-" in name]
         (folder / ".cargo").mkdir()

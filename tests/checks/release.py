@@ -12,6 +12,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from support.sweep import sample
+
 CHECKOUT = Path(__file__).resolve().parents[2]
 PARTS = {"blot-carriage-plate-v6.dxf": 6, "iris-bottom-right.dxf": 2}
 EXTRAS = ["share/man/man1/kerfline-cut.1", "share/zsh/site-functions/_kerfline", "LICENSE-MIT", "docs/jobs.md"]
@@ -26,7 +28,7 @@ def faults_in(binary: Path, folder: Path, shared: Path) -> list[str]:
         shutil.copy(shared / "corpus" / "dxf" / name, folder)
     (folder / "empty").mkdir()
     # Nothing can be made below a file, not even by root, whom permissions would not stop.
-    for home in ["empty", "LICENSE-MIT"]:
+    for home in sample(quick=["LICENSE-MIT"], full=["empty", "LICENSE-MIT"]):
         job = [f"{name}:{count}" for name, count in PARTS.items()] + ["--machine=grbl-plasma", "--sheet=600x400"]
         command, environment = [str(folder / "bin/kerfline"), "cut", *job], {"HOME": str(folder / home)}
         run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)

@@ -14,7 +14,7 @@ pub fn extras_plugins() -> &'static [u8] {
 
 /// `tests/extras-plugins` as a native library.
 pub fn native_extras_plugins() -> Vec<u8> {
-    let (folder, mut cargo) = (build_folder().with_file_name("native"), Command::new(env!("CARGO")));
+    let (folder, mut cargo) = (build_folder().join("native"), Command::new(env!("CARGO")));
     cargo.args(["build", "--locked", "--package", "kerfline-extras-plugins", "--features", "kerfline-sdk/native"]);
     cargo.env("CARGO_PROFILE_DEV_DEBUG", "false").arg("--target-dir").arg(&folder);
     Outcome::of(cargo.current_dir(checkout())).succeeded();
@@ -35,10 +35,13 @@ pub fn frozen_plugin() -> &'static [u8] {
 
 /// It shares the standard plugins' build folder, so little has to be compiled.
 fn build(package: &str) -> Vec<u8> {
-    let folder = build_folder().with_file_name("wasm");
-    let mut cargo = Toolchain::find().expect(HOW_TO_INSTALL).build(&folder);
-    // Always with the SDK, so that the crates that they share get the same features.
-    let packages = ["--package", package, "--package", "kerfline-sdk"];
+    // The modules of a release build must stay as they are.
+    let folder = build_folder().with_file_name("quick").join("wasm");
+    let mut cargo = Toolchain::find().expect(HOW_TO_INSTALL).quick_build(&folder);
+    // With the standard plugins, so that the crates that they share get the same features.
+    let manifest = std::fs::read_to_string(checkout().join("plugins/standard/Cargo.toml")).unwrap();
+    let standard = manifest.lines().filter_map(|line| Some(line.split_once(".path = ")?.0));
+    let packages = standard.chain([package]).flat_map(|package| ["--package", package]);
     Outcome::of(cargo.args(packages).current_dir(checkout())).succeeded();
     std::fs::read(module_path(&folder, package)).unwrap()
 }

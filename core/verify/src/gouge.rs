@@ -32,9 +32,9 @@ pub fn check(copy: &PartCopy, copy_findings: &mut CopyFindings) {
             candidate.exempt_dog_bones(&copy.target.boundary, copy_findings);
             copy.target.pockets.iter().for_each(|pocket| candidate.exempt_dog_bones(&pocket.walls, copy_findings));
         }
-        let inroads =
+        let depths =
             candidate.taken.iter().map(|(from, to)| candidate.worst_gouge_depth(&stroke.path.between(from, to)));
-        if let Some((gouge_depth, point)) = inroads.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        if let Some((gouge_depth, point)) = depths.max_by(|a, b| a.0.total_cmp(&b.0)) {
             copy_findings.gouges.push(Gouge { stroke: *index, point, gouge_depth, along: candidate.along });
         }
     }
@@ -154,7 +154,7 @@ impl GougeCandidate<'_> {
         };
         let samples = (0..=GOUGE_SAMPLES).map(|step| path.point_at(f64::from(step) / f64::from(GOUGE_SAMPLES)));
         let closest = target.boundary.index.closest_within(path, radius).map(|nearest| nearest.point);
-        let inroads = samples.chain(closest).map(|point| (gouge_depth(point), point));
-        inroads.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, path.start))
+        let depths = samples.chain(closest).map(|point| (gouge_depth(point), point));
+        depths.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, path.start))
     }
 }

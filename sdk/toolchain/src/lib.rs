@@ -5,6 +5,8 @@ use std::process::Command;
 
 const TARGET: &str = "wasm32-wasip1";
 const FLAGS: &str = "-C target-feature=+simd128";
+/// These take a third off the time to compile, for somewhat slower code.
+const QUICK: [(&str, &str); 2] = [("CARGO_PROFILE_RELEASE_OPT_LEVEL", "2"), ("CARGO_PROFILE_RELEASE_LTO", "off")];
 const DEBIAN_WASI_LIBC: &str = "/usr/lib/wasm32-wasi";
 
 /// What to tell a user who has no toolchain.
@@ -45,6 +47,13 @@ impl Toolchain {
             flags += &format!(" -L {DEBIAN_WASI_LIBC}");
         }
         cargo.env("CARGO_TARGET_WASM32_WASIP1_RUSTFLAGS", flags);
+        cargo
+    }
+
+    /// As [`Self::build`], for modules that are neither shipped nor benchmarked.
+    pub fn quick_build(&self, target_folder: &Path) -> Command {
+        let mut cargo = self.build(target_folder);
+        cargo.envs(QUICK);
         cargo
     }
 }

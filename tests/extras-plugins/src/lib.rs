@@ -13,6 +13,7 @@ kerfline_sdk::export_plugins!(
     shape_processor: outline::Outline,
     strategy: engrave::Engrave,
     path_optimiser: tamper::Tamper,
-    post: listing::Listing,
+    post: listing::Listing<false>,
+    post: listing::Listing<true>,
     importer: listing::ListingReader
 );

@@ -10,14 +10,18 @@ options! {
     }
 }
 
-pub struct Listing;
+const WRITTEN: &[Capability] = &[Capability::MovePowers, Capability::ScanLines, Capability::ToolAxes];
 
-impl Post for Listing {
-    const ABOUT: About = About::new("listing", "Lists the moves").language("listing").understands(&[
-        Capability::MovePowers,
-        Capability::ScanLines,
-        Capability::ToolAxes,
-    ]);
+/// Only a post that declares its language is read back.
+pub struct Listing<const IS_READ_BACK: bool>;
+
+impl<const IS_READ_BACK: bool> Post for Listing<IS_READ_BACK> {
+    const ABOUT: About = match IS_READ_BACK {
+        true => {
+            About::new("proved-listing", "Lists the moves, to be read back").language("listing").understands(WRITTEN)
+        }
+        false => About::new("listing", "Lists the moves").understands(WRITTEN),
+    };
     type Options = ListingOptions;
 
     fn write(_: &SheetLayout, toolpath: &Toolpath, options: ListingOptions, context: Context) -> Result<Program> {

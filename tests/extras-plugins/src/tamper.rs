@@ -21,6 +21,7 @@ impl PathOptimiser for Tamper {
         let moves = cut.moves.len();
         match options.deed.as_str() {
             "tilt" => cut.tool_axes = vec![Point3::new(0.6, 0.0, 0.8); moves],
+            "even-powers" => context.add_extra(cut, MovePowers::new(vec![0.3; moves]))?,
             "too-few-powers" => context.add_extra(cut, MovePowers::new(vec![0.5; moves - 1]))?,
             "too-much-power" => drop(context.add_extra(cut, MovePowers::new(vec![1.5; moves]))),
             "forged-reference" => cut.attributes.push(Reference { kind: ExtraKind::ScanLines, number: 7 }.attribute()),

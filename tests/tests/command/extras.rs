@@ -6,6 +6,7 @@ use std::env::consts::DLL_SUFFIX;
 const ENGRAVING: &str = "['outline', 'engrave', 'contour']";
 const CUTTING: &str = "['outline', 'contour']";
 const LISTING: &str = "post.plugin = 'listing'";
+const PROVED_LISTING: &str = "post.plugin = 'proved-listing'";
 const PIXELS: [u8; 6] = [1, 2, 3, 250, 0, 255];
 const OPERATIONS: [&str; 5] = ["fill", "v-carve", "chamfer", "facing", "spot-drill"];
 
@@ -69,16 +70,24 @@ fn a_solid_that_does_not_close_is_refused() {
 #[test]
 fn a_linked_picture_becomes_scan_lines() {
     let shop = shop();
-    run(&shop, "picture logo.grey", ENGRAVING, LISTING).succeeded().said(&["logo.grey", "unverified", "scan lines"]);
+    run(&shop, "picture logo.grey", ENGRAVING, LISTING).succeeded().said(&["logo.grey", "unverified"]);
     holds(&shop.read("out/seen.txt"), &["width: 3, height: 2, channels: Grey, pixels: [1, 2, 3, 250, 0, 255]"]);
     holds(&shop.read("out/sheet-1.lst"), &[" 0.8 0.00 1 2 3\n", " 0.8 0.00 255 0 250\n"]);
     assert_eq!(shop.report()["verified"], false);
 }
 
 #[test]
+fn an_extra_excuses_no_cut_that_the_verifier_can_see() {
+    let shop = shop();
+    run(&shop, "picture logo.grey", ENGRAVING, PROVED_LISTING)
+        .refused(&["gouge", "cannot prove: a picture, scan lines"]);
+    has_no_program(&shop);
+}
+
+#[test]
 fn text_gets_its_font_and_becomes_a_power_for_each_move() {
     let shop = shop();
-    run(&shop, "text Sans 295", ENGRAVING, LISTING).succeeded().said(&["Sans-Bold.ttf", "a power for each move"]);
+    run(&shop, "text Sans 295", ENGRAVING, LISTING).succeeded().said(&["Sans-Bold.ttf"]);
     holds(&shop.read("out/seen.txt"), &["content: \"295\"", "weight: 700", "align: Middle, anchor: Top", "\"bold\""]);
     let program = shop.read("out/sheet-1.lst");
     let powers: Vec<&str> = program.lines().skip(1).take(3).map(|line| line.split(' ').nth(4).unwrap()).collect();
@@ -93,23 +102,23 @@ fn a_layers_settings_and_each_new_operation_reach_a_strategy() {
         dog_bones: Some(true), allowance: Some(-0.1), interval: Some(2.5), angle_deg: Some(30.0), \
         bevel_deg: Some(15.0), rest_tool: Some(0)";
     for (name, case) in OPERATIONS.into_iter().zip(["Fill", "VCarve", "Chamfer", "Facing", "SpotDrill"]) {
-        run(&shop, &format!("box {name}"), ENGRAVING, "").succeeded().said(&["unverified"]);
+        run(&shop, &format!("box {name}"), ENGRAVING, LISTING).succeeded();
         holds(&shop.read("out/seen.txt"), &[&format!("operation: Some({case})"), settings]);
-        holds(&shop.read("out/sheet-1.nc"), &["F777", "S400"]);
+        holds(&shop.read("out/sheet-1.lst"), &[" 777 0.4 "]);
     }
 }
 
 #[test]
 fn a_tilted_tool_is_written_and_read_back() {
     let (shop, tilting) = (shop(), "['outline', 'contour', 'tamper']");
-    run(&shop, "", tilting, LISTING).succeeded().said(&["unverified", "a tilted tool", "rotary axes"]);
+    run(&shop, "", tilting, PROVED_LISTING).succeeded().said(&["unverified", "a tilted tool", "rotary axes"]);
     holds(&shop.read("out/sheet-1.lst"), &[" 36.87\n"]);
-    run(&shop, "", tilting, &format!("{LISTING}\npost.tilt = 0")).refused(&["wrong-tilt", "keeps it upright"]);
-    run(&shop, "", CUTTING, &format!("{LISTING}\npost.tilt = 5")).refused(&["wrong-tilt", "tilts the tool"]);
+    run(&shop, "", tilting, &format!("{PROVED_LISTING}\npost.tilt = 0")).refused(&["wrong-tilt", "keeps it upright"]);
+    run(&shop, "", CUTTING, &format!("{PROVED_LISTING}\npost.tilt = 5")).refused(&["wrong-tilt", "tilts the tool"]);
     run(&shop, "", tilting, "").refused(&["tilt"]);
     has_no_program(&shop);
     // Upright axes ask for nothing that the verifier lacks.
-    run(&shop, "", CUTTING, LISTING).succeeded();
+    run(&shop, "", CUTTING, PROVED_LISTING).succeeded();
     assert_eq!(shop.report()["verified"], true);
 }
 
@@ -150,7 +159,9 @@ fn the_way_out_that_a_refusal_gives_works() {
 #[test]
 fn a_plugin_of_interface_1_0_serves_what_1_0_can_express() {
     let shop = shop();
-    run(&shop, "text Sans 333", "['outline', 'engrave', 'contour', 'frozen']", "tool.feed = 880").succeeded();
+    let more = "tool.feed = 880\nstage.tamper.deed = 'even-powers'";
+    run(&shop, "", "['outline', 'contour', 'tamper', 'frozen']", more).succeeded();
+    assert_eq!(shop.report()["verified"], true);
     holds(&shop.read("out/sheet-1.nc"), &["S300", "F440"]);
     for (plugin, interface) in [("frozen", "1.0"), ("engrave", "1.1")] {
         assert_eq!(shop.run(&format!("plugin info {plugin} --json")).succeeded().json()[0]["interface"], interface);
