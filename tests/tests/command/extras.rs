@@ -159,7 +159,7 @@ fn the_way_out_that_a_refusal_gives_works() {
 #[test]
 fn a_plugin_of_interface_1_0_serves_what_1_0_can_express() {
     let shop = shop();
-    let more = "tool.feed = 880\nstage.tamper.deed = 'even-powers'";
+    let more = "tool.feed = 880\ntool.power = 0.25\nstage.tamper.deed = 'even-powers'";
     run(&shop, "", "['outline', 'contour', 'tamper', 'frozen']", more).succeeded();
     assert_eq!(shop.report()["verified"], true);
     holds(&shop.read("out/sheet-1.nc"), &["S300", "F440"]);
