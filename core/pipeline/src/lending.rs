@@ -9,15 +9,15 @@ const FONT_FOLDER: &str = "fonts";
 /// From this weight on, a font is taken to be the bold one of its family.
 const LEAST_BOLD: u32 = 600;
 
-/// The file that suits `request`, in the folder of `imported` or below it.
-pub(crate) fn find(request: &FileRequest, imported: &Path) -> Option<PathBuf> {
+/// The file that suits `request`, in the folder of `imported` or below it. Or else, the places where it was sought.
+pub(crate) fn find(request: &FileRequest, imported: &Path) -> Result<PathBuf, Vec<PathBuf>> {
     let folder = imported.parent().unwrap_or(Path::new(""));
     let candidates = match request {
         FileRequest::Linked(link) => linked(link, folder),
         FileRequest::Font(font) => fonts(font, folder),
         _ => Vec::new(),
     };
-    candidates.into_iter().find(|path| may_lend(path, folder))
+    candidates.iter().find(|path| may_lend(path, folder)).cloned().ok_or(candidates)
 }
 
 /// Links are followed first, so that none leads out of the folder or to a hidden file.

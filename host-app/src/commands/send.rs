@@ -100,6 +100,10 @@ fn send(arguments: &Arguments, app: &App) -> Result<bool> {
                 sheet.layout.index.saturating_add(1),
                 file.contents.sheets.len()
             ));
+            if !file.contents.verified {
+                let warning = Diagnostic::warning("unverified", "this program was not verified when it was made");
+                app.terminal.tell(&warning.in_file(path.display().to_string()).hint("watch it first with `--dry-run`"));
+            }
             (ProgramFile::of_sheet(file, sheet)?, Journal::of_sheet(file, sheet)?, sheet.program.clone(), setup)
         }
     };

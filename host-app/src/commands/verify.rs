@@ -1,7 +1,7 @@
 //! `kerfline verify`.
 
 use super::{App, Overrides};
-use kerfline_model::Result;
+use kerfline_model::{Diagnostic, Result};
 use kerfline_pipeline::{verify_program, write_atomically};
 use std::path::PathBuf;
 
@@ -34,7 +34,11 @@ pub fn run(arguments: Arguments, app: &App) -> Result<bool> {
     app.terminal.finish();
     let against =
         proof.sheet.map_or(String::new(), |sheet| format!(" against sheet {sheet} of {}", arguments.job.display()));
-    let verdict = if proof.verified { "verified" } else { "FAILED" };
+    let verdict = match proof.diagnostics.iter().any(Diagnostic::is_error) {
+        true => "FAILED",
+        false if proof.verified => "verified",
+        false => "NOT verified",
+    };
     app.terminal.print(format!("{}: {verdict}{against}", arguments.program.display()));
     Ok(proof.verified)
 }

@@ -2,6 +2,7 @@
 
 use crate::write;
 use kerfline_model::{Diagnostic, Result};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 
 /// Within a project.
@@ -27,8 +28,15 @@ fn workspace() -> Result<String> {
         manifest.retain(|key, _| key == "workspace");
         let workspace = manifest.get_mut("workspace")?.as_table_mut()?;
         workspace.remove("exclude");
+        let version = workspace.get_mut("package")?.get_mut("version")?;
+        *version = format!("{}+{:016x}", version.as_str()?, fingerprint()).into();
         workspace.insert("members".into(), vec!["sdk"].into());
         Some(format!("# `kerfline plugin build` writes this folder. Changes to it are lost.\n\n{manifest}"))
     };
     reduced().ok_or_else(|| Diagnostic::error("bad-build", "this copy of Kerfline holds a broken SDK"))
+}
+
+/// In a shared target folder, cargo would take two copies of one version for the same code.
+fn fingerprint() -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(SOURCES)
 }

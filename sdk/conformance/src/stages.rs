@@ -2,10 +2,12 @@
 
 use crate::spy::{ErrorRecorder, Exchange, Spy};
 use crate::{Kit, ReportCase, Verdict, file_name, golden, is_fault, samples};
+use kerfline_model::extras::Capability;
 use kerfline_model::*;
 use kerfline_pipeline::{Catalogue, Job, Outcome, Plugin, run};
 use std::fs;
 use std::path::Path;
+use std::sync::Arc;
 
 const USUAL_MACHINES: [&str; 3] = ["grbl-laser", "grbl-plasma", "grbl-router"];
 const PLAINEST_JOB: &str = samples::JOBS[0].1;
@@ -79,7 +81,7 @@ impl Trial {
             None if !errors.is_empty() => Verdict::Failed(errors),
             None if self.exchanges.is_empty() => Verdict::Skipped("the job does not use this plugin".into()),
             None if self.outcome.report.verified => Verdict::Passed("verified".into()),
-            None => Verdict::Passed("NOT verified, as no importer reads its language".into()),
+            None => Verdict::Passed("NOT verified: no importer reads the program, or it has extras".into()),
         }
     }
 }
@@ -93,8 +95,20 @@ impl PluginUnderTest<'_> {
 
     fn load(&self, machine: &str, body: &str, extra: Option<String>, catalogue: &Catalogue) -> Result<Job> {
         let text = samples::job(body, &whole(machine), Some(&self.plugin.description), catalogue)?;
-        let overrides: Vec<String> = self.kit.overrides.iter().cloned().chain(extra).collect();
+        let post = self.companion_post().map(|post| format!("post.plugin={}", post.description.name));
+        let overrides: Vec<String> = post.into_iter().chain(self.kit.overrides.iter().cloned()).chain(extra).collect();
         Job::parse(&text, "the sample job", self.scratch, &overrides, catalogue)
+    }
+
+    /// A post in the same file that understands the plugin's extras, which the machine's own post would refuse.
+    fn companion_post(&self) -> Option<&Plugin> {
+        let own = Capability::of(&self.plugin.description);
+        let suits = |other: &&Plugin| {
+            other.description.kind == Kind::Post
+                && Arc::ptr_eq(other.component(), self.plugin.component())
+                && Capability::of(&other.description).iter().any(|capability| own.contains(capability))
+        };
+        self.kit.catalogue.plugins().iter().find(suits).filter(|_| self.plugin.description.kind != Kind::Post)
     }
 
     fn sample(&self, name: &str, machine: &str, body: &str) -> Result<Verdict> {

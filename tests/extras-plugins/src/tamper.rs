@@ -22,6 +22,10 @@ impl PathOptimiser for Tamper {
         match options.deed.as_str() {
             "tilt" => cut.tool_axes = vec![Point3::new(0.6, 0.0, 0.8); moves],
             "even-powers" => context.add_extra(cut, MovePowers::new(vec![0.3; moves]))?,
+            "uneven-powers" => {
+                let powers = (0..moves).map(|index| if index % 2 == 0 { 0.9 } else { 1.0 });
+                context.add_extra(cut, MovePowers::new(powers.collect()))?;
+            }
             "too-few-powers" => context.add_extra(cut, MovePowers::new(vec![0.5; moves - 1]))?,
             "too-much-power" => drop(context.add_extra(cut, MovePowers::new(vec![1.5; moves]))),
             "forged-reference" => cut.attributes.push(Reference { kind: ExtraKind::ScanLines, number: 7 }.attribute()),

@@ -233,3 +233,36 @@ fn a_native_library_gives_what_the_sandbox_gives() {
     shop.write(&library, native_extras_plugins()).run(&format!("plugin trust {library}")).succeeded();
     assert_eq!(outputs("native"), sandboxed);
 }
+
+#[test]
+fn a_power_for_each_move_is_proved_from_the_program() {
+    let (shop, deed) = (shop(), "stage.tamper.deed = 'uneven-powers'");
+    run(&shop, "", "['outline', 'contour', 'tamper']", &format!("{PROVED_LISTING}\n{deed}")).succeeded();
+    assert_eq!(shop.report()["verified"], true);
+    shop.run("verify out/sheet-1.lst --job job.toml").succeeded();
+    shop.write("out/sheet-1.lst", shop.read("out/sheet-1.lst").replace(" 1 0.00", " 0.1 0.00"));
+    shop.run("verify out/sheet-1.lst --job job.toml").refused(&["uncut-edge"]);
+
+    let in_order =
+        |stages: &str| run(&shop, "", &format!("['outline', 'contour', {stages}]"), &format!("{LISTING}\n{deed}"));
+    in_order("'tamper', 'frozen'").refused(&["put this one before"]);
+    in_order("'frozen', 'tamper'").succeeded();
+}
+
+#[test]
+fn a_program_that_cannot_be_proved_is_called_neither_verified_nor_failed() {
+    let shop = shop();
+    run(&shop, "", "['outline', 'contour', 'tamper']", PROVED_LISTING).succeeded();
+    holds(&shop.run("verify out/sheet-1.lst --job job.toml").refused(&["unverified"]).stdout, &["NOT verified"]);
+    shop.run("send out/job.kcut --port virtual --check").said(&["was not verified"]);
+}
+
+#[test]
+fn the_kit_tries_a_stage_with_the_post_that_comes_with_it() {
+    let tried = shop().run("plugin test tamper --machine grbl-laser --set stage.tamper.deed=uneven-powers");
+    assert!(
+        tried.stdout.lines().any(|line| line.trim().starts_with("ok") && line.contains("grbl-laser-plate")),
+        "{}",
+        tried.stdout
+    );
+}

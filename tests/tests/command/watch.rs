@@ -1,6 +1,6 @@
 //! `run --watch`.
 
-use kerfline_tests::{Dxf, Shop, frozen_plugin};
+use kerfline_tests::{Dxf, Shop, extras_plugins, frozen_plugin};
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
 use std::sync::mpsc::{Receiver, channel};
@@ -67,4 +67,17 @@ fn each_input_starts_a_run_and_a_failed_one_leaves_no_program() {
     save("plugins/frozen.wasm", plugin);
     watcher.next_run();
     assert!(shop.read("out/sheet-1.ours").contains("F450"));
+}
+
+#[test]
+fn a_linked_file_starts_a_run_once_it_is_there() {
+    let shop = Shop::default();
+    let job = "machine = 'grbl-laser'\npipeline = ['outline', 'engrave', 'contour']\npost.plugin = 'listing'\n\
+        part = [{ file = 'plate.sketch' }]";
+    shop.write("job.toml", job).write("plate.sketch", "picture logo.grey").write("plugins/a.wasm", extras_plugins());
+    let watcher = Watcher::start(&shop);
+    assert!(watcher.next_run().contains("not-lent"));
+    std::fs::rename(shop.write("draft", [7, 8, 9, 10]).path("draft"), shop.path("logo.grey")).unwrap();
+    assert!(watcher.next_run().contains("logo.grey has changed"));
+    assert!(shop.read("out/sheet-1.lst").contains(" 7 8\n"));
 }

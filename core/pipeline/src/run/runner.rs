@@ -29,7 +29,7 @@ pub(crate) struct Record {
     pub stages: Vec<StageEntry>,
     pub files: Vec<File>,
     pub layers: Vec<LayerEntry>,
-    /// The files that importers asked for and got.
+    /// The files that importers asked for.
     pub lent: Vec<PathBuf>,
 }
 

@@ -1,10 +1,10 @@
 //! Decides which extras a plugin is handed, and refuses a job in which one would be lost.
 
-use super::{extras_of, locate};
+use super::{extras_of, locate, origin_of};
 use crate::Job;
 use crate::job::Stage;
-use kerfline_model::extras::{Capability, ExtraStore, Reference};
-use kerfline_model::{Diagnostic, Kind, Part, Request, Result};
+use kerfline_model::extras::{Capability, Extra, ExtraStore, Reference};
+use kerfline_model::{Body, Diagnostic, Kind, Part, Request, Result};
 
 const CODE: &str = "not-understood";
 
@@ -31,7 +31,11 @@ pub(in crate::run) fn hand_over(request: &mut Request, stage: &Stage, store: &Ex
     for part in parts {
         for extra in extras_of(part, store)? {
             if must_carry(extra.capability()) && !understood.contains(&extra.capability()) {
-                return Err(locate(lacks(stage, extra.capability(), &part.label()), part, &extra));
+                let otherwise = match extra.capability() {
+                    Capability::LayerSettings => ", or give the layer a [[layer]] rule in the job",
+                    _ => layer_advice(part, &extra).unwrap_or(", or take this one out of `pipeline`"),
+                };
+                return Err(locate(lacks(stage, extra.capability(), &part.label(), otherwise), part, &extra));
             }
         }
         let is_understood =
@@ -41,26 +45,31 @@ pub(in crate::run) fn hand_over(request: &mut Request, stage: &Stage, store: &Ex
     let Some((sheet, cuts)) = cuts else { return Ok(()) };
     for cut in cuts {
         if let Some(extra) = extras_of(cut, store)?.iter().find(|extra| !understood.contains(&extra.capability())) {
-            return Err(lacks(stage, extra.capability(), "a cut").on_sheet(sheet).at(cut.start.xy()));
+            let otherwise = match stage.kind() {
+                Kind::Post => " as `plugin` under [post], or take the stage that adds that data out of `pipeline`",
+                _ => ", or put this one before the stage that adds that data",
+            };
+            return Err(lacks(stage, extra.capability(), "a cut", otherwise).on_sheet(sheet).at(cut.start.xy()));
         }
     }
     Ok(())
 }
 
-fn lacks(stage: &Stage, needed: Capability, holder: &str) -> Diagnostic {
+fn lacks(stage: &Stage, needed: Capability, holder: &str, otherwise: &str) -> Diagnostic {
     let (name, kind) = (&stage.plugin.description.name, stage.kind());
     let cause = format!("{holder} has {}, which the {kind} `{name}` would lose: it lacks `{needed}`", needed.data());
-    let otherwise = match needed {
-        _ if kind == Kind::Post => "",
-        Capability::LayerSettings => ", or give the layer a [[layer]] rule in the job",
-        _ => layer_advice(needed).unwrap_or(", or take this one out of `pipeline`"),
-    };
     Diagnostic::error(CODE, cause).hint(format!("use a {kind} that understands `{needed}`{otherwise}"))
 }
 
-fn layer_advice(needed: Capability) -> Option<&'static str> {
-    let is_on_layer = !matches!(needed, Capability::Solids | Capability::MovePowers | Capability::ScanLines);
-    is_on_layer.then_some(", or leave it out with a [[layer]] rule that says `operation = \"ignore\"`")
+/// None where leaving out the extra's layer would leave nothing to cut.
+fn layer_advice(part: &Part, extra: &Extra) -> Option<&'static str> {
+    let layer = origin_of(extra)?.layer;
+    let leaves_a_part = match &part.body {
+        Body::Drawing(drawing) => drawing.entities.iter().any(|entity| entity.origin.layer != layer),
+        Body::Flat(flat) => flat.outline.origin.layer != layer,
+        _ => false,
+    };
+    leaves_a_part.then_some(", or leave it out with a [[layer]] rule that says `operation = \"ignore\"`")
 }
 
 /// An error for each extra that asks for work which no stage would do. A solid asks for none beyond its mesh's.
@@ -75,7 +84,7 @@ pub(in crate::run) fn unserved(parts: &[Part], job: &Job, store: &ExtraStore) ->
                 let (label, data, names) = (part.label(), needed.data(), names.join(", "));
                 let cause =
                     format!("{label} has {data}, which would not reach the program: each of {names} lacks `{needed}`");
-                let otherwise = layer_advice(needed).unwrap_or_default();
+                let otherwise = layer_advice(part, &extra).unwrap_or_default();
                 let hint = format!("add a strategy that understands `{needed}` to `pipeline`{otherwise}");
                 errors.push(locate(Diagnostic::error(CODE, cause).hint(hint), part, &extra));
             }

@@ -10,6 +10,9 @@ use std::collections::BTreeSet;
 /// An axis that leans by less than this many radians is upright.
 const UPRIGHT: f64 = 1e-9;
 
+/// A solid lies within its tolerance of its mesh, and every step that is read back has its own power.
+const PROVED: [Capability; 2] = [Capability::Solids, Capability::MovePowers];
+
 fn leans(axis: &Point3) -> bool {
     axis.z <= 0.0 || axis.xy().length() > UPRIGHT * axis.z
 }
@@ -41,8 +44,7 @@ pub(in crate::run) fn unproved(work: &Work, reader: &Stage) -> Result<Vec<Diagno
     for cut in &work.toolpath.cuts {
         held.extend(extras_of(cut, store)?);
     }
-    // A solid's mesh is proved, and lies within its tolerance of it.
-    let needs = held.iter().map(|extra| extra.capability()).filter(|&needed| needed != Capability::Solids);
+    let needs = held.iter().map(|extra| extra.capability()).filter(|needed| !PROVED.contains(needed));
     let needs: BTreeSet<Capability> = needs.chain(plan_tilts.then_some(Capability::ToolAxes)).collect();
     if needs.is_empty() {
         return Ok(Vec::new());

@@ -8,6 +8,9 @@ use kerfline_model::extras::{Extra, ExtraService, FileRequest, Reference};
 use kerfline_model::{Diagnostic, File, Observer, Result};
 use std::sync::Arc;
 
+/// Missing files that one call can have the host remember.
+const MOST_SOUGHT: usize = 1000;
+
 impl Listener {
     /// Also reports it, so that the job fails even if the plugin goes on without the data.
     fn refuse(&self, error: Diagnostic) -> Diagnostic {
@@ -36,7 +39,15 @@ impl ExtraService for Listener {
         let importing = lock(&self.output).importing.clone();
         let not_allowed = "asked for a file, which only an importer that understands `files` may do";
         let imported = importing.ok_or_else(|| self.refuse(fault(&self.plugin, not_allowed)))?;
-        let Some(path) = lending::find(&request, &imported) else { return Ok(None) };
+        let path = match lending::find(&request, &imported) {
+            Ok(path) => path,
+            Err(sought) => {
+                // So that a watch runs the job again once the file is there.
+                let lent = &mut lock(&self.output).lent;
+                lent.extend(sought.into_iter().take(MOST_SOUGHT.saturating_sub(lent.len())));
+                return Ok(None);
+            }
+        };
         let bytes = read_bytes(&path).map_err(|error| self.refuse(error))?;
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         if !lock(&self.output).lent.contains(&path) {
