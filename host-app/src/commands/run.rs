@@ -32,7 +32,9 @@ pub fn carry_out(job: Result<Job>, out: &Path, app: &App) -> Result<bool> {
 /// Runs a job into `out`. Whatever happens, no program of an earlier run stays there.
 pub fn carry_out_noting_inputs(job: Result<Job>, out: &Path, app: &App, inputs: &mut Vec<PathBuf>) -> Result<bool> {
     let tell = |warnings: Vec<_>| warnings.iter().for_each(|warning| app.terminal.tell(warning));
-    let job = job.or_else(|error| clear_stale_programs(out, &app.library()?.standard).map(tell).and(Err(error)))?;
+    // Linked, since the sandbox may be what has failed.
+    let clear = || clear_stale_programs(out, &kerfline_standard::catalogue(None)?);
+    let job = job.or_else(|error| clear().map(tell).and(Err(error)))?;
     tell(job.clear_stale(out)?);
     let outcome = kerfline_pipeline::run(&job, app.terminal.clone());
     *inputs = editor::inputs(&outcome).to_vec();
