@@ -39,8 +39,7 @@ fn build(package: &str) -> Vec<u8> {
     let folder = build_folder().with_file_name("quick").join("wasm");
     let mut cargo = Toolchain::find().expect(HOW_TO_INSTALL).quick_build(&folder);
     // With the standard plugins, so that the crates that they share get the same features.
-    let manifest = std::fs::read_to_string(checkout().join("plugins/standard/Cargo.toml")).unwrap();
-    let standard = manifest.lines().filter_map(|line| Some(line.split_once(".path = ")?.0));
+    let standard = kerfline_standard::CRATES.iter().map(|standard| standard.name);
     let packages = standard.chain([package]).flat_map(|package| ["--package", package]);
     Outcome::of(cargo.args(packages).current_dir(checkout())).succeeded();
     std::fs::read(module_path(&folder, package)).unwrap()

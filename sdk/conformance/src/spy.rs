@@ -1,7 +1,7 @@
 //! Listens in on a plugin while a job runs.
 
 use crate::{Kit, is_fault};
-use kerfline_model::extras::{Extra, ExtraService, FileRequest, Reference};
+use kerfline_model::extras::{ExtraService, NoService};
 use kerfline_model::*;
 use kerfline_pipeline::{Catalogue, Monitor, Plugin};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -68,29 +68,8 @@ impl Observer for ErrorRecorder {
     fn extra_service(&self) -> &dyn ExtraService {
         match &self.next {
             Some(next) => next.extra_service(),
-            None => &OutsideJob,
+            None => &NoService,
         }
-    }
-}
-
-/// Serves a call that is made outside a job.
-struct OutsideJob;
-
-fn no_extras() -> Diagnostic {
-    Diagnostic::error("no-extras", "this check keeps no extras and lends no files").hint("return this error as it is")
-}
-
-impl ExtraService for OutsideJob {
-    fn load(&self, _: Reference) -> Result<Arc<Extra>> {
-        Err(no_extras())
-    }
-
-    fn store(&self, _: Extra) -> Result<i64> {
-        Err(no_extras())
-    }
-
-    fn request_file(&self, _: FileRequest) -> Result<Option<File>> {
-        Err(no_extras())
     }
 }
 

@@ -170,7 +170,8 @@ pub trait ExtraService {
 }
 
 /// Serves where a plugin is called outside a job.
-pub(crate) struct NoService;
+#[doc(hidden)]
+pub struct NoService;
 
 fn no_service<T>() -> Result<T> {
     let error =
