@@ -15,6 +15,7 @@ mod offset;
 mod polyline;
 mod segment;
 mod spline;
+mod stretches;
 mod toolpath;
 
 pub use affine::Affine;
@@ -29,6 +30,7 @@ pub use offset::{OffsetFailed, offset_left};
 pub use polyline::{PolylineExt, circle, polygon, rectangle};
 pub use segment::Segment;
 pub use spline::SplineExt;
+pub use stretches::{stretches, without_gaps};
 pub use toolpath::{CutExt, moves_along};
 
 /// Points closer than this, in millimetres, are the same point.

@@ -85,6 +85,16 @@ impl Segment {
         Self { start: at(from), end: at(to), bulge: (self.bulge.atan() * (to - from)).tan() }
     }
 
+    /// Its pieces between these shares, in order. Shares that would give a piece shorter than `least` are passed over.
+    pub fn split_at(&self, mut shares: Vec<f64>, least: f64) -> Vec<Self> {
+        let least = least / self.length();
+        shares.sort_by(f64::total_cmp);
+        shares.retain(|share| (least..=1.0 - least).contains(share));
+        shares.dedup_by(|later, earlier| *later - *earlier < least);
+        let starts = [0.0].into_iter().chain(shares.iter().copied());
+        starts.zip(shares.iter().copied().chain([1.0])).map(|(from, to)| self.between(from, to)).collect()
+    }
+
     #[inline]
     pub fn reversed(&self) -> Self {
         Self { start: self.end, end: self.start, bulge: -self.bulge }

@@ -180,6 +180,7 @@ impl Bundle {
         let understands: Vec<String> = about.understands.iter().map(ToString::to_string).collect();
         let attributes = [
             about.refines.then(|| keys::REFINES.attribute(true)),
+            about.last_resort.then(|| keys::LAST_RESORT.attribute(true)),
             (!understands.is_empty()).then(|| keys::UNDERSTANDS.attribute(understands)),
         ];
         let description = Description {

@@ -3,6 +3,7 @@
 //! Lengths are millimetres, feeds millimetres a minute and times seconds. This crate does no I/O.
 
 mod bundle;
+mod colour;
 mod description;
 mod diagnostic;
 mod drawing;
@@ -23,6 +24,7 @@ mod value;
 mod wire;
 
 pub use bundle::*;
+pub use colour::*;
 pub use description::*;
 pub use diagnostic::*;
 pub use drawing::*;

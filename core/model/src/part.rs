@@ -143,17 +143,26 @@ impl Part {
             _ => &[],
         };
         let mut located = diagnostic.in_file(&self.file).on_line(origin.line).at(point);
-        located.place.layer = layers.get(origin.layer as usize).map(|layer| layer.name.clone());
+        located.place.layer = layers.get(origin.layer as usize).map(Layer::label);
         located
     }
 }
 
 impl Flat {
+    /// See [`Flat::drawn_tabs`].
+    pub const TAB_LAYER: &str = "kerfline:tab";
+
     /// The layer of one of this part's contours; an unnamed cut layer if it has none.
     pub fn layer_of(&self, contour: &Contour) -> &Layer {
         static UNNAMED: Layer =
             Layer { name: String::new(), colour: None, operation: crate::Operation::Cut, depth: None, tool: None };
         self.layers.get(contour.origin.layer as usize).unwrap_or(&UNNAMED)
+    }
+
+    /// The stretches of its edges that stay uncut, as holding tabs that the drawing has. They are features on a
+    /// suppressed layer named [`Flat::TAB_LAYER`], so that every stage which moves the part moves them too.
+    pub fn drawn_tabs(&self) -> impl Iterator<Item = &Contour> + Clone {
+        self.features.iter().filter(|feature| self.layer_of(feature).name == Self::TAB_LAYER)
     }
 
     /// The outline, then the holes.

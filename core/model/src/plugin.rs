@@ -117,12 +117,22 @@ pub struct About {
     pub(crate) language: Option<&'static str>,
     pub(crate) worker: Option<StartWorker>,
     pub(crate) refines: bool,
+    pub(crate) last_resort: bool,
     pub(crate) understands: &'static [Capability],
 }
 
 impl About {
     pub const fn new(name: &'static str, summary: &'static str) -> Self {
-        Self { name, summary, extensions: &[], language: None, worker: None, refines: false, understands: &[] }
+        Self {
+            name,
+            summary,
+            extensions: &[],
+            language: None,
+            worker: None,
+            refines: false,
+            last_resort: false,
+            understands: &[],
+        }
     }
 
     /// The file extensions that an importer reads, in lower case.
@@ -140,6 +150,13 @@ impl About {
     /// Marks a nester that improves a layout and cannot make one. It also runs on parts left as drawn.
     pub const fn refines(mut self) -> Self {
         self.refines = true;
+        self
+    }
+
+    /// Marks an importer whose files are often not flat parts, such as manuals and models. An archive's files are
+    /// given to it only if no other importer reads any.
+    pub const fn last_resort(mut self) -> Self {
+        self.last_resort = true;
         self
     }
 

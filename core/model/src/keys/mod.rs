@@ -12,13 +12,18 @@ mod key;
 mod values;
 
 pub use key::{Entry, Key, Owner, check};
-pub use values::{Border, KeyValue, LeadSettings};
+pub use values::{Border, KeyValue, LayerWords, LeadSettings};
 
-use crate::{Cut, Description, Machine, Motion, Part, Point, Point3, Setup, Slice, Status, Stock, Toolpath};
+use crate::{Cut, Description, Drawing, Machine, Motion, Part, Point, Point3, Setup, Slice, Status, Stock, Toolpath};
 
 /// The start of names that only Kerfline defines. Keys that are added later have it, so that they take no name from a
 /// plugin that is already built.
 pub const RESERVED_PREFIX: &str = "kerfline:";
+
+/// The figure by which a shape processor says what it took a drawing's layers for. Its value is a list of texts: the
+/// part's entry, then in fours a layer's index, what was done, the length in millimetres and the reason. It may be
+/// given once for each drawing, and is shown by `inspect` and on the job sheet.
+pub const LAYER_READINGS: &str = "kerfline:layer-readings";
 
 macro_rules! registry {
     ($(
@@ -38,6 +43,8 @@ registry! {
     REFINES: Description => "refines" as bool;
     /// The capabilities that the plugin has, by name. Without it, the plugin has none.
     UNDERSTANDS: Description => "kerfline:understands" as Vec<String>;
+    /// This importer's files are often not flat parts, so an archive's are taken only if it holds no others.
+    LAST_RESORT: Description => "kerfline:last-resort" as bool;
 
     /// The job has not given a mill's `thickness`, and it is the profile's.
     ASSUMED_THICKNESS: Setup => "assumed_thickness" as bool;
@@ -46,6 +53,10 @@ registry! {
     START_POSITION: Setup => "start_position" as Point3;
     /// Where a confirmed stop left the machine, for a driver that resumes and counts the position itself.
     LAST_POSITION: Setup => "last_position" as Point3;
+    /// The job asks for the drawings' lines to be followed as they are.
+    AS_DRAWN: Setup => "kerfline:as-drawn" as bool;
+    /// No nester will move the parts of a file apart.
+    NOT_NESTED: Setup => "kerfline:not-nested" as bool;
 
     /// The cost of an hour of machine time. Without it, time is not costed.
     RATE_PER_HOUR: Machine => "rate_per_hour" as f64, not_negative;
@@ -59,6 +70,29 @@ registry! {
     /// The stock was made to fit its parts, so a nester that refines them need not keep within it.
     FITTED: Stock => "fitted" as bool;
 
+    /// What the file shows of one layer, in the words that the manual lists under "Facts". There is one for each layer
+    /// that has any.
+    LAYER_FACTS: Drawing => "kerfline:layer-facts" as LayerWords;
+    /// The names of the groups and layers round one layer's curves, from the innermost.
+    LAYER_GROUPS: Drawing => "kerfline:layer-groups" as LayerWords;
+    /// The millimetres in one of the file's units. Without it, the user has settled the size, and it is not doubted.
+    UNIT: Drawing => "kerfline:unit" as f64, positive;
+    /// The file states no units, and `kerfline:unit` is the job's.
+    UNIT_ASSUMED: Drawing => "kerfline:unit-assumed" as bool;
+    /// The millimetres in a unit that a weaker sign in the file points to.
+    UNIT_HINTED: Drawing => "kerfline:unit-hinted" as f64, positive;
+    /// A program that wrote the file, by its name in the table of writers. There is one for each.
+    WRITER: Drawing => "kerfline:writer" as String;
+    /// The file's lines already lie this many millimetres out in the scrap, to allow for the kerf.
+    DRAWN_OFFSET: Drawing => "kerfline:drawn-offset" as f64, not_negative;
+
+    /// This is a whole layout that is cut as drawn. Its outline is suppressed, its lines are slits, and those that
+    /// touch each other are listed in an order that frees nothing early.
+    FOLLOWS_LINES: Part => "kerfline:follows-lines" as bool;
+    /// It lies too near another part of its file to be cut where it is drawn.
+    CROWDED: Part => "kerfline:crowded" as bool;
+    /// Its edges lie up to this many millimetres from the drawing's lines, because the tool is to run on those lines.
+    EDGE_SHIFT: Part => "kerfline:edge-shift" as f64, not_negative;
     /// Limits the machining of a model. There is one for each curve of the boundary; together they form closed loops,
     /// and a loop inside another is a hole. Without any, the model's silhouette is the limit.
     BOUNDARY: Part => "boundary" as Vec<Point>;
@@ -90,6 +124,8 @@ registry! {
     RELIEFS: Cut => "reliefs" as Vec<Point>;
     /// The hole is narrower than the kerf, and is cut all the same.
     OVERSIZE: Cut => "oversize" as bool;
+    /// This closed slit of a layout that is cut as drawn lies inside no other, so it frees a part.
+    OUTERMOST: Cut => "kerfline:outermost" as bool;
     /// The stretches of a shared cut on which a tab would hold. Without it, there are none.
     BORDERS: Cut => "borders" as Vec<Border>;
 

@@ -140,6 +140,28 @@ impl KeyValue for LeadSettings {
     }
 }
 
+/// Words about one of a drawing's layers.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LayerWords {
+    /// An index into the drawing's layers.
+    pub layer: u32,
+    pub words: Vec<String>,
+}
+
+impl KeyValue for LayerWords {
+    const HOLDS: &'static str = "a list of texts: a layer's index, then the words";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        let Value::Texts(texts) = value else { return None };
+        let (layer, words) = texts.split_first()?;
+        Some(Self { layer: layer.parse().ok()?, words: words.into() })
+    }
+
+    fn into_value(self) -> Value {
+        Value::Texts([self.layer.to_string()].into_iter().chain(self.words).collect())
+    }
+}
+
 fn whole(number: f64) -> Option<u32> {
     Some(number as u32).filter(|&whole| f64::from(whole) == number)
 }

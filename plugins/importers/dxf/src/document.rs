@@ -3,9 +3,9 @@
 use crate::colour::Colour;
 use crate::delegate::{Batch, Kind};
 use crate::header::Header;
-use crate::linetype::Linetypes;
+use crate::linetype::{LineKind, Linetypes};
 use crate::names::Table;
-use crate::shape::{Item, Shape, Style};
+use crate::shape::{Item, LineType, Shape, Style};
 use crate::tags::{Record, Records};
 use crate::{DxfOptions, findings, hatch, plain};
 use kerfline_import_support::excerpt;
@@ -29,7 +29,7 @@ pub struct Layer {
     pub colour: Option<u32>,
     pub off: bool,
     pub frozen: bool,
-    pub dashed: bool,
+    pub line_kind: LineKind,
     pub unplotted: bool,
 }
 
@@ -150,12 +150,12 @@ impl Reader<'_> {
             _ => None,
         };
         let off = record.integer(62).is_some_and(|index| index < 0);
-        let dashed = self.linetypes.is_dashed(record.text(6), self.document.header.code_page);
+        let line_kind = self.linetypes.kind(record.text(6), self.document.header.code_page);
         *self.document.layers.get_mut(index) = Layer {
             colour,
             off,
             frozen: record.flags() & FROZEN != 0,
-            dashed,
+            line_kind,
             unplotted: record.integer(290) == Some(0),
         };
     }
@@ -186,6 +186,7 @@ impl Reader<'_> {
             b"POLYLINE" => plain::polyline(record),
             b"VERTEX" => Ok(Shape::broken("VERTEX outside a polyline")),
             b"POINT" if self.options.points => plain::lone_point(record),
+            b"TEXT" | b"MTEXT" | b"ATTRIB" => Ok(plain::text(record, kind)),
             b"HATCH" if self.options.hatches => hatch::boundaries(record),
             b"ELLIPSE" => self.batch.add(record, Kind::Ellipse, item),
             b"SPLINE" => self.batch.add(record, Kind::Spline, item),
@@ -202,11 +203,12 @@ impl Reader<'_> {
     fn push(&mut self, shape: Shape, record: &Record) -> Result<()> {
         let document = &mut self.document;
         let (mut layer, mut index, mut true_colour, mut invisible) = (&b"0"[..], None, None, false);
-        let mut dashed = Some(false);
+        let mut line_type = LineType::ByLayer;
         for tag in &record.tags {
             match tag.code {
-                6 if tag.text().eq_ignore_ascii_case(b"BYBLOCK") => dashed = None,
-                6 => dashed = Some(self.linetypes.is_dashed(tag.text(), document.header.code_page)),
+                6 if tag.text().eq_ignore_ascii_case(b"BYBLOCK") => line_type = LineType::ByBlock,
+                6 if tag.text().is_empty() || tag.text().eq_ignore_ascii_case(b"BYLAYER") => {}
+                6 => line_type = LineType::Own(self.linetypes.kind(tag.text(), document.header.code_page)),
                 8 if !tag.text().is_empty() => layer = tag.text(),
                 60 => invisible = tag.integer() == Some(1),
                 62 => index = tag.integer(),
@@ -215,7 +217,7 @@ impl Reader<'_> {
             }
         }
         let layer = document.layers.index_of(layer, document.header.code_page);
-        let style = Style { layer, colour: Colour::new(index, true_colour), line: record.line, invisible, dashed };
+        let style = Style { layer, colour: Colour::new(index, true_colour), line: record.line, invisible, line_type };
         let item = document.items.len();
         if item as u64 >= MOST_CURVES {
             return Err(too_large("the drawing").on_line(record.line));

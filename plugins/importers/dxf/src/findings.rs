@@ -5,6 +5,8 @@ use kerfline_import_support::{Finding, excerpt};
 
 pub static TEXT: Finding =
     Finding::note("skipped-text", "text is not imported", "to cut or mark it, explode it to curves in the CAD program");
+pub static TEXT_ON_PARTS: Finding =
+    Finding::warning(TEXT.code, "text is not imported, though some lies on the parts", TEXT.hint);
 pub static ANNOTATION: Finding = Finding::note("skipped-annotation", "annotation is not imported", "");
 pub static HATCHES: Finding = Finding::note(
     "skipped-hatches",
@@ -14,11 +16,6 @@ pub static HATCHES: Finding = Finding::note(
 pub static POINTS: Finding =
     Finding::note("skipped-points", "points are not imported", "set `points = true` under [stage.dxf] to drill them");
 pub static HIDDEN: Finding = Finding::note("skipped-hidden", "hidden entities are not imported", "");
-pub static GUIDES: Finding = Finding::note(
-    "guide-layers",
-    "layers that are dashed or not plotted are imported like any other",
-    "if they are not to be cut, give them a [[layer]] rule that says mark or ignore",
-);
 pub static DOTS: Finding = Finding::note("skipped-dots", "curves of no length are not imported", "");
 pub static PAPER: Finding =
     Finding::note("skipped-paper-space", "paper space is not imported", "whatever is to be cut belongs in model space");
@@ -36,11 +33,6 @@ pub static MISSING_BLOCKS: Finding = Finding::warning(
     "missing-block",
     "blocks are used that the file does not hold",
     "bind external references in the CAD program, and export the drawing again",
-);
-pub static DASHED: Finding = Finding::warning(
-    "dashed-curves",
-    "dashed curves share a layer with solid ones, and are taken as solid",
-    "if they are bend or centre lines, set `dashed_layer` under [stage.dxf] to \"bend\" or \"construction\"",
 );
 pub static NOT_FLAT: Finding = Finding::warning(
     "not-flat",

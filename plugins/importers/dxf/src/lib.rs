@@ -53,10 +53,10 @@ impl Importer for Dxf {
         if builder.is_empty() {
             return Err(tally.nothing_to_import());
         }
-        let size = builder.rough_size();
-        scale.report(&[size.x, size.y], context.host);
+        let mut drawing = builder.finish();
+        scale.report_for_drawing(&mut drawing, context.host);
         tally.report(context.host);
-        Ok(Imported::Drawing(builder.finish()))
+        Ok(Imported::Drawing(drawing))
     }
 }
 

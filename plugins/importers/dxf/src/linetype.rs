@@ -3,27 +3,28 @@
 use crate::names::Table;
 use crate::tags::Record;
 use encoding_rs::Encoding;
+use kerfline_evidence::{Fact, line_types};
 
-/// Words in the names of the standard dashed types, which files use without defining them.
-const DASHED_WORDS: [&str; 7] = ["DASH", "DOT", "HIDDEN", "CENTER", "PHANTOM", "DIVIDE", "BORDER"];
+/// What a line type says of its curves. None: it is solid.
+pub type LineKind = Option<Fact>;
 
-/// Whether each type is dashed; None until it is defined or used.
+/// The kind of each type; None until it is defined or used.
 #[derive(Default)]
-pub struct Linetypes(Table<Option<bool>>);
+pub struct Linetypes(Table<Option<LineKind>>);
 
 impl Linetypes {
     pub fn define(&mut self, record: &Record, code_page: &'static Encoding) {
         const DASH_OR_GAP: i32 = 49;
-        let has_gap = record.tags.iter().any(|tag| tag.code == DASH_OR_GAP && tag.number().is_ok_and(|it| it < 0.0));
+        let pattern = record.tags.iter().filter(|tag| tag.code == DASH_OR_GAP).filter_map(|tag| tag.number().ok());
+        let (gaps, dashes): (Vec<f64>, Vec<f64>) = pattern.partition(|&length| length < 0.0);
+        // Some programs define the standard centre lines with no pattern.
+        let named = line_types::by_name(&String::from_utf8_lossy(record.text(2))).filter(|&kind| kind != Fact::Dashed);
         let index = self.0.index_of(record.text(2), code_page);
-        *self.0.get_mut(index) = Some(has_gap);
+        *self.0.get_mut(index) = Some(named.or((!gaps.is_empty()).then(|| line_types::by_dashes(dashes.into_iter()))));
     }
 
-    pub fn is_dashed(&mut self, name: &[u8], code_page: &'static Encoding) -> bool {
+    pub fn kind(&mut self, name: &[u8], code_page: &'static Encoding) -> LineKind {
         let index = self.0.index_of(name, code_page);
-        *self.0.get_mut(index).get_or_insert_with(|| {
-            let name = String::from_utf8_lossy(name).to_uppercase();
-            DASHED_WORDS.iter().any(|word| name.contains(word))
-        })
+        *self.0.get_mut(index).get_or_insert_with(|| line_types::by_name(&String::from_utf8_lossy(name)))
     }
 }

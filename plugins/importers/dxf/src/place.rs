@@ -3,14 +3,16 @@
 use crate::colour::{Colour, FOREGROUND};
 use crate::document::Document;
 use crate::expansion::{ExpandedSize, ExpansionMeter};
-use crate::findings::{DASHED, DOTS, HIDDEN, MISSING_BLOCKS, NOT_FLAT};
-use crate::shape::{Insert, Item, Shape};
+use crate::findings::{DOTS, HIDDEN, MISSING_BLOCKS, NOT_FLAT, TEXT, TEXT_ON_PARTS};
+use crate::linetype::LineKind;
+use crate::shape::{Insert, Item, LineType, Shape};
 use crate::space::Frame;
+use kerfline_evidence::{Fact, Facts};
 use kerfline_import_support::limits::{MOST_CURVES, MOST_POINTS, too_large};
 use kerfline_import_support::{DrawingBuilder, Tally};
 use kerfline_sdk::geometry::{CurveExt, EllipseExt, PolylineExt, Segment};
-use kerfline_sdk::{Curve, Ellipse, Origin, Point3, Polyline, Result, Spline, Vertex};
-use std::collections::{BTreeMap, BTreeSet};
+use kerfline_sdk::{Curve, Ellipse, Origin, Point, Point3, Polyline, Result, Spline, Vertex};
+use std::collections::BTreeMap;
 
 /// A slope that shortens a curve's top view by less than a millionth is noise.
 const LEVEL_SLOPE: f64 = 1e-3;
@@ -22,8 +24,7 @@ const LEVEL_RISE: f64 = 1e-3;
 struct Appearance {
     layer: u32,
     colour: u32,
-    /// Unlike its layer.
-    dashed: bool,
+    line_kind: LineKind,
     line: u32,
 }
 
@@ -36,11 +37,11 @@ struct Placer<'a> {
     expanded: ExpandedSize,
     /// Entities on this layer take the layer of their insert.
     layer_zero: Option<u32>,
-    /// The drawing's index for each layer, colour and whether dashed.
-    drawing_layers: BTreeMap<(u32, u32, bool), u32>,
+    /// The drawing's index for each layer, colour and kind of line.
+    drawing_layers: BTreeMap<(u32, u32, Facts), u32>,
     dashed_layer: Option<&'a str>,
-    /// The layer and line of each dashed curve that stays on its layer.
-    dashed: Vec<(u32, u32)>,
+    /// The place, kind and line of each text.
+    texts: Vec<(Point, &'a str, u32)>,
 }
 
 pub fn model_space(
@@ -57,19 +58,19 @@ pub fn model_space(
         layer_zero: document.layers.find("0"),
         drawing_layers: BTreeMap::new(),
         dashed_layer,
-        dashed: Vec::new(),
+        texts: Vec::new(),
     };
     let frame = Frame::scale(millimetres, millimetres, millimetres);
     for run in &document.model_space {
         placer.builder.reserve(run.len());
         placer.items(&document.items[run.clone()], &frame, None)?;
     }
-    placer.count_dashed();
+    placer.count_texts();
     Ok((placer.builder, placer.tally))
 }
 
-impl Placer<'_> {
-    fn items(&mut self, items: &[Item], frame: &Frame, parent: Option<Appearance>) -> Result<()> {
+impl<'a> Placer<'a> {
+    fn items(&mut self, items: &'a [Item], frame: &Frame, parent: Option<Appearance>) -> Result<()> {
         let layers = &self.document.layers;
         for Item { shape, style } in items {
             let index =
@@ -84,9 +85,6 @@ impl Placer<'_> {
                 self.tally.count(&HIDDEN, "marked invisible", style.line);
                 continue;
             }
-            if (layer.dashed || layer.unplotted) && !matches!(shape, Shape::Insert(_) | Shape::Skipped(..)) {
-                self.tally.count(&crate::findings::GUIDES, &format!("on layer \"{}\"", layers.name(index)), style.line);
-            }
             if let (Shape::Insert(insert), None) = (shape, parent) {
                 self.expanded_size(insert, style.line)?;
             }
@@ -95,9 +93,13 @@ impl Placer<'_> {
                 Colour::ByLayer => layer.colour,
                 Colour::ByBlock => parent.map(|parent| parent.colour),
             };
-            let dashed = style.dashed.unwrap_or(parent.is_some_and(|parent| parent.dashed));
-            let (colour, dashed) = (colour.unwrap_or(FOREGROUND), dashed && !layer.dashed);
-            self.shape(shape, frame, Appearance { layer: index, colour, dashed, line: style.line })?;
+            let line_kind = match style.line_type {
+                LineType::Own(kind) => kind,
+                LineType::ByLayer => layer.line_kind,
+                LineType::ByBlock => parent.and_then(|parent| parent.line_kind),
+            };
+            let colour = colour.unwrap_or(FOREGROUND);
+            self.shape(shape, frame, Appearance { layer: index, colour, line_kind, line: style.line })?;
         }
         Ok(())
     }
@@ -111,7 +113,7 @@ impl Placer<'_> {
         Ok(())
     }
 
-    fn shape(&mut self, shape: &Shape, frame: &Frame, appearance: Appearance) -> Result<()> {
+    fn shape(&mut self, shape: &'a Shape, frame: &Frame, appearance: Appearance) -> Result<()> {
         match shape {
             Shape::Point(point) => {
                 let vertices = vec![Vertex { point: frame.point(*point).xy(), bulge: 0.0 }];
@@ -138,6 +140,10 @@ impl Placer<'_> {
             Shape::Insert(insert) => self.insert(insert, frame, appearance),
             Shape::Group(shapes, plane) => {
                 shapes.iter().try_for_each(|shape| self.shape(shape, &plane.then(frame), appearance))
+            }
+            Shape::Text(place, kind) => {
+                self.texts.push((frame.point(*place).xy(), kind, appearance.line));
+                Ok(())
             }
             Shape::Skipped(finding, what) => {
                 self.tally.count(finding, what, appearance.line);
@@ -213,28 +219,21 @@ impl Placer<'_> {
     }
 
     fn origin(&mut self, appearance: Appearance) -> Origin {
-        let (name, colour) = (self.document.layers.name(appearance.layer), Some(appearance.colour));
-        let add = || match (appearance.dashed, self.dashed_layer) {
-            (false, _) => self.builder.layer(name, colour),
-            (true, Some(name)) => self.builder.layer(name, colour),
-            // Kept apart, so that a bend line is not taken for the border between two parts.
-            (true, None) => self.builder.separate_layer(name, colour),
+        let Appearance { layer: index, colour, line_kind, line } = appearance;
+        let layer = self.document.layers.get(index);
+        let facts = Facts::default().with(line_kind).with(layer.unplotted.then_some(Fact::Unplotted));
+        let add = || match self.dashed_layer.filter(|_| line_kind.is_some() && layer.line_kind.is_none()) {
+            Some(name) => self.builder.layer(name, Some(colour)),
+            None => self.builder.layer_with(self.document.layers.name(index), Some(colour), facts, &[]),
         };
-        let layer =
-            *self.drawing_layers.entry((appearance.layer, appearance.colour, appearance.dashed)).or_insert_with(add);
-        if appearance.dashed && self.dashed_layer.is_none() {
-            self.dashed.push((appearance.layer, appearance.line));
-        }
-        Origin { layer, line: appearance.line }
+        Origin { layer: *self.drawing_layers.entry((index, colour, facts)).or_insert_with(add), line }
     }
 
-    /// A layer of dashed curves alone needs no word, since a layer rule can pick them.
-    fn count_dashed(&mut self) {
-        let solid: BTreeSet<u32> =
-            self.drawing_layers.keys().filter(|(.., dashed)| !dashed).map(|(layer, ..)| *layer).collect();
-        for &(layer, line) in self.dashed.iter().filter(|(layer, _)| solid.contains(layer)) {
-            self.tally.count(&DASHED, &format!("on layer \"{}\"", self.document.layers.name(layer)), line);
-        }
+    /// Text among the curves may be meant to be marked. Text beside them is only a caption.
+    fn count_texts(&mut self) {
+        let curves = self.builder.rough_bounds();
+        let finding = if self.texts.iter().any(|text| curves.contains(text.0)) { &TEXT_ON_PARTS } else { &TEXT };
+        self.texts.iter().for_each(|&(_, kind, line)| self.tally.count(finding, kind, line));
     }
 }
 

@@ -1,9 +1,10 @@
 //! Reads the entities that large drawings are made of: points, lines, arcs, circles and polylines.
 
-use crate::findings::UNSUPPORTED;
+use crate::findings::{UNSUPPORTED, skipped};
 use crate::shape::{Conic, Shape, sweep_between};
 use crate::space::Frame;
 use crate::tags::Record;
+use kerfline_import_support::excerpt;
 use kerfline_sdk::{Point, Point3, Polyline, Result, Vertex};
 use std::f64::consts::TAU;
 
@@ -23,6 +24,14 @@ pub fn plane(record: &Record) -> Result<Frame> {
 
 pub fn lone_point(record: &Record) -> Result<Shape> {
     Ok(point(record, 10)?.map_or_else(|| Shape::broken("POINT with no position"), Shape::Point))
+}
+
+pub fn text(record: &Record, kind: &[u8]) -> Shape {
+    match (point(record, 10), plane(record)) {
+        (Ok(Some(place)), _) if kind == b"MTEXT" => Shape::Text(place, excerpt(kind).into()),
+        (Ok(Some(place)), Ok(plane)) => Shape::Text(plane.point(place), excerpt(kind).into()),
+        _ => skipped(kind),
+    }
 }
 
 pub fn line(record: &Record) -> Result<Shape> {

@@ -1,6 +1,7 @@
 //! Entities as read, in the coordinates of their block.
 
 use crate::colour::Colour;
+use crate::linetype::LineKind;
 use crate::space::Frame;
 use kerfline_import_support::Finding;
 use kerfline_sdk::{Diagnostic, Point3, Polyline, Spline};
@@ -17,9 +18,14 @@ pub struct Style {
     pub colour: Colour,
     pub line: u32,
     pub invisible: bool,
-    /// By a line type of its own.
-    /// None: as its block is.
-    pub dashed: Option<bool>,
+    pub line_type: LineType,
+}
+
+#[derive(Clone, Copy)]
+pub enum LineType {
+    ByLayer,
+    ByBlock,
+    Own(LineKind),
 }
 
 pub enum Shape {
@@ -34,6 +40,8 @@ pub enum Shape {
     Insert(Box<Insert>),
     /// Several shapes from one entity, in the coordinates of the frame.
     Group(Vec<Shape>, Box<Frame>),
+    /// Where a text stands, and its kind.
+    Text(Point3, Box<str>),
     /// Counted under this finding, by this name, wherever it shows.
     Skipped(&'static Finding, Box<str>),
     /// Refuses the file, but only if it shows: hidden layers and unused blocks may hold anything.

@@ -22,6 +22,9 @@ impl SplineData {
         if spline.weights.iter().all(|&weight| weight == spline.weights[0]) {
             spline.weights = Vec::new();
         }
+        if self.closed && is_unwrapped(&spline) {
+            spline.knots.clear();
+        }
         complete_knots(&mut spline, self.closed);
         if spline.fault().is_some() && self.fit_points.len() > 1 {
             spline = through(self.fit_points, self.tangents, self.closed);
@@ -31,6 +34,20 @@ impl SplineData {
             Some(fault) => Shape::broken(format!("SPLINE ({fault})")),
         }
     }
+}
+
+/// Whether a closed spline has the knots of an open one, and ends far from its start. Older LibreCAD writes such knots
+/// for a uniform periodic curve.
+fn is_unwrapped(spline: &Spline) -> bool {
+    /// Ends that are nearer than this share of the control polygon are meant to meet.
+    const ROUNDING_SHARE: f64 = 0.002;
+    let (order, [first, .., last]) = (spline.degree as usize + 1, &spline.points[..]) else { return false };
+    let is_clamped = spline.knots.len() == spline.points.len() + order && spline.knots[0] == spline.knots[order - 1];
+    let length: f64 = spline.points.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
+    let steps: Vec<f64> = spline.knots.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0).collect();
+    let is_uniform = steps.len() + order == spline.points.len() + 1
+        && steps.iter().all(|step| (step / steps[0] - 1.0).abs() < ROUNDING_SHARE);
+    is_clamped && is_uniform && first.distance(*last) > ROUNDING_SHARE * length
 }
 
 fn complete_knots(spline: &mut Spline, closed: bool) {

@@ -23,7 +23,7 @@ struct Surface {
 }
 
 impl Importer for Stl {
-    const ABOUT: About = About::new("stl", "Reads STL meshes, text and binary").extensions(&["stl"]);
+    const ABOUT: About = About::new("stl", "Reads STL meshes, text and binary").extensions(&["stl"]).last_resort();
     type Options = ();
 
     fn import(mut source: Source, _: (), context: Context) -> Result<Imported> {
@@ -42,7 +42,7 @@ impl Importer for Stl {
                 .hint("export it again with the body selected"));
         }
         let (low, high) = extent(surface.points.iter().copied());
-        scale.report(&[high.x - low.x, high.y - low.y, high.z - low.z], context.host);
+        scale.report_for_model(&[high.x - low.x, high.y - low.y, high.z - low.z], context.host);
         report_edges(&surface, &edges, context.host);
         orient::outwards(&mut surface, &edges, context.host);
         let positions = surface.points.iter().flat_map(|point| [point.x, point.y, point.z]).collect();

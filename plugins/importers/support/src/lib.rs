@@ -1,6 +1,7 @@
-//! What the DXF, SVG and STL importers share. It is a library on the public SDK, not a plugin.
+//! What the importers of drawings and meshes share. It is a library on the public SDK, not a plugin.
 
 mod builder;
+pub mod canvas;
 pub mod limits;
 mod tally;
 pub mod testing;

@@ -34,7 +34,10 @@ impl Tally {
             self.findings.push((finding, line, BTreeMap::new()));
             self.findings.len() - 1
         });
-        let counts = &mut self.findings[index].2;
+        let (known, _, counts) = &mut self.findings[index];
+        if finding.severity > known.severity {
+            *known = finding;
+        }
         match counts.get_mut(what) {
             Some(count) => *count += 1,
             None => drop(counts.insert(what.into(), 1)),

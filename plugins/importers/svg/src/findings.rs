@@ -16,16 +16,11 @@ pub static HIDDEN: Finding = Finding::note("skipped-hidden", "hidden and unpaint
 pub static DOTS: Finding = Finding::note("skipped-dots", "shapes of no size are not imported", "");
 pub static CLIPPING: Finding = Finding::warning(
     "clipping-ignored",
-    "clipped and masked shapes are imported whole",
-    "if the clip shapes the part, apply it (Inkscape: Path > Intersection)",
+    "shapes with a mask, or with a clip that is sized by their own box, are imported whole",
+    "if it shapes the part, apply it (Inkscape: Path > Intersection)",
 );
 pub static MISSING_ORIGINALS: Finding = Finding::warning(
     "missing-original",
     "clones refer to elements that the file does not hold",
     "unlink the clones in the drawing program, and save the file again",
-);
-pub static CLOSED_FILLS: Finding = Finding::warning(
-    "closed-fill",
-    "filled shapes with an open outline are closed by a straight line, as a viewer shows them",
-    "to keep a path open, give it a stroke",
 );

@@ -2,37 +2,11 @@
 
 use crate::page::{Page, pixels};
 use crate::xml::bad_value;
+use kerfline_import_support::canvas::{Step, Subpath};
 use kerfline_sdk::{Ellipse, Point, Result};
 use std::f64::consts::{FRAC_PI_2, SQRT_2, TAU};
 use svgtypes::{Length, LengthUnit, NumberListParser, PathParser, PathSegment};
 use usvg::roxmltree::Node;
-
-/// How a path gets from one point to the next.
-pub enum Step {
-    Line,
-    Cubic(Point, Point),
-    Arc(Ellipse),
-}
-
-pub struct Subpath {
-    pub start: Point,
-    /// Each with the point at which it ends.
-    pub steps: Vec<(Step, Point)>,
-}
-
-impl Subpath {
-    fn new(start: Point) -> Self {
-        Self { start, steps: Vec::new() }
-    }
-
-    pub fn end(&self) -> Point {
-        self.steps.last().map_or(self.start, |(_, end)| *end)
-    }
-
-    pub fn close(&mut self) {
-        self.steps.push((Step::Line, self.start));
-    }
-}
 
 pub fn of(node: Node, page: &Page) -> Result<Vec<Subpath>> {
     let optional = |name: &str| length(node, name, page);

@@ -1,9 +1,11 @@
 //! The page: how long a user unit is, and why.
 
-use crate::xml::{INKSCAPE, Xml, bad_value};
+use crate::writer::Signs;
+use crate::xml::{self, Xml, bad_value};
+use kerfline_evidence::writers::{self, Pixel};
 use kerfline_import_support::Scale;
-use kerfline_sdk::geometry::Affine;
-use kerfline_sdk::{Diagnostic, Host, Point, Result, Source};
+use kerfline_sdk::geometry::{Affine, Bounds};
+use kerfline_sdk::{Diagnostic, Drawing, Host, Point, Result, Source};
 use svgtypes::{Align, AspectRatio, Length, LengthUnit, ViewBox};
 use usvg::roxmltree::Node;
 
@@ -17,50 +19,79 @@ pub struct Page {
     /// From user units, measured down from the page's top left corner, to millimetres up from its bottom left.
     pub to_millimetres: Affine,
     scale: Scale,
-    /// A program that wrote the file with another idea of a pixel, and its dots per inch.
-    odd_writer: Option<(&'static str, f64)>,
+    /// The program that wrote a file in pixels, if it has an idea of its own of their size.
+    odd_writer: Option<&'static writers::Writer>,
 }
 
 impl Page {
-    pub fn new(xml: &Xml, source: &Source, chosen_dpi: Option<f64>) -> Result<Self> {
-        let (root, dpi) = (xml.document.root_element(), chosen_dpi.unwrap_or(STANDARD_DPI));
+    pub fn new(xml: &Xml, source: &Source, chosen_dpi: Option<f64>, signs: &Signs) -> Result<Self> {
+        let root = xml.document.root_element();
         let located = |refusal: Diagnostic| refusal.on_line(xml.line(root));
         let sides = [side(root, "width").map_err(located)?, side(root, "height").map_err(located)?];
-        let [width, height] = sides.map(|side| side.and_then(|side| pixels(side, dpi)));
         let view = view_box(root).map_err(located)?;
-        let pixel = INCH / dpi;
-        let unit = view.map_or(Point::new(1.0, 1.0), |view| zoom(root, width, height, view)) * pixel;
-        let physical = view.is_some()
-            && sides.iter().flatten().any(|side| !matches!(side.unit, LengthUnit::None | LengthUnit::Px));
-        let reason = match chosen_dpi {
-            _ if physical => "as the page's size and viewBox say".into(),
-            Some(_) => format!("taking {dpi} pixels to the inch, as you asked"),
-            None => format!("taking the standard {dpi} pixels to the inch, because the file is drawn in pixels"),
+        let physical = view.is_some() && sides.iter().flatten().any(is_physical);
+        let is_open = !physical && chosen_dpi.is_none() && source.unit.is_none();
+        let odd_writer = signs.writers.first().copied().filter(|writer| is_open && writer.pixel != Pixel::Standard);
+        let writers_dpi = odd_writer.and_then(|writer| match writer.pixel {
+            Pixel::PerInch(dpi) => Some(dpi),
+            _ => {
+                let [width, height] = sides.map(|side| side.and_then(|side| pixels(side, STANDARD_DPI)));
+                let size = width.zip(height).or(view.map(|view| (view.x, view.y)))?;
+                writers::resolution_of_page(size.0, size.1)
+            }
+        });
+        let dpi = chosen_dpi.or(writers_dpi).unwrap_or(STANDARD_DPI);
+        let [width, height] = sides.map(|side| side.and_then(|side| pixels(side, dpi)));
+        let unit = view.map_or(Point::new(1.0, 1.0), |view| zoom(root, width, height, view)) * (INCH / dpi);
+        let scale = match (source.unit, chosen_dpi, odd_writer.filter(|_| writers_dpi.is_some())) {
+            (Some(_), ..) => Scale::choose(source, None),
+            _ if physical => Scale::derived(unit.x, "as the page's size and viewBox say".into()),
+            (_, Some(_), _) => Scale::asked(unit.x, format!("taking {dpi} pixels to the inch, as you asked")),
+            (.., Some(writer)) => {
+                let reason = format!("taking {dpi} pixels to the inch, because {} wrote the file", writer.name);
+                Scale::derived(unit.x, reason)
+            }
+            _ => {
+                let reason =
+                    format!("taking the standard {dpi} pixels to the inch, because the file is drawn in pixels");
+                Scale::derived(unit.x, reason)
+            }
         };
-        let (scale, unit) = match source.unit {
-            Some(unit) => (Scale::choose(source, None), Point::new(unit, unit)),
-            None => (Scale::derived(unit.x, reason), unit),
-        };
+        let unit = source.unit.map_or(unit, |unit| Point::new(unit, unit));
         let size = view.or(width.zip(height).map(|(width, height)| Point::new(width, height)));
         let offset = Point::new(0.0, size.map_or(0.0, |size| size.y * unit.y));
-        let odd_writer = odd_writer(xml).filter(|_| !physical && chosen_dpi.is_none() && source.unit.is_none());
         Ok(Self { dpi, size, to_millimetres: Affine { offset, ..Affine::scale(unit.x, -unit.y) }, scale, odd_writer })
     }
 
+    /// In millimetres.
+    pub fn bounds(&self) -> Option<Bounds> {
+        self.size.map(|size| Bounds::of([Point::default(), size].map(|corner| self.to_millimetres.point(corner))))
+    }
+
     /// `size` is that of the curves, in millimetres.
-    pub fn report(&self, size: Point, host: &dyn Host) {
-        self.scale.report(&[size.x, size.y], host);
-        if let Some((writer, dpi)) = self.odd_writer {
-            let meant = size * (self.dpi / dpi);
+    pub fn report(&self, drawing: &mut Drawing, size: Point, host: &dyn Host) {
+        /// The resolutions that a document most often has.
+        const USUAL: [f64; 3] = [72.0, STANDARD_DPI, 300.0];
+        self.scale.report_for_drawing(drawing, host);
+        if let Some(writer) = self.odd_writer.filter(|writer| writer.pixel == Pixel::Unstated) {
+            let at = |dpi: f64| format!("{:.1} x {:.1} mm", size.x * self.dpi / dpi, size.y * self.dpi / dpi);
             let message = format!(
-                "{writer} counts {dpi} pixels to the inch, not {}: the drawing is read as {:.1} x {:.1} mm, \
-                 but is probably meant to be {:.1} x {:.1} mm",
-                self.dpi, size.x, size.y, meant.x, meant.y
+                "{} does not say how many pixels make an inch: at {} the drawing measures {}",
+                writer.name,
+                self.dpi,
+                at(self.dpi)
             );
-            let hint = format!("set `dpi = {dpi}` under [stage.svg], or `dpi = {}` to keep this size", self.dpi);
+            let others = USUAL.iter().filter(|&&dpi| dpi != self.dpi);
+            let others: Vec<String> =
+                others.map(|&dpi| format!("`--set stage.svg.dpi={dpi}` gives {}", at(dpi))).collect();
+            let hint = format!("give the document's own as `dpi` under [stage.svg]: {}", others.join(", and "));
             host.report(Diagnostic::warning("doubtful-dpi", message).hint(hint));
         }
     }
+}
+
+fn is_physical(length: &Length) -> bool {
+    !matches!(length.unit, LengthUnit::None | LengthUnit::Px)
 }
 
 /// A length in pixels. None for percentages and font sizes, which depend on their surroundings.
@@ -77,11 +108,33 @@ pub fn pixels(length: Length, dpi: f64) -> Option<f64> {
     Some(length.number * unit)
 }
 
-/// None where the page takes whatever room a viewer gives it.
+/// None where the page takes whatever room a viewer gives it. A style's size in pixels is only meant for a screen, and
+/// does not take the place of one that an attribute gives.
 fn side(root: Node, name: &str) -> Result<Option<Length>> {
-    let Some(text) = root.attribute(name).map(str::trim).filter(|text| !matches!(*text, "" | "auto")) else {
-        return Ok(None);
+    let given = length(name, root.attribute(name))?;
+    let styled = length(name, styled(root, name)).ok().flatten();
+    Ok(styled.filter(is_physical).or(given).or(styled))
+}
+
+/// The last value that the root's style, or a style sheet's rule for it, gives to the property `name`.
+fn styled<'a>(root: Node<'a, '_>, name: &str) -> Option<&'a str> {
+    let is_root = |selector: &str| {
+        matches!(selector, "svg" | ":root")
+            || selector.strip_prefix('#').is_some_and(|id| root.attribute("id") == Some(id))
     };
+    let tops = root
+        .children()
+        .flat_map(|child| child.children().filter(move |_| xml::name(child) == Some("defs")).chain([child]));
+    let sheets = tops.filter(|node| xml::name(*node) == Some("style")).filter_map(|node| node.text());
+    let rules = sheets.flat_map(|sheet| sheet.split('}')).filter_map(|rule| rule.split_once('{'));
+    let own = rules.filter(|(selectors, _)| selectors.split(',').map(str::trim).any(is_root)).map(|rule| rule.1);
+    let declarations = own.chain(root.attribute("style")).flat_map(|style| style.split(';'));
+    let mut values = declarations.filter_map(|it| it.split_once(':')).filter(|(key, _)| key.trim() == name);
+    values.next_back().and_then(|(_, value)| value.split('!').next())
+}
+
+fn length(name: &str, text: Option<&str>) -> Result<Option<Length>> {
+    let Some(text) = text.map(str::trim).filter(|text| !matches!(*text, "" | "auto")) else { return Ok(None) };
     match text.replace(',', ".").replace(' ', "").to_lowercase().parse::<Length>() {
         Ok(length) if length.number > 0.0 => Ok(pixels(length, STANDARD_DPI).map(|_| length)),
         _ => Err(bad_value(name, text)),
@@ -106,17 +159,4 @@ fn zoom(root: Node, width: Option<f64>, height: Option<f64>, view: Point) -> Poi
         (x, y) => x.or(y).unwrap_or(1.0),
     };
     Point::new(both, both)
-}
-
-fn odd_writer(xml: &Xml) -> Option<(&'static str, f64)> {
-    let root = xml.document.root_element();
-    if let Some(version) = root.attribute((INKSCAPE, "version")) {
-        let minor: u32 = version.strip_prefix("0.")?.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()?;
-        return (minor < 92).then_some(("Inkscape before 0.92", 90.0));
-    }
-    let mut comments = xml.document.root().children().chain(root.children()).filter(Node::is_comment);
-    // Illustrator's "Export As" leaves no comment, but names the root after a layer.
-    let illustrator = comments.any(|comment| comment.text().is_some_and(|text| text.contains("Adobe Illustrator")))
-        || root.has_attribute("data-name");
-    illustrator.then_some(("Illustrator", 72.0))
 }

@@ -1,113 +1,152 @@
 //! Draws each shape wherever `usvg` shows its stand-in.
 
-use crate::curves;
-use crate::findings::{CLOSED_FILLS, DOTS, HIDDEN, IMAGES, TEXT};
-use crate::outline::{self, Step, Subpath};
+use crate::findings::{CLIPPING, DOTS, HIDDEN, IMAGES, TEXT};
+use crate::outline;
 use crate::page::Page;
 use crate::skeleton::Skeleton;
 use crate::xml::Xml;
+use kerfline_import_support::canvas::{Canvas, Clip, Shape};
 use kerfline_import_support::{DrawingBuilder, Tally};
-use kerfline_sdk::geometry::{Affine, Bounds, PolylineExt};
-use kerfline_sdk::{Curve, Origin, Point, Result};
-use usvg::{Group, Node, Paint, Path};
-
-/// Of shapes outside any named group. DXF's default layer has the same name.
-const DEFAULT_LAYER: &str = "0";
-/// Of a white fill behind the whole page. Taken for an outline, it would make holes of all the parts.
-const BACKGROUND_LAYER: &str = "page-background";
-const WHITE: u32 = 0xFF_FFFF;
+use kerfline_sdk::geometry::Affine;
+use kerfline_sdk::{Layer, Point, Result};
+use std::rc::Rc;
+use usvg::{ClipPath, FillRule, Group, Node, Paint, Path, Transform};
 
 struct Placer<'a> {
     xml: &'a Xml<'a>,
     skeleton: &'a Skeleton<'a>,
     page: &'a Page,
+    perforates: bool,
     tally: &'a mut Tally,
-    builder: DrawingBuilder,
+    canvas: Canvas,
     shown: Vec<bool>,
+    /// Those of the groups round the shape that is being drawn. The names start with the innermost.
+    clips: Vec<Rc<Clip>>,
+    names: Vec<String>,
+    /// The clip that was built last, with its id and its map. Exporters give every shape the same one.
+    last_clip: Option<(&'a str, Affine, Rc<Clip>)>,
 }
 
-pub fn shapes(xml: &Xml, skeleton: &Skeleton, page: &Page, tally: &mut Tally) -> Result<DrawingBuilder> {
-    let shown = vec![false; skeleton.shapes.len()];
-    let mut placer = Placer { xml, skeleton, page, tally, builder: DrawingBuilder::default(), shown };
-    placer.group(skeleton.tree.root(), page.to_millimetres, DEFAULT_LAYER)?;
+pub fn shapes(
+    xml: &Xml,
+    skeleton: &Skeleton,
+    page: &Page,
+    perforates: bool,
+    tally: &mut Tally,
+) -> Result<DrawingBuilder> {
+    let (shown, mut canvas) = (vec![false; skeleton.shapes.len()], Canvas::default());
+    canvas.start_page(page.bounds());
+    let (clips, names, last_clip) = Default::default();
+    let mut placer = Placer { xml, skeleton, page, perforates, tally, canvas, shown, clips, names, last_clip };
+    placer.group(skeleton.tree.root(), page.to_millimetres, Layer::UNNAMED)?;
     for (shape, _) in skeleton.shapes.iter().zip(placer.shown).filter(|(shape, shown)| !shown && !shape.is_definition) {
         placer.tally.count(&HIDDEN, &format!("<{}>", shape.node.tag_name().name()), xml.line(shape.node));
     }
-    Ok(placer.builder)
+    Ok(placer.canvas.builder)
 }
 
 impl<'a> Placer<'a> {
-    fn group(&mut self, group: &Group, around: Affine, layer: &'a str) -> Result<()> {
+    fn group(&mut self, group: &'a Group, around: Affine, layer: &'a str) -> Result<()> {
         if group.opacity().get() == 0.0 {
             return Ok(());
         }
-        let own = group.transform();
-        let point = |x: f32, y: f32| Point::new(as_written(x), as_written(y));
-        let map =
-            Affine { x_axis: point(own.sx, own.ky), y_axis: point(own.kx, own.sy), offset: point(own.tx, own.ty) };
-        let map = map.then(around);
-        let layer = self.skeleton.layers.get(group.id()).map_or(layer, String::as_str);
+        let (map, names) = (affine(group.transform()).then(around), self.skeleton.groups.get(group.id()));
+        let (layer, own_names) = names.map_or((layer, &[][..]), |it| (it.layer.as_deref().unwrap_or(layer), &it.all));
+        let outer_clips = self.clips.len();
+        for clip in std::iter::successors(group.clip_path(), |clip| clip.clip_path()) {
+            let clip = self.clip(clip, map)?;
+            self.clips.extend(clip);
+        }
+        self.names.splice(..0, own_names.iter().cloned());
         group.children().iter().try_for_each(|child| match child {
             Node::Group(group) => self.group(group, map, layer),
             Node::Path(path) if path.is_visible() => self.shape(path, rounded_to_similarity(map), layer),
             _ => Ok(()),
-        })
-    }
-
-    fn shape(&mut self, path: &Path, map: Affine, layer: &str) -> Result<()> {
-        let stroke = path.stroke().filter(|stroke| stroke.opacity().get() > 0.0).map(|stroke| stroke.paint());
-        let fill = path.fill().filter(|fill| fill.opacity().get() > 0.0).map(|fill| fill.paint());
-        let (Some(index), Some(paint)) = (self.skeleton.shape_of(path), stroke.or(fill)) else { return Ok(()) };
-        self.shown[index] = true;
-        let node = self.skeleton.shapes[index].node;
-        let (name, line) = (node.tag_name().name(), self.xml.line(node));
-        let colour = match paint {
-            Paint::Color(colour) => Some(u32::from_be_bytes([0, colour.red, colour.green, colour.blue])),
-            _ => None,
-        };
-        let mut left_out = Some(if name == "image" { &IMAGES } else { &TEXT });
-        if !matches!(name, "text" | "flowRoot" | "image") {
-            left_out = Some(&DOTS);
-            for mut subpath in outline::of(node, self.page).map_err(|refusal| refusal.on_line(line).on_layer(layer))? {
-                if stroke.is_none() {
-                    self.close_fill(&mut subpath, map, line);
-                }
-                for curve in curves::of(&subpath, map).into_iter().filter(|curve| !DrawingBuilder::is_dot(curve)) {
-                    let is_background = stroke.is_none() && colour == Some(WHITE) && self.is_behind_page(&curve);
-                    let layer = self.builder.layer(if is_background { BACKGROUND_LAYER } else { layer }, colour);
-                    self.builder.add(curve, Origin { layer, line })?;
-                    left_out = None;
-                }
-            }
-        }
-        if let Some(finding) = left_out {
-            self.tally.count(finding, &format!("<{name}>"), line);
-        }
+        })?;
+        self.names.drain(..own_names.len());
+        self.clips.truncate(outer_clips);
         Ok(())
     }
 
-    /// Whether `curve` is the first, and a box that covers the page.
-    fn is_behind_page(&self, curve: &Curve) -> bool {
-        /// Millimetres by which a background may fall short of the page's rounded size.
-        const SHORT: f64 = 0.5;
-        let (Curve::Polyline(path), Some(size), true) = (curve, self.page.size, self.builder.is_empty()) else {
-            return false;
-        };
-        let page = Bounds::of([Point::default(), size].map(|corner| self.page.to_millimetres.point(corner)));
-        path.segment_count() == 4 && path.bounds().grown(SHORT).encloses(page)
+    /// None for the clip that `usvg` gives to a viewport, or one that is made of text.
+    fn clip(&mut self, clip: &'a ClipPath, around: Affine) -> Result<Option<Rc<Clip>>> {
+        if let Some((_, _, built)) = self.last_clip.as_ref().filter(|last| (last.0, last.1) == (clip.id(), around)) {
+            return Ok(Some(built.clone()));
+        }
+        let (mut built, mut waiting) = (Clip::default(), vec![(clip.root(), affine(clip.transform()).then(around))]);
+        while let Some((group, map)) = waiting.pop() {
+            for child in group.children() {
+                match child {
+                    Node::Group(group) => waiting.push((group, affine(group.transform()).then(map))),
+                    Node::Path(path) => {
+                        let Some(index) = self.skeleton.shape_of(path) else { return Ok(None) };
+                        let node = self.skeleton.shapes[index].node;
+                        if !is_outline(node.tag_name().name()) {
+                            self.tally.count(&CLIPPING, "<clipPath>", self.xml.line(node));
+                            return Ok(None);
+                        }
+                        let subpaths = outline::of(node, self.page).map_err(|it| it.on_line(self.xml.line(node)))?;
+                        built.add(&subpaths, rounded_to_similarity(map), is_nonzero(path));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(Some(self.last_clip.insert((clip.id(), around, Rc::new(built))).2.clone()))
     }
 
-    /// A fill has an edge from its outline's end back to its start.
-    fn close_fill(&mut self, subpath: &mut Subpath, map: Affine, line: u32) {
-        /// Rounded relative coordinates leave gaps of up to this many millimetres.
-        const UNREMARKABLE_GAP: f64 = 0.1;
-        if !matches!(subpath.steps[..], [] | [(Step::Line, _)]) {
-            if map.vector(subpath.end() - subpath.start).length() > UNREMARKABLE_GAP {
-                self.tally.count(&CLOSED_FILLS, "in all", line);
-            }
-            subpath.close();
+    fn shape(&mut self, path: &Path, map: Affine, layer: &str) -> Result<()> {
+        let stroke = path.stroke().filter(|stroke| stroke.opacity().get() > 0.0);
+        let fill = path.fill().filter(|fill| fill.opacity().get() > 0.0);
+        let Some(index) = self.skeleton.shape_of(path).filter(|_| stroke.is_some() || fill.is_some()) else {
+            return Ok(());
+        };
+        self.shown[index] = true;
+        let node = self.skeleton.shapes[index].node;
+        let (name, line) = (node.tag_name().name(), self.xml.line(node));
+        if !is_outline(name) {
+            self.tally.count(if name == "image" { &IMAGES } else { &TEXT }, &format!("<{name}>"), line);
+            return Ok(());
         }
+        let dashed = stroke.filter(|_| self.perforates);
+        let dashes = dashed.and_then(|stroke| stroke.dasharray()).unwrap_or_default().iter().copied().map(as_written);
+        let shape = Shape {
+            subpaths: outline::of(node, self.page).map_err(|refusal| refusal.on_line(line).on_layer(layer))?,
+            map,
+            stroke: stroke.map(|stroke| colour(stroke.paint())),
+            fill: fill.map(|fill| colour(fill.paint())),
+            nonzero: is_nonzero(path),
+            dashes: (dashes.collect(), dashed.map_or(0.0, |stroke| as_written(stroke.dashoffset()))),
+            clips: &self.clips,
+            layer,
+            groups: &self.names,
+            line,
+        };
+        if !self.canvas.draw(shape, self.tally)? {
+            self.tally.count(&DOTS, &format!("<{name}>"), line);
+        }
+        Ok(())
     }
+}
+
+fn is_outline(name: &str) -> bool {
+    !matches!(name, "text" | "flowRoot" | "image")
+}
+
+fn is_nonzero(path: &Path) -> bool {
+    path.fill().is_none_or(|fill| fill.rule() == FillRule::NonZero)
+}
+
+fn colour(paint: &Paint) -> Option<u32> {
+    match paint {
+        Paint::Color(colour) => Some(u32::from_be_bytes([0, colour.red, colour.green, colour.blue])),
+        _ => None,
+    }
+}
+
+fn affine(own: Transform) -> Affine {
+    let point = |x: f32, y: f32| Point::new(as_written(x), as_written(y));
+    Affine { x_axis: point(own.sx, own.ky), y_axis: point(own.kx, own.sy), offset: point(own.tx, own.ty) }
 }
 
 /// The short decimal that an `f32` was probably read from, so that a move by 100.1 stays exact.

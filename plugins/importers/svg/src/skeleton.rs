@@ -4,6 +4,7 @@ use crate::findings::CLIPPING;
 use crate::page::Page;
 use crate::transforms;
 use crate::xml::{self, INKSCAPE, Xml};
+use kerfline_evidence::names;
 use kerfline_import_support::Tally;
 use kerfline_sdk::markup::Escaped;
 use kerfline_sdk::{Diagnostic, Result};
@@ -15,14 +16,20 @@ const STAND_IN_Y: f32 = -7777.0;
 const GEOMETRY: &[&str] =
     &["d", "points", "x", "y", "width", "height", "cx", "cy", "r", "rx", "ry", "x1", "y1", "x2", "y2", "pathLength"];
 /// Effects could hide a stand-in, or add shapes of their own. A stroke of no width is a cutter's hairline.
-const NO_EFFECTS: &str =
-    "* { filter: none !important; clip-path: none !important; mask: none !important; stroke-width: 1 !important; }";
+const NO_EFFECTS: &str = "* { filter: none !important; mask: none !important; stroke-width: 1 !important; }";
 
 pub struct Skeleton<'a> {
     pub tree: usvg::Tree,
     pub shapes: Vec<Shape<'a>>,
-    /// The names of layers, by their group's id.
-    pub layers: BTreeMap<String, String>,
+    /// The groups that have names, by their ids.
+    pub groups: BTreeMap<String, Names>,
+}
+
+pub struct Names {
+    /// None: the group is no layer.
+    pub layer: Option<String>,
+    /// All that it is called: its label or id, and its classes.
+    pub all: Vec<String>,
 }
 
 pub struct Shape<'a> {
@@ -37,12 +44,12 @@ struct Writer<'a, 'b> {
     tally: &'b mut Tally,
     text: String,
     shapes: Vec<Shape<'a>>,
-    layers: BTreeMap<String, String>,
+    groups: BTreeMap<String, Names>,
 }
 
 impl<'a> Skeleton<'a> {
     pub fn new(xml: &'a Xml<'a>, page: &Page, tally: &mut Tally) -> Result<Self> {
-        let mut writer = Writer { xml, page, tally, text: String::new(), shapes: Vec::new(), layers: BTreeMap::new() };
+        let mut writer = Writer { xml, page, tally, text: String::new(), shapes: Vec::new(), groups: BTreeMap::new() };
         writer.element(xml.document.root_element(), false)?;
         let options =
             usvg::Options { dpi: page.dpi as f32, style_sheet: Some(NO_EFFECTS.into()), ..Default::default() };
@@ -50,7 +57,7 @@ impl<'a> Skeleton<'a> {
             Diagnostic::error("damaged-file", format!("the drawing cannot be read: {error}"))
                 .hint("save it again as plain SVG")
         })?;
-        Ok(Self { tree, shapes: writer.shapes, layers: writer.layers })
+        Ok(Self { tree, shapes: writer.shapes, groups: writer.groups })
     }
 
     /// The index of the shape that `path` stands in for. None for what `usvg` adds, such as a background.
@@ -64,8 +71,9 @@ impl<'a> Skeleton<'a> {
 impl<'a> Writer<'a, '_> {
     fn element(&mut self, node: Node<'a, 'a>, is_definition: bool) -> Result<()> {
         let Some(name) = xml::name(node) else { return Ok(()) };
-        if !is_definition {
-            self.note_clipping(node, name);
+        let is_relative = name == "clipPath" && node.attribute("clipPathUnits") == Some("objectBoundingBox");
+        if is_relative || (!is_definition && has_mask(node, name)) {
+            self.tally.count(&CLIPPING, &format!("<{name}>"), self.xml.line(node));
         }
         if let Some((tag, geometry)) = stand_in(name, self.shapes.len()) {
             self.shapes.push(Shape { node, is_definition });
@@ -84,11 +92,13 @@ impl<'a> Writer<'a, '_> {
                 name
             }
             "g" => self.open_group(node).map(|()| name)?,
+            // A stand-in's box is not its shape's, so a clip that is sized by that is left out.
+            "clipPath" if !is_relative => self.open(name, node, &[]).map(|()| name)?,
             "svg" | "a" | "switch" | "use" | "symbol" | "defs" | "style" => {
                 self.open(name, node, &[]).map(|()| name)?
             }
             // Only their children matter, which a clone may show.
-            "clipPath" | "mask" | "marker" => self.open("defs", node, &[]).map(|()| "defs")?,
+            "clipPath" | "mask" | "marker" => self.open("defs", node, &["id"]).map(|()| "defs")?,
             // All that matters is that they paint.
             "pattern" | "linearGradient" | "radialGradient" => {
                 self.text += "<linearGradient";
@@ -104,7 +114,7 @@ impl<'a> Writer<'a, '_> {
                 Some(text) if tag == "style" && child.is_text() => {
                     self.escaped(&transforms::in_styles(text).map_err(|refusal| refusal.on_line(self.xml.line(node)))?)
                 }
-                _ => self.element(child, is_definition || matches!(tag, "defs" | "symbol"))?,
+                _ => self.element(child, is_definition || matches!(tag, "defs" | "symbol" | "clipPath"))?,
             }
         }
         self.text.extend(["</", tag, ">"]);
@@ -133,12 +143,19 @@ impl<'a> Writer<'a, '_> {
     }
 
     fn open_group(&mut self, node: Node) -> Result<()> {
-        let Some(name) = layer_name(node) else { return self.open("g", node, &[]) };
-        let own = node.attribute("id").filter(|id| !id.is_empty() && !self.layers.contains_key(*id));
-        let id = own.map_or_else(|| format!("kerfline-layer-{}", self.layers.len()), String::from);
+        let (own_name, is_layer) = (group_name(node), is_layer(node));
+        let classes = node.attribute("class").unwrap_or_default().split_whitespace().map(String::from);
+        let all: Vec<String> =
+            own_name.iter().cloned().chain(classes).filter(|name| !names::is_generated(name)).collect();
+        let layer = own_name.filter(|_| is_layer);
+        if layer.is_none() && all.is_empty() {
+            return self.open("g", node, &[]);
+        }
+        let own = node.attribute("id").filter(|id| !id.is_empty() && !self.groups.contains_key(*id));
+        let id = own.map_or_else(|| format!("kerfline-layer-{}", self.groups.len()), String::from);
         self.open("g", node, &["id"])?;
         self.attribute("id", &id);
-        self.layers.insert(id, name);
+        self.groups.insert(id, Names { layer, all });
         Ok(())
     }
 
@@ -151,16 +168,12 @@ impl<'a> Writer<'a, '_> {
     fn escaped(&mut self, text: &str) {
         self.text += &Escaped(text).to_string();
     }
+}
 
-    fn note_clipping(&mut self, node: Node, name: &str) {
-        let styles = if name == "style" { node.text() } else { node.attribute("style") }.unwrap_or_default();
-        if ["clip-path", "mask"].iter().any(|property| {
-            let mut values = styles.split(property).skip(1).chain(node.attribute(*property));
-            values.any(|value| value.trim_start_matches([':', ' ']).starts_with("url"))
-        }) {
-            self.tally.count(&CLIPPING, &format!("<{name}>"), self.xml.line(node));
-        }
-    }
+fn has_mask(node: Node, name: &str) -> bool {
+    let styles = if name == "style" { node.text() } else { node.attribute("style") }.unwrap_or_default();
+    let mut values = styles.split("mask").skip(1).chain(node.attribute("mask"));
+    values.any(|value| value.trim_start_matches([':', ' ']).starts_with("url"))
 }
 
 /// A shape's stand-in keeps its tag, for style sheets. Text and pictures get one too, to learn whether they show.
@@ -180,12 +193,13 @@ fn stand_in(name: &str, index: usize) -> Option<(&str, String)> {
 }
 
 /// An Inkscape layer at any depth, or a group at the top.
-fn layer_name(group: Node) -> Option<String> {
+fn is_layer(group: Node) -> bool {
     let mut around = group.ancestors().skip(1).filter_map(xml::name).filter(|name| *name != "switch");
     let at_top = around.next() == Some("svg") && around.next().is_none();
-    if !at_top && group.attribute((INKSCAPE, "groupmode")) != Some("layer") {
-        return None;
-    }
+    at_top || group.attribute((INKSCAPE, "groupmode")) == Some("layer")
+}
+
+fn group_name(group: Node) -> Option<String> {
     let label = group.attribute((INKSCAPE, "label")).or(group.attribute("data-name"));
     let name = label.map(String::from).or_else(|| group.attribute("id").map(unescaped))?;
     Some(name.trim().replace(char::is_control, " "))

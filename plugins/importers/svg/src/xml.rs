@@ -3,7 +3,7 @@
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use kerfline_import_support::excerpt;
 use kerfline_import_support::limits::DEEPEST_NESTING;
-use kerfline_sdk::{Diagnostic, Result};
+use kerfline_sdk::{Diagnostic, Host, Result};
 use usvg::roxmltree::{Document, Error, Node, ParsingOptions};
 
 const SVG: &str = "http://www.w3.org/2000/svg";
@@ -27,6 +27,28 @@ pub fn decode(bytes: Vec<u8>) -> String {
         let encoding = declared.filter(|&encoding| encoding != UTF_8 && encoding.is_ascii_compatible());
         encoding.unwrap_or(WINDOWS_1252).decode_without_bom_handling(bytes).0.into_owned()
     })
+}
+
+/// Declares the prefixes that a file uses with no declaration, as CorelDRAW does with `xlink`. Lines keep their numbers.
+pub fn with_usual_prefixes(mut text: String, host: &dyn Host) -> String {
+    const USUAL: [(&str, &str); 3] = [
+        ("xlink", "http://www.w3.org/1999/xlink"),
+        ("inkscape", INKSCAPE),
+        ("sodipodi", "http://sodipodi.sourceforge.net/DTD/sodipodi-0.dtd"),
+    ];
+    for (prefix, namespace) in USUAL {
+        let is_missing = !text.contains(&format!("xmlns:{prefix}")) && text.contains(&format!("{prefix}:"));
+        if is_missing
+            && let Some(root) =
+                text.find("<svg").filter(|&at| text[at..].split_at(4).1.starts_with(char::is_whitespace))
+        {
+            text.insert_str(root + 4, &format!(" xmlns:{prefix}=\"{namespace}\""));
+            let message =
+                format!("the file uses the prefix `{prefix}` without declaring it, so its usual meaning is taken");
+            host.report(Diagnostic::warning("undeclared-prefix", message));
+        }
+    }
+    text
 }
 
 impl<'a> Xml<'a> {

@@ -91,18 +91,16 @@ fn units_come_from_the_user_then_the_file_then_the_job() {
 }
 
 #[test]
-fn implausible_sizes_are_doubted_with_the_fix() {
-    let sized =
-        |header: &str, x: u32, y: u32| file(&section("HEADER", header), &format!("0 LINE 10 0 20 0 11 {x} 21 {y}"));
-    read(sized("9 $INSUNITS 70 1", 153, 134))
-        .says("implausible-size", r#"153.0 x 134.0 mm: if that is right, set `units = "mm"`"#);
-    read(sized("", 4, 2)).says("implausible-size", "--units in");
-    read(file("", "0 LINE 10 0 20 0 11 0.4 21 0.25")).says("implausible-size", "400.0 x 250.0 mm");
-    read(sized("9 $MEASUREMENT 70 0", 24, 12)).says("implausible-size", "--units in");
-    for plausible in [sized("9 $INSUNITS 70 1", 120, 60), sized("9 $INSUNITS 70 4", 8, 8), sized("", 6000, 2000)] {
-        assert_eq!(read(plausible).codes(), ["units"]);
-    }
-    assert_eq!(import::<Dxf>(Source { unit: Some(1.0), ..source(sized("", 4, 2)) }, &[]).codes(), ["units"]);
+fn the_evidence_for_the_units_goes_with_the_drawing_unless_the_user_gave_them() {
+    use kerfline_sdk::keys::{UNIT, UNIT_ASSUMED, UNIT_HINTED};
+    let with = |header: &str| file(&section("HEADER", header), "0 LINE 10 0 20 0 11 4 21 2");
+    let evidence = |outcome: kerfline_import_support::testing::Outcome| {
+        let drawing = outcome.drawing();
+        (UNIT.get(drawing), UNIT_ASSUMED.is_set(drawing), UNIT_HINTED.get(drawing))
+    };
+    assert_eq!(evidence(read(with("9 $INSUNITS 70 1"))), (Some(25.4), false, None));
+    assert_eq!(evidence(read(with("9 $MEASUREMENT 70 0"))), (Some(1.0), true, Some(25.4)));
+    assert_eq!(evidence(import::<Dxf>(Source { unit: Some(1.0), ..source(with("")) }, &[])), (None, false, None));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Turns a subpath into the drawing's curves: runs of lines and arcs, ellipses, and runs of Béziers.
 
-use crate::outline::{Step, Subpath};
-use kerfline_sdk::geometry::{Affine, EllipseExt, PolylineExt, SAME_POINT, Segment, circle};
+use super::{Step, Subpath};
+use kerfline_sdk::geometry::{Affine, CurveExt, EllipseExt, PolylineExt, SAME_POINT, Segment, circle};
 use kerfline_sdk::{Curve, Ellipse, Point, Polyline, Spline};
 use std::f64::consts::{PI, TAU};
 
@@ -27,6 +27,19 @@ pub fn of(subpath: &Subpath, map: Affine) -> Vec<Curve> {
     if let Some(circle) = as_circle(subpath, map) {
         return vec![Curve::Polyline(circle)];
     }
+    runs(subpath, map)
+}
+
+/// The subpath as lines and arcs, from its own start and in its own direction.
+pub fn as_path(subpath: &Subpath, map: Affine) -> Polyline {
+    /// How far, in millimetres, the arcs may stray from a Bézier or an ellipse.
+    const FIT_TOLERANCE: f64 = 0.002;
+    let paths: Vec<Polyline> = runs(subpath, map).iter().map(|curve| curve.to_polyline(FIT_TOLERANCE)).collect();
+    let closed = map.vector(subpath.end() - subpath.start).length() < SAME_POINT;
+    Polyline::from_segments(paths.iter().flat_map(Polyline::segments), closed)
+}
+
+fn runs(subpath: &Subpath, map: Affine) -> Vec<Curve> {
     let mut runs = Runs::default();
     let mut start = map.point(subpath.start);
     for (step, end) in &subpath.steps {
@@ -138,7 +151,7 @@ fn as_circle(subpath: &Subpath, map: Affine) -> Option<Polyline> {
     (round && (turn.abs() - TAU).abs() < PI).then(|| circle(centre, radius))
 }
 
-fn point_at([start, first, second, end]: [Point; 4], share: f64) -> Point {
+pub fn point_at([start, first, second, end]: [Point; 4], share: f64) -> Point {
     let middle = first.lerp(second, share);
     start.lerp(first, share).lerp(middle, share).lerp(middle.lerp(second.lerp(end, share), share), share)
 }

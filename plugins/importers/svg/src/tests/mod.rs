@@ -1,8 +1,10 @@
 //! Small drawings on a page of 100 mm, whose Y runs down from the top.
 
+mod painting;
+
 use crate::Svg;
 use kerfline_import_support::testing::{Outcome, damaged, import, respellings, source};
-use kerfline_sdk::geometry::PolylineExt;
+use kerfline_sdk::geometry::{CurveExt, PolylineExt};
 use kerfline_sdk::{Attribute, Curve, Source};
 use std::f64::consts::PI;
 
@@ -52,14 +54,18 @@ fn the_page_sets_the_size() {
 }
 
 #[test]
-fn old_programs_get_a_warning_until_the_dpi_is_set() {
+fn a_pixel_is_as_long_as_the_writer_means_unless_the_dpi_is_set() {
     let old = file(r#"inkscape:version="0.48.5""#, r#"<path d="M0 0h90"/>"#);
-    read(&old).says("doubtful-dpi", "dpi = 90");
-    let settled = import::<Svg>(source(&old), &[Attribute::new("dpi", 90.0)]);
-    assert_eq!(settled.measures(25.4, [0.0, 0.0, 25.4, 0.0]).codes(), ["units"]);
+    assert_eq!(
+        read(&old).measures(25.4, [0.0, 0.0, 25.4, 0.0]).says("units", "Inkscape before 0.92").codes(),
+        ["units"]
+    );
+    import::<Svg>(source(&old), &[Attribute::new("dpi", 45.0)]).measures(50.8, [0.0, 0.0, 50.8, 0.0]);
     let illustrator = |root: &str| read(format!("<!-- Generator: Adobe Illustrator 24 -->{}", file(root, LINE)));
-    illustrator(r#"viewBox="0 0 72 72""#).says("doubtful-dpi", "dpi = 72");
-    assert_eq!(illustrator(PAGE).codes(), ["units"]);
+    let length = |outcome: Outcome| (outcome.curves()[0].length() * 1e6).round() / 1e6;
+    assert_eq!(length(illustrator(r#"viewBox="0 0 72 72""#)), 17.638889);
+    assert_eq!(length(illustrator(r#"viewBox="0 0 72 72" inkscape:version="1.2""#)), 13.229167);
+    assert_eq!(length(illustrator(PAGE)), 50.0);
 }
 
 #[test]
@@ -109,8 +115,8 @@ fn clones_take_their_place_layer_and_colour_from_the_use() {
 fn only_what_shows_is_imported_and_the_rest_is_counted() {
     let body = r##"<style>.off { display: none }</style><g class="off"><circle r="5"/><text>a</text></g>
         <circle r="5" visibility="hidden"/><circle r="5" opacity="0"/><circle r="5" fill="none"/>
-        <marker id="m"><circle r="500"/></marker><clipPath id="c"><circle r="1"/></clipPath>
-        <path d="M0 0L30 40" stroke="red" marker-end="url(#m)" clip-path="url(#c)" filter="url(#gone)"/>
+        <marker id="m"><circle r="500"/></marker><mask id="c"><circle r="1"/></mask>
+        <path d="M0 0L30 40" stroke="red" marker-end="url(#m)" mask="url(#c)" filter="url(#gone)"/>
         <text>b</text><image href="photo.png"/><use href="#gone"/><rect/>"##;
     read(file(&format!(r#"{PAGE} style="background-color: white""#), body))
         .measures(50.0, [0.0, 60.0, 30.0, 100.0])

@@ -1,0 +1,52 @@
+//! A run of a path, exactly as its file gives it.
+
+use super::curves::point_at;
+use kerfline_sdk::geometry::{Affine, EllipseExt};
+use kerfline_sdk::{Ellipse, Point};
+
+/// How a path gets from one point to the next.
+#[derive(Clone)]
+pub enum Step {
+    Line,
+    Cubic(Point, Point),
+    Arc(Ellipse),
+}
+
+#[derive(Clone)]
+pub struct Subpath {
+    pub start: Point,
+    /// Each with the point at which it ends.
+    pub steps: Vec<(Step, Point)>,
+}
+
+impl Subpath {
+    pub fn new(start: Point) -> Self {
+        Self { start, steps: Vec::new() }
+    }
+
+    pub fn end(&self) -> Point {
+        self.steps.last().map_or(self.start, |(_, end)| *end)
+    }
+
+    pub fn close(&mut self) {
+        self.steps.push((Step::Line, self.start));
+    }
+
+    /// The corners of a rough polygon along it.
+    pub(super) fn corners(&self, map: Affine) -> Vec<Point> {
+        const CUBIC_CHORDS: u32 = 4;
+        const ARC_CHORDS: u32 = 16;
+        let within = |chords: u32| (1..chords).map(move |chord| f64::from(chord) / f64::from(chords));
+        let (mut corners, mut start) = (vec![self.start], self.start);
+        for &(ref step, end) in &self.steps {
+            match *step {
+                Step::Line => {}
+                Step::Cubic(a, b) => corners.extend(within(CUBIC_CHORDS).map(|it| point_at([start, a, b, end], it))),
+                Step::Arc(arc) => corners.extend(within(ARC_CHORDS).map(|it| arc.point_at(arc.start + arc.sweep * it))),
+            }
+            corners.push(end);
+            start = end;
+        }
+        corners.into_iter().map(|corner| map.point(corner)).collect()
+    }
+}
