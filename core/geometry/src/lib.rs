@@ -30,7 +30,7 @@ pub use offset::{OffsetFailed, offset_left};
 pub use polyline::{PolylineExt, circle, polygon, rectangle};
 pub use segment::Segment;
 pub use spline::SplineExt;
-pub use stretches::{stretches, without_gaps};
+pub use stretches::{stretches, tabs_on, without_gaps};
 pub use toolpath::{CutExt, moves_along};
 
 /// Points closer than this, in millimetres, are the same point.

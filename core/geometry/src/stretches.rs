@@ -1,7 +1,7 @@
 //! Takes stretches out of a polyline, by their distances along it.
 
 use crate::{PolylineExt, SAME_POINT, Segment};
-use kerfline_model::{Point, Polyline};
+use kerfline_model::{Contour, Flat, Point, Polyline};
 
 /// The open polylines between each pair of distances along `path`. A closed path may be passed once more.
 pub fn stretches(path: &Polyline, spans: &[(f64, f64)]) -> Vec<Polyline> {
@@ -58,4 +58,13 @@ fn distance_along(path: &Polyline, point: Point) -> f64 {
         along += segment.length();
     }
     best.1
+}
+
+/// Those of a part's drawn tabs that lie on one of its boundaries.
+pub fn tabs_on<'a>(flat: &'a Flat, boundary: &Contour) -> Vec<&'a Polyline> {
+    /// Millimetres by which a stage that refits the boundary may have moved it.
+    const ON_EDGE: f64 = 0.1;
+    let lies_on =
+        |tab: &&Polyline| tab.segments().next().is_some_and(|it| boundary.path.distance_to(it.midpoint()) <= ON_EDGE);
+    flat.drawn_tabs().map(|tab| &tab.path).filter(lies_on).collect()
 }

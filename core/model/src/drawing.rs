@@ -72,6 +72,19 @@ pub enum Operation {
     Suppress,
 }
 
+impl Operation {
+    /// As a layer rule gives it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cut => "cut",
+            Self::Mark => "mark",
+            Self::Drill => "drill",
+            Self::Pocket => "pocket",
+            Self::Suppress => "suppress",
+        }
+    }
+}
+
 /// Curves of one name and colour. A file's layer that holds several colours gives several of these.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Layer {

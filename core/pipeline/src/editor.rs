@@ -47,7 +47,7 @@ pub fn edits(text: &str, name: &str, part: usize) -> Result<Edits> {
 /// A drawing as its file has it. `unit` is the millimetres in the file's unit, where the job overrides it.
 pub fn drawing(text: &str, job: &Job, path: &Path, unit: Option<f64>, catalogue: &Catalogue) -> Result<Drawing> {
     let importer = importer_for(path, &Table::parse(text, &job.name, Path::new(""), &[])?, catalogue)?;
-    let input = Input { name: path.display().to_string(), path: path.into(), importer, unit };
+    let input = Input { name: path.display().to_string(), path: path.into(), importer, unit, bytes: None };
     let runner = Runner::new(job.limits, Arc::new(Unwatched));
     match runner.once(&input.importer, (), |(), importer| body_of(&input, job, importer)) {
         Ok(Body::Drawing(drawing)) => Ok(drawing),

@@ -1,12 +1,14 @@
 //! Says what a file holds, as imported and before any repair.
 
 use crate::config::Table;
-use crate::job::{Input, importer_for};
-use crate::run::{Contents, Runner, bounds_of, read_file};
-use crate::{Catalogue, Finding, Monitor};
+use crate::job::{Input, archive, importer_for};
+use crate::run::{Contents, Runner, apply_rules, bounds_of, read_file, rehearse};
+use crate::{Catalogue, Finding, Job, LayerReading, Monitor, Unwatched};
 use kerfline_geometry::{Bounds, CurveExt};
 use kerfline_model::extras::references;
-use kerfline_model::{Body, Diagnostic, Drawing, Limits, Mesh, Motion, Part, Point3, Pose, Result, Setup, Tool, Units};
+use kerfline_model::{
+    Body, Diagnostic, Drawing, Layer, Limits, Mesh, Motion, Part, Point3, Pose, Result, Setup, Severity, Tool, Units,
+};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -17,7 +19,7 @@ use std::sync::Arc;
 #[non_exhaustive]
 pub struct Inspection {
     pub file: String,
-    /// "drawing", "mesh", "surfaces", "parts" or "program".
+    /// "drawing", "mesh", "surfaces", "parts", "program" or "archive".
     pub kind: &'static str,
     pub size_mm: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -38,6 +40,9 @@ pub struct Inspection {
     /// How many extras it holds, by the capability that each needs.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub extras: BTreeMap<&'static str, usize>,
+    /// The drawings that a job would take from an archive.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub members: Vec<Inspection>,
     pub diagnostics: Vec<Finding>,
 }
 
@@ -48,7 +53,15 @@ pub struct LayerSummary {
     pub colour: Option<String>,
     pub curves: usize,
     pub length_mm: f64,
+    /// What a job would do with the curves, and why. None where no machine is given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub operation: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
 }
+
+/// Joining more curves than this into parts would take longer than reading them, so only rules are shown for them.
+const MOST_REHEARSED: usize = 20_000;
 
 /// `unit` overrides the file's units, in millimetres. `overrides` set importer options, as in a job.
 pub fn inspect(
@@ -58,33 +71,97 @@ pub fn inspect(
     catalogue: &Catalogue,
     monitor: Arc<dyn Monitor>,
 ) -> Inspection {
-    let name = path.display().to_string();
-    let runner = Runner::new(Limits::default(), monitor);
-    let read = || -> Result<Contents> {
-        let settings = Table::parse("", "the command line", Path::new(""), overrides)?;
+    let settings = Table::parse("", "the command line", Path::new(""), overrides);
+    let only_importer = |settings: Table| {
         settings.refuse_unknown(&["stage"])?;
-        let importer = importer_for(path, &settings, catalogue)?;
-        settings.section("stage")?.refuse_unknown(&[&importer.name])?;
-        let setup = Setup { tools: vec![Tool::default()], tolerance: Setup::USUAL_TOLERANCE, ..Setup::default() };
-        let input = Input { name: name.clone(), path: path.into(), importer, unit };
-        runner.once(&input.importer, (), |(), plugin| read_file(&input, Units::Millimetres, &setup, plugin))
-    };
-    let mut inspection = match read() {
-        Ok(Contents::Program(motion)) => of_motion(&motion),
-        Ok(Contents::Parts(parts)) => {
-            let mut inspection = of_parts(&parts);
-            for extra in parts.iter().flat_map(references).flat_map(|reference| runner.extras.get(reference)) {
-                *inspection.extras.entry(extra.capability().name()).or_default() += 1;
-            }
-            inspection
+        if !archive::is_archive(path, catalogue) {
+            settings.section("stage")?.refuse_unknown(&[&importer_for(path, &settings, catalogue)?.name])?;
         }
-        Err(error) => {
-            runner.say(error);
-            Inspection::default()
-        }
+        Ok((settings, None))
     };
-    inspection.diagnostics = runner.diagnostics().iter().map(|found: &Diagnostic| found.into()).collect();
-    Inspection { file: name, ..inspection }
+    of_file(path, unit, settings.and_then(only_importer), catalogue, monitor)
+}
+
+/// As [`inspect`], with what a job for `machine` would take a drawing's layers for. `overrides` set any key of that job.
+pub fn inspect_for(
+    machine: &str,
+    path: &Path,
+    unit: Option<f64>,
+    overrides: &[String],
+    catalogue: &Catalogue,
+    monitor: Arc<dyn Monitor>,
+) -> Inspection {
+    let (text, name, folder) = (format!("machine = {}", toml::Value::from(machine)), "the command line", Path::new(""));
+    let job = Job::read(&text, name, folder, overrides, catalogue, false);
+    let settings = job.and_then(|job| Ok((Table::parse(&text, name, folder, overrides)?, Some(job))));
+    of_file(path, unit, settings, catalogue, monitor)
+}
+
+fn of_file(
+    path: &Path,
+    unit: Option<f64>,
+    settings: Result<(Table, Option<Job>)>,
+    catalogue: &Catalogue,
+    monitor: Arc<dyn Monitor>,
+) -> Inspection {
+    let (name, runner) = (path.display().to_string(), Runner::new(Limits::default(), monitor));
+    let found = settings.and_then(|(settings, job)| {
+        if !archive::is_archive(path, catalogue) {
+            let importer = importer_for(path, &settings, catalogue)?;
+            let input = Input { name: name.clone(), path: path.into(), importer, unit, bytes: None };
+            return of_input(&input, job.as_ref(), &runner);
+        }
+        let (inputs, remark) = archive::members(&name, path, None, &settings, catalogue)?;
+        runner.say(remark);
+        let members = inputs.into_iter().map(|input| of_input(&Input { unit, ..input }, job.as_ref(), &runner));
+        Ok(Inspection { kind: "archive", members: members.collect::<Result<_>>()?, ..Inspection::default() })
+    });
+    let inspection = found.map_err(|error| runner.say(error)).unwrap_or_default();
+    Inspection { file: name, diagnostics: runner.diagnostics().iter().map(Finding::from).collect(), ..inspection }
+}
+
+fn of_input(input: &Input, job: Option<&Job>, runner: &Runner) -> Result<Inspection> {
+    let setup = Setup { tools: vec![Tool::default()], tolerance: Setup::USUAL_TOLERANCE, ..Setup::default() };
+    let units = job.map_or(Units::Millimetres, |job| job.units);
+    let parts = match runner.once(&input.importer, (), |(), plugin| read_file(input, units, &setup, plugin))? {
+        Contents::Program(motion) => return Ok(of_motion(&motion)),
+        Contents::Parts(parts) => parts,
+    };
+    let mut inspection = Inspection { file: input.name.clone(), ..of_parts(&parts) };
+    for extra in parts.iter().flat_map(references).flat_map(|reference| runner.extras.get(reference)) {
+        *inspection.extras.entry(extra.capability().name()).or_default() += 1;
+    }
+    if let (Some(job), Some(layers)) = (job, &mut inspection.layers) {
+        *layers = read_layers(parts, layers.iter().map(|layer| layer.curves).sum(), job, runner)?;
+    }
+    Ok(inspection)
+}
+
+/// A drawing that a job would refuse can still be inspected, so only a doubt about its size is passed on.
+fn read_layers(mut parts: Vec<Part>, curves: usize, job: &Job, runner: &Runner) -> Result<Vec<LayerSummary>> {
+    let rehearsal = Runner::new(job.limits, Arc::new(Unwatched)).with_extras(runner.extras.clone());
+    apply_rules(&mut parts, job, &rehearsal)?;
+    if curves <= MOST_REHEARSED {
+        rehearse(parts, job, &rehearsal);
+    } else {
+        let note = Diagnostic::note(
+            "layers",
+            "the drawing is large, so only layer rules are shown, and not what its signs mean",
+        );
+        runner.say(note.hint("a job's report and job sheet show both"));
+    }
+    let passed_on =
+        rehearsal.diagnostics().into_iter().filter(|it| matches!(&*it.code, "implausible-size" | "unused-layer-rule"));
+    passed_on.for_each(|doubt| runner.say(Diagnostic { severity: Severity::Warning, ..doubt }));
+    let summary = |LayerReading { name, colour, curves, length_mm, operation, reason, .. }| LayerSummary {
+        name,
+        colour,
+        curves,
+        length_mm,
+        operation: Some(operation),
+        reason: Some(reason),
+    };
+    Ok(rehearsal.readings().into_iter().map(summary).collect())
 }
 
 fn of_parts(parts: &[Part]) -> Inspection {
@@ -108,14 +185,17 @@ fn of_parts(parts: &[Part]) -> Inspection {
 }
 
 fn of_drawing(drawing: &Drawing) -> Inspection {
-    let summary = |layer: &kerfline_model::Layer| LayerSummary {
-        name: layer.name.clone(),
-        colour: layer.colour.map(|colour| format!("#{colour:06x}")),
-        ..LayerSummary::default()
+    let (mut layers, mut places) = (Vec::<LayerSummary>::new(), BTreeMap::new());
+    let place = |layer: &Layer| {
+        *places.entry((layer.name.clone(), layer.colour)).or_insert_with(|| {
+            let colour = layer.colour.map(|colour| format!("#{colour:06x}"));
+            layers.push(LayerSummary { name: layer.name.clone(), colour, ..LayerSummary::default() });
+            layers.len() - 1
+        })
     };
-    let mut layers: Vec<LayerSummary> = drawing.layers.iter().map(summary).collect();
+    let places: Vec<usize> = drawing.layers.iter().map(place).collect();
     for entity in &drawing.entities {
-        let layer = &mut layers[entity.origin.layer as usize];
+        let layer = &mut layers[places[entity.origin.layer as usize]];
         layer.curves += 1;
         layer.length_mm += entity.curve.length();
     }

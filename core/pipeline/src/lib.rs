@@ -19,12 +19,14 @@ mod report;
 mod run;
 
 pub use catalogue::{Catalogue, Plugin};
-pub use inspect::{Inspection, LayerSummary, inspect};
+pub use inspect::{Inspection, LayerSummary, inspect, inspect_for};
 pub use job::{Controller, Job, ProfileSummary, describe_profile};
 pub use manifest::Manifest;
 pub use monitor::{Monitor, Unwatched};
 pub use output::{Outcome, clear_stale};
-pub use report::{Finding, LayerEntry, PlacementEntry, Report, SheetEntry, StageEntry, SurfaceEntry, UnplacedEntry};
+pub use report::{
+    Finding, LayerEntry, LayerReading, PlacementEntry, Report, SheetEntry, StageEntry, SurfaceEntry, UnplacedEntry,
+};
 pub use run::{Proof, check, run, verify_program};
 
 // For the command and the desktop app, and not kept compatible.

@@ -22,6 +22,9 @@ pub struct Report {
     /// In a job that slices.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub layers: Vec<LayerEntry>,
+    /// What the layers of the job's drawings were taken for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub drawing_layers: Vec<LayerReading>,
     /// Every file of this run but the report. The next run into the same folder removes them.
     pub files: Vec<String>,
 }
@@ -61,6 +64,22 @@ pub struct SheetEntry {
     pub placements: Vec<PlacementEntry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub surface: Option<SurfaceEntry>,
+}
+
+/// The curves of one layer and colour that were taken for one thing.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct LayerReading {
+    pub file: String,
+    pub name: String,
+    /// As "#rrggbb".
+    pub colour: Option<String>,
+    /// As a layer rule gives it.
+    pub operation: String,
+    pub reason: String,
+    pub curves: usize,
+    pub length_mm: f64,
 }
 
 /// One slice of a model. Heights count from the model's bottom.

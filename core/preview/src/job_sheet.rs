@@ -16,6 +16,28 @@ pub struct SheetSummary<'a> {
     pub statistics: Statistics,
 }
 
+/// What the curves of one layer and colour were taken for.
+#[derive(Clone, Copy, Default)]
+pub struct LayerRow<'a> {
+    file: &'a str,
+    name: &'a str,
+    colour: Option<&'a str>,
+    length_mm: f64,
+    operation: &'a str,
+    reason: &'a str,
+}
+
+impl<'a> LayerRow<'a> {
+    pub fn new(file: &'a str, name: &'a str, colour: Option<&'a str>, length_mm: f64) -> Self {
+        Self { file, name, colour, length_mm, ..Self::default() }
+    }
+
+    #[must_use]
+    pub fn taken_for(self, operation: &'a str, reason: &'a str) -> Self {
+        Self { operation, reason, ..self }
+    }
+}
+
 struct Page<'a> {
     html: String,
     setup: &'a Setup,
@@ -35,6 +57,18 @@ pub fn job_sheet_html(
     verified: bool,
     findings: &[Diagnostic],
 ) -> String {
+    job_sheet_with_layers(title, setup, sheets, verified, findings, &[])
+}
+
+/// As [`job_sheet_html`], with a table of what the drawings' layers were taken for.
+pub fn job_sheet_with_layers(
+    title: &str,
+    setup: &Setup,
+    sheets: &[SheetSummary],
+    verified: bool,
+    findings: &[Diagnostic],
+    layers: &[LayerRow],
+) -> String {
     let (mut parts, mut total) = (PartUsages::new(), Usage::default());
     let usages: Vec<Usage> =
         sheets.iter().map(|sheet| allocate_usage(sheet.case, sheet.statistics, &mut parts)).collect();
@@ -50,6 +84,7 @@ pub fn job_sheet_html(
     page.figures(&[("Sheets", sheets.len().to_string()), ("Parts", copies.to_string())], total, stock);
     page.findings(&findings);
     page.parts(&parts, total);
+    page.layers(layers);
     page.costs(total, sheets);
     sheets.iter().zip(usages).for_each(|(sheet, usage)| page.sheet(sheet, usage, thickness_and_kerf.is_none()));
     page.html + "</body>\n</html>\n"
@@ -197,6 +232,26 @@ impl Page<'_> {
         let copies: usize = parts.values().map(|row| row.copies).sum();
         (cells[0], cells[2], cells[7]) = ("Total".into(), copies.to_string(), self.money(self.rates.cost(total)));
         self.row("td", " class=\"total\"", &cells[..columns]);
+        self.html += "</table>\n";
+    }
+
+    fn layers(&mut self, layers: &[LayerRow]) {
+        if layers.is_empty() {
+            return;
+        }
+        self.html += "<h2>Layers</h2>\n<table class=\"layers\">\n<thead>";
+        self.row("th", "", &["File", "Layer", "Colour", "Length", "Operation", "Reason"].map(String::from));
+        self.html += "</thead>\n";
+        for layer in layers {
+            let colour = layer.colour.map(|it| format!("<i style=\"background: {0}\"></i>{0}", Escaped(it)));
+            let [file, name, operation, reason] =
+                [layer.file, layer.name, layer.operation, layer.reason].map(|text| Escaped(text).to_string());
+            self.row(
+                "td",
+                "",
+                &[file, name, colour.unwrap_or_default(), self.distance(layer.length_mm), operation, reason],
+            );
+        }
         self.html += "</table>\n";
     }
 

@@ -4,7 +4,8 @@ use crate::copy::{CopyFindings, FeatureTiming, Gap, Gouge, PartCopy, Remark};
 use crate::edges::{Chain, Edges, Feature};
 use crate::spans::{Spans, within};
 use crate::stroke::{Depth, ProgramPoint};
-use kerfline_model::{Point, ToolShape};
+use kerfline_geometry::PolylineExt;
+use kerfline_model::{Point, Polyline, ToolShape};
 
 /// What the tool leaves in a plain inside corner turns by no more than this many degrees,
 const CORNER_TURN_DEG: f64 = 136.0;
@@ -90,7 +91,7 @@ impl<'a> UncutSpans<'a> {
         Self { edges, spans, work }
     }
 
-    /// Takes away what planned tabs leave, and says whether there are any on the first chain.
+    /// Takes away what planned and drawn tabs leave, and says whether there are any on the first chain.
     fn exempt_tabs(&mut self, copy: &PartCopy) -> bool {
         let widest = self.edges.chains.iter().map(|chain| chain.spec.radius).fold(0.0, f64::max);
         let mut on_first = false;
@@ -99,6 +100,17 @@ impl<'a> UncutSpans<'a> {
                 let under = within(self.edges.segment(edge), tab, self.edges.spec(edge).radius + copy.sheet.tolerance);
                 on_first |= self.edges.owner(edge) == 0 && !under.is_empty();
                 self.spans[edge].remove(&under);
+            }
+        }
+        // A wide tool stops short of a drawn tab, or its round end would take the tab away.
+        for tab in copy.target.drawn_tabs.iter().flat_map(Polyline::segments) {
+            for edge in self.edges.index.boxes().touching(tab.bounds().grown(widest + copy.sheet.tolerance)) {
+                let (spec, segment) = (self.edges.spec(edge), self.edges.segment(edge));
+                let under = within(segment, &tab, spec.radius + copy.sheet.tolerance);
+                if !spec.feature.is_centre_line() {
+                    on_first |= self.edges.owner(edge) == 0 && !under.is_empty();
+                    self.spans[edge].remove(&under);
+                }
             }
         }
         on_first

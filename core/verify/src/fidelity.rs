@@ -3,7 +3,7 @@
 use crate::findings::counted;
 use crate::spans::{Spans, dot, within};
 use kerfline_geometry::{CurveExt, PolylineExt, Segment, SegmentIndex};
-use kerfline_model::{Diagnostic, Drawing, Operation, Origin, Part, Point, Polyline, Setup};
+use kerfline_model::{Contour, Diagnostic, Drawing, Flat, Operation, Origin, Part, Point, Polyline, Setup, keys};
 use rayon::prelude::*;
 
 /// Closing a gap moves the ends of curves, so a contour may lie this many tolerances from its curve.
@@ -27,9 +27,18 @@ pub fn check_parts(setup: &Setup, drawing: &Drawing, file: &str, parts: &[&Part]
     let flats = parts.iter().filter_map(|part| part.flat());
     let contours: Vec<(&Polyline, Origin)> =
         flats.flat_map(|flat| flat.boundaries().chain(&flat.features)).map(|each| (&each.path, each.origin)).collect();
+    // An outline that is not cut, as round a layout that is cut as drawn, need not be drawn. Nor need a tab.
+    let flats = || parts.iter().filter_map(|part| part.flat());
+    let is_cut = |flat: &Flat, contour: &Contour| flat.layer_of(contour).operation != Operation::Suppress;
+    let worked = flats().flat_map(|flat| flat.boundaries().chain(&flat.features).filter(move |it| is_cut(flat, it)));
+    let worked: Vec<(&Polyline, Origin)> = worked.map(|each| (&each.path, each.origin)).collect();
+    let drawn: Vec<_> =
+        curves.iter().copied().chain(flats().flat_map(Flat::drawn_tabs).map(|tab| (&tab.path, tab.origin))).collect();
+    // Where a sharp corner moves in, its tip moves further than its edges.
+    let shift = 2.0 * parts.iter().filter_map(|part| keys::EDGE_SHIFT.read(part).ok().flatten()).fold(0.0, f64::max);
     let (mut lost, invented) = rayon::join(
-        || unmatched_spans(&curves, &contours, tolerance),
-        || unmatched_spans(&contours, &curves, tolerance),
+        || unmatched_spans(&curves, &contours, tolerance, shift),
+        || unmatched_spans(&worked, &drawn, tolerance, shift),
     );
     let layer = |unmatched: &UnmatchedSpan| drawing.layers.get(unmatched.origin.layer as usize);
     lost.retain(|unmatched| layer(unmatched).is_none_or(|layer| layer.operation != Operation::Suppress));
@@ -39,7 +48,7 @@ pub fn check_parts(setup: &Setup, drawing: &Drawing, file: &str, parts: &[&Part]
         let which = if unmatched_spans.len() > 1 { "; the longest is here" } else { "" };
         let message = format!("{} ({total:.1} mm){which}", counted(unmatched_spans.len(), one, many));
         let mut warning = Diagnostic::warning(code, message).hint(hint).in_file(file);
-        warning.place.layer = layer(longest).map(|layer| layer.name.clone());
+        warning.place.layer = layer(longest).map(|layer| layer.label());
         Some(warning.on_line(longest.origin.line).at(longest.point))
     };
     let lost = warning(
@@ -61,11 +70,12 @@ fn unmatched_spans(
     paths: &[(&Polyline, Origin)],
     others: &[(&Polyline, Origin)],
     tolerance: f64,
+    shift: f64,
 ) -> Vec<UnmatchedSpan> {
     let points =
         others.iter().filter(|(path, _)| path.vertices.len() == 1).map(|(path, _)| dot(path.vertices[0].point));
     let index = SegmentIndex::new(others.iter().flat_map(|(path, _)| path.segments()).chain(points));
-    let reach = DRIFT_TOLERANCES * tolerance;
+    let reach = DRIFT_TOLERANCES * tolerance + shift;
     let unfollowed = |segment: &Segment| {
         let mut left = Spans::whole();
         // Nearly always one segment on the other side is this very one, so try those at its middle first.

@@ -10,6 +10,7 @@ mod cavities;
 mod copy;
 mod coverage;
 mod depths;
+mod drawn;
 mod edges;
 mod fidelity;
 mod filament;
@@ -227,11 +228,14 @@ fn prove(case: Case) -> Vec<Diagnostic> {
         case.sheet.placements.par_iter().map(|at| prove_copy(&sheet, &targets, at)).collect();
     let cores: Vec<Point> = copies.iter().map(|copy| copy.to_sheet.point(copy.target.core)).collect();
     for (copy, ringed) in copies.iter_mut().zip(loose::freed_at(&sheet, &cores)) {
+        // A whole layout does not come loose as one, and `drawn` checks its lines one by one.
+        let ringed = ringed.filter(|_| !copy.target.follows_lines);
         copy.freed =
             ringed.into_iter().chain(copy.copy_findings.outline_closed).reduce(|a, b| if b < a { b } else { a });
     }
     messages::report(&sheet, &copies, &mut findings);
     order::check(&sheet, &copies, &mut findings);
+    drawn::check(&sheet, &copies, &mut findings);
     retrace::check(&sheet, &copies, &mut findings);
     let mut all = findings.finish();
     all.extend(remarks::summed_up(&sheet, &copies));

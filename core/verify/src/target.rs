@@ -6,7 +6,7 @@ use crate::planned_features::PlannedFeatures;
 use crate::stroke::{Depth, thickness};
 use crate::tolerance_of;
 use kerfline_geometry::{Bounds, BoxIndex, PolylineExt, Segment, SegmentIndex, circle};
-use kerfline_model::{Contour, CutKind, Flat, Operation, Part, Point, Polyline, Process, Tool, ToolShape};
+use kerfline_model::{Contour, CutKind, Flat, Operation, Part, Point, Polyline, Process, Tool, ToolShape, keys};
 use std::sync::OnceLock;
 
 pub struct Target<'a> {
@@ -14,6 +14,10 @@ pub struct Target<'a> {
     /// The outline, which is chain 0, and the holes.
     pub boundary: Edges,
     pub outline_is_suppressed: bool,
+    /// It is a whole layout that is cut as drawn.
+    pub follows_lines: bool,
+    /// The stretches of its edges that the drawing leaves uncut.
+    pub drawn_tabs: Vec<Polyline>,
     /// Marks and slits.
     pub lines: Edges,
     pub drills: Vec<Drill>,
@@ -101,6 +105,8 @@ impl<'a> Target<'a> {
             core: core_of(&flat.outline.path, &boundary.index),
             boundary,
             outline_is_suppressed: flat.layer_of(&flat.outline).operation == Operation::Suppress,
+            follows_lines: keys::FOLLOWS_LINES.read(part) == Ok(Some(true)),
+            drawn_tabs: flat.drawn_tabs().map(|tab| tab.path.clone()).collect(),
             lines: Edges::new(marks.chain(slits), tolerance),
             drill_boxes: BoxIndex::new(drills.iter().map(drill_box)),
             drills,

@@ -1,6 +1,6 @@
 //! `kerfline check`.
 
-use super::{App, Overrides, counted};
+use super::{App, JobOverrides, counted};
 use kerfline_model::Result;
 use std::path::PathBuf;
 
@@ -8,7 +8,7 @@ use std::path::PathBuf;
 pub struct Arguments {
     job: PathBuf,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: JobOverrides,
 }
 
 pub fn run(arguments: Arguments, app: &App) -> Result<bool> {

@@ -1,6 +1,6 @@
 //! `kerfline cut`: the job that its flags describe.
 
-use super::{App, Overrides};
+use super::{App, JobOverrides};
 use kerfline_model::Result;
 use kerfline_pipeline::{Job, millimetres_in, parse_length};
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use toml::{Table, Value};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Drawings, each with an optional quantity, or a part list (.csv)
+    /// Drawings or zip archives of them, each with an optional quantity, or a part list (.csv)
     #[arg(required = true, value_name = "FILE[:QTY]")]
     files: Vec<String>,
     /// A profile from `kerfline machine list`, or the path of one
@@ -29,15 +29,22 @@ pub struct Arguments {
     /// The drawings' units, overriding what the files say
     #[arg(long, value_parser = units)]
     units: Option<String>,
+    /// Enlarges the drawings; 1 confirms a size that is doubted
+    #[arg(long, value_parser = scale)]
+    scale: Option<f64>,
     /// The folder for programs, previews and the report
     #[arg(long, short, value_name = "DIR", default_value = "out")]
     out: PathBuf,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: JobOverrides,
 }
 
 fn length(text: &str) -> Result<f64, String> {
     parse_length(text, 1.0).filter(|length| *length >= 0.0).ok_or("give a length, such as 1.2 or \"1/8 in\"".into())
+}
+
+fn scale(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|scale: &f64| scale.is_finite() && *scale > 0.0).ok_or("give a factor, such as 2.5".into())
 }
 
 pub fn units(text: &str) -> Result<String, String> {
@@ -67,7 +74,7 @@ pub fn file_and_quantity(text: &str) -> (&str, i64) {
 pub fn run(arguments: Arguments, app: &App) -> Result<bool> {
     let job = app.catalogue(Some(Path::new(""))).and_then(|catalogue| {
         let text = job_text(&arguments)?;
-        Job::parse(&text, "the command line", Path::new(""), &arguments.overrides.settings, &catalogue).map_err(
+        Job::parse(&text, "the command line", Path::new(""), &arguments.overrides.settings(), &catalogue).map_err(
             |mut error| {
                 // The user never saw this text, so its line numbers would only confuse.
                 error.place.line = error.place.line.filter(|_| error.place.file.as_deref() != Some("the command line"));
@@ -85,10 +92,10 @@ fn job_text(arguments: &Arguments) -> Result<String> {
     let millimetres = |length: f64| Value::from(format!("{length} mm"));
     let (lists, drawings): (Vec<&String>, Vec<&String>) =
         arguments.files.iter().partition(|file| file.to_lowercase().ends_with(".csv"));
-    if lists.len() > 1 || (!lists.is_empty() && arguments.units.is_some()) {
+    if lists.len() > 1 || (!lists.is_empty() && (arguments.units.is_some() || arguments.scale.is_some())) {
         let error = kerfline_model::Diagnostic::error(
             "bad-value",
-            "a job takes one part list, and `--units` does not reach into it",
+            "a job takes one part list, and `--units` and `--scale` do not reach into it",
         );
         return Err(error.hint("join the lists, and give units in a `units` column"));
     }
@@ -98,6 +105,7 @@ fn job_text(arguments: &Arguments) -> Result<String> {
             ("file", Some(file.into())),
             ("quantity", Some(quantity.into())),
             ("units", arguments.units.clone().map(Value::from)),
+            ("scale", arguments.scale.map(Value::from)),
         ])
     };
     let job = table(&[

@@ -9,6 +9,7 @@ pub mod machine;
 pub mod manual;
 pub mod new;
 pub mod open;
+mod overrides;
 pub mod plugin;
 pub mod ports;
 pub mod run;
@@ -16,6 +17,8 @@ pub mod schema;
 pub mod send;
 pub mod verify;
 mod watch;
+
+pub use overrides::{JobOverrides, Overrides};
 
 use crate::library::{Library, Runtime};
 use crate::terminal::Terminal;
@@ -29,17 +32,6 @@ pub struct App {
     pub terminal: Arc<Terminal>,
 }
 
-#[derive(clap::Args)]
-pub struct Overrides {
-    /// Override a key of the job, such as tool.kerf=0.3 or stage.nest.seconds=30
-    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = setting)]
-    pub settings: Vec<String>,
-}
-
-fn setting(text: &str) -> Result<String, String> {
-    if text.contains('=') { Ok(text.into()) } else { Err("write it as KEY=VALUE".into()) }
-}
-
 impl App {
     pub fn library(&self) -> Result<Library> {
         Library::open(self.runtime, &self.terminal)
@@ -49,8 +41,8 @@ impl App {
         Ok(self.library()?.gather(job_folder, &self.terminal))
     }
 
-    pub fn load_job(&self, path: &Path, overrides: &Overrides) -> Result<Job> {
-        Job::load(path, &overrides.settings, &self.catalogue(path.parent())?)
+    pub fn load_job(&self, path: &Path, overrides: &JobOverrides) -> Result<Job> {
+        Job::load(path, &overrides.settings(), &self.catalogue(path.parent())?)
     }
 
     pub fn print_json(&self, value: serde_json::Value) {

@@ -1,6 +1,6 @@
 //! `kerfline run`.
 
-use super::{App, Overrides, counted};
+use super::{App, JobOverrides, counted};
 use kerfline_model::Result;
 use kerfline_pipeline::{Job, Report, clear_stale_programs, editor};
 use std::path::{Path, PathBuf};
@@ -15,7 +15,7 @@ pub struct Arguments {
     #[arg(long, short)]
     watch: bool,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: JobOverrides,
 }
 
 pub fn run(arguments: Arguments, app: &App) -> Result<bool> {

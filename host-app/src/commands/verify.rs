@@ -1,6 +1,6 @@
 //! `kerfline verify`.
 
-use super::{App, Overrides};
+use super::{App, JobOverrides};
 use kerfline_model::{Diagnostic, Result};
 use kerfline_pipeline::{verify_program, write_atomically};
 use std::path::PathBuf;
@@ -21,7 +21,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     preview: Option<PathBuf>,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: JobOverrides,
 }
 
 pub fn run(arguments: Arguments, app: &App) -> Result<bool> {

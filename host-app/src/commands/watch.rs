@@ -1,7 +1,7 @@
 //! `kerfline run --watch`. It looks at the files' times, which works on every system and on network drives.
 
 use super::run::carry_out_noting_inputs;
-use super::{App, Overrides};
+use super::{App, JobOverrides};
 use crate::folders;
 use kerfline_model::Result;
 use kerfline_packages::watched_files;
@@ -21,7 +21,7 @@ fn stamps(paths: impl IntoIterator<Item = PathBuf>) -> Stamps {
 }
 
 /// Runs the job, and again after each change to anything that it reads, until Ctrl-C.
-pub fn watch(path: &Path, overrides: &Overrides, out: &Path, app: &App) -> Result<bool> {
+pub fn watch(path: &Path, overrides: &JobOverrides, out: &Path, app: &App) -> Result<bool> {
     let (library, home) = (app.library()?, folders::home());
     let folder = path.parent().unwrap_or(Path::new(""));
     let look = |inputs: &[PathBuf]| stamps(watched_files(home.as_deref(), folder).into_iter().chain(inputs.to_vec()));
@@ -30,7 +30,7 @@ pub fn watch(path: &Path, overrides: &Overrides, out: &Path, app: &App) -> Resul
         // Each file is stamped before it is read, so that no change is lost.
         let mut seen = look(&inputs);
         let catalogue = library.gather(Some(folder), &app.terminal);
-        let load = || Job::load(path, &overrides.settings, &catalogue);
+        let load = || Job::load(path, &overrides.settings(), &catalogue);
         if let Ok(job) = load() {
             let dropped = std::mem::replace(&mut inputs, job.inputs());
             let now = look(&inputs);

@@ -21,8 +21,8 @@ use crate::{Cut, Description, Drawing, Machine, Motion, Part, Point, Point3, Set
 pub const RESERVED_PREFIX: &str = "kerfline:";
 
 /// The figure by which a shape processor says what it took a drawing's layers for. Its value is a list of texts: the
-/// part's entry, then in fours a layer's index, what was done, the length in millimetres and the reason. It may be
-/// given once for each drawing, and is shown by `inspect` and on the job sheet.
+/// part's entry, then in fives a layer's index, the operation, the number of curves, their length and the reason.
+/// It may be given once for each drawing, and is shown by `inspect` and on the job sheet.
 pub const LAYER_READINGS: &str = "kerfline:layer-readings";
 
 macro_rules! registry {
@@ -124,7 +124,7 @@ registry! {
     RELIEFS: Cut => "reliefs" as Vec<Point>;
     /// The hole is narrower than the kerf, and is cut all the same.
     OVERSIZE: Cut => "oversize" as bool;
-    /// This closed slit of a layout that is cut as drawn lies inside no other, so it frees a part.
+    /// This slit of a layout that is cut as drawn lies inside no other, so it may free a part.
     OUTERMOST: Cut => "kerfline:outermost" as bool;
     /// The stretches of a shared cut on which a tab would hold. Without it, there are none.
     BORDERS: Cut => "borders" as Vec<Border>;

@@ -244,6 +244,7 @@ fn node_of(
 }
 
 /// Applies `a.b=value`. A number picks from a list, counted from 0; a list of one needs none.
+/// `a.b+=value` puts the value at the start of a list.
 fn set(root: &mut Node, setting: &str, document: Arc<Document>) -> Result<()> {
     let refuse = |cause: &str| {
         Diagnostic::error("bad-setting", cause)
@@ -251,6 +252,7 @@ fn set(root: &mut Node, setting: &str, document: Arc<Document>) -> Result<()> {
             .hint("write it like `tool.kerf=0.3` or `part.0.quantity=5`")
     };
     let (path, value) = setting.split_once('=').ok_or_else(|| refuse("this setting has no `=`"))?;
+    let (path, adds) = path.strip_suffix('+').map_or((path, false), |list| (list, true));
     let path = path.replace('[', ".").replace(']', "");
     let mut node = root;
     for key in path.split('.').map(str::trim) {
@@ -261,7 +263,13 @@ fn set(root: &mut Node, setting: &str, document: Arc<Document>) -> Result<()> {
         DeValue::parse(value.trim()).ok().map(|parsed| node_of(&node.key, parsed.get_ref(), 0, &document, &|_| 0));
     let text =
         Node { key: node.key.clone(), data: Data::Text(value.trim().into()), document: document.clone(), line: 0 };
-    *node = parsed.and_then(Result::ok).unwrap_or(text);
+    let value = parsed.and_then(Result::ok).unwrap_or(text);
+    if adds {
+        let is_new = matches!(&node.data, Data::Table(entries) if entries.is_empty());
+        node.data = Data::List([value].into_iter().chain(node.items().iter().filter(|_| !is_new).cloned()).collect());
+    } else {
+        *node = value;
+    }
     Ok(())
 }
 

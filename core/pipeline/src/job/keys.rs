@@ -10,7 +10,7 @@ options! {
         quantity: u32 = integer().default(1).at_least(0).at_most(MOST_COPIES),
         /// The drawing's units, overriding what the file says: "mm", "in", "cm", "m", "ft" and so on.
         units: Option<String> = text(),
-        /// Enlarges the drawing about its origin.
+        /// Enlarges the drawing about its origin. Any value, even 1, confirms a size that would be doubted.
         scale: f64 = number().default(1.0).at_least(1e-6).at_most(1e6),
         /// Cuts the mirror image (x becomes -x) in place of the part as drawn.
         mirror: bool = flag().default(false),
@@ -20,6 +20,8 @@ options! {
         priority: i64 = integer().default(0).at_least(-1000).at_most(1000),
         /// The part goes only on sheets of this thickness.
         thickness: Option<f64> = length().at_least(0.001),
+        /// For a zip archive: the files to take, where `*` stands for any text. If left out: each drawing once.
+        members: Option<Vec<String>> = texts(),
         /// For a model: a drawing, in the model's coordinates, whose closed curves bound the area to finish.
         boundary: Option<String> = text(),
     }
@@ -70,6 +72,11 @@ options! {
         name: Option<Vec<String>> = texts(),
         /// Colours, by name ("red") or as "#RRGGBB".
         colour: Option<Vec<String>> = texts(),
+        /// In place of both: a layer's name or a colour, whichever matches. `--layer` sets this.
+        name_or_colour: Option<String> = text(),
+        /// Where the tool runs on closed curves that are cut: on the line, or inside or outside it. If left out:
+        /// outside outlines and inside holes.
+        side: Option<String> = choice(&["on", "inside", "outside"]),
         /// What is done with the curves. `suppress` does not cut them but counts them in the part's size.
         operation: String = choice(&["cut", "mark", "engrave", "drill", "pocket", "suppress", "ignore"]).default("cut"),
         /// Below the top of the material. Pockets need one.
@@ -133,6 +140,8 @@ options! {
     pub(crate) struct CuttingKeys {
         /// Lets parts share cuts, with the machine's `common_line_pipeline`.
         common_line: bool = flag().default(false),
+        /// Keeps each file's layout, and follows its lines: each once, inner ones first, with no offset for the kerf.
+        as_drawn: bool = flag().default(false),
         /// How far a finished edge may lie from the drawing.
         tolerance: f64 = length().default(Setup::USUAL_TOLERANCE).at_least(0.002).at_most(5),
         /// The height of sideways rapids above the material. A machine without one has no Z axis.

@@ -2,37 +2,23 @@
 
 use super::keys::LayerKeys;
 use crate::config::{Node, Table};
-use kerfline_model::{Diagnostic, Drawing, Layer, Operation, Result, Tool, suggest_name};
+use kerfline_model::keys::{LAYER_FACTS, LAYER_GROUPS, LayerWords};
+use kerfline_model::{Diagnostic, Drawing, Layer, Operation, Result, Tool, colour_name, is_colour_name, suggest_name};
 use wildmatch::WildMatch;
 
-/// A colour's name stands for every colour that is nearer to it than to the others here.
-const COLOURS: [(&str, u32); 16] = [
-    ("black", 0x000000),
-    ("white", 0xffffff),
-    ("grey", 0x808080),
-    ("grey", 0xc0c0c0),
-    ("red", 0xff0000),
-    ("orange", 0xff8000),
-    ("yellow", 0xffff00),
-    ("green", 0x00ff00),
-    ("green", 0x008000),
-    ("cyan", 0x00ffff),
-    ("blue", 0x0000ff),
-    ("magenta", 0xff00ff),
-    ("purple", 0x800080),
-    ("purple", 0x8000ff),
-    ("cyan", 0x008080),
-    ("yellow", 0x808000),
-];
-
 enum Colour {
-    Named(&'static str),
+    Named(String),
     Exact(u32),
 }
 
 struct Rule {
     names: Option<Vec<WildMatch>>,
     colours: Option<Vec<Colour>>,
+    /// A name or a colour will do, where both are given.
+    takes_either: bool,
+    /// False: it only gives a side, and leaves the operation to other rules and to the drawing.
+    decides: bool,
+    side: Option<String>,
     /// None: the curves are left out.
     operation: Option<Operation>,
     depth: Option<f64>,
@@ -47,6 +33,12 @@ pub(crate) struct LayerRules {
     own: usize,
 }
 
+/// What a rule says of one layer.
+pub(crate) struct Ruling {
+    pub operation: &'static str,
+    pub reason: String,
+}
+
 impl LayerRules {
     pub(super) fn read(all: &Table, own: &Table, tools: &[Tool]) -> Result<Self> {
         let rules: Vec<_> =
@@ -59,49 +51,88 @@ impl LayerRules {
         Ok(Self { rules, own: own.len() })
     }
 
-    /// Sets each layer's operation and drops ignored curves. It says what it did with all that are not cut.
-    pub fn apply(&self, drawing: &mut Drawing) -> Vec<Diagnostic> {
-        let mut counts = vec![0usize; drawing.layers.len()];
-        drawing.entities.iter().for_each(|entity| counts[entity.origin.layer as usize] += 1);
-        let mut ignored = vec![false; drawing.layers.len()];
-        let (mut told, mut found) = (Vec::new(), Vec::new());
-        for (index, layer) in drawing.layers.iter_mut().enumerate() {
-            if layer.operation == Operation::Suppress {
-                // The job's own edits have said so.
-                continue;
+    /// The first of the `wanted` rules that matches a layer, with its index. One that names a group round the layer's
+    /// curves matches too, unless a name further in has a rule or says "cut".
+    fn find(&self, layer: &Layer, groups: &[String], wanted: fn(&Rule) -> bool) -> Option<(usize, &Rule)> {
+        let rules = || self.rules.iter().enumerate().filter(|(_, rule)| wanted(rule));
+        let own = rules().find(|(_, rule)| rule.matches(&layer.name, layer.colour));
+        if own.is_some_and(|(_, rule)| !rule.matches("", layer.colour)) {
+            return own;
+        }
+        for group in groups {
+            let named = rules().find(|(_, rule)| rule.matches(group, layer.colour) && !rule.matches("", layer.colour));
+            if let Some(named) = named {
+                return Some(own.filter(|own| own.0 < named.0).unwrap_or(named));
             }
-            let Some(rule) = self.rules.iter().find(|rule| rule.matches(layer)) else {
-                found.extend(misleading_name(layer).filter(|_| counts[index] > 0));
-                continue;
-            };
-            (layer.operation, layer.depth, layer.tool) = (rule.operation.unwrap_or_default(), rule.depth, rule.tool);
-            ignored[index] = rule.operation.is_none();
-            if counts[index] > 0 && rule.operation != Some(Operation::Cut) {
-                let operation =
-                    rule.operation.map_or("ignore".into(), |operation| format!("{operation:?}").to_lowercase());
-                let noun = if counts[index] == 1 { "curve" } else { "curves" };
-                told.push(format!("\"{}\": {operation} ({} {noun})", layer.name, counts[index]));
+            if group.to_lowercase().contains("cut") {
+                break;
             }
         }
-        drawing.entities.retain(|entity| !ignored[entity.origin.layer as usize]);
+        own
+    }
+
+    /// Sets each layer's operation, and leaves the rules' word among its facts. It returns what it did with each layer,
+    /// and a note on all that are not cut.
+    pub fn apply(&self, drawing: &mut Drawing) -> (Vec<Option<Ruling>>, Option<Diagnostic>) {
+        let mut counts = vec![0usize; drawing.layers.len()];
+        drawing.entities.iter().for_each(|entity| counts[entity.origin.layer as usize] += 1);
+        let (groups, mut told, mut rulings) = (groups_of(drawing), Vec::<(String, usize)>::new(), Vec::new());
+        for (index, layer) in drawing.layers.iter_mut().enumerate() {
+            let side = self.find(layer, &groups[index], |rule| rule.side.is_some()).and_then(|it| it.1.side.as_ref());
+            // A suppressed one is so by the job's own edits.
+            let rule = self
+                .find(layer, &groups[index], |rule| rule.decides)
+                .filter(|_| layer.operation != Operation::Suppress);
+            let words: Vec<String> =
+                rule.map(|_| "ruled".into()).into_iter().chain(side.map(|it| format!("side-{it}"))).collect();
+            if !words.is_empty() {
+                drawing.attributes.push(LAYER_FACTS.attribute(LayerWords { layer: index as u32, words }));
+            }
+            rulings.push(rule.map(|(number, rule)| {
+                (layer.operation, layer.depth, layer.tool) =
+                    (rule.operation.unwrap_or_default(), rule.depth, rule.tool);
+                let whose = if number < self.own { "the job" } else { "the machine's profile" };
+                Ruling { operation: rule.operation_name(), reason: format!("a layer rule of {whose} says so") }
+            }));
+            if let Some((_, rule)) =
+                rule.filter(|(_, rule)| counts[index] > 0 && rule.operation != Some(Operation::Cut))
+            {
+                let heading = format!("\"{}\": {}", layer.label(), rule.operation_name());
+                match told.iter_mut().find(|(known, _)| *known == heading) {
+                    Some((_, count)) => *count += counts[index],
+                    None => told.push((heading, counts[index])),
+                }
+            }
+        }
+        let listed = |(heading, count): (String, usize)| {
+            format!("{heading} ({count} curve{})", if count == 1 { "" } else { "s" })
+        };
+        let told: Vec<String> = told.into_iter().map(listed).collect();
         let note = Diagnostic::note("layers", format!("layers that are not cut through: {}", told.join("; ")));
-        found.extend((!told.is_empty()).then(|| note.hint("a [[layer]] rule in the job changes this")));
-        found
+        (rulings, (!told.is_empty()).then(|| note.hint("a [[layer]] rule in the job, or `--layer`, changes this")))
     }
 
     /// Whether a rule leaves the layer's contents out of the program.
     pub fn leaves_out(&self, layer: &Layer) -> bool {
-        let rule = self.rules.iter().find(|rule| rule.matches(layer));
-        rule.is_some_and(|rule| matches!(rule.operation, None | Some(Operation::Suppress)))
+        let rule = self.find(layer, &[], |rule| rule.decides);
+        rule.is_some_and(|(_, rule)| matches!(rule.operation, None | Some(Operation::Suppress)))
     }
 
     /// Whether the job has a rule of its own for the layer.
     pub fn has_own_rule(&self, layer: &Layer) -> bool {
-        self.rules.iter().take(self.own).any(|rule| rule.matches(layer))
+        self.rules.iter().take(self.own).any(|rule| rule.decides && rule.matches(&layer.name, layer.colour))
     }
 
     /// A mistyped rule would let bend lines be cut through, so say when one of the job's own found nothing.
-    pub fn unused(&self, layers: &[Layer]) -> Vec<Diagnostic> {
+    pub fn unused(&self, drawings: &[&Drawing]) -> Vec<Diagnostic> {
+        let with_groups = |drawing: &&Drawing| {
+            let named = |(layer, groups): (&Layer, Vec<String>)| {
+                let groups: Vec<Layer> = groups.into_iter().map(|name| Layer { name, ..layer.clone() }).collect();
+                [layer.clone()].into_iter().chain(groups)
+            };
+            drawing.layers.iter().zip(groups_of(drawing)).flat_map(named).collect::<Vec<_>>()
+        };
+        let layers: Vec<Layer> = drawings.iter().filter(|_| self.own > 0).flat_map(with_groups).collect();
         let mut seen: Vec<String> = layers
             .iter()
             .map(|layer| match layer.colour {
@@ -118,31 +149,42 @@ impl LayerRules {
         self.rules
             .iter()
             .take(self.own)
-            .filter(|rule| !layers.iter().any(|layer| rule.matches(layer)))
+            .filter(|rule| !layers.iter().any(|layer| rule.matches(&layer.name, layer.colour)))
             .map(warn)
             .collect()
     }
 }
 
-/// A warning for a layer that no rule matches, if its name suggests that it is not to be cut through.
-fn misleading_name(layer: &Layer) -> Option<Diagnostic> {
-    const WORDS: [&str; 6] = ["pocket", "counterbore", "countersink", "rebate", "engrav", "bend"];
-    let name = layer.name.to_lowercase();
-    WORDS.iter().any(|word| name.contains(word)).then(|| {
-        Diagnostic::warning("doubtful-layer", format!("layer \"{}\" is cut through, despite its name", layer.name))
-            .hint("give it a [[layer]] rule that says pocket, mark or ignore, or cut if that is right")
-    })
+/// For each layer, the names of the groups round its curves, from the innermost.
+fn groups_of(drawing: &Drawing) -> Vec<Vec<String>> {
+    let mut groups = vec![Vec::new(); drawing.layers.len()];
+    for LayerWords { layer, words } in LAYER_GROUPS.read_all(drawing).flatten() {
+        if let Some(own) = groups.get_mut(layer as usize) {
+            *own = words;
+        }
+    }
+    groups
 }
 
 impl Rule {
     fn read(table: &Table, tools: &[Tool]) -> Result<Self> {
         let keys = table.read::<LayerKeys>(&[])?;
-        if keys.colour.is_none() {
+        if keys.colour.is_none() && keys.name_or_colour.is_none() {
             table
                 .require("name", "\"BEND*\"")
                 .map_err(|error| error.hint("a layer rule needs a `name`, a `colour` or both"))?;
         }
-        table.require("operation", "\"mark\"")?;
+        if let Some(either) = table.get("name_or_colour").filter(|_| keys.name.is_some() || keys.colour.is_some()) {
+            return Err(either
+                .expected("")
+                .hint("`name_or_colour` takes the place of `name` and `colour`: remove one"));
+        }
+        if keys.side.is_none() || keys.depth.is_some() || keys.tool.is_some() {
+            table.require("operation", "\"mark\"")?;
+        }
+        if let Some(side) = table.get("side").filter(|_| keys.operation != "cut") {
+            return Err(side.expected("").hint("only curves that are cut have a side: remove it from this rule"));
+        }
         let operation = match keys.operation.as_str() {
             "cut" => Some(Operation::Cut),
             "mark" | "engrave" => Some(Operation::Mark),
@@ -156,9 +198,15 @@ impl Rule {
             let index = tools.iter().position(|tool| tool.name == name).map(|index| index as u32);
             index.ok_or_else(|| node.expected("").hint(suggest_name(name, tools.iter().map(|tool| tool.name.as_str()))))
         };
+        let either = table.get("name_or_colour").and_then(|node| Colour::read(node).ok()).map(|colour| vec![colour]);
+        let colours = table.get("colour").map(|node| node.items().iter().map(Colour::read).collect()).transpose()?;
+        let names = keys.name.or(keys.name_or_colour.map(|name| vec![name]));
         Ok(Self {
-            names: keys.name.map(|names| names.iter().map(|name| WildMatch::new(&name.to_lowercase())).collect()),
-            colours: table.get("colour").map(|node| node.items().iter().map(Colour::read).collect()).transpose()?,
+            names: names.map(|names| names.iter().map(|name| WildMatch::new(&name.to_lowercase())).collect()),
+            takes_either: either.is_some(),
+            colours: colours.or(either),
+            decides: table.get("operation").is_some(),
+            side: keys.side,
             operation,
             depth: keys.depth,
             tool: table.get("tool").map(tool).transpose()?,
@@ -166,12 +214,16 @@ impl Rule {
         })
     }
 
-    fn matches(&self, layer: &Layer) -> bool {
-        let name = layer.name.to_lowercase();
-        let has_colour =
-            |colours: &Vec<Colour>| layer.colour.is_some_and(|own| colours.iter().any(|colour| colour.matches(own)));
-        self.names.as_ref().is_none_or(|names| names.iter().any(|pattern| pattern.matches(&name)))
-            && self.colours.as_ref().is_none_or(has_colour)
+    fn matches(&self, name: &str, colour: Option<u32>) -> bool {
+        let name = name.to_lowercase();
+        let has_name = self.names.as_ref().is_none_or(|names| names.iter().any(|pattern| pattern.matches(&name)));
+        let is_among = |colours: &Vec<Colour>| colour.is_some_and(|own| colours.iter().any(|it| it.matches(own)));
+        let has_colour = self.colours.as_ref().is_none_or(is_among);
+        if self.takes_either { has_name || has_colour } else { has_name && has_colour }
+    }
+
+    fn operation_name(&self) -> &'static str {
+        self.operation.map_or("ignore", Operation::name)
     }
 }
 
@@ -180,7 +232,7 @@ impl Colour {
         let text = node.text()?.to_lowercase().replace("gray", "grey");
         let exact =
             text.strip_prefix('#').filter(|hex| hex.len() == 6).and_then(|hex| u32::from_str_radix(hex, 16).ok());
-        let named = COLOURS.iter().find(|(name, _)| *name == text).map(|(name, _)| Self::Named(name));
+        let named = is_colour_name(&text).then(|| Self::Named(text.clone()));
         exact
             .map(Self::Exact)
             .or(named)
@@ -188,19 +240,9 @@ impl Colour {
     }
 
     fn matches(&self, colour: u32) -> bool {
-        let distance = |other: u32| {
-            colour
-                .to_be_bytes()
-                .iter()
-                .zip(other.to_be_bytes())
-                .map(|(a, b)| u32::from(a.abs_diff(b)).pow(2))
-                .sum::<u32>()
-        };
-        match *self {
-            Self::Exact(exact) => exact == colour,
-            Self::Named(name) => {
-                COLOURS.iter().min_by_key(|(_, other)| distance(*other)).is_some_and(|(nearest, _)| *nearest == name)
-            }
+        match self {
+            Self::Exact(exact) => *exact == colour,
+            Self::Named(name) => colour_name(colour) == name,
         }
     }
 }

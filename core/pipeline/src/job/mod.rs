@@ -1,5 +1,6 @@
 //! Loads a job, with its machine profile, and checks all of it before anything runs.
 
+pub(crate) mod archive;
 mod chart;
 mod controller;
 pub(crate) mod edits;
@@ -19,7 +20,7 @@ pub use controller::Controller;
 pub(crate) use keys::MOST_COPIES;
 pub(crate) use keys::{JOB_KEYS, PROFILE_KEYS, SHARED_KEYS};
 pub use keys::{Section, job_sections};
-pub(crate) use layers::LayerRules;
+pub(crate) use layers::{LayerRules, Ruling};
 pub(crate) use parts::{Input, PartEntry, Pin};
 pub use profile::{ProfileSummary, describe_profile};
 pub use stages::check_profile;
@@ -39,6 +40,8 @@ pub struct Job {
     /// Without stock, which may need a remnant to be imported.
     pub(crate) setup: Setup,
     pub(crate) units: Units,
+    /// The drawings' lines are followed where they are.
+    pub(crate) as_drawn: bool,
     pub(crate) parts: Vec<PartEntry>,
     pub(crate) stock: Vec<StockEntry>,
     /// For each of `stock`. The setup's own tools leave room for any of them.
@@ -97,9 +100,12 @@ impl Job {
         let toolsets = settings.toolsets(machine.process)?;
         let tools = toolsets::for_nesting(&toolsets).map_or_else(|| tools::read(&all, machine.process), Ok)?;
         let toolsets::Settings { mut remarks, files: mut settings_files, .. } = settings;
-        let stages = Stages::read(&own, &all, cutting.common_line, catalogue)?;
-        remarks.extend(stages.shares_nothing(&own, &profile).filter(|_| cutting.common_line));
-        let parts = if with_parts { parts::read(&own, &all, catalogue, &mut settings_files)? } else { Vec::new() };
+        // Lines that are followed are shared already.
+        let common_line = cutting.common_line && !cutting.as_drawn;
+        let stages = Stages::read(&own, &all, common_line, catalogue)?;
+        remarks.extend(stages.shares_nothing(&own, &profile).filter(|_| common_line));
+        let mut read_parts = || parts::read(&own, &all, catalogue, &mut settings_files, &mut remarks);
+        let parts = if with_parts { read_parts()? } else { Vec::new() };
         let stock = stock::read(&own, &all, catalogue)?;
         let thickness_given =
             own.section("material")?.get("thickness").is_some() || stock.iter().any(|it| it.thickness().is_some());
@@ -113,6 +119,7 @@ impl Job {
         settings_files.extend(stages.files());
         let mut job = Self {
             name: name.into(),
+            as_drawn: cutting.as_drawn,
             units: if own.at.document.unit == 1.0 { Units::Millimetres } else { Units::Inches },
             pins: if with_parts { parts::read_pins(&own, &parts, stock.len())? } else { Vec::new() },
             layer_rules: LayerRules::read(&all, &own, &tools)?,
@@ -125,7 +132,7 @@ impl Job {
                 material: material.name.unwrap_or_default(),
                 thickness: material.thickness,
                 tolerance: cutting.tolerance,
-                common_line: cutting.common_line,
+                common_line,
                 attributes: Vec::from_iter(assumed.map(|_| kerfline_model::keys::ASSUMED_THICKNESS.attribute(true))),
             },
             parts,

@@ -2,7 +2,7 @@
 
 use super::edits::{Edits, points};
 use super::keys::{MOST_COPIES, PartKeys, PinKeys};
-use super::{Stage, importer_for, part_list};
+use super::{Stage, archive, importer_for, part_list};
 use crate::Catalogue;
 use crate::config::{Data, Node, Table, convert, millimetres_in};
 use kerfline_geometry::Affine;
@@ -19,6 +19,8 @@ pub(crate) struct Input {
     pub importer: Stage,
     /// Millimetres in the file's unit, where the job overrides it.
     pub unit: Option<f64>,
+    /// The contents of a file in an archive, which is at `path`.
+    pub bytes: Option<Vec<u8>>,
 }
 
 impl Input {
@@ -28,6 +30,13 @@ impl Input {
     }
 
     fn named_by(file: &Node, table: &Table, settings: &Table, catalogue: &Catalogue) -> Result<Self> {
+        let (name, path) = Self::find(file)?;
+        let importer = importer_for(&path, settings, catalogue)?;
+        Ok(Self { name, path, importer, unit: Self::unit_of(table)?, bytes: None })
+    }
+
+    /// The name and the path of a file that exists.
+    fn find(file: &Node) -> Result<(String, PathBuf)> {
         let path = file.path()?;
         if !path.exists() {
             let error = Diagnostic::error("unreadable-file", format!("`{}` does not exist", path.display()));
@@ -35,15 +44,34 @@ impl Input {
                 file.locate(error.hint("check the name; a path starts at the folder of the file that gives it"))
             );
         }
+        Ok((file.text()?.replace('\\', "/"), path))
+    }
+
+    fn unit_of(table: &Table) -> Result<Option<f64>> {
         let unit = |units: &Node| {
             millimetres_in(units.text()?).ok_or_else(|| units.expected("\"mm\", \"cm\", \"m\", \"in\" or \"ft\""))
         };
-        Ok(Self {
-            name: file.text()?.replace('\\', "/"),
-            importer: importer_for(&path, settings, catalogue)?,
-            unit: table.get("units").map(unit).transpose()?,
-            path,
-        })
+        table.get("units").map(unit).transpose()
+    }
+
+    /// A part entry's file, or the drawings in it if it is an archive.
+    fn all_of(
+        table: &Table,
+        members: Option<&[String]>,
+        (settings, catalogue): (&Table, &Catalogue),
+        remarks: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<Self>> {
+        let (name, path) = Self::find(table.require("file", &catalogue.example_file())?)?;
+        if !archive::is_archive(&path, catalogue) {
+            return match table.get("members") {
+                Some(members) => Err(members.expected("").hint("only a zip archive has members: take the key out")),
+                None => Ok(vec![Self::read(table, settings, catalogue)?]),
+            };
+        }
+        let (inputs, remark) = archive::members(&name, &path, members, settings, catalogue)?;
+        remarks.push(remark);
+        let unit = Self::unit_of(table)?;
+        Ok(inputs.into_iter().map(|input| Self { unit, ..input }).collect())
     }
 }
 
@@ -54,6 +82,8 @@ pub(crate) struct PartEntry {
     pub input: Input,
     pub demand: Demand,
     pub scale: f64,
+    /// The job gives a `scale`, so the size is not doubted.
+    pub is_scaled: bool,
     pub mirror: bool,
     pub boundary: Option<Input>,
     edits: Edits,
@@ -84,6 +114,7 @@ pub(super) fn read(
     settings: &Table,
     catalogue: &Catalogue,
     files: &mut Vec<PathBuf>,
+    remarks: &mut Vec<Diagnostic>,
 ) -> Result<Vec<PartEntry>> {
     let mut tables = own.sections("part")?;
     if let Some(list) = own.get("parts") {
@@ -93,7 +124,8 @@ pub(super) fn read(
         tables.extend(part_list::read(list)?);
         files.push(list.path()?);
     }
-    let mut entries = Vec::new();
+    // An archive's further drawings come last, so that each table keeps the number of its entry.
+    let (mut entries, mut further) = (Vec::new(), Vec::new());
     for table in &tables {
         let keys = table.read::<PartKeys>(&["file", "rotations", "remove", "curve", "starts", "tabs"])?;
         let demand = Demand {
@@ -103,13 +135,19 @@ pub(super) fn read(
             priority: keys.priority as i32,
             thickness: keys.thickness,
         };
-        if keys.quantity > 0 {
-            entries.push(PartEntry {
-                input: Input::read(table, settings, catalogue)?,
-                demand,
+        if keys.quantity == 0 {
+            continue;
+        }
+        let inputs = Input::all_of(table, keys.members.as_deref(), (settings, catalogue), remarks)?;
+        for (index, input) in inputs.into_iter().enumerate() {
+            let list = if index == 0 { &mut entries } else { &mut further };
+            list.push(PartEntry {
+                input,
+                demand: demand.clone(),
                 scale: keys.scale,
+                is_scaled: table.get("scale").is_some(),
                 mirror: keys.mirror,
-                boundary: (keys.boundary.and(table.get("boundary")))
+                boundary: (keys.boundary.as_ref().and(table.get("boundary")))
                     .map(|file| Input::named_by(file, table, settings, catalogue))
                     .transpose()?,
                 edits: Edits::read(table)?,
@@ -118,6 +156,7 @@ pub(super) fn read(
             });
         }
     }
+    entries.append(&mut further);
     if entries.is_empty() {
         let error = Diagnostic::error("no-parts", "the job asks for no parts")
             .hint("add a [[part]] with a `file` and a `quantity` above 0");

@@ -55,6 +55,11 @@ impl Stage {
         keys::REFINES.is_set(&self.plugin.description)
     }
 
+    /// Whether its options scale the parts.
+    pub fn scales(&self) -> bool {
+        self.options.iter().any(|it| it.name.starts_with("scale") && it.value.as_number().is_some_and(|by| by != 1.0))
+    }
+
     /// The time that the user has granted it through options in seconds.
     pub fn granted_seconds(&self) -> f64 {
         Attribute::find(&self.options, "seconds").and_then(Value::as_number).unwrap_or(0.0).max(0.0)

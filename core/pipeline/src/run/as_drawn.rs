@@ -50,8 +50,11 @@ pub(super) fn lay_out(parts: &[Part], setup: &mut Setup) -> Sheet {
     // A file's parts keep their places among each other, so each copy of a file is one block.
     let mut blocks: Vec<(Vec<u32>, Bounds)> = Vec::new();
     let mut order: Vec<u32> = (0..parts.len() as u32).collect();
-    order.sort_by_key(|&index| parts[index as usize].entry);
-    for file in order.chunk_by(|&a, &b| parts[a as usize].entry == parts[b as usize].entry) {
+    // Those with no room for the kerf where they are drawn stand alone.
+    let block_of =
+        |index: u32| (parts[index as usize].entry, keys::CROWDED.is_set(&parts[index as usize]).then_some(index));
+    order.sort_by_key(|&index| block_of(index));
+    for file in order.chunk_by(|&a, &b| block_of(a) == block_of(b)) {
         let quantity = |index: &u32| parts[*index as usize].demand.quantity;
         let bounds = Bounds::around(file.iter().map(|&index| bounds_of(&parts[index as usize], Pose::default())));
         for copy in 0..file.iter().map(quantity).max().unwrap_or(0) {

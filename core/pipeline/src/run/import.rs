@@ -1,14 +1,15 @@
 //! From files to parts: the importers, and what the job's entries and layer rules change.
 
 use super::extras;
+use super::readings::Readings;
 use super::reshape::{reshape, reshaped};
 use super::runner::{Caller, Runner};
 use crate::Job;
 use crate::config::read_bytes;
-use crate::job::{Input, MOST_COPIES, PartEntry};
+use crate::job::{Input, MOST_COPIES, PartEntry, Stage};
 use kerfline_geometry::{CurveExt, PolylineExt};
 use kerfline_model::{
-    Attribute, Body, Demand, Diagnostic, Entity, File, Imported, Motion, Part, Request, Response, Result, Setup,
+    Attribute, Body, Demand, Diagnostic, Entity, File, Imported, Kind, Motion, Part, Request, Response, Result, Setup,
     Source, Units, keys,
 };
 
@@ -19,7 +20,8 @@ pub(crate) enum Contents {
 }
 
 pub(crate) fn read_file(input: &Input, default_units: Units, setup: &Setup, importer: &Caller) -> Result<Contents> {
-    let file = File { name: input.name.clone(), bytes: read_bytes(&input.path)? };
+    let file =
+        File { name: input.name.clone(), bytes: input.bytes.clone().map_or_else(|| read_bytes(&input.path), Ok)? };
     let whole = |body| vec![Part::new(&input.name, body)];
     let mut parts =
         match importer.import(input, setup, Request::Import(Source { file, unit: input.unit, default_units }))? {
@@ -72,17 +74,35 @@ pub(super) fn parts(job: &Job, runner: &Runner) -> Result<Vec<Part>> {
         let cause = format!("with the quantities in its files, the job asks for more than {MOST_COPIES} copies");
         return Err(Diagnostic::error("too-large", cause).in_file(&job.name).hint("split it into several jobs"));
     }
-    let mut layers = Vec::new();
     for part in &mut parts {
         part.attributes.extend(boundary(part, job, runner)?);
-        runner.say_all(extras::apply_layer_rules(part, &job.layer_rules, &runner.extras)?)?;
-        if let Body::Drawing(drawing) = &mut part.body {
-            runner.say_all(job.layer_rules.apply(drawing).into_iter().map(|note| note.in_file(&part.file)))?;
-            layers.extend(drawing.layers.iter().cloned());
+        if let (Body::Drawing(drawing), true) = (&mut part.body, job.parts[part.entry as usize].is_scaled) {
+            keys::UNIT.remove(drawing);
         }
     }
-    runner.say_all(job.layer_rules.unused(&layers))?;
+    apply_rules(&mut parts, job, runner)?;
     Ok(parts)
+}
+
+/// Applies the layer rules to the drawings among `parts`, and keeps the record of what they said.
+pub(crate) fn apply_rules(parts: &mut [Part], job: &Job, runner: &Runner) -> Result<()> {
+    for part in parts.iter_mut() {
+        runner.say_all(extras::apply_layer_rules(part, &job.layer_rules, &runner.extras)?)?;
+        let Body::Drawing(drawing) = &mut part.body else { continue };
+        let (rulings, note) = job.layer_rules.apply(drawing);
+        runner.say_all(note.map(|note| note.in_file(&part.file)))?;
+        runner.keep_readings(Readings::new(part.entry, &part.file, drawing, &rulings));
+        let is_ignored = |layer: u32| rulings[layer as usize].as_ref().is_some_and(|it| it.operation == "ignore");
+        drawing.entities.retain(|entity| !is_ignored(entity.origin.layer));
+        if job.stages.of_kind(Kind::ShapeProcessor).any(Stage::scales) {
+            keys::UNIT.remove(drawing);
+        }
+    }
+    let drawings: Vec<_> = parts
+        .iter()
+        .filter_map(|part| if let Body::Drawing(drawing) = &part.body { Some(drawing) } else { None })
+        .collect();
+    runner.say_all(job.layer_rules.unused(&drawings))
 }
 
 fn of_entry(number: u32, entry: &PartEntry, job: &Job, importer: &Caller) -> Result<Vec<Part>> {

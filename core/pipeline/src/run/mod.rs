@@ -7,6 +7,7 @@ mod import;
 mod layout;
 mod picks;
 mod programs;
+mod readings;
 mod reshape;
 mod reverify;
 mod runner;
@@ -15,10 +16,11 @@ mod summary;
 mod validate_output;
 
 pub use as_drawn::bounds_of;
-pub(crate) use import::{Contents, body_of, read_file};
+pub(crate) use import::{Contents, apply_rules, body_of, read_file};
 pub use programs::Work;
 pub use reverify::{Proof, verify_program, verify_text};
 pub(crate) use runner::Runner;
+pub(crate) use shapes::rehearse;
 
 use crate::output::sheet_file_extension;
 use crate::report::REPORT_FORMAT;
@@ -33,6 +35,7 @@ pub fn run(job: &Job, monitor: Arc<dyn Monitor>) -> Outcome {
     let mut report = Report { format: REPORT_FORMAT, machine: job.setup.machine.name.clone(), ..Report::default() };
     let mut sheets = Vec::new();
     let mut files = make(job, &runner, &mut report, &mut sheets).map_err(|error| runner.say(error)).unwrap_or_default();
+    report.drawing_layers = runner.readings();
     let record = runner.finish();
     if report.sheets.iter().any(|sheet| sheet.program.is_some()) {
         let own: Vec<String> = files.iter().map(|file| file.name.to_lowercase()).collect();
@@ -102,7 +105,7 @@ fn make(job: &Job, runner: &Runner, report: &mut Report, sheets: &mut Vec<Work>)
     let shown = parallel_map(sheets.iter().collect(), |index, work| {
         summary::of_sheet(job, work, layout.sheets[index].stock, passed, &told)
     });
-    let job_sheet = passed.then(|| summary::job_sheet(job, sheets, &shown, report.verified, &told));
+    let job_sheet = passed.then(|| summary::job_sheet(job, sheets, &shown, report.verified, &told, &runner.readings()));
     let cut_file = passed.then(|| summary::cut_file(job, sheets, &shown, report.verified)).transpose()?;
     let mut files = Vec::new();
     for sheet in shown {

@@ -3,12 +3,13 @@
 mod extra_service;
 mod trial;
 
+use super::readings::Readings;
 use super::{extras, validate_output};
 use crate::job::{Input, Stage};
-use crate::{LayerEntry, Monitor, StageEntry, json_value};
+use crate::{LayerEntry, LayerReading, Monitor, StageEntry, json_value};
 use kerfline_model::extras::{Capability, ExtraService, ExtraStore};
 use kerfline_model::{
-    Attribute, Call, Diagnostic, File, Limits, Observer, Request, Response, Result, Setup, Sheet, Value,
+    Attribute, Call, Diagnostic, Drawing, File, Limits, Observer, Request, Response, Result, Setup, Sheet, Value, keys,
 };
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -29,6 +30,7 @@ pub(crate) struct Record {
     pub stages: Vec<StageEntry>,
     pub files: Vec<File>,
     pub layers: Vec<LayerEntry>,
+    readings: Vec<Readings>,
     /// The files that importers asked for.
     pub lent: Vec<PathBuf>,
 }
@@ -86,6 +88,20 @@ impl Runner {
         }
     }
 
+    pub(super) fn keep_readings(&self, readings: Readings) {
+        lock(&self.record).readings.push(readings);
+    }
+
+    /// What the layers of all drawings have been taken for so far.
+    pub fn readings(&self) -> Vec<LayerReading> {
+        lock(&self.record).readings.iter().flat_map(Readings::merged).collect()
+    }
+
+    /// Suppresses the layers of an entry's drawing that a stage has left out on purpose.
+    pub(super) fn excuse(&self, entry: u32, drawing: &mut Drawing) {
+        lock(&self.record).readings.iter().for_each(|readings| readings.excuse(entry, drawing));
+    }
+
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         lock(&self.record).diagnostics.clone()
     }
@@ -131,6 +147,9 @@ impl Runner {
         let (mut outputs, mut sound) = (Vec::new(), true);
         for (result, output) in results {
             lock(&self.record).lent.extend(output.lent);
+            for table in &output.readings {
+                lock(&self.record).readings.iter_mut().for_each(|readings| readings.revise(table));
+            }
             let mut said = output.diagnostics;
             for file in output.files {
                 let mut record = lock(&self.record);
@@ -257,6 +276,8 @@ impl Caller<'_> {
 struct CallOutput {
     diagnostics: Vec<Diagnostic>,
     figures: Vec<Attribute>,
+    /// Each as `keys::LAYER_READINGS` has it.
+    readings: Vec<Vec<String>>,
     files: Vec<File>,
     attached_bytes: usize,
     stored_bytes: u64,
@@ -307,7 +328,11 @@ impl Observer for Listener {
     }
 
     fn figure(&self, name: &str, value: Value) {
-        let figures = &mut lock(&self.output).figures;
+        let CallOutput { figures, readings, stored_bytes, .. } = &mut *lock(&self.output);
+        if let (keys::LAYER_READINGS, Value::Texts(table)) = (name, &value) {
+            *stored_bytes += table.iter().map(|text| (size_of::<String>() + text.len()) as u64).sum::<u64>() + 1;
+            return readings.extend((*stored_bytes <= self.memory_bytes).then(|| table.clone()));
+        }
         figures.retain(|earlier| earlier.name != name);
         if figures.len() < MOST_FIGURES {
             figures.push(Attribute::new(name, value));

@@ -2,11 +2,11 @@
 
 use super::import::{self, body_of};
 use super::runner::{Caller, Runner};
-use super::{extras, picks};
+use super::{extras, layout, picks};
 use crate::Job;
 use crate::job::Input;
 use kerfline_geometry::{Affine, PolylineExt};
-use kerfline_model::{Body, Diagnostic, Kind, Part, Point, Region, Request, Response, Result, Setup, Shapes};
+use kerfline_model::{Body, Diagnostic, Kind, Part, Point, Region, Request, Response, Result, Setup, Shapes, keys};
 
 /// The job's setup, with its stock.
 pub(super) fn setup_with_stock(job: &Job, runner: &Runner) -> Result<Setup> {
@@ -51,11 +51,29 @@ fn process(shapes: Shapes, setup: &Setup, plugin: &Caller) -> Result<Shapes> {
     }
 }
 
+/// With what a shape processor needs to know of the layout to come.
+fn for_processors(job: &Job, setup: &Setup) -> Setup {
+    let mut setup = setup.clone();
+    keys::AS_DRAWN.set(&mut setup, job.as_drawn);
+    keys::NOT_NESTED.set(&mut setup, !layout::is_nested(job) && job.pins.is_empty());
+    setup
+}
+
+/// Runs the job's first shape processor on `parts`, only to learn what it takes their layers for.
+pub(crate) fn rehearse(parts: Vec<Part>, job: &Job, runner: &Runner) {
+    let (shapes, setup) = (Shapes { parts, clusters: Vec::new() }, for_processors(job, &job.setup));
+    if let Some(stage) = job.stages.of_kind(Kind::ShapeProcessor).next() {
+        // What it refuses is among the runner's diagnostics.
+        let _ = runner.once(stage, shapes, |shapes, plugin| process(shapes, &setup, plugin));
+    }
+}
+
 /// The parts, ready to nest.
 pub(super) fn prepare(job: &Job, setup: &Setup, runner: &Runner) -> Result<Shapes> {
     let mut shapes = Shapes { parts: import::parts(job, runner)?, clusters: Vec::new() };
+    let setup = &for_processors(job, setup);
     for stage in job.stages.of_kind(Kind::ShapeProcessor) {
-        let drawings: Vec<Part> =
+        let mut drawings: Vec<Part> =
             shapes.parts.iter().filter(|part| matches!(part.body, Body::Drawing(_))).cloned().collect();
         shapes = runner.once(stage, shapes, |shapes, plugin| {
             let shapes = process(shapes, setup, plugin)?;
@@ -63,9 +81,10 @@ pub(super) fn prepare(job: &Job, setup: &Setup, runner: &Runner) -> Result<Shape
             if known { Ok(shapes) } else { Err(plugin.fault("returned a part of an entry that the job does not have")) }
         })?;
         runner.keep_layers(shapes.parts.iter().flat_map(super::summary::layers).collect());
-        for drawn in &drawings {
+        for drawn in &mut drawings {
             let made: Vec<&Part> = shapes.parts.iter().filter(|part| part.entry == drawn.entry).collect();
-            if let (Body::Drawing(drawing), true) = (&drawn.body, made.iter().any(|part| part.flat().is_some())) {
+            if let (Body::Drawing(drawing), true) = (&mut drawn.body, made.iter().any(|part| part.flat().is_some())) {
+                runner.excuse(drawn.entry, drawing);
                 runner.say_all(kerfline_verify::check_parts(setup, drawing, &drawn.file, &made))?;
             }
         }

@@ -2,11 +2,11 @@
 
 use super::as_drawn::bounds_of;
 use super::programs::Work;
-use crate::{Job, LayerEntry, PlacementEntry, SheetEntry, SurfaceEntry, json_value};
+use crate::{Job, LayerEntry, LayerReading, PlacementEntry, SheetEntry, SurfaceEntry, json_value};
 use kerfline_cut_file::{DriverChoice, FinishedSheet};
 use kerfline_geometry::PolylineExt;
 use kerfline_model::{Body, Diagnostic, File, Part, Placement, Result, Slice};
-use kerfline_preview::SheetSummary;
+use kerfline_preview::{LayerRow, SheetSummary};
 use kerfline_verify::Statistics;
 use std::path::Path;
 
@@ -99,6 +99,7 @@ pub(super) fn job_sheet(
     shown: &[SheetOutput],
     verified: bool,
     told: &[Diagnostic],
+    readings: &[LayerReading],
 ) -> File {
     let summaries: Vec<SheetSummary> = std::iter::zip(sheets, shown)
         .map(|(work, shown)| SheetSummary {
@@ -114,7 +115,12 @@ pub(super) fn job_sheet(
         _ => Path::new(&job.name),
     };
     let title = title.file_stem().unwrap_or_default().to_string_lossy();
-    let html = kerfline_preview::job_sheet_html(&title, &job.setup, &summaries, verified, told);
+    let rows: Vec<LayerRow> = (readings.iter())
+        .map(|it| {
+            LayerRow::new(&it.file, &it.name, it.colour.as_deref(), it.length_mm).taken_for(&it.operation, &it.reason)
+        })
+        .collect();
+    let html = kerfline_preview::job_sheet_with_layers(&title, &job.setup, &summaries, verified, told, &rows);
     File { name: JOB_SHEET_FILE.into(), bytes: html.into_bytes() }
 }
 

@@ -126,8 +126,8 @@ impl Picture {
         for placement in &sheet.placements {
             for (layer, purpose, path) in curves.get(placement.part as usize).into_iter().flatten() {
                 // Whatever lies inside a closed cut is smaller than it, so small before large frees nothing early.
-                let rank =
-                    ((*purpose).min(Purpose::Hole), if *purpose >= Purpose::Hole { path.area().abs() } else { 0.0 });
+                let size = if path.closed { path.area().abs() } else { f64::INFINITY };
+                let rank = ((*purpose).min(Purpose::Hole), if *purpose >= Purpose::Hole { size } else { 0.0 });
                 placed.push((rank, layer, *purpose, path.transformed(Affine::of_pose(placement.pose))));
             }
         }
@@ -146,7 +146,11 @@ impl Picture {
                 let kinds =
                     [(&flat.features[..], Purpose::Slit), (&flat.holes, Purpose::Hole), (outline, Purpose::Outline)];
                 let contours = kinds.into_iter().flat_map(|(all, kind)| all.iter().map(move |contour| (contour, kind)));
-                Ok(contours.filter_map(|(one, kind)| curve(flat.layer_of(one), kind, one.path.clone())).collect())
+                let drawn = contours.flat_map(|(one, kind)| {
+                    let tabs = if kind == Purpose::Slit { Vec::new() } else { geometry::tabs_on(flat, one) };
+                    geometry::without_gaps(&one.path, &tabs, 0.0).into_iter().map(move |path| (one, kind, path))
+                });
+                Ok(drawn.filter_map(|(one, kind, path)| curve(flat.layer_of(one), kind, path)).collect())
             }
             Body::Drawing(drawing) => Ok((drawing.entities.iter())
                 .filter_map(|entity| {

@@ -5,6 +5,7 @@ use crate::features::Features;
 use crate::findings::{Findings, Fix};
 use crate::graph::Graph;
 use crate::locate::Loops;
+use crate::open::layer_like;
 use crate::pieces::{Fill, Piece, Sorted};
 use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, SAME_POINT, Segment, rectangle};
 use kerfline_sdk::{Contour, Layer, Operation, Origin, Point, Polyline};
@@ -78,16 +79,15 @@ pub fn settle_uncut(pieces: &mut Vec<Piece>, count: usize, layers: &[Layer], fin
     }
 }
 
-/// A piece that just holds all the features, for a drawing with nothing to cut out. None if none of them is
-/// worked. `suppressed` gives its outline's origin from that of a feature.
-pub fn piece_round(features: Features, suppressed: impl FnOnce(Origin) -> Origin) -> Option<Piece> {
+/// A piece that holds all the features with `margin` to spare, and is not cut out. None if none of them is worked.
+pub fn piece_round(features: Features, margin: f64, layers: &mut Vec<Layer>) -> Option<Piece> {
     /// Gives a lone line or point an area.
     const THINNEST: f64 = 0.1;
     let pockets = features.pockets.into_iter().flat_map(pocket_contours);
     let mut curves: Vec<Contour> = features.marks.into_iter().chain(features.drills).chain(pockets).collect();
-    let origin = suppressed(curves.first()?.origin);
+    let origin = Origin { layer: layer_like(layers, curves.first()?.origin.layer, Operation::Suppress), line: 0 };
     curves.extend(features.suppressed);
-    let bounds = Bounds::around(curves.iter().map(|curve| curve.path.bounds()));
+    let bounds = Bounds::around(curves.iter().map(|curve| curve.path.bounds())).grown(margin);
     let size = Point::new(bounds.size().x.max(THINNEST), bounds.size().y.max(THINNEST));
     let outline = Contour { path: rectangle(bounds.centre() - size / 2.0, size), origin };
     Some(Piece { features: curves, ..Piece::new(outline, 0) })
@@ -158,10 +158,7 @@ struct PieceFinder<'a> {
 
 impl<'a> PieceFinder<'a> {
     fn new(sorted: &'a Sorted, weld: f64) -> Self {
-        let edges_of = |(number, piece): (usize, &'a Piece)| {
-            let contours = [&piece.outline].into_iter().chain(&piece.holes);
-            contours.flat_map(|contour| contour.path.segments()).map(move |segment| (segment, number))
-        };
+        let edges_of = |(number, piece): (usize, &'a Piece)| piece.edges().map(move |segment| (segment, number));
         let edges: Vec<(Segment, usize)> = sorted.pieces.iter().enumerate().flat_map(edges_of).collect();
         Self { sorted, index: BoxIndex::new(edges.iter().map(|edge| edge.0.bounds())), edges, weld }
     }
@@ -198,17 +195,9 @@ impl<'a> PieceFinder<'a> {
                 continue;
             }
             let crossings = near.iter().flat_map(|&edge| segment.intersections(&self.edges[edge].0));
-            let mut shares: Vec<f64> = crossings.map(|point| segment.share_of(point)).collect();
-            shares.sort_by(f64::total_cmp);
-            let least = self.weld / segment.length();
-            shares.retain(|share| (least..=1.0 - least).contains(share));
-            shares.dedup_by(|later, earlier| *later - *earlier < least);
-            let mut from = 0.0;
-            for to in shares.into_iter().chain([1.0]) {
-                let span = segment.between(from, to);
+            for span in segment.split_at(crossings.map(|point| segment.share_of(point)).collect(), self.weld) {
                 let beside = |side: &f64| span.midpoint() + span.tangent_at(0.5).left() * (side * 2.0 * self.weld);
                 spans.push((sides.iter().find_map(|side| self.piece_at(beside(side))), span));
-                from = to;
             }
         }
         match spans.first() {

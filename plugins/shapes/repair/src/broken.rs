@@ -10,26 +10,23 @@ use std::collections::BTreeSet;
 
 /// Inside a part, lines whose gaps are less than this share of their length are a broken hole.
 const BROKEN_SHARE: f64 = 0.2;
-/// A line that turns through this many radians is a broken contour: three sides of a box do.
+/// Beside the parts, a line that turns through this many radians is a broken outline: three sides of a box do.
 const BROKEN_TURN: f64 = 3.0;
-/// Unless it lies in a part with at least this many of its length, as tongues and hinges do.
+/// One that turns through more than this is a spiral.
+const SPIRAL_TURN: f64 = 7.5;
+/// Lines in a part are there on purpose if at least this many have one length, as knock-outs and hinges do.
 const FEWEST_IN_PATTERN: usize = 4;
+/// Ends whose directions have a cosine above this lie side by side, as those of a tongue or of a hinge's slits do.
+const SIDE_BY_SIDE: f64 = 0.9;
 
 pub fn open_contour(end: Point, other: Point) -> Diagnostic {
-    /// Wider gaps are missing edges, which a straight line would seldom mend rightly.
-    const WIDEST_TO_BRIDGE: f64 = 2.0;
     let width = end.distance(other);
-    let bridge = match width <= WIDEST_TO_BRIDGE {
-        true => format!(", or set `gap = \"{:.2} mm\"` in [stage.repair]", width + 0.01),
-        false => String::new(),
-    };
     Diagnostic::error("open-contour", format!("a contour is open between {end} and {other}, a gap of {width:.3} mm"))
-        .hint(format!(
-            "close it in the drawing{bridge}; if it is meant to be open, add a [[layer]] rule or set `open_lines`"
-        ))
+        .hint("close it in the drawing; if it is meant to stay open, `--as-drawn` cuts every line just as it is")
 }
 
-pub fn refuse_broken(graph: &Graph, lines: &[Line], sorted: &Sorted, findings: &mut Findings) {
+/// `choice` is the `open_lines` option. Whatever it is, an outline is never lost, with its holes cut as parts.
+pub fn refuse_broken(graph: &Graph, lines: &[Line], sorted: &Sorted, choice: &str, findings: &mut Findings) {
     let end = |number: usize| lines[number / 2].end(number % 2);
     let point = |number: usize| graph.start(end(number));
     let partners = partners(graph, lines);
@@ -64,18 +61,34 @@ pub fn refuse_broken(graph: &Graph, lines: &[Line], sorted: &Sorted, findings: &
             let bends = width(&widest) < (1.0 - BROKEN_SHARE) * length;
             bends && outlines.any(bounds, |piece| bounds.encloses(sorted.pieces[piece].outline.path.bounds()))
         };
-        let turns_back = || members().any(|line| is_bent(&line) && !in_pattern(line));
-        if nearly_closed || turns_back() || (in_scrap && (sorted.pieces.is_empty() || holds_parts())) {
+        let is_spiral = members().any(|line| turn(&line.contour).abs() > SPIRAL_TURN);
+        let direction = |number: usize| graph.segment(end(number)).tangent_at(0.0);
+        let is_tongue = run.len() == 1 && direction(widest.0).dot(direction(widest.1)) > SIDE_BY_SIDE;
+        let is_meant = |line: &Line| in_pattern(line) || sorted.slit_layers.contains(&line.contour.origin.layer);
+        let is_broken = match choice {
+            "auto" if !in_scrap => nearly_closed && !is_spiral && !is_tongue && !members().any(is_meant),
+            "auto" => {
+                nearly_closed || members().any(|line| is_bent(&line)) || sorted.pieces.is_empty() || holds_parts()
+            }
+            "slit" => in_scrap && (nearly_closed || sorted.pieces.is_empty() || holds_parts()),
+            _ => in_scrap && nearly_closed && holds_parts() && members().any(|line| is_outline_layer(line, sorted)),
+        };
+        if is_broken {
+            findings.is_nearly_closed |= nearly_closed && !is_spiral && !is_tongue;
             broken.push((length, widest));
         }
     }
-    if broken.is_empty() {
+    if broken.is_empty() && choice == "auto" {
         broken.extend(surrounding_stray(lines, sorted).map(|line| (0.0, (2 * line + 1, 2 * line))));
     }
     broken.sort_by(|a, b| b.0.total_cmp(&a.0));
     for (_, (from, to)) in broken {
         findings.refuse(open_contour(point(from), point(to)), graph.edge(end(from)).origin, point(from));
     }
+}
+
+fn is_outline_layer(line: &Line, sorted: &Sorted) -> bool {
+    sorted.pieces.iter().any(|piece| piece.outline.origin.layer == line.contour.origin.layer)
 }
 
 /// The longest of the stray lines on the parts' layers, if together they surround all the parts.
@@ -93,8 +106,6 @@ fn surrounding_stray(lines: &[Line], sorted: &Sorted) -> Option<usize> {
 
 /// For each end of a line, the end that would continue it across a gap. Line `n` has ends `2n` and `2n + 1`.
 fn partners(graph: &Graph, lines: &[Line]) -> Vec<Option<usize>> {
-    /// Ends whose directions have a cosine above this lie side by side, as the slits of a hinge do.
-    const SIDE_BY_SIDE: f64 = 0.9;
     const MOST_CANDIDATES: usize = 8;
     let ends: Vec<_> = lines.iter().flat_map(|line| [0, 1].map(|side| graph.segment(line.end(side)))).collect();
     let index = BoxIndex::new(ends.iter().map(|end| Bounds::of([end.start])));

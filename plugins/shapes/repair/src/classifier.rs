@@ -3,6 +3,7 @@
 use crate::faces::{Block, Faces, ring_path};
 use crate::findings::{Findings, Fix};
 use crate::graph::{Graph, HalfEdge};
+use crate::nesting::Nesting;
 use crate::pieces::{Fill, Overlaps, Piece};
 use crate::repair::Limits;
 use crate::touching::{self, FaceMeaning};
@@ -16,6 +17,9 @@ const CURL_SHARE: f64 = 0.01;
 pub struct BlockClassifier<'a> {
     pub graph: &'a Graph,
     pub faces: &'a Faces,
+    pub nesting: &'a Nesting,
+    pub slit_layers: &'a BTreeSet<u32>,
+    pub is_view: bool,
     pub overlaps: Overlaps,
     pub limits: Limits,
     pub findings: &'a mut Findings,
@@ -115,6 +119,7 @@ impl BlockClassifier<'_> {
         }
         let holes = match touching::read(self.graph, self.faces, block) {
             FaceMeaning::Touching(holes) => holes,
+            FaceMeaning::Divided if self.is_tray_puzzle(block) => return self.divide(block, walk[0]),
             // Leader lines from hole to hole would cut out all the material between them.
             _ => match self.open_edge_of_hole(block) {
                 Some(at) => return self.refuse_divider(block, at),
@@ -131,7 +136,10 @@ impl BlockClassifier<'_> {
         let inner_edges = || touching::halves(faces, block).filter(|&half| faces.beyond(half) != block.outside);
         let first_inner = inner_edges().next().unwrap_or_default();
         let whole = || faces.walk(block.outside).iter().rev().map(|half| half.twin()).collect::<Vec<_>>();
-        match touching::read(graph, faces, block) {
+        let meaning = touching::read(graph, faces, block);
+        let is_crossed = matches!(meaning, FaceMeaning::Overlapping(_));
+        let may_bite = self.overlaps == Overlaps::Bites && (is_crossed || self.stray_divider(block).is_none());
+        match meaning {
             _ if self.overlaps == Overlaps::Expected => self.add_outline(&whole(), &block.faces),
             FaceMeaning::Touching(material) => {
                 self.fixed(if material.len() == 1 { Fix::Notch } else { Fix::Touching }, first_inner, 0.0);
@@ -145,24 +153,81 @@ impl BlockClassifier<'_> {
                 self.fixed(Fix::Overlap, first_inner, 0.0);
                 self.add_piece(block.faces[0]);
             }
+            _ if may_bite && let Some(fix) = self.bites(block, is_crossed) => {
+                self.fixed(fix, first_inner, 0.0);
+                self.add_piece(block.faces[0]);
+            }
             FaceMeaning::Overlapping(at) => self.refuse_overlap(block, at),
+            FaceMeaning::Divided if self.is_view => {
+                self.fixed(Fix::ViewEdge, first_inner, 0.0);
+                self.add_outline(&whole(), &block.faces);
+            }
             FaceMeaning::Divided => match self.stray_divider(block) {
                 Some(at) => self.refuse_divider(block, at),
-                None => {
-                    for &face in &block.faces {
-                        self.fixed(Fix::Divided, first_inner, 0.0);
-                        self.add_piece(face);
-                    }
-                }
+                None => self.divide(block, first_inner),
             },
         }
+    }
+
+    fn divide(&mut self, block: &Block, at: HalfEdge) {
+        for &face in &block.faces {
+            self.fixed(Fix::Divided, at, 0.0);
+            self.add_piece(face);
+        }
+    }
+
+    /// Whether a hole is filled with pieces that have curved borders, and not merely crossed by lines.
+    fn is_tray_puzzle(&self, block: &Block) -> bool {
+        const FEWEST_PIECES: usize = 4;
+        /// Square millimetres.
+        const SMALLEST_PIECE: f64 = 25.0;
+        let (graph, faces) = (self.graph, self.faces);
+        let borders = || touching::halves(faces, block).filter(|&half| faces.beyond(half) != block.outside);
+        let is_straight =
+            |face: &usize| faces.walk(*face).iter().filter(|&&it| faces.beyond(it) != block.outside).count() <= 4;
+        block.faces.len() >= FEWEST_PIECES
+            && block.faces.iter().all(|face| faces.rings[*face].area >= SMALLEST_PIECE && !is_straight(face))
+            && borders()
+                .all(|half| faces.adjacency.at(graph.tail(half)).iter().all(|other| !faces.is_open(other.edge())))
+    }
+
+    /// What the block's other faces are, if they only nibble at the edge of its largest. Cut as drawn, they fall out.
+    fn bites(&self, block: &Block, is_crossed: bool) -> Option<Fix> {
+        /// A bite has less than this share of the part's area, and all of them this share of its edge.
+        const AREA_SHARE: f64 = 0.05;
+        const EDGE_SHARE: f64 = 0.35;
+        /// Millimetres. The relief for a large cutter is no wider.
+        const WIDEST_RELIEF: f64 = 13.0;
+        let (graph, faces, (&main, others)) = (self.graph, self.faces, block.faces.split_first()?);
+        let (edge, bounds) = (faces.walk(main), |face: usize| ring_path(graph, faces.walk(face)).bounds());
+        let bitten: Vec<HalfEdge> = edge.iter().copied().filter(|&half| faces.beyond(half) != block.outside).collect();
+        let is_relief = |&face: &usize| bounds(face).size().x.max(bounds(face).size().y) <= WIDEST_RELIEF;
+        let part = bounds(main).grown(self.limits.gap);
+        let is_bite = |face: &usize| {
+            // A small neighbour that only shares a line is a part.
+            let is_on_part = is_crossed || part.encloses(bounds(*face));
+            let is_small = faces.rings[*face].area < AREA_SHARE * faces.rings[main].area;
+            is_small && is_on_part && (is_crossed || is_relief(face)) && self.nesting.blocks_in(*face).len() == 0
+        };
+        let are_round = bitten.iter().all(|&half| graph.edge(half).bulge != 0.0);
+        (others.iter().all(is_bite) && graph.length(&bitten) < EDGE_SHARE * graph.length(edge))
+            .then(|| if are_round && others.iter().all(is_relief) { Fix::Relief } else { Fix::Bite })
     }
 
     /// An edge round merged holes whose drawn segment also has a loose end.
     fn open_edge_of_hole(&self, block: &Block) -> Option<HalfEdge> {
         let (graph, faces) = (self.graph, self.faces);
-        let loose_at =
-            |half: HalfEdge| faces.adjacency.at(graph.tail(half)).iter().filter(|other| faces.is_open(other.edge()));
+        // The sides of a keyhole's slot may end inside its round hole.
+        let is_in_hole = |half: HalfEdge| {
+            self.nesting.face_at(graph.segment(half).midpoint()).is_some_and(|it| block.faces.contains(&it))
+        };
+        let loose_at = |half: HalfEdge| {
+            faces
+                .adjacency
+                .at(graph.tail(half))
+                .iter()
+                .filter(|&&other| faces.is_open(other.edge()) && !is_in_hole(other))
+        };
         let loose: BTreeSet<u32> =
             touching::halves(faces, block).flat_map(loose_at).map(|&half| graph.edge(half).source).collect();
         faces.walk(block.outside).iter().copied().find(|&half| loose.contains(&graph.edge(half).source))
@@ -187,32 +252,50 @@ impl BlockClassifier<'_> {
             *lengths.entry(self.graph.edge(half).origin.layer).or_default() += self.graph.segment(half).length();
         }
         let (usual, _) = lengths.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let is_foreign = |layer: u32| layer != usual && !self.slit_layers.contains(&layer);
         touching::halves(self.faces, block)
-            .find(|&half| self.graph.edge(half).origin.layer != usual && self.graph.edge(half).copies == 1)
+            .find(|&half| is_foreign(self.graph.edge(half).origin.layer) && self.graph.edge(half).copies == 1)
     }
 
     fn refuse_divider(&mut self, block: &Block, at: HalfEdge) {
-        let hint = "if it is a bend, centre or guide line, delete it or give its layer a [[layer]] rule that says mark or \
-                    ignore; if it is the border between two parts, draw each as a closed outline";
+        let hint = "if it is a bend, centre or guide line, delete it or move it to a layer of its own; only if every line \
+                    is meant to be cut through, pass `--as-drawn`";
         let message = "a line runs across a part from edge to edge, and would cut it apart";
         self.refuse(Diagnostic::error("line-through-part", message).hint(hint), at);
         self.fill(&block.faces, Fill::Dropped);
     }
 
     fn refuse_overlap(&mut self, block: &Block, at: HalfEdge) {
-        const TRIM: &str =
-            "move them apart or trim them, or set `overlaps` in [stage.repair] to \"merge\" or \"notch\"";
-        let star = self.faces.adjacency.at(self.graph.tail(at));
-        let name = |&half: &HalfEdge| self.findings.layer_name(self.graph.edge(half).origin);
-        let error = match star.iter().map(name).find(|&other| other != name(&at)) {
-            Some(other) => Diagnostic::error(
-                "outlines-overlap",
-                format!("contours on the layers \"{}\" and \"{other}\" cross", name(&at)),
-            )
-            .hint(format!("if one is a pocket or a mark, say so in a [[layer]] rule; if both are cut, {TRIM}")),
-            None => Diagnostic::error("outlines-overlap", "outlines cross, so it is not clear what is material").hint(
-                format!("if one is a pocket or a mark, move it to a layer with a [[layer]] rule; if not, {TRIM}"),
-            ),
+        const TRIM: &str = "move them apart or trim them; only if they are meant to be one part, pass \
+                            `--set stage.repair.overlaps=merge`";
+        let (graph, faces) = (self.graph, self.faces);
+        let layer = |half: HalfEdge| graph.edge(half).origin.layer;
+        let other_at = |half: HalfEdge| {
+            faces.adjacency.at(graph.tail(half)).iter().map(|&it| layer(it)).find(|&it| it != layer(half))
+        };
+        let crossings = touching::halves(faces, block).filter(|&half| faces.adjacency.at(graph.tail(half)).len() > 2);
+        self.findings.crossed.extend(crossings.filter_map(|half| Some((layer(half), other_at(half)?))));
+        let error = match other_at(at) {
+            Some(other) => {
+                // The outline is the one that makes more of the outer edge.
+                let outer = |wanted: u32| {
+                    faces
+                        .walk(block.outside)
+                        .iter()
+                        .filter(|&&it| layer(it) == wanted)
+                        .map(|&it| graph.segment(it).length())
+                        .sum::<f64>()
+                };
+                let (outline, minor) =
+                    if outer(layer(at)) >= outer(other) { (layer(at), other) } else { (other, layer(at)) };
+                self.findings.troubled.extend([outline, minor]);
+                let (outline, rule, minor) =
+                    (self.findings.called(outline), self.findings.rule(minor, "mark"), self.findings.called(minor));
+                Diagnostic::error("outlines-overlap", format!("contours in {outline} and in {minor} cross"))
+                    .hint(format!("if {minor} is only to be marked, pass `{rule}`, or add that [[layer]] rule; if both are cut, {TRIM}"))
+            }
+            None => Diagnostic::error("outlines-overlap", "outlines cross, so it is not clear what is material")
+                .hint(format!("if one is a pocket or a mark, give it a layer or a colour of its own; if not, {TRIM}")),
         };
         self.refuse(error, at);
         self.fill(&block.faces, Fill::Dropped);

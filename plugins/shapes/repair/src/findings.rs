@@ -1,7 +1,8 @@
 //! Sums up the repairs made to one drawing, and the reasons to refuse it.
 
+use crate::wording::{called, rule};
 use kerfline_sdk::{Diagnostic, Layer, Origin, Point, Severity};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Errors of one code beyond this many are only counted.
 const MOST_ERRORS: usize = 5;
@@ -9,6 +10,9 @@ const MOST_ERRORS: usize = 5;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fix {
     Gap,
+    Slip,
+    Tab,
+    DrawnOffset,
     Duplicate,
     Speck,
     Point,
@@ -21,12 +25,19 @@ pub enum Fix {
     Notch,
     MergedHoles,
     Overlap,
+    Relief,
+    Bite,
+    Separated,
+    Crowded,
+    ViewEdge,
+    SideView,
     CentreLine,
     Slit,
     OpenMarked,
     OpenIgnored,
     Stray,
     FrameDropped,
+    FrameFound,
     TitleDropped,
     MaybeFrame,
     Counterbore,
@@ -42,6 +53,48 @@ impl Fix {
         let (note, warning) = (Diagnostic::note, Diagnostic::warning);
         match self {
             Self::Gap => note("gap-closed", format!("closed {} of up to {largest:.3} mm", some("gap"))),
+            Self::Slip => warning("gap-closed", format!("closed {} of up to {largest:.3} mm in contours", some("gap"))),
+            Self::Tab => warning(
+                "drawn-tabs",
+                format!("leaving {} of up to {largest:.2} mm uncut, as holding tabs", some("gap")),
+            )
+            .hint("if the gaps are mistakes, pass `--set stage.repair.tabs=close`"),
+            Self::DrawnOffset => note(
+                "drawn-offset",
+                format!("the lines are already offset by {largest} mm for the kerf, so that much is not added again"),
+            )
+            .hint("if they are at the parts' true size, pass `--set stage.repair.drawn_offset=0`"),
+            Self::Relief => {
+                note("corner-reliefs", format!("took the relief circles on the edges of {} out of it", some("part")))
+            }
+            Self::Bite => warning(
+                "outlines-overlap",
+                format!("cutting the small contours that cross the outline of {} as notches", some("part")),
+            )
+            .hint("if they are ears that belong to the part, pass `--set stage.repair.overlaps=merge`"),
+            Self::Separated => warning(
+                "parts-separated",
+                format!("outlines overlap by up to {largest:.2} mm in {}; each is a part of its own", some("place")),
+            )
+            .hint("only if they are meant to be one piece, pass `--set stage.repair.overlaps=weld`"),
+            Self::Crowded => note("parts-moved", format!("moving {} aside, to make room for the kerf", some("part"))),
+            Self::ViewEdge => warning(
+                "view-edges",
+                format!(
+                    "left out the lines across {}, since a view of a solid shows its steps and bends so",
+                    some("outline")
+                ),
+            )
+            .hint("if they are cuts, pass `--as-drawn`"),
+            Self::SideView => warning(
+                "side-view",
+                format!("left out {} in line with a part, as its side view", some("thin rectangle")),
+            )
+            .hint("if it is a part, pass `--set stage.repair.frame=keep`"),
+            Self::FrameFound => {
+                warning("frame-dropped", format!("left out {} round the parts, as a frame", some("rectangle")))
+                    .hint("if it is a part, pass `--set stage.repair.frame=keep`")
+            }
             Self::Duplicate => note("duplicate-dropped", format!("dropped {} drawn over others", some("curve"))),
             Self::Speck => note("speck-dropped", format!("dropped {} of up to {largest:.3} mm", some("speck"))),
             Self::Point => note("point-dropped", format!("dropped {}, which cannot be cut", some("lone point"))),
@@ -57,8 +110,7 @@ impl Fix {
                 format!("a contour crosses itself in {}; each side is cut as a contour of its own", some("place")),
             )
             .hint("if it is meant to be one contour, untwist it in the drawing"),
-            Self::Touching => note("parts-touch", format!("separated parts that touch in {}", some("place")))
-                .hint("they need room for the kerf: give the job a sheet, so that they are laid out apart"),
+            Self::Touching => note("parts-touch", format!("separated parts that touch in {}", some("place"))),
             Self::HoleTouches => warning(
                 "hole-touches",
                 format!("a hole touches another edge in {}, and leaves no material between them", some("place")),
@@ -68,10 +120,7 @@ impl Fix {
                 "outline-divided",
                 format!("lines that run from edge to edge divide an outline into {}", some("part")),
             )
-            .hint(
-                "if they are bend lines or a title block, put them on a layer whose [[layer]] rule says mark or ignore; \
-                 if they are borders, give the job a sheet, so that the parts are laid out apart",
-            ),
+            .hint("if they are bend lines or a title block, put them on a layer of their own"),
             Self::Notch => {
                 warning("hole-at-edge", format!("cut {} on the edge of a part as notches in its outline", some("hole")))
             }
@@ -89,14 +138,10 @@ impl Fix {
                 "open-line-cut",
                 format!("cutting {} of up to {largest:.1} mm through a part as slits", some("open line")),
             )
-            .hint(
-                "if they are not slits, set `open_lines` in [stage.repair] to \"mark\" or \"ignore\", or add a [[layer]] rule",
-            ),
+            .hint("if they are only to be marked, pass `--set stage.repair.open_lines=mark`"),
             Self::FrameDropped => note("frame-dropped", format!("left out {} round the parts", some("frame"))),
-            Self::TitleDropped => {
-                warning("title-block-dropped", format!("left out {} of a title block", some("cell")))
-                    .hint("if they are parts, move them away from the frame's edge")
-            }
+            Self::TitleDropped => warning("title-block-dropped", format!("left out {} of a title block", some("cell")))
+                .hint("if they are parts, move them away from the frame's edge"),
             Self::Counterbore => warning(
                 "circle-in-hole",
                 format!("cutting {} through at the outer of two circles, and the inner as a part", some("hole")),
@@ -141,20 +186,30 @@ struct Tally {
     point: Point,
 }
 
+#[derive(Default)]
 pub struct Findings {
     file: String,
     layers: Vec<Layer>,
     fixes: BTreeMap<Fix, Tally>,
     errors: Vec<Diagnostic>,
     error_counts: BTreeMap<String, usize>,
+    /// The layers on which something was refused, or mended that a sound drawing seldom has.
+    pub troubled: BTreeSet<u32>,
+    /// Pairs of layers whose outlines cross.
+    pub crossed: BTreeSet<(u32, u32)>,
+    /// Some open line is evidently a broken contour.
+    pub is_nearly_closed: bool,
 }
 
 impl Findings {
     pub fn new(file: &str, layers: Vec<Layer>) -> Self {
-        Self { file: file.into(), layers, fixes: BTreeMap::new(), errors: Vec::new(), error_counts: BTreeMap::new() }
+        Self { file: file.into(), layers, ..Self::default() }
     }
 
     pub fn fixed(&mut self, fix: Fix, origin: Origin, point: Point, size: f64) {
+        if matches!(fix, Fix::Curl | Fix::SelfCrossing | Fix::MergedHoles | Fix::CentreLine | Fix::Slit) {
+            self.troubled.insert(origin.layer);
+        }
         let tally = self.fixes.entry(fix).or_insert(Tally { count: 0, size, origin, point });
         tally.count += 1;
         if size > tally.size {
@@ -163,6 +218,7 @@ impl Findings {
     }
 
     pub fn refuse(&mut self, error: Diagnostic, origin: Origin, point: Point) {
+        self.troubled.insert(origin.layer);
         let count = self.error_counts.entry(error.code.clone()).or_default();
         *count += 1;
         if *count <= MOST_ERRORS {
@@ -180,13 +236,41 @@ impl Findings {
         !self.errors.is_empty()
     }
 
+    pub fn refuses(&self, code: &str) -> bool {
+        self.error_counts.contains_key(code)
+    }
+
+    /// Whether there are errors, and all have one of these codes.
+    pub fn refuses_only(&self, codes: &[&str]) -> bool {
+        self.has_errors() && self.errors.iter().all(|error| codes.contains(&error.code.as_str()))
+    }
+
+    pub fn made(&self, fix: Fix) -> bool {
+        self.fixes.contains_key(&fix)
+    }
+
+    /// Takes over what an earlier reading found, but for its remarks on parts that touch, which no longer hold.
+    pub fn keep_omissions_of(&mut self, earlier: Self) {
+        self.fixes.extend(earlier.fixes.into_iter().filter(|(fix, _)| !matches!(fix, Fix::Touching | Fix::Divided)));
+    }
+
+    /// What messages call a layer.
+    pub fn called(&self, layer: u32) -> String {
+        self.layers.get(layer as usize).map(|layer| called(layer, &self.layers)).unwrap_or_default()
+    }
+
+    /// The flag that gives a layer this operation.
+    pub fn rule(&self, layer: u32, operation: &str) -> String {
+        self.layers.get(layer as usize).map(|layer| rule(layer, &self.layers, operation)).unwrap_or_default()
+    }
+
     pub fn layer_name(&self, origin: Origin) -> &str {
         self.layers.get(origin.layer as usize).map_or("", |layer| &layer.name)
     }
 
     fn located(&self, diagnostic: Diagnostic, origin: Origin, point: Point) -> Diagnostic {
         let mut located = diagnostic.in_file(&self.file).on_line(origin.line).at(point);
-        located.place.layer = self.layers.get(origin.layer as usize).map(|layer| layer.name.clone());
+        located.place.layer = self.layers.get(origin.layer as usize).map(Layer::label);
         located
     }
 

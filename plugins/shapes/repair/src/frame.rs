@@ -27,21 +27,34 @@ const SMALL_SHARE: f64 = 0.3;
 /// A round loop up to this diameter is far more likely a screw hole than a part.
 const LARGEST_SCREW_HOLE: f64 = 14.0;
 
-/// The fills of the faces of the frames that are dropped. `choice` is the `frame` option.
+/// The fills of the faces of the frames that are dropped. `choice` is the `frame` option. A drawing that
+/// `is_drafted` may have side views, which are dropped too.
 pub fn find(
     graph: &Graph,
     faces: &Faces,
     nesting: &Nesting,
     choice: &str,
+    is_drafted: bool,
     findings: &mut Findings,
 ) -> BTreeMap<usize, Fill> {
     let (view, mut fills) = (FaceGraph { graph, faces, nesting }, BTreeMap::new());
     for block in (0..faces.blocks.len()).filter(|&block| choice != "keep" && nesting.parents[block].is_none()) {
+        if is_drafted
+            && choice != "refuse"
+            && let Some(bounds) = view.side_view(block)
+        {
+            findings.fixed(Fix::SideView, view.origin(block), bounds.min, 0.0);
+            fills.extend(faces.blocks[block].faces.iter().map(|&face| (face, Fill::Dropped)));
+            continue;
+        }
         let Some(frame) = view.frame(block) else { continue };
         let (origin, corner, size) = (view.origin(block), frame.bounds.min, frame.bounds.size());
         match (choice, view.evidence(&frame, findings)) {
             (_, Evidence::None) => continue,
-            ("drop", _) => view.report_dropped(&frame, findings),
+            ("drop", _) => view.report_dropped(&frame, Fix::FrameDropped, findings),
+            ("auto", Evidence::Strong(_)) if !view.holds_only_circles(&frame) => {
+                view.report_dropped(&frame, Fix::FrameFound, findings);
+            }
             (_, Evidence::Slight) => {
                 findings.fixed(Fix::MaybeFrame, origin, corner, 0.0);
                 continue;
@@ -58,7 +71,7 @@ pub fn find(
         }
         let rings = frame.borders.iter().chain(&frame.tables).flat_map(|&block| &faces.blocks[block].faces);
         fills.extend(rings.map(|&face| (face, Fill::Dropped)));
-        fills.insert(frame.field, Fill::Scrap);
+        fills.extend(frame.fields.iter().map(|&field| (field, Fill::Scrap)));
     }
     fills
 }
@@ -76,6 +89,8 @@ struct Frame {
     borders: Vec<usize>,
     /// The face in which the parts would lie.
     field: usize,
+    /// That one, and any others into which lines divide a sheet of parts.
+    fields: Vec<usize>,
     /// Title blocks that stand free of the border.
     tables: Vec<usize>,
     contents: Vec<usize>,
@@ -130,7 +145,40 @@ impl FaceGraph<'_> {
         };
         let (tables, contents): (Vec<usize>, Vec<usize>) = self.nesting.blocks_in(field).partition(is_table);
         let borders = [block].into_iter().chain(inner).collect();
-        (!contents.is_empty()).then_some(Frame { bounds, borders, field, tables, contents })
+        let holds_parts = |&face: &usize| self.nesting.blocks_in(face).any(|part| self.hole_count(part) > 1);
+        let others = self.faces.blocks[inner.unwrap_or(block)].faces[1..].iter().copied().filter(holds_parts);
+        let fields = [field].into_iter().chain(others).collect();
+        (!contents.is_empty()).then_some(Frame { bounds, borders, field, fields, tables, contents })
+    }
+
+    /// The box of a block that is as long as a part, lies square beside it, and is as thin as sheet.
+    fn side_view(&self, block: usize) -> Option<Bounds> {
+        const THICKEST: f64 = 25.0;
+        const LEAST_LENGTH_THICKNESSES: f64 = 6.0;
+        /// Millimetres by which two views may be out of line.
+        const IN_LINE: f64 = 0.05;
+        let is_empty = self.faces.blocks[block].faces.iter().all(|&face| self.nesting.blocks_in(face).len() == 0);
+        let bounds = self.box_of(block).filter(|_| is_empty)?;
+        let (size, along) =
+            (bounds.size(), |point: Point| if bounds.size().x > bounds.size().y { point.x } else { point.y });
+        let thickness = size.x.min(size.y);
+        let is_its_part = |other: usize| {
+            let part = ring_path(self.graph, self.faces.walk(self.faces.blocks[other].outside)).bounds();
+            self.faces.area(other) > 3.0 * self.faces.area(block)
+                && along(part.min - bounds.min).abs().max(along(part.max - bounds.max).abs()) <= IN_LINE
+        };
+        let mut outermost = (0..self.faces.blocks.len()).filter(|&other| self.nesting.parents[other].is_none());
+        (thickness <= THICKEST && along(size) >= LEAST_LENGTH_THICKNESSES * thickness && outermost.any(is_its_part))
+            .then_some(bounds)
+    }
+
+    /// A plate with large counterbores looks like a frame round washers, and neither may be guessed.
+    fn holds_only_circles(&self, frame: &Frame) -> bool {
+        let has_holes = |block: &&usize| self.hole_count(**block) > 0;
+        let mut holed = frame.contents.iter().filter(has_holes).peekable();
+        holed.peek().is_some()
+            && self.title_cells(frame) == 0
+            && holed.all(|&it| self.hole_count(it) == 1 && self.is_round(it))
     }
 
     /// Whether `cells` look like the boxes of a title block or a zoned border. Parts that are drawn side by
@@ -149,10 +197,12 @@ impl FaceGraph<'_> {
         small && !all_alike && 2 * filled <= cells.len() && cells.iter().all(is_box)
     }
 
-    fn report_dropped(&self, frame: &Frame, findings: &mut Findings) {
-        findings.fixed(Fix::FrameDropped, self.origin(frame.borders[0]), frame.bounds.min, 0.0);
+    fn report_dropped(&self, frame: &Frame, fix: Fix, findings: &mut Findings) {
+        findings.fixed(fix, self.origin(frame.borders[0]), frame.bounds.min, 0.0);
         let attached = frame.borders.iter().map(|&border| &self.faces.blocks[border].faces[1..]);
         for cells in attached.chain(frame.tables.iter().map(|&table| &self.faces.blocks[table].faces[..])) {
+            let cells: &[usize] =
+                &cells.iter().copied().filter(|cell| !frame.fields.contains(cell)).collect::<Vec<_>>();
             let Some(&largest) = cells.first() else { continue };
             let edge = self.faces.walk(largest)[0];
             let (origin, point) = (self.graph.edge(edge).origin, self.graph.start(edge));
@@ -219,10 +269,14 @@ impl FaceGraph<'_> {
     }
 
     fn is_screw_hole(&self, block: usize) -> bool {
+        self.graph.length(self.faces.walk(self.largest_face(block))) <= PI * LARGEST_SCREW_HOLE && self.is_round(block)
+    }
+
+    fn is_round(&self, block: usize) -> bool {
         /// A circle's area, as a share of the most that its length can enclose, is at least this.
         const ROUND: f64 = 0.95;
         let (area, length) = (self.faces.area(block), self.graph.length(self.faces.walk(self.largest_face(block))));
-        length <= PI * LARGEST_SCREW_HOLE && 4.0 * PI * area >= ROUND * length * length
+        4.0 * PI * area >= ROUND * length * length
     }
 
     /// How many loops lie in a block, if they look like its holes. Parts nested in a window fill more of it.

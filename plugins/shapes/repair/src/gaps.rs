@@ -35,7 +35,7 @@ pub fn trim_stubs(graph: &mut Graph, limits: Limits, findings: &mut Findings) {
 }
 
 /// The distance between two of `ends` and their places in it, nearest first, for the `wanted` pairs within `reach`.
-fn close_pairs(
+pub fn close_pairs(
     graph: &Graph,
     ends: &[HalfEdge],
     reach: f64,
@@ -81,16 +81,21 @@ fn is_line_fragment(graph: &Graph, adjacency: &Adjacency, a: HalfEdge, b: HalfEd
     walk.last() == Some(&b.twin()) && graph.length(&walk) < 2.0 * width
 }
 
-/// Prefers the corner at which both curves would meet, since that bends neither.
-fn join(graph: &mut Graph, a: HalfEdge, b: HalfEdge, width: f64) {
+/// Where two curves, whose loose starts are `width` apart, would meet.
+pub fn corner_between(first: Segment, second: Segment, width: f64) -> Option<Point> {
     /// A corner further than this many gaps from the ends is a spike that nobody drew.
     const FARTHEST_CORNER: f64 = 1.5;
-    let (first, second) = (graph.segment(a), graph.segment(b));
     let reach = width * FARTHEST_CORNER;
     let within_reach = |corner: &Point| {
         [first, second].iter().all(|end| corner.distance(end.start) <= reach.min(corner.distance(end.end)))
     };
-    let corner = extended(first, reach).intersections(&extended(second, reach)).find(within_reach);
+    extended(first, reach).intersections(&extended(second, reach)).find(within_reach)
+}
+
+/// Prefers the corner at which both curves would meet, since that bends neither.
+fn join(graph: &mut Graph, a: HalfEdge, b: HalfEdge, width: f64) {
+    let (first, second) = (graph.segment(a), graph.segment(b));
+    let corner = corner_between(first, second, width);
     let across = second.start - first.start;
     let in_line = |end: Segment, towards: Point| {
         end.tangent_at(0.0).dot(towards) < 0.0 && end.tangent_at(0.0).cross(towards).abs() < graph.weld

@@ -1,9 +1,12 @@
 //! The `repair` and `transform` shape processors.
 //!
-//! `repair` welds a drawing's curves into a `graph`, makes it flat and mends it (`tidy`), traces its `faces`, and
+//! `meaning` decides what a drawing's author meant, with one `attempt` or several at reading its `sketch` as parts.
+//! An attempt welds the curves into a `graph`, makes it flat and mends it (`tidy`), traces its `faces`, and
 //! sorts those into `pieces`. What is left over is `open`. Curves that are not cut become `features`.
 
+mod as_drawn;
 mod attach;
+mod attempt;
 mod broken;
 mod classifier;
 mod crossings;
@@ -15,15 +18,18 @@ mod frame;
 mod gaps;
 mod graph;
 mod locate;
+mod meaning;
 mod nesting;
 mod nodes;
 mod open;
 mod pieces;
 mod repair;
 mod round;
+mod sketch;
 mod tidy;
 mod touching;
 mod transform;
+mod wording;
 
 pub use repair::{Repair, RepairOptions};
 pub use transform::{Transform, TransformOptions};

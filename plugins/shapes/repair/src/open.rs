@@ -6,6 +6,7 @@ use crate::findings::{Findings, Fix};
 use crate::graph::{Adjacency, Graph, HalfEdge};
 use crate::pieces::{Fill, Sorted};
 use crate::repair::{Limits, RepairOptions};
+use kerfline_evidence::names;
 use kerfline_sdk::geometry::{Bounds, SegmentIndex};
 use kerfline_sdk::{Contour, Diagnostic, Layer, Operation, Point};
 use std::cell::LazyCell;
@@ -42,10 +43,10 @@ pub fn settle(
         return marks;
     }
     let choice = options.open_lines.as_str();
-    if choice == "auto" {
-        refuse_broken(graph, &lines, sorted, findings);
+    if choice != "refuse" {
+        refuse_broken(graph, &lines, sorted, choice, findings);
     }
-    let cut_layers = cut_layers(graph, faces, layers);
+    let cut_layers = &cut_layers(graph, faces, layers) | &sorted.slit_layers;
     let crossing_holes = sources_across_holes(graph, faces, sorted, &lines);
     for Line { walk, mut contour, length, fill } in lines {
         let (origin, point) = (contour.origin, graph.start(walk[0]));
@@ -64,7 +65,10 @@ pub fn settle(
             }
             ("auto", Fill::Piece(_)) if !cut_layers.contains(&origin.layer) => {
                 let message = "an open line lies in a part, on a layer or in a colour that has no closed contour";
-                let hint = "say what it is in a [[layer]] rule, or set `open_lines` in [stage.repair] to \"slit\", \"mark\" or \"ignore\"";
+                let hint = format!(
+                    "say what it is: `{}` marks it, and `--set stage.repair.open_lines=slit` cuts it through",
+                    findings.rule(origin.layer, "mark")
+                );
                 findings.refuse(Diagnostic::error("open-line", message).hint(hint), origin, point);
                 continue;
             }
@@ -140,8 +144,7 @@ fn is_overshoot(graph: &Graph, faces: &Faces, walk: &[HalfEdge], length: f64, fi
 
 /// The layers whose open lines are surely meant to be cut: those with closed contours, or with a name that says so.
 fn cut_layers(graph: &Graph, faces: &Faces, layers: &[Layer]) -> BTreeSet<u32> {
-    const CUT_WORDS: [&str; 6] = ["cut", "slit", "slot", "hinge", "interior", "inner"];
-    let says_cut = |layer: &Layer| CUT_WORDS.iter().any(|word| layer.name.to_lowercase().contains(word));
+    let says_cut = |layer: &Layer| names::says_slit(&layer.name) || layer.name.to_lowercase().contains("cut");
     let mut found: BTreeSet<u32> =
         (0..).zip(layers).filter(|(_, layer)| says_cut(layer)).map(|(index, _)| index).collect();
     found

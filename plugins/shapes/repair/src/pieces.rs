@@ -7,8 +7,9 @@ use crate::graph::Graph;
 use crate::locate::Loops;
 use crate::nesting::Nesting;
 use crate::repair::Limits;
+use kerfline_sdk::geometry::{PolylineExt, Segment};
 use kerfline_sdk::{Contour, Flat, Layer, Point};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What a face is filled with.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,12 +34,23 @@ impl Piece {
     pub fn new(outline: Contour, order: u32) -> Self {
         Self { outline, holes: Vec::new(), features: Vec::new(), order }
     }
+
+    /// The outline, then the holes.
+    pub fn boundaries(&self) -> impl Iterator<Item = &Contour> {
+        [&self.outline].into_iter().chain(&self.holes)
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = Segment> {
+        self.boundaries().flat_map(|contour| contour.path.segments())
+    }
 }
 
 /// What becomes of outlines that cross.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Overlaps {
     Refuse,
+    /// Small ones are taken out of a large one, and others are refused.
+    Bites,
     Merge,
     Notch,
     /// They are merged without a word, and so are those that touch.
@@ -48,6 +60,10 @@ pub enum Overlaps {
 pub struct Sorted {
     pub pieces: Vec<Piece>,
     pub nesting: Nesting,
+    /// The layers whose open lines are known to be cuts.
+    pub slit_layers: BTreeSet<u32>,
+    /// The drawing shows a solid, so a line across an outline is one of its edges.
+    pub is_view: bool,
     /// The outlines that are not cut, which are those of the first pieces.
     uncut: Loops,
     /// For each ring.
@@ -57,7 +73,8 @@ pub struct Sorted {
 impl Sorted {
     pub fn new(faces: &Faces, nesting: Nesting) -> Self {
         let uncut = Loops::new(std::iter::empty());
-        Self { pieces: Vec::new(), nesting, uncut, fills: vec![Fill::Scrap; faces.rings.len()] }
+        let fills = vec![Fill::Scrap; faces.rings.len()];
+        Self { pieces: Vec::new(), nesting, slit_layers: BTreeSet::new(), is_view: false, uncut, fills }
     }
 
     /// Starts with pieces that have these outlines, and take the contours in them as holes.
@@ -80,12 +97,14 @@ impl Sorted {
         let mut order: Vec<usize> = (0..faces.blocks.len()).collect();
         order.retain(|&block| !settled.contains_key(&faces.blocks[block].faces[0]));
         order.sort_by(|&a, &b| faces.area(b).total_cmp(&faces.area(a)));
-        let (fills, pieces) = (&mut self.fills, &mut self.pieces);
-        let mut classifier = BlockClassifier { graph, faces, overlaps, limits, findings, fills, pieces };
+        let Self { fills, pieces, nesting, slit_layers, is_view, uncut } = self;
+        let is_view = *is_view;
+        let mut classifier =
+            BlockClassifier { graph, faces, nesting, slit_layers, is_view, overlaps, limits, findings, fills, pieces };
         for block in order {
-            let parent = self.nesting.parents[block];
-            let around = parent
-                .map_or_else(|| outer_fill(&self.uncut, faces.point_on(graph, block)), |face| classifier.fills[face]);
+            let parent = nesting.parents[block];
+            let around =
+                parent.map_or_else(|| outer_fill(uncut, faces.point_on(graph, block)), |face| classifier.fills[face]);
             classifier.sort(&faces.blocks[block], parent, around);
         }
     }
@@ -97,24 +116,25 @@ impl Sorted {
     pub fn is_scrap(&self, ring: usize) -> bool {
         self.fills[ring] == Fill::Scrap
     }
+}
 
-    /// In the order of the file. Each part keeps the layers that it uses.
-    pub fn into_flats(mut self, layers: &[Layer]) -> Vec<Flat> {
-        self.pieces.sort_by_key(|piece| piece.order);
-        let flat = |Piece { mut outline, mut holes, mut features, .. }| {
-            let mut used: Vec<u32> = Vec::new();
-            for contour in [&mut outline].into_iter().chain(&mut holes).chain(&mut features) {
-                let known = used.iter().position(|&layer| layer == contour.origin.layer).unwrap_or(used.len());
-                if known == used.len() {
-                    used.push(contour.origin.layer);
-                }
-                contour.origin.layer = known as u32;
+/// In the order of the file, each with its index among `pieces`. Each part keeps the layers that it uses.
+pub fn into_flats(pieces: Vec<Piece>, layers: &[Layer]) -> Vec<(usize, Flat)> {
+    let mut pieces: Vec<(usize, Piece)> = pieces.into_iter().enumerate().collect();
+    pieces.sort_by_key(|(_, piece)| piece.order);
+    let flat = |(index, Piece { mut outline, mut holes, mut features, .. })| {
+        let mut used: Vec<u32> = Vec::new();
+        for contour in [&mut outline].into_iter().chain(&mut holes).chain(&mut features) {
+            let known = used.iter().position(|&layer| layer == contour.origin.layer).unwrap_or(used.len());
+            if known == used.len() {
+                used.push(contour.origin.layer);
             }
-            let layers = used.iter().map(|&layer| layers.get(layer as usize).cloned().unwrap_or_default()).collect();
-            Flat { layers, outline, holes, features }
-        };
-        self.pieces.into_iter().map(flat).collect()
-    }
+            contour.origin.layer = known as u32;
+        }
+        let layers = used.iter().map(|&layer| layers.get(layer as usize).cloned().unwrap_or_default()).collect();
+        (index, Flat { layers, outline, holes, features })
+    };
+    pieces.into_iter().map(flat).collect()
 }
 
 /// The fill at a point outside all cut contours.

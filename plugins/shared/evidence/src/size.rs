@@ -34,6 +34,8 @@ pub struct Measures {
     pub size: Vec<f64>,
     /// The diameters of its round holes.
     pub holes: Vec<f64>,
+    /// The longer side of the whole layout.
+    pub layout: f64,
     /// It is more than a plain disc or box.
     pub is_detailed: bool,
     /// The millimetres in the unit that it was read in.
@@ -107,7 +109,15 @@ impl Measures {
 
     fn read_in(&self, unit: f64) -> Self {
         let scaled = |lengths: &[f64]| lengths.iter().map(|length| length * unit / self.unit).collect();
-        Self { size: scaled(&self.size), holes: scaled(&self.holes), unit, is_assumed: false, hinted: None, ..*self }
+        Self {
+            size: scaled(&self.size),
+            holes: scaled(&self.holes),
+            layout: self.layout * unit / self.unit,
+            unit,
+            is_assumed: false,
+            hinted: None,
+            ..*self
+        }
     }
 
     fn sides(&self) -> String {
@@ -120,7 +130,9 @@ impl Measures {
         /// More would only confuse.
         const MOST_OFFERED: usize = 2;
         let sign = self.sign()?;
-        let is_right = |other: &Self| other.sign().is_none() && other.longest() >= SMALL.min(self.longest());
+        let is_right = |other: &Self| {
+            other.sign().is_none() && other.longest() >= SMALL && (sign.is_large || other.layout <= WIDEST_WORK)
+        };
         let offers: Vec<String> = (UNITS.iter())
             .filter(|(unit, _, word)| !word.is_empty() && !is_same(*unit, self.unit) && (*unit < self.unit) == sign.is_large)
             .map(|(unit, name, word)| (self.read_in(*unit), name, word))

@@ -8,7 +8,7 @@ pub struct Writer {
     /// Any of these, in the file's comments, metadata, namespaces or layer names, shows that it wrote the file.
     signs: &'static [&'static str],
     pub pixel: Pixel,
-    /// What its colours mean, as 0xRRGGBB. Other colours are weighed like anyone's.
+    /// What its colours mean, as 0xRRGGBB, starting with that of outlines. Other colours are weighed like anyone's.
     pub colours: &'static [(u32, Purpose)],
     /// The text before the millimetres by which it has moved its lines into the scrap, and its default for them.
     offset: Option<(&'static [&'static str], f64)>,

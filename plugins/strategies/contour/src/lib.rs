@@ -1,5 +1,6 @@
 //! The `contour` strategy: cuts round each part and its holes, half a kerf into the scrap.
 
+mod as_drawn;
 mod features;
 mod loops;
 mod part;

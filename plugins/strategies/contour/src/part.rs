@@ -1,7 +1,7 @@
 //! Plans one part's outline and holes, once, in the part's own coordinates.
 
-use crate::{ContourOptions, loops};
-use kerfline_sdk::geometry::PolylineExt;
+use crate::{ContourOptions, as_drawn, loops};
+use kerfline_sdk::geometry::{PolylineExt, tabs_on, without_gaps};
 use kerfline_sdk::*;
 use kerfline_strategy_support::*;
 use std::f64::consts::PI;
@@ -22,6 +22,8 @@ pub struct PartCut {
     pub boundary: Option<usize>,
     /// The tips of its dog-bones.
     pub reliefs: Vec<Point>,
+    /// Which of the part's other cuts come first, beyond what its kind asks for.
+    pub after: Vec<usize>,
     /// All but the geometry and the precedence.
     pub cut: Cut,
 }
@@ -45,7 +47,59 @@ impl Planner<'_> {
             part_cuts.extend(planned.into_iter().map(|part_cut| PartCut { boundary: Some(index), ..part_cut }));
         }
         part_cuts.sort_by_key(|part_cut| (part_cut.cut.kind != CutKind::Mark, part_cut.cut.kind == CutKind::Outline));
+        if keys::FOLLOWS_LINES.is_set(self.part) {
+            as_drawn::order_slits(&mut part_cuts, self.setup.kerf() + 2.0 * self.setup.tolerance);
+        } else if self.flat.drawn_tabs().next().is_some() {
+            part_cuts = self.round_drawn_tabs(part_cuts, &mut found);
+        }
         Ok((part_cuts, summed_up(found)))
+    }
+
+    /// Opens each loop at the tabs that the drawing has on its boundary. The stretches between are cut as slits are,
+    /// with no lead, since a lead from behind would run through the tab.
+    fn round_drawn_tabs(&self, part_cuts: Vec<PartCut>, found: &mut Vec<Diagnostic>) -> Vec<PartCut> {
+        let boundaries: Vec<&Contour> = self.flat.holes.iter().chain([&self.flat.outline]).collect();
+        let mut opened: Vec<PartCut> = Vec::new();
+        for part_cut in part_cuts {
+            let tabs = part_cut.boundary.map(|index| tabs_on(self.flat, boundaries[index])).unwrap_or_default();
+            let kerf = self.setup.tools[part_cut.cut.tool as usize].diameter;
+            let is_beside = |tab: &&Polyline| {
+                part_cut.path.distance_to(tab.vertices[0].point)
+                    <= kerf + self.options.finish_allowance + self.setup.tolerance
+            };
+            let tabs: Vec<&Polyline> = tabs.into_iter().filter(is_beside).collect();
+            if tabs.is_empty() || !part_cut.path.closed {
+                opened.push(part_cut);
+                continue;
+            }
+            // The round end of a wide kerf would take a narrow tab away.
+            let more = if tabs.iter().all(|tab| tab.length() > 2.0 * kerf) { 0.0 } else { kerf / 2.0 };
+            let is_last =
+                part_cut.cut.kind == CutKind::Outline || part_cut.roughing || self.options.finish_allowance > 0.0;
+            let after: Vec<usize> = (0..opened.len()).filter(|_| is_last).collect();
+            let cut = Cut {
+                kind: CutKind::Slit,
+                scrap: Side::Neither,
+                free_start: false,
+                attributes: Vec::new(),
+                ..part_cut.cut.clone()
+            };
+            let piece = |path| PartCut {
+                path,
+                reliefs: part_cut.reliefs.clone(),
+                after: after.clone(),
+                cut: cut.clone(),
+                ..part_cut
+            };
+            opened.extend(without_gaps(&part_cut.path, &tabs, more).into_iter().map(piece));
+        }
+        if matches!(self.setup.machine.process, Process::Plasma | Process::Oxyfuel | Process::Waterjet) {
+            let warning =
+                Diagnostic::warning("no-room-for-lead", "the cuts between drawn tabs are pierced on the part's edge")
+                    .hint("for leads, set `tabs = \"close\"` in [stage.repair], and ask for tabs in [stage.tabs]");
+            found.push(self.locate(warning, &self.flat.outline));
+        }
+        opened
     }
 
     pub fn is_mill(&self) -> bool {
@@ -75,7 +129,8 @@ impl Planner<'_> {
         };
         let z = if self.is_mill() { -self.depth(contour, kind, tool)? } else { 0.0 };
         let passes = if self.is_mill() { 1 } else { tool.passes.max(1) };
-        Ok(PartCut { path, z, feed: tool.feed, passes, roughing: false, boundary: None, reliefs: Vec::new(), cut })
+        let (reliefs, after) = Default::default();
+        Ok(PartCut { path, z, feed: tool.feed, passes, roughing: false, boundary: None, reliefs, after, cut })
     }
 
     fn depth(&self, contour: &Contour, kind: CutKind, tool: &Tool) -> Result<f64> {

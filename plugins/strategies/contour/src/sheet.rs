@@ -67,6 +67,11 @@ fn precedence(part_cuts: &[PartCut], first: u32) -> impl Iterator<Item = Vec<u32
             _ if crowded && index > marks => vec![marks],
             _ => (0..marks).collect(),
         };
+        if !part_cut.after.is_empty() {
+            before.extend(&part_cut.after);
+            before.sort_unstable();
+            before.dedup();
+        }
         if part_cut.cut.kind == CutKind::Hole && !part_cut.roughing {
             let same_boundary = (0..index).rev().take_while(|&other| part_cuts[other].boundary == part_cut.boundary);
             before.extend(same_boundary.filter(|&other| part_cuts[other].roughing));

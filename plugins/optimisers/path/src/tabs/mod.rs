@@ -150,6 +150,7 @@ impl PathOptimiser for Tabs {
             let chooser = SharedTabs { sheet, scrap: &scrap, options: &options, radius, span, context };
             tabs += chooser.leave(&mut path.cuts, &shared, bridge, &mut held);
         }
+        report_shared_lines(sheet, &path.cuts, top, context);
         report_missed(&missed, sheet, context);
         report_unheld(sheet, &path.cuts, &held, &options, top, context);
         context.figure("tabs", tabs.into());
@@ -171,13 +172,15 @@ fn bridge_top(sheet: &SheetLayout, options: &TabOptions, setup: &Setup) -> Resul
 }
 
 fn frees_a_part(cut: &Cut) -> bool {
-    matches!(cut.kind, CutKind::Outline | CutKind::Shared) && keys::ALLOWANCE.get(cut).is_none()
+    (matches!(cut.kind, CutKind::Outline | CutKind::Shared) || keys::OUTERMOST.is_set(cut))
+        && keys::ALLOWANCE.get(cut).is_none()
 }
 
 /// A roughing loop gets the tabs of its finishing loop.
 fn takes_tabs(cut: &Cut, is_picked: bool, options: &TabOptions, top: Option<f64>) -> bool {
     let frees = match cut.kind {
         CutKind::Outline | CutKind::Shared => true,
+        CutKind::Slit => keys::OUTERMOST.is_set(cut) && cut.is_closed(),
         CutKind::Hole => is_picked || is_large_hole(cut, options),
         _ => false,
     };
@@ -192,6 +195,19 @@ fn takes_tabs(cut: &Cut, is_picked: bool, options: &TabOptions, top: Option<f64>
 
 fn is_large_hole(cut: &Cut, options: &TabOptions) -> bool {
     options.holes_from.is_some_and(|least| cut.bounds().size().x.max(cut.bounds().size().y) >= least)
+}
+
+/// In a layout that is cut as drawn, only a loop that stands alone can be given tabs.
+fn report_shared_lines(sheet: &SheetLayout, cuts: &[Cut], top: Option<f64>, context: Context) {
+    let Some(cut) = cuts.iter().find(|cut| keys::OUTERMOST.is_set(cut) && !cut.has(Role::Tab)) else { return };
+    // A loose part can be thrown by a cutter.
+    let severity = if top.is_some() { Severity::Error } else { Severity::Warning };
+    let finding = Diagnostic::new(
+        severity,
+        "too-few-tabs",
+        "lines that are cut as drawn get no tabs where they are shared or open",
+    );
+    context.report(located(finding, cut, sheet).hint("draw the tabs as gaps, or nest the parts apart on a sheet"));
 }
 
 fn report_missed(missed: &[Point], sheet: &SheetLayout, context: Context) {

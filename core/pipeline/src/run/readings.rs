@@ -1,0 +1,85 @@
+//! What each drawing's layers were taken for: by the job's rules, and by the stage that makes parts of them.
+
+use crate::LayerReading;
+use crate::job::Ruling;
+use kerfline_geometry::CurveExt;
+use kerfline_model::{Drawing, Layer, Operation};
+use std::collections::BTreeMap;
+
+/// The reason for a layer that nothing has decided.
+const BY_DEFAULT: &str = "no rule or sign says otherwise";
+
+/// The readings of one drawing.
+pub(crate) struct Readings {
+    entry: u32,
+    file: String,
+    layers: Vec<Layer>,
+    /// Each with its index into `layers`, and whether a rule made it.
+    rows: Vec<(usize, bool, LayerReading)>,
+}
+
+impl Readings {
+    /// `drawing` still has the curves that `rulings` leave out.
+    pub fn new(entry: u32, file: &str, drawing: &Drawing, rulings: &[Option<Ruling>]) -> Self {
+        let mut readings = Self { entry, file: file.into(), layers: drawing.layers.clone(), rows: Vec::new() };
+        let mut sums = vec![(0, 0.0); drawing.layers.len()];
+        for entity in &drawing.entities {
+            let (curves, length) = &mut sums[entity.origin.layer as usize];
+            (*curves, *length) = (*curves + 1, *length + entity.curve.length());
+        }
+        for (layer, (curves, length)) in sums.into_iter().enumerate().filter(|(_, sum)| sum.0 > 0) {
+            let ruling = rulings.get(layer).and_then(Option::as_ref);
+            let own = drawing.layers[layer].operation.name();
+            let (operation, reason) = ruling.map_or((own, ""), |it| (it.operation, &it.reason));
+            readings.push(layer, ruling.is_some(), (operation, reason), curves, length);
+        }
+        readings
+    }
+
+    fn push(&mut self, layer: usize, is_ruled: bool, (operation, reason): (&str, &str), curves: usize, length_mm: f64) {
+        let Some(Layer { name, colour, .. }) = self.layers.get(layer) else { return };
+        let reading = LayerReading {
+            file: self.file.clone(),
+            name: name.clone(),
+            colour: colour.map(|colour| format!("#{colour:06x}")),
+            operation: operation.into(),
+            reason: if reason.is_empty() { BY_DEFAULT } else { reason }.into(),
+            curves,
+            length_mm,
+        };
+        self.rows.push((layer, is_ruled, reading));
+    }
+
+    /// Takes a stage's word, as `keys::LAYER_READINGS` has it, for the layers that no rule has decided.
+    pub fn revise(&mut self, table: &[String]) {
+        let Some((_, rows)) = table.split_first().filter(|(entry, _)| entry.parse() == Ok(self.entry)) else { return };
+        self.rows.retain(|(_, is_ruled, _)| *is_ruled);
+        for [layer, operation, curves, length, reason] in rows.as_chunks().0 {
+            let length = length.parse().ok().filter(|length: &f64| length.is_finite());
+            if let (Ok(layer), Ok(curves), Some(length)) = (layer.parse(), curves.parse(), length) {
+                self.push(layer, false, (operation, reason), curves, length);
+            }
+        }
+        self.rows.sort_by_key(|row| row.0);
+    }
+
+    /// Marks the layers that a stage has left out on purpose, and said so, so that they do not count as lost.
+    pub fn excuse(&self, entry: u32, drawing: &mut Drawing) {
+        for (layer, ..) in self.rows.iter().filter(|row| entry == self.entry && row.2.operation == "ignore") {
+            drawing.layers.get_mut(*layer).into_iter().for_each(|layer| layer.operation = Operation::Suppress);
+        }
+    }
+
+    /// One for each name, colour, operation and reason.
+    pub fn merged(&self) -> Vec<LayerReading> {
+        let (mut merged, mut places) = (Vec::<LayerReading>::new(), BTreeMap::new());
+        for (.., row) in &self.rows {
+            let place = *places.entry((&row.name, &row.colour, &row.operation, &row.reason)).or_insert(merged.len());
+            match merged.get_mut(place) {
+                Some(sum) => (sum.curves, sum.length_mm) = (sum.curves + row.curves, sum.length_mm + row.length_mm),
+                None => merged.push(row.clone()),
+            }
+        }
+        merged
+    }
+}

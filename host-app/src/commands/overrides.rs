@@ -1,0 +1,66 @@
+//! The flags that change a job from the command line.
+
+use kerfline_pipeline::parse_length;
+use toml::{Table, Value};
+
+const OPERATIONS: [&str; 7] = ["cut", "mark", "engrave", "drill", "pocket", "suppress", "ignore"];
+const SIDES: [&str; 3] = ["on", "inside", "outside"];
+
+#[derive(clap::Args)]
+pub struct Overrides {
+    /// Override a key of the job, such as tool.kerf=0.3 or stage.nest.seconds=30
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = setting)]
+    pub settings: Vec<String>,
+}
+
+/// For the commands that read drawings.
+#[derive(clap::Args)]
+pub struct JobOverrides {
+    /// A rule for a layer, a colour or NAME@COLOUR: blue=mark, "Notes=ignore", "#ff0000=on", groove=pocket:3
+    #[arg(long = "layer", value_name = "WHICH=WHAT", value_parser = layer_rule)]
+    layers: Vec<String>,
+    /// Keep each file's layout and follow its lines, each once and with no offset for the kerf
+    #[arg(long)]
+    as_drawn: bool,
+    #[command(flatten)]
+    keys: Overrides,
+}
+
+impl JobOverrides {
+    /// Each as `key=value`. A rule goes before all that the job has, so the last is added first.
+    pub fn settings(&self) -> Vec<String> {
+        let rules = self.layers.iter().rev().map(|rule| format!("layer+={rule}"));
+        let as_drawn = self.as_drawn.then(|| "cutting.as_drawn=true".into());
+        self.keys.settings.iter().cloned().chain(rules).chain(as_drawn).collect()
+    }
+}
+
+fn setting(text: &str) -> Result<String, String> {
+    if text.contains('=') { Ok(text.into()) } else { Err("write it as KEY=VALUE".into()) }
+}
+
+/// The rule as an inline table.
+fn layer_rule(text: &str) -> Result<String, String> {
+    let (which, what) = text.rsplit_once('=').ok_or("write it as WHICH=WHAT, such as blue=mark")?;
+    let is_colour = |word: &str| word.starts_with('#') || kerfline_model::is_colour_name(&word.to_lowercase());
+    let mut rule = match which.rsplit_once('@').filter(|(_, colour)| is_colour(colour)) {
+        Some((name, colour)) => Table::from_iter([("name".into(), name.into()), ("colour".into(), colour.into())]),
+        None => Table::from_iter([("name_or_colour".into(), which.into())]),
+    };
+    for word in what.split([':', ',']).map(|word| word.trim().to_lowercase()) {
+        let (key, value) = match parse_length(&word, 1.0) {
+            _ if OPERATIONS.contains(&word.as_str()) => ("operation", word),
+            _ if SIDES.contains(&word.as_str()) => ("side", word),
+            Some(depth) if depth > 0.0 => ("depth", format!("{depth} mm")),
+            _ => {
+                let (operations, sides) = (OPERATIONS.join(", "), SIDES.join(", "));
+                return Err(format!("`{word}` is not an operation ({operations}), a side ({sides}) or a depth"));
+            }
+        };
+        rule.insert(key.into(), value.into());
+    }
+    if rule.get("operation").and_then(Value::as_str) == Some("pocket") && !rule.contains_key("depth") {
+        return Err(format!("a pocket needs its depth, as in {which}=pocket:3"));
+    }
+    Ok(Value::Table(rule).to_string())
+}

@@ -1,0 +1,208 @@
+//! Weighs what the file itself says of its layers: names, line types, a writer's colours, the page and the paint.
+
+use crate::attempt::{Attempt, Terms};
+use crate::sketch::{Reason, Sketch};
+use kerfline_evidence::{Fact, Purpose, names};
+use kerfline_sdk::geometry::{Bounds, PolylineExt, SegmentIndex};
+use kerfline_sdk::{Contour, Severity};
+use std::collections::BTreeSet;
+
+const WHITE: u32 = 0xff_ffff;
+
+/// Facts that show that curves are not for cutting, even on a layer whose name says "cut".
+const NOT_CUTS: &[(Fact, Severity, &str)] = &[
+    (Fact::CentreLine, Severity::Note, "they have the line type of centre lines"),
+    (Fact::HiddenLine, Severity::Warning, "they have the line type of hidden edges"),
+    (Fact::Unplotted, Severity::Warning, "their layer is set not to be plotted"),
+];
+
+type Verdict = (u32, Purpose, Reason);
+
+pub fn weigh(sketch: &mut Sketch, terms: Terms) {
+    let extents = sketch.extents();
+    for step in [by_line_type, by_name, by_dashes, by_writer] {
+        let verdicts =
+            undecided(sketch, &extents).filter_map(|layer| step(sketch, layer).map(|it| (layer, it.0, it.1)));
+        apply(sketch, verdicts.collect(), &extents);
+    }
+    by_page(sketch, &extents);
+    by_paint(sketch, &extents, terms);
+}
+
+fn undecided<'a>(sketch: &'a Sketch, extents: &'a [(f64, Bounds)]) -> impl Iterator<Item = u32> + Clone + 'a {
+    (0..extents.len() as u32).filter(|&layer| extents[layer as usize].0 > 0.0 && sketch.is_undecided(layer))
+}
+
+fn by_line_type(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
+    let &(_, severity, why) = NOT_CUTS.iter().find(|row| sketch.has(layer, row.0))?;
+    Some((Purpose::LeftOut, if severity == Severity::Note { Reason::sure(why) } else { Reason::likely(why) }))
+}
+
+/// The innermost name that means anything.
+fn named(sketch: &Sketch, layer: u32, is_sure: bool) -> Option<(Purpose, String)> {
+    let mut meanings =
+        sketch.readings[layer as usize].names.iter().filter_map(|name| Some((name, names::meaning(name)?)));
+    let (name, meaning) = meanings.find(|(_, meaning)| meaning.is_sure || !is_sure)?;
+    Some((meaning.purpose, format!("the name \"{name}\" says so")))
+}
+
+fn by_name(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
+    named(sketch, layer, true).map(|(purpose, why)| (purpose, Reason::sure(why)))
+}
+
+fn by_dashes(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
+    let reason = || Reason { code: "dashed-curves", ..Reason::likely("they are dashed, as bend lines are") };
+    sketch.has(layer, Fact::Dashed).then(|| (Purpose::Mark, reason()))
+}
+
+fn by_writer(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
+    let colour = sketch.layers[layer as usize].colour.filter(|_| !sketch.has(layer, Fact::Fill))?;
+    sketch.writers.iter().find_map(|writer| {
+        let (_, purpose) = writer.colours.iter().find(|row| row.0 == colour)?;
+        // Without the colour of its outlines, somebody has coloured the file anew.
+        let outlines = writer.colours.first()?.0;
+        sketch
+            .layers
+            .iter()
+            .zip(&sketch.readings)
+            .find(|it| it.0.colour == Some(outlines) && !it.1.facts.has(Fact::Fill))?;
+        Some((*purpose, Reason::sure(format!("that is what the colour means in {}", writer.name))))
+    })
+}
+
+/// Names such as "belt guide" count once the drawing has been refused because of their layers.
+pub fn weigh_doubtful_names(sketch: &mut Sketch, attempt: &Attempt) -> bool {
+    if !attempt.findings.has_errors() {
+        return false;
+    }
+    let (extents, alike) = (sketch.extents(), sketch.first_alike());
+    let troubled = undecided(sketch, &extents).filter(|&it| attempt.findings.troubled.contains(&alike[it as usize]));
+    let verdict = |layer| {
+        let (purpose, why) = named(sketch, layer, false).filter(|it| it.0 != Purpose::Cut)?;
+        Some((layer, purpose, Reason::likely(why + ", and as cuts they make no parts")))
+    };
+    apply(sketch, troubled.filter_map(verdict).collect(), &extents)
+}
+
+/// Warns of the layers that stay cut, though a word in their names may mean otherwise.
+pub fn doubt_names(sketch: &mut Sketch) {
+    for layer in 0..sketch.layers.len() as u32 {
+        let is_shallow = |it: &(Purpose, String)| matches!(it.0, Purpose::Mark | Purpose::Pocket);
+        if sketch.is_undecided(layer) && named(sketch, layer, false).is_some_and(|it| is_shallow(&it)) {
+            sketch.take(
+                layer,
+                Purpose::Cut,
+                Reason::likely("they make sound parts, despite a word in their layer's name"),
+            );
+        }
+    }
+}
+
+/// Takes the layers as `verdicts` say, as far as that leaves the drawing its outlines. Returns whether any was taken.
+fn apply(sketch: &mut Sketch, verdicts: Vec<Verdict>, extents: &[(f64, Bounds)]) -> bool {
+    let leaving: BTreeSet<u32> = verdicts.iter().filter(|it| it.1 != Purpose::Cut).map(|it| it.0).collect();
+    let cut = || (0..extents.len() as u32).filter(|&layer| sketch.is_cut(layer) && extents[layer as usize].0 > 0.0);
+    let rest = Bounds::around(cut().filter(|layer| !leaving.contains(layer)).map(|layer| extents[layer as usize].1));
+    // A name that everything has, as a whole file's "Laser cut", tells one layer from no other.
+    let all_say_cut = cut().all(|layer| named(sketch, layer, true).is_some_and(|it| it.0 == Purpose::Cut));
+    let mut any = false;
+    for (layer, purpose, reason) in verdicts {
+        let is_safe = match purpose {
+            Purpose::Cut => !all_say_cut,
+            Purpose::LeftOut => !rest.is_empty(),
+            Purpose::Mark | Purpose::Pocket => lies_on(extents[layer as usize].1, rest),
+        };
+        if is_safe {
+            sketch.take(layer, purpose, reason);
+        } else if matches!(purpose, Purpose::Mark | Purpose::Pocket) {
+            let why = format!("they lie on no other part, though by one sign they are no cuts: {}", reason.why);
+            sketch.take(layer, Purpose::Cut, Reason::likely(why));
+        }
+        any |= is_safe;
+    }
+    any
+}
+
+/// Whether curves within `bounds` may be work on parts within `parts`: they meet them, and do not surround them.
+fn lies_on(bounds: Bounds, parts: Bounds) -> bool {
+    /// Millimetres by which an outline reaches beyond its holes, at least.
+    const RIM: f64 = 0.5;
+    !parts.is_empty() && bounds.touches(parts) && !bounds.encloses(parts.grown(RIM))
+}
+
+/// The page counts only if the drawing keeps to it. One that spills over an edge has simply outgrown it.
+fn by_page(sketch: &mut Sketch, extents: &[(f64, Bounds)]) {
+    let drawn = || {
+        (0..extents.len() as u32)
+            .filter(|&it| extents[it as usize].0 > 0.0 && !sketch.readings[it as usize].is_left_out)
+    };
+    let mut cut = drawn().filter(|&layer| sketch.is_cut(layer));
+    let is_stroke_across =
+        |layer: u32| sketch.has(layer, Fact::AcrossPageEdge) && sketch.layers[layer as usize].colour != Some(WHITE);
+    if cut.clone().any(is_stroke_across) || cut.all(|layer| sketch.has(layer, Fact::OffPage)) {
+        return;
+    }
+    let outside: Vec<u32> =
+        drawn().filter(|&it| sketch.has(it, Fact::OffPage) && !sketch.has(it, Fact::Ruled)).collect();
+    for layer in outside {
+        let reason = Reason { code: "off-page", ..Reason::likely("they lie wholly off the page") };
+        sketch.take(layer, Purpose::LeftOut, reason);
+    }
+}
+
+/// Among stroked outlines, a fill is engraving, and a white one is nothing at all.
+fn by_paint(sketch: &mut Sketch, extents: &[(f64, Bounds)], terms: Terms) {
+    /// A fill's edge this many millimetres from a stroke is that stroke's own fill.
+    const SAME_EDGE: f64 = 0.05;
+    /// How many of a curve's segments are tried.
+    const SAMPLES: usize = 12;
+    let fills: BTreeSet<u32> = undecided(sketch, extents).filter(|&layer| sketch.has(layer, Fact::Fill)).collect();
+    let strokes = || sketch.cut_curves().filter(|curve| !sketch.has(curve.origin.layer, Fact::Fill));
+    if fills.is_empty() || strokes().next().is_none() {
+        return;
+    }
+    let stroked = Bounds::around(strokes().map(|curve| curve.path.bounds()));
+    // On a coloured part, a viewer shows a white shape as a hole.
+    let white_shows = strokes().any(|curve| sketch.has(curve.origin.layer, Fact::Filled));
+    let (index, is_view) = (SegmentIndex::new(strokes().flat_map(|curve| curve.path.segments())), sketch.is_view());
+    let is_own = |curve: &Contour| {
+        let mut points =
+            curve.path.segments().step_by(curve.path.segment_count() / SAMPLES + 1).map(|it| it.midpoint());
+        is_view || !points.all(|it| index.nearest(it).is_some_and(|near| near.distance <= SAME_EDGE + terms.limits.fit))
+    };
+    let own = sketch.set_apart(|_, curve| fills.contains(&curve.origin.layer) && is_own(curve));
+    fills
+        .iter()
+        .for_each(|&layer| sketch.take(layer, Purpose::Cut, Reason::sure("they fill outlines that are stroked too")));
+    let extents = sketch.extents();
+    let is_white = |sketch: &Sketch, layer: u32| sketch.layers[layer as usize].colour == Some(WHITE);
+    let coloured = own.iter().filter(|&&layer| !is_white(sketch, layer));
+    let are_parts = coloured.clone().any(|&layer| extents[layer as usize].1.encloses(stroked.grown(SAME_EDGE)));
+    for layer in own.into_iter().filter(|_| !are_parts) {
+        if !is_white(sketch, layer) {
+            sketch.take(
+                layer,
+                Purpose::Mark,
+                Reason::sure("a fill with no stroke, among stroked outlines, is engraving"),
+            );
+        } else if !white_shows {
+            sketch.take(layer, Purpose::LeftOut, Reason::sure("a white fill with no stroke does not show"));
+        }
+    }
+}
+
+/// Whether dashes lie outside the parts in the colour of the parts' own lines, or with no solid line at all. Dashes of
+/// another colour there are only a guide.
+pub fn has_perforated_outline(sketch: &Sketch, attempt: &Attempt) -> bool {
+    let is_dash = |curve: &&Contour| sketch.is_cut(curve.origin.layer) && sketch.has(curve.origin.layer, Fact::Dashes);
+    let is_known = |curve: &&Contour| (curve.origin.layer as usize) < sketch.layers.len();
+    let colour = |curve: &Contour| sketch.layers[curve.origin.layer as usize].colour;
+    let outside: Vec<&Contour> = attempt.astray.iter().filter(is_known).filter(is_dash).collect();
+    if outside.is_empty() {
+        return false;
+    }
+    let solid: BTreeSet<_> = sketch.cut_curves().filter(|curve| !is_dash(curve)).map(colour).collect();
+    // A fold line's first and last dashes may miss the part.
+    2 * outside.len() > sketch.curves.iter().filter(is_dash).count() / 2
+        && (solid.is_empty() || outside.iter().any(|dash| solid.contains(&colour(dash))))
+}

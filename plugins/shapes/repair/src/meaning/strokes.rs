@@ -1,0 +1,293 @@
+//! Weighs layers of open or tangled strokes: lettering and score lines, but also hinges and the cuts of a jigsaw.
+
+use super::tabs::WIDEST_TAB;
+use crate::attempt::{Attempt, Terms};
+use crate::faces::{Faces, ring_path};
+use crate::findings::Findings;
+use crate::gaps::loose_ends;
+use crate::graph::{Adjacency, Graph};
+use crate::locate::Loops;
+use crate::repair::Limits;
+use crate::sketch::{Reason, Sketch};
+use crate::tidy;
+use kerfline_evidence::{Fact, Purpose, names};
+use kerfline_sdk::geometry::groups::DisjointSets;
+use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, Segment, SegmentIndex};
+use kerfline_sdk::{Contour, Operation, Point, Polyline};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Marks lie on the parts with at least this share of their length. Leader lines come from outside.
+const ON_PARTS: f64 = 0.8;
+/// Lines with less than this share on the parts have nothing to do with them.
+const BESIDE_PARTS: f64 = 0.05;
+/// A layer is one of strokes if less than this share of its length is in plain closed contours.
+const MOSTLY_CLOSED: f64 = 0.5;
+
+/// Some curves, made flat and mended on their own.
+struct Arranged {
+    graph: Graph,
+    faces: Faces,
+}
+
+impl Arranged {
+    fn new<'a>(curves: impl Iterator<Item = &'a Contour>, limits: Limits) -> Option<Self> {
+        let (mut graph, mut unheard) = (Graph::new(limits.weld), Findings::new("", Vec::new()));
+        curves.for_each(|curve| graph.add(&curve.path, curve.origin, &mut unheard));
+        let faces = tidy::arrange(&mut graph, limits, &mut unheard, &|_| {})?;
+        Some(Self { graph, faces })
+    }
+
+    fn ends(&self) -> Vec<Point> {
+        loose_ends(&self.graph, &self.faces.adjacency).into_iter().map(|end| self.graph.start(end)).collect()
+    }
+
+    fn open_lines(&self) -> Vec<Polyline> {
+        let chains = Adjacency::new(&self.graph, |edge| self.faces.is_open(edge)).chains(&self.graph);
+        chains.iter().map(|walk| self.graph.contour(walk).path).collect()
+    }
+
+    /// The share of the length that is in loops which nothing else meets.
+    fn closed_share(&self) -> f64 {
+        let Self { graph, faces } = self;
+        let plain = faces.blocks.iter().map(|block| faces.walk(block.outside));
+        let plain = plain.filter(|walk| walk.iter().all(|&half| faces.adjacency.at(graph.tail(half)).len() == 2));
+        plain.map(|walk| graph.length(walk)).sum::<f64>()
+            / graph.edges.iter().map(|it| graph.shape(it).length()).sum::<f64>()
+    }
+}
+
+/// The edges of the parts that some layers make.
+struct Parts {
+    outlines: Loops,
+    edges: SegmentIndex,
+    reach: f64,
+}
+
+impl Parts {
+    fn without(sketch: &Sketch, layers: &BTreeSet<u32>, limits: Limits) -> Option<Self> {
+        let alike = sketch.first_alike();
+        let rest = sketch.cut_curves().filter(|curve| !layers.contains(&alike[curve.origin.layer as usize]));
+        // Outlines with holding gaps count too.
+        let Arranged { graph, faces } = Arranged::new(rest, Limits { gap: WIDEST_TAB, ..limits })?;
+        let outlines: Vec<Polyline> =
+            faces.blocks.iter().map(|block| ring_path(&graph, faces.walk(block.outside))).collect();
+        let edges = SegmentIndex::new(outlines.iter().flat_map(Polyline::segments));
+        (!outlines.is_empty()).then(|| Self { outlines: Loops::new(outlines.into_iter()), edges, reach: limits.gap })
+    }
+
+    fn has_edge_at(&self, point: Point) -> bool {
+        self.edges.nearest(point).is_some_and(|nearest| nearest.distance <= self.reach)
+    }
+
+    fn holds(&self, point: Point) -> bool {
+        self.outlines.innermost(point, |_| true).is_some() || self.has_edge_at(point)
+    }
+
+    /// The share of the curves' length that lies on the parts.
+    fn share_of<'a>(&self, curves: impl Iterator<Item = &'a Contour>) -> f64 {
+        /// Millimetres between the points that are tried, and the most of them on a segment.
+        const STEP: f64 = 3.0;
+        const MOST_STEPS: f64 = 50.0;
+        let (mut on, mut whole) = (0.0, 0.0);
+        for segment in curves.flat_map(|curve| curve.path.segments()) {
+            let steps = (segment.length() / STEP).ceil().clamp(1.0, MOST_STEPS);
+            let held = (0..steps as u32).filter(|&step| self.holds(segment.point_at((f64::from(step) + 0.5) / steps)));
+            (on, whole) = (on + segment.length() * held.count() as f64 / steps, whole + segment.length());
+        }
+        on / whole
+    }
+}
+
+fn by_layer(sketch: &Sketch) -> BTreeMap<u32, Vec<&Contour>> {
+    let (alike, mut layers) = (sketch.first_alike(), BTreeMap::<u32, Vec<&Contour>>::new());
+    for curve in sketch.cut_curves().filter(|curve| !sketch.has(curve.origin.layer, Fact::Dashes)) {
+        layers.entry(alike[curve.origin.layer as usize]).or_default().push(curve);
+    }
+    layers
+}
+
+/// For each of `layers`, the share of it that lies on the parts which the others make.
+pub fn on_parts(sketch: &Sketch, layers: &BTreeSet<u32>, limits: Limits) -> BTreeMap<u32, f64> {
+    let Some(parts) = Parts::without(sketch, layers, limits).filter(|_| !layers.is_empty()) else {
+        return BTreeMap::new();
+    };
+    let own = by_layer(sketch).into_iter().filter(|(layer, _)| layers.contains(layer));
+    own.map(|(layer, curves)| (layer, parts.share_of(curves.into_iter()))).collect()
+}
+
+/// Takes `layer` and all that are worked like it.
+pub fn take_alike(sketch: &mut Sketch, layer: u32, purpose: Purpose, reason: Reason) {
+    for (other, _) in (0..).zip(sketch.first_alike()).filter(|(_, first)| *first == layer) {
+        sketch.take(other, purpose, reason.clone());
+        sketch.readings[other as usize].has_slits = purpose == Purpose::Cut;
+    }
+}
+
+pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
+    let (findings, limits) = (&attempt.findings, terms.limits);
+    let engraved: BTreeSet<_> = (0..sketch.layers.len() as u32)
+        .filter(|&it| sketch.has(it, Fact::Fill) && sketch.layers[it as usize].operation == Operation::Mark)
+        .map(|layer| sketch.layers[layer as usize].colour)
+        .collect();
+    let is_settled = terms.options.open_lines != "auto";
+    if is_settled || (!findings.has_errors() && findings.troubled.is_empty() && engraved.is_empty()) {
+        return false;
+    }
+    let layers = by_layer(sketch);
+    if layers.len() < 2 {
+        return false;
+    }
+    let arranged: BTreeMap<u32, Arranged> = layers
+        .iter()
+        .filter_map(|(&layer, curves)| Some((layer, Arranged::new(curves.iter().copied(), limits)?)))
+        .collect();
+    let ends: Vec<(Point, u32)> =
+        arranged.iter().flat_map(|(&layer, it)| it.ends().into_iter().map(move |end| (end, layer))).collect();
+    let index = BoxIndex::new(ends.iter().map(|end| Bounds::of([end.0])));
+    let of_outlines: BTreeSet<u32> = attempt.pieces.iter().map(|piece| piece.outline.origin.layer).collect();
+    let is_candidate = |&(&layer, own): &(&u32, &Arranged)| {
+        let own_ends = || ends.iter().filter(move |end| end.1 == layer);
+        let goes_on =
+            |end: &&(Point, u32)| index.any(Bounds::of([end.0]).grown(limits.gap), |other| ends[other].1 != layer);
+        // An outline may change its colour at any corner.
+        let is_edge = 2 * own_ends().filter(goes_on).count() >= own_ends().count();
+        let is_engraved_colour = engraved.contains(&sketch.layers[layer as usize].colour);
+        let is_strokes = match own.faces.blocks.is_empty() {
+            true => findings.has_errors(),
+            false if is_engraved_colour => !of_outlines.contains(&layer) || own.closed_share() < MOSTLY_CLOSED,
+            false => findings.troubled.contains(&layer) && own.closed_share() < MOSTLY_CLOSED,
+        };
+        !sketch.has(layer, Fact::Ruled) && !sketch.readings[layer as usize].has_slits && !is_edge && is_strokes
+    };
+    let mut candidates: BTreeSet<u32> = arranged.iter().filter(is_candidate).map(|(&layer, _)| layer).collect();
+    // The layer that reaches round the others holds the outlines, however untidy it is.
+    let reach = |layer: &u32| Bounds::around(layers[layer].iter().map(|curve| curve.path.bounds())).size().length();
+    let widest = arranged.iter().filter(|(_, own)| !own.faces.blocks.is_empty()).map(|(&layer, _)| layer);
+    if let Some(widest) = widest.max_by(|a, b| reach(a).total_cmp(&reach(b))) {
+        candidates.remove(&widest);
+    }
+    let Some(parts) = Some(&candidates).filter(|it| !it.is_empty()).and_then(|it| Parts::without(sketch, it, limits))
+    else {
+        return false;
+    };
+    let verdict = |&layer: &u32| {
+        let (share, lines) = (parts.share_of(layers[&layer].iter().copied()), arranged[&layer].open_lines());
+        let (purpose, reason) = match share {
+            ..BESIDE_PARTS => return None,
+            _ if sketch.readings[layer as usize].names.iter().any(|name| names::says_slit(name)) => {
+                (Purpose::Cut, Reason::sure("their layer's name says so"))
+            }
+            _ if is_hinge(&lines, &parts) => {
+                (Purpose::Cut, Reason::likely("they repeat from edge to edge, as a hinge's slits do"))
+            }
+            _ if is_jigsaw(&layers[&layer], &arranged[&layer], &parts) => {
+                (Purpose::Cut, Reason::likely("they wind from edge to edge, as a jigsaw's cuts do"))
+            }
+            _ if !sketch.is_undecided(layer) => return None,
+            ON_PARTS.. => (Purpose::Mark, Reason::likely("they are open strokes on the parts")),
+            _ => (
+                Purpose::LeftOut,
+                Reason::likely("they are open strokes that run on beyond the parts, as leader lines do"),
+            ),
+        };
+        Some((layer, purpose, reason))
+    };
+    let verdicts: Vec<_> = candidates.iter().filter_map(verdict).collect();
+    let any = !verdicts.is_empty();
+    verdicts.into_iter().for_each(|(layer, purpose, reason)| take_alike(sketch, layer, purpose, reason));
+    any
+}
+
+/// Many lines of a few lengths, of which some break the part's edge and others lie between those. A ruler's ticks all
+/// start at the edge.
+fn is_hinge(lines: &[Polyline], parts: &Parts) -> bool {
+    const FEWEST_LINES: usize = 10;
+    const MOST_LENGTHS: usize = 4;
+    /// Millimetres within which lines are of one length.
+    const SAME_LENGTH: f64 = 0.2;
+    let mut counts: BTreeMap<i64, usize> = BTreeMap::new();
+    lines.iter().for_each(|line| *counts.entry((line.length() / SAME_LENGTH).round() as i64).or_default() += 1);
+    let mut counts: Vec<usize> = counts.into_values().collect();
+    counts.sort_unstable();
+    let repeated: usize = counts.iter().rev().take(MOST_LENGTHS).sum();
+    let breaks_edge = |line: &&Polyline| ends_of(line).any(|end| parts.has_edge_at(end) || !parts.holds(end));
+    let at_edge = lines.iter().filter(breaks_edge).count();
+    lines.len() >= FEWEST_LINES && 4 * repeated >= 3 * lines.len() && at_edge >= 4 && 4 * at_edge <= 3 * lines.len()
+}
+
+fn ends_of(line: &Polyline) -> impl Iterator<Item = Point> {
+    line.vertices.first().into_iter().chain(line.vertices.last()).map(|vertex| vertex.point)
+}
+
+/// Lines with knobs, all of whose loose ends are on the parts' edges.
+fn is_jigsaw(curves: &[&Contour], own: &Arranged, parts: &Parts) -> bool {
+    /// A line with knobs turns by a radian, one way or the other, in fewer millimetres than this.
+    const TIGHTEST_TURN: f64 = 25.0;
+    let segments = || curves.iter().flat_map(|curve| curve.path.segments());
+    let corner = |(a, b): (Segment, Segment)| {
+        if a.end == b.start { a.tangent_at(1.0).angle_to(b.tangent_at(0.0)).abs() } else { 0.0 }
+    };
+    let turn: f64 = segments().map(|it| it.sweep().abs()).chain(segments().zip(segments().skip(1)).map(corner)).sum();
+    let ends = own.ends();
+    ends.iter().all(|&end| parts.has_edge_at(end))
+        && turn >= std::f64::consts::PI * ends.len() as f64
+        && turn * TIGHTEST_TURN > segments().map(|segment| segment.length()).sum()
+}
+
+/// Lettering that shares its layer with the outline: a row of small figures with loose ends, of which some branch.
+pub fn find_lettering(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
+    const TALLEST: f64 = 40.0;
+    const FEWEST_LETTERS: usize = 3;
+    let (findings, limits) = (&attempt.findings, terms.limits);
+    if terms.options.open_lines != "auto" || findings.troubled.is_empty() || attempt.pieces.is_empty() {
+        return false;
+    }
+    let own: Vec<usize> =
+        (0..sketch.curves.len()).filter(|&it| sketch.is_cut(sketch.curves[it].origin.layer)).collect();
+    let owners: Vec<usize> =
+        (0..own.len()).flat_map(|it| sketch.curves[own[it]].path.segments().map(move |_| it)).collect();
+    let index = SegmentIndex::new(own.iter().flat_map(|&curve| sketch.curves[curve].path.segments()));
+    let mut sets = DisjointSets::new(own.len());
+    for (this, segment) in index.segments().iter().enumerate() {
+        for that in index.boxes().touching(segment.bounds().grown(limits.gap)) {
+            if sets.root(owners[this]) != sets.root(owners[that])
+                && segment.closest_approach(&index.segments()[that]).0 <= limits.gap
+            {
+                sets.join(owners[this], owners[that]);
+            }
+        }
+        (terms.progress)(this as f64 / owners.len() as f64);
+    }
+    let outlines = Loops::new(attempt.pieces.iter().map(|piece| piece.outline.path.clone()));
+    let mut figures = Vec::new();
+    for group in sets.into_groups() {
+        let curves = || group.iter().map(|&it| &sketch.curves[own[it]]);
+        let bounds = Bounds::around(curves().map(|curve| curve.path.bounds()));
+        let is_free = curves().all(|curve| sketch.is_undecided(curve.origin.layer));
+        if !is_free
+            || bounds.size().x.min(bounds.size().y) > TALLEST
+            || outlines.innermost(bounds.centre(), |_| true).is_none()
+        {
+            continue;
+        }
+        let Some(figure) = Arranged::new(curves(), limits).filter(|figure| !figure.ends().is_empty()) else { continue };
+        let has_loop = figure.faces.blocks.iter().any(|block| block.faces.len() == 1);
+        let length = curves().map(|curve| curve.path.length()).sum::<f64>();
+        figures.push((bounds, has_loop || figure.ends().len() == 3, (length / limits.gap).round() as i64, group));
+    }
+    let (boxes, mut words) = (BoxIndex::new(figures.iter().map(|it| it.0)), DisjointSets::new(figures.len()));
+    for (this, (bounds, ..)) in figures.iter().enumerate() {
+        let space = bounds.size().x.max(bounds.size().y).min(TALLEST);
+        boxes.touching(bounds.grown(space)).into_iter().for_each(|that| _ = words.join(this, that));
+    }
+    let is_word = |word: &Vec<usize>| {
+        let lengths: BTreeSet<i64> = word.iter().map(|&letter| figures[letter].2).collect();
+        lengths.len() >= FEWEST_LETTERS && word.iter().any(|&letter| figures[letter].1)
+    };
+    let letters = words.into_groups().into_iter().filter(is_word).flatten();
+    let chosen: BTreeSet<usize> = letters.flat_map(|letter| figures[letter].3.iter().map(|&it| own[it])).collect();
+    for layer in sketch.set_apart(|curve, _| chosen.contains(&curve)) {
+        sketch.take(layer, Purpose::Mark, Reason::likely("they are small open figures side by side, as letters are"));
+    }
+    !chosen.is_empty()
+}

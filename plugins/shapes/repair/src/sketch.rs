@@ -1,0 +1,257 @@
+//! A drawing while it is read: its curves as lines and arcs, and what each layer is taken for and why.
+
+use crate::attempt::Terms;
+use crate::wording::{called, rule};
+use kerfline_evidence::writers::{self, Writer};
+use kerfline_evidence::{Fact, Facts, Purpose, names};
+use kerfline_sdk::geometry::{Bounds, CurveExt, PolylineExt};
+use kerfline_sdk::keys::LayerWords;
+use kerfline_sdk::*;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Why a layer is taken as it is.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reason {
+    pub severity: Severity,
+    pub code: &'static str,
+    /// It follows "because".
+    pub why: String,
+}
+
+impl Reason {
+    /// The file gives evidence for it.
+    pub fn sure(why: impl Into<String>) -> Self {
+        Self { severity: Severity::Note, code: "layers", why: why.into() }
+    }
+
+    /// It is what most shops would do, and the user should look.
+    pub fn likely(why: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, code: "doubtful-layer", why: why.into() }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Reading {
+    /// The drawing's layer that it stands for.
+    source: u32,
+    pub facts: Facts,
+    /// Its groups' names from the innermost, then its own.
+    pub names: Vec<String>,
+    pub is_left_out: bool,
+    /// Its open lines are meant to be cut.
+    pub has_slits: bool,
+    pub reason: Option<Reason>,
+}
+
+impl Reading {
+    /// For a layer that is added, and is not to be weighed or listed.
+    pub fn ruled() -> Self {
+        Self { facts: Facts::default().with([Fact::Ruled]), ..Self::default() }
+    }
+}
+
+pub struct Sketch {
+    pub curves: Vec<Contour>,
+    pub layers: Vec<Layer>,
+    /// For each layer.
+    pub readings: Vec<Reading>,
+    /// For each curve, the group of curves with which it is sorted into parts. Empty while there is only one.
+    pub apart: Vec<u32>,
+    pub writers: Vec<&'static Writer>,
+    process: Process,
+}
+
+impl Sketch {
+    pub fn new(drawing: Drawing, terms: Terms) -> Self {
+        let reading = |(source, facts)| Reading { source, facts, ..Reading::default() };
+        let mut readings: Vec<Reading> = (0..).zip(Facts::of_layers(&drawing)).map(reading).collect();
+        for LayerWords { layer, words } in keys::LAYER_GROUPS.read_all(&drawing).flatten() {
+            readings.get_mut(layer as usize).into_iter().for_each(|reading| reading.names = words.clone());
+        }
+        let writers = keys::WRITER.read_all(&drawing).flatten().filter_map(|name| writers::named(&name)).collect();
+        let Drawing { mut layers, entities, .. } = drawing;
+        let contour = |Entity { curve, origin }| match curve {
+            Curve::Polyline(path) => Contour { path, origin },
+            curved => Contour { path: curved.to_polyline(terms.limits.fit), origin },
+        };
+        let curves: Vec<Contour> =
+            entities.into_iter().map(contour).filter(|it| !it.path.vertices.is_empty()).collect();
+        let count = curves.iter().map(|curve| curve.origin.layer as usize + 1).fold(layers.len(), usize::max);
+        layers.resize_with(count, Layer::default);
+        readings.resize_with(count, Reading::default);
+        readings.iter_mut().zip(&layers).for_each(|(reading, layer)| reading.names.push(layer.name.clone()));
+        Self { curves, layers, readings, apart: Vec::new(), writers, process: terms.setup.machine.process }
+    }
+
+    pub fn has(&self, layer: u32, fact: Fact) -> bool {
+        self.readings[layer as usize].facts.has(fact)
+    }
+
+    pub fn is_cut(&self, layer: u32) -> bool {
+        self.layers[layer as usize].operation == Operation::Cut && !self.readings[layer as usize].is_left_out
+    }
+
+    /// Whether it is cut only because nothing has said otherwise.
+    pub fn is_undecided(&self, layer: u32) -> bool {
+        self.is_cut(layer) && !self.has(layer, Fact::Ruled) && self.readings[layer as usize].reason.is_none()
+    }
+
+    pub fn cut_curves(&self) -> impl Iterator<Item = &Contour> + Clone {
+        self.curves.iter().filter(|curve| self.is_cut(curve.origin.layer))
+    }
+
+    /// For each layer, the length of its curves and the box round them.
+    pub fn extents(&self) -> Vec<(f64, Bounds)> {
+        let mut extents = vec![(0.0, Bounds::EMPTY); self.layers.len()];
+        for Contour { path, origin } in &self.curves {
+            let (length, bounds) = &mut extents[origin.layer as usize];
+            (*length, *bounds) = (*length + path.length(), bounds.joined(path.bounds()));
+        }
+        extents
+    }
+
+    /// For each layer, the first that is worked in the same way. Importers keep more apart than matters to a cut.
+    pub fn first_alike(&self) -> Vec<u32> {
+        use Fact::*;
+        let mut firsts = BTreeMap::new();
+        let first = |(index, (layer, reading)): (u32, (&Layer, &Reading))| {
+            let facts =
+                reading.facts.among(&[Dashes, Dashed, CentreLine, HiddenLine, Ruled, SideOn, SideInside, SideOutside]);
+            let work =
+                (layer.operation, reading.is_left_out, reading.has_slits, layer.depth.map(f64::to_bits), layer.tool);
+            *firsts.entry((layer.name.clone(), layer.colour, work, facts)).or_insert(index)
+        };
+        (0..).zip(self.layers.iter().zip(&self.readings)).map(first).collect()
+    }
+
+    pub fn take(&mut self, layer: u32, mut purpose: Purpose, mut reason: Reason) {
+        let (record, reading) = (&mut self.layers[layer as usize], &mut self.readings[layer as usize]);
+        if purpose == Purpose::Pocket && self.process != Process::Mill {
+            purpose = Purpose::Mark;
+            reason = Reason::likely(reason.why + ", and this machine cannot clear a pocket");
+        } else if purpose == Purpose::Pocket {
+            record.depth = reading.names.iter().find_map(|name| names::depth(name));
+            if record.depth.is_none() {
+                reason = Reason { severity: Severity::Error, code: "no-depth", ..reason };
+            }
+        }
+        if purpose == Purpose::Mark && !matches!(self.process, Process::Laser | Process::Mill) {
+            purpose = Purpose::LeftOut;
+            reason = Reason {
+                severity: Severity::Warning,
+                why: reason.why + ", and this machine is not set up to mark",
+                ..reason
+            };
+        }
+        record.operation = purpose.operation().unwrap_or_default();
+        (reading.is_left_out, reading.reason) = (purpose == Purpose::LeftOut, Some(reason));
+    }
+
+    /// Moves the chosen curves to copies of their layers, and returns those.
+    pub fn set_apart(&mut self, is_chosen: impl Fn(usize, &Contour) -> bool) -> Vec<u32> {
+        let mut copies = BTreeMap::new();
+        for (_, curve) in self.curves.iter_mut().enumerate().filter(|(index, curve)| is_chosen(*index, curve)) {
+            let layer = curve.origin.layer as usize;
+            curve.origin.layer = *copies.entry(layer).or_insert_with(|| {
+                self.layers.push(self.layers[layer].clone());
+                self.readings.push(self.readings[layer].clone());
+                self.layers.len() as u32 - 1
+            });
+        }
+        copies.into_values().collect()
+    }
+
+    pub fn slit_layers(&self) -> BTreeSet<u32> {
+        (0..self.layers.len() as u32).filter(|&layer| self.readings[layer as usize].has_slits).collect()
+    }
+
+    /// Whether it is a view of a solid, as opposed to a plan of cuts.
+    pub fn is_view(&self) -> bool {
+        self.writers.iter().any(|writer| writer.draws_views)
+    }
+
+    /// Whether it has the lines of a technical drawing, and so may have further views.
+    pub fn is_drafted(&self) -> bool {
+        let is_drafting =
+            |it: &Reading| it.is_left_out && (it.facts.has(Fact::CentreLine) || it.facts.has(Fact::HiddenLine));
+        self.is_view() || self.readings.iter().any(is_drafting)
+    }
+
+    /// Whether all that is cut is fills of one colour, which a viewer shows as one shape where they overlap.
+    pub fn is_all_fills(&self) -> bool {
+        let mut layers = self.cut_curves().map(|curve| curve.origin.layer);
+        let colour = |layer: u32| self.layers[layer as usize].colour;
+        layers
+            .clone()
+            .next()
+            .is_some_and(|first| layers.all(|it| self.has(it, Fact::Fill) && colour(it) == colour(first)))
+    }
+
+    fn operation_of(&self, layer: usize) -> &'static str {
+        if self.readings[layer].is_left_out { "ignore" } else { self.layers[layer].operation.name() }
+    }
+
+    /// The rows of [`keys::LAYER_READINGS`], for the layers that no rule has decided.
+    pub fn table(&self) -> Vec<String> {
+        let mut counts = vec![0_usize; self.layers.len()];
+        self.curves.iter().for_each(|curve| counts[curve.origin.layer as usize] += 1);
+        let rows = self.readings.iter().zip(self.extents()).enumerate();
+        let own = rows.filter(|(_, (reading, (length, _)))| *length > 0.0 && !reading.facts.has(Fact::Ruled));
+        own.flat_map(|(layer, (reading, (length, _)))| {
+            let why = reading.reason.as_ref().map(|reason| reason.why.clone()).unwrap_or_default();
+            [
+                reading.source.to_string(),
+                self.operation_of(layer).into(),
+                counts[layer].to_string(),
+                length.to_string(),
+                why,
+            ]
+        })
+        .collect()
+    }
+
+    /// A line for each reason for which layers are not simply cut, with the rule for the other reading.
+    pub fn remarks(&self, file: &str) -> Vec<Diagnostic> {
+        /// More layers than this are only counted.
+        const MOST_NAMED: usize = 4;
+        let mut groups: Vec<(&Reason, &str, Vec<usize>, f64)> = Vec::new();
+        for (layer, (length, _)) in self.extents().into_iter().enumerate().filter(|(_, extent)| extent.0 > 0.0) {
+            let (Some(reason), operation) = (&self.readings[layer].reason, self.operation_of(layer)) else { continue };
+            match groups.iter_mut().find(|group| (group.0, group.1) == (reason, operation)) {
+                Some((.., layers, total)) => {
+                    layers.push(layer);
+                    *total += length;
+                }
+                None => groups.push((reason, operation, vec![layer], length)),
+            }
+        }
+        groups.retain(|(reason, operation, ..)| *operation != "cut" || reason.severity > Severity::Note);
+        let remark = |(reason, operation, mut layers, length): (&Reason, &str, Vec<usize>, f64)| {
+            let mut seen = BTreeSet::new();
+            layers.retain(|&layer| seen.insert((&self.layers[layer].name, self.layers[layer].colour)));
+            let named = || layers.iter().take(MOST_NAMED).map(|&layer| &self.layers[layer]);
+            let mut list = named().map(|layer| called(layer, &self.layers)).collect::<Vec<_>>().join(", ");
+            if layers.len() > MOST_NAMED {
+                list += &format!(" and {} more", layers.len() - MOST_NAMED);
+            }
+            let flags =
+                |operation| named().map(|layer| rule(layer, &self.layers, operation)).collect::<Vec<_>>().join(" ");
+            let (verb, hint) = match operation {
+                _ if reason.severity == Severity::Error => {
+                    ("no depth is given for", format!("give it in millimetres, as in `{}`", flags("pocket:3")))
+                }
+                "cut" => ("cutting", format!("if they are only to be marked, pass `{}`", flags("mark"))),
+                "ignore" => ("left out", format!("if they are to be cut, pass `{}`", flags("cut"))),
+                "pocket" => ("pocketing", format!("if they are to be cut through, pass `{}`", flags("cut"))),
+                _ => ("marking", format!("if they are to be cut through, pass `{}`", flags("cut"))),
+            };
+            let message = format!("{verb} {length:.1} mm of curves in {list}: {}", reason.why);
+            let first = self.curves.iter().find(|curve| curve.origin.layer as usize == layers[0]);
+            let remark =
+                Diagnostic::new(reason.severity, reason.code, message).hint(hint + ", or add that [[layer]] rule");
+            let remark = remark.in_file(file).on_layer(self.layers[layers[0]].label());
+            first.into_iter().fold(remark, |it, first| it.on_line(first.origin.line).at(first.path.vertices[0].point))
+        };
+        groups.into_iter().map(remark).collect()
+    }
+}
