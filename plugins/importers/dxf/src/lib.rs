@@ -23,7 +23,7 @@ mod tags;
 mod tests;
 
 use kerfline_import_support::{Format, refuse_other_formats, without_byte_order_mark};
-use kerfline_sdk::{About, Context, Imported, Importer, Result, Source, export_plugins, options};
+use kerfline_sdk::{About, Context, Imported, Importer, Result, Source, options};
 
 options! {
     pub struct DxfOptions {
@@ -59,5 +59,3 @@ impl Importer for Dxf {
         Ok(Imported::Drawing(builder.finish()))
     }
 }
-
-export_plugins!(importer: Dxf);

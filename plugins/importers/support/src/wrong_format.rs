@@ -4,7 +4,9 @@ use kerfline_sdk::{Diagnostic, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
+    Dwg,
     Dxf,
+    Pdf,
     Svg,
     Stl,
 }
@@ -12,7 +14,9 @@ pub enum Format {
 impl Format {
     fn name(self) -> &'static str {
         match self {
+            Self::Dwg => "DWG",
             Self::Dxf => "DXF",
+            Self::Pdf => "PDF",
             Self::Svg => "SVG",
             Self::Stl => "STL",
         }
@@ -23,13 +27,13 @@ impl Format {
 const HEAD: usize = 1024;
 
 const TRACE: &str = "it holds pixels, not curves: trace it (Inkscape: Path > Trace Bitmap) and save that as SVG";
-const VIA_INKSCAPE: &str = "export DXF or SVG from the program that made it, or open it in Inkscape and save it as SVG";
+const VIA_PDF: &str =
+    "save it as PDF or SVG in Illustrator or Inkscape, or convert it with Ghostscript's `ps2pdf -dEPSCrop`";
 
 /// How a file starts (in lower case), what it then is, and what to do about it.
 const SIGNATURES: &[(&[u8], &str, &str)] = &[
-    (b"ac10", "a DWG drawing", "export it as DXF from the CAD program, or convert it with the ODA File Converter"),
-    (b"%pdf-", "a PDF document", VIA_INKSCAPE),
-    (b"%!ps", "a PostScript or EPS file", VIA_INKSCAPE),
+    (b"%!ps", "PostScript (EPS, or Illustrator 8 or older)", VIA_PDF),
+    (b"\xc5\xd0\xd3\xc6", "PostScript (EPS with a preview)", VIA_PDF),
     (b"iso-10303-21", "a STEP model", "export the face or flat pattern as DXF, or the solid as STL"),
     (
         b"pk\x03\x04",
@@ -71,7 +75,11 @@ pub fn refuse_other_formats(bytes: &[u8], expected: Format) -> Result<()> {
 
 fn own_format(head: &[u8]) -> Option<Format> {
     let holds = |word: &[u8]| head.windows(word.len()).any(|window| window == word);
-    if head.starts_with(b"<") && holds(b"<svg") {
+    if head.starts_with(b"ac10") {
+        Some(Format::Dwg)
+    } else if head.starts_with(b"%pdf-") {
+        Some(Format::Pdf)
+    } else if head.starts_with(b"<") && holds(b"<svg") {
         Some(Format::Svg)
     } else if head.starts_with(b"solid") && holds(b"facet") {
         Some(Format::Stl)
