@@ -161,8 +161,9 @@ impl<'a> Translator<'a> {
         match &object.data {
             ObjectData::Insert(insert) => {
                 self.use_block(insert.block_header.unwrap_or_default());
-                for _ in self.contents.claimed_by(Owner::Object(object.handle)) {
-                    self.tags.text(0, "ATTRIB").text(8, layer);
+                let owned = self.contents.claimed_by(Owner::Object(object.handle)).to_vec();
+                for attribute in owned.into_iter().filter(|owned| owned.type_name == "ATTRIB") {
+                    self.entity(attribute)?;
                 }
             }
             ObjectData::Polyline(polyline) if matches!(polyline.kind, PolylineKind::TwoD | PolylineKind::ThreeD) => {

@@ -1,0 +1,346 @@
+//! Runs a page's content, and tells a [`Viewer`] what shows.
+
+mod state;
+
+pub use state::{ClipPath, Painted};
+
+use crate::colour::{Colour, Space};
+use crate::document;
+use crate::filters::Budget;
+use crate::findings::{HIDDEN, MASKS, UNKNOWN, damaged, too_complex};
+use crate::layers::{Layers, Membership};
+use crate::lexer::{Lexer, Token, numbers};
+use crate::path::{self, Path};
+use crate::resources::{Form, Resources, XObject, affine};
+use crate::text::{Cursor, Phrase};
+use hayro_syntax::Pdf;
+use hayro_syntax::object::{Dict, Name, Object, ObjectIdentifier, Stream};
+use hayro_syntax::page::Page;
+use kerfline_import_support::limits::DEEPEST_NESTING;
+use kerfline_import_support::{Finding, excerpt};
+use kerfline_sdk::geometry::Affine;
+use kerfline_sdk::{Diagnostic, Result};
+use state::State;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// Of saved states, and of marked content. Some writers never restore what they save.
+const DEEPEST_STACK: usize = 100_000;
+/// Looking a name up takes about as long as reading this many bytes.
+const LOOKUP_BYTES: usize = 128;
+
+pub trait Viewer {
+    fn shape(&mut self, painted: Painted) -> Result<()>;
+    fn text(&mut self, piece: Phrase);
+    fn picture(&mut self);
+    fn count(&mut self, finding: &'static Finding, what: &str);
+}
+
+/// What the pages of a file share.
+pub struct Library<'a> {
+    layers: Layers,
+    objects: BTreeMap<ObjectIdentifier, Rc<XObject<'a>>>,
+    pub budget: Budget,
+}
+
+impl Library<'_> {
+    pub fn new(document: &Pdf) -> Self {
+        Self {
+            layers: Layers::new(&document::catalogue(document)),
+            objects: BTreeMap::new(),
+            budget: Budget::default(),
+        }
+    }
+}
+
+/// What marked content inherits.
+#[derive(Clone, Default)]
+struct Marking {
+    /// From the innermost.
+    layers: Rc<[String]>,
+    /// Says why, as the note on hidden objects words it.
+    hidden: Option<Rc<str>>,
+}
+
+struct Interpreter<'a, 'b> {
+    library: &'b mut Library<'a>,
+    viewer: &'b mut dyn Viewer,
+    state: State,
+    marking: Marking,
+    /// The forms that are being run.
+    open_forms: Vec<ObjectIdentifier>,
+}
+
+/// What lasts to the end of one stream of content.
+struct Frame<'a, 'b> {
+    resources: &'b Resources<'a>,
+    saved: Vec<State>,
+    markings: Vec<Marking>,
+    path: Path,
+    /// The path is also to clip, by the nonzero rule or not.
+    clip_rule: Option<bool>,
+    cursor: Cursor,
+    /// Between `BX` and `EX`, unknown operators are allowed.
+    is_lenient: bool,
+}
+
+/// `map` leads from the page's units to millimetres.
+pub fn run<'a>(page: &Page<'a>, map: Affine, library: &mut Library<'a>, viewer: &mut dyn Viewer) -> Result<()> {
+    let streams: Vec<Option<Stream>> = match page.raw().get::<Object>("Contents") {
+        Some(Object::Array(list)) => {
+            let mut streams = list.flex_iter();
+            list.raw_iter().map(|_| streams.next()).collect()
+        }
+        None if page.raw().get_ref("Contents").is_none() => Vec::new(),
+        Some(Object::Null(_)) => Vec::new(),
+        other => vec![other.and_then(Object::into_stream)],
+    };
+    let mut content = Vec::new();
+    for stream in streams {
+        library.budget.spend(LOOKUP_BYTES)?;
+        content.extend(library.budget.read(&stream.ok_or_else(|| damaged("some of its content is missing"))?)?);
+        content.push(b'\n');
+    }
+    let (state, marking, open_forms) = (State::new(map), Marking::default(), Vec::new());
+    Interpreter { library, viewer, state, marking, open_forms }.run(&content, &Resources::new(page.resources().clone()))
+}
+
+impl<'a> Interpreter<'a, '_> {
+    fn run(&mut self, content: &[u8], resources: &Resources<'a>) -> Result<()> {
+        let (saved, markings, path, clip_rule, is_lenient) = Default::default();
+        let mut frame = Frame { resources, saved, markings, path, clip_rule, cursor: Cursor::START, is_lenient };
+        let (mut lexer, mut operands) = (Lexer::new(content), Vec::new());
+        while let Some(operator) = lexer.instruction(&mut operands)? {
+            match operator {
+                b"m" | b"l" | b"c" | b"v" | b"y" | b"re" | b"h" => {
+                    frame.path.extend(operator, &operands, self.state.map)?
+                }
+                b"S" | b"s" | b"f" | b"F" | b"f*" | b"B" | b"B*" | b"b" | b"b*" | b"n" => {
+                    self.paint(operator, &mut frame)?
+                }
+                b"W" | b"W*" => frame.clip_rule = Some(operator == b"W"),
+                b"sh" => self.shade()?,
+                b"Do" => self.use_object(&operands, resources)?,
+                b"ID" => {
+                    lexer.skip_picture(least_picture_length(&operands).unwrap_or(0))?;
+                    self.picture();
+                }
+                b"BMC" | b"BDC" => {
+                    frame.markings.push(self.marking.clone());
+                    self.mark(&operands, resources)?;
+                }
+                b"EMC" => self.marking = frame.markings.pop().unwrap_or_else(|| self.marking.clone()),
+                [b'T', ..] | b"BT" | b"'" | b"\"" => self.text(operator, &operands, &mut frame),
+                _ => self.set_state(operator, &operands, &mut frame)?,
+            }
+            if frame.saved.len().max(frame.markings.len()) > DEEPEST_STACK {
+                return Err(too_complex(format!("its content is nested more than {DEEPEST_STACK} deep")));
+            }
+        }
+        Ok(())
+    }
+
+    fn set_state(&mut self, operator: &[u8], operands: &[Token], frame: &mut Frame) -> Result<()> {
+        let (state, budget) = (&mut self.state, &mut self.library.budget);
+        let name = || operands.last().and_then(Token::name).unwrap_or(Name::new_unescaped(b""));
+        let ink = if operator[0].is_ascii_uppercase() { &mut state.stroke } else { &mut state.fill };
+        match operator {
+            b"q" => frame.saved.push(state.clone()),
+            b"Q" => frame.saved.pop().into_iter().for_each(|saved| *state = saved),
+            b"cm" => {
+                let map = numbers(operands).ok_or_else(|| damaged("a transformation (`cm`) lacks its numbers"))?;
+                state.map = affine(map).then(state.map);
+            }
+            b"d" => state.set_dashes(operands.first().and_then(Token::object), operands.last().and_then(Token::number)),
+            b"gs" => {
+                let settings: Dict = frame.resources.all.ext_g_states.get(name()).unwrap_or_default();
+                budget.spend(settings.data().len())?;
+                state.apply(&settings);
+            }
+            b"cs" | b"CS" => ink.choose(frame.resources.space(&name(), budget)),
+            b"sc" | b"SC" | b"scn" | b"SCN" => ink.set(operands),
+            b"g" | b"G" | b"rg" | b"RG" | b"k" | b"K" => {
+                ink.space = Rc::new(match operator[0].to_ascii_lowercase() {
+                    b'g' => Space::Grey,
+                    b'r' => Space::Rgb,
+                    _ => Space::Cmyk,
+                });
+                ink.set(operands);
+            }
+            b"BX" | b"EX" => frame.is_lenient = operator == b"BX",
+            b"w" | b"J" | b"j" | b"M" | b"ri" | b"i" | b"ET" | b"BI" | b"MP" | b"DP" => {}
+            _ if frame.is_lenient => {}
+            _ => self.viewer.count(&UNKNOWN, "in all"),
+        }
+        Ok(())
+    }
+
+    fn paint(&mut self, operator: &[u8], frame: &mut Frame) -> Result<()> {
+        if matches!(operator[0], b's' | b'b') {
+            frame.path.close();
+        }
+        let subpaths = frame.path.take();
+        let clip = frame.clip_rule.take().map(|nonzero| (subpaths.clone(), nonzero));
+        if operator != b"n" && !subpaths.is_empty() {
+            self.show(Painted {
+                subpaths,
+                stroke: self.state.stroke.shown().filter(|_| b"SsBb".contains(&operator[0])),
+                fill: self.state.fill.shown().filter(|_| b"fFBb".contains(&operator[0])),
+                nonzero: !operator.ends_with(b"*"),
+                dashes: self.state.dashes_in_millimetres(),
+                clip: self.state.clip.clone(),
+                layers: self.marking.layers.clone(),
+            })?;
+        }
+        clip.map_or(Ok(()), |(subpaths, nonzero)| self.state.clip_to(subpaths, nonzero))
+    }
+
+    /// A gradient fills whatever the clip leaves, so the clip is the shape.
+    fn shade(&mut self) -> Result<()> {
+        let Some(clip) = self.state.clip.clone() else { return Ok(()) };
+        let mut subpaths = clip.subpaths.clone();
+        self.library.budget.spend(subpaths.iter().map(|subpath| subpath.steps.len()).sum())?;
+        subpaths.iter_mut().for_each(|subpath| subpath.close());
+        self.show(Painted {
+            subpaths,
+            stroke: None,
+            fill: (!self.state.fill.is_transparent).then_some(Colour { rgb: None, spot: None }),
+            nonzero: clip.nonzero,
+            dashes: Default::default(),
+            clip: clip.outer.clone(),
+            layers: self.marking.layers.clone(),
+        })
+    }
+
+    fn show(&mut self, painted: Painted) -> Result<()> {
+        if !self.is_seen(painted.stroke.is_some() || painted.fill.is_some()) {
+            return Ok(());
+        }
+        if self.state.is_masked {
+            self.viewer.count(&MASKS, "in all");
+        }
+        self.viewer.shape(painted)
+    }
+
+    /// Whether an object shows. One that does not is counted.
+    fn is_seen(&mut self, has_colour: bool) -> bool {
+        let why = match &self.marking.hidden {
+            Some(why) => why,
+            None if !has_colour || self.state.is_invisible => "transparent",
+            None => return !self.state.is_clipped_by_text,
+        };
+        self.viewer.count(&HIDDEN, why);
+        false
+    }
+
+    fn picture(&mut self) {
+        if self.is_seen(!self.state.fill.is_transparent) {
+            self.viewer.picture();
+        }
+    }
+
+    fn text(&mut self, operator: &[u8], operands: &[Token], frame: &mut Frame) {
+        let (style, last) = (&mut self.state.text, operands.last().and_then(Token::number).unwrap_or(0.0));
+        match (operator, operands.first().filter(|_| operator == b"Tf").and_then(Token::name)) {
+            (b"Tf", Some(font)) => {
+                (style.font, style.size) = (frame.resources.font(&font, &mut self.library.budget), last)
+            }
+            (b"TL", _) => style.leading = last,
+            (b"Tr", _) => style.mode = last as u8,
+            (b"BT" | b"Tm" | b"Td" | b"TD" | b"T*" | b"'" | b"\"", _) => frame.cursor.place(operator, operands, style),
+            _ => {}
+        }
+        if matches!(operator, b"Tj" | b"TJ" | b"'" | b"\"")
+            && let Some(shown) = operands.last().and_then(Token::object)
+            && self.state.text.is_painted()
+            && self.is_seen(true)
+        {
+            frame.cursor.show(shown, &self.state.text, self.state.map, |piece| self.viewer.text(piece));
+            self.state.is_clipped_by_text |= self.state.text.clips();
+        }
+    }
+
+    fn mark(&mut self, operands: &[Token], resources: &Resources) -> Result<()> {
+        let [tag, properties] = operands else { return Ok(()) };
+        let Some(tag) = tag.name().filter(|tag| matches!(&tag[..], b"OC" | b"Layer")) else { return Ok(()) };
+        let properties = match properties.object() {
+            Some(Object::Name(name)) => resources.all.properties.get(name),
+            other => other.and_then(Object::into_dict),
+        };
+        let properties: Dict = properties.unwrap_or_default();
+        self.library.budget.spend(properties.data().len())?;
+        self.enter(match &tag[..] {
+            b"OC" => self.library.layers.of_optional(&properties),
+            _ => Layers::of_illustrator(&properties),
+        });
+        Ok(())
+    }
+
+    fn enter(&mut self, Membership { name, is_hidden }: Membership) {
+        /// The outer layers beyond these are forgotten.
+        const MOST_NAMES: usize = 8;
+        let marking = &mut self.marking;
+        if is_hidden && marking.hidden.is_none() {
+            marking.hidden = Some(format!("on layer \"{}\"", name.as_deref().unwrap_or_default()).into());
+        }
+        if let Some(name) = name.filter(|name| marking.layers.first() != Some(name)) {
+            marking.layers = [name].into_iter().chain(marking.layers.iter().cloned()).take(MOST_NAMES).collect();
+        }
+    }
+
+    fn use_object(&mut self, operands: &[Token], resources: &Resources<'a>) -> Result<()> {
+        let name = operands.last().and_then(Token::name).unwrap_or(Name::new_unescaped(b""));
+        let missing = || damaged(format!("the form or picture `{}` is missing", excerpt(&name)));
+        let id = resources.all.x_objects.get_ref(&name).ok_or_else(missing)?.into();
+        let object = match self.library.objects.get(&id) {
+            Some(object) => object.clone(),
+            None => {
+                let stream = resources.all.x_objects.get(&name).ok_or_else(missing)?;
+                let object = XObject::read(&stream, &mut self.library.budget)?;
+                self.library.objects.entry(id).or_insert(object.into()).clone()
+            }
+        };
+        if self.open_forms.contains(&id) || self.open_forms.len() == DEEPEST_NESTING {
+            let message =
+                format!("the form `{}` contains itself, or lies more than {DEEPEST_NESTING} deep", excerpt(&name));
+            return Err(Diagnostic::error("recursive-block", message).hint("ungroup the drawing and export it again"));
+        }
+        let (state, marking) = (self.state.clone(), self.marking.clone());
+        if let Some(group) = &object.optional_content {
+            self.enter(self.library.layers.of_optional(group));
+        }
+        self.open_forms.push(id);
+        match &object.form {
+            Some(form) => self.run_form(form, resources)?,
+            None => self.picture(),
+        }
+        self.open_forms.pop();
+        (self.state, self.marking) = (state, marking);
+        Ok(())
+    }
+
+    fn run_form(&mut self, form: &Form<'a>, outer: &Resources<'a>) -> Result<()> {
+        self.library.budget.spend(LOOKUP_BYTES + form.content.len())?;
+        let state = &mut self.state;
+        state.map = form.map.then(state.map);
+        state.is_invisible |= form.is_group && state.fill.is_transparent;
+        if let Some(bounds) = form.bounds {
+            state.clip_to(vec![path::rectangle(bounds.min, bounds.max, state.map)], true)?;
+        }
+        self.run(&form.content, form.resources.as_ref().unwrap_or(outer))
+    }
+}
+
+/// The bytes of a picture in the content, if it is not packed. `entries` are its keys and values.
+fn least_picture_length(entries: &[Token]) -> Option<usize> {
+    let value = |keys: [&str; 2]| {
+        let is_wanted = |key: &Token| key.name().is_some_and(|name| keys.contains(&name.as_str()));
+        entries.as_chunks().0.iter().find(|[key, _]| is_wanted(key)).map(|[_, value]| value)
+    };
+    if value(["F", "Filter"]).is_some() {
+        return None;
+    }
+    let components = value(["CS", "ColorSpace"]).and_then(Token::name).map_or(1, |it| Space::named(&it).components());
+    let bits = value(["BPC", "BitsPerComponent"]).and_then(Token::number).unwrap_or(1.0) * components as f64;
+    Some(((value(["W", "Width"])?.number()? * bits / 8.0).ceil() * value(["H", "Height"])?.number()?) as usize)
+}
