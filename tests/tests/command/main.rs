@@ -5,6 +5,7 @@ mod cutting;
 mod drawings;
 mod edits;
 mod extras;
+mod formats;
 mod fuzz;
 mod house;
 mod installed;

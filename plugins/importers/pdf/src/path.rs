@@ -7,8 +7,8 @@ use kerfline_import_support::excerpt;
 use kerfline_sdk::geometry::{Affine, Bounds};
 use kerfline_sdk::{Point, Result};
 
-/// In one path. Each takes some hundred bytes until it is drawn.
-const MOST_STEPS: usize = 1_000_000;
+/// In one path, or in all the clips round it. Each takes some hundred bytes until it is drawn.
+pub const MOST_STEPS: usize = 1_000_000;
 
 #[derive(Default)]
 pub struct Path {
@@ -88,6 +88,10 @@ pub fn points(subpath: &Subpath) -> impl Iterator<Item = Point> {
         _ => [*end; 3].into_iter().take(1),
     };
     [subpath.start].into_iter().chain(subpath.steps.iter().flat_map(of_step))
+}
+
+pub fn step_count(subpaths: &[Subpath]) -> usize {
+    subpaths.iter().map(|subpath| subpath.steps.len()).sum()
 }
 
 pub fn rough_bounds(subpaths: &[Subpath]) -> Bounds {

@@ -73,7 +73,7 @@ pub fn check_scale(pages: &[SurveyedPage], host: &dyn Host) -> Result<()> {
         );
         host.report(Diagnostic::warning("doubtful-scale", message).hint(
             "divide one of its dimensions by that length as imported, and give the result as `scale` under \
-            [stage.pdf] or with `--set stage.pdf.scale=2`; 1 confirms the size",
+            [stage.pdf] or with `--set stage.pdf.scale=FACTOR`; 1 confirms the size",
         ));
     }
     Ok(())

@@ -120,7 +120,11 @@ impl<'a> Interpreter<'a, '_> {
                 }
                 b"W" | b"W*" => frame.clip_rule = Some(operator == b"W"),
                 b"sh" => self.shade()?,
-                b"Do" => self.use_object(&operands, resources)?,
+                b"Do" => {
+                    // No path may be open here. One that is would take up memory at each depth.
+                    frame.path = Path::default();
+                    self.use_object(&operands, resources)?;
+                }
                 b"ID" => {
                     lexer.skip_picture(least_picture_length(&operands).unwrap_or(0))?;
                     self.picture();
@@ -199,7 +203,7 @@ impl<'a> Interpreter<'a, '_> {
     fn shade(&mut self) -> Result<()> {
         let Some(clip) = self.state.clip.clone() else { return Ok(()) };
         let mut subpaths = clip.subpaths.clone();
-        self.library.budget.spend(subpaths.iter().map(|subpath| subpath.steps.len()).sum())?;
+        self.library.budget.spend(path::step_count(&subpaths))?;
         subpaths.iter_mut().for_each(|subpath| subpath.close());
         self.show(Painted {
             subpaths,

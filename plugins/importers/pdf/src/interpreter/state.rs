@@ -35,7 +35,9 @@ pub struct ClipPath {
     /// Round what shows through this clip and the outer ones.
     pub bounds: Bounds,
     pub outer: Option<Rc<ClipPath>>,
+    /// Both include the outer clips.
     depth: usize,
+    steps: usize,
     built: OnceCell<Rc<Clip>>,
 }
 
@@ -99,10 +101,14 @@ impl State {
     pub fn clip_to(&mut self, subpaths: Vec<Subpath>, nonzero: bool) -> Result<()> {
         let (own, outer) = (path::rough_bounds(&subpaths), self.clip.take());
         let (bounds, depth) = outer.as_ref().map_or((own, 1), |it| (path::overlap(own, it.bounds), it.depth + 1));
-        if depth > MOST_CLIPS {
-            return Err(too_complex(format!("more than {MOST_CLIPS} clips lie within each other")));
+        let steps = path::step_count(&subpaths) + outer.as_ref().map_or(0, |outer| outer.steps);
+        if depth > MOST_CLIPS || steps > path::MOST_STEPS {
+            return Err(too_complex(format!(
+                "a shape has more than {MOST_CLIPS} clips, or {} segments in them",
+                path::MOST_STEPS
+            )));
         }
-        self.clip = Some(ClipPath { subpaths, nonzero, bounds, outer, depth, built: OnceCell::new() }.into());
+        self.clip = Some(ClipPath { subpaths, nonzero, bounds, outer, depth, steps, built: OnceCell::new() }.into());
         Ok(())
     }
 
