@@ -60,7 +60,7 @@ fn bad_files_are_refused_by_name_with_the_cause() {
         ("cut.dxf", disc[..disc.len() - 20].to_string(), "truncated-file"),
         ("nan.dxf", disc.replace("\n25\n", "\nNaN\n"), "`NaN`"),
         ("far.dxf", disc.replace("\n25\n", "\n1e30\n"), "100 km"),
-        ("renamed.dxf", "AC1032\0\0\0".into(), "export it as DXF"),
+        ("renamed.dxf", "AC1032\0\0\0".into(), "end in .dwg"),
         ("page.stl", "<!DOCTYPE html><html></html>".into(), "web page"),
         ("loop.svg", "<svg><g id='a'><use href='#a'/></g></svg>".into(), "clone of itself"),
         ("deep.svg", nested(100_000), "too-deep"),
