@@ -50,13 +50,13 @@ impl Importer for Pdf {
     fn import(mut source: Source, options: PdfOptions, context: Context) -> Result<Imported> {
         refuse_other_formats(&source.file.bytes, Format::Pdf)?;
         let document = document::open(std::mem::take(&mut source.file.bytes))?;
-        let mut library = Library::new(&document);
+        let mut library = Library::new(&document, context.host);
         let unit = |page: &_| source.unit.unwrap_or(POINT * pages::user_unit(page)) * options.scale.unwrap_or(1.0);
         let pages = pages::with_curves(&document, options.pages.as_deref(), unit, &mut library, context.host)?;
         if source.unit.is_none() && options.scale.is_none() {
             sheet::check_scale(&pages, context.host)?;
         }
-        let (builder, tally) = painter::draw(&pages, options.dashes == "perforate", &mut library, context.host)?;
+        let (builder, tally) = painter::draw(&pages, options.dashes == "perforate", &mut library)?;
         if builder.is_empty() {
             return Err(tally.nothing_to_import());
         }

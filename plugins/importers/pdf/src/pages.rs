@@ -43,7 +43,7 @@ pub fn with_curves<'a>(
     let numbers = wanted.map_or_else(|| Ok((1..=all.len()).collect()), |wanted| checked(wanted, all.len()))?;
     let mut pages = Vec::new();
     for &number in &numbers {
-        host.progress(pages.len() as f64 / numbers.len() as f64 / 2.0, "reading");
+        library.done = pages.len() as f64 / numbers.len() as f64 / 2.0;
         let page = &all[number - 1];
         pages.push(surveyed(number, page, unit(page), library).map_err(|error| on_page(error, number))?);
     }

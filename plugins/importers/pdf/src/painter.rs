@@ -9,7 +9,7 @@ use crate::text::Phrase;
 use kerfline_import_support::canvas::{Canvas, Shape, Subpath};
 use kerfline_import_support::{DrawingBuilder, Finding, Tally};
 use kerfline_sdk::geometry::{Affine, Bounds};
-use kerfline_sdk::{Host, Layer, Point, Result};
+use kerfline_sdk::{Layer, Point, Result};
 use std::rc::Rc;
 
 /// Millimetres between pages.
@@ -29,13 +29,12 @@ pub fn draw<'a>(
     pages: &[SurveyedPage<'a>],
     perforates: bool,
     library: &mut Library<'a>,
-    host: &dyn Host,
 ) -> Result<(DrawingBuilder, Tally)> {
     let mut painter = Painter { canvas: Canvas::default(), tally: Tally::default(), perforates, waiting: None };
     library.budget = Budget::default();
     let mut right = None;
     for (index, page) in pages.iter().enumerate() {
-        host.progress(0.5 + index as f64 / pages.len() as f64 / 2.0, "reading");
+        library.done = 0.5 + index as f64 / pages.len() as f64 / 2.0;
         // What lies off a page takes room too.
         let (paper, room) = (page.survey.page, page.survey.page.joined(page.survey.extent));
         let shift = Point::new(right.map_or(0.0, |right: f64| right + PAGE_GAP - room.min.x), 0.0);

@@ -19,7 +19,7 @@ use hayro_syntax::page::Page;
 use kerfline_import_support::limits::DEEPEST_NESTING;
 use kerfline_import_support::{Finding, excerpt};
 use kerfline_sdk::geometry::Affine;
-use kerfline_sdk::{Diagnostic, Result};
+use kerfline_sdk::{Diagnostic, Host, Result};
 use state::State;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -41,15 +41,25 @@ pub struct Library<'a> {
     layers: Layers,
     objects: BTreeMap<ObjectIdentifier, Rc<XObject<'a>>>,
     pub budget: Budget,
+    host: &'a dyn Host,
+    /// The share of the import that was done before this page.
+    pub done: f64,
+    instructions: u32,
 }
 
-impl Library<'_> {
-    pub fn new(document: &Pdf) -> Self {
-        Self {
-            layers: Layers::new(&document::catalogue(document)),
-            objects: BTreeMap::new(),
-            budget: Budget::default(),
+impl<'a> Library<'a> {
+    pub fn new(document: &Pdf, host: &'a dyn Host) -> Self {
+        let (objects, budget, done, instructions) = Default::default();
+        Self { layers: Layers::new(&document::catalogue(document)), objects, budget, host, done, instructions }
+    }
+
+    /// One page may take longer than the host waits for a sign of life.
+    fn count_instruction(&mut self) {
+        const BETWEEN_REPORTS: u32 = 1 << 12;
+        if self.instructions.is_multiple_of(BETWEEN_REPORTS) {
+            self.host.progress(self.done, "reading");
         }
+        self.instructions += 1;
     }
 }
 
@@ -111,6 +121,7 @@ impl<'a> Interpreter<'a, '_> {
         let mut frame = Frame { resources, saved, markings, path, clip_rule, cursor: Cursor::START, is_lenient };
         let (mut lexer, mut operands) = (Lexer::new(content), Vec::new());
         while let Some(operator) = lexer.instruction(&mut operands)? {
+            self.library.count_instruction();
             match operator {
                 b"m" | b"l" | b"c" | b"v" | b"y" | b"re" | b"h" => {
                     frame.path.extend(operator, &operands, self.state.map)?
