@@ -1,5 +1,8 @@
 //! Union-find: sorts numbered items into the groups that links between them make.
 
+use crate::{PolylineExt, SegmentIndex};
+use kerfline_model::Polyline;
+
 /// The items `0..count`, each in exactly one group. The lowest item of a group is its root, so results do not
 /// depend on the order of the links.
 #[derive(Clone, Debug)]
@@ -36,4 +39,20 @@ impl DisjointSets {
         groups.retain(|group| !group.is_empty());
         groups
     }
+}
+
+/// The indices of `paths`, in groups that come within `reach` of each other, directly or through others.
+pub fn touching_paths(paths: &[&Polyline], reach: f64) -> Vec<Vec<usize>> {
+    let owners: Vec<usize> = (0..paths.len()).flat_map(|path| paths[path].segments().map(move |_| path)).collect();
+    let index = SegmentIndex::new(paths.iter().flat_map(|path| path.segments()));
+    let mut sets = DisjointSets::new(paths.len());
+    for (this, segment) in index.segments().iter().enumerate() {
+        for that in index.boxes().touching(segment.bounds().grown(reach)) {
+            let is_apart = sets.root(owners[this]) != sets.root(owners[that]);
+            if is_apart && segment.closest_approach(&index.segments()[that]).0 <= reach {
+                sets.join(owners[this], owners[that]);
+            }
+        }
+    }
+    sets.into_groups()
 }

@@ -36,7 +36,7 @@ pub fn run(arguments: Arguments, app: &App) -> Result<bool> {
     let mut parts = arguments.parts;
     if parts.is_empty() {
         let folder = Path::new(".").join(path.parent().unwrap_or(Path::new("")));
-        let found = ["dxf", "svg"].into_iter().flat_map(|extension| files_in(&folder, extension));
+        let found = ["dxf", "dwg", "svg", "svgz", "ai"].into_iter().flat_map(|extension| files_in(&folder, extension));
         parts.extend(found.filter_map(|file| Some(file.file_name()?.to_str()?.to_string())));
     }
     let next = if parts.is_empty() {

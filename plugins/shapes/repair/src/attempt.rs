@@ -81,7 +81,7 @@ impl Attempt {
             "merge" | "weld" => Overlaps::Merge,
             "notch" => Overlaps::Notch,
             "refuse" => Overlaps::Refuse,
-            _ if sketch.is_all_fills() => Overlaps::Merge,
+            _ if sketch.is_all_fills() => Overlaps::Refuse,
             _ => Overlaps::Bites,
         };
         sorted.sort(&cuts, &faces, &frames, overlaps, limits, findings);

@@ -1,6 +1,7 @@
 //! Finds the open lines that look meant to be closed.
 
 use crate::findings::Findings;
+use crate::gaps::{WIDEST_TAB, face_each_other};
 use crate::graph::Graph;
 use crate::open::Line;
 use crate::pieces::{Fill, Sorted};
@@ -64,8 +65,21 @@ pub fn refuse_broken(graph: &Graph, lines: &[Line], sorted: &Sorted, choice: &st
         let is_spiral = members().any(|line| turn(&line.contour).abs() > SPIRAL_TURN);
         let direction = |number: usize| graph.segment(end(number)).tangent_at(0.0);
         let is_tongue = run.len() == 1 && direction(widest.0).dot(direction(widest.1)) > SIDE_BY_SIDE;
-        let is_meant = |line: &Line| in_pattern(line) || sorted.slit_layers.contains(&line.contour.origin.layer);
+        // An end that points away from the other is a lead-in, or the stroke of a symbol.
+        let is_hook = run.len() == 1
+            && !face_each_other(graph.segment(end(widest.0)), graph.segment(end(widest.1)))
+            && width(&widest) > WIDEST_TAB;
+        let is_meant =
+            |line: &Line| is_hook || in_pattern(line) || sorted.slit_layers.contains(&line.contour.origin.layer);
+        // Holes have no holes, so a line round such parts only divides the sheet.
+        let divides_sheet = || {
+            let bounds = Bounds::around(members().map(|line| line.contour.path.bounds()));
+            let inside = outlines.touching(bounds).into_iter().map(|piece| &sorted.pieces[piece]);
+            let (pierced, plain): (Vec<_>, Vec<_>) = inside.partition(|piece| piece.holes.len() > 1);
+            pierced.len() > plain.len().max(1)
+        };
         let is_broken = match choice {
+            _ if in_scrap && !nearly_closed && divides_sheet() => false,
             "auto" if !in_scrap => nearly_closed && !is_spiral && !is_tongue && !members().any(is_meant),
             "auto" => {
                 nearly_closed || members().any(|line| is_bent(&line)) || sorted.pieces.is_empty() || holds_parts()
@@ -78,7 +92,8 @@ pub fn refuse_broken(graph: &Graph, lines: &[Line], sorted: &Sorted, choice: &st
             broken.push((length, widest));
         }
     }
-    if broken.is_empty() && choice == "auto" {
+    let are_parts = 2 * sorted.pieces.iter().filter(|piece| piece.holes.len() > 1).count() > sorted.pieces.len().max(2);
+    if broken.is_empty() && choice == "auto" && !are_parts {
         broken.extend(surrounding_stray(lines, sorted).map(|line| (0.0, (2 * line + 1, 2 * line))));
     }
     broken.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -196,6 +196,8 @@ impl BlockClassifier<'_> {
         /// A bite has less than this share of the part's area, and all of them this share of its edge.
         const AREA_SHARE: f64 = 0.05;
         const EDGE_SHARE: f64 = 0.35;
+        /// One that runs along more of a side than this is a rebate.
+        const LENGTH_SHARE: f64 = 0.7;
         /// Millimetres. The relief for a large cutter is no wider.
         const WIDEST_RELIEF: f64 = 13.0;
         let (graph, faces, (&main, others)) = (self.graph, self.faces, block.faces.split_first()?);
@@ -207,7 +209,13 @@ impl BlockClassifier<'_> {
             // A small neighbour that only shares a line is a part.
             let is_on_part = is_crossed || part.encloses(bounds(*face));
             let is_small = faces.rings[*face].area < AREA_SHARE * faces.rings[main].area;
-            is_small && is_on_part && (is_crossed || is_relief(face)) && self.nesting.blocks_in(*face).len() == 0
+            let (size, whole) = (bounds(*face).size(), part.size());
+            let is_short = is_relief(face) || (size.x < LENGTH_SHARE * whole.x && size.y < LENGTH_SHARE * whole.y);
+            is_small
+                && is_short
+                && is_on_part
+                && (is_crossed || is_relief(face))
+                && self.nesting.blocks_in(*face).len() == 0
         };
         let are_round = bitten.iter().all(|&half| graph.edge(half).bulge != 0.0);
         (others.iter().all(is_bite) && graph.length(&bitten) < EDGE_SHARE * graph.length(edge))

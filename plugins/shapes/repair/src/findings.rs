@@ -27,6 +27,7 @@ pub enum Fix {
     Overlap,
     Relief,
     Bite,
+    United,
     Separated,
     Crowded,
     ViewEdge,
@@ -72,6 +73,9 @@ impl Fix {
                 format!("cutting the small contours that cross the outline of {} as notches", some("part")),
             )
             .hint("if they are ears that belong to the part, pass `--set stage.repair.overlaps=merge`"),
+            Self::United => {
+                note("fills-united", "made one shape of fills that overlap, as a viewer shows them".to_string())
+            }
             Self::Separated => warning(
                 "parts-separated",
                 format!("outlines overlap by up to {largest:.2} mm in {}; each is a part of its own", some("place")),

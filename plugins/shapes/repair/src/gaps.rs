@@ -10,6 +10,9 @@ use kerfline_sdk::geometry::{Bounds, BoxIndex, Segment};
 /// A line drawn out and back is a spike or a merged cusp up to this length, and a slit beyond it.
 const LONGEST_SPIKE: f64 = 2.0;
 
+/// Millimetres. A gap up to this may be a holding tab, and a wider one is a missing edge.
+pub const WIDEST_TAB: f64 = 2.5;
+
 /// The edges that leave loose ends.
 pub fn loose_ends(graph: &Graph, adjacency: &Adjacency) -> Vec<HalfEdge> {
     (0..graph.nodes.count() as u32)
@@ -79,6 +82,14 @@ pub fn join_ends(graph: &mut Graph, limits: Limits, findings: &mut Findings) -> 
 fn is_line_fragment(graph: &Graph, adjacency: &Adjacency, a: HalfEdge, b: HalfEdge, width: f64) -> bool {
     let walk = adjacency.follow(graph, a);
     walk.last() == Some(&b.twin()) && graph.length(&walk) < 2.0 * width
+}
+
+/// Whether neither of two segments, which leave loose ends, has already passed the other's end.
+pub fn face_each_other(a: Segment, b: Segment) -> bool {
+    /// The cosine by which an end may point away, as at a sharp tip.
+    const AWAY: f64 = 0.5;
+    let across = (b.start - a.start).unit();
+    a.tangent_at(0.0).dot(across) < AWAY && b.tangent_at(0.0).dot(-across) < AWAY
 }
 
 /// Where two curves, whose loose starts are `width` apart, would meet.

@@ -9,6 +9,8 @@ enum Weight {
     Sure,
     /// Only with no other word but [`FILLERS`], since a part may be called a "belt guide" or a "drill template".
     Alone,
+    /// Never by itself, since text is cut through in a stencil.
+    Weak,
 }
 
 /// Whole words, or their starts where they end in `*`. The first row that has one of a name's words decides.
@@ -36,6 +38,7 @@ const WORDS: &[(Purpose, Weight, &[&str])] = &[
         "guide", "template", "templates", "reference", "ref", "notes", "comments", "instructions", "dim", "hidden", "helper*",
         "artboard", "bed", "workarea", "vorlage", "gabarit",
     ]),
+    (Purpose::Mark, Weight::Weak, &["text", "texts", "texte", "label", "labels", "lettering", "numbers", "beschriftung"]),
 ];
 
 /// Words that change nothing.
@@ -81,13 +84,17 @@ pub fn meaning(name: &str) -> Option<Meaning> {
         (1..=LONGEST_PHRASE).flat_map(|count| words.windows(count)).map(|it| it.concat()).collect();
     let (purpose, weight, known) = WORDS.iter().find(|row| phrases.iter().any(|phrase| is_among(phrase, row.2)))?;
     let stands_alone = words.iter().all(|word| is_among(word, known) || is_among(word, FILLERS));
-    Some(Meaning { purpose: *purpose, is_sure: *weight == Weight::Sure || stands_alone })
+    Some(Meaning { purpose: *purpose, is_sure: *weight == Weight::Sure || (*weight == Weight::Alone && stands_alone) })
 }
 
 /// Whether a name says that open lines are cut through.
 pub fn says_slit(name: &str) -> bool {
     meaning(name).is_some_and(|it| it.purpose == Purpose::Cut)
         || words_of(name).iter().any(|it| is_among(it, SLIT_WORDS))
+}
+
+pub fn says_stencil(name: &str) -> bool {
+    words_of(name).iter().any(|word| is_among(word, &["stencil*", "schablone*", "pochoir*"]))
 }
 
 /// The millimetres in a name such as `POCKET_6MM` or `Pocket 2.5 mm`.

@@ -74,7 +74,7 @@ const SIGNS: &[Sign] = &[
         holds: |it| it.hinted.is_some_and(|unit| unit < it.unit) && it.longest() > 1000.0,
     },
     Sign { is_large: false, is_sure: true, holds: |it| it.longest() < TINY },
-    Sign { is_large: false, is_sure: true, holds: |it| it.longest() < SMALL && it.finest_hole() < FINEST_HOLE / 2.0 },
+    Sign { is_large: false, is_sure: true, holds: |it| it.longest() < SMALL && it.finest_hole() < 0.75 * FINEST_HOLE },
     Sign { is_large: false, is_sure: true, holds: |it| it.is_assumed && it.longest() < SMALL && it.is_detailed },
     Sign {
         is_large: false,

@@ -1,33 +1,22 @@
 //! Orders the lines of a layout that is cut as drawn, so that none is cut in material that has come loose.
 
 use crate::part::PartCut;
-use kerfline_sdk::geometry::groups::DisjointSets;
-use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, SegmentIndex};
-use kerfline_sdk::{CutKind, keys};
+use kerfline_sdk::geometry::groups::touching_paths;
+use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt};
+use kerfline_sdk::{CutKind, Polyline, keys};
 
 /// Sorts the slits, which come last in `part_cuts`, and says what each waits for. Those within `reach` of each other
 /// keep the order that they came in, and wait for whatever lies in the box round them all.
 pub fn order_slits(part_cuts: &mut Vec<PartCut>, reach: f64) {
     let mut slits: Vec<Option<PartCut>> =
         part_cuts.extract_if(.., |it| it.cut.kind == CutKind::Slit).map(Some).collect();
-    let paths = || slits.iter().flatten().map(|slit| &slit.path);
-    let owners: Vec<usize> = paths().enumerate().flat_map(|(slit, path)| path.segments().map(move |_| slit)).collect();
-    let (index, mut sets) =
-        (SegmentIndex::new(paths().flat_map(|path| path.segments())), DisjointSets::new(slits.len()));
-    for (this, segment) in index.segments().iter().enumerate() {
-        for that in index.boxes().touching(segment.bounds().grown(reach)) {
-            let is_apart = sets.root(owners[this]) != sets.root(owners[that]);
-            if is_apart && segment.closest_approach(&index.segments()[that]).0 <= reach {
-                sets.join(owners[this], owners[that]);
-            }
-        }
-    }
-    let boxes: Vec<Bounds> = paths().map(PolylineExt::bounds).collect();
+    let paths: Vec<&Polyline> = slits.iter().flatten().map(|slit| &slit.path).collect();
+    let boxes: Vec<Bounds> = paths.iter().map(|path| path.bounds()).collect();
     let with_bounds = |mut group: Vec<usize>| {
         group.sort_unstable();
         (Bounds::around(group.iter().map(|&slit| boxes[slit])), group)
     };
-    let mut groups: Vec<(Bounds, Vec<usize>)> = sets.into_groups().into_iter().map(with_bounds).collect();
+    let mut groups: Vec<(Bounds, Vec<usize>)> = touching_paths(&paths, reach).into_iter().map(with_bounds).collect();
     groups.sort_by(|a, b| a.0.size().length().total_cmp(&b.0.size().length()));
     let (index, mut lasts) = (BoxIndex::new(groups.iter().map(|group| group.0)), Vec::<usize>::new());
     for (this, (bounds, members)) in groups.iter().enumerate() {

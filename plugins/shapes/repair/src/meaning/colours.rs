@@ -1,6 +1,6 @@
 //! Weighs colours against each other. A colour alone decides nothing, since many files cut two.
 
-use super::strokes::{on_parts, take_alike};
+use super::strokes::{MINOR_SHARE, on_parts, take_alike};
 use crate::attempt::{Attempt, Terms};
 use crate::locate::Loops;
 use crate::sketch::{Reason, Sketch};
@@ -10,9 +10,7 @@ use kerfline_sdk::geometry::PolylineExt;
 use kerfline_sdk::{Contour, Diagnostic, Operation, Severity, colour_name};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Of two colours whose contours cross, one with less than this share of the cut length is drawn on the other's parts.
-const MINOR_SHARE: f64 = 0.15;
-/// At least this share of it lies on them.
+/// Of two colours whose contours cross, the minor one is a mark if this share of it lies on the other's parts.
 const MOSTLY_ON_PARTS: f64 = 0.6;
 /// Fills larger than this many millimetres are not letters of a caption.
 const LARGEST_LETTER: f64 = 20.0;

@@ -6,6 +6,7 @@
 
 mod colours;
 mod crowding;
+mod lettering;
 mod overlaps;
 mod sides;
 mod signs;
@@ -52,6 +53,7 @@ pub fn read(drawing: Drawing, terms: Terms) -> Outcome {
         sides::give_holes_a_sheet(&mut sketch, terms);
     }
     let mut attempt = settle_layers(&mut sketch, terms);
+    overlaps::unite_fills(&mut sketch, &mut attempt, terms);
     let drawn = sketch.curves.len();
     let mut gaps = tabs::Gaps::default();
     if !is_asked && attempt.findings.refuses("open-contour") {
@@ -74,11 +76,11 @@ pub fn read(drawing: Drawing, terms: Terms) -> Outcome {
             None => as_drawn = Some(AsDrawn::Sides),
         }
     }
-    signs::doubt_names(&mut sketch);
+    sketch.curves.truncate(drawn);
+    signs::remark_on_cuts(&mut sketch);
     let mut remarks = sketch.remarks(terms.file);
     remarks.extend(colours::cut_through(&sketch, &attempt).map(|remark| remark.in_file(terms.file)));
     if let Some(why) = as_drawn {
-        sketch.curves.truncate(drawn);
         (attempt, shift) = follow(&mut sketch, attempt, why, drawn_offset, terms);
         remarks.push(why.remark().in_file(terms.file));
     }
@@ -115,7 +117,7 @@ fn settle_layers(sketch: &mut Sketch, terms: Terms) -> Attempt {
             || overlaps::find_grooves(sketch, &attempt, terms)
             || colours::weigh_crossings(sketch, &attempt, terms)
             || colours::weigh_stray_engraving(sketch, &attempt)
-            || strokes::find_lettering(sketch, &attempt, terms);
+            || lettering::find(sketch, &attempt, terms);
         if !changed {
             break;
         }

@@ -8,8 +8,8 @@ use crate::nodes::Nodes;
 use crate::repair::Limits;
 use crate::sketch::{Reason, Sketch};
 use kerfline_evidence::Purpose;
-use kerfline_sdk::geometry::{PolylineExt, SegmentIndex, difference, intersection};
-use kerfline_sdk::{Point, Polyline, Region};
+use kerfline_sdk::geometry::{BoxIndex, PolylineExt, SegmentIndex, area, difference, intersection, union, with_arcs};
+use kerfline_sdk::{Contour, Point, Polyline, Region};
 use std::collections::{BTreeMap, BTreeSet};
 use std::slice::from_ref;
 
@@ -117,13 +117,55 @@ pub fn find_grooves(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> boo
     let layers: BTreeSet<u32> =
         grooves.iter().map(|it| layer_of(it.1)).filter(|layer| !panels.contains(layer)).collect();
     let among_panels = grooves.iter().filter(|it| panels.contains(&layer_of(it.1)));
-    let curves: BTreeSet<usize> = among_panels.flat_map(|it| rings[it.1].curves.iter().copied()).collect();
-    let reason = Reason::likely("they cross panels from edge to edge, as grooves do");
+    // Where one layer holds both cuts and pockets, a window round a hole is a recess too.
+    let (loops, is_mixed) =
+        (Loops::new(rings.iter().map(|ring| ring.path.clone())), among_panels.clone().next().is_some());
+    let around = |ring: usize| {
+        loops.innermost(rings[ring].path.segment(0).midpoint(), |other| {
+            rings[other].path.area() > rings[ring].path.area()
+        })
+    };
+    let recesses = (0..rings.len()).filter(|_| is_mixed).filter_map(around).filter(|&ring| around(ring).is_some());
+    let pockets = among_panels.map(|it| it.1).chain(recesses);
+    let curves: BTreeSet<usize> = pockets.flat_map(|ring| rings[ring].curves.iter().copied()).collect();
+    let reason = Reason::likely("some cross panels from edge to edge, as grooves do");
     layers.into_iter().for_each(|layer| take_alike(sketch, layer, Purpose::Pocket, reason.clone()));
     for layer in sketch.set_apart(|curve, _| curves.contains(&curve)) {
         sketch.take(layer, Purpose::Pocket, reason.clone());
     }
     !grooves.is_empty()
+}
+
+/// Where all is fills of one colour, a viewer shows those that overlap as one shape. That takes their place.
+pub fn unite_fills(sketch: &mut Sketch, attempt: &mut Attempt, terms: Terms) {
+    let overlap = attempt.findings.refuses("outlines-overlap") || attempt.findings.made(Fix::Divided);
+    if terms.options.overlaps != "auto" || !overlap || !sketch.is_all_fills() {
+        return;
+    }
+    let rings = rings(sketch, terms.limits);
+    let (origin_of, boxes) =
+        (|ring: &Ring| sketch.curves[ring.curves[0]].origin, BoxIndex::new(rings.iter().map(|it| it.path.bounds())));
+    let Some(origin) = rings.first().map(origin_of) else { return };
+    // Within one shape, a loop inside another is a hole.
+    let turned = |ring: &Ring| {
+        let holds = |other: &Ring| {
+            origin_of(other) == origin_of(ring)
+                && other.path.area() > ring.path.area()
+                && ring.path.segments().all(|segment| other.path.contains(segment.midpoint()))
+        };
+        let depth = boxes.touching(ring.path.bounds()).into_iter().filter(|&other| holds(&rings[other])).count();
+        if depth % 2 == 0 { ring.path.clone() } else { ring.path.reversed() }
+    };
+    let regions = union(&rings.iter().map(turned).collect::<Vec<_>>(), terms.limits.fit / 2.0);
+    let united: Vec<Contour> =
+        area::into_rings(regions).map(|path| Contour { path: with_arcs(&path, terms.limits.fit), origin }).collect();
+    let Some(first) = united.first().map(|contour| contour.path.vertices[0].point) else { return };
+    let (used, curves) =
+        (rings.into_iter().flat_map(|ring| ring.curves).collect::<BTreeSet<_>>(), std::mem::take(&mut sketch.curves));
+    sketch.curves =
+        curves.into_iter().enumerate().filter(|it| !used.contains(&it.0)).map(|it| it.1).chain(united).collect();
+    *attempt = Attempt::new(sketch, terms);
+    attempt.findings.fixed(Fix::United, origin, first, 0.0);
 }
 
 /// Reads panels that overlap slightly one by one, so that each keeps its whole outline. Returns whether there were any.

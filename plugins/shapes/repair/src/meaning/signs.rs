@@ -1,6 +1,9 @@
 //! Weighs what the file itself says of its layers: names, line types, a writer's colours, the page and the paint.
 
+use super::overlaps::rings;
 use crate::attempt::{Attempt, Terms};
+use crate::findings::Fix;
+use crate::locate::Loops;
 use crate::sketch::{Reason, Sketch};
 use kerfline_evidence::{Fact, Purpose, names};
 use kerfline_sdk::geometry::{Bounds, PolylineExt, SegmentIndex};
@@ -72,23 +75,28 @@ fn by_writer(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
 
 /// Names such as "belt guide" count once the drawing has been refused because of their layers.
 pub fn weigh_doubtful_names(sketch: &mut Sketch, attempt: &Attempt) -> bool {
-    if !attempt.findings.has_errors() {
+    if !attempt.findings.has_errors() && !attempt.findings.made(Fix::Slit) {
         return false;
     }
     let (extents, alike) = (sketch.extents(), sketch.first_alike());
     let troubled = undecided(sketch, &extents).filter(|&it| attempt.findings.troubled.contains(&alike[it as usize]));
     let verdict = |layer| {
         let (purpose, why) = named(sketch, layer, false).filter(|it| it.0 != Purpose::Cut)?;
-        Some((layer, purpose, Reason::likely(why + ", and as cuts they make no parts")))
+        Some((layer, purpose, Reason::likely(why + ", and they do not close as cuts would")))
     };
     apply(sketch, troubled.filter_map(verdict).collect(), &extents)
 }
 
-/// Warns of the layers that stay cut, though a word in their names may mean otherwise.
-pub fn doubt_names(sketch: &mut Sketch) {
+/// Warns of the layers that stay cut, though their dashes or a word in their names may mean otherwise.
+pub fn remark_on_cuts(sketch: &mut Sketch) {
     for layer in 0..sketch.layers.len() as u32 {
         let is_shallow = |it: &(Purpose, String)| matches!(it.0, Purpose::Mark | Purpose::Pocket);
-        if sketch.is_undecided(layer) && named(sketch, layer, false).is_some_and(|it| is_shallow(&it)) {
+        if sketch.is_undecided(layer) && sketch.has(layer, Fact::Dashes) {
+            let reason = Reason::likely(
+                "they are the dashes of a stroke, which perforate; `dashes = \"solid\"` among the importer's options joins them",
+            );
+            sketch.take(layer, Purpose::Cut, Reason { code: "dashed-curves", ..reason });
+        } else if sketch.is_undecided(layer) && named(sketch, layer, false).is_some_and(|it| is_shallow(&it)) {
             sketch.take(
                 layer,
                 Purpose::Cut,
@@ -179,7 +187,13 @@ fn by_paint(sketch: &mut Sketch, extents: &[(f64, Bounds)], terms: Terms) {
     let coloured = own.iter().filter(|&&layer| !is_white(sketch, layer));
     let are_parts = coloured.clone().any(|&layer| extents[layer as usize].1.encloses(stroked.grown(SAME_EDGE)));
     for layer in own.into_iter().filter(|_| !are_parts) {
-        if !is_white(sketch, layer) {
+        if is_stencil(sketch, layer, terms) {
+            sketch.take(
+                layer,
+                Purpose::Cut,
+                Reason::likely("they are fills with no islands, as a stencil's letters are"),
+            );
+        } else if !is_white(sketch, layer) {
             sketch.take(
                 layer,
                 Purpose::Mark,
@@ -189,6 +203,25 @@ fn by_paint(sketch: &mut Sketch, extents: &[(f64, Bounds)], terms: Terms) {
             sketch.take(layer, Purpose::LeftOut, Reason::sure("a white fill with no stroke does not show"));
         }
     }
+}
+
+/// Whether a layer's fills have no islands that would fall out, and either the file is called a stencil or they are
+/// many and in the red that most lasers cut.
+fn is_stencil(sketch: &Sketch, layer: u32, terms: Terms) -> bool {
+    const CUTTING_RED: u32 = 0xff_0000;
+    /// So much ordinary lettering would have an island.
+    const FEWEST_SHAPES: usize = 12;
+    let (colour, name) = (sketch.layers[layer as usize].colour, terms.file.rsplit('/').next().unwrap_or_default());
+    let is_called_so = names::says_stencil(name) && colour != Some(WHITE);
+    if !is_called_so && colour != Some(CUTTING_RED) {
+        return false;
+    }
+    let mut shapes = rings(sketch, terms.limits);
+    shapes.retain(|ring| sketch.curves[ring.curves[0]].origin.layer == layer);
+    let loops = Loops::new(shapes.iter().map(|ring| ring.path.clone()));
+    let is_island =
+        |this: usize| loops.innermost(shapes[this].path.segment(0).midpoint(), |other| other != this).is_some();
+    (is_called_so || shapes.len() >= FEWEST_SHAPES) && !(0..shapes.len()).any(is_island)
 }
 
 /// Whether dashes lie outside the parts in the colour of the parts' own lines, or with no solid line at all. Dashes of

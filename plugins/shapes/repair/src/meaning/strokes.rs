@@ -1,17 +1,15 @@
 //! Weighs layers of open or tangled strokes: lettering and score lines, but also hinges and the cuts of a jigsaw.
 
-use super::tabs::WIDEST_TAB;
 use crate::attempt::{Attempt, Terms};
 use crate::faces::{Faces, ring_path};
 use crate::findings::Findings;
-use crate::gaps::loose_ends;
+use crate::gaps::{WIDEST_TAB, loose_ends};
 use crate::graph::{Adjacency, Graph};
 use crate::locate::Loops;
 use crate::repair::Limits;
 use crate::sketch::{Reason, Sketch};
 use crate::tidy;
 use kerfline_evidence::{Fact, Purpose, names};
-use kerfline_sdk::geometry::groups::DisjointSets;
 use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, Segment, SegmentIndex};
 use kerfline_sdk::{Contour, Operation, Point, Polyline};
 use std::collections::{BTreeMap, BTreeSet};
@@ -23,21 +21,28 @@ const BESIDE_PARTS: f64 = 0.05;
 /// A layer is one of strokes if less than this share of its length is in plain closed contours.
 const MOSTLY_CLOSED: f64 = 0.5;
 
+/// Two holes that overlap make this many faces. More are a knot of strokes.
+const KEYHOLE_FACES: usize = 3;
+/// A layer with less than this share of the cut length may be only drawn on the others' parts.
+pub const MINOR_SHARE: f64 = 0.15;
+/// A mark may overshoot its part by this many millimetres. A line that comes from further is a leader.
+const LONGEST_OVERSHOOT: f64 = 12.0;
+
 /// Some curves, made flat and mended on their own.
-struct Arranged {
+pub struct Arranged {
     graph: Graph,
-    faces: Faces,
+    pub faces: Faces,
 }
 
 impl Arranged {
-    fn new<'a>(curves: impl Iterator<Item = &'a Contour>, limits: Limits) -> Option<Self> {
+    pub fn new<'a>(curves: impl Iterator<Item = &'a Contour>, limits: Limits) -> Option<Self> {
         let (mut graph, mut unheard) = (Graph::new(limits.weld), Findings::new("", Vec::new()));
         curves.for_each(|curve| graph.add(&curve.path, curve.origin, &mut unheard));
         let faces = tidy::arrange(&mut graph, limits, &mut unheard, &|_| {})?;
         Some(Self { graph, faces })
     }
 
-    fn ends(&self) -> Vec<Point> {
+    pub fn ends(&self) -> Vec<Point> {
         loose_ends(&self.graph, &self.faces.adjacency).into_iter().map(|end| self.graph.start(end)).collect()
     }
 
@@ -81,6 +86,17 @@ impl Parts {
 
     fn holds(&self, point: Point) -> bool {
         self.outlines.innermost(point, |_| true).is_some() || self.has_edge_at(point)
+    }
+
+    /// Whether a point lies beyond the parts, or on an outline that nothing surrounds.
+    fn is_at_rim(&self, point: Point) -> bool {
+        let beside =
+            [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)].map(|(x, y)| point + Point::new(x, y) * self.reach);
+        beside.into_iter().any(|point| self.outlines.innermost(point, |_| true).is_none())
+    }
+
+    fn is_far_from(&self, point: Point) -> bool {
+        !self.holds(point) && self.edges.nearest(point).is_some_and(|nearest| nearest.distance > LONGEST_OVERSHOOT)
     }
 
     /// The share of the curves' length that lies on the parts.
@@ -144,18 +160,21 @@ pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
     let ends: Vec<(Point, u32)> =
         arranged.iter().flat_map(|(&layer, it)| it.ends().into_iter().map(move |end| (end, layer))).collect();
     let index = BoxIndex::new(ends.iter().map(|end| Bounds::of([end.0])));
-    let of_outlines: BTreeSet<u32> = attempt.pieces.iter().map(|piece| piece.outline.origin.layer).collect();
+    let length = |layer: u32| layers[&layer].iter().map(|curve| curve.path.length()).sum::<f64>();
+    let whole: f64 = layers.keys().map(|&layer| length(layer)).sum();
     let is_candidate = |&(&layer, own): &(&u32, &Arranged)| {
         let own_ends = || ends.iter().filter(move |end| end.1 == layer);
         let goes_on =
             |end: &&(Point, u32)| index.any(Bounds::of([end.0]).grown(limits.gap), |other| ends[other].1 != layer);
         // An outline may change its colour at any corner.
-        let is_edge = 2 * own_ends().filter(goes_on).count() >= own_ends().count();
-        let is_engraved_colour = engraved.contains(&sketch.layers[layer as usize].colour);
+        let has_ends = own_ends().next().is_some();
+        let is_edge = has_ends && 2 * own_ends().filter(goes_on).count() >= own_ends().count();
+        let is_knot =
+            own.faces.blocks.iter().any(|it| it.faces.len() > KEYHOLE_FACES) && length(layer) < MINOR_SHARE * whole;
         let is_strokes = match own.faces.blocks.is_empty() {
             true => findings.has_errors(),
-            false if is_engraved_colour => !of_outlines.contains(&layer) || own.closed_share() < MOSTLY_CLOSED,
-            false => findings.troubled.contains(&layer) && own.closed_share() < MOSTLY_CLOSED,
+            false if has_ends && engraved.contains(&sketch.layers[layer as usize].colour) => true,
+            false => (has_ends || is_knot) && findings.troubled.contains(&layer) && own.closed_share() < MOSTLY_CLOSED,
         };
         !sketch.has(layer, Fact::Ruled) && !sketch.readings[layer as usize].has_slits && !is_edge && is_strokes
     };
@@ -184,7 +203,9 @@ pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
                 (Purpose::Cut, Reason::likely("they wind from edge to edge, as a jigsaw's cuts do"))
             }
             _ if !sketch.is_undecided(layer) => return None,
-            ON_PARTS.. => (Purpose::Mark, Reason::likely("they are open strokes on the parts")),
+            ON_PARTS.. if !lines.iter().flat_map(ends_of).any(|end| parts.is_far_from(end)) => {
+                (Purpose::Mark, Reason::likely("they are open or tangled strokes on the parts"))
+            }
             _ => (
                 Purpose::LeftOut,
                 Reason::likely("they are open strokes that run on beyond the parts, as leader lines do"),
@@ -210,7 +231,7 @@ fn is_hinge(lines: &[Polyline], parts: &Parts) -> bool {
     let mut counts: Vec<usize> = counts.into_values().collect();
     counts.sort_unstable();
     let repeated: usize = counts.iter().rev().take(MOST_LENGTHS).sum();
-    let breaks_edge = |line: &&Polyline| ends_of(line).any(|end| parts.has_edge_at(end) || !parts.holds(end));
+    let breaks_edge = |line: &&Polyline| ends_of(line).any(|end| parts.is_at_rim(end));
     let at_edge = lines.iter().filter(breaks_edge).count();
     lines.len() >= FEWEST_LINES && 4 * repeated >= 3 * lines.len() && at_edge >= 4 && 4 * at_edge <= 3 * lines.len()
 }
@@ -229,65 +250,8 @@ fn is_jigsaw(curves: &[&Contour], own: &Arranged, parts: &Parts) -> bool {
     };
     let turn: f64 = segments().map(|it| it.sweep().abs()).chain(segments().zip(segments().skip(1)).map(corner)).sum();
     let ends = own.ends();
-    ends.iter().all(|&end| parts.has_edge_at(end))
+    !ends.is_empty()
+        && ends.iter().all(|&end| parts.has_edge_at(end))
         && turn >= std::f64::consts::PI * ends.len() as f64
         && turn * TIGHTEST_TURN > segments().map(|segment| segment.length()).sum()
-}
-
-/// Lettering that shares its layer with the outline: a row of small figures with loose ends, of which some branch.
-pub fn find_lettering(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
-    const TALLEST: f64 = 40.0;
-    const FEWEST_LETTERS: usize = 3;
-    let (findings, limits) = (&attempt.findings, terms.limits);
-    if terms.options.open_lines != "auto" || findings.troubled.is_empty() || attempt.pieces.is_empty() {
-        return false;
-    }
-    let own: Vec<usize> =
-        (0..sketch.curves.len()).filter(|&it| sketch.is_cut(sketch.curves[it].origin.layer)).collect();
-    let owners: Vec<usize> =
-        (0..own.len()).flat_map(|it| sketch.curves[own[it]].path.segments().map(move |_| it)).collect();
-    let index = SegmentIndex::new(own.iter().flat_map(|&curve| sketch.curves[curve].path.segments()));
-    let mut sets = DisjointSets::new(own.len());
-    for (this, segment) in index.segments().iter().enumerate() {
-        for that in index.boxes().touching(segment.bounds().grown(limits.gap)) {
-            if sets.root(owners[this]) != sets.root(owners[that])
-                && segment.closest_approach(&index.segments()[that]).0 <= limits.gap
-            {
-                sets.join(owners[this], owners[that]);
-            }
-        }
-        (terms.progress)(this as f64 / owners.len() as f64);
-    }
-    let outlines = Loops::new(attempt.pieces.iter().map(|piece| piece.outline.path.clone()));
-    let mut figures = Vec::new();
-    for group in sets.into_groups() {
-        let curves = || group.iter().map(|&it| &sketch.curves[own[it]]);
-        let bounds = Bounds::around(curves().map(|curve| curve.path.bounds()));
-        let is_free = curves().all(|curve| sketch.is_undecided(curve.origin.layer));
-        if !is_free
-            || bounds.size().x.min(bounds.size().y) > TALLEST
-            || outlines.innermost(bounds.centre(), |_| true).is_none()
-        {
-            continue;
-        }
-        let Some(figure) = Arranged::new(curves(), limits).filter(|figure| !figure.ends().is_empty()) else { continue };
-        let has_loop = figure.faces.blocks.iter().any(|block| block.faces.len() == 1);
-        let length = curves().map(|curve| curve.path.length()).sum::<f64>();
-        figures.push((bounds, has_loop || figure.ends().len() == 3, (length / limits.gap).round() as i64, group));
-    }
-    let (boxes, mut words) = (BoxIndex::new(figures.iter().map(|it| it.0)), DisjointSets::new(figures.len()));
-    for (this, (bounds, ..)) in figures.iter().enumerate() {
-        let space = bounds.size().x.max(bounds.size().y).min(TALLEST);
-        boxes.touching(bounds.grown(space)).into_iter().for_each(|that| _ = words.join(this, that));
-    }
-    let is_word = |word: &Vec<usize>| {
-        let lengths: BTreeSet<i64> = word.iter().map(|&letter| figures[letter].2).collect();
-        lengths.len() >= FEWEST_LETTERS && word.iter().any(|&letter| figures[letter].1)
-    };
-    let letters = words.into_groups().into_iter().filter(is_word).flatten();
-    let chosen: BTreeSet<usize> = letters.flat_map(|letter| figures[letter].3.iter().map(|&it| own[it])).collect();
-    for layer in sketch.set_apart(|curve, _| chosen.contains(&curve)) {
-        sketch.take(layer, Purpose::Mark, Reason::likely("they are small open figures side by side, as letters are"));
-    }
-    !chosen.is_empty()
 }

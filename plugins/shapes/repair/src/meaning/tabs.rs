@@ -2,7 +2,7 @@
 
 use crate::attempt::{Attempt, Terms};
 use crate::findings::{Findings, Fix};
-use crate::gaps::{close_pairs, corner_between, join_ends, trim_stubs};
+use crate::gaps::{WIDEST_TAB, close_pairs, corner_between, face_each_other, join_ends, trim_stubs};
 use crate::graph::{Adjacency, Graph, HalfEdge};
 use crate::sketch::Sketch;
 use kerfline_evidence::Fact;
@@ -10,8 +10,6 @@ use kerfline_sdk::geometry::{PolylineExt, Segment, SegmentIndex, polygon};
 use kerfline_sdk::{Contour, Flat, Layer, Operation, Origin, Polyline};
 use std::collections::BTreeSet;
 
-/// Millimetres. A wider gap is a missing edge.
-pub const WIDEST_TAB: f64 = 2.5;
 /// A gap up to this many millimetres is a slip, unless the drawing has as many such gaps as a kit.
 const WIDEST_SLIP: f64 = 0.5;
 /// So many gaps are there on purpose.
@@ -49,9 +47,13 @@ pub fn bridge(sketch: &mut Sketch, terms: Terms) -> Gaps {
         if partners[a].is_none() && partners[b].is_none() {
             (partners[a], partners[b]) = (Some(b), Some(a));
             let is_edge = |end: usize| lines[end / 2].len() > 1 && width < MOST_OPEN * graph.length(&lines[end / 2]);
-            gaps.count += usize::from(
-                (is_edge(a) || is_edge(b)) && face_each_other(graph.segment(ends[a]), graph.segment(ends[b])),
-            );
+            if (is_edge(a) || is_edge(b)) && face_each_other(graph.segment(ends[a]), graph.segment(ends[b])) {
+                gaps.count += 1;
+                // Such a line is in no simple contour, but its gap is one all the same.
+                if !is_loose(ends[a ^ 1]) || !is_loose(ends[b ^ 1]) {
+                    gaps.bridges.push(closing(&graph, ends[a], ends[b]));
+                }
+            }
         }
     }
     let mut seen = vec![false; lines.len()];
@@ -91,14 +93,6 @@ pub fn bridge(sketch: &mut Sketch, terms: Terms) -> Gaps {
 
 fn width_of(gap: &Contour) -> f64 {
     gap.path.vertices[0].point.distance(gap.path.vertices[gap.path.vertices.len() - 1].point)
-}
-
-/// Whether neither of two segments, which leave loose ends, has already passed the other's end.
-fn face_each_other(a: Segment, b: Segment) -> bool {
-    /// The cosine by which an end may point away, as at a sharp tip.
-    const AWAY: f64 = 0.5;
-    let across = (b.start - a.start).unit();
-    a.tangent_at(0.0).dot(across) < AWAY && b.tangent_at(0.0).dot(-across) < AWAY
 }
 
 /// The way from one loose end to another: on along the same circle, round their corner, or straight. The flag is false
