@@ -19,8 +19,8 @@ pub struct Page {
     /// From user units, measured down from the page's top left corner, to millimetres up from its bottom left.
     pub to_millimetres: Affine,
     scale: Scale,
-    /// The program that wrote a file in pixels, if it has an idea of its own of their size.
-    odd_writer: Option<&'static writers::Writer>,
+    /// Why the size of a pixel is in doubt, and the other resolutions that it may have.
+    doubt: Option<(String, Vec<f64>)>,
 }
 
 impl Page {
@@ -32,14 +32,20 @@ impl Page {
         let physical = view.is_some() && sides.iter().flatten().any(is_physical);
         let is_open = !physical && chosen_dpi.is_none() && source.unit.is_none();
         let odd_writer = signs.writers.first().copied().filter(|writer| is_open && writer.pixel != Pixel::Standard);
-        let writers_dpi = odd_writer.and_then(|writer| match writer.pixel {
-            Pixel::PerInch(dpi) => Some(dpi),
-            _ => {
-                let [width, height] = sides.map(|side| side.and_then(|side| pixels(side, STANDARD_DPI)));
-                let size = width.zip(height).or(view.map(|view| (view.x, view.y)))?;
-                writers::resolution_of_page(size.0, size.1)
+        let [width, height] = sides.map(|side| side.filter(|it| !is_physical(it)).map(|side| side.number));
+        let in_pixels = width.zip(height).or(view.map(|view| (view.x, view.y))).filter(|_| is_open);
+        let (writers_dpi, doubt) = match odd_writer.map(|writer| (writer.name, writer.pixel)) {
+            Some((_, Pixel::PerInch(dpi))) => (Some(dpi), None),
+            Some((name, _)) => {
+                let doubt =
+                    (format!("{name} does not say how many pixels make an inch"), vec![72.0, STANDARD_DPI, 300.0]);
+                (in_pixels.and_then(|(width, height)| writers::resolution_of_page(width, height)), Some(doubt))
             }
-        });
+            None => {
+                let older = in_pixels.and_then(|(width, height)| writers::older_resolution_of_page(width, height));
+                (None, older.map(|dpi| (format!("the page has a usual size at {dpi} pixels to the inch"), vec![dpi])))
+            }
+        };
         let dpi = chosen_dpi.or(writers_dpi).unwrap_or(STANDARD_DPI);
         let [width, height] = sides.map(|side| side.and_then(|side| pixels(side, dpi)));
         let unit = view.map_or(Point::new(1.0, 1.0), |view| zoom(root, width, height, view)) * (INCH / dpi);
@@ -60,7 +66,7 @@ impl Page {
         let unit = source.unit.map_or(unit, |unit| Point::new(unit, unit));
         let size = view.or(width.zip(height).map(|(width, height)| Point::new(width, height)));
         let offset = Point::new(0.0, size.map_or(0.0, |size| size.y * unit.y));
-        Ok(Self { dpi, size, to_millimetres: Affine { offset, ..Affine::scale(unit.x, -unit.y) }, scale, odd_writer })
+        Ok(Self { dpi, size, to_millimetres: Affine { offset, ..Affine::scale(unit.x, -unit.y) }, scale, doubt })
     }
 
     /// In millimetres.
@@ -70,18 +76,11 @@ impl Page {
 
     /// `size` is that of the curves, in millimetres.
     pub fn report(&self, drawing: &mut Drawing, size: Point, host: &dyn Host) {
-        /// The resolutions that a document most often has.
-        const USUAL: [f64; 3] = [72.0, STANDARD_DPI, 300.0];
         self.scale.report_for_drawing(drawing, host);
-        if let Some(writer) = self.odd_writer.filter(|writer| writer.pixel == Pixel::Unstated) {
+        if let Some((cause, others)) = &self.doubt {
             let at = |dpi: f64| format!("{:.1} x {:.1} mm", size.x * self.dpi / dpi, size.y * self.dpi / dpi);
-            let message = format!(
-                "{} does not say how many pixels make an inch: at {} the drawing measures {}",
-                writer.name,
-                self.dpi,
-                at(self.dpi)
-            );
-            let others = USUAL.iter().filter(|&&dpi| dpi != self.dpi);
+            let message = format!("{cause}: it is read at {}, and so measures {}", self.dpi, at(self.dpi));
+            let others = others.iter().filter(|&&dpi| dpi != self.dpi);
             let others: Vec<String> =
                 others.map(|&dpi| format!("`--set stage.svg.dpi={dpi}` gives {}", at(dpi))).collect();
             let hint = format!("give the document's own as `dpi` under [stage.svg]: {}", others.join(", and "));

@@ -72,7 +72,9 @@ impl Attempt {
         };
         let mut sorted = Sorted::new(&faces, Nesting::new(&cuts, &faces));
         progress(0.8);
-        let frames = frame::find(&cuts, &faces, &sorted.nesting, &options.frame, sketch.is_drafted(), findings);
+        // Fills show which side of each line is material.
+        let choice = if options.frame == "auto" && sketch.is_all_fills() { "keep" } else { &options.frame };
+        let frames = frame::find(&cuts, &faces, &sorted.nesting, choice, sketch.is_drafted(), findings);
         let uncut = attach::take_uncut_outlines(&mut features.suppressed, &cuts, &sorted);
         let uncut_count = uncut.len();
         sorted.start_with(uncut);

@@ -244,10 +244,14 @@ impl BlockClassifier<'_> {
     /// An edge that is more likely a bend, centre or leader line than the border between two parts:
     /// it is on a layer of its own, or it runs on past the outline.
     fn stray_divider(&self, block: &Block) -> Option<HalfEdge> {
+        /// Millimetres by which a border may miss its end.
+        const OVERSHOOT: f64 = 1.0;
         let (graph, faces) = (self.graph, self.faces);
         let runs_on = |&half: &HalfEdge| {
-            let continues =
-                |other: &HalfEdge| faces.is_open(other.edge()) && graph.edge(*other).source == graph.edge(half).source;
+            let continues = |&other: &HalfEdge| {
+                let is_own = faces.is_open(other.edge()) && graph.edge(other).source == graph.edge(half).source;
+                is_own && graph.segment(other).length() > OVERSHOOT
+            };
             faces.beyond(half) != block.outside && faces.adjacency.at(graph.tail(half)).iter().any(continues)
         };
         self.foreign_edge(block).or_else(|| touching::halves(faces, block).find(runs_on))

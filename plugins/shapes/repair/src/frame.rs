@@ -52,7 +52,7 @@ pub fn find(
         match (choice, view.evidence(&frame, findings)) {
             (_, Evidence::None) => continue,
             ("drop", _) => view.report_dropped(&frame, Fix::FrameDropped, findings),
-            ("auto", Evidence::Strong(_)) if !view.holds_only_circles(&frame) => {
+            ("auto", Evidence::Strong(_)) if !view.may_be_plate(&frame) => {
                 view.report_dropped(&frame, Fix::FrameFound, findings);
             }
             (_, Evidence::Slight) => {
@@ -172,13 +172,18 @@ impl FaceGraph<'_> {
             .then_some(bounds)
     }
 
-    /// A plate with large counterbores looks like a frame round washers, and neither may be guessed.
-    fn holds_only_circles(&self, frame: &Frame) -> bool {
-        let has_holes = |block: &&usize| self.hole_count(**block) > 0;
-        let mut holed = frame.contents.iter().filter(has_holes).peekable();
-        holed.peek().is_some()
-            && self.title_cells(frame) == 0
-            && holed.all(|&it| self.hole_count(it) == 1 && self.is_round(it))
+    /// A plate with large counterbores looks like a frame round washers, and one whose window holds small parts like a
+    /// frame round one large part. Neither may be guessed.
+    fn may_be_plate(&self, frame: &Frame) -> bool {
+        let holed: Vec<usize> = frame.contents.iter().copied().filter(|&block| self.hole_count(block) > 0).collect();
+        let is_washer = |&block: &usize| self.hole_count(block) == 1 && self.is_round(block);
+        let is_window = |block: usize| 2.0 * self.faces.area(block) > self.faces.rings[frame.field].area;
+        let is_ambiguous = match holed[..] {
+            [] => false,
+            [only] if is_window(only) => !is_sheet(frame.bounds.size()),
+            _ => holed.iter().all(is_washer),
+        };
+        is_ambiguous && self.title_cells(frame) == 0
     }
 
     /// Whether `cells` look like the boxes of a title block or a zoned border. Parts that are drawn side by

@@ -48,7 +48,7 @@ const FILLERS: &[&str] = &[
     "mm", "deep", "depth", "ebene", "calque", "user",
 ];
 /// Words for open lines that are cut, though their layer has no closed contour.
-const SLIT_WORDS: &[&str] = &["slot*", "hinge*", "flex*", "interior", "inner"];
+const SLIT_WORDS: &[&str] = &["hole*", "slot*", "hinge*", "flex*", "interior", "inner"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Meaning {

@@ -34,6 +34,8 @@ pub struct Measures {
     pub size: Vec<f64>,
     /// The diameters of its round holes.
     pub holes: Vec<f64>,
+    /// The widths of the holes and slots in all parts.
+    pub openings: Vec<f64>,
     /// The longer side of the whole layout.
     pub layout: f64,
     /// It is more than a plain disc or box.
@@ -86,6 +88,15 @@ const SIGNS: &[Sign] = &[
                 && it.holes.iter().all(|&hole| hole < FINEST_HOLE)
         },
     },
+    // Slots for sheet of up to 3/4 inch, read as millimetres.
+    Sign {
+        is_large: false,
+        is_sure: true,
+        holds: |it| {
+            let fine = it.openings.iter().filter(|&&width| width < FINEST_HOLE).count();
+            it.is_assumed && it.layout < 100.0 && fine >= 3 && 3 * fine >= it.openings.len()
+        },
+    },
     Sign { is_large: false, is_sure: false, holds: |it| it.is_assumed && it.longest() < SMALL },
     Sign {
         is_large: false,
@@ -112,6 +123,7 @@ impl Measures {
         Self {
             size: scaled(&self.size),
             holes: scaled(&self.holes),
+            openings: scaled(&self.openings),
             layout: self.layout * unit / self.unit,
             unit,
             is_assumed: false,

@@ -85,13 +85,24 @@ pub fn named(name: &str) -> Option<&'static Writer> {
 
 /// The dots per inch at which a page of so many pixels is a usual paper.
 pub fn resolution_of_page(width: f64, height: f64) -> Option<f64> {
+    RESOLUTIONS.into_iter().find(|&dpi| is_paper(width, height, dpi))
+}
+
+fn is_paper(width: f64, height: f64, dpi: f64) -> bool {
     /// Pixels by which a page is rounded.
     const ROUNDING: f64 = 1.5;
-    let (short, long) = (width.min(height), width.max(height));
-    let fits = |pixels: f64, side: f64, dpi: f64| (pixels - side / 25.4 * dpi).abs() <= ROUNDING;
-    RESOLUTIONS
-        .into_iter()
-        .find(|&dpi| PAPERS.iter().any(|paper| fits(short, paper.0, dpi) && fits(long, paper.1, dpi)))
+    let fits = |pixels: f64, side: f64| (pixels - side / 25.4 * dpi).abs() <= ROUNDING;
+    PAPERS.iter().any(|paper| fits(width.min(height), paper.0) && fits(width.max(height), paper.1))
+}
+
+/// An older resolution at which a page of so many pixels is a paper or a round sheet, if it is neither at the standard.
+pub fn older_resolution_of_page(width: f64, height: f64) -> Option<f64> {
+    /// Sheets come in steps of this many millimetres, and a page misses them by no more than that.
+    const STEP: f64 = 50.0;
+    const ROUNDING: f64 = 0.01;
+    let is_round = |pixels: f64, dpi: f64| (pixels / dpi * 25.4 + ROUNDING).rem_euclid(STEP) <= 2.0 * ROUNDING;
+    let fits = |dpi: f64| is_paper(width, height, dpi) || (is_round(width, dpi) && is_round(height, dpi));
+    [72.0, 90.0].into_iter().find(|&dpi| fits(dpi) && !fits(96.0))
 }
 
 impl Writer {

@@ -106,9 +106,10 @@ pub fn cut_through(sketch: &Sketch, attempt: &Attempt) -> Option<Diagnostic> {
     if sketch.layers.len() < 2 {
         return None;
     }
+    let has_strokes = sketch.cut_curves().any(|curve| !sketch.has(curve.origin.layer, Fact::Fill));
     let (mut lengths, mut is_doubtful) = (BTreeMap::<u32, f64>::new(), false);
     for (layer, (length, _)) in (0..).zip(sketch.extents()).filter(|(layer, it)| it.0 > 0.0 && sketch.is_cut(*layer)) {
-        let is_own_fill = sketch.has(layer, Fact::Fill) && sketch.readings[layer as usize].reason.is_some();
+        let is_own_fill = has_strokes && sketch.has(layer, Fact::Fill) && sketch.is_undecided(layer);
         if let Some(colour) = sketch.layers[layer as usize].colour.filter(|_| !is_own_fill) {
             *lengths.entry(colour).or_default() += length;
             is_doubtful |= sketch.is_undecided(layer);

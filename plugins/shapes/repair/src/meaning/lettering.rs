@@ -1,18 +1,23 @@
-//! Finds single-stroke lettering that shares its layer with the outline.
+//! Finds lettering that shares its layer with the outline.
 
 use super::strokes::Arranged;
 use crate::attempt::{Attempt, Terms};
 use crate::findings::Fix;
 use crate::locate::Loops;
+use crate::pieces::Piece;
 use crate::sketch::{Reason, Sketch};
 use kerfline_evidence::Purpose;
+use kerfline_sdk::Contour;
 use kerfline_sdk::geometry::groups::{DisjointSets, touching_paths};
 use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt};
 use std::collections::BTreeSet;
+use std::f64::consts::PI;
 
 /// Millimetres.
 const LARGEST_LETTER: f64 = 40.0;
-/// A word has at least this many open letters that differ in length. The slits of a hinge are all alike.
+/// Larger outlined letters may well be meant to be cut out.
+const LARGEST_OUTLINED: f64 = 10.0;
+/// A word has at least this many letters that differ in length. The slits of a hinge are all alike.
 const FEWEST_LETTERS: usize = 3;
 
 /// Curves that touch each other.
@@ -23,45 +28,83 @@ struct Figure {
     length: f64,
     loose_ends: usize,
     has_loop: bool,
+    is_round: bool,
+    /// A circle, a box or a slot.
+    is_plain: bool,
 }
 
-/// Marks rows of small open figures on a part, of which some branch as no slit does. Returns whether there were any.
+/// Marks rows of small figures on a part. Returns whether there were any.
 pub fn find(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
     let findings = &attempt.findings;
-    if terms.options.open_lines != "auto" || !(findings.has_errors() || findings.made(Fix::Slit)) {
+    let is_counter =
+        |piece: &Piece| extent(piece.outline.path.bounds()) < LARGEST_OUTLINED / 2.0 && piece.holes.is_empty();
+    let has_counters = attempt.pieces.iter().any(is_counter);
+    if terms.options.open_lines != "auto" || !(findings.has_errors() || findings.made(Fix::Slit) || has_counters) {
         return false;
     }
     let (open, closed): (Vec<Figure>, Vec<Figure>) =
         figures(sketch, attempt, terms).into_iter().partition(|figure| figure.loose_ends > 0);
-    let (boxes, mut words) = (BoxIndex::new(open.iter().map(|figure| figure.bounds)), DisjointSets::new(open.len()));
-    for (this, Figure { bounds, .. }) in open.iter().enumerate() {
-        let space = bounds.size().x.max(bounds.size().y);
-        boxes.touching(bounds.grown(space)).into_iter().for_each(|that| _ = words.join(this, that));
-    }
     let mut chosen: BTreeSet<usize> = BTreeSet::new();
-    for word in words.into_groups() {
-        let letters = || word.iter().map(|&letter| &open[letter]);
-        let lengths: BTreeSet<i64> = letters().map(|it| (it.length / terms.limits.gap).round() as i64).collect();
-        if lengths.len() >= FEWEST_LETTERS
-            && letters().any(|it| it.loose_ends == 3 || (it.has_loop && it.loose_ends <= 2))
-        {
-            // An O or a D between them has no loose end.
-            let line = Bounds::around(letters().map(|letter| letter.bounds));
-            let height = line.size().x.min(line.size().y);
-            let is_row = letters().any(|it| it.bounds.size().x.max(it.bounds.size().y) >= height / 2.0);
-            let between = closed.iter().filter(|it| is_row && line.grown(height / 4.0).encloses(it.bounds));
-            chosen.extend(letters().chain(between).flat_map(|letter| &letter.curves));
+    // Some of the letters branch, as no slit does.
+    let branches = |letter: &&Figure| letter.loose_ends == 3 || (letter.has_loop && letter.loose_ends <= 2);
+    for word in words(open.iter().collect(), terms).into_iter().filter(|word| word.iter().any(branches)) {
+        // An O or a D between them has no loose end.
+        let line = Bounds::around(word.iter().map(|letter| letter.bounds));
+        let height = line.size().x.min(line.size().y);
+        let is_row = word.iter().any(|letter| extent(letter.bounds) >= height / 2.0);
+        let between = closed.iter().filter(|it| is_row && line.grown(height / 4.0).encloses(it.bounds));
+        chosen.extend(word.into_iter().chain(between).flat_map(|letter| &letter.curves));
+    }
+    // Cut through, small outlined letters would lose their counters.
+    let small = closed.iter().filter(|it| has_counters && extent(it.bounds) <= LARGEST_OUTLINED && !it.is_plain);
+    for word in words(small.collect(), terms) {
+        let is_counter =
+            |inner: &&Figure| word.iter().any(|it| it.bounds != inner.bounds && it.bounds.encloses(inner.bounds));
+        if word.len() > FEWEST_LETTERS && word.iter().any(is_counter) {
+            let boxes = BoxIndex::new(word.iter().map(|letter| letter.bounds));
+            // An I or a hyphen is plain, and a round figure is a hole unless a letter holds it.
+            let belongs = |it: &&Figure| match it.is_round {
+                true => boxes.any(it.bounds, |letter| word[letter].bounds.encloses(it.bounds)),
+                false => {
+                    extent(it.bounds) <= LARGEST_OUTLINED
+                        && boxes.any(it.bounds.grown(extent(it.bounds) / 2.0), |_| true)
+                }
+            };
+            chosen.extend(closed.iter().filter(belongs).flat_map(|letter| &letter.curves));
         }
     }
     for layer in sketch.set_apart(|curve, _| chosen.contains(&curve)) {
-        sketch.take(layer, Purpose::Mark, Reason::likely("they are small open figures side by side, as letters are"));
+        sketch.take(layer, Purpose::Mark, Reason::likely("they are small figures side by side, as letters are"));
     }
     !chosen.is_empty()
 }
 
+fn extent(bounds: Bounds) -> f64 {
+    bounds.size().x.max(bounds.size().y)
+}
+
+/// Figures that lie no further apart than they are large, in groups that have several lengths.
+fn words<'a>(figures: Vec<&'a Figure>, terms: Terms) -> Vec<Vec<&'a Figure>> {
+    let (boxes, mut sets) = (BoxIndex::new(figures.iter().map(|it| it.bounds)), DisjointSets::new(figures.len()));
+    for (this, Figure { bounds, .. }) in figures.iter().enumerate() {
+        boxes.touching(bounds.grown(extent(*bounds))).into_iter().for_each(|that| _ = sets.join(this, that));
+    }
+    let is_varied = |word: &Vec<&Figure>| {
+        word.iter().map(|it| (it.length / terms.limits.gap).round() as i64).collect::<BTreeSet<_>>().len()
+            >= FEWEST_LETTERS
+    };
+    sets.into_groups()
+        .into_iter()
+        .map(|word| word.into_iter().map(|it| figures[it]).collect())
+        .filter(is_varied)
+        .collect()
+}
+
 /// The small figures that lie well inside a part, and that nothing has decided.
 fn figures(sketch: &Sketch, attempt: &Attempt, terms: Terms) -> Vec<Figure> {
-    let is_large = |bounds: Bounds| bounds.size().x.max(bounds.size().y) > LARGEST_LETTER;
+    /// The share by which a polygon or a spline may miss the length of the shape that it stands for.
+    const SAME_LENGTH: f64 = 0.02;
+    let is_large = |bounds: Bounds| extent(bounds) > LARGEST_LETTER;
     let outlines = attempt.pieces.iter().map(|piece| &piece.outline.path).filter(|path| is_large(path.bounds()));
     let outlines = Loops::new(outlines.cloned());
     let own: Vec<usize> =
@@ -70,11 +113,21 @@ fn figures(sketch: &Sketch, attempt: &Attempt, terms: Terms) -> Vec<Figure> {
     let figure = |group: Vec<usize>| {
         let curves = || group.iter().map(|&it| &sketch.curves[own[it]]);
         let bounds = Bounds::around(curves().map(|curve| curve.path.bounds()));
-        let is_free = curves().all(|curve| sketch.is_undecided(curve.origin.layer));
+        let colour = |curve: &Contour| sketch.layers[curve.origin.layer as usize].colour;
+        let first = curves().next().map(colour)?;
+        let is_free = curves().all(|curve| sketch.is_undecided(curve.origin.layer) && colour(curve) == first);
         outlines.innermost(bounds.centre(), |_| true).filter(|_| is_free && !is_large(bounds))?;
         let arranged = Arranged::new(curves(), terms.limits)?;
+        let (length, size) = (curves().map(|curve| curve.path.length()).sum::<f64>(), bounds.size());
+        let is_about = |other: f64| (length / other - 1.0).abs() < SAME_LENGTH;
+        let is_round = is_about(PI * size.x) && is_about(PI * size.y);
+        let slot = 2.0 * (size.x - size.y).abs() + PI * size.x.min(size.y);
         Some(Figure {
-            length: curves().map(|curve| curve.path.length()).sum(),
+            length,
+            is_round,
+            is_plain: is_round
+                || is_about(slot)
+                || curves().map(|curve| curve.path.segment_count()).sum::<usize>() == 4,
             curves: group.iter().map(|&it| own[it]).collect(),
             bounds,
             loose_ends: arranged.ends().len(),

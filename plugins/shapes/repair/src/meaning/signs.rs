@@ -10,7 +10,7 @@ use kerfline_sdk::geometry::{Bounds, PolylineExt, SegmentIndex};
 use kerfline_sdk::{Contour, Severity};
 use std::collections::BTreeSet;
 
-const WHITE: u32 = 0xff_ffff;
+pub const WHITE: u32 = 0xff_ffff;
 
 /// Facts that show that curves are not for cutting, even on a layer whose name says "cut".
 const NOT_CUTS: &[(Fact, Severity, &str)] = &[
@@ -152,10 +152,25 @@ fn by_page(sketch: &mut Sketch, extents: &[(f64, Bounds)]) {
     }
     let outside: Vec<u32> =
         drawn().filter(|&it| sketch.has(it, Fact::OffPage) && !sketch.has(it, Fact::Ruled)).collect();
-    for layer in outside {
+    if !has_outgrown_page(sketch, extents, &outside) {
         let reason = Reason { code: "off-page", ..Reason::likely("they lie wholly off the page") };
-        sketch.take(layer, Purpose::LeftOut, reason);
+        outside.into_iter().for_each(|layer| sketch.take(layer, Purpose::LeftOut, reason.clone()));
     }
+}
+
+/// Whether many cuts off the page carry on the layout that is on it: on its layers, in its colours and close beside it.
+fn has_outgrown_page(sketch: &Sketch, extents: &[(f64, Bounds)], outside: &[u32]) -> bool {
+    /// A spare part or a colour key has fewer curves.
+    const FEWEST_CURVES: usize = 12;
+    /// Millimetres between parts that belong to one layout.
+    const WIDEST_SPACING: f64 = 30.0;
+    let on_page = || (0..extents.len() as u32).filter(|&it| sketch.is_cut(it) && !sketch.has(it, Fact::OffPage));
+    let (alike, layout) = (sketch.first_alike(), Bounds::around(on_page().map(|layer| extents[layer as usize].1)));
+    let known: BTreeSet<u32> = on_page().map(|layer| alike[layer as usize]).collect();
+    let is_more =
+        |curve: &&Contour| outside.contains(&curve.origin.layer) && known.contains(&alike[curve.origin.layer as usize]);
+    let mut more = sketch.cut_curves().filter(is_more);
+    more.clone().count() >= FEWEST_CURVES && more.any(|curve| layout.grown(WIDEST_SPACING).touches(curve.path.bounds()))
 }
 
 /// Among stroked outlines, a fill is engraving, and a white one is nothing at all.
@@ -179,9 +194,6 @@ fn by_paint(sketch: &mut Sketch, extents: &[(f64, Bounds)], terms: Terms) {
         is_view || !points.all(|it| index.nearest(it).is_some_and(|near| near.distance <= SAME_EDGE + terms.limits.fit))
     };
     let own = sketch.set_apart(|_, curve| fills.contains(&curve.origin.layer) && is_own(curve));
-    fills
-        .iter()
-        .for_each(|&layer| sketch.take(layer, Purpose::Cut, Reason::sure("they fill outlines that are stroked too")));
     let extents = sketch.extents();
     let is_white = |sketch: &Sketch, layer: u32| sketch.layers[layer as usize].colour == Some(WHITE);
     let coloured = own.iter().filter(|&&layer| !is_white(sketch, layer));

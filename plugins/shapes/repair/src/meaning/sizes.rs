@@ -10,6 +10,9 @@ use std::f64::consts::FRAC_PI_4;
 /// A rounded rectangle with a hole has no more segments than this.
 const PLAIN_SEGMENTS: usize = 12;
 
+/// An opening longer than this many widths is a hinge's slit, which is narrow at any size.
+const LONGEST_SLOT: f64 = 15.0;
+
 /// What the importer knew of the units.
 pub struct Units(Measures);
 
@@ -41,9 +44,18 @@ pub fn judge(Units(units): &Units, sketch: &Sketch, attempt: &Attempt) -> Option
         }
         None => ("the drawing", whole, Vec::new(), sketch.cut_curves().map(|curve| curve.path.segment_count()).sum()),
     };
+    let sides = attempt.pieces.iter().flat_map(|piece| &piece.holes).map(|hole| hole.path.bounds().size());
+    let widths = sides.map(|size| (size.x.min(size.y), size.x.max(size.y)));
+    let openings = widths.filter(|(width, length)| *length < LONGEST_SLOT * width).map(|it| it.0).collect();
     let size = vec![bounds.size().x, bounds.size().y];
-    let measures =
-        Measures { size, holes, layout: extent(whole), is_detailed: segments > PLAIN_SEGMENTS, ..units.clone() };
+    let measures = Measures {
+        size,
+        holes,
+        openings,
+        layout: extent(whole),
+        is_detailed: segments > PLAIN_SEGMENTS,
+        ..units.clone()
+    };
     Some(measures.doubt(what).filter(|_| !whole.is_empty())?.at(bounds.min))
 }
 

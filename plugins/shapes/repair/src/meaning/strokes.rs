@@ -1,11 +1,13 @@
 //! Weighs layers of open or tangled strokes: lettering and score lines, but also hinges and the cuts of a jigsaw.
 
+use super::signs::WHITE;
 use crate::attempt::{Attempt, Terms};
 use crate::faces::{Faces, ring_path};
 use crate::findings::Findings;
 use crate::gaps::{WIDEST_TAB, loose_ends};
 use crate::graph::{Adjacency, Graph};
 use crate::locate::Loops;
+use crate::nesting::Nesting;
 use crate::repair::Limits;
 use crate::sketch::{Reason, Sketch};
 use crate::tidy;
@@ -21,6 +23,10 @@ const BESIDE_PARTS: f64 = 0.05;
 /// A layer is one of strokes if less than this share of its length is in plain closed contours.
 const MOSTLY_CLOSED: f64 = 0.5;
 
+/// So many loose ends are no slips.
+const MANY_ENDS: usize = 12;
+/// Solid shapes with so many islands are lettering or a logo, since no hole could keep them.
+const FEWEST_ISLANDS: usize = 2;
 /// Two holes that overlap make this many faces. More are a knot of strokes.
 const KEYHOLE_FACES: usize = 3;
 /// A layer with less than this share of the cut length may be only drawn on the others' parts.
@@ -49,6 +55,19 @@ impl Arranged {
     fn open_lines(&self) -> Vec<Polyline> {
         let chains = Adjacency::new(&self.graph, |edge| self.faces.is_open(edge)).chains(&self.graph);
         chains.iter().map(|walk| self.graph.contour(walk).path).collect()
+    }
+
+    /// How many loops lie in others, apart from circles, which may be washers.
+    fn islands(&self) -> usize {
+        let Self { graph, faces } = self;
+        let is_circle =
+            |block: usize| ring_path(graph, faces.walk(faces.blocks[block].outside)).as_circle(graph.weld).is_some();
+        Nesting::new(graph, faces)
+            .parents
+            .iter()
+            .enumerate()
+            .filter(|(block, parent)| parent.is_some() && !is_circle(*block))
+            .count()
     }
 
     /// The share of the length that is in loops which nothing else meets.
@@ -141,16 +160,20 @@ pub fn take_alike(sketch: &mut Sketch, layer: u32, purpose: Purpose, reason: Rea
 
 pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
     let (findings, limits) = (&attempt.findings, terms.limits);
-    let engraved: BTreeSet<_> = (0..sketch.layers.len() as u32)
-        .filter(|&it| sketch.has(it, Fact::Fill) && sketch.layers[it as usize].operation == Operation::Mark)
-        .map(|layer| sketch.layers[layer as usize].colour)
-        .collect();
-    let is_settled = terms.options.open_lines != "auto";
-    if is_settled || (!findings.has_errors() && findings.troubled.is_empty() && engraved.is_empty()) {
+    let (all, alike) = (0..sketch.layers.len() as u32, sketch.first_alike());
+    let colour = |layer: u32| sketch.layers[layer as usize].colour;
+    let is_solid = |layer: &u32| sketch.has(*layer, Fact::Fill) || sketch.has(*layer, Fact::Filled);
+    let is_engraved = |&layer: &u32| sketch.layers[layer as usize].operation == Operation::Mark && is_solid(&layer);
+    let engraved: BTreeSet<_> = all.clone().filter(is_engraved).map(colour).collect();
+    let solid: BTreeSet<u32> =
+        all.filter(|it| is_solid(it) && colour(*it) != Some(WHITE)).map(|it| alike[it as usize]).collect();
+    let is_clean = !findings.has_errors() && findings.troubled.is_empty();
+    if terms.options.open_lines != "auto" || (is_clean && solid.is_empty()) {
         return false;
     }
     let layers = by_layer(sketch);
-    if layers.len() < 2 {
+    let is_one_colour = layers.keys().map(|&layer| colour(layer)).collect::<BTreeSet<_>>().len() < 2;
+    if layers.len() < 2 || (is_clean && is_one_colour) {
         return false;
     }
     let arranged: BTreeMap<u32, Arranged> = layers
@@ -162,29 +185,36 @@ pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
     let index = BoxIndex::new(ends.iter().map(|end| Bounds::of([end.0])));
     let length = |layer: u32| layers[&layer].iter().map(|curve| curve.path.length()).sum::<f64>();
     let whole: f64 = layers.keys().map(|&layer| length(layer)).sum();
-    let is_candidate = |&(&layer, own): &(&u32, &Arranged)| {
-        let own_ends = || ends.iter().filter(move |end| end.1 == layer);
-        let goes_on =
-            |end: &&(Point, u32)| index.any(Bounds::of([end.0]).grown(limits.gap), |other| ends[other].1 != layer);
-        // An outline may change its colour at any corner.
-        let has_ends = own_ends().next().is_some();
-        let is_edge = has_ends && 2 * own_ends().filter(goes_on).count() >= own_ends().count();
-        let is_knot =
-            own.faces.blocks.iter().any(|it| it.faces.len() > KEYHOLE_FACES) && length(layer) < MINOR_SHARE * whole;
-        let is_strokes = match own.faces.blocks.is_empty() {
-            true => findings.has_errors(),
-            false if has_ends && engraved.contains(&sketch.layers[layer as usize].colour) => true,
-            false => (has_ends || is_knot) && findings.troubled.contains(&layer) && own.closed_share() < MOSTLY_CLOSED,
-        };
-        !sketch.has(layer, Fact::Ruled) && !sketch.readings[layer as usize].has_slits && !is_edge && is_strokes
-    };
-    let mut candidates: BTreeSet<u32> = arranged.iter().filter(is_candidate).map(|(&layer, _)| layer).collect();
     // The layer that reaches round the others holds the outlines, however untidy it is.
     let reach = |layer: &u32| Bounds::around(layers[layer].iter().map(|curve| curve.path.bounds())).size().length();
-    let widest = arranged.iter().filter(|(_, own)| !own.faces.blocks.is_empty()).map(|(&layer, _)| layer);
-    if let Some(widest) = widest.max_by(|a, b| reach(a).total_cmp(&reach(b))) {
-        candidates.remove(&widest);
-    }
+    let closed = arranged.iter().filter(|(_, own)| !own.faces.blocks.is_empty()).map(|(&layer, _)| layer);
+    let Some(widest) = closed.max_by(|a, b| reach(a).total_cmp(&reach(b))) else { return false };
+    let is_candidate = |&(&layer, own): &(&u32, &Arranged)| {
+        let own_ends = || ends.iter().filter(move |end| end.1 == layer);
+        let goes_on = |end: &&(Point, u32)| index.any(Bounds::of([end.0]).grown(limits.gap), |it| ends[it].1 != layer);
+        let (loose, is_troubled) = (own_ends().count(), findings.troubled.contains(&layer));
+        // An outline may change its colour at any corner.
+        let is_edge = loose > 0 && 2 * own_ends().filter(goes_on).count() >= loose;
+        let is_own_colour = layers.keys().all(|&other| other == layer || colour(other) != colour(layer));
+        let is_knot = own.faces.blocks.iter().any(|block| block.faces.len() > KEYHOLE_FACES)
+            && is_own_colour
+            && length(layer) < MINOR_SHARE * whole;
+        let is_artwork =
+            match (colour(layer) != colour(widest), solid.contains(&layer), engraved.contains(&colour(layer))) {
+                (false, ..) | (_, false, false) => false,
+                (_, true, true) => true,
+                (_, true, false) => own.islands() >= FEWEST_ISLANDS,
+                (_, false, true) => loose > 0 || is_troubled || own.islands() >= FEWEST_ISLANDS,
+            };
+        let is_strokes = match own.faces.blocks.is_empty() {
+            true => findings.has_errors(),
+            false if findings.has_errors() && loose >= MANY_ENDS => own.closed_share() < MOSTLY_CLOSED,
+            false => (loose > 0 || is_knot) && is_troubled && own.closed_share() < MOSTLY_CLOSED,
+        };
+        let is_free = !sketch.has(layer, Fact::Ruled) && !sketch.readings[layer as usize].has_slits;
+        layer != widest && is_free && !is_edge && (is_strokes || is_artwork)
+    };
+    let candidates: BTreeSet<u32> = arranged.iter().filter(is_candidate).map(|(&layer, _)| layer).collect();
     let Some(parts) = Some(&candidates).filter(|it| !it.is_empty()).and_then(|it| Parts::without(sketch, it, limits))
     else {
         return false;
@@ -204,8 +234,9 @@ pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
             }
             _ if !sketch.is_undecided(layer) => return None,
             ON_PARTS.. if !lines.iter().flat_map(ends_of).any(|end| parts.is_far_from(end)) => {
-                (Purpose::Mark, Reason::likely("they are open or tangled strokes on the parts"))
+                (Purpose::Mark, Reason::likely("they are open strokes or artwork on the parts"))
             }
+            _ if lines.is_empty() => return None,
             _ => (
                 Purpose::LeftOut,
                 Reason::likely("they are open strokes that run on beyond the parts, as leader lines do"),
