@@ -39,6 +39,11 @@ impl Dxf {
         self
     }
 
+    /// An open polyline.
+    pub fn stroke(self, corners: &[(f64, f64)]) -> Self {
+        corners.windows(2).fold(self, |drawing, pair| drawing.line(pair[0], pair[1]))
+    }
+
     pub fn polygon(self, corners: &[(f64, f64)]) -> Self {
         self.bulged(&corners.iter().map(|&(x, y)| (x, y, 0.0)).collect::<Vec<_>>())
     }

@@ -1,10 +1,12 @@
 //! Runs the built `kerfline` command in a scratch folder, as a user would.
 
 mod drawing;
+mod measured;
 mod mutation;
 mod plugins;
 
 pub use drawing::Dxf;
+pub use measured::{Measured, Run};
 pub use mutation::mutated;
 pub use plugins::{extras_plugins, faulty_plugins, frozen_plugin, native_extras_plugins};
 

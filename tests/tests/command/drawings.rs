@@ -15,7 +15,7 @@ fn the_fix_for_a_wrong_header_works() {
     let plate = Dxf::default().rectangle(0.0, 0.0, 150.0, 130.0).text();
     shop.write("plate.dxf", plate.replace("$INSUNITS\n70\n4", "$INSUNITS\n70\n1"));
     shop.write("job.toml", format!("{JOB}file = \"plate.dxf\""));
-    shop.run("check job.toml").said(&["implausible-size", "plate.dxf", "units = \"mm\"", "--units mm"]);
+    shop.run("check job.toml").refused(&["implausible-size", "plate.dxf", "units = \"mm\"", "--units mm"]);
     assert_eq!(size(&shop, "plate.dxf"), [3810.0, 3302.0]);
     assert_eq!(size(&shop, "plate.dxf --units mm"), [150.0, 130.0]);
     shop.write("job.toml", format!("{JOB}file = \"plate.dxf\"\nunits = \"mm\""));
@@ -109,7 +109,7 @@ fn a_hole_is_not_lost_for_the_way_that_its_colour_is_written() {
 }
 
 #[test]
-fn guide_lines_that_would_be_cut_are_pointed_out() {
+fn a_line_type_comes_from_the_entity_its_block_or_its_layer() {
     let shop = Shop::default();
     let inspect = |layer: &str, own: &str, of_insert: &str| {
         let tables = format!("0 SECTION 2 TABLES 0 TABLE 2 LAYER 0 LAYER 2 Help 70 0 {layer} 0 ENDTAB 0 ENDSEC");
@@ -120,7 +120,10 @@ fn guide_lines_that_would_be_cut_are_pointed_out() {
         let text = format!("{tables} {block} {entities} 0 EOF").split_whitespace().collect::<Vec<_>>().join("\n");
         shop.write("plate.dxf", text).run("inspect --json plate.dxf").succeeded().stdout
     };
-    assert!(inspect("", "6 BYBLOCK", "6 CENTER").contains("dashed-curves"));
-    assert!(!inspect("", "6 BYBLOCK", "").contains("dashed"));
-    assert!(["6 CENTER", "290 0"].iter().all(|layer| inspect(layer, "", "").contains("guide-layers")));
+    assert!(inspect("", "6 BYBLOCK", "6 CENTER").contains("line type of centre lines"));
+    assert!(inspect("", "6 DASHED", "").contains("they are dashed"));
+    assert!(!inspect("", "6 BYBLOCK", "").contains("line type"));
+    // A layer that is all there is stays cut, whatever its line type.
+    assert!(["6 CENTER", "290 0"].iter().all(|layer| !inspect(layer, "", "").contains("ignore")));
+    assert!(inspect("6 CENTER", "6 CONTINUOUS", "").contains("ignore"));
 }

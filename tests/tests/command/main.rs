@@ -11,6 +11,7 @@ mod house;
 mod installed;
 mod jobs;
 mod layers;
+mod meaning;
 mod milling;
 mod nesting;
 mod packages;

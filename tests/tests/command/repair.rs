@@ -21,20 +21,24 @@ fn run_job(shop: &Shop, pipeline: &str, stages: &str) -> serde_json::Value {
 
 #[test]
 fn a_wide_gap_stops_the_job_until_its_hint_is_followed() {
-    let sides = Dxf::default().line((0.5, 0.0), (40.0, 0.0)).line((40.0, 0.0), (40.0, 30.0));
+    let sides = Dxf::default().line((5.0, 0.0), (40.0, 0.0)).line((40.0, 0.0), (40.0, 30.0));
     let shop = shop_with(sides.line((0.0, 0.0), (40.0, 30.0)).circle(30.0, 8.0, 5.0));
-    shop.run(CUT).refused(&["open-contour", "part.dxf", "(0.500, 0.000)", "gap = \"0.51 mm\""]);
-    shop.run(&format!("{CUT} --set stage.repair.gap=0.51")).succeeded().said(&["gap-closed"]);
+    shop.run(CUT).refused(&["open-contour", "part.dxf", "(5.000, 0.000)", "--as-drawn"]);
+    shop.run(&format!("{CUT} --as-drawn")).succeeded();
+    assert!((shop.measured().cut_mm() - 130.7).abs() < 0.1);
+    shop.run(&format!("{CUT} --set stage.repair.gap=5.1")).succeeded().said(&["gap-closed"]);
     assert_eq!(shop.report()["sheets"][0]["pierces"], 2);
 }
 
 #[test]
-fn a_frame_is_named_and_can_be_dropped() {
+fn a_frame_is_left_out_unless_the_job_says_otherwise() {
     let part = Dxf::default().rectangle(50.0, 50.0, 60.0, 40.0).circle(60.0, 70.0, 6.0);
     let shop = shop_with(part.rectangle(0.0, 0.0, 297.0, 210.0));
-    shop.run(CUT).refused(&["drawing-frame", "297.0 × 210.0"]);
-    shop.run(&format!("{CUT} --set stage.repair.frame=drop")).succeeded();
+    shop.run(CUT).succeeded().said(&["warning[frame-dropped]", "frame=keep"]);
     assert_eq!(shop.report()["sheets"][0]["pierces"], 2);
+    shop.run(&format!("{CUT} --set stage.repair.frame=refuse")).refused(&["drawing-frame", "297.0 × 210.0"]);
+    shop.run(&format!("{CUT} --set stage.repair.frame=keep")).succeeded();
+    assert_eq!(shop.report()["sheets"][0]["pierces"], 3);
 }
 
 #[test]

@@ -13,6 +13,8 @@ use std::collections::BTreeSet;
 const BROKEN_SHARE: f64 = 0.2;
 /// Beside the parts, a line that turns through this many radians is a broken outline: three sides of a box do.
 const BROKEN_TURN: f64 = 3.0;
+/// Millimetres. A longer line with a hook may be an outline with a slip.
+const LONGEST_HOOK: f64 = 100.0;
 /// One that turns through more than this is a spiral.
 const SPIRAL_TURN: f64 = 7.5;
 /// Lines in a part are there on purpose if at least this many have one length, as knock-outs and hinges do.
@@ -69,8 +71,7 @@ pub fn refuse_broken(graph: &Graph, lines: &[Line], sorted: &Sorted, choice: &st
         let is_hook = run.len() == 1
             && !face_each_other(graph.segment(end(widest.0)), graph.segment(end(widest.1)))
             && width(&widest) > WIDEST_TAB;
-        let is_meant =
-            |line: &Line| is_hook || in_pattern(line) || sorted.slit_layers.contains(&line.contour.origin.layer);
+        let is_meant = |line: &Line| in_pattern(line) || sorted.slit_layers.contains(&line.contour.origin.layer);
         // Holes have no holes, so a line round such parts only divides the sheet.
         let divides_sheet = || {
             let bounds = Bounds::around(members().map(|line| line.contour.path.bounds()));
@@ -80,6 +81,7 @@ pub fn refuse_broken(graph: &Graph, lines: &[Line], sorted: &Sorted, choice: &st
         };
         let is_broken = match choice {
             _ if in_scrap && !nearly_closed && divides_sheet() => false,
+            "auto" if is_hook && !sorted.pieces.is_empty() && !holds_parts() && length < LONGEST_HOOK => false,
             "auto" if !in_scrap => nearly_closed && !is_spiral && !is_tongue && !members().any(is_meant),
             "auto" => {
                 nearly_closed || members().any(|line| is_bent(&line)) || sorted.pieces.is_empty() || holds_parts()

@@ -196,9 +196,7 @@ pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
         // An outline may change its colour at any corner.
         let is_edge = loose > 0 && 2 * own_ends().filter(goes_on).count() >= loose;
         let is_own_colour = layers.keys().all(|&other| other == layer || colour(other) != colour(layer));
-        let is_knot = own.faces.blocks.iter().any(|block| block.faces.len() > KEYHOLE_FACES)
-            && is_own_colour
-            && length(layer) < MINOR_SHARE * whole;
+        let is_knot = is_own_colour && own.faces.blocks.iter().any(|block| block.faces.len() > KEYHOLE_FACES);
         let is_artwork =
             match (colour(layer) != colour(widest), solid.contains(&layer), engraved.contains(&colour(layer))) {
                 (false, ..) | (_, false, false) => false,
@@ -208,8 +206,12 @@ pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
             };
         let is_strokes = match own.faces.blocks.is_empty() {
             true => findings.has_errors(),
+            false if findings.has_errors() && is_own_colour && is_troubled && is_knot && loose > 0 => true,
             false if findings.has_errors() && loose >= MANY_ENDS => own.closed_share() < MOSTLY_CLOSED,
-            false => (loose > 0 || is_knot) && is_troubled && own.closed_share() < MOSTLY_CLOSED,
+            false => {
+                let is_tangled = loose > 0 || (is_knot && length(layer) < MINOR_SHARE * whole);
+                is_tangled && is_troubled && own.closed_share() < MOSTLY_CLOSED
+            }
         };
         let is_free = !sketch.has(layer, Fact::Ruled) && !sketch.readings[layer as usize].has_slits;
         layer != widest && is_free && !is_edge && (is_strokes || is_artwork)
