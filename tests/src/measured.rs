@@ -73,6 +73,10 @@ impl Shop {
                     (goes_on, power) = (goes_on && *speed == power, *speed);
                     continue;
                 }
+                ("STOP_SPINDLE_TURNING", _) => {
+                    goes_on = false;
+                    continue;
+                }
                 ("STRAIGHT_TRAVERSE", &[x, y, ..]) => {
                     (goes_on, at) = (false, (x, y));
                     continue;

@@ -63,11 +63,11 @@ fn a_suppressed_curve_takes_room_and_an_ignored_one_does_not() {
 }
 
 #[test]
-fn a_dashed_line_through_a_part_stops_the_job_until_it_has_a_layer() {
+fn a_dashed_line_through_a_part_is_marked_or_given_a_layer() {
     let drawing =
         plate().line((30.0, 0.0), (30.0, 40.0)).text().replace("LINE\n8\n0\n10\n30", "LINE\n8\n0\n6\nDASHED\n10\n30");
     let shop = shop_with(&drawing, "");
-    shop.run("run job.toml").refused(&["dashed_layer", "line-through-part"]);
+    shop.run("run job.toml").succeeded().said(&["warning[dashed-curves]: marking 40.0 mm"]);
     shop.run("run job.toml --set stage.dxf.dashed_layer=bend").succeeded().said(&["\"bend\": mark"]);
     assert_eq!(shop.report()["sheets"][0]["placements"].as_array().unwrap().len(), 1);
 }

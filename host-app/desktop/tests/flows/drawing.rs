@@ -88,13 +88,13 @@ fn lines_arcs_and_circles_are_drawn_and_joined() {
 #[test]
 fn a_gap_left_by_splitting_is_a_fault_that_leads_to_its_place() {
     let mut window = editing();
-    window.press("Split").fill("Next place", "40, 0").fill("Next place", "40.5, 0").press("Select");
-    window.key(Modifiers::NONE, Key::Escape).drag((39.0, -3.0), (42.0, 3.0)).sees("Line").press("Delete");
+    window.press("Split").fill("Next place", "40, 0").fill("Next place", "44, 0").press("Select");
+    window.key(Modifiers::NONE, Key::Escape).drag((39.0, -3.0), (45.0, 3.0)).sees("Line").press("Delete");
     let scale = |window: &Window| window.on_screen((1.0, 0.0)).x - window.on_screen((0.0, 0.0)).x;
     let before = scale(&window);
     window.press("Back to the sheet").press("Show the fault").sees("Back to the sheet");
     assert!(scale(&window) > 4.0 * before);
-    assert!(window.on_screen((40.25, 0.0)).distance([650.0, 700.0].into()) < 150.0);
+    assert!(window.on_screen((42.0, 0.0)).distance([650.0, 700.0].into()) < 150.0);
 }
 
 #[test]

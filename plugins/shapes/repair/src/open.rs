@@ -46,7 +46,8 @@ pub fn settle(
     if choice != "refuse" {
         refuse_broken(graph, &lines, sorted, choice, findings);
     }
-    let cut_layers = &cut_layers(graph, faces, layers) | &sorted.slit_layers;
+    let mut cut_layers = cut_layers(graph, faces, layers);
+    cut_layers.extend(sorted.slit_layers.iter().chain(&sorted.ruled_layers));
     let crossing_holes = sources_across_holes(graph, faces, sorted, &lines);
     for Line { walk, mut contour, length, fill } in lines {
         let (origin, point) = (contour.origin, graph.start(walk[0]));

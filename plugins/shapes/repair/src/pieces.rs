@@ -62,6 +62,8 @@ pub struct Sorted {
     pub nesting: Nesting,
     /// The layers whose open lines are known to be cuts.
     pub slit_layers: BTreeSet<u32>,
+    /// The layers that a rule says to cut.
+    pub ruled_layers: BTreeSet<u32>,
     /// The drawing shows a solid, so a line across an outline is one of its edges.
     pub is_view: bool,
     /// The outlines that are not cut, which are those of the first pieces.
@@ -74,7 +76,8 @@ impl Sorted {
     pub fn new(faces: &Faces, nesting: Nesting) -> Self {
         let uncut = Loops::new(std::iter::empty());
         let fills = vec![Fill::Scrap; faces.rings.len()];
-        Self { pieces: Vec::new(), nesting, slit_layers: BTreeSet::new(), is_view: false, uncut, fills }
+        let (slit_layers, ruled_layers) = Default::default();
+        Self { pieces: Vec::new(), nesting, slit_layers, ruled_layers, is_view: false, uncut, fills }
     }
 
     /// Starts with pieces that have these outlines, and take the contours in them as holes.
@@ -97,7 +100,7 @@ impl Sorted {
         let mut order: Vec<usize> = (0..faces.blocks.len()).collect();
         order.retain(|&block| !settled.contains_key(&faces.blocks[block].faces[0]));
         order.sort_by(|&a, &b| faces.area(b).total_cmp(&faces.area(a)));
-        let Self { fills, pieces, nesting, slit_layers, is_view, uncut } = self;
+        let Self { fills, pieces, nesting, slit_layers, is_view, uncut, .. } = self;
         let is_view = *is_view;
         let mut classifier =
             BlockClassifier { graph, faces, nesting, slit_layers, is_view, overlaps, limits, findings, fills, pieces };

@@ -39,19 +39,23 @@ fn the_verifier_holds_a_program_to_the_lines_and_their_order() {
     let (jigsaw, _) = jigsaw();
     jigsaw.shop.write("job.toml", "machine = 'grbl-laser'\n[cutting]\nas_drawn = true\n[[part]]\nfile = 'part.svg'");
     jigsaw.shop.run("run job.toml").succeeded();
-    let program = jigsaw.shop.read("out/sheet-1.nc");
-    let cuts: Vec<&str> = program.split("\nG0 ").collect();
-    let (last, border) = (cuts.len() - 1, cuts.iter().rposition(|cut| cut.contains("G1")).unwrap());
-    assert!(border < last, "{program}");
-    let in_order = |order: Vec<usize>| order.into_iter().map(|cut| cuts[cut]).collect::<Vec<_>>().join("\nG0 ");
+    let Measured(runs) = jigsaw.shop.measured();
+    let border = runs.len() - 1;
+    let in_order = |order: Vec<usize>| {
+        let cut = |run: usize| {
+            let moves: Vec<String> = runs[run].points.iter().map(|(x, y)| format!("X{x:.4} Y{y:.4}\n")).collect();
+            format!("G0 {}M4 S1000\nG1 F900 {}M5\n", moves[0], moves[1..].concat())
+        };
+        format!("G21 G90\n{}M2\n", order.into_iter().map(cut).collect::<String>())
+    };
     for (order, code) in [
-        ([0, 1, border].into_iter().chain(2..border).chain([last]).collect(), "cut-after-freed"),
-        ((0..=border).chain(border..=last).collect(), "cut-twice"),
-        ((0..=last).filter(|&cut| cut != border - 1).collect(), "uncut-edge"),
+        ([border].into_iter().chain(0..border).collect(), "cut-after-freed"),
+        ((0..=border).chain([border]).collect(), "cut-twice"),
+        ((0..=border).filter(|&run| run != border - 1).collect(), "uncut-edge"),
     ] {
         jigsaw.shop.write("edited.nc", in_order(order)).run("verify edited.nc --job job.toml").refused(&[code]);
     }
-    jigsaw.shop.write("edited.nc", in_order((0..=last).collect())).run("verify edited.nc --job job.toml").succeeded();
+    jigsaw.shop.write("edited.nc", in_order((0..=border).collect())).run("verify edited.nc --job job.toml").succeeded();
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::graph::{Adjacency, Graph, HalfEdge};
 use crate::sketch::Sketch;
 use kerfline_evidence::Fact;
 use kerfline_sdk::geometry::{PolylineExt, Segment, SegmentIndex, polygon};
-use kerfline_sdk::{Contour, Flat, Layer, Operation, Origin, Polyline};
+use kerfline_sdk::{Contour, Flat, Layer, Operation, Origin, Point, Polyline};
 use std::collections::BTreeSet;
 
 /// A gap up to this many millimetres is a slip, unless the drawing has as many such gaps as a kit.
@@ -102,7 +102,9 @@ fn closing(graph: &Graph, from: HalfEdge, to: HalfEdge) -> (Contour, bool) {
     const SMOOTH: f64 = 0.9995;
     let (a, b) = (graph.segment(from), graph.segment(to));
     let (arc, is_gap) = (Segment::tangent_arc(a.start, -a.tangent_at(0.0), b.start), face_each_other(a, b));
-    let corner = corner_between(a, b, a.start.distance(b.start)).filter(|_| is_gap);
+    // Ends in one line meet anywhere along it, also behind one of them.
+    let is_ahead = |corner: &Point| [a, b].iter().all(|end| end.tangent_at(0.0).dot(*corner - end.start) < 0.0);
+    let corner = corner_between(a, b, a.start.distance(b.start)).filter(|corner| is_gap && is_ahead(corner));
     let path = match corner {
         _ if is_gap && !a.is_line() && !b.is_line() && arc.tangent_at(1.0).dot(b.tangent_at(0.0)) > SMOOTH => {
             Polyline::from_segments([arc], false)

@@ -68,10 +68,22 @@ fn specks_and_spikes_are_dropped() {
 
 #[test]
 fn an_open_outline_is_refused_with_its_gap() {
-    let open = sketch().line(&[(1.0, 0.0), (20.0, 0.0), (20.0, 10.0), (0.0, 10.0), (0.0, 0.0)]).circle(10.0, 5.0, 2.0);
+    let open = sketch().line(&[(3.0, 0.0), (20.0, 0.0), (20.0, 10.0), (0.0, 10.0), (0.0, 0.0)]).circle(10.0, 5.0, 2.0);
     let error = open.clone().repair().refusal("open-contour");
-    assert!(error.message.contains("(1.000, 0.000)") && error.message.contains("(0.000, 0.000)"), "{error}");
-    open.option("gap", 1.5).repair().has_areas(&[200.0 - 4.0 * PI]);
+    assert!(error.message.contains("(3.000, 0.000)") && error.message.contains("(0.000, 0.000)"), "{error}");
+    open.option("gap", 3.5).repair().has_areas(&[200.0 - 4.0 * PI]);
+}
+
+#[test]
+fn a_narrow_gap_is_a_tab_as_long_as_the_gap() {
+    let corners = [(20.0, 0.0), (20.0, 10.0), (0.0, 10.0), (0.0, 0.0)];
+    for (start, end) in [(1.0, 0.0), (9.0, 7.5), (12.0, 10.0)] {
+        let points = [&[(start, 0.0)], &corners[..], &[(end, 0.0)]].concat();
+        let held = sketch().line(&points[..if end > 0.0 { 6 } else { 5 }]);
+        let result = held.clone().repair().has_areas(&[200.0]).says(&["drawn-tabs"]);
+        assert_eq!(result.flats[0].drawn_tabs().map(|tab| tab.path.length()).collect::<Vec<_>>(), [start - end]);
+        assert_eq!(held.option("tabs", "close").repair().has_areas(&[200.0]).flats[0].drawn_tabs().count(), 0);
+    }
 }
 
 #[test]

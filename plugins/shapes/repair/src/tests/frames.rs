@@ -12,7 +12,9 @@ fn with_bracket(drawing: Sketch, x: f64) -> Sketch {
 #[test]
 fn a_rectangle_round_parts_with_holes_is_refused_dropped_or_kept() {
     let drawing = with_bracket(with_bracket(sketch().rectangle(0.0, 0.0, 333.0, 222.0), 20.0), 120.0);
-    assert!(drawing.clone().repair().refusal("drawing-frame").message.contains("333.0 × 222.0"));
+    let refusal = drawing.clone().option("frame", "refuse").repair().refusal("drawing-frame");
+    assert!(refusal.message.contains("333.0 × 222.0"));
+    drawing.clone().repair().has_areas(&[BRACKET; 2]).says(&["frame-dropped"]);
     drawing.clone().option("frame", "drop").repair().has_areas(&[BRACKET; 2]).says(&["frame-dropped"]);
     assert_eq!(drawing.option("frame", "keep").repair().says(&[]).flats.len(), 5);
 }
@@ -23,8 +25,8 @@ fn a_title_block_goes_with_its_double_border() {
     let title = borders.line(&[(290.0, 10.0), (290.0, 50.0), (410.0, 50.0)]).line(&[(290.0, 25.0), (410.0, 25.0)]);
     let drawing =
         title.line(&[(300.0, 30.0), (305.0, 40.0), (310.0, 30.0)]).circle(390.0, 38.0, 4.0).circle(150.0, 150.0, 50.0);
-    drawing.clone().repair().refusal("drawing-frame");
-    drawing.option("frame", "drop").repair().has_areas(&[2500.0 * PI]).says(&["frame-dropped", "title-block-dropped"]);
+    drawing.clone().option("frame", "refuse").repair().refusal("drawing-frame");
+    drawing.repair().has_areas(&[2500.0 * PI]).says(&["frame-dropped", "title-block-dropped"]);
 }
 
 #[test]
@@ -32,16 +34,16 @@ fn a_frame_that_is_scaled_up_is_still_a_frame() {
     let borders = sketch().rectangle(0.0, 0.0, 4200.0, 2970.0).rectangle(200.0, 100.0, 3900.0, 2770.0);
     let title = borders.line(&[(2900.0, 100.0), (2900.0, 500.0), (4100.0, 500.0)]);
     let drawing = title.line(&[(2900.0, 250.0), (4100.0, 250.0)]).circle(1500.0, 1500.0, 500.0);
-    drawing.clone().repair().refusal("drawing-frame");
-    drawing.option("frame", "drop").repair().has_areas(&[250_000.0 * PI]);
+    drawing.clone().option("frame", "refuse").repair().refusal("drawing-frame");
+    drawing.repair().has_areas(&[250_000.0 * PI]);
 }
 
 #[test]
 fn one_box_in_the_corner_is_a_title_block() {
     let drawing = sketch().rectangle(0.0, 0.0, 300.0, 200.0).rectangle(200.0, 0.0, 100.0, 30.0);
     let drawing = drawing.rectangle(50.0, 80.0, 70.0, 40.0);
-    drawing.clone().repair().refusal("drawing-frame");
-    drawing.option("frame", "drop").repair().has_areas(&[2800.0]);
+    drawing.clone().option("frame", "refuse").repair().refusal("drawing-frame");
+    drawing.repair().has_areas(&[2800.0]);
 }
 
 #[test]
@@ -53,7 +55,7 @@ fn a_wide_rectangle_round_one_part_with_one_hole_is_doubted() {
 #[test]
 fn a_border_layer_gives_a_frame_away() {
     let drawing = sketch().circle(50.0, 50.0, 20.0).layer("Border", Operation::Cut).rectangle(0.0, 0.0, 150.0, 100.0);
-    drawing.repair().refusal("drawing-frame");
+    drawing.repair().has_areas(&[400.0 * PI]).says(&["frame-dropped"]);
 }
 
 #[test]

@@ -40,7 +40,8 @@ fn a_shared_edge_drawn_once_divides_with_a_warning() {
 #[test]
 fn a_bend_or_centre_line_never_cuts_a_part_in_two() {
     let bend = plate().layer("fold", Operation::Cut).line(&[(40.0, 0.0), (40.0, 60.0)]);
-    assert_eq!(bend.repair().refusal("line-through-part").place.layer.unwrap(), "fold");
+    let flat = &bend.repair().has_areas(&[6000.0]).says(&["layers"]).flats[0];
+    assert_eq!(flat.layer_of(&flat.features[0]).operation, Operation::Mark);
     plate().line(&[(40.0, -5.0), (40.0, 65.0)]).repair().refusal("line-through-part");
 }
 
@@ -77,9 +78,10 @@ fn a_hole_on_the_edge_is_a_notch() {
 }
 
 #[test]
-fn crossing_outlines_are_refused_until_the_job_says_what_they_mean() {
+fn a_small_contour_across_an_outline_is_a_notch_unless_the_job_says_otherwise() {
     let drawing = plate().circle(100.0, 30.0, 10.0);
-    let point = drawing.clone().repair().refusal("outlines-overlap").place.point.unwrap();
+    drawing.clone().repair().has_areas(&[6000.0 - 50.0 * PI]).says(&["outlines-overlap"]);
+    let point = drawing.clone().option("overlaps", "refuse").repair().refusal("outlines-overlap").place.point.unwrap();
     assert!((point.x - 100.0).abs() < 1e-9 && ((point.y - 30.0).abs() - 10.0).abs() < 1e-9);
     drawing.clone().option("overlaps", "merge").repair().has_areas(&[6000.0 + 50.0 * PI]);
     drawing.option("overlaps", "notch").repair().has_areas(&[6000.0 - 50.0 * PI]);
@@ -98,7 +100,7 @@ fn a_self_crossing_outline_loses_a_curl_and_keeps_both_sides_of_a_twist() {
 fn hinge_lines_and_tongues_are_slits() {
     let hinge = (0..10).map(f64::from).fold(plate(), |all, n| all.line(&[(10.0 + n, 5.0), (10.0 + n, 55.0)]));
     let tongue = |y: f64| [(50.0, y), (70.0, y), (70.0, y + 10.0), (50.0, y + 10.0)];
-    hinge.clone().line(&tongue(2.0)).repair().refusal("open-contour");
+    assert_eq!(hinge.clone().line(&tongue(2.0)).repair().says(&["open-line-cut"]).flats[0].features.len(), 11);
     let drawing =
         [2.0, 17.0, 32.0, 47.0].iter().fold(hinge, |all, &y| all.line(&tongue(y))).line(&[(90.0, 0.0), (90.0, 30.0)]);
     let result = drawing.clone().repair().has_areas(&[6000.0]).says(&["open-line-cut"]);
@@ -112,14 +114,15 @@ fn hinge_lines_and_tongues_are_slits() {
 #[test]
 fn open_lines_on_a_layer_of_their_own_are_not_cut_unasked() {
     let drawing = plate().layer("lettering", Operation::Cut).line(&[(10.0, 10.0), (20.0, 30.0)]);
-    drawing.clone().repair().refusal("open-line");
+    let flat = &drawing.clone().repair().says(&["doubtful-layer"]).flats[0];
+    assert_eq!(flat.layer_of(&flat.features[0]).operation, Operation::Mark);
     drawing.option("open_lines", "slit").repair().says(&["open-line-cut"]);
 }
 
 #[test]
-fn a_hole_with_two_gaps_is_broken_and_a_line_beside_the_part_is_stray() {
-    let half = plate().line(&[(11.0, 10.0), (30.0, 10.0), (30.0, 29.0)]);
-    half.line(&[(29.0, 30.0), (10.0, 30.0), (10.0, 11.0)]).repair().refusal("open-contour");
+fn a_hole_with_two_wide_gaps_is_broken_and_a_line_beside_the_part_is_stray() {
+    let half = plate().line(&[(13.0, 10.0), (30.0, 10.0), (30.0, 27.0)]);
+    half.line(&[(27.0, 30.0), (10.0, 30.0), (10.0, 13.0)]).repair().refusal("open-contour");
     plate().line(&[(0.0, -10.0), (100.0, -10.0)]).repair().has_areas(&[6000.0]).says(&["stray-line"]);
 }
 
