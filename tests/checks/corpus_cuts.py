@@ -17,37 +17,26 @@ from typing import Any
 
 from support.sweep import sample, some_of
 
-# Drawings that need a word from the operator: the error, and the settings with which they cut, if any do.
+# Drawings that need a word from the operator: the error, and the flags with which they cut, if any do.
 STOPS: dict[str, tuple[str, list[str]]] = {
-    "dxf/d2g-front-panel.dxf": ("open-contour", []),
-    "dxf/d2g-wing-ribs.dxf": ("open-contour", ["stage.repair.gap=0.6"]),
-    "dxf/hat-big-drawer-dogbones.dxf": ("outlines-overlap", []),
-    "dxf/hat-drawers-dogbones.dxf": ("outlines-overlap", []),
-    "dxf/hat-material-storage.dxf": ("outlines-overlap", []),
-    "dxf/maslow-sheet-1.dxf": ("drawing-frame", ["stage.repair.frame=drop"]),
-    "dxf/maslow-sheet-3.dxf": ("drawing-frame", ["stage.repair.frame=drop"]),
-    "dxf/prusa-frame.dxf": ("line-through-part", []),
-    "dxf/slab-pockets-inch.dxf": ("outlines-overlap", []),
-    "dxf/sofle-kicad-plot.dxf": ("outlined-stroke", []),
-    "svg/bendable-material.svg": ("open-line", ["stage.repair.open_lines=slit"]),
-    "svg/finger-joint-box.svg": ("parts-too-close", ["stage.svg.dpi=72"]),
-    "svg/sofle-logo-hidden-layer.svg": ("parts-too-close", []),
-    # These try a reader on loose curves, and draw no part.
-    "dxf/ac1003-lines-arcs.dxf": ("line-through-part", []),
-    "dxf/binary-r12.dxf": ("open-contour", []),
-    "dxf/binary-r14.dxf": ("open-contour", []),
-    "dxf/blocks-nested.dxf": ("parts-too-close", []),
-    "dxf/blocks-non-uniform.dxf": ("outlines-overlap", []),
-    "dxf/d2g-nested-ellipse-blocks.dxf": ("open-contour", []),
-    "dxf/d2g-rational-sector.dxf": ("open-contour", []),
-    "dxf/d2g-spline-fit-polylines.dxf": ("line-through-part", []),
-    "dxf/elliptical-arcs.dxf": ("open-contour", []),
-    "dxf/headerless-ellipses.dxf": ("outlines-overlap", []),
-    "dxf/headerless-flipped-arc.dxf": ("open-contour", []),
-    "dxf/qcad-entities.dxf": ("open-contour", []),
-    "dxf/r13-cp932.dxf": ("line-through-part", []),
-    "dxf/r2018-uncommon-entities.dxf": ("open-contour", []),
-    "dxf/tilted-polylines.dxf": ("open-contour", []),
+    # A keyboard plate 3.9 m wide: its numbers are millimetres, under a header that says inches.
+    "dxf/iris-switch-plate-inch-header.dxf": ("implausible-size", ["--units", "mm"]),
+    # A 10 mm logo for a circuit board's silk screen, whose branching lines are narrower than the kerf.
+    "svg/sofle-logo-hidden-layer.svg": ("outlined-stroke", []),
+    # The rest try a reader, and draw no part. These have a size that nobody cuts, from 0.2 mm to 37 m.
+    "dxf/ac1003-lines-arcs.dxf": ("implausible-size", []),
+    "dxf/d2g-nested-ellipse-blocks.dxf": ("implausible-size", []),
+    "dxf/headerless-flipped-arc.dxf": ("implausible-size", []),
+    "dxf/r13-cp932.dxf": ("implausible-size", []),
+    # These have loops of like size that cross, or a line through a loop.
+    "dxf/blocks-non-uniform.dxf": ("outlines-overlap", ["--as-drawn"]),
+    "dxf/headerless-ellipses.dxf": ("outlines-overlap", ["--as-drawn"]),
+    "dxf/d2g-spline-fit-polylines.dxf": ("line-through-part", ["--as-drawn"]),
+    # These have curves that look like broken outlines.
+    "dxf/elliptical-arcs.dxf": ("open-contour", ["--as-drawn"]),
+    "dxf/qcad-entities.dxf": ("open-contour", ["--as-drawn"]),
+    "dxf/r2018-uncommon-entities.dxf": ("open-contour", ["--as-drawn"]),
+    "dxf/tilted-polylines.dxf": ("open-contour", ["--as-drawn"]),
 }
 # A program may be this much shorter than the drawing, as holes shrink by the kerf, before a finding must explain it.
 LEAST_CUT_SHARE = 0.9
@@ -89,20 +78,19 @@ def check(binary: str, corpus: Path, name: str, expected: dict[str, Any]) -> tup
     """Whether the drawing cuts with no settings, and the fault if there is one."""
     drawing, length_mm = corpus / name, expected["length_mm"]
     run, report, has_program = cut(binary, drawing, [])
-    code, settings = STOPS.get(name, ("", []))
+    code, flags = STOPS.get(name, ("", []))
     if run.returncode == 0:
         return True, f"cuts, but should stop with {code}" if code else fault_of_cut(report, has_program, length_mm)
     if not code or f"error[{code}]" not in run.stderr:
         return False, f"should {f'stop with {code}' if code else 'cut'}, but ends with {run.returncode}: {run.stderr}"
     if fault := fault_of_stop(run, drawing.name, has_program):
         return False, fault
-    if not settings:
+    if not flags:
         return False, None
-    more = [word for setting in settings for word in ("--set", setting)]
-    run, report, has_program = cut(binary, drawing, [*more, "--sheet", "2500x1250", "--set", "stage.nest.effort=1"])
-    return False, f"stops with {settings}: {run.stderr}" if run.returncode else fault_of_cut(
-        report, has_program, length_mm
-    )
+    run, report, has_program = cut(binary, drawing, flags)
+    if run.returncode:
+        return False, f"stops with {flags}: {run.stderr}"
+    return False, fault_of_cut(report, has_program, 0 if "--units" in flags else length_mm)
 
 
 def main(binary: str, shared: str) -> int:

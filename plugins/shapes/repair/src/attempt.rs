@@ -153,14 +153,19 @@ fn refuse_if_sliver(piece: &Piece, limits: Limits, findings: &mut Findings) {
 }
 
 /// Plotters and drawing programs can export both edges of each pen stroke, which gives rings as thin as the pen.
-fn refuse_if_stroke(piece: &Piece, limits: Limits, findings: &mut Findings) {
+pub fn stroke_width(piece: &Piece, limits: Limits) -> Option<f64> {
     const WIDEST_STROKE_SPECKS: f64 = 2.5;
     const LEAST_LENGTH_WIDTHS: f64 = 100.0;
-    let Piece { outline, holes, .. } = piece;
-    let paths = || [outline].into_iter().chain(holes).map(|contour| &contour.path);
+    let paths = || piece.boundaries().map(|contour| &contour.path);
     let length = paths().map(Polyline::length).sum::<f64>() / 2.0;
     let width = paths().map(Polyline::area).sum::<f64>() / length;
-    if !holes.is_empty() && width < WIDEST_STROKE_SPECKS * limits.speck && length > LEAST_LENGTH_WIDTHS * width {
+    (!piece.holes.is_empty() && width < WIDEST_STROKE_SPECKS * limits.speck && length > LEAST_LENGTH_WIDTHS * width)
+        .then_some(width)
+}
+
+fn refuse_if_stroke(piece: &Piece, limits: Limits, findings: &mut Findings) {
+    let outline = &piece.outline;
+    if let Some(width) = stroke_width(piece, limits) {
         let message = format!("a part is a ring only {width:.3} mm wide, like the two edges of a pen stroke");
         let hint =
             "export the centre lines of strokes; if the part is really so thin, set `speck = 0` in [stage.repair]";

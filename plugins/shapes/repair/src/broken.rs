@@ -68,7 +68,7 @@ pub fn refuse_broken(graph: &Graph, lines: &[Line], sorted: &Sorted, choice: &st
         let direction = |number: usize| graph.segment(end(number)).tangent_at(0.0);
         let is_tongue = run.len() == 1 && direction(widest.0).dot(direction(widest.1)) > SIDE_BY_SIDE;
         // An end that points away from the other is a lead-in, or the stroke of a symbol.
-        let is_hook = run.len() == 1
+        let is_hook = run.len() <= 2
             && !face_each_other(graph.segment(end(widest.0)), graph.segment(end(widest.1)))
             && width(&widest) > WIDEST_TAB;
         let is_meant = |line: &Line| in_pattern(line) || sorted.slit_layers.contains(&line.contour.origin.layer);

@@ -28,6 +28,7 @@ pub enum Fix {
     Relief,
     Bite,
     United,
+    StrokeMiddle,
     Separated,
     Crowded,
     ViewEdge,
@@ -76,6 +77,11 @@ impl Fix {
             Self::United => {
                 note("fills-united", "made one shape of fills that overlap, as a viewer shows them".to_string())
             }
+            Self::StrokeMiddle => warning(
+                "outlined-stroke",
+                format!("cutting {} up to {largest:.3} mm wide along the middle, as pen strokes", some("ring")),
+            )
+            .hint("if they are parts that are really so thin, pass `--set stage.repair.speck=0`"),
             Self::Separated => warning(
                 "parts-separated",
                 format!("outlines overlap by up to {largest:.2} mm in {}; each is a part of its own", some("place")),

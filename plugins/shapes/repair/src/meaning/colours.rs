@@ -6,7 +6,7 @@ use crate::locate::Loops;
 use crate::sketch::{Reason, Sketch};
 use crate::wording::{called, colour_word, flag};
 use kerfline_evidence::{Fact, Purpose};
-use kerfline_sdk::geometry::PolylineExt;
+use kerfline_sdk::geometry::{PolylineExt, SegmentIndex};
 use kerfline_sdk::{Contour, Diagnostic, Operation, Severity, colour_name};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -102,7 +102,7 @@ pub fn weigh_stray_engraving(sketch: &mut Sketch, attempt: &Attempt) -> bool {
 }
 
 /// Says so if several colours are all cut through, with each one's length.
-pub fn cut_through(sketch: &Sketch, attempt: &Attempt) -> Option<Diagnostic> {
+pub fn cut_through(sketch: &Sketch, attempt: &Attempt, terms: Terms) -> Option<Diagnostic> {
     if sketch.layers.len() < 2 {
         return None;
     }
@@ -123,8 +123,14 @@ pub fn cut_through(sketch: &Sketch, attempt: &Attempt) -> Option<Diagnostic> {
     let listed =
         colours.iter().take(MOST_LISTED).map(|(it, length)| format!("{} (#{it:06x}) {length:.1} mm", colour_name(*it)));
     let message = format!("{} colours are all cut through: {}", colours.len(), listed.collect::<Vec<_>>().join(", "));
+    // An outline may change its colour at any corner.
+    let outlines = SegmentIndex::new(attempt.pieces.iter().flat_map(|piece| piece.outline.path.segments()));
+    let is_outline = |curve: &&Contour| {
+        let nearest = curve.path.segments().next().and_then(|first| outlines.nearest(first.midpoint()));
+        nearest.is_some_and(|nearest| nearest.distance <= terms.limits.gap + terms.setup.kerf())
+    };
     let of_outlines: BTreeSet<_> =
-        attempt.pieces.iter().map(|piece| attempt.layers[piece.outline.origin.layer as usize].colour).collect();
+        sketch.cut_curves().filter(is_outline).map(|curve| sketch.layers[curve.origin.layer as usize].colour).collect();
     let inner =
         colours.iter().rev().find(|(colour, _)| !of_outlines.is_empty() && !of_outlines.contains(&Some(*colour)));
     let hint = match inner {

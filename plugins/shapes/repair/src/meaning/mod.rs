@@ -7,6 +7,7 @@
 mod colours;
 mod crowding;
 mod lettering;
+mod outlined;
 mod overlaps;
 mod sides;
 mod signs;
@@ -54,6 +55,7 @@ pub fn read(drawing: Drawing, terms: Terms) -> Outcome {
     }
     let mut attempt = settle_layers(&mut sketch, terms);
     overlaps::unite_fills(&mut sketch, &mut attempt, terms);
+    let moved = outlined::take_centre_lines(&mut sketch, &mut attempt, terms).unwrap_or(0.0);
     let drawn = sketch.curves.len();
     let mut gaps = tabs::Gaps::default();
     if !is_asked && attempt.findings.refuses("open-contour") {
@@ -79,7 +81,7 @@ pub fn read(drawing: Drawing, terms: Terms) -> Outcome {
     sketch.curves.truncate(drawn);
     signs::remark_on_cuts(&mut sketch);
     let mut remarks = sketch.remarks(terms.file);
-    remarks.extend(colours::cut_through(&sketch, &attempt).map(|remark| remark.in_file(terms.file)));
+    remarks.extend(colours::cut_through(&sketch, &attempt, terms).map(|remark| remark.in_file(terms.file)));
     if let Some(why) = as_drawn {
         (attempt, shift) = follow(&mut sketch, attempt, why, drawn_offset, terms);
         remarks.push(why.remark().in_file(terms.file));
@@ -92,7 +94,7 @@ pub fn read(drawing: Drawing, terms: Terms) -> Outcome {
         let own = [
             as_drawn.map(|_| keys::FOLLOWS_LINES.attribute(true)),
             crowded.contains(&piece).then(|| keys::CROWDED.attribute(true)),
-            (shift > 0.0).then(|| keys::EDGE_SHIFT.attribute(shift)),
+            (moved + shift > 0.0).then(|| keys::EDGE_SHIFT.attribute(moved + shift)),
         ];
         own.into_iter().flatten().collect()
     };

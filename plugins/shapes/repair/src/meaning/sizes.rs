@@ -34,7 +34,10 @@ pub fn judge(Units(units): &Units, sketch: &Sketch, attempt: &Attempt) -> Option
     let (what, bounds, holes, segments) = match largest {
         Some((piece, bounds)) => {
             let what = if attempt.pieces.len() == 1 { "the part" } else { "the largest part" };
-            let holes = piece.holes.iter().filter_map(|hole| diameter(&hole.path)).collect();
+            // The bore of a counterbored hole reads as a part within it.
+            let outlines = attempt.pieces.iter().map(|other| &other.outline);
+            let bores = outlines.filter(|it| it.path.bounds() != bounds && bounds.encloses(it.path.bounds()));
+            let holes = piece.holes.iter().chain(bores).filter_map(|hole| diameter(&hole.path)).collect();
             (
                 what,
                 bounds,

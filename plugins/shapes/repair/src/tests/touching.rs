@@ -138,6 +138,8 @@ fn holes_of_an_outline_in_pieces_never_become_parts() {
 #[test]
 fn both_edges_of_a_stroke_are_no_part() {
     let drawing = plate().rectangle(0.15, 0.15, 99.7, 59.7);
-    drawing.clone().repair().refusal("outlined-stroke");
+    drawing.clone().repair().has_areas(&[99.85 * 59.85]).says(&["outlined-stroke"]);
+    let branched = plate().rectangle(0.15, 0.15, 49.7, 59.7).rectangle(50.0, 0.15, 49.85, 59.7);
+    branched.repair().refusal("outlined-stroke");
     drawing.option("speck", 0.0).repair().has_areas(&[6000.0 - 99.7 * 59.7]);
 }
