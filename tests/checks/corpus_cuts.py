@@ -40,7 +40,16 @@ STOPS: dict[str, tuple[str, list[str]]] = {
 }
 # A program may be this much shorter than the drawing, as holes shrink by the kerf, before a finding must explain it.
 LEAST_CUT_SHARE = 0.9
-EXPLAINS_LESS = {"duplicate-dropped", "frame-dropped", "holes-merged", "layers", "stray-line", "speck-dropped"}
+EXPLAINS_LESS = {
+    "doubtful-layer",
+    "duplicate-dropped",
+    "frame-dropped",
+    "holes-merged",
+    "layers",
+    "outlined-stroke",
+    "speck-dropped",
+    "stray-line",
+}
 QUICK_CUTS, QUICK_STOPS = 14, 8
 # The quick sample may be given a build that is not optimised, so its limit only stops a hang.
 TIMEOUT_SECONDS = sample(quick=1000, full=100)
