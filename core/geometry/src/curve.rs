@@ -48,6 +48,7 @@ impl CurveExt for Curve {
     fn length(&self) -> f64 {
         match self {
             Self::Polyline(polyline) => polyline.length(),
+            Self::Spline(spline) if spline.fault().is_none() => crate::spline::length_of(spline),
             _ => measurable(self).length(),
         }
     }

@@ -45,24 +45,11 @@ impl SplineExt for Spline {
     }
 
     fn point_at(&self, parameter: f64) -> Point3 {
-        let (degree, count, knots) = (self.degree as usize, self.points.len(), &self.knots);
-        let (parameter, last) = (parameter.clamp(knots[degree], knots[count]), knots[count]);
-        let span = degree + knots[degree + 1..count].partition_point(|&knot| knot <= parameter && knot < last);
-        // De Boor's algorithm on weighted points.
-        let mut column = [(Point3::default(), 0.0); HIGHEST_DEGREE + 1];
-        for (slot, index) in column.iter_mut().zip(span - degree..=span) {
-            let weight = self.weights.get(index).copied().unwrap_or(1.0);
-            *slot = (self.points[index] * weight, weight);
+        // Clearing the column for the highest degree costs more than evaluating a cubic does.
+        match self.degree {
+            ..=3 => de_boor::<4>(self, parameter),
+            _ => de_boor::<{ HIGHEST_DEGREE + 1 }>(self, parameter),
         }
-        for level in 1..=degree {
-            for row in (level..=degree).rev() {
-                let (low, high) = (knots[span - degree + row], knots[span + 1 + row - level]);
-                let share = (parameter - low) / (high - low);
-                let (before, after) = (column[row - 1], column[row]);
-                column[row] = (before.0 + (after.0 - before.0) * share, before.1 + (after.1 - before.1) * share);
-            }
-        }
-        column[degree].0 / column[degree].1
     }
 
     fn flattened(&self, tolerance: f64) -> Vec<Point3> {
@@ -84,4 +71,51 @@ impl SplineExt for Spline {
         }
         points
     }
+}
+
+/// De Boor's algorithm on weighted points, for a degree below `ORDER`.
+fn de_boor<const ORDER: usize>(spline: &Spline, parameter: f64) -> Point3 {
+    let (degree, count, knots) = (spline.degree as usize, spline.points.len(), &spline.knots);
+    let (parameter, last) = (parameter.clamp(knots[degree], knots[count]), knots[count]);
+    let span = degree + knots[degree + 1..count].partition_point(|&knot| knot <= parameter && knot < last);
+    let mut column = [(Point3::default(), 0.0); ORDER];
+    for (slot, index) in column.iter_mut().zip(span - degree..=span) {
+        let weight = spline.weights.get(index).copied().unwrap_or(1.0);
+        *slot = (spline.points[index] * weight, weight);
+    }
+    for level in 1..=degree {
+        for row in (level..=degree).rev() {
+            let (low, high) = (knots[span - degree + row], knots[span + 1 + row - level]);
+            let share = (parameter - low) / (high - low);
+            let (before, after) = (column[row - 1], column[row]);
+            column[row] = (before.0 + (after.0 - before.0) * share, before.1 + (after.1 - before.1) * share);
+        }
+    }
+    column[degree].0 / column[degree].1
+}
+
+/// Seen from above. Chords fall short by the square of their length, so two counts of them give the limit.
+pub(crate) fn length_of(spline: &Spline) -> f64 {
+    /// Once the counts agree to this share, the limit is good to about its square.
+    const AGREEMENT: f64 = 3e-4;
+    const FEWEST_CHORDS: u32 = 16;
+    const MOST_CHORDS: u32 = 4096;
+    let span = |(from, to): (f64, f64)| {
+        let mut count = FEWEST_CHORDS;
+        loop {
+            let at = |step: u32| spline.point_at(from + (to - from) * f64::from(step) / f64::from(count)).xy();
+            let (mut start, mut fine, mut coarse) = (at(0), 0.0, 0.0);
+            for step in (2..=count).step_by(2) {
+                let (middle, end) = (at(step - 1), at(step));
+                fine += start.distance(middle) + middle.distance(end);
+                coarse += start.distance(end);
+                start = end;
+            }
+            if fine - coarse <= AGREEMENT * fine || count == MOST_CHORDS {
+                return fine + (fine - coarse) / 3.0;
+            }
+            count *= 4;
+        }
+    };
+    spline.spans().map(span).sum()
 }

@@ -74,7 +74,14 @@ pub(crate) fn members(
     if !passed.is_empty() {
         message += &format!(", and not {}, which may be copies or no flat parts", listed(passed.iter().map(|it| it.0)));
     }
-    let remark = Diagnostic::note("archive", message).in_file(name);
+    // Copies in another format need not have the same name.
+    let is_mixed = wanted.is_none() && taken.iter().any(|it| it.2 != taken[0].2);
+    let remark = match is_mixed {
+        true => Diagnostic::warning("archive", message + "; in several formats, some may be copies of the others"),
+        false => Diagnostic::note("archive", message),
+    };
+    let example = taken[0].0.replace(['"', '\''], "?");
+    let hint = format!("`members` under [[part]] picks files, as does `--set 'part.members=[\"{example}\"]'`");
     let (mut inputs, mut room) = (Vec::new(), MOST_BYTES);
     for (member, index, _, importer) in taken {
         let (mut bytes, file) =
@@ -92,7 +99,7 @@ pub(crate) fn members(
             bytes: Some(bytes),
         });
     }
-    Ok((inputs, remark.hint("`members` under [[part]] picks others, as in `members = [\"3mm/*\"]`")))
+    Ok((inputs, remark.in_file(name).hint(hint)))
 }
 
 fn listed<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {

@@ -97,7 +97,10 @@ impl LayerRules {
             if let Some((_, rule)) =
                 rule.filter(|(_, rule)| counts[index] > 0 && rule.operation != Some(Operation::Cut))
             {
-                let heading = format!("\"{}\": {}", layer.label(), rule.operation_name());
+                // A rule for a colour may take only some of a layer.
+                let is_by_colour = layer.is_named() && !rule.matches(&layer.name, None);
+                let colour = layer.colour.filter(|_| is_by_colour).map(|colour| format!("{} on ", colour_name(colour)));
+                let heading = format!("{}\"{}\": {}", colour.unwrap_or_default(), layer.label(), rule.operation_name());
                 match told.iter_mut().find(|(known, _)| *known == heading) {
                     Some((_, count)) => *count += counts[index],
                     None => told.push((heading, counts[index])),

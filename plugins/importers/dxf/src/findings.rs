@@ -13,8 +13,11 @@ pub static HATCHES: Finding = Finding::note(
     "hatches are not imported",
     "set `hatches = true` under [stage.dxf] to import their boundaries",
 );
-pub static POINTS: Finding =
-    Finding::note("skipped-points", "points are not imported", "set `points = true` under [stage.dxf] to drill them");
+pub static POINTS: Finding = Finding::note(
+    "skipped-points",
+    "points are not imported",
+    "to drill them, set `points = true` under [stage.dxf], and give their layer the operation `drill`",
+);
 pub static HIDDEN: Finding = Finding::note("skipped-hidden", "hidden entities are not imported", "");
 pub static DOTS: Finding = Finding::note("skipped-dots", "curves of no length are not imported", "");
 pub static PAPER: Finding =

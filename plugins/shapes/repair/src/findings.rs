@@ -156,12 +156,12 @@ impl Fix {
                 "circle-in-hole",
                 format!("cutting {} through at the outer of two circles, and the inner as a part", some("hole")),
             )
-            .hint("for a counterbore or a thread, move the outer circle to a layer that is pocketed or ignored"),
+            .hint("if the outer circles are counterbores or threads, pass `--set stage.repair.counterbores=ignore`"),
             Self::MaybeFrame => warning(
                 "maybe-frame",
                 format!("cutting {} as a plate with holes, though it may be a frame round parts", some("rectangle")),
             )
-            .hint("set `frame` in [stage.repair] to \"drop\" if it is a frame, or \"keep\" if it is a part"),
+            .hint("if it is a frame, pass `--set stage.repair.frame=drop`; `--set stage.repair.frame=keep` confirms it as a part"),
             Self::Uncut => note(
                 "outline-suppressed",
                 format!("not cutting the outline of {}; the contours inside are cut as holes", some("part")),
@@ -207,6 +207,8 @@ pub struct Findings {
     pub troubled: BTreeSet<u32>,
     /// Pairs of layers whose outlines cross.
     pub crossed: BTreeSet<(u32, u32)>,
+    /// The centres of the holes that have two circles.
+    pub counterbores: Vec<Point>,
     /// Some open line is evidently a broken contour.
     pub is_nearly_closed: bool,
 }
@@ -261,6 +263,8 @@ impl Findings {
 
     /// Takes over what an earlier reading found, but for its remarks on parts that touch, which no longer hold.
     pub fn keep_omissions_of(&mut self, earlier: Self) {
+        // The edges that parts share were copied, and not drawn twice.
+        self.fixes.remove(&Fix::Duplicate);
         self.fixes.extend(earlier.fixes.into_iter().filter(|(fix, _)| !matches!(fix, Fix::Touching | Fix::Divided)));
     }
 

@@ -64,8 +64,7 @@ pub fn find(
                     "a rectangle of {:.1} × {:.1} mm looks like a frame round the parts, and not a part: {reason}",
                     size.x, size.y
                 );
-                let hint =
-                    "set `frame` in [stage.repair] to \"drop\" to cut what is in it, or \"keep\" if it is a part";
+                let hint = "`--set stage.repair.frame=drop` cuts what is in it, and `--set stage.repair.frame=keep` cuts it as a part";
                 findings.refuse(Diagnostic::error("drawing-frame", message).hint(hint), origin, corner);
             }
         }
@@ -242,7 +241,7 @@ impl FaceGraph<'_> {
             Evidence::Strong("it has the size and the double border of a drawing sheet")
         } else if (hinted && holds_loops) || (holes >= 2 && !has_screw_holes) {
             Evidence::Strong("the contours in it have holes of their own")
-        } else if ((hinted || (holes == 1 && self.is_mostly_empty(frame))) && !has_screw_holes) || holes >= 2 {
+        } else if ((hinted || (holds_loops && self.is_mostly_empty(frame))) && !has_screw_holes) || holes >= 2 {
             Evidence::Slight
         } else {
             Evidence::None

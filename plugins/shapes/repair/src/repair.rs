@@ -20,12 +20,21 @@ options! {
         /// panels that overlap slightly and refuses the rest. `merge` joins the rest into one part, `notch` takes the
         /// smaller ones out of the largest, and `weld` joins even those that overlap slightly.
         overlaps: String = choice(&["auto", "refuse", "merge", "notch", "weld"]).default("auto"),
+        /// What becomes of the outer of two circles round a small hole. `cut` cuts both through.
+        counterbores: String = choice(&["cut", "mark", "ignore"]).default("cut"),
         /// What becomes of a drawing frame round the parts, and of side views. `auto` leaves out those that are
         /// evident, `drop` also a likely frame, and `keep` cuts them as parts.
         frame: String = choice(&["auto", "refuse", "drop", "keep"]).default("auto"),
         /// How far the drawing's lines already lie out in the scrap, to allow for the kerf. If left out: what the
         /// file's generator states, or else 0.
         drawn_offset: Option<f64> = length().at_least(0.0),
+    }
+}
+
+impl RepairOptions {
+    /// Whether lettering and artwork are looked for.
+    pub(crate) fn may_mark(&self) -> bool {
+        matches!(self.open_lines.as_str(), "auto" | "mark")
     }
 }
 

@@ -1,13 +1,15 @@
 //! A drawing while it is read: its curves as lines and arcs, and what each layer is taken for and why.
 
 use crate::attempt::Terms;
-use crate::wording::{called, rule};
+use crate::wording::{called, rules};
 use kerfline_evidence::writers::{self, Writer};
 use kerfline_evidence::{Fact, Facts, Purpose, names};
 use kerfline_sdk::geometry::{Bounds, CurveExt, PolylineExt};
 use kerfline_sdk::keys::LayerWords;
 use kerfline_sdk::*;
 use std::collections::{BTreeMap, BTreeSet};
+
+const ASKED: &str = "as-asked";
 
 /// Why a layer is taken as it is.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +24,11 @@ impl Reason {
     /// The file gives evidence for it.
     pub fn sure(why: impl Into<String>) -> Self {
         Self { severity: Severity::Note, code: "layers", why: why.into() }
+    }
+
+    /// An option of the job says so, and no other reading is offered.
+    pub fn asked(why: impl Into<String>) -> Self {
+        Self { code: ASKED, ..Self::sure(why) }
     }
 
     /// It is what most shops would do, and the user should look.
@@ -214,6 +221,9 @@ impl Sketch {
     pub fn remarks(&self, file: &str) -> Vec<Diagnostic> {
         /// More layers than this are only counted.
         const MOST_NAMED: usize = 4;
+        if self.readings.iter().all(|reading| reading.reason.is_none()) {
+            return Vec::new();
+        }
         let mut groups: Vec<(&Reason, &str, Vec<usize>, f64)> = Vec::new();
         for (layer, (length, _)) in self.extents().into_iter().enumerate().filter(|(_, extent)| extent.0 > 0.0) {
             let (Some(reason), operation) = (&self.readings[layer].reason, self.operation_of(layer)) else { continue };
@@ -234,8 +244,7 @@ impl Sketch {
             if layers.len() > MOST_NAMED {
                 list += &format!(" and {} more", layers.len() - MOST_NAMED);
             }
-            let flags =
-                |operation| named().map(|layer| rule(layer, &self.layers, operation)).collect::<Vec<_>>().join(" ");
+            let flags = |operation| rules(layers.iter().map(|&layer| &self.layers[layer]), &self.layers, operation);
             let (verb, hint) = match operation {
                 _ if reason.severity == Severity::Error => {
                     ("no depth is given for", format!("give it in millimetres, as in `{}`", flags("pocket:3")))
@@ -247,8 +256,8 @@ impl Sketch {
             };
             let message = format!("{verb} {length:.1} mm of curves in {list}: {}", reason.why);
             let first = self.curves.iter().find(|curve| curve.origin.layer as usize == layers[0]);
-            let remark =
-                Diagnostic::new(reason.severity, reason.code, message).hint(hint + ", or add that [[layer]] rule");
+            let mut remark = Diagnostic::new(reason.severity, reason.code, message);
+            remark.hint = (reason.code != ASKED).then(|| hint + ", or add that [[layer]] rule");
             let remark = remark.in_file(file).on_layer(self.layers[layers[0]].label());
             first.into_iter().fold(remark, |it, first| it.on_line(first.origin.line).at(first.path.vertices[0].point))
         };

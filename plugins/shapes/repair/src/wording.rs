@@ -37,6 +37,28 @@ pub fn rule(layer: &Layer, all: &[Layer], operation: &str) -> String {
     flag(&picked, operation)
 }
 
+/// The flags for several layers, with one for each colour that they have wholly.
+pub fn rules<'a>(layers: impl Iterator<Item = &'a Layer> + Clone, all: &[Layer], operation: &str) -> String {
+    /// A drawing with more has a layer for each shape, and its user will pick among them.
+    const MOST_FLAGS: usize = 16;
+    let is_among = |other: &Layer| layers.clone().any(|it| (&it.name, it.colour) == (&other.name, other.colour));
+    let mut flags: Vec<String> = Vec::new();
+    for layer in layers.clone() {
+        let mut alike = all.iter().filter(|other| other.colour == layer.colour);
+        let own = match layer.colour {
+            Some(colour) if alike.clone().any(|other| other.name != layer.name) && alike.all(is_among) => {
+                flag(&colour_word(colour, all), operation)
+            }
+            _ => rule(layer, all, operation),
+        };
+        flags.extend(Some(own).filter(|own| !flags.contains(own)));
+        if flags.len() == MOST_FLAGS {
+            break;
+        }
+    }
+    flags.join(" ")
+}
+
 /// Quoted where a shell needs that.
 pub fn flag(picked: &str, operation: &str) -> String {
     match picked.chars().all(|letter| letter.is_alphanumeric() || "_-.@".contains(letter)) {

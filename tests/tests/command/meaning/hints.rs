@@ -31,6 +31,7 @@ fn every_hint_runs_and_keeps_the_outlines() {
         (dxf(plate().circle(90.0, 30.0, 20.0)), 300.0),
         (dxf(plate().rectangle(60.0, 20.0, 90.0, 60.0)), 300.0),
         (dxf(plate().rectangle(-60.0, -60.0, 297.0, 210.0)), 300.0),
+        (dxf(plate().circle(20.0, 30.0, 14.0)), 300.0),
         (svg(&(red.clone() + &rect(6.0, 30.0, 60.0, 30.0, "stroke='blue'"))), 300.0),
         (svg(&(red.clone() + &rect(20.0, 20.0, 20.0, 20.0, "stroke='blue'"))), 300.0),
         (svg(&(red.clone() + &rect(20.0, 20.0, 20.0, 20.0, "stroke='none' fill='black'"))), 300.0),

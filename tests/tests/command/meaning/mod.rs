@@ -4,6 +4,7 @@ mod as_drawn;
 mod colours;
 mod files;
 mod hints;
+mod lookalikes;
 mod on_purpose;
 mod sizes;
 

@@ -98,6 +98,7 @@ impl BlockClassifier<'_> {
             && self.overlaps != Overlaps::Expected
             && circle(face).is_some_and(|(inner, _)| inner.distance(outer) <= self.limits.sliver)
         {
+            self.findings.counterbores.push(outer);
             self.fixed(Fix::Counterbore, self.faces.walk(face)[0], 0.0);
         }
     }
@@ -183,8 +184,8 @@ impl BlockClassifier<'_> {
     }
 
     fn refuse_divider(&mut self, block: &Block, at: HalfEdge) {
-        let hint = "if it is a bend, centre or guide line, delete it or move it to a layer of its own; only if every line \
-                    is meant to be cut through, pass `--as-drawn`";
+        let hint = "if it is a centre or guide line, pass `--set stage.repair.open_lines=ignore`, or move it to a layer of \
+                    its own; only if every line is meant to be cut through, pass `--as-drawn`";
         let message = "a line runs across a part from edge to edge, and would cut it apart";
         self.refuse(Diagnostic::error("line-through-part", message).hint(hint), at);
         self.fill(&block.faces, Fill::Dropped);

@@ -5,7 +5,7 @@ use crate::attempt::{Attempt, Terms};
 use crate::locate::Loops;
 use crate::sketch::{Reason, Sketch};
 use crate::wording::{called, colour_word, flag};
-use kerfline_evidence::{Fact, Purpose};
+use kerfline_evidence::{Fact, Purpose, names};
 use kerfline_sdk::geometry::{PolylineExt, SegmentIndex};
 use kerfline_sdk::{Contour, Diagnostic, Operation, Severity, colour_name};
 use std::collections::{BTreeMap, BTreeSet};
@@ -131,8 +131,12 @@ pub fn cut_through(sketch: &Sketch, attempt: &Attempt, terms: Terms) -> Option<D
     };
     let of_outlines: BTreeSet<_> =
         sketch.cut_curves().filter(is_outline).map(|curve| sketch.layers[curve.origin.layer as usize].colour).collect();
-    let inner =
-        colours.iter().rev().find(|(colour, _)| !of_outlines.is_empty() && !of_outlines.contains(&Some(*colour)));
+    let is_named_for_cuts = |colour: u32| {
+        let mut layers = sketch.layers.iter().filter(|layer| layer.colour == Some(colour));
+        layers.all(|layer| names::says_slit(&layer.name))
+    };
+    let may_be_marked = |colour: u32| !of_outlines.contains(&Some(colour)) && !is_named_for_cuts(colour);
+    let inner = colours.iter().rev().find(|(colour, _)| !of_outlines.is_empty() && may_be_marked(*colour));
     let hint = match inner {
         Some(&(colour, _)) => format!(
             "if {} is only to be marked, pass `{}`, or add that [[layer]] rule",

@@ -4,6 +4,7 @@
 //! Where it is ambiguous, do what most shops would, warn, and give the flag for the other reading. A layer that a rule
 //! has decided is left alone, and guesses from shape are made only for a drawing that does not come out cleanly.
 
+mod asked;
 mod colours;
 mod crowding;
 mod lettering;
@@ -111,7 +112,7 @@ pub fn read(drawing: Drawing, terms: Terms) -> Outcome {
 /// Tries the drawing until no layer is left whose shapes show that it is not for cutting.
 fn settle_layers(sketch: &mut Sketch, terms: Terms) -> Attempt {
     /// One layer may hide the trouble with the next, but seldom more than a few deep.
-    const MOST_ROUNDS: usize = 5;
+    const MOST_ROUNDS: usize = 7;
     let mut attempt = Attempt::new(sketch, terms);
     for _ in 0..MOST_ROUNDS {
         let changed = signs::weigh_doubtful_names(sketch, &attempt)
@@ -119,7 +120,9 @@ fn settle_layers(sketch: &mut Sketch, terms: Terms) -> Attempt {
             || overlaps::find_grooves(sketch, &attempt, terms)
             || colours::weigh_crossings(sketch, &attempt, terms)
             || colours::weigh_stray_engraving(sketch, &attempt)
-            || lettering::find(sketch, &attempt, terms);
+            || lettering::find(sketch, &attempt, terms)
+            || asked::guide_lines(sketch, &attempt, terms)
+            || asked::counterbores(sketch, &attempt, terms);
         if !changed {
             break;
         }

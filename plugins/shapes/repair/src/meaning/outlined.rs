@@ -20,6 +20,9 @@ pub fn take_centre_lines(sketch: &mut Sketch, attempt: &mut Attempt, terms: Term
         middles.push((Contour { path, origin: piece.outline.origin }, width));
         spent.push(piece);
     }
+    // A few such rings among other cuts are hatching.
+    let stroked: f64 = spent.iter().flat_map(|piece| piece.boundaries()).map(|edge| edge.path.length()).sum();
+    (2.0 * stroked > sketch.cut_curves().map(|curve| curve.path.length()).sum()).then_some(())?;
     let widest = middles.iter().map(|middle| middle.1).fold(0.0, f64::max);
     // The pen leaves a dot for a line of no length.
     spent.extend(attempt.pieces.iter().filter(|piece| piece.outline.path.bounds().size().length() < 2.0 * widest));

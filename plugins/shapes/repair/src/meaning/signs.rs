@@ -4,13 +4,15 @@ use super::overlaps::rings;
 use crate::attempt::{Attempt, Terms};
 use crate::findings::Fix;
 use crate::locate::Loops;
-use crate::sketch::{Reason, Sketch};
-use kerfline_evidence::{Fact, Purpose, names};
-use kerfline_sdk::geometry::{Bounds, PolylineExt, SegmentIndex};
+use crate::sketch::{Reading, Reason, Sketch};
+use kerfline_evidence::{Fact, Facts, Purpose, names};
+use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, SegmentIndex};
 use kerfline_sdk::{Contour, Severity};
 use std::collections::BTreeSet;
 
 pub const WHITE: u32 = 0xff_ffff;
+/// The colour that most lasers cut.
+const CUTTING_RED: u32 = 0xff_0000;
 
 /// Facts that show that curves are not for cutting, even on a layer whose name says "cut".
 const NOT_CUTS: &[(Fact, Severity, &str)] = &[
@@ -22,6 +24,11 @@ const NOT_CUTS: &[(Fact, Severity, &str)] = &[
 type Verdict = (u32, Purpose, Reason);
 
 pub fn weigh(sketch: &mut Sketch, terms: Terms) {
+    let is_silent =
+        |it: &Reading| it.facts == Facts::default() && it.names.iter().all(|it| names::meaning(it).is_none());
+    if sketch.writers.is_empty() && sketch.readings.iter().all(is_silent) {
+        return;
+    }
     let extents = sketch.extents();
     for step in [by_line_type, by_name, by_dashes, by_writer] {
         let verdicts =
@@ -50,7 +57,25 @@ fn named(sketch: &Sketch, layer: u32, is_sure: bool) -> Option<(Purpose, String)
 }
 
 fn by_name(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
-    named(sketch, layer, true).map(|(purpose, why)| (purpose, Reason::sure(why)))
+    match named(sketch, layer, true)? {
+        (Purpose::Mark, _) if are_stray_holes(sketch, layer) => {
+            Some((Purpose::Cut, Reason::likely("they are circles in the colour of the cuts, among marks of another")))
+        }
+        (purpose, why) => Some((purpose, Reason::sure(why))),
+    }
+}
+
+/// Whether circles on a layer of marks have been given the colour of a layer that is named for cuts.
+fn are_stray_holes(sketch: &Sketch, layer: u32) -> bool {
+    /// Millimetres by which a polygon or a spline may miss its circle.
+    const ROUND: f64 = 0.05;
+    let own = &sketch.layers[layer as usize];
+    let others = || (0..).zip(&sketch.layers).filter(|(_, other)| other.colour.is_some() && own.colour.is_some());
+    let says_cut = |other: u32| named(sketch, other, true).is_some_and(|it| it.0 == Purpose::Cut);
+    let mut curves = sketch.curves.iter().filter(|curve| curve.origin.layer == layer);
+    others().any(|(_, other)| other.name == own.name && other.colour != own.colour)
+        && others().any(|(index, other)| other.colour == own.colour && says_cut(index))
+        && curves.all(|curve| curve.path.as_circle(ROUND).is_some())
 }
 
 fn by_dashes(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
@@ -69,7 +94,9 @@ fn by_writer(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
             .iter()
             .zip(&sketch.readings)
             .find(|it| it.0.colour == Some(outlines) && !it.1.facts.has(Fact::Fill))?;
-        Some((*purpose, Reason::sure(format!("that is what the colour means in {}", writer.name))))
+        // Whoever adds to a generator's file is likely to draw cuts in red.
+        let reason = if *purpose == Purpose::LeftOut && colour == CUTTING_RED { Reason::likely } else { Reason::sure };
+        Some((*purpose, reason(format!("that is what the colour means in {}", writer.name))))
     })
 }
 
@@ -197,7 +224,9 @@ fn by_paint(sketch: &mut Sketch, extents: &[(f64, Bounds)], terms: Terms) {
     let extents = sketch.extents();
     let is_white = |sketch: &Sketch, layer: u32| sketch.layers[layer as usize].colour == Some(WHITE);
     let coloured = own.iter().filter(|&&layer| !is_white(sketch, layer));
-    let are_parts = coloured.clone().any(|&layer| extents[layer as usize].1.encloses(stroked.grown(SAME_EDGE)));
+    let are_parts = coloured.clone().any(|&layer| {
+        extents[layer as usize].1.encloses(stroked.grown(SAME_EDGE)) && holds_strokes(sketch, layer, terms)
+    });
     for layer in own.into_iter().filter(|_| !are_parts) {
         if is_stencil(sketch, layer, terms) {
             sketch.take(
@@ -217,10 +246,22 @@ fn by_paint(sketch: &mut Sketch, extents: &[(f64, Bounds)], terms: Terms) {
     }
 }
 
+/// Whether most of what is stroked lies within a layer's fills, and not merely between them.
+fn holds_strokes(sketch: &Sketch, layer: u32, terms: Terms) -> bool {
+    let shapes = rings(sketch, terms.limits).into_iter().filter(|it| sketch.curves[it.curves[0]].origin.layer == layer);
+    let boxes: Vec<Bounds> = shapes.map(|ring| ring.path.bounds()).collect();
+    let index = BoxIndex::new(boxes.iter().copied());
+    let strokes = sketch.cut_curves().filter(|curve| !sketch.has(curve.origin.layer, Fact::Fill));
+    let signed = |Contour { path, .. }: &Contour| {
+        let bounds = path.bounds();
+        if index.any(bounds, |shape| boxes[shape].encloses(bounds)) { path.length() } else { -path.length() }
+    };
+    strokes.map(signed).sum::<f64>() > 0.0
+}
+
 /// Whether a layer's fills have no islands that would fall out, and either the file is called a stencil or they are
 /// many and in the red that most lasers cut.
 fn is_stencil(sketch: &Sketch, layer: u32, terms: Terms) -> bool {
-    const CUTTING_RED: u32 = 0xff_0000;
     /// So much ordinary lettering would have an island.
     const FEWEST_SHAPES: usize = 12;
     let (colour, name) = (sketch.layers[layer as usize].colour, terms.file.rsplit('/').next().unwrap_or_default());

@@ -168,7 +168,7 @@ pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
     let solid: BTreeSet<u32> =
         all.filter(|it| is_solid(it) && colour(*it) != Some(WHITE)).map(|it| alike[it as usize]).collect();
     let is_clean = !findings.has_errors() && findings.troubled.is_empty();
-    if terms.options.open_lines != "auto" || (is_clean && solid.is_empty()) {
+    if !terms.options.may_mark() || (is_clean && solid.is_empty()) {
         return false;
     }
     let layers = by_layer(sketch);

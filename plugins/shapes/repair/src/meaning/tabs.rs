@@ -6,7 +6,7 @@ use crate::gaps::{WIDEST_TAB, close_pairs, corner_between, face_each_other, join
 use crate::graph::{Adjacency, Graph, HalfEdge};
 use crate::sketch::Sketch;
 use kerfline_evidence::Fact;
-use kerfline_sdk::geometry::{PolylineExt, Segment, SegmentIndex, polygon};
+use kerfline_sdk::geometry::{PolylineExt, Segment, SegmentIndex, polygon, stretches};
 use kerfline_sdk::{Contour, Flat, Layer, Operation, Origin, Point, Polyline};
 use std::collections::BTreeSet;
 
@@ -16,6 +16,8 @@ const WIDEST_SLIP: f64 = 0.5;
 const FEWEST_IN_KIT: usize = 3;
 /// A contour's gaps make up less than this share of its length. Lines with more are a perforation.
 const MOST_OPEN: f64 = 0.1;
+/// A gap's own ends lie further from its middle than this share of its width.
+const CLEAR_SHARE: f64 = 0.4;
 
 #[derive(Default)]
 pub struct Gaps {
@@ -84,7 +86,13 @@ pub fn bridge(sketch: &mut Sketch, terms: Terms) -> Gaps {
         }
     }
     let keeps_slips = gaps.bridges.len() >= FEWEST_IN_KIT;
+    let drawn = SegmentIndex::new(graph.edges.iter().map(|edge| graph.shape(edge)));
     for (gap, stays) in &mut gaps.bridges {
+        // Another line may run through the gap, which then holds nothing.
+        let (length, reach) = (gap.path.length(), (terms.setup.kerf() / 2.0 + terms.setup.tolerance));
+        let middle = stretches(&gap.path, &[(length / 2.0, length)]).pop().map(|half| half.vertices[0].point);
+        let nearest = middle.and_then(|middle| drawn.nearest(middle));
+        *stays &= nearest.is_none_or(|it| it.distance > reach.min(CLEAR_SHARE * width_of(gap)));
         *stays &= terms.options.tabs == "keep" && (keeps_slips || width_of(gap) > WIDEST_SLIP);
     }
     sketch.curves.extend(gaps.bridges.iter().map(|(gap, _)| gap.clone()));
