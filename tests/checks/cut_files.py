@@ -33,7 +33,7 @@ MARK_SHARE = 0.01
 LABELLED: dict[str, dict[str, Any]] = {
     "001": {"cuts": 3, "mark_mm": 0},
     "004": {"width_mm": 190, "height_mm": 190, "cuts": 8, "mark_mm": 0},
-    "016": {"cuts": 165, "mark_mm": 1262},
+    "016": {"offset_mm": 0, "cuts": 171, "mark_mm": 1289},
     "017": {"offset_mm": 0, "cut_mm": 10576, "mark_mm": 0},
     "018": {"offset_mm": 0, "cut_mm": 7654, "mark_mm": 0},
     "035": {"cuts": 508, "mark_mm": 417},

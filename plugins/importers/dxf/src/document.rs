@@ -7,7 +7,7 @@ use crate::linetype::{LineKind, Linetypes};
 use crate::names::Table;
 use crate::shape::{Item, LineType, Shape, Style};
 use crate::tags::{Record, Records};
-use crate::{DxfOptions, findings, hatch, plain};
+use crate::{DxfOptions, findings, hatch, plain, unswept};
 use kerfline_import_support::excerpt;
 use kerfline_import_support::limits::{MOST_CURVES, too_large};
 use kerfline_sdk::{Diagnostic, Host, Point3, Result};
@@ -235,6 +235,10 @@ impl Reader<'_> {
     fn finish(mut self) -> Result<Document> {
         let mut document = self.document;
         self.batch.flush(&mut document.items)?;
+        unswept::close_circles(&mut document.items, &document.model_space);
+        for block in document.blocks.values().flatten() {
+            unswept::close_circles(&mut document.items, std::slice::from_ref(&block.items));
+        }
         // A few programs keep the drawing in model space's own block.
         if document.model_space.is_empty() {
             let blocks = ["*MODEL_SPACE", "$MODEL_SPACE"].into_iter().filter_map(|name| document.blocks.find(name));

@@ -32,6 +32,11 @@ pub static BROKEN: Finding = Finding::warning(
     "broken entities are not imported",
     "check in the preview that nothing is missing, or redraw them in the CAD program",
 );
+pub static WHOLE_CIRCLES: Finding = Finding::warning(
+    "arc-as-circle",
+    "arcs whose start and end angles are equal are imported as circles, since each surrounds a hole",
+    "if they are not meant to be cut, delete them in the CAD program",
+);
 pub static MISSING_BLOCKS: Finding = Finding::warning(
     "missing-block",
     "blocks are used that the file does not hold",

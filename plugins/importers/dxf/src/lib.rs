@@ -21,6 +21,7 @@ mod spline;
 mod tags;
 #[cfg(test)]
 mod tests;
+mod unswept;
 
 use kerfline_import_support::{Format, refuse_other_formats, without_byte_order_mark};
 use kerfline_sdk::{About, Context, Imported, Importer, Result, Source, options};

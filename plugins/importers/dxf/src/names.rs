@@ -37,6 +37,10 @@ impl<T: Default> Table<T> {
         &self.entries[index as usize].1
     }
 
+    pub fn values(&self) -> impl Iterator<Item = &T> {
+        self.entries.iter().map(|entry| &entry.1)
+    }
+
     pub fn get_mut(&mut self, index: u32) -> &mut T {
         &mut self.entries[index as usize].1
     }

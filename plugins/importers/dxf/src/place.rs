@@ -3,7 +3,7 @@
 use crate::colour::{Colour, FOREGROUND};
 use crate::document::Document;
 use crate::expansion::{ExpandedSize, ExpansionMeter};
-use crate::findings::{DOTS, HIDDEN, MISSING_BLOCKS, NOT_FLAT, TEXT, TEXT_ON_PARTS};
+use crate::findings::{BROKEN, DOTS, HIDDEN, MISSING_BLOCKS, NOT_FLAT, TEXT, TEXT_ON_PARTS};
 use crate::linetype::LineKind;
 use crate::shape::{Insert, Item, LineType, Shape};
 use crate::space::Frame;
@@ -143,6 +143,10 @@ impl<'a> Placer<'a> {
             }
             Shape::Text(place, kind) => {
                 self.texts.push((frame.point(*place).xy(), kind, appearance.line));
+                Ok(())
+            }
+            Shape::Unswept(_) => {
+                self.tally.count(&BROKEN, "ARC whose start and end angles are equal", appearance.line);
                 Ok(())
             }
             Shape::Skipped(finding, what) => {

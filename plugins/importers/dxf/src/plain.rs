@@ -48,11 +48,10 @@ pub fn arc(record: &Record) -> Result<Shape> {
         return Ok(Shape::broken("ARC with an angle missing"));
     };
     let (start, end) = (start.number()?.to_radians(), end.number()?.to_radians());
-    if start == end {
-        // Some programs show a whole circle for it, others nothing.
-        return Ok(Shape::broken("ARC whose start and end angles are equal"));
-    }
-    round(record, "ARC", start, sweep_between(start, end))
+    Ok(match round(record, "ARC", start, sweep_between(start, end))? {
+        Shape::Conic(conic) if start == end => Shape::Unswept(conic),
+        shape => shape,
+    })
 }
 
 fn round(record: &Record, kind: &str, start: f64, sweep: f64) -> Result<Shape> {

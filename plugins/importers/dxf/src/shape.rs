@@ -32,6 +32,8 @@ pub enum Shape {
     Point(Point3),
     Line(Point3, Point3),
     Conic(Box<Conic>),
+    /// An arc whose start and end angles are equal.
+    Unswept(Box<Conic>),
     /// In the XY plane of the frame, if it has one. Bulges may be of any size.
     Flat(Polyline, Option<Box<Frame>>),
     /// Straight lines in space, and whether they close.

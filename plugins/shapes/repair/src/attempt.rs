@@ -79,6 +79,7 @@ impl Attempt {
         let uncut_count = uncut.len();
         sorted.start_with(uncut);
         (sorted.slit_layers, sorted.is_view) = (sketch.slit_layers(), sketch.is_view());
+        sorted.finds_slugs = choice == "auto" && !sketch.is_view() && !sketch.names_sides();
         sorted.ruled_layers = (0..sketch.layers.len() as u32).filter(|&it| sketch.has(it, Fact::Ruled)).collect();
         let overlaps = match options.overlaps.as_str() {
             "merge" | "weld" => Overlaps::Merge,

@@ -43,6 +43,7 @@ pub enum Fix {
     TitleDropped,
     MaybeFrame,
     Counterbore,
+    Slug,
     Uncut,
     NotRound,
     Outside,
@@ -157,6 +158,11 @@ impl Fix {
                 format!("cutting {} through at the outer of two circles, and the inner as a part", some("hole")),
             )
             .hint("if the outer circles are counterbores or threads, pass `--set stage.repair.counterbores=ignore`"),
+            Self::Slug => warning(
+                "window-is-part",
+                format!("taking what falls out of {} for a part, since it has screw holes", some("window")),
+            )
+            .hint("if it is scrap, and the circles in it are parts, pass `--set stage.repair.frame=keep`"),
             Self::MaybeFrame => warning(
                 "maybe-frame",
                 format!("cutting {} as a plate with holes, though it may be a frame round parts", some("rectangle")),
@@ -266,6 +272,13 @@ impl Findings {
         // The edges that parts share were copied, and not drawn twice.
         self.fixes.remove(&Fix::Duplicate);
         self.fixes.extend(earlier.fixes.into_iter().filter(|(fix, _)| !matches!(fix, Fix::Touching | Fix::Divided)));
+    }
+
+    /// Takes over the gaps that an earlier reading found, which all stay open, and its reason for a part in a window.
+    pub fn keep_gaps_of(&mut self, mut earlier: Self) {
+        let gaps = [Fix::Tab, Fix::Slip].into_iter().filter_map(|fix| earlier.fixes.remove(&fix));
+        let all = gaps.reduce(|widest, other| Tally { count: widest.count + other.count, ..widest });
+        self.fixes.extend(all.map(|tally| (Fix::Tab, tally)).into_iter().chain(earlier.fixes.remove_entry(&Fix::Slug)));
     }
 
     /// What messages call a layer.

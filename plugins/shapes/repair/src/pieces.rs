@@ -66,6 +66,8 @@ pub struct Sorted {
     pub ruled_layers: BTreeSet<u32>,
     /// The drawing shows a solid, so a line across an outline is one of its edges.
     pub is_view: bool,
+    /// What falls out of a window is a part, if it has screw holes.
+    pub finds_slugs: bool,
     /// The outlines that are not cut, which are those of the first pieces.
     uncut: Loops,
     /// For each ring.
@@ -77,7 +79,16 @@ impl Sorted {
         let uncut = Loops::new(std::iter::empty());
         let fills = vec![Fill::Scrap; faces.rings.len()];
         let (slit_layers, ruled_layers) = Default::default();
-        Self { pieces: Vec::new(), nesting, slit_layers, ruled_layers, is_view: false, uncut, fills }
+        Self {
+            pieces: Vec::new(),
+            nesting,
+            slit_layers,
+            ruled_layers,
+            is_view: false,
+            finds_slugs: false,
+            uncut,
+            fills,
+        }
     }
 
     /// Starts with pieces that have these outlines, and take the contours in them as holes.
@@ -100,10 +111,21 @@ impl Sorted {
         let mut order: Vec<usize> = (0..faces.blocks.len()).collect();
         order.retain(|&block| !settled.contains_key(&faces.blocks[block].faces[0]));
         order.sort_by(|&a, &b| faces.area(b).total_cmp(&faces.area(a)));
-        let Self { fills, pieces, nesting, slit_layers, is_view, uncut, .. } = self;
-        let is_view = *is_view;
-        let mut classifier =
-            BlockClassifier { graph, faces, nesting, slit_layers, is_view, overlaps, limits, findings, fills, pieces };
+        let Self { fills, pieces, nesting, slit_layers, is_view, finds_slugs, uncut, .. } = self;
+        let (is_view, finds_slugs) = (*is_view, *finds_slugs);
+        let mut classifier = BlockClassifier {
+            graph,
+            faces,
+            nesting,
+            slit_layers,
+            is_view,
+            finds_slugs,
+            overlaps,
+            limits,
+            findings,
+            fills,
+            pieces,
+        };
         for block in order {
             let parent = nesting.parents[block];
             let around =

@@ -23,7 +23,8 @@ options! {
         /// What becomes of the outer of two circles round a small hole. `cut` cuts both through.
         counterbores: String = choice(&["cut", "mark", "ignore"]).default("cut"),
         /// What becomes of a drawing frame round the parts, and of side views. `auto` leaves out those that are
-        /// evident, `drop` also a likely frame, and `keep` cuts them as parts.
+        /// evident, `drop` also a likely frame, and `keep` cuts them as parts. Only `auto` takes a window with screw holes
+        /// in it for a part.
         frame: String = choice(&["auto", "refuse", "drop", "keep"]).default("auto"),
         /// How far the drawing's lines already lie out in the scrap, to allow for the kerf. If left out: what the
         /// file's generator states, or else 0.

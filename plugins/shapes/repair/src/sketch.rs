@@ -177,6 +177,12 @@ impl Sketch {
         self.writers.iter().any(|writer| writer.draws_views)
     }
 
+    /// Whether a rule says on which side of some line the tool runs.
+    pub fn names_sides(&self) -> bool {
+        let sides = [Fact::SideOn, Fact::SideInside, Fact::SideOutside];
+        self.readings.iter().any(|reading| sides.iter().any(|&side| reading.facts.has(side)))
+    }
+
     /// Whether it has the lines of a technical drawing, and so may have further views.
     pub fn is_drafted(&self) -> bool {
         let is_drafting =

@@ -35,6 +35,14 @@ fn pieces_that_are_drawn_whole_share_their_arcs() {
 }
 
 #[test]
+fn a_narrow_gap_in_a_layout_that_is_followed_stays_open() {
+    let touching = rect(10.0, 10.0, 40.0, 40.0, "") + &rect(50.0, 10.0, 40.0, 40.0, "");
+    let layout = svg(&(touching + "<path d='M30.4 60H50V100H10V60H30'/>"));
+    assert_near([layout.cut("", &["as-drawn", "drawn-tabs", "tabs=close"]).cut_mm()], [439.6], 0.02);
+    assert_near([layout.cut("--set stage.repair.tabs=close", &["as-drawn"]).cut_mm()], [440.0], 0.02);
+}
+
+#[test]
 fn the_verifier_holds_a_program_to_the_lines_and_their_order() {
     let (jigsaw, _) = jigsaw();
     jigsaw.shop.write("job.toml", "machine = 'grbl-laser'\n[cutting]\nas_drawn = true\n[[part]]\nfile = 'part.svg'");

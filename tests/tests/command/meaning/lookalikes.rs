@@ -41,10 +41,25 @@ fn fills_above_and_below_the_parts_do_not_make_a_logo_a_cut() {
 }
 
 #[test]
-fn circles_in_the_cutting_colour_are_holes_though_their_layer_is_etched() {
+fn circles_in_the_cutting_colour_on_an_etched_layer_are_marked_with_a_warning() {
     let etched = rect(20.0, 20.0, 10.0, 10.0, "stroke='blue'") + "<circle cx='60' cy='40' r='2'/>";
     let drawing = svg(&(layer("Outer cuts", &plate()) + &layer("Vector etch", &etched)));
-    assert_lengths(&drawing.cut("", &["warning[doubtful-layer]"]), 320.0 + 4.0 * PI, 40.0);
+    assert_lengths(&drawing.cut("", &["warning[doubtful-layer]", "colour of the cuts"]), 320.0, 40.0 + 4.0 * PI);
+}
+
+#[test]
+fn a_window_with_screw_holes_in_it_is_a_part() {
+    let holes = |radius: f64| {
+        let plate = Dxf::default().rectangle(0.0, 0.0, 90.0, 60.0).rectangle(20.0, 15.0, 50.0, 30.0);
+        dxf(plate.circle(30.0, 30.0, 2.0 * radius).circle(60.0, 30.0, 2.0 * radius))
+    };
+    let smallest = |program: Measured| program.cuts().map(|cut| cut.size()[0]).fold(f64::INFINITY, f64::min);
+    let screwed = holes(1.5);
+    assert_lengths(&screwed.cut("", &["window-is-part", "frame=keep"]), 460.0 + 6.0 * PI, 0.0);
+    assert_near([smallest(screwed.cut(ON_A_SHEET, &["window-is-part"]))], [3.0 - KERF], 0.01);
+    assert_eq!(screwed.parts(), 2);
+    assert_near([smallest(screwed.cut("--set stage.repair.frame=keep", &[]))], [3.0 + KERF], 0.01);
+    assert_near([smallest(holes(6.0).cut("--set stage.repair.frame=auto", &[]))], [12.0 + KERF], 0.01);
 }
 
 #[test]

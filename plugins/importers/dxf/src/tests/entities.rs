@@ -108,6 +108,16 @@ fn points_come_on_request() {
 }
 
 #[test]
+fn an_arc_with_equal_angles_is_a_circle_only_if_it_stands_free_round_a_hole() {
+    let (arc, hole) = ("0 ARC 10 0 20 0 40 5 50 90 51 90", "0 CIRCLE 10 0 20 0 40 1");
+    entities(&format!("{arc} {hole}")).measures(12.0 * PI, [-5.0, -5.0, 5.0, 5.0]).says("arc-as-circle", "1 ARC");
+    entities(&format!("{arc} {LINE}")).measures(50.0, [0.0, 0.0, 30.0, 40.0]).says("broken-entities", "are equal");
+    entities(&format!("{arc} {hole} 0 LINE 10 0 20 5 11 9 21 5"))
+        .measures(9.0 + 2.0 * PI, [-1.0, -1.0, 9.0, 5.0])
+        .says("broken-entities", "are equal");
+}
+
+#[test]
 fn whatever_is_left_out_is_counted() {
     let broken = "0 SPLINE 71 3 10 0 20 0 0 CIRCLE 10 0 20 0 0 LINE 10 1 20 1 11 1 21 1";
     entities(&format!("0 TEXT 0 MTEXT 0 TEXT 0 DIMENSION 0 WIDGET {broken} {LINE} {LINE} 67 1 {LINE} 60 1"))

@@ -22,6 +22,7 @@ pub struct BlockClassifier<'a> {
     pub nesting: &'a Nesting,
     pub slit_layers: &'a BTreeSet<u32>,
     pub is_view: bool,
+    pub finds_slugs: bool,
     pub overlaps: Overlaps,
     pub limits: Limits,
     pub findings: &'a mut Findings,
@@ -103,6 +104,24 @@ impl BlockClassifier<'_> {
         }
     }
 
+    /// Whether a window holds only small plain loops, of which several are circles too small to be parts.
+    fn holds_screw_holes(&self, face: usize) -> bool {
+        /// Millimetres: the clearance hole of an M6 screw.
+        const WIDEST: f64 = 6.6;
+        /// Parts that are nested in a window fill more of it than this.
+        const MOST_FILLED: f64 = 0.3;
+        let (faces, inner) = (self.faces, self.nesting.blocks_in(face));
+        let is_plain = |block: usize| faces.blocks[block].faces.iter().all(|&it| self.nesting.blocks_in(it).len() == 0);
+        let is_screw_hole = |&block: &usize| {
+            let circle = ring_path(self.graph, faces.walk(faces.blocks[block].outside)).as_circle(self.limits.sliver);
+            circle.is_some_and(|(_, radius)| 2.0 * radius <= WIDEST)
+        };
+        inner.len() > 1
+            && inner.clone().all(is_plain)
+            && inner.clone().map(|block| faces.area(block)).sum::<f64>() < MOST_FILLED * faces.rings[face].area
+            && inner.filter(is_screw_hole).nth(1).is_some()
+    }
+
     fn add_piece(&mut self, face: usize) {
         self.add_outline(self.faces.walk(face), &[face]);
     }
@@ -117,7 +136,11 @@ impl BlockClassifier<'_> {
     fn add_hole(&mut self, block: &Block, piece: usize) {
         let walk = self.faces.walk(block.outside);
         self.pieces[piece].holes.push(self.graph.contour(walk));
-        if block.faces.len() == 1 {
+        if let [face] = block.faces[..] {
+            if self.finds_slugs && self.holds_screw_holes(face) {
+                self.fixed(Fix::Slug, walk[0], 0.0);
+                self.add_piece(face);
+            }
             return;
         }
         let holes = match touching::read(self.graph, self.faces, block) {

@@ -154,7 +154,21 @@ fn reason_to_follow(
 /// The lines to follow, and how far any lies from the drawing's. Parts that were read soundly give their own edges,
 /// which leaves out what was dropped from them, such as frames and cross-hairs.
 fn follow(sketch: &mut Sketch, parts: Attempt, why: AsDrawn, drawn_offset: f64, terms: Terms) -> (Attempt, f64) {
-    let has_tabs = parts.findings.made(Fix::Tab);
+    const OMISSIONS: [Fix; 7] = [
+        Fix::CentreLine,
+        Fix::FrameFound,
+        Fix::FrameDropped,
+        Fix::SideView,
+        Fix::ViewEdge,
+        Fix::OpenMarked,
+        Fix::Stray,
+    ];
+    // A layout that is followed needs no closed contours, so even a narrow gap may stay and hold its part.
+    let keeps_slips = why == AsDrawn::Touching
+        && terms.options.tabs == "keep"
+        && terms.options.open_lines == "auto"
+        && !OMISSIONS.iter().any(|&fix| parts.findings.made(fix));
+    let has_tabs = parts.findings.made(Fix::Tab) || (keeps_slips && parts.findings.made(Fix::Slip));
     let is_sound = matches!(why, AsDrawn::Touching | AsDrawn::Sides) && !has_tabs;
     let natural = (why == AsDrawn::Sides && is_sound).then_some(drawn_offset);
     let (cuts, shift) = sides::paths(sketch, is_sound.then_some(&parts), natural, terms);
@@ -167,6 +181,8 @@ fn follow(sketch: &mut Sketch, parts: Attempt, why: AsDrawn, drawn_offset: f64, 
     let mut followed = as_drawn::follow(sketch, cuts.iter().chain(others).chain(marked), terms);
     if is_sound {
         followed.findings.keep_omissions_of(parts.findings);
+    } else if why == AsDrawn::Touching {
+        followed.findings.keep_gaps_of(parts.findings);
     }
     (followed, shift)
 }

@@ -58,15 +58,15 @@ fn named(sketch: &Sketch, layer: u32, is_sure: bool) -> Option<(Purpose, String)
 
 fn by_name(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
     match named(sketch, layer, true)? {
-        (Purpose::Mark, _) if are_stray_holes(sketch, layer) => {
-            Some((Purpose::Cut, Reason::likely("they are circles in the colour of the cuts, among marks of another")))
+        (Purpose::Mark, why) if may_be_holes(sketch, layer) => {
+            Some((Purpose::Mark, Reason::likely(why + ", though they are circles in the colour of the cuts")))
         }
         (purpose, why) => Some((purpose, Reason::sure(why))),
     }
 }
 
 /// Whether circles on a layer of marks have been given the colour of a layer that is named for cuts.
-fn are_stray_holes(sketch: &Sketch, layer: u32) -> bool {
+fn may_be_holes(sketch: &Sketch, layer: u32) -> bool {
     /// Millimetres by which a polygon or a spline may miss its circle.
     const ROUND: f64 = 0.05;
     let own = &sketch.layers[layer as usize];
