@@ -51,15 +51,15 @@ fn circles_in_the_cutting_colour_on_an_etched_layer_are_marked_with_a_warning() 
 fn a_window_with_screw_holes_in_it_is_a_part() {
     let holes = |radius: f64| {
         let plate = Dxf::default().rectangle(0.0, 0.0, 90.0, 60.0).rectangle(20.0, 15.0, 50.0, 30.0);
-        dxf(plate.circle(30.0, 30.0, 2.0 * radius).circle(60.0, 30.0, 2.0 * radius))
+        dxf(plate.circle(10.0, 10.0, 13.0).circle(30.0, 30.0, 2.0 * radius).circle(60.0, 30.0, 2.0 * radius))
     };
     let smallest = |program: Measured| program.cuts().map(|cut| cut.size()[0]).fold(f64::INFINITY, f64::min);
     let screwed = holes(1.5);
-    assert_lengths(&screwed.cut("", &["window-is-part", "frame=keep"]), 460.0 + 6.0 * PI, 0.0);
+    assert_lengths(&screwed.cut("", &["window-is-part", "frame=keep"]), 460.0 + 19.0 * PI, 0.0);
     assert_near([smallest(screwed.cut(ON_A_SHEET, &["window-is-part"]))], [3.0 - KERF], 0.01);
     assert_eq!(screwed.parts(), 2);
     assert_near([smallest(screwed.cut("--set stage.repair.frame=keep", &[]))], [3.0 + KERF], 0.01);
-    assert_near([smallest(holes(6.0).cut("--set stage.repair.frame=auto", &[]))], [12.0 + KERF], 0.01);
+    assert_near([smallest(holes(6.0).cut("", &[]))], [12.0 + KERF], 0.01);
 }
 
 #[test]

@@ -115,7 +115,7 @@ fn settle_layers(sketch: &mut Sketch, terms: Terms) -> Attempt {
     const MOST_ROUNDS: usize = 7;
     let mut attempt = Attempt::new(sketch, terms);
     for _ in 0..MOST_ROUNDS {
-        let changed = signs::weigh_doubtful_names(sketch, &attempt)
+        let changed = signs::weigh_doubtful_names(sketch, &attempt, terms)
             || strokes::weigh(sketch, &attempt, terms)
             || overlaps::find_grooves(sketch, &attempt, terms)
             || colours::weigh_crossings(sketch, &attempt, terms)

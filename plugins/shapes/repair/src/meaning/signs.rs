@@ -101,8 +101,9 @@ fn by_writer(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
 }
 
 /// Names such as "belt guide" count once the drawing has been refused because of their layers.
-pub fn weigh_doubtful_names(sketch: &mut Sketch, attempt: &Attempt) -> bool {
-    if !attempt.findings.has_errors() && !attempt.findings.made(Fix::Slit) {
+pub fn weigh_doubtful_names(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
+    let has_unasked_slits = attempt.findings.made(Fix::Slit) && terms.options.open_lines != "slit";
+    if !attempt.findings.has_errors() && !has_unasked_slits {
         return false;
     }
     let (extents, alike) = (sketch.extents(), sketch.first_alike());

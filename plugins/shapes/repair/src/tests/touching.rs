@@ -116,7 +116,8 @@ fn open_lines_on_a_layer_of_their_own_are_not_cut_unasked() {
     let drawing = plate().layer("lettering", Operation::Cut).line(&[(10.0, 10.0), (20.0, 30.0)]);
     let flat = &drawing.clone().repair().says(&["doubtful-layer"]).flats[0];
     assert_eq!(flat.layer_of(&flat.features[0]).operation, Operation::Mark);
-    drawing.option("open_lines", "slit").repair().says(&["open-line-cut"]);
+    let flat = &drawing.option("open_lines", "slit").repair().says(&["doubtful-layer", "open-line-cut"]).flats[0];
+    assert_eq!(flat.layer_of(&flat.features[0]).operation, Operation::Cut);
 }
 
 #[test]
