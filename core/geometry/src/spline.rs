@@ -45,10 +45,11 @@ impl SplineExt for Spline {
     }
 
     fn point_at(&self, parameter: f64) -> Point3 {
-        // Clearing the column for the highest degree costs more than evaluating a cubic does.
+        // The commonest degrees get loops of a known length, and a column that is quick to clear.
         match self.degree {
-            ..=3 => de_boor::<4>(self, parameter),
-            _ => de_boor::<{ HIGHEST_DEGREE + 1 }>(self, parameter),
+            2 => de_boor::<3>(self, 2, parameter),
+            3 => de_boor::<4>(self, 3, parameter),
+            degree => de_boor::<{ HIGHEST_DEGREE + 1 }>(self, degree as usize, parameter),
         }
     }
 
@@ -74,18 +75,21 @@ impl SplineExt for Spline {
 }
 
 /// De Boor's algorithm on weighted points, for a degree below `ORDER`.
-fn de_boor<const ORDER: usize>(spline: &Spline, parameter: f64) -> Point3 {
-    let (degree, count, knots) = (spline.degree as usize, spline.points.len(), &spline.knots);
+#[inline(always)]
+fn de_boor<const ORDER: usize>(spline: &Spline, degree: usize, parameter: f64) -> Point3 {
+    let (count, knots) = (spline.points.len(), &spline.knots);
     let (parameter, last) = (parameter.clamp(knots[degree], knots[count]), knots[count]);
     let span = degree + knots[degree + 1..count].partition_point(|&knot| knot <= parameter && knot < last);
     let mut column = [(Point3::default(), 0.0); ORDER];
-    for (slot, index) in column.iter_mut().zip(span - degree..=span) {
-        let weight = spline.weights.get(index).copied().unwrap_or(1.0);
-        *slot = (spline.points[index] * weight, weight);
+    let first = span - degree;
+    let (points, knots) = (&spline.points[first..][..degree + 1], &knots[first..][..2 * degree + 1]);
+    for (row, (slot, &point)) in column.iter_mut().zip(points).enumerate() {
+        let weight = spline.weights.get(first + row).copied().unwrap_or(1.0);
+        *slot = (point * weight, weight);
     }
-    for level in 1..=degree {
-        for row in (level..=degree).rev() {
-            let (low, high) = (knots[span - degree + row], knots[span + 1 + row - level]);
+    for level in 1..degree + 1 {
+        for row in (level..degree + 1).rev() {
+            let (low, high) = (knots[row], knots[degree + 1 + row - level]);
             let share = (parameter - low) / (high - low);
             let (before, after) = (column[row - 1], column[row]);
             column[row] = (before.0 + (after.0 - before.0) * share, before.1 + (after.1 - before.1) * share);

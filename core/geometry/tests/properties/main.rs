@@ -5,7 +5,9 @@ mod groups;
 mod meshes;
 
 use fastrand::Rng;
-use kerfline_geometry::{Bounds, PolylineExt, Segment, SegmentIndex, circle, offset_left, polygon, rectangle};
+use kerfline_geometry::{
+    Bounds, BoxIndex, PolylineExt, Segment, SegmentIndex, circle, offset_left, polygon, rectangle,
+};
 use kerfline_model::{Point, Polyline, Vertex};
 use std::f64::consts::TAU;
 
@@ -81,6 +83,24 @@ fn winding_agrees_with_the_summed_angle() {
                 assert_eq!(path.segments().map(|s| s.winding(probe)).sum::<i32>(), expected, "{path:?} {probe}");
                 assert_eq!(index.winding(probe), expected, "{path:?} {probe}");
             }
+        }
+    }
+}
+
+#[test]
+fn an_index_of_any_depth_finds_just_the_boxes_that_touch() {
+    let mut rng = Rng::with_seed(7);
+    let mut some_box = || {
+        let corner = Point::new(f64::from(rng.u8(..100)), f64::from(rng.u8(..100)));
+        Bounds { min: corner, max: corner + Point::new(f64::from(rng.u8(..9)), f64::from(rng.u8(..9))) }
+    };
+    for count in [0, 1, 2, 15, 16, 17, 255, 256, 257, 5000] {
+        let boxes: Vec<Bounds> = (0..count).map(|_| some_box()).collect();
+        let index = BoxIndex::new(boxes.iter().copied());
+        for area in (0..50).map(|_| some_box()).chain(boxes.last().copied()) {
+            let mut found = index.touching(area);
+            found.sort_unstable();
+            assert_eq!(found, (0..count).filter(|&it| boxes[it].touches(area)).collect::<Vec<_>>());
         }
     }
 }

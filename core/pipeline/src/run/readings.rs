@@ -1,13 +1,16 @@
 //! What each drawing's layers were taken for: by the job's rules, and by the stage that makes parts of them.
 
+use super::runner::parallel_map;
 use crate::LayerReading;
 use crate::job::Ruling;
 use kerfline_geometry::CurveExt;
-use kerfline_model::{Drawing, Layer, Operation};
+use kerfline_model::{Drawing, Entity, Layer, Operation};
 use std::collections::BTreeMap;
 
 /// The reason for a layer that nothing has decided.
 const BY_DEFAULT: &str = "no rule or sign says otherwise";
+/// Curves that one thread measures at a time.
+const BATCH: usize = 2048;
 
 /// The readings of one drawing.
 pub(crate) struct Readings {
@@ -23,9 +26,11 @@ impl Readings {
     pub fn new(entry: u32, file: &str, drawing: &Drawing, rulings: &[Option<Ruling>]) -> Self {
         let mut readings = Self { entry, file: file.into(), layers: drawing.layers.clone(), rows: Vec::new() };
         let mut sums = vec![(0, 0.0); drawing.layers.len()];
-        for entity in &drawing.entities {
+        let measure = |_, batch: &[Entity]| batch.iter().map(|entity| entity.curve.length()).collect::<Vec<_>>();
+        let lengths = parallel_map(drawing.entities.chunks(BATCH).collect(), measure).into_iter().flatten();
+        for (entity, own) in drawing.entities.iter().zip(lengths) {
             let (curves, length) = &mut sums[entity.origin.layer as usize];
-            (*curves, *length) = (*curves + 1, *length + entity.curve.length());
+            (*curves, *length) = (*curves + 1, *length + own);
         }
         for (layer, (curves, length)) in sums.into_iter().enumerate().filter(|(_, sum)| sum.0 > 0) {
             let ruling = rulings.get(layer).and_then(Option::as_ref);

@@ -14,13 +14,15 @@ use wasmtime::Engine;
 use wasmtime::component::Component;
 
 const EXTENSION: &str = "cwasm";
+/// In each entry's name, so that versions which lay entries out differently can share a folder.
+const LAYOUT: u32 = 2;
 /// Older entries are removed whenever a new one is written; any still in use is compiled again.
 const KEEP_FOR: Duration = Duration::from_secs(30 * 24 * 3600);
 
 pub(super) fn compile(engine: &Engine, bytes: &[u8], folder: Option<&Path>) -> wasmtime::Result<Component> {
     let mut engine_hash = DefaultHasher::new();
     engine.precompile_compatibility_hash().hash(&mut engine_hash);
-    let name = format!("{:x}-{:016x}.{EXTENSION}", Sha256::digest(bytes), engine_hash.finish());
+    let name = format!("{:x}-{:016x}-{LAYOUT}.{EXTENSION}", Sha256::digest(bytes), engine_hash.finish());
     let entry = folder.map(|folder| folder.join(name));
     if let Some(cached) = entry.as_deref().and_then(|entry| load(engine, entry)) {
         return Ok(cached);
@@ -33,12 +35,12 @@ pub(super) fn compile(engine: &Engine, bytes: &[u8], folder: Option<&Path>) -> w
     Ok(component)
 }
 
-/// An entry is the machine code followed by its SHA-256, so that a damaged one is never run.
+/// An entry is the machine code followed by its CRC-32, so that a damaged one is never run.
 #[allow(unsafe_code)]
 fn load(engine: &Engine, entry: &Path) -> Option<Component> {
     let bytes = fs::read(entry).ok()?;
-    let (code, digest) = bytes.split_last_chunk::<32>()?;
-    if Sha256::digest(code)[..] != digest[..] {
+    let (code, checksum) = bytes.split_last_chunk()?;
+    if crc32fast::hash(code).to_le_bytes() != *checksum {
         return None;
     }
     // SAFETY: these are the bytes that `store` wrote to the user's own cache folder, and wasmtime
@@ -56,7 +58,7 @@ fn store(folder: &Path, entry: &Path, code: &[u8]) -> io::Result<()> {
     }
     let mut file = tempfile::NamedTempFile::new_in(folder)?;
     file.write_all(code)?;
-    file.write_all(&Sha256::digest(code))?;
+    file.write_all(&crc32fast::hash(code).to_le_bytes())?;
     file.persist(entry)?;
     Ok(())
 }

@@ -176,6 +176,16 @@ pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
     if layers.len() < 2 || (is_clean && is_one_colour) {
         return false;
     }
+    // The layer that reaches round the others holds the outlines, however untidy it is.
+    let across = |curves: &[&Contour]| Bounds::around(curves.iter().map(|curve| curve.path.bounds())).size().length();
+    let reaches: BTreeMap<u32, f64> = layers.iter().map(|(&layer, curves)| (layer, across(curves))).collect();
+    let by_reach = |a: &u32, b: &u32| reaches[a].total_cmp(&reaches[b]);
+    // In a clean drawing only artwork of another colour than the parts' is looked for.
+    let may_be_artwork = |layer: &&u32| solid.contains(layer) || engraved.contains(&colour(**layer));
+    let outer = layers.keys().copied().max_by(by_reach).filter(|outer| is_clean && solid.contains(outer));
+    if outer.is_some_and(|outer| layers.keys().filter(may_be_artwork).all(|&it| colour(it) == colour(outer))) {
+        return false;
+    }
     let arranged: BTreeMap<u32, Arranged> = layers
         .iter()
         .filter_map(|(&layer, curves)| Some((layer, Arranged::new(curves.iter().copied(), limits)?)))
@@ -185,10 +195,8 @@ pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
     let index = BoxIndex::new(ends.iter().map(|end| Bounds::of([end.0])));
     let length = |layer: u32| layers[&layer].iter().map(|curve| curve.path.length()).sum::<f64>();
     let whole: f64 = layers.keys().map(|&layer| length(layer)).sum();
-    // The layer that reaches round the others holds the outlines, however untidy it is.
-    let reach = |layer: &u32| Bounds::around(layers[layer].iter().map(|curve| curve.path.bounds())).size().length();
     let closed = arranged.iter().filter(|(_, own)| !own.faces.blocks.is_empty()).map(|(&layer, _)| layer);
-    let Some(widest) = closed.max_by(|a, b| reach(a).total_cmp(&reach(b))) else { return false };
+    let Some(widest) = closed.max_by(by_reach) else { return false };
     let is_candidate = |&(&layer, own): &(&u32, &Arranged)| {
         let own_ends = || ends.iter().filter(move |end| end.1 == layer);
         let goes_on = |end: &&(Point, u32)| index.any(Bounds::of([end.0]).grown(limits.gap), |it| ends[it].1 != layer);
