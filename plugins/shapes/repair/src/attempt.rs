@@ -56,6 +56,10 @@ impl Attempt {
         attempt
     }
 
+    pub fn is_tab(&self, feature: &Contour) -> bool {
+        self.layers[feature.origin.layer as usize].name == Flat::TAB_LAYER
+    }
+
     /// Counts a finding at the start of a piece's outline.
     pub fn fixed_on(&mut self, fix: Fix, piece: usize) {
         let Contour { path, origin } = &self.pieces[piece].outline;

@@ -274,11 +274,15 @@ impl Findings {
         self.fixes.extend(earlier.fixes.into_iter().filter(|(fix, _)| !matches!(fix, Fix::Touching | Fix::Divided)));
     }
 
-    /// Takes over the gaps that an earlier reading found, which all stay open, and its reason for a part in a window.
-    pub fn keep_gaps_of(&mut self, mut earlier: Self) {
-        let gaps = [Fix::Tab, Fix::Slip].into_iter().filter_map(|fix| earlier.fixes.remove(&fix));
-        let all = gaps.reduce(|widest, other| Tally { count: widest.count + other.count, ..widest });
-        self.fixes.extend(all.map(|tally| (Fix::Tab, tally)).into_iter().chain(earlier.fixes.remove_entry(&Fix::Slug)));
+    pub fn keep_of(&mut self, earlier: Self, wanted: &[Fix]) {
+        self.fixes.extend(earlier.fixes.into_iter().filter(|(fix, _)| wanted.contains(fix)));
+    }
+
+    /// Whether lines on a layer that is cut were taken for something other than cuts.
+    pub fn omits_lines(&self) -> bool {
+        use Fix::*;
+        let omissions = [CentreLine, FrameFound, FrameDropped, SideView, ViewEdge, OpenMarked, OpenIgnored, Stray];
+        omissions.into_iter().any(|fix| self.made(fix))
     }
 
     /// What messages call a layer.

@@ -43,6 +43,17 @@ fn a_narrow_gap_in_a_layout_that_is_followed_stays_open() {
 }
 
 #[test]
+fn a_gap_in_a_layout_that_is_followed_does_not_bring_cross_hairs_back() {
+    let touching = rect(10.0, 10.0, 40.0, 40.0, "") + &rect(50.0, 10.0, 40.0, 40.0, "");
+    let hole = "<circle cx='30' cy='30' r='5'/><path d='M23 30H37M30 23V37'/>";
+    for gap in [0.4, 1.5] {
+        let layout = svg(&format!("{touching}{hole}<path d='M{} 60H50V100H10V60H30'/>", 30.0 + gap));
+        let program = layout.cut("", &["as-drawn", "drawn-tabs", "centre-lines"]);
+        assert_near([program.cut_mm()], [440.0 - gap + 10.0 * PI], 0.05);
+    }
+}
+
+#[test]
 fn the_verifier_holds_a_program_to_the_lines_and_their_order() {
     let (jigsaw, _) = jigsaw();
     jigsaw.shop.write("job.toml", "machine = 'grbl-laser'\n[cutting]\nas_drawn = true\n[[part]]\nfile = 'part.svg'");

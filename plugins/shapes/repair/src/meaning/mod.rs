@@ -64,7 +64,6 @@ pub fn read(drawing: Drawing, terms: Terms) -> Outcome {
         attempt = Attempt::new(&sketch, terms);
     }
     let is_separated = !is_asked && overlaps::separate_panels(&mut sketch, &mut attempt, terms);
-    gaps.hand_out(&mut attempt, terms);
     let doubt = units.and_then(|units| sizes::judge(&units, &sketch, &attempt)).map(|it| it.in_file(terms.file));
 
     let crowding = Crowding::of(&attempt, is_separated, terms);
@@ -72,6 +71,7 @@ pub fn read(drawing: Drawing, terms: Terms) -> Outcome {
         true => Some(AsDrawn::Asked),
         false => reason_to_follow(&sketch, &attempt, &gaps, &crowding, terms),
     };
+    gaps.hand_out(&mut attempt, as_drawn == Some(AsDrawn::Touching), terms);
     let mut shift = 0.0;
     if as_drawn.is_none() && !attempt.findings.has_errors() {
         match sides::shift_edges(&sketch, &mut attempt, drawn_offset, terms) {
@@ -154,27 +154,15 @@ fn reason_to_follow(
 /// The lines to follow, and how far any lies from the drawing's. Parts that were read soundly give their own edges,
 /// which leaves out what was dropped from them, such as frames and cross-hairs.
 fn follow(sketch: &mut Sketch, parts: Attempt, why: AsDrawn, drawn_offset: f64, terms: Terms) -> (Attempt, f64) {
-    const OMISSIONS: [Fix; 7] = [
-        Fix::CentreLine,
-        Fix::FrameFound,
-        Fix::FrameDropped,
-        Fix::SideView,
-        Fix::ViewEdge,
-        Fix::OpenMarked,
-        Fix::Stray,
-    ];
-    // A layout that is followed needs no closed contours, so even a narrow gap may stay and hold its part.
-    let keeps_slips = why == AsDrawn::Touching
-        && terms.options.tabs == "keep"
-        && terms.options.open_lines == "auto"
-        && !OMISSIONS.iter().any(|&fix| parts.findings.made(fix));
-    let has_tabs = parts.findings.made(Fix::Tab) || (keeps_slips && parts.findings.made(Fix::Slip));
-    let is_sound = matches!(why, AsDrawn::Touching | AsDrawn::Sides) && !has_tabs;
-    let natural = (why == AsDrawn::Sides && is_sound).then_some(drawn_offset);
+    // A kit with tabs is followed line for line, unless that would bring back what was left out.
+    let has_tabs = parts.findings.made(Fix::Tab);
+    let is_sound = matches!(why, AsDrawn::Touching | AsDrawn::Sides) && (!has_tabs || parts.findings.omits_lines());
+    let natural = (why == AsDrawn::Sides && !has_tabs).then_some(drawn_offset);
     let (cuts, shift) = sides::paths(sketch, is_sound.then_some(&parts), natural, terms);
     // The option `open_lines` makes marks on layers of the attempt's own.
     let (known, features) = (sketch.layers.len(), parts.pieces.iter().flat_map(|piece| &piece.features));
-    let marked = features.filter(|feature| is_sound && feature.origin.layer as usize >= known);
+    let marked =
+        features.filter(|feature| is_sound && feature.origin.layer as usize >= known && !parts.is_tab(feature));
     sketch.layers.extend_from_slice(parts.layers.get(known..).unwrap_or_default());
     sketch.readings.resize(sketch.layers.len(), Reading::ruled());
     let others = sketch.curves.iter().filter(|curve| !sketch.is_cut(curve.origin.layer));
@@ -182,7 +170,7 @@ fn follow(sketch: &mut Sketch, parts: Attempt, why: AsDrawn, drawn_offset: f64, 
     if is_sound {
         followed.findings.keep_omissions_of(parts.findings);
     } else if why == AsDrawn::Touching {
-        followed.findings.keep_gaps_of(parts.findings);
+        followed.findings.keep_of(parts.findings, &[Fix::Tab, Fix::Slug]);
     }
     (followed, shift)
 }

@@ -5,7 +5,7 @@ use crate::attempt::{Attempt, Terms};
 use crate::findings::Fix;
 use crate::sketch::{Reading, Sketch};
 use kerfline_evidence::Fact;
-use kerfline_sdk::geometry::{Bounds, PolylineExt, circle, offset_left, rectangle};
+use kerfline_sdk::geometry::{Bounds, PolylineExt, circle, offset_left, rectangle, without_gaps};
 use kerfline_sdk::{Contour, Layer, Operation, Origin, Polyline};
 use std::collections::BTreeSet;
 
@@ -92,8 +92,8 @@ pub fn shift_edges(sketch: &Sketch, attempt: &mut Attempt, drawn_offset: f64, te
 }
 
 /// The paths of the tool's centre for a layout that is kept whole, and the furthest that any lies from its line.
-/// They are the edges of `parts`, or else the sketch's own curves. With `drawn_offset`, edges whose layer names no side
-/// get their usual one, less that; without, they are followed.
+/// They are the edges of `parts` less their tabs, or else the sketch's own curves. With `drawn_offset`, edges whose
+/// layer names no side get their usual one, less that; without, they are followed.
 pub fn paths(sketch: &Sketch, parts: Option<&Attempt>, drawn_offset: Option<f64>, terms: Terms) -> (Vec<Contour>, f64) {
     let mut lines: Vec<(Contour, f64)> = Vec::new();
     let mut add = |contour: &Contour, usual: f64| {
@@ -105,11 +105,17 @@ pub fn paths(sketch: &Sketch, parts: Option<&Attempt>, drawn_offset: Option<f64>
     if let Some(parts) = parts {
         let is_cut = |contour: &&Contour| parts.layers[contour.origin.layer as usize].operation == Operation::Cut;
         for piece in &parts.pieces {
-            piece
-                .boundaries()
-                .enumerate()
-                .filter(|it| is_cut(&it.1))
-                .for_each(|(at, it)| add(it, if at == 0 { 1.0 } else { -1.0 }));
+            let tabs: Vec<&Polyline> = piece.features.iter().filter(|it| parts.is_tab(it)).map(|it| &it.path).collect();
+            for (at, edge) in piece.boundaries().enumerate().filter(|it| is_cut(&it.1)) {
+                let is_on = |tab: &&Polyline| edge.path.distance_to(tab.segment(0).midpoint()) <= terms.limits.sliver;
+                let own: Vec<&Polyline> = tabs.iter().copied().filter(is_on).collect();
+                if own.is_empty() {
+                    add(edge, if at == 0 { 1.0 } else { -1.0 });
+                } else {
+                    let between = without_gaps(&edge.path, &own, 0.0).into_iter();
+                    open.extend(between.map(|path| Contour { path, origin: edge.origin }));
+                }
+            }
             open.extend(piece.features.iter().filter(is_cut).cloned());
         }
     } else {

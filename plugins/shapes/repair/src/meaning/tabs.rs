@@ -21,7 +21,7 @@ const CLEAR_SHARE: f64 = 0.4;
 
 #[derive(Default)]
 pub struct Gaps {
-    /// The stretches that close contours, each with whether it stays uncut.
+    /// The stretches that close contours, each with whether it may stay uncut.
     bridges: Vec<(Contour, bool)>,
     /// How many gaps look like tabs, whether or not they are in a simple contour.
     count: usize,
@@ -85,7 +85,6 @@ pub fn bridge(sketch: &mut Sketch, terms: Terms) -> Gaps {
             gaps.bridges.extend(closings);
         }
     }
-    let keeps_slips = gaps.bridges.len() >= FEWEST_IN_KIT;
     let drawn = SegmentIndex::new(graph.edges.iter().map(|edge| graph.shape(edge)));
     for (gap, stays) in &mut gaps.bridges {
         // Another line may run through the gap, which then holds nothing.
@@ -93,7 +92,7 @@ pub fn bridge(sketch: &mut Sketch, terms: Terms) -> Gaps {
         let middle = stretches(&gap.path, &[(length / 2.0, length)]).pop().map(|half| half.vertices[0].point);
         let nearest = middle.and_then(|middle| drawn.nearest(middle));
         *stays &= nearest.is_none_or(|it| it.distance > reach.min(CLEAR_SHARE * width_of(gap)));
-        *stays &= terms.options.tabs == "keep" && (keeps_slips || width_of(gap) > WIDEST_SLIP);
+        *stays &= terms.options.tabs == "keep";
     }
     sketch.curves.extend(gaps.bridges.iter().map(|(gap, _)| gap.clone()));
     gaps
@@ -130,8 +129,8 @@ impl Gaps {
         self.count >= FEWEST_IN_KIT
     }
 
-    /// Gives each tab to the parts whose edges it lies on.
-    pub fn hand_out(&self, attempt: &mut Attempt, terms: Terms) {
+    /// Gives each tab to the parts whose edges it lies on. In a layout that `is_followed`, even a narrow gap stays.
+    pub fn hand_out(&self, attempt: &mut Attempt, is_followed: bool, terms: Terms) {
         if self.bridges.is_empty() || attempt.findings.has_errors() {
             return;
         }
@@ -141,10 +140,12 @@ impl Gaps {
             (edges().map(|it| it.0).collect(), SegmentIndex::new(edges().map(|it| it.1)));
         let layer = layers.len() as u32;
         layers.push(Layer { name: Flat::TAB_LAYER.into(), operation: Operation::Suppress, ..Layer::default() });
-        for (gap, stays) in &self.bridges {
+        let keeps_slips = is_followed || self.bridges.len() >= FEWEST_IN_KIT;
+        for (gap, may_stay) in &self.bridges {
+            let stays = *may_stay && (keeps_slips || width_of(gap) > WIDEST_SLIP);
             let middle = gap.path.segment(0).midpoint();
             let mut holders = index.boxes().touching(gap.path.bounds().grown(terms.limits.gap));
-            holders.retain(|&edge| *stays && index.segments()[edge].distance_to(middle) <= terms.limits.sliver);
+            holders.retain(|&edge| stays && index.segments()[edge].distance_to(middle) <= terms.limits.sliver);
             let holders: BTreeSet<usize> = holders.into_iter().map(|edge| owners[edge]).collect();
             findings.fixed(if holders.is_empty() { Fix::Slip } else { Fix::Tab }, gap.origin, middle, width_of(gap));
             for piece in holders {
