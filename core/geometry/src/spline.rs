@@ -47,6 +47,7 @@ impl SplineExt for Spline {
     fn point_at(&self, parameter: f64) -> Point3 {
         // The commonest degrees get loops of a known length, and a column that is quick to clear.
         match self.degree {
+            1 => de_boor::<2>(self, 1, parameter),
             2 => de_boor::<3>(self, 2, parameter),
             3 => de_boor::<4>(self, 3, parameter),
             degree => de_boor::<{ HIGHEST_DEGREE + 1 }>(self, degree as usize, parameter),

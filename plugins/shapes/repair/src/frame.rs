@@ -283,12 +283,11 @@ impl FaceGraph<'_> {
         4.0 * PI * area >= ROUND * length * length
     }
 
-    /// How many loops lie in a block, if they look like its holes. Parts nested in a window fill more of it.
+    /// How many loops lie in a block, if they look like its holes.
     fn hole_count(&self, block: usize) -> usize {
         let inner = self.nesting.blocks_in(self.largest_face(block));
-        let area: f64 = inner.clone().map(|hole| self.faces.area(hole)).sum();
         let empty = inner.clone().all(|hole| self.nesting.blocks_in(self.largest_face(hole)).len() == 0);
-        if empty && area < SMALL_SHARE * self.faces.area(block) { inner.len() } else { 0 }
+        if empty && self.nesting.is_sparse(self.faces, block) { inner.len() } else { 0 }
     }
 }
 

@@ -35,6 +35,13 @@ impl Nesting {
         self.loops.innermost(point, |_| true).map(|found| self.rings[found])
     }
 
+    /// Whether the loops in a block fill as little of it as holes do. Parts that are nested in a window fill more.
+    pub fn is_sparse(&self, faces: &Faces, block: usize) -> bool {
+        const MOST_FILLED: f64 = 0.3;
+        let filled: f64 = self.blocks_in(faces.blocks[block].faces[0]).map(|inner| faces.area(inner)).sum();
+        filled < MOST_FILLED * faces.area(block)
+    }
+
     /// The blocks that lie directly in `face`.
     pub fn blocks_in(&self, face: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
         let [from, to] = [face, face + 1].map(|bound| self.children.partition_point(|child| child.0 < bound));

@@ -108,8 +108,6 @@ impl BlockClassifier<'_> {
     fn holds_screw_holes(&self, face: usize) -> bool {
         /// Millimetres: the clearance hole of an M6 screw.
         const WIDEST: f64 = 6.6;
-        /// Parts that are nested in a window fill more of it than this.
-        const MOST_FILLED: f64 = 0.3;
         let (faces, inner) = (self.faces, self.nesting.blocks_in(face));
         let is_plain = |block: usize| faces.blocks[block].faces.iter().all(|&it| self.nesting.blocks_in(it).len() == 0);
         let is_screw_hole = |&block: &usize| {
@@ -118,7 +116,7 @@ impl BlockClassifier<'_> {
         };
         inner.len() > 1
             && inner.clone().all(is_plain)
-            && inner.clone().map(|block| faces.area(block)).sum::<f64>() < MOST_FILLED * faces.rings[face].area
+            && self.nesting.is_sparse(faces, faces.rings[face].block)
             && inner.filter(is_screw_hole).nth(1).is_some()
     }
 
