@@ -1,6 +1,6 @@
 //! Stock, and where the parts lie on it.
 
-use crate::{Attribute, Part, Point, Polyline, Region};
+use crate::{Attribute, Part, Point, Polyline, Region, keys};
 use serde::{Deserialize, Serialize};
 
 /// Mirror (x becomes −x), then turn about the origin, then move.
@@ -48,6 +48,15 @@ pub struct Stock {
     /// Where the tool stands before the first cut. None: at the first part.
     pub start: Option<Point>,
     pub attributes: Vec<Attribute>,
+}
+
+impl Stock {
+    /// Each keep-out area, with how far it stands above the material if the job says so.
+    pub fn keep_out_heights(&self) -> impl Iterator<Item = (&Polyline, Option<f64>)> {
+        let heights = keys::KEEP_OUT_HEIGHTS.read(self).ok().flatten().unwrap_or_default();
+        let height = move |index: usize| heights.get(index).copied().filter(|height| *height >= 0.0);
+        self.keep_out.iter().enumerate().map(move |(index, area)| (area, height(index)))
+    }
 }
 
 /// One sheet in use.

@@ -1,6 +1,7 @@
 //! `report.json`: what a run did, and where every part lies.
 
 use kerfline_model::{Diagnostic, Value};
+use kerfline_verify::{Claim, Standing};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -14,6 +15,8 @@ pub struct Report {
     pub format: u32,
     /// Every program was read back and proved against the drawings.
     pub verified: bool,
+    /// What "verified" covers: each property at its weakest over the sheets. It is empty if the run failed.
+    pub proof: ProofEntry,
     pub machine: String,
     pub stages: Vec<StageEntry>,
     pub sheets: Vec<SheetEntry>,
@@ -27,6 +30,26 @@ pub struct Report {
     pub drawing_layers: Vec<LayerReading>,
     /// Every file of this run but the report. The next run into the same folder removes them.
     pub files: Vec<String>,
+}
+
+/// Each list holds properties by name, with what was proved or assumed of it, or why it was not checked.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct ProofEntry {
+    pub proved: BTreeMap<String, String>,
+    pub assumed: BTreeMap<String, String>,
+    pub unchecked: BTreeMap<String, String>,
+}
+
+impl ProofEntry {
+    pub(crate) fn of(claims: &[Claim]) -> Self {
+        let list = |standing| {
+            let claims = claims.iter().filter(|claim| claim.standing == standing);
+            claims.map(|claim| (claim.property.into(), claim.detail.clone())).collect()
+        };
+        Self { proved: list(Standing::Proved), assumed: list(Standing::Assumed), unchecked: list(Standing::Unchecked) }
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use crate::markup::{PathData, ShortNumber};
 use kerfline_geometry::{Affine, PolylineExt};
 use kerfline_model::markup::Escaped;
 use kerfline_model::{Diagnostic, Process, Setup, Severity, Stock, Units};
-use kerfline_verify::{Case, Statistics};
+use kerfline_verify::{Case, Claim, Standing, Statistics};
 
 /// One sheet of a job.
 #[derive(Clone, Copy)]
@@ -35,6 +35,27 @@ impl<'a> LayerRow<'a> {
     #[must_use]
     pub fn taken_for(self, operation: &'a str, reason: &'a str) -> Self {
         Self { operation, reason, ..self }
+    }
+}
+
+/// The tables that a job sheet may have beside its parts and costs.
+#[derive(Clone, Copy, Default)]
+pub struct JobSheetTables<'a> {
+    layers: &'a [LayerRow<'a>],
+    claims: &'a [Claim],
+}
+
+impl<'a> JobSheetTables<'a> {
+    /// What the drawings' layers were taken for.
+    #[must_use]
+    pub fn layers(self, layers: &'a [LayerRow<'a>]) -> Self {
+        Self { layers, ..self }
+    }
+
+    /// What was proved of the programs, what was assumed, and what was not checked.
+    #[must_use]
+    pub fn claims(self, claims: &'a [Claim]) -> Self {
+        Self { claims, ..self }
     }
 }
 
@@ -69,6 +90,18 @@ pub fn job_sheet_with_layers(
     findings: &[Diagnostic],
     layers: &[LayerRow],
 ) -> String {
+    job_sheet_with(title, setup, sheets, verified, findings, JobSheetTables::default().layers(layers))
+}
+
+/// As [`job_sheet_html`], with further tables.
+pub fn job_sheet_with(
+    title: &str,
+    setup: &Setup,
+    sheets: &[SheetSummary],
+    verified: bool,
+    findings: &[Diagnostic],
+    tables: JobSheetTables,
+) -> String {
     let (mut parts, mut total) = (PartUsages::new(), Usage::default());
     let usages: Vec<Usage> =
         sheets.iter().map(|sheet| allocate_usage(sheet.case, sheet.statistics, &mut parts)).collect();
@@ -84,7 +117,8 @@ pub fn job_sheet_with_layers(
     page.figures(&[("Sheets", sheets.len().to_string()), ("Parts", copies.to_string())], total, stock);
     page.findings(&findings);
     page.parts(&parts, total);
-    page.layers(layers);
+    page.layers(tables.layers);
+    page.proof(tables.claims);
     page.costs(total, sheets);
     sheets.iter().zip(usages).for_each(|(sheet, usage)| page.sheet(sheet, usage, thickness_and_kerf.is_none()));
     page.html + "</body>\n</html>\n"
@@ -251,6 +285,26 @@ impl Page<'_> {
                 "",
                 &[file, name, colour.unwrap_or_default(), self.distance(layer.length_mm), operation, reason],
             );
+        }
+        self.html += "</table>\n";
+    }
+
+    /// What is proved needs only its name. The operator must read the rest.
+    fn proof(&mut self, claims: &[Claim]) {
+        if claims.is_empty() {
+            return;
+        }
+        self.html += "<h2>Proof</h2>\n<table class=\"proof\">\n";
+        for standing in Standing::ALL {
+            let item = |claim: &Claim| match (standing, Escaped(claim.property), Escaped(&claim.detail)) {
+                (Standing::Proved, name, detail) => format!("<span title=\"{detail}\">{name}</span>"),
+                (_, name, detail) => format!("<b>{name}</b>: {detail}"),
+            };
+            let items: Vec<String> = claims.iter().filter(|claim| claim.standing == standing).map(item).collect();
+            if !items.is_empty() {
+                let between = if standing == Standing::Proved { ", " } else { "<br>" };
+                self.row("td", "", &[standing.title().into(), items.join(between)]);
+            }
         }
         self.html += "</table>\n";
     }

@@ -18,6 +18,6 @@ mod tests;
 mod traces;
 
 pub use deviation::{deviation_colour, deviation_png};
-pub use job_sheet::{LayerRow, SheetSummary, job_sheet_html, job_sheet_with_layers};
+pub use job_sheet::{JobSheetTables, LayerRow, SheetSummary, job_sheet_html, job_sheet_with, job_sheet_with_layers};
 pub use sheet::sheet_svg;
 pub use traces::{Trace, Traced, trace};

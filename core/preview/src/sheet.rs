@@ -121,9 +121,10 @@ impl Picture<'_> {
                 "<path d=\"{margin}\" stroke=\"#c9c5b9\" stroke-width=\"{thin}\" stroke-dasharray=\"{dash}\"/>\n"
             );
         }
-        for area in &stock.keep_out {
+        for (area, height) in stock.keep_out_heights() {
             let area = PathData::of([area]);
-            put!(self.svg, "<path d=\"{area}\" fill=\"{KEEP_OUT}\" stroke=\"#b98a7d\" stroke-width=\"{thin}\"/>\n");
+            let end = height.map_or("/>".into(), |height| format!("><title>{height} mm high</title></path>"));
+            put!(self.svg, "<path d=\"{area}\" fill=\"{KEEP_OUT}\" stroke=\"#b98a7d\" stroke-width=\"{thin}\"{end}\n");
         }
     }
 

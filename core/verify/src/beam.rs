@@ -16,6 +16,10 @@ pub fn sets_height(setup: &Setup, legs: &[Leg]) -> bool {
     setup.machine.clearance.is_some() && legs.iter().any(|leg| leg.step.z_known)
 }
 
+pub fn is_burning(leg: &Leg) -> bool {
+    leg.is_lit() && leg.step.xy_known
+}
+
 pub fn height_slack(height: f64) -> f64 {
     (height.abs() / 2.0).max(HEIGHT_SLACK)
 }
@@ -45,7 +49,6 @@ pub fn strokes(case: Case, legs: &[Leg]) -> Vec<Stroke> {
         other_cuts.flat_map(|cut| cut.segments().map(|(path, _)| (path, cut.tool as usize))).unzip();
     let paths = SegmentIndex::new(paths);
     let mut strokes = Vec::new();
-    let is_burning = |leg: &Leg| leg.is_lit() && leg.step.xy_known;
     let runs = legs.chunk_by(|a, b| is_burning(a) == is_burning(b)).filter(|run| is_burning(&run[0]));
     for (number, run) in (0..).zip(runs) {
         let sample = run.iter().find(|leg| leg.is_sideways()).unwrap_or(&run[0]).path.midpoint();

@@ -1,13 +1,18 @@
 //! Checks a cutter's depths against the table, its own length and what earlier strokes have cleared.
 
 use crate::Sheet;
+use crate::claims::{Ledger, Property};
 use crate::findings::{FindingText, Findings};
 use crate::spans::dot;
-use crate::stroke::{Stroke, thickness};
+use crate::stroke::{Leg, Stroke, thickness};
 use kerfline_model::{Point, ToolShape};
 
-pub fn check(sheet: &Sheet, findings: &mut Findings) {
+pub fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) {
     let (setup, tolerance) = (sheet.case.setup, sheet.tolerance);
+    match sheet.strokes.iter().map(|stroke| &setup.tools[stroke.tool]).find(|tool| tool.step_down.is_none()) {
+        Some(tool) => ledger.skip(Property::CutterLoad, format!("tool {} has no `step_down`", tool.number)),
+        None => ledger.check(&[Property::CutterLoad]),
+    }
     let table = thickness(setup, sheet.case.sheet).map(|thickness| thickness + setup.machine.spoilboard);
     for (index, stroke) in sheet.strokes.iter().enumerate() {
         let (tool, depth) = (&setup.tools[stroke.tool], stroke.deepest());
@@ -43,6 +48,12 @@ pub fn check(sheet: &Sheet, findings: &mut Findings) {
             }
         }
     }
+}
+
+/// Whether `leg` goes straight down into a space that earlier strokes have cleared.
+pub fn enters_open_space(sheet: &Sheet, leg: &Leg) -> bool {
+    let index = sheet.strokes.partition_point(|stroke| stroke.line < leg.step.line);
+    !leg.is_sideways() && index < sheet.strokes.len() && is_open(sheet, index, -leg.z[1] - sheet.tolerance)
 }
 
 /// Whether `test` holds for a stroke before `index` that swept over `point`, given its share nearest to it.

@@ -1,5 +1,6 @@
 //! Collects diagnostics, and sums up those that repeat.
 
+use crate::stroke::Leg;
 use kerfline_model::{Diagnostic, Point, Severity};
 use std::collections::BTreeMap;
 
@@ -19,6 +20,13 @@ pub struct FindingText {
     pub hint: &'static str,
     pub line: u32,
     pub point: Point,
+}
+
+impl FindingText {
+    /// At the line and the end of `leg`.
+    pub(crate) fn at(leg: &Leg, message: impl Into<String>, hint: &'static str) -> Self {
+        Self { message: message.into(), hint, line: leg.step.line, point: leg.path.end }
+    }
 }
 
 fn shown(severity: Severity) -> usize {

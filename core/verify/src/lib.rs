@@ -7,6 +7,7 @@
 
 mod beam;
 mod cavities;
+mod claims;
 mod copy;
 mod coverage;
 mod depths;
@@ -16,6 +17,7 @@ mod fidelity;
 mod filament;
 mod findings;
 mod gouge;
+mod keep_out;
 mod layout;
 mod limits;
 mod loose;
@@ -24,6 +26,7 @@ mod messages;
 mod order;
 mod planned_features;
 mod planned_paths;
+mod process;
 mod remarks;
 mod retrace;
 mod solid;
@@ -34,13 +37,17 @@ mod target;
 #[cfg(test)]
 mod tests;
 mod tool_handling;
+mod verdict;
 
+pub use claims::{Claim, Standing};
 pub use fidelity::check_parts;
 pub use layout::check_layout;
 pub use measure::{Statistics, measure};
 pub use solid::Simulation;
 pub use stroke::{Effect, Stroke};
+pub use verdict::Verdict;
 
+use claims::{Ledger, Property};
 use copy::{CopyFindings, PartCopy};
 use findings::Findings;
 use kerfline_geometry::{BoxIndex, PolylineExt, SegmentIndex};
@@ -81,9 +88,29 @@ struct Sheet<'a> {
     swept: BoxIndex,
     tab_paths: SegmentIndex,
     planned_paths: OnceLock<PlannedPaths>,
+    /// Its parts are neither models nor prints.
+    is_flat: bool,
 }
 
-impl Sheet<'_> {
+impl<'a> Sheet<'a> {
+    fn new(case: Case<'a>, tabs: &[tabs::Tab]) -> Self {
+        let legs = stroke::legs(case.motion);
+        // A model has a simulation of its own, so only keep-out areas are held against its strokes.
+        let has_strokes = is_flat(case) || !case.sheet.stock.keep_out.is_empty();
+        let strokes = if has_strokes { stroke::strokes(case, &legs) } else { Vec::new() };
+        let indexed = if is_flat(case) { &strokes[..] } else { &[] };
+        Self {
+            case,
+            tolerance: tolerance_of(case.setup),
+            swept: BoxIndex::new(indexed.iter().map(|stroke| stroke.path.bounds().grown(stroke.radius))),
+            tab_paths: SegmentIndex::new(tabs.iter().flat_map(|tab| tab.paths())),
+            planned_paths: OnceLock::new(),
+            is_flat: is_flat(case),
+            legs,
+            strokes,
+        }
+    }
+
     fn is_mill(&self) -> bool {
         self.case.setup.machine.process == Process::Mill
     }
@@ -97,6 +124,10 @@ impl Sheet<'_> {
     fn planned_paths(&self) -> &PlannedPaths {
         self.planned_paths.get_or_init(|| PlannedPaths::new(self.case.plan, self.tolerance))
     }
+}
+
+fn is_flat(case: Case) -> bool {
+    !solid::is_solid(case) && !filament::is_printed(case)
 }
 
 fn tolerance_of(setup: &Setup) -> f64 {
@@ -116,27 +147,16 @@ pub fn verify(case: Case) -> Vec<Diagnostic> {
     examine(case).findings
 }
 
-/// What [`examine`] found.
-#[non_exhaustive]
-pub struct Verdict {
-    pub findings: Vec<Diagnostic>,
-    /// For a sheet of models.
-    pub simulation: Option<Simulation>,
-}
-
-/// As [`verify`], with what the program makes of a model's stock.
+/// As [`verify`], with what is proved, and what the program makes of a model's stock.
+///
+/// The program is taken to be as its post wrote it. For one that may have been edited, see [`Verdict::hold_to_post`].
 pub fn examine(case: Case) -> Verdict {
-    let refused = |refusal| Verdict { findings: vec![refusal], simulation: None };
-    let mut verdict = match unreadable(case).or_else(|| unprovable(case)) {
-        Some(refusal) => refused(refusal),
-        None if solid::is_solid(case) || filament::is_printed(case) => prove_models(case).unwrap_or_else(refused),
-        None => Verdict { findings: prove(case), simulation: None },
+    let verdict = match unreadable(case).or_else(|| unprovable(case)) {
+        Some(refusal) => Err(refusal),
+        None if is_flat(case) => prove(case),
+        None => prove_models(case),
     };
-    for finding in &mut verdict.findings {
-        finding.place.file.get_or_insert_with(|| case.program.into());
-        finding.place.sheet = Some(case.sheet.index);
-    }
-    verdict
+    verdict.unwrap_or_else(|refusal| Verdict::new(case, vec![refusal], Ledger::default(), Vec::new()))
 }
 
 fn unreadable(case: Case) -> Option<Diagnostic> {
@@ -158,9 +178,7 @@ fn unprovable(case: Case) -> Option<Diagnostic> {
     let refusal = |message: String, hint: &str| Some(Diagnostic::error("unverified", message).hint(hint));
     let has_outline =
         |part: &kerfline_model::Part| part.flat().is_some_and(|flat| flat.outline.path.segment_count() > 0);
-    if let Some(part) =
-        case.sheet.parts.iter().find(|part| !has_outline(part) && !solid::is_solid(case) && !filament::is_printed(case))
-    {
+    if let Some(part) = case.sheet.parts.iter().find(|part| !has_outline(part) && is_flat(case)) {
         let message = format!("{} is not a flat part, nor one of a mill's sheet of models", part.label());
         return refusal(
             message,
@@ -179,47 +197,32 @@ fn unprovable(case: Case) -> Option<Diagnostic> {
 
 /// Fails if an attribute that it needs is missing or cannot be read.
 fn prove_models(case: Case) -> Result<Verdict> {
-    let legs = stroke::legs(case.motion);
-    let sheet = Sheet {
-        case,
-        tolerance: tolerance_of(case.setup),
-        swept: BoxIndex::new(std::iter::empty()),
-        tab_paths: SegmentIndex::new([]),
-        planned_paths: OnceLock::new(),
-        // Only keep-out areas are held against strokes.
-        strokes: if case.sheet.stock.keep_out.is_empty() { Vec::new() } else { stroke::strokes(case, &legs) },
-        legs,
-    };
-    let mut findings = Findings::default();
-    limits::check(&sheet, &mut findings);
+    let (sheet, mut findings, mut ledger) = (Sheet::new(case, &[]), Findings::default(), Ledger::default());
+    limits::check(&sheet, &mut findings, &mut ledger);
+    let departures = process::check(&sheet, &mut findings, &mut ledger)?;
     if filament::is_printed(case) {
         filament::check(case, &mut findings)?;
-        return Ok(Verdict { findings: findings.finish(), simulation: None });
+        ledger.check(&[Property::Layers]);
+        ledger.assume(Property::Drawing, "the slicer's sections of the model, and how it fills them, are right");
+        return Ok(Verdict::new(case, findings.finish(), ledger, departures));
     }
     tool_handling::check(&sheet, &mut findings);
     drop(sheet);
     let simulation = Some(solid::check(case, &mut findings)?);
-    Ok(Verdict { findings: findings.finish(), simulation })
+    ledger.check(&[Property::Gouges]);
+    Ok(Verdict { simulation, ..Verdict::new(case, findings.finish(), ledger, departures) })
 }
 
-fn prove(case: Case) -> Vec<Diagnostic> {
-    let (legs, tabs) = (stroke::legs(case.motion), tabs::planned(case.plan));
-    let strokes = stroke::strokes(case, &legs);
-    let sheet = Sheet {
-        case,
-        tolerance: tolerance_of(case.setup),
-        swept: BoxIndex::new(strokes.iter().map(|stroke| stroke.path.bounds().grown(stroke.radius))),
-        tab_paths: SegmentIndex::new(tabs.iter().flat_map(|tab| tab.paths())),
-        planned_paths: OnceLock::new(),
-        legs,
-        strokes,
-    };
+fn prove(case: Case) -> Result<Verdict> {
+    let tabs = tabs::planned(case.plan);
+    let (sheet, mut ledger) = (Sheet::new(case, &tabs), Ledger::default());
     let mut findings = Findings::default();
     tool_handling::check(&sheet, &mut findings);
-    limits::check(&sheet, &mut findings);
+    limits::check(&sheet, &mut findings, &mut ledger);
+    let departures = process::check(&sheet, &mut findings, &mut ledger)?;
     tabs::check(&sheet, &tabs, &mut findings);
     if sheet.is_mill() {
-        depths::check(&sheet, &mut findings);
+        depths::check(&sheet, &mut findings, &mut ledger);
     }
     let targets: Vec<Target> = (case.sheet.parts.par_iter().zip(PlannedFeatures::of_parts(case)))
         .filter_map(|(part, planned_features)| Some(Target::new(case, part, part.flat()?, &planned_features)))
@@ -239,8 +242,12 @@ fn prove(case: Case) -> Vec<Diagnostic> {
     retrace::check(&sheet, &copies, &mut findings);
     let mut all = findings.finish();
     all.extend(remarks::summed_up(&sheet, &copies));
-    all.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
-    all
+    ledger.check(&[Property::Gouges, Property::Completeness, Property::Order]);
+    if !tabs.is_empty() {
+        ledger.check(&[Property::Holding]);
+    }
+    ledger.assume(Property::Drawing, "each layer was taken for what its author meant");
+    Ok(Verdict::new(case, all, ledger, departures))
 }
 
 fn prove_copy<'a>(sheet: &'a Sheet<'a>, targets: &'a [Target<'a>], placement: &Placement) -> CopyResult<'a> {

@@ -1,6 +1,7 @@
-//! Keeps the motion inside the machine's travel and the sheet, and clear of keep-out areas.
+//! Keeps the motion inside the machine's travel and the sheet.
 
 use crate::Sheet;
+use crate::claims::{Ledger, Property};
 use crate::findings::{FindingText, Findings};
 use crate::spans::{Spans, inside_by};
 use kerfline_geometry::{Bounds, PolylineExt, SAME_POINT, Segment, SegmentIndex, rectangle};
@@ -26,16 +27,20 @@ pub fn first_point(path: &Segment, spans: &Spans) -> Option<Point> {
     spans.iter().next().map(|(from, to)| path.point_at((from + to) / 2.0))
 }
 
-pub fn check(sheet: &Sheet, findings: &mut Findings) {
+pub fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) {
     if let Some(travel) = sheet.case.setup.machine.travel {
         check_travel(sheet, travel, findings);
+        ledger.check(&[Property::Travel]);
+    } else {
+        ledger.skip(Property::Travel, "the machine's profile gives none");
     }
     // A cutter reaches the slopes at a model's sides from beyond its block.
     if !crate::solid::is_solid(sheet.case) {
         check_stock(sheet, findings);
     }
     if !sheet.case.sheet.stock.keep_out.is_empty() {
-        check_keep_outs(sheet, findings);
+        crate::keep_out::check(sheet, findings);
+        ledger.check(&[Property::KeepOut]);
     }
 }
 
@@ -103,37 +108,5 @@ fn check_stock(sheet: &Sheet, findings: &mut Findings) {
             line: leg.step.line,
             point: leg.path.end,
         });
-    }
-}
-
-fn check_keep_outs(sheet: &Sheet, findings: &mut Findings) {
-    let areas = keep_out_edges(&sheet.case.sheet.stock);
-    let entry = |path: &Segment, radius: f64| first_point(path, &inside_by(path, &areas, sheet.tolerance - radius));
-    for run in sheet.strokes.chunk_by(|a, b| a.run == b.run) {
-        if let Some((line, point)) = run.iter().find_map(|s| Some((s.line, entry(&s.path, s.radius)?))) {
-            let hint = "move the part or its lead away from the area";
-            findings.error("keep-out", || FindingText {
-                message: "the cut enters a keep-out area".into(),
-                hint,
-                line,
-                point,
-            });
-        }
-    }
-    let clearance = sheet.case.setup.machine.clearance.unwrap_or(f64::INFINITY) - sheet.tolerance;
-    for leg in sheet.legs.iter().filter(|leg| leg.from_known_xy && leg.is_sideways()) {
-        let travels = leg.step.kind == StepKind::Rapid || !leg.is_lit();
-        let low = leg.lowest().map_or(clearance.is_infinite(), |z| z < clearance);
-        if travels
-            && low
-            && let Some(point) = entry(&leg.path, 0.0)
-        {
-            findings.warning("keep-out-crossed", || FindingText {
-                message: "the tool travels over a keep-out area without lifting clear".into(),
-                hint: "make sure that nothing there, such as a clamp, stands in its way",
-                line: leg.step.line,
-                point,
-            });
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! Lengths, pierces and machine time of a program.
 
 use crate::beam::sets_height;
-use crate::stroke::{ENGAGED_DEPTH, Leg, legs};
+use crate::stroke::{Leg, legs};
 use kerfline_model::{Machine, Motion, Point3, Process, Setup, StepKind};
 
 /// A cutter has left the material at this many millimetres above it. Passing over a model's top is no new plunge.
@@ -34,7 +34,7 @@ pub fn measure(setup: &Setup, motion: &Motion) -> Statistics {
     let mut moving: Option<(Point3, f64)> = None;
     let (mut was_engaged, mut dwells) = (false, false);
     for leg in &legs {
-        let engaged = if is_mill { leg.lowest().is_some_and(|z| z < -ENGAGED_DEPTH) } else { leg.is_lit() };
+        let engaged = if is_mill { leg.is_below_top() } else { leg.is_lit() };
         statistics.pierces += u32::from(engaged && !was_engaged);
         was_engaged = if is_mill { (engaged || was_engaged) && leg.z[1] < LIFTED } else { engaged };
         let cuts = engaged && leg.step.kind == StepKind::Feed;

@@ -12,6 +12,9 @@ struct Planned {
     start: Point,
     role: Role,
     deepest: f64,
+    /// Indices into the plan's cuts, and into that cut's moves.
+    cut: usize,
+    step: Option<usize>,
 }
 
 /// The planned paths. It is built only once a check finds something that the plan might explain.
@@ -23,13 +26,21 @@ pub struct PlannedPaths {
 
 impl PlannedPaths {
     pub fn new(plan: &Toolpath, tolerance: f64) -> Self {
-        let (paths, planned): (Vec<Segment>, _) = (plan.cuts.iter())
-            .flat_map(|cut| {
+        let (paths, planned): (Vec<Segment>, _) = (plan.cuts.iter().enumerate())
+            .flat_map(|(index, cut)| {
                 let start = cut.start.xy();
-                let entry =
-                    Planned { kind: cut.kind, tool: cut.tool, start, role: Role::Plunge, deepest: -cut.start.z };
-                let moves = cut.steps().map(move |(from, step)| {
-                    let planned = Planned { role: step.role, deepest: -from.z.min(step.to.z), ..entry };
+                let entry = Planned {
+                    kind: cut.kind,
+                    tool: cut.tool,
+                    start,
+                    role: Role::Plunge,
+                    deepest: -cut.start.z,
+                    cut: index,
+                    step: None,
+                };
+                let moves = cut.steps().enumerate().map(move |(number, (from, step))| {
+                    let planned =
+                        Planned { role: step.role, deepest: -from.z.min(step.to.z), step: Some(number), ..entry };
                     (Segment::of_move(from, step.to, step.shape), planned)
                 });
                 [(dot(start), entry)].into_iter().chain(moves)
@@ -53,6 +64,11 @@ impl PlannedPaths {
     pub fn starts_at(&self, point: Point) -> bool {
         let starts_here = |index: usize| self.planned[index].start.distance(point) <= self.tolerance;
         self.paths.boxes().any(dot(point).bounds().grown(self.tolerance), starts_here)
+    }
+
+    /// The index of each cut that is planned through `point`, with that of its move; none for its start.
+    pub fn moves_at(&self, point: Point) -> impl Iterator<Item = (usize, Option<usize>)> {
+        self.through(point).map(|planned| (planned.cut, planned.step))
     }
 
     /// The tools of the cuts that are planned through `point`.

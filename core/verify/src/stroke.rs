@@ -133,6 +133,11 @@ impl Leg<'_> {
         self.step.z_known.then_some([self.z[usize::from(!self.from_known_z)], self.z[1]])
     }
 
+    /// A cutter is in the material for some of it.
+    pub fn is_below_top(&self) -> bool {
+        self.lowest().is_some_and(|z| z < -ENGAGED_DEPTH)
+    }
+
     pub fn lowest(&self) -> Option<f64> {
         self.heights().map(|[start, end]| start.min(end))
     }

@@ -1,14 +1,10 @@
 //! Checks how the tool is handled, whatever the parts are: rapids, heights, the spindle and the end.
 
 use crate::Sheet;
-use crate::beam::{height_slack, sets_height};
+use crate::beam::sets_height;
 use crate::findings::{FindingText, Findings};
 use crate::stroke::{ENGAGED_DEPTH, Leg, tool_numbered};
 use kerfline_model::{Process, StepKind};
-
-fn report(leg: &Leg, message: impl Into<String>, hint: &'static str) -> FindingText {
-    FindingText { message: message.into(), hint, line: leg.step.line, point: leg.path.end }
-}
 
 pub fn check(sheet: &Sheet, findings: &mut Findings) {
     let setup = sheet.case.setup;
@@ -31,19 +27,21 @@ pub fn check(sheet: &Sheet, findings: &mut Findings) {
         let number = legs[0].step.tool;
         if tool_numbered(setup, number).is_none() {
             let hint = "select one of the job's tools, or add this one to them";
-            findings.error("unknown-tool", || report(&legs[0], format!("the job has no tool number {number}"), hint));
+            findings.error("unknown-tool", || {
+                FindingText::at(&legs[0], format!("the job has no tool number {number}"), hint)
+            });
         }
     }
     if let Some(last) = sheet.legs.last().filter(|leg| leg.is_lit()) {
         findings.error("tool-left-on", || {
-            report(last, "the program ends with the tool on", "switch it off before the end")
+            FindingText::at(last, "the program ends with the tool on", "switch it off before the end")
         });
     }
 }
 
 fn unknown_position(leg: &Leg, findings: &mut Findings) {
     let message = "the tool works before the program has said where it is";
-    findings.error("unknown-position", || report(leg, message, "move to a known X and Y first"));
+    findings.error("unknown-position", || FindingText::at(leg, message, "move to a known X and Y first"));
 }
 
 fn check_beam(leg: &Leg, findings: &mut Findings) {
@@ -54,16 +52,16 @@ fn check_beam(leg: &Leg, findings: &mut Findings) {
         unknown_position(leg, findings);
     } else if leg.step.kind == StepKind::Rapid && leg.is_sideways() {
         let message = format!("a rapid of {:.3} mm runs with the tool on", leg.path.length());
-        findings.error("rapid-engaged", || report(leg, message, "switch the tool off before it"));
+        findings.error("rapid-engaged", || FindingText::at(leg, message, "switch the tool off before it"));
     } else if leg.step.kind == StepKind::Probe {
-        findings
-            .error("probe-engaged", || report(leg, "the torch probes while it is on", "switch it off before probing"));
+        findings.error("probe-engaged", || {
+            FindingText::at(leg, "the torch probes while it is on", "switch it off before probing")
+        });
     }
 }
 
 fn check_torch_heights(sheet: &Sheet, findings: &mut Findings) {
     let setup = sheet.case.setup;
-    let mut was_lit = false;
     for leg in &sheet.legs {
         let tool = &setup.tools[tool_numbered(setup, leg.step.tool).unwrap_or(0)];
         let Some([start, end]) = leg.heights() else { continue };
@@ -72,19 +70,13 @@ fn check_torch_heights(sheet: &Sheet, findings: &mut Findings) {
         let touching = if tool.cut_height > 0.0 { setup.tolerance.min(tool.cut_height / 2.0) } else { floor };
         if leg.is_sideways() && start.min(end) < touching {
             let message = format!("the torch is dragged across the plate at Z {:.3}", start.min(end));
-            findings.error("torch-dragged", || report(leg, message, "lift it before moving sideways"));
+            findings.error("torch-dragged", || FindingText::at(leg, message, "lift it before moving sideways"));
         } else if leg.step.kind != StepKind::Probe && end < floor && (end < start || !leg.from_known_z) {
             let message = format!("the torch is driven {:.3} mm into the plate", -end);
-            findings.error("torch-crash", || report(leg, message, "Z 0 is the top of the material: stay above it"));
+            findings.error("torch-crash", || {
+                FindingText::at(leg, message, "Z 0 is the top of the material: stay above it")
+            });
         }
-        let highest = tool.pierce_height.max(tool.cut_height);
-        let needs_arc = matches!(setup.machine.process, Process::Plasma | Process::Oxyfuel);
-        if needs_arc && leg.is_lit() && !was_lit && end > highest + height_slack(highest) {
-            let message =
-                format!("the torch fires at Z {end:.3}, too high to pierce; the tool pierces at {highest:.3}");
-            findings.error("pierce-height", || report(leg, message, "lower it to the pierce height first"));
-        }
-        was_lit = leg.is_lit();
     }
 }
 
@@ -95,11 +87,12 @@ fn check_travel_heights(sheet: &Sheet, findings: &mut Findings) {
         let Some(z) = leg.lowest().filter(|&z| z >= -ENGAGED_DEPTH) else { continue };
         let hint = "lift to the clearance height before moving sideways";
         if z <= sheet.tolerance {
-            findings
-                .error("rapid-engaged", || report(leg, "a rapid drags the cutter over the top of the material", hint));
+            findings.error("rapid-engaged", || {
+                FindingText::at(leg, "a rapid drags the cutter over the top of the material", hint)
+            });
         } else if z < clearance - sheet.tolerance {
             let message = format!("a rapid runs sideways at Z {z:.3}, below the clearance of {clearance:.3} mm");
-            findings.warning("low-rapid", || report(leg, message, hint));
+            findings.warning("low-rapid", || FindingText::at(leg, message, hint));
         }
     }
 }
@@ -108,7 +101,7 @@ fn check_cutter(leg: &Leg, findings: &mut Findings) {
     let Some([start, end]) = leg.heights() else {
         if leg.is_sideways() {
             let message = "the cutter moves sideways before the program has set its height";
-            findings.error("unknown-position", || report(leg, message, "lift to the clearance height first"));
+            findings.error("unknown-position", || FindingText::at(leg, message, "lift to the clearance height first"));
         }
         return;
     };
@@ -120,15 +113,19 @@ fn check_cutter(leg: &Leg, findings: &mut Findings) {
     if !leg.from_known_xy {
         unknown_position(leg, findings);
     } else if leg.step.kind == StepKind::ToolChange {
-        findings
-            .error("tool-change-engaged", || report(leg, "the tool is changed while in the material", "lift it first"));
+        findings.error("tool-change-engaged", || {
+            FindingText::at(leg, "the tool is changed while in the material", "lift it first")
+        });
     } else if leg.step.kind == StepKind::Rapid && leg.is_sideways() {
         let message = format!("a rapid runs sideways {depth:.3} mm deep in the material");
-        findings.error("rapid-engaged", || report(leg, message, "lift the cutter before it"));
+        findings.error("rapid-engaged", || FindingText::at(leg, message, "lift the cutter before it"));
     } else if cuts && !leg.is_lit() {
         let message = "the cutter moves in the material with the spindle stopped";
-        findings.error("spindle-off", || report(leg, message, "start the spindle, with a speed, before it goes down"));
+        findings.error("spindle-off", || {
+            FindingText::at(leg, message, "start the spindle, with a speed, before it goes down")
+        });
     } else if cuts && leg.step.kind == StepKind::Feed && leg.step.feed <= 0.0 {
-        findings.error("no-feed", || report(leg, "the cutter has no feed rate", "give one before the first cut"));
+        findings
+            .error("no-feed", || FindingText::at(leg, "the cutter has no feed rate", "give one before the first cut"));
     }
 }

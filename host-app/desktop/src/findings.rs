@@ -3,9 +3,10 @@
 use crate::action::UiAction;
 use crate::plan::Verdict;
 use crate::project::Project;
-use crate::theme::{Palette, note, palette};
+use crate::theme::{Palette, heading, note, palette};
 use eframe::egui::*;
 use kerfline_model::{Diagnostic, Severity};
+use kerfline_verify::{Claim, Standing};
 
 const ROW_HEIGHT: f32 = 20.0;
 const MOST_ROWS: f32 = 4.5;
@@ -74,6 +75,33 @@ pub fn why_no_sheet(project: &Project) -> &'static str {
         Some(error) if error.code == "no-parts" && error.place.file == Some(project.name()) => "Drop drawings here",
         _ => "Nothing to show until the fault below is mended",
     }
+}
+
+/// A button that lists what is proved of the program in sight, what is assumed, and what is not checked.
+pub fn proof_menu(ui: &mut Ui, project: &Project) {
+    const WIDTH: f32 = 460.0;
+    let Some(program) = project.program().filter(|it| project.is_current() && !it.work.claims.is_empty()) else {
+        return;
+    };
+    ui.menu_button(RichText::new("What is proved").small(), |ui| {
+        ui.set_width(WIDTH);
+        for standing in Standing::ALL {
+            let mut claims = program.work.claims.iter().filter(|claim| claim.standing == standing).peekable();
+            if claims.peek().is_none() {
+                continue;
+            }
+            heading(ui, standing.title());
+            if standing == Standing::Proved {
+                ui.horizontal_wrapped(|ui| {
+                    let name = |claim: &Claim| Label::new(claim.property).extend();
+                    claims.for_each(|claim| drop(ui.add(name(claim)).on_hover_text(sentence(&claim.detail))));
+                });
+            } else {
+                claims
+                    .for_each(|claim| drop(ui.add(Label::new(format!("{}: {}", claim.property, claim.detail)).wrap())));
+            }
+        }
+    });
 }
 
 /// In a word or two, for the program in sight.

@@ -2,7 +2,7 @@
 
 use super::{App, JobOverrides};
 use kerfline_model::{Diagnostic, Result};
-use kerfline_pipeline::{verify_program, write_atomically};
+use kerfline_pipeline::{ProofEntry, verify_program, write_atomically};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -20,6 +20,9 @@ pub struct Arguments {
     /// Write an SVG picture with the findings marked
     #[arg(long, value_name = "FILE")]
     preview: Option<PathBuf>,
+    /// List what was proved, what was assumed and what was not checked
+    #[arg(long)]
+    list: bool,
     #[command(flatten)]
     overrides: JobOverrides,
 }
@@ -40,5 +43,11 @@ pub fn run(arguments: Arguments, app: &App) -> Result<bool> {
         false => "NOT verified",
     };
     app.terminal.print(format!("{}: {verdict}{against}", arguments.program.display()));
+    let ProofEntry { proved, assumed, unchecked, .. } = &proof.properties;
+    for (heading, properties) in [("proved", proved), ("assumed", assumed), ("not checked", unchecked)] {
+        for (name, detail) in properties.iter().filter(|_| arguments.list) {
+            app.terminal.print(format!("  {heading:<11}  {name:<17}  {detail}"));
+        }
+    }
     Ok(proof.verified)
 }

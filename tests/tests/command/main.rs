@@ -1,5 +1,6 @@
 //! Tests of the built command. They share one binary, since each binary costs a link.
 
+mod clamps;
 mod common_line;
 mod cutting;
 mod drawings;
@@ -13,11 +14,13 @@ mod jobs;
 mod layers;
 mod meaning;
 mod milling;
+mod mutations;
 mod nesting;
 mod packages;
 mod part_lists;
 mod planted_faults;
 mod posts;
+mod process;
 mod random_damage;
 mod reference;
 mod repair;

@@ -12,7 +12,7 @@ mod key;
 mod values;
 
 pub use key::{Entry, Key, Owner, check};
-pub use values::{Border, KeyValue, LayerWords, LeadSettings};
+pub use values::{Border, Change, KeyValue, LayerWords, LeadSettings};
 
 use crate::{Cut, Description, Drawing, Machine, Motion, Part, Point, Point3, Setup, Slice, Status, Stock, Toolpath};
 
@@ -45,6 +45,8 @@ registry! {
     UNDERSTANDS: Description => "kerfline:understands" as Vec<String>;
     /// This importer's files are often not flat parts, so an archive's are taken only if it holds no others.
     LAST_RESORT: Description => "kerfline:last-resort" as bool;
+    /// What the stage does of what jobs need, by name. Without it, the stage may do any of that but `reshaping`.
+    PROVIDES: Description => "kerfline:provides" as Vec<String>;
 
     /// The job has not given a mill's `thickness`, and it is the profile's.
     ASSUMED_THICKNESS: Setup => "assumed_thickness" as bool;
@@ -57,6 +59,16 @@ registry! {
     AS_DRAWN: Setup => "kerfline:as-drawn" as bool;
     /// No nester will move the parts of a file apart.
     NOT_NESTED: Setup => "kerfline:not-nested" as bool;
+    /// The job lets this shape processor move edges by more than the tolerance.
+    MAY_RESHAPE: Setup => "kerfline:may-reshape" as bool;
+    /// The feeds that the job gives in the options of its strategies and path optimisers.
+    STAGE_FEEDS: Setup => "kerfline:stage-feeds" as Vec<f64>;
+    /// The shares of a feed that it gives there: each number whose name ends in `speed` or `share`.
+    STAGE_FEED_SHARES: Setup => "kerfline:stage-feed-shares" as Vec<f64>;
+    /// The powers that it gives there: each number whose name ends in `power`.
+    STAGE_POWERS: Setup => "kerfline:stage-powers" as Vec<f64>;
+    /// The shares of a pierce delay that it gives there: each number whose name ends in `delay`.
+    STAGE_DELAY_SHARES: Setup => "kerfline:stage-delay-shares" as Vec<f64>;
 
     /// The cost of an hour of machine time. Without it, time is not costed.
     RATE_PER_HOUR: Machine => "rate_per_hour" as f64, not_negative;
@@ -69,6 +81,9 @@ registry! {
 
     /// The stock was made to fit its parts, so a nester that refines them need not keep within it.
     FITTED: Stock => "fitted" as bool;
+    /// For each keep-out area, how far it stands above the material, or -1 where the job does not say. Nothing may pass
+    /// over an area that has no height.
+    KEEP_OUT_HEIGHTS: Stock => "kerfline:keep-out-heights" as Vec<f64>;
 
     /// What the file shows of one layer, in the words that the manual lists under "Facts". There is one for each layer
     /// that has any.
@@ -136,6 +151,39 @@ registry! {
 
     /// The filament's diameter. A print cannot be verified without it.
     FILAMENT_DIAMETER: Motion => "filament_diameter" as f64, positive;
+    /// The spindle's revolutions a minute: below 0 backwards, and 0 where no speed is given. Without it, speed and
+    /// direction are not checked, and so on for each of the next seven.
+    SPINDLE_SPEED: Motion => "kerfline:spindle-speed" as Vec<Change>;
+    /// 1 where the tool's air or coolant comes on, and 0 where it goes off.
+    AIR: Motion => "kerfline:air" as Vec<Change>;
+    /// 1 where the tool's length is applied, and 0 where it is cancelled or the tool is changed.
+    TOOL_LENGTH: Motion => "kerfline:tool-length" as Vec<Change>;
+    /// How many millimetres the controller may round corners by, or -1 for any amount.
+    CORNER_ROUNDING: Motion => "kerfline:corner-rounding" as Vec<Change>;
+    /// The work offset that is selected, counted from 1, or 0 where the origin is set to wherever the tool stands.
+    WORK_OFFSET: Motion => "kerfline:work-offset" as Vec<Change>;
+    /// 1 at a touch-off, and 0 where the tool then goes to a height that does not count from it.
+    Z_ZEROED: Motion => "kerfline:z-zeroed" as Vec<Change>;
+    /// The nozzle's temperature in degrees Celsius. A first heating counts once the program has waited for it.
+    NOZZLE_TEMPERATURE: Motion => "kerfline:nozzle-temperature" as Vec<Change>;
+    /// The same for the bed.
+    BED_TEMPERATURE: Motion => "kerfline:bed-temperature" as Vec<Change>;
+    /// The program sets a beam's power. Without it, it does so if any step's power is below 1.
+    POWER_STATED: Motion => "kerfline:power-stated" as bool;
+    /// The modes that the program relies on before it has set them, in words. Without it, modes are not checked.
+    UNSTATED_MODES: Motion => "kerfline:unstated-modes" as Vec<String>;
+    /// The properties whose values the controller sets itself, by their names in the report.
+    CONTROLLER_OWNS: Motion => "kerfline:controller-owns" as Vec<String>;
+    /// The seconds that the job's post is to give a spindle to start. Without it, the wait is not checked.
+    ASKED_SPIN_UP: Motion => "kerfline:asked-spin-up" as f64, not_negative;
+    /// The feed at which the job's post is to probe. Without it, that feed is not checked.
+    ASKED_PROBE_FEED: Motion => "kerfline:asked-probe-feed" as f64, not_negative;
+    /// The work offset that the job's post is to select, counted from 1. Without it, that is the first, or none.
+    ASKED_WORK_OFFSET: Motion => "kerfline:asked-work-offset" as u32, at_least_one;
+    /// The nozzle's temperature that the job's post is to set. Without it, that temperature is not checked.
+    ASKED_NOZZLE_TEMPERATURE: Motion => "kerfline:asked-nozzle-temperature" as f64, not_negative;
+    /// The same for the bed.
+    ASKED_BED_TEMPERATURE: Motion => "kerfline:asked-bed-temperature" as f64, not_negative;
 
     /// The position in the machine's own coordinates. With it, Kerfline notices an origin that has moved.
     MACHINE_POSITION: Status => "machine_position" as Point3;

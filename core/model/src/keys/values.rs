@@ -30,6 +30,7 @@ plain! {
     bool => Flag, "a flag";
     String => Text, "a text";
     Vec<String> => Texts, "a list of texts";
+    Vec<f64> => Numbers, "a list of numbers";
 }
 
 impl KeyValue for f64 {
@@ -78,6 +79,27 @@ impl KeyValue for Vec<Point> {
 
     fn into_value(self) -> Value {
         Value::Numbers(self.iter().flat_map(|point| [point.x, point.y]).collect())
+    }
+}
+
+/// A setting that a program makes. It holds for the steps of this line, and on until the next change.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Change {
+    pub line: u32,
+    pub value: f64,
+}
+
+impl KeyValue for Vec<Change> {
+    const HOLDS: &'static str = "numbers in pairs, in the order of the lines: a line, and the value from there on";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        let change = |&[line, value]: &[f64; 2]| Some(Change { line: whole(line)?, value });
+        let changes: Self = groups(value)?.iter().map(change).collect::<Option<_>>()?;
+        changes.is_sorted_by_key(|change| change.line).then_some(changes)
+    }
+
+    fn into_value(self) -> Value {
+        Value::Numbers(self.iter().flat_map(|change| [change.line.into(), change.value]).collect())
     }
 }
 

@@ -237,7 +237,10 @@ pub fn job_sections() -> Vec<Section> {
     ];
     let sheet_keys = &[
         ("file", "A remnant's drawing, in place of `size`."),
-        ("keep_out", "A list of [x, y, width, height] areas that parts and tool must avoid."),
+        (
+            "keep_out",
+            "A list of [x, y, width, height] areas that parts and tool must avoid, on rapids too. A fifth number is how far an area stands above the material, and lets the tool pass over it.",
+        ),
         ("start", "Where the tool starts: a corner such as \"bottom-left\" (the default), \"first-part\", or [x, y]."),
     ];
     vec![

@@ -143,6 +143,7 @@ impl Job {
             program_extensions: catalogue.program_extensions(),
             settings_files,
         };
+        job.setup.attributes.extend(job.stages.process_values());
         let thicknesses: Vec<_> = job.stock.iter().map(StockEntry::thickness).collect();
         let finding = toolsets::check(&job.toolsets, &thicknesses, &job.setup);
         job.remarks.extend(finding.map(|finding| finding.in_file(name)));

@@ -3,7 +3,7 @@
 use super::{describe_profile, profile, requirements};
 use crate::config::{Data, Node, Table, resolve};
 use crate::{Catalogue, Plugin};
-use kerfline_model::{Attribute, Diagnostic, Kind, OptionType, Result, Value, keys, suggest_name};
+use kerfline_model::{Attribute, Diagnostic, Kind, OptionType, Provision, Result, Value, keys, suggest_name};
 use std::path::{Path, PathBuf};
 
 /// A plugin with its options.
@@ -100,6 +100,10 @@ impl Stages {
             check_order(&stage, pipeline.last(), planned).map_err(|error| name.locate(error))?;
             pipeline.push(stage);
         }
+        let has_keep_out = own.sections("sheet")?.iter().any(|sheet| sheet.get("keep_out").is_some());
+        if has_keep_out {
+            add_rapid_clearing(&mut pipeline, &tables, catalogue)?;
+        }
         refuse_unused(&own.section("stage")?, &tables, &pipeline, catalogue)?;
 
         let table = all.section("post")?;
@@ -137,6 +141,25 @@ impl Stages {
         self.pipeline.iter().map(asked).fold(0.0, f64::max)
     }
 
+    /// The feeds, powers and delays that the stages' options give beside the tools' own, for the verifier.
+    pub fn process_values(&self) -> Vec<Attribute> {
+        let values = |value_type: OptionType, endings: &[&str]| -> Vec<f64> {
+            let of_stage = |stage: &Stage| -> Vec<f64> {
+                let specs = stage.plugin.description.options.iter().filter(|spec| spec.value_type == value_type);
+                let named = specs.filter(|spec| endings.iter().any(|ending| spec.name.ends_with(ending)));
+                named.filter_map(|spec| Attribute::find(&stage.options, &spec.name)?.as_number()).collect()
+            };
+            self.pipeline.iter().filter(|stage| stage.kind() >= Kind::Strategy).flat_map(of_stage).collect()
+        };
+        let lists = [
+            (keys::STAGE_FEEDS, values(OptionType::Feed, &[""])),
+            (keys::STAGE_FEED_SHARES, values(OptionType::Number, &["speed", "share"])),
+            (keys::STAGE_POWERS, values(OptionType::Number, &["power"])),
+            (keys::STAGE_DELAY_SHARES, values(OptionType::Number, &["delay"])),
+        ];
+        lists.into_iter().filter(|(_, list)| !list.is_empty()).map(|(key, list)| key.attribute(list)).collect()
+    }
+
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         self.pipeline.iter().chain([&self.post]).chain(&self.reader).flat_map(|stage| stage.files.clone())
     }
@@ -156,6 +179,21 @@ pub fn check_profile(name: &str, catalogue: &Catalogue) -> Result<()> {
     driver.get("plugin").map_or(Ok(()), |name| {
         catalogue.find(name.text()?, &[Kind::Driver]).map(drop).map_err(|error| name.locate(error))
     })
+}
+
+/// Ends a pipeline that plans cuts with a stage that keeps their rapids off keep-out areas, unless it has one.
+fn add_rapid_clearing(pipeline: &mut Vec<Stage>, tables: &Table, catalogue: &Catalogue) -> Result<()> {
+    let clears =
+        |plugin: &Plugin| Provision::of(&plugin.description).is_some_and(|all| all.contains(&Provision::ClearRapids));
+    if pipeline.iter().any(|stage| stage.kind() == Kind::Strategy)
+        && !pipeline.iter().any(|stage| clears(&stage.plugin))
+        && let Some(plugin) =
+            catalogue.plugins().iter().find(|it| it.description.kind == Kind::PathOptimiser && clears(it))
+    {
+        let name = &plugin.description.name;
+        pipeline.push(Stage::new(name, plugin, &settings_of(name, tables)?)?);
+    }
+    Ok(())
 }
 
 /// A stage's table, over the options of the one that it `extends`.

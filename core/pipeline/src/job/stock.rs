@@ -5,9 +5,11 @@ use super::keys::SheetKeys;
 use crate::Catalogue;
 use crate::config::{Data, Node, Table, convert};
 use kerfline_geometry::rectangle;
+use kerfline_model::keys::KEEP_OUT_HEIGHTS;
 use kerfline_model::option_types::{choice, lengths};
 use kerfline_model::{Diagnostic, Margins, Point, Polyline, Region, Result, Setup, Stock, Value};
 
+const NO_HEIGHT: f64 = -1.0;
 const CORNERS: [(&str, Point); 4] = [
     ("bottom-left", Point::new(0.0, 0.0)),
     ("bottom-right", Point::new(1.0, 0.0)),
@@ -26,7 +28,8 @@ enum Start {
 pub(crate) struct StockEntry {
     pub remnant: Option<Input>,
     keys: SheetKeys,
-    keep_out: Vec<Polyline>,
+    /// Each area with its height, or `NO_HEIGHT`.
+    keep_out: Vec<(Polyline, f64)>,
     start: Start,
     table: Table,
 }
@@ -56,13 +59,18 @@ fn exactly<const COUNT: usize>(node: &Node, form: &str) -> Result<[f64; COUNT]> 
     }
 }
 
-fn keep_out(node: &Node) -> Result<Vec<Polyline>> {
-    const FORM: &str = "[[x, y, width, height], ...], with sizes above 0";
+fn keep_out(node: &Node) -> Result<Vec<(Polyline, f64)>> {
+    const FORM: &str = "[[x, y, width, height], ...], with sizes above 0; a fifth number, 0 or more, is how far the \
+        area stands above the material";
     let one_area = node.items().first().is_some_and(|first| !matches!(first.data, Data::List(_)));
-    let area = |item: &Node| match exactly(item, FORM)? {
-        [x, y, width, height] if width > 0.0 && height > 0.0 => {
-            Ok(rectangle(Point::new(x, y), Point::new(width, height)))
-        }
+    let area = |item: &Node| match convert(item, &lengths())? {
+        Value::Numbers(numbers) => match numbers[..] {
+            [x, y, width, height] | [x, y, width, height, 0.0..=f64::MAX] if width > 0.0 && height > 0.0 => Ok((
+                rectangle(Point::new(x, y), Point::new(width, height)),
+                numbers.get(4).copied().unwrap_or(NO_HEIGHT),
+            )),
+            _ => Err(item.expected(FORM)),
+        },
         _ => Err(item.expected(FORM)),
     };
     if one_area { std::slice::from_ref(node) } else { node.items() }.iter().map(area).collect()
@@ -110,10 +118,12 @@ impl StockEntry {
                     .hint("give a smaller `margin`, or check the sheet's size and units"),
             ));
         }
+        let (keep_out, heights): (_, Vec<f64>) = self.keep_out.iter().cloned().unzip();
+        let has_heights = heights.iter().any(|&height| height != NO_HEIGHT);
         Ok(Stock {
             size,
             margins: Margins { left, bottom, right, top },
-            keep_out: self.keep_out.clone(),
+            keep_out,
             // There is only one of a remnant, unless the user says otherwise.
             quantity: self.keys.quantity.or(shape.is_some().then_some(1)),
             shape,
@@ -124,7 +134,7 @@ impl StockEntry {
                 Start::At(point) => Some(point),
                 Start::FirstPart => None,
             },
-            attributes: Vec::new(),
+            attributes: Vec::from_iter(has_heights.then(|| KEEP_OUT_HEIGHTS.attribute(heights))),
         })
     }
 }

@@ -7,6 +7,7 @@ mod import;
 mod layout;
 mod picks;
 mod programs;
+mod proof;
 mod readings;
 mod reshape;
 mod reverify;
@@ -24,8 +25,8 @@ pub(crate) use shapes::rehearse;
 
 use crate::output::sheet_file_extension;
 use crate::report::REPORT_FORMAT;
-use crate::{Finding, Job, Monitor, Outcome, Report};
-use kerfline_model::{Diagnostic, File, Part, Result};
+use crate::{Finding, Job, Monitor, Outcome, ProofEntry, Report};
+use kerfline_model::{File, Part, Result};
 use runner::parallel_map;
 use std::sync::Arc;
 
@@ -94,12 +95,15 @@ fn make(job: &Job, runner: &Runner, report: &mut Report, sheets: &mut Vec<Work>)
         runner.say_all(mismatches.chain(faults.concat()))?;
         programs::plan(job, sheets, runner)?;
         programs::post(job, sheets, runner)?;
-        prove(job, sheets, runner)
+        proof::prove(job, sheets, proof::Author::Post, runner)
     };
     // A failure still gets its previews, which show where it is.
     let proved = programs().map_err(|error| runner.say(error));
     let passed = proved.is_ok();
     report.verified = proved == Ok(true);
+    if passed {
+        report.proof = ProofEntry::of(&proof::claims(sheets));
+    }
 
     let told = runner.diagnostics();
     let shown = parallel_map(sheets.iter().collect(), |index, work| {
@@ -117,26 +121,4 @@ fn make(job: &Job, runner: &Runner, report: &mut Report, sheets: &mut Vec<Work>)
         files.extend(sheets.iter().map(|work| work.program.clone()));
     }
     Ok(files)
-}
-
-/// False if no fault was found, but the proof does not cover all that the programs do.
-fn prove(job: &Job, sheets: &mut [Work], runner: &Runner) -> Result<bool> {
-    let Some(reader) = &job.stages.reader else {
-        let cause =
-            format!("no importer reads what the post `{}` writes, so its output is not verified", job.stages.post.name);
-        runner.say(
-            Diagnostic::warning("unverified", cause).hint("check it in the machine's own software before cutting"),
-        );
-        return Ok(false);
-    };
-    programs::read_back(reader, sheets, runner)?;
-    let examine = |_, work: &mut Work| {
-        let verdict = kerfline_verify::examine(work.case());
-        work.simulation = verdict.simulation;
-        verdict.findings
-    };
-    let findings = parallel_map(sheets.iter_mut().collect(), examine).concat();
-    let gaps = sheets.iter().map(|work| extras::unproved(work, reader)).collect::<Result<Vec<_>>>()?.concat();
-    let is_whole = gaps.is_empty();
-    runner.say_all(findings.into_iter().chain(gaps)).map(|()| is_whole)
 }

@@ -8,7 +8,7 @@ use kerfline_model::{
     Attribute, Diagnostic, File, Imported, Kind, Motion, OptionType, Request, Response, Result, Setup, SheetLayout,
     Source, Toolpath, Value,
 };
-use kerfline_verify::{Case, Simulation};
+use kerfline_verify::{Case, Claim, Simulation};
 use std::sync::Arc;
 
 /// One sheet on its way through the stages.
@@ -21,6 +21,8 @@ pub struct Work {
     pub program: File,
     pub motion: Motion,
     pub simulation: Option<Simulation>,
+    /// How far each property of the program is proved. Empty until it has passed.
+    pub claims: Vec<Claim>,
     /// What the references in its parts, cuts and motion lead to.
     pub(crate) extras: Arc<ExtraStore>,
 }
@@ -34,6 +36,7 @@ impl Work {
             program: File::default(),
             motion: Motion::default(),
             simulation: None,
+            claims: Vec::new(),
             extras: Arc::default(),
         }
     }

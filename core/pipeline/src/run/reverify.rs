@@ -1,11 +1,12 @@
 //! Proves a program that is already on disk, perhaps edited by hand, against a job.
 
 use super::programs::{self, Work};
+use super::proof::{self, Author};
 use super::runner::{Runner, parallel_map};
-use super::{extras, layout, prepare};
+use super::{layout, prepare};
 use crate::config::read_bytes;
 use crate::report::{REPORT_FILE, REPORT_FORMAT};
-use crate::{Job, Monitor, PlacementEntry, Report, SheetEntry};
+use crate::{Job, Monitor, PlacementEntry, ProofEntry, Report, SheetEntry};
 use kerfline_model::{Diagnostic, File, Layout, Part, Placement, Point, Pose, Result, Setup, Sheet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,6 +18,8 @@ pub struct Proof {
     /// The sheet that the program was held against, counted from 1.
     pub sheet: Option<usize>,
     pub diagnostics: Vec<Diagnostic>,
+    /// What "verified" covers. It is empty if the program failed.
+    pub properties: ProofEntry,
     /// An SVG picture with the findings marked.
     pub preview: Option<String>,
 }
@@ -40,7 +43,9 @@ pub fn verify_program(
 pub fn verify_text(job: &Job, mut work: Work, text: &str, monitor: Arc<dyn Monitor>) -> (Work, Vec<Diagnostic>) {
     let runner = Runner::new(job.limits, monitor).with_extras(work.extras.clone());
     (work.program.bytes, work.motion, work.simulation) = (text.into(), Default::default(), None);
-    super::prove(job, std::slice::from_mut(&mut work), &runner).map_or_else(|error| runner.say(error), drop);
+    work.claims.clear();
+    proof::prove(job, std::slice::from_mut(&mut work), Author::Unknown, &runner)
+        .map_or_else(|error| runner.say(error), drop);
     (work, runner.finish().diagnostics)
 }
 
@@ -85,17 +90,19 @@ fn prove(job: &Job, path: &Path, report: Option<&Path>, sheet: Option<usize>, ru
     programs::read_back(reader, &mut sheets, runner)?;
     // The plan says where tabs are meant to be.
     programs::plan(job, &mut sheets, runner)?;
-    let findings = parallel_map(sheets.iter().collect(), |_, work| kerfline_verify::verify(work.case()));
+    let findings =
+        parallel_map(sheets.iter_mut().collect(), |_, work| proof::examine(job, reader, work, Author::Unknown));
+    let findings = findings.into_iter().collect::<Result<Vec<_>>>()?;
     let errors = |findings: &[Diagnostic]| findings.iter().filter(|found| found.is_error()).count();
     let (work, findings) =
         sheets.iter().zip(findings).min_by_key(|(_, findings)| errors(findings)).ok_or_else(Runner::failed)?;
-    let gaps = extras::unproved(work, reader)?;
-    let is_whole = gaps.is_empty();
+    let is_whole = proof::is_whole(&findings);
     Ok(Proof {
         sheet: Some(work.sheet.index as usize + 1),
         preview: Some(kerfline_preview::sheet_svg(work.case(), &findings)),
-        verified: runner.say_all(findings.into_iter().chain(gaps)).is_ok() && is_whole,
+        verified: runner.say_all(findings).is_ok() && is_whole,
         diagnostics: Vec::new(),
+        properties: ProofEntry::of(&work.claims),
     })
 }
 

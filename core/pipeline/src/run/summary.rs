@@ -6,7 +6,7 @@ use crate::{Job, LayerEntry, LayerReading, PlacementEntry, SheetEntry, SurfaceEn
 use kerfline_cut_file::{DriverChoice, FinishedSheet};
 use kerfline_geometry::PolylineExt;
 use kerfline_model::{Body, Diagnostic, File, Part, Placement, Result, Slice};
-use kerfline_preview::{LayerRow, SheetSummary};
+use kerfline_preview::{JobSheetTables, LayerRow, SheetSummary};
 use kerfline_verify::Statistics;
 use std::path::Path;
 
@@ -120,7 +120,9 @@ pub(super) fn job_sheet(
             LayerRow::new(&it.file, &it.name, it.colour.as_deref(), it.length_mm).taken_for(&it.operation, &it.reason)
         })
         .collect();
-    let html = kerfline_preview::job_sheet_with_layers(&title, &job.setup, &summaries, verified, told, &rows);
+    let claims = super::proof::claims(sheets);
+    let tables = JobSheetTables::default().layers(&rows).claims(&claims);
+    let html = kerfline_preview::job_sheet_with(&title, &job.setup, &summaries, verified, told, tables);
     File { name: JOB_SHEET_FILE.into(), bytes: html.into_bytes() }
 }
 

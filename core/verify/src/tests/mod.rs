@@ -4,6 +4,7 @@ mod attributes;
 mod beams;
 mod mills;
 mod parts;
+mod process;
 mod shapes;
 
 use crate::{Case, verify};
@@ -96,14 +97,24 @@ impl Bench {
         let start = path.vertices[0].point;
         self.height(StepKind::Rapid, 10.0);
         self.go(StepKind::Rapid, Segment::line(start, start));
+        let (tool, is_torch) = (self.setup.tools[0].clone(), self.setup.machine.process == Process::Plasma);
+        if is_torch {
+            self.height(StepKind::Probe, 0.0);
+        }
         self.height(StepKind::Rapid, 3.8);
         self.switch(true);
+        if is_torch {
+            self.step(StepKind::Dwell, MoveShape::Line);
+            self.motion.steps.last_mut().unwrap().seconds = tool.pierce_delay;
+        }
         for &z in heights {
+            let feed = std::mem::replace(&mut self.state.feed, tool.plunge_feed);
             self.height(StepKind::Feed, z);
+            self.state.feed = feed;
             path.segments().for_each(|segment| self.go(StepKind::Feed, segment));
         }
-        self.height(StepKind::Rapid, 10.0);
         self.switch(false);
+        self.height(StepKind::Rapid, 10.0);
         self
     }
 

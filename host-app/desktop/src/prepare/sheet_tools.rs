@@ -176,7 +176,7 @@ fn keep_out(surface: &Surface, sheet: &Arrangement, project: &mut Project) -> Re
     let path = ["sheet", &sheet.stock_entry.to_string(), "keep_out"];
     let mut areas = job.rows(&path);
     let holds = |area: &[f64], at: Point| match *area {
-        [x, y, width, height] => Bounds::of([Point::new(x, y), Point::new(x + width, y + height)]).contains(at),
+        [x, y, width, height, ..] => Bounds::of([Point::new(x, y), Point::new(x + width, y + height)]).contains(at),
         _ => false,
     };
     match gesture {

@@ -171,6 +171,7 @@ fn progress_or_verdict(ui: &mut Ui, project: &Project) {
     let dot = ui.allocate_space(vec2(10.0, 10.0)).1.center();
     ui.painter().circle_filled(dot, 4.5, colour);
     ui.colored_label(colour, verdict);
+    findings::proof_menu(ui, project);
     if let Some((sheet, program)) = project.arrangement().zip(project.program()) {
         let parts = if sheet.placements.len() == 1 { "part" } else { "parts" };
         let time = if program.seconds() > 0.0 { format!(", {}", duration(program.seconds())) } else { String::new() };

@@ -13,6 +13,10 @@ options! {
     pub struct ReaderOptions {
         /// The filament's diameter.
         filament_diameter: f64 = length().default(1.75).at_least(0.5),
+        /// What the program should heat the nozzle to, in degrees Celsius. If left out: the post's.
+        nozzle_temperature: Option<u32> = integer().at_least(0).at_most(1000),
+        /// The same for the bed.
+        bed_temperature: Option<u32> = integer().at_least(0).at_most(1000),
     }
 }
 
@@ -37,8 +41,17 @@ impl Importer for FilamentReader {
         if printer.heaters.iter().any(|&degrees| degrees > 0.0) {
             return Err(refuse("the program ends with a heater on".into(), text.lines().count() as u32));
         }
-        keys::FILAMENT_DIAMETER.set(&mut printer.motion, options.filament_diameter);
-        Ok(Imported::Motion(printer.motion))
+        let Printer { mut motion, temperatures: [nozzle, bed], is_absolute, .. } = printer;
+        let asked = [
+            (keys::ASKED_NOZZLE_TEMPERATURE, options.nozzle_temperature),
+            (keys::ASKED_BED_TEMPERATURE, options.bed_temperature),
+        ];
+        motion.attributes.extend(asked.into_iter().filter_map(|(key, degrees)| Some(key.attribute(degrees?.into()))));
+        keys::FILAMENT_DIAMETER.set(&mut motion, options.filament_diameter);
+        keys::NOZZLE_TEMPERATURE.set(&mut motion, nozzle);
+        keys::BED_TEMPERATURE.set(&mut motion, bed);
+        keys::UNSTATED_MODES.set(&mut motion, Vec::from_iter((!is_absolute).then(|| "distance mode".into())));
+        Ok(Imported::Motion(motion))
     }
 }
 
@@ -52,7 +65,11 @@ struct Printer {
     extruder: f64,
     /// The nozzle's and the bed's targets.
     heaters: [f64; 2],
+    /// What they can be relied on to have reached.
+    temperatures: [Vec<keys::Change>; 2],
     is_hot: bool,
+    /// The program has selected absolute positions before its first move.
+    is_absolute: bool,
 }
 
 impl Printer {
@@ -77,18 +94,30 @@ impl Printer {
             "G0" | "G1" => return self.linear_move(command == "G0", [x, y, z, e, f], line),
             "G28" => (self.at, self.is_homed) = (Point3::default(), true),
             "G92" if x.or(y).or(z).is_none() => self.extruder = e.unwrap_or(self.extruder),
-            "G90" | "M82" => self.relative_extruder = false,
+            "G90" => {
+                self.is_absolute |= self.motion.steps.is_empty();
+                self.relative_extruder = false;
+            }
+            "M82" => self.relative_extruder = false,
             "M83" => self.relative_extruder = true,
             "M104" | "M109" => {
-                self.heaters[0] = s.unwrap_or(self.heaters[0]);
+                self.heat(0, s, command == "M109", line);
                 self.is_hot = self.heaters[0] >= MIN_EXTRUDE_TEMPERATURE && (self.is_hot || command == "M109");
             }
-            "M140" | "M190" => self.heaters[1] = s.unwrap_or(self.heaters[1]),
+            "M140" | "M190" => self.heat(1, s, command == "M190", line),
             "M84" => self.is_homed = false,
             "G21" | "M106" | "M107" | "M400" => {}
             _ => return Err(format!("`{command}` is not among the commands that can be verified")),
         }
         Ok(())
+    }
+
+    fn heat(&mut self, heater: usize, degrees: Option<f64>, waits: bool, line: u32) {
+        self.heaters[heater] = degrees.unwrap_or(self.heaters[heater]);
+        let changes = &mut self.temperatures[heater];
+        if waits || changes.last().is_some_and(|last| last.value > 0.0) {
+            changes.push(keys::Change { line, value: self.heaters[heater] });
+        }
     }
 
     fn linear_move(&mut self, is_rapid: bool, [x, y, z, e, f]: [Option<f64>; 5], line: u32) -> Result<(), String> {

@@ -93,6 +93,11 @@ impl Commands {
         self.named[group as usize].map(|(effect, ..)| effect)
     }
 
+    /// The letter and the tenths of the group's code.
+    pub fn code(&self, group: ModalGroup) -> Option<(u8, u32)> {
+        self.named[group as usize].map(|(_, letter, tenths)| (letter, tenths))
+    }
+
     pub fn tenths(&self, group: ModalGroup) -> Option<u32> {
         self.named[group as usize].map(|(.., tenths)| tenths)
     }

@@ -10,6 +10,11 @@ use kerfline_sdk::{Point3, Result};
 /// Ten times the number of G54, which controllers start with.
 const FIRST_WORK_OFFSET: u32 = 540;
 
+/// Counts G54 to G59 from 1, and G59.1 and so on after them.
+pub fn work_offset_number(tenths: u32) -> u32 {
+    tenths.saturating_sub(FIRST_WORK_OFFSET) / 10 + tenths % 10 + 1
+}
+
 /// On the sheet, in millimetres. None: not known.
 pub type Position = [Option<f64>; 3];
 
@@ -20,6 +25,8 @@ pub struct Frame {
     pub shown_height: Option<f64>,
     /// The probe's switch is tripped.
     pub touching: bool,
+    /// A probe has found the material, and Z has not been set from it.
+    pub awaits_zero: bool,
     /// None where the tool's length is the operator's business.
     pub has_tool_length: Option<bool>,
     /// From the program's coordinates to the sheet's: the work offset's share, and that of G92.
@@ -28,6 +35,8 @@ pub struct Frame {
     /// G92 gave an axis its origin, which is lost when that is cleared.
     origin_was_set: bool,
     pub origin_is_lost: bool,
+    /// Some axis counts from wherever the tool stood at the start.
+    origin_is_here: bool,
     work_offset: Option<u32>,
 }
 
@@ -58,6 +67,9 @@ impl Machine<'_> {
                 let message = "the work offset changes, and only the controller knows by how much";
                 return unknowable(message, "choose one work offset, before the first move");
             }
+            if !self.frame.origin_is_here {
+                self.settings.work_offset.set(self.line, work_offset_number(tenths).into());
+            }
         }
         match commands.effect(ModalGroup::Once) {
             Some(Effect::SetPosition) => self.set_position(block, false),
@@ -76,7 +88,9 @@ impl Machine<'_> {
             }
             Some(Effect::TouchOff) => {
                 self.touch()?;
-                (self.frame.work_shift[2], self.frame.set_shift[2]) = (0.0, 0.0);
+                (self.frame.work_shift[2], self.frame.set_shift[2], self.frame.awaits_zero) = (0.0, 0.0, false);
+                // The controller's own routine probes, at a feed of its own.
+                self.motion.steps.last_mut().into_iter().for_each(|probe| probe.feed = 0.0);
                 Ok(())
             }
             _ => Ok(()),
@@ -89,6 +103,7 @@ impl Machine<'_> {
             let message = format!("tool {tool} is given the length of another, which only the controller knows");
             return unknowable(message, &format!("write H{tool}"));
         }
+        self.settings.tool_length.set(self.line, applied.into());
         let was_applied = self.frame.has_tool_length == Some(true);
         if applied || was_applied || self.dialect.controller.needs_tool_length {
             self.frame.has_tool_length = Some(applied);
@@ -111,7 +126,10 @@ impl Machine<'_> {
                 }
                 // Before any move, this is how the program says where the sheet lies.
                 frame.origin_was_set |= !in_work_offset;
+                frame.origin_is_here = true;
+                self.settings.work_offset.set(self.line, 0.0);
             }
+            frame.awaits_zero &= axis != 2;
             let shift = *frame.position[axis].get_or_insert(stated) - stated;
             if in_work_offset { frame.work_shift[axis] += shift } else { frame.set_shift[axis] += shift }
         }

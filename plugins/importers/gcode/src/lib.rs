@@ -9,6 +9,7 @@ mod machine;
 mod moves;
 mod program;
 mod scan;
+mod settings;
 mod splines;
 #[cfg(test)]
 mod tests;

@@ -4,6 +4,7 @@ use crate::block::Block;
 use crate::commands::{Commands, ModalGroup};
 use crate::cycles::Cycle;
 use crate::frame::Frame;
+use crate::settings::{Mode, Settings};
 use crate::splines::OpenSpline;
 use crate::{refused, unknowable};
 use kerfline_dialect::{Dialect, DwellPoint, Effect, TimeUnit};
@@ -17,6 +18,7 @@ pub struct Machine<'a> {
     pub warnings: Vec<Diagnostic>,
     pub ended: bool,
     pub frame: Frame,
+    pub settings: Settings,
     pub mode: Option<Effect>,
     pub plane: Effect,
     /// None until the program says.
@@ -36,7 +38,7 @@ pub struct Machine<'a> {
     needs_speed: bool,
     inhibited: bool,
     /// The last S word.
-    speed: Option<f64>,
+    pub speed: Option<f64>,
     /// As the last step reported it.
     tool_on: bool,
     pub tool: u32,
@@ -53,6 +55,7 @@ impl<'a> Machine<'a> {
             warnings: Vec::new(),
             ended: false,
             frame: Frame::default(),
+            settings: Settings::new(dialect),
             mode: None,
             plane: Effect::PlaneXy,
             units: None,
@@ -82,6 +85,7 @@ impl<'a> Machine<'a> {
         if commands.has_settings {
             self.set_modes(&commands, block)?;
         }
+        self.settings.follow(&commands, block, self.line);
         if let Some(mode) = commands.effect(ModalGroup::Motion) {
             self.set_motion_mode(mode);
         }
@@ -128,9 +132,15 @@ impl<'a> Machine<'a> {
         self.cycle.retract_to_r =
             commands.effect(ModalGroup::Retract).map(|to| to == Effect::RetractToR).or(self.cycle.retract_to_r);
         self.inhibited = is(ModalGroup::Inhibit, Effect::ToolInhibit, self.inhibited);
-        if commands.effect(ModalGroup::Path) == Some(Effect::Blend) && block.take(b'P').is_none_or(|limit| limit <= 0.0)
-        {
-            self.warn("unlimited-blending", "the controller may round corners by any amount", "give a tolerance as P");
+        if let Some(effect) = commands.effect(ModalGroup::Path) {
+            let unit = self.units.unwrap_or(self.setup.machine.units).millimetres();
+            // Q lets the controller take moves that are that nearly in line as one.
+            let merging = block.peek(b'Q').unwrap_or(0.0);
+            let limit = match effect {
+                Effect::Blend => block.take(b'P').filter(|limit| *limit > 0.0).map(|limit| limit.max(merging) * unit),
+                _ => Some(0.0),
+            };
+            self.settings.rounding.set(self.line, limit.unwrap_or(-1.0));
         }
         if commands.effect(ModalGroup::Feed) == Some(Effect::MaterialFeed) {
             self.feed = self.setup.tools.first().map_or(0.0, |tool| tool.feed);
@@ -172,16 +182,14 @@ impl<'a> Machine<'a> {
             self.switch = Effect::ToolOff;
             self.change_tool();
             self.frame.has_tool_length = Some(false).filter(|_| controller.needs_tool_length);
+            self.settings.tool_length.set(self.line, 0.0);
         }
         if let Some(switch) = switch {
             (self.switch, self.needs_speed) = (switch, controller.needs_power && commands.starts_spindle());
-            if switch == Effect::ToolOnDynamic && self.setup.machine.process == Process::Mill {
-                self.warn(
-                    "spindle-reversed",
-                    "the spindle turns backwards",
-                    "use M3, unless the cutter is left-handed",
-                );
-            }
+        }
+        if changed && self.setup.machine.process == Process::Mill {
+            let sense = if self.switch == Effect::ToolOnDynamic { -1.0 } else { 1.0 };
+            self.settings.spindle.set(self.line, sense * self.speed.unwrap_or(0.0));
         }
         if changed {
             self.show_tool(self.is_burning(StepKind::Switch));
@@ -204,6 +212,7 @@ impl<'a> Machine<'a> {
         let is_change = self.next_tool.is_some_and(|next| next != self.tool) && self.changes_by_hand();
         if effect == Effect::End {
             (self.ended, self.switch) = (true, Effect::ToolOff);
+            self.settings.end(self.line);
             self.show_tool(false);
         } else if self.is_burning(StepKind::Dwell) && (is_change || self.setup.machine.process != Process::Mill) {
             return Err(Diagnostic::error("tool-left-on", "the program waits for the operator with the tool on")
@@ -255,6 +264,7 @@ impl<'a> Machine<'a> {
     pub fn length(&mut self, block: &mut Block, letter: u8) -> Result<Option<f64>> {
         let Some(value) = self.measured(block, letter)? else { return Ok(None) };
         if self.units.is_none() {
+            self.settings.rely_on(Mode::Units, self.line);
             let message = "the program does not say its units, so those of the machine's profile are assumed";
             self.warn("units-assumed", message, "state them at the start, as G21 or G20 does");
         }

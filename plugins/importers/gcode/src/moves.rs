@@ -5,6 +5,7 @@ use crate::commands::{Commands, ModalGroup};
 use crate::cycles::Cycle;
 use crate::frame::Position;
 use crate::machine::Machine;
+use crate::settings::Mode;
 use crate::{refused, unknowable};
 use kerfline_dialect::Effect;
 use kerfline_sdk::{MoveShape, Point, Process, Result, Spline, StepKind};
@@ -44,6 +45,17 @@ impl Machine<'_> {
         if mode != Effect::Rapid && self.feed <= 0.0 {
             return refused("a feed move comes before any feed", "add an F word above 0");
         }
+        self.settings.rely_on(Mode::Distance, self.line);
+        if !matches!(mode, Effect::Rapid | Effect::Line | Effect::Probe | Effect::ProbeAway) {
+            self.settings.rely_on(Mode::Plane, self.line);
+        }
+        if mode != Effect::Rapid {
+            self.settings.rely_on(Mode::FeedPerMinute, self.line);
+            self.settings.rely_on(Mode::NoCompensation, self.line);
+        }
+        if is_arc && block.has_any(b"IJK") {
+            self.settings.rely_on(Mode::Centres, self.line);
+        }
         match mode {
             Effect::Rapid | Effect::Line if !has_target => {
                 self.show_tool(self.is_burning(StepKind::Switch));
@@ -65,6 +77,9 @@ impl Machine<'_> {
     #[inline]
     pub fn target(&mut self, block: &mut Block) -> Result<Position> {
         let mut to = self.frame.position;
+        if self.frame.awaits_zero && !self.incremental && block.has(b'Z') {
+            self.settings.zeroed.set(self.line, 0.0);
+        }
         for (axis, letter) in AXES.into_iter().enumerate() {
             if let Some(value) = self.length(block, letter)? {
                 to[axis] = Some(self.coordinate(axis, value, to[axis])?);
@@ -149,7 +164,7 @@ impl Machine<'_> {
             return refused("the probe ends before its switch can change", "let it travel further");
         }
         self.touch()?;
-        self.frame.touching = !away;
+        (self.frame.touching, self.frame.awaits_zero) = (!away, true);
         Ok(())
     }
 
@@ -158,6 +173,7 @@ impl Machine<'_> {
         self.show_tool(self.is_burning(StepKind::Probe));
         (self.frame.position[2], self.frame.shown_height) = (Some(-self.dialect.switch_travel()), Some(0.0));
         self.record(StepKind::Probe, MoveShape::Line, 0.0);
+        self.settings.zeroed.set(self.line, 1.0);
         Ok(())
     }
 

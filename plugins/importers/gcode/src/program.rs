@@ -5,7 +5,7 @@ use crate::machine::Machine;
 use crate::scan::Scanner;
 use crate::{refused, unknowable};
 use kerfline_dialect::{Demand, Dialect};
-use kerfline_sdk::{Context, Diagnostic, File, Motion, Result};
+use kerfline_sdk::{Context, Diagnostic, File, Motion, Result, keys};
 
 struct Reader<'a> {
     dialect: &'a Dialect,
@@ -40,13 +40,16 @@ pub fn read(file: &File, dialect: &Dialect, context: Context) -> Result<Motion> 
         reader.line(line).map_err(|error| locate(quote(error, line), number))?;
     }
     reader.finish().map_err(|error| locate(error, reader.machine.line))?;
-    for warning in reader.machine.warnings {
+    let Machine { mut motion, settings, warnings, speed, .. } = reader.machine;
+    for warning in warnings.into_iter().chain(settings.doubts()) {
         context.report(warning.in_file(&file.name));
     }
-    Ok(reader.machine.motion)
+    keys::POWER_STATED.set(&mut motion, speed.is_some());
+    settings.describe(dialect, &mut motion);
+    Ok(motion)
 }
 
-/// Shows the line in the message: a program that fails is not kept for the user to look at.
+/// Shows the line in the message, so that the user need not look it up.
 fn quote(mut error: Diagnostic, line: &[u8]) -> Diagnostic {
     const LONGEST_QUOTE: usize = 60;
     let plain = |&byte: &u8| if byte.is_ascii_graphic() || byte == b' ' { char::from(byte) } else { '.' };

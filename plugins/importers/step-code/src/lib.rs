@@ -9,6 +9,8 @@ options! {
     pub struct StepCodeOptions {
         /// Motor steps in a millimetre: one figure for all axes, or [X, Y, Z].
         steps_per_mm: Vec<f64> = numbers().default(vec![USUAL_STEPS_PER_MM]),
+        /// How long the spindle takes to reach its speed. If left out: the post's.
+        spin_up: Option<f64> = seconds().at_least(0).at_most(600),
     }
 }
 
@@ -40,6 +42,9 @@ impl Importer for StepCodeImporter {
             motion.blocks += u32::from(!line.split("//").next().unwrap_or_default().trim().is_empty());
         }
         tracer.interpreter.finish().map_err(|error| error.in_file(name).on_line(last))?;
+        // A relay is all that step code has, and it runs the spindle.
+        keys::CONTROLLER_OWNS.set(&mut motion, ["spindle-speed", "spindle-direction"].map(String::from).into());
+        motion.attributes.extend(options.spin_up.map(|seconds| keys::ASKED_SPIN_UP.attribute(seconds)));
         Ok(Imported::Motion(motion))
     }
 }

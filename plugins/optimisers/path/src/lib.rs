@@ -1,5 +1,7 @@
-//! Path optimisers for sheet cutting: `order`, `leads` and `tabs` in any sequence, and then `links`.
+//! Path optimisers for sheet cutting: `order`, `leads` and `tabs` in any sequence, and then `links` and `clamps`.
 
+mod clamps;
+mod detour;
 mod edit;
 mod leads;
 mod links;
@@ -11,9 +13,10 @@ mod tabs;
 mod testing;
 mod used_kerfs;
 
+pub use clamps::{ClampOptions, Clamps};
 pub use leads::{LeadOptions, Leads};
 pub use links::{LinkOptions, Links};
 pub use order::{Order, OrderOptions};
 pub use tabs::{TabOptions, Tabs};
 
-kerfline_sdk::export_plugins!(path_optimiser: Order, path_optimiser: Leads, path_optimiser: Tabs, path_optimiser: Links);
+kerfline_sdk::export_plugins!(path_optimiser: Order, path_optimiser: Leads, path_optimiser: Tabs, path_optimiser: Links, path_optimiser: Clamps);

@@ -2,7 +2,7 @@
 
 use crate::document::fault;
 use crate::template::values;
-use crate::{CommentMarks, CommentStyle, Dialect, Expression, Line, Measure, PostValue, SplineStyle};
+use crate::{CommentMarks, CommentStyle, Controller, Dialect, Expression, Line, Measure, PostValue, SplineStyle};
 use kerfline_sdk::{Result, suggest_name};
 
 impl Dialect {
@@ -29,7 +29,9 @@ impl Dialect {
             (self.comments.style, self.controller.comment_marks),
             (CommentStyle::Parentheses, CommentMarks::Semicolon) | (CommentStyle::Semicolon, CommentMarks::Parentheses)
         );
-        if !comments_fit {
+        if let Some(name) = self.controller.owned().find(|name| !Controller::OWNABLE.contains(&name.as_str())) {
+            refuse("controller", "owns", &format!("cannot hold `{name}`"), &suggest_name(&name, Controller::OWNABLE))
+        } else if !comments_fit {
             refuse("comments", "style", &not_accepted, change_it)
         } else if self.lines.numbered && self.lines.first_number >= self.controller.highest_line_number {
             refuse("lines", "numbered", &not_accepted, change_it)

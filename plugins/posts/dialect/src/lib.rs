@@ -48,6 +48,12 @@ impl Dialect {
         self.template(event).iter().flat_map(Line::names).any(|name| PostValue::named(name) == Some(given))
     }
 
+    /// The G and M codes that the event's template spells out, on lines with or without conditions.
+    pub fn codes_of(&self, event: Event) -> impl Iterator<Item = &Code> {
+        let named = self.template(event).iter().flat_map(Line::codes);
+        named.filter_map(|(letter, tenths)| self.codes.meanings(letter, tenths).next())
+    }
+
     pub fn variable(&self, name: &str) -> Option<&Quantity> {
         self.variables.get(name)
     }

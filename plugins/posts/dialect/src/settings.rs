@@ -159,6 +159,8 @@ tables! {
         laser_mode: bool,
         /// The controller probes, pierces and holds the height itself: programs have no Z.
         sets_height: bool,
+        /// Values that the controller or the operator sets, whatever the program says. See [`Controller::OWNABLE`].
+        owns: Vec<String>,
         /// Machine Z 0, and Z's home, are at the top of the travel.
         home_is_top: bool,
         /// After a tool change Z is unknown until the tool's length is applied.
@@ -259,6 +261,14 @@ impl Arcs {
 }
 
 impl Controller {
+    /// What `owns` may list: the names that these properties have in the report.
+    pub const OWNABLE: [&str; 8] =
+        ["air", "corner-rounding", "pierce-delay", "power", "spin-up", "spindle-speed", "tool-length", "touch-off"];
+
+    pub fn owned(&self) -> impl Iterator<Item = String> {
+        self.owns.iter().map(|name| name.to_ascii_lowercase())
+    }
+
     /// Whether the controller would show or carry out a comment with this text.
     pub fn acts_on(&self, comment: &[u8]) -> bool {
         self.carries_out(comment) || matches_any(comment, &self.message_comments)

@@ -184,6 +184,17 @@ impl Line {
         values(&self.code).chain(values(&self.comment)).chain(&self.dwell)
     }
 
+    /// Each G or M code's letter and ten times its number, unless a value gives some of its digits.
+    pub(crate) fn codes(&self) -> Vec<(u8, u32)> {
+        let literal = |piece: &Piece| if let Piece::Literal(text) = piece { text.to_uppercase() } else { "?".into() };
+        let text: String = self.code.iter().map(literal).collect();
+        let code = |(at, letter): (usize, &str)| {
+            let digits = text[at + 1..].split(|next: char| next.is_ascii_alphabetic() || next == ' ').next()?;
+            Some((letter.as_bytes()[0], (digits.parse::<f64>().ok()? * 10.0).round() as u32))
+        };
+        text.match_indices(['G', 'M']).filter_map(code).collect()
+    }
+
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         let terms = self.expressions().flat_map(|expression| &expression.terms).map(|(_, name)| name.as_str());
         terms.chain(self.conditions.iter().map(|condition| condition.name.as_str()))

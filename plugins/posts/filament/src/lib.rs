@@ -58,8 +58,11 @@ impl Post for FilamentPost {
         let (first_height, mut at, mut is_cooling, mut remainder) =
             (toolpath.cuts[0].start.z, None::<Point3>, false, 0.0);
         // Writing to a string cannot fail. The way from home is long, and no bed is flat enough to skim it.
-        let first = toolpath.cuts[0].start;
-        _ = writeln!(text, "G0 Z{:.3} F{travel:.0}\nG0 X{:.3} Y{:.3}", first.z + FINAL_LIFT, first.x, first.y);
+        let way = |cut: &Cut| -> Vec<Point3> { cut.approach.iter().copied().chain([cut.start]).collect() };
+        _ = writeln!(text, "G0 Z{:.3} F{travel:.0}", first_height + FINAL_LIFT);
+        for point in way(&toolpath.cuts[0]) {
+            _ = writeln!(text, "G0 X{:.3} Y{:.3}", point.x, point.y);
+        }
         for (index, cut) in toolpath.cuts.iter().enumerate() {
             if index % 4096 == 0 {
                 context.progress(index as f64 / toolpath.cuts.len() as f64, "writing");
@@ -74,7 +77,9 @@ impl Post for FilamentPost {
             if cut.start.z > first_height && !std::mem::replace(&mut is_cooling, true) {
                 _ = writeln!(text, "M106 S{:.0}", 255.0 * options.fan);
             }
-            _ = writeln!(text, "G0 X{:.3} Y{:.3} F{travel:.0}", cut.start.x, cut.start.y);
+            for point in if index == 0 { vec![cut.start] } else { way(cut) } {
+                _ = writeln!(text, "G0 X{:.3} Y{:.3} F{travel:.0}", point.x, point.y);
+            }
             if retracts {
                 _ = writeln!(text, "G1 E{retraction:.3} F{retraction_feed:.0}");
             }

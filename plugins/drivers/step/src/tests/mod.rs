@@ -20,7 +20,7 @@ fn router() -> Setup {
 fn import(text: impl AsRef<[u8]>, steps_per_mm: &[f64]) -> Result<Motion> {
     let file = File { name: "test.steps".into(), bytes: text.as_ref().into() };
     let (source, options) =
-        (Source { file, ..Source::default() }, StepCodeOptions { steps_per_mm: steps_per_mm.into() });
+        (Source { file, ..Source::default() }, StepCodeOptions { steps_per_mm: steps_per_mm.into(), spin_up: None });
     match StepCodeImporter::import(source, options, TestHost::new(router()).context())? {
         Imported::Motion(motion) => Ok(motion),
         other => panic!("{other:?}"),

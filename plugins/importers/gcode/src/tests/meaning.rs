@@ -139,10 +139,30 @@ fn canned_cycles_become_their_moves() {
 fn doubtful_programs_get_a_warning() {
     for (program, code) in [
         ("G0 X1|M2", "units-assumed"),
-        ("G21 G64|M2", "unlimited-blending"),
-        ("G21 F9|G0 X0 Y0|M3|G1 X1|M2", "no-power"),
-        ("M4 S9|M2", "spindle-reversed"),
+        ("G21 G40 G94 F9|G0 X0 Y0|M3|G1 X1|M2", "no-power"),
+        ("G21 G40 F9|G0 X0 Y0|M3 S1|G1 X1|M2", "mode-assumed"),
     ] {
         assert_eq!(try_read("linuxcnc", Process::Mill, program).unwrap().1, [code]);
     }
+}
+
+#[test]
+fn settings_are_told_with_their_lines() {
+    let program = "G20 G55 G64|G64 P0.01 Q0.02|T1 M6|G43 H1|M4 S9|M8|M3 S20|G61|M9|M2";
+    let motion = read("linuxcnc", Process::Mill, program);
+    let told = |key: keys::Key<Motion, Vec<keys::Change>>| -> Vec<(u32, f64)> {
+        key.get(&motion).unwrap().iter().map(|change| (change.line, change.value)).collect()
+    };
+    assert_eq!(told(keys::CORNER_ROUNDING), [(1, -1.0), (2, 0.02 * 25.4), (8, 0.0)]);
+    assert_eq!(told(keys::SPINDLE_SPEED), [(5, -9.0), (7, 20.0)]);
+    assert_eq!(told(keys::TOOL_LENGTH), [(3, 0.0), (4, 1.0)]);
+    assert_eq!(told(keys::AIR), [(6, 1.0), (9, 0.0)]);
+    assert_eq!(told(keys::WORK_OFFSET), [(1, 2.0)]);
+}
+
+#[test]
+fn a_mode_is_missed_only_where_a_move_relies_on_it() {
+    let unstated = |program| keys::UNSTATED_MODES.get(&read("grbl", Process::Laser, program)).unwrap();
+    assert_eq!(unstated("G0 X0 Y0|G90 G21|G2 X2 I1 F9"), ["units", "distance mode", "plane"]);
+    assert!(unstated("G90 G21 G0 X0 Y0|G1 X2 F9").is_empty());
 }

@@ -1,7 +1,7 @@
 //! Chain cutting: runs from one outline to the next through scrap with the tool on, to save pierces.
 
 use super::LinkOptions;
-use super::detour::{Obstacle, ObstacleMap, RouteQuery};
+use crate::detour::{Obstacle, ObstacleMap, RouteQuery};
 use crate::edit::{CutEdit, tool_radius};
 use crate::scrap::Scrap;
 use crate::used_kerfs::UsedKerfs;

@@ -1,7 +1,6 @@
 //! The `links` optimiser: plans how the tool gets from each cut to the next.
 
 mod chain;
-mod detour;
 mod rapids;
 #[cfg(test)]
 mod tests;

@@ -1,8 +1,8 @@
 //! Takes rapids round or over whatever has been cut free, and may have tipped up.
 
 use super::LinkOptions;
-use super::detour::{Obstacle, ObstacleMap, RouteQuery};
-use crate::edit::{CutEdit, located};
+use crate::detour::{Obstacle, ObstacleMap, RouteQuery};
+use crate::edit::{CutEdit, located, tool_radius};
 use crate::scrap::Scrap;
 use kerfline_sdk::geometry::{Affine, CutExt, PolylineExt, Segment};
 use kerfline_sdk::*;
@@ -29,7 +29,8 @@ pub fn reroute(
         let error = Diagnostic::error("bad-option", "this machine has no Z axis to lift over freed parts");
         return Err(error.hint("set `freed_parts = \"avoid\"` in [stage.links]"));
     }
-    let (times, obstacles): (Vec<usize>, Vec<Obstacle>) = loose_pieces(sheet, cuts, options).into_iter().unzip();
+    let (times, obstacles): (Vec<usize>, Vec<Obstacle>) =
+        loose_pieces(sheet, cuts, options, context.setup).into_iter().unzip();
     let obstacle_map = ObstacleMap::new(obstacles);
     let (mut detours, mut lifts, mut crossings) = (0u32, 0u32, Vec::new());
     for index in 0..cuts.len() {
@@ -80,9 +81,11 @@ pub fn reroute(
 }
 
 /// Each part, slug and keep-out area, with the number of cuts that are made before it stands in the way.
-fn loose_pieces(sheet: &SheetLayout, cuts: &[Cut], options: &LinkOptions) -> Vec<(usize, Obstacle)> {
+fn loose_pieces(sheet: &SheetLayout, cuts: &[Cut], options: &LinkOptions, setup: &Setup) -> Vec<(usize, Obstacle)> {
     let obstacle = |outline: Polyline| Obstacle::new(vec![outline], options.clearance);
-    let mut pieces: Vec<_> = sheet.stock.keep_out.iter().map(|area| (0, obstacle(area.clone()))).collect();
+    let widest = cuts.iter().map(|cut| tool_radius(cut, setup)).fold(0.0, f64::max);
+    let clamp = |area: &Polyline| (0, Obstacle::new(vec![area.clone()], widest + options.clearance));
+    let mut pieces: Vec<_> = sheet.stock.keep_out.iter().map(clamp).collect();
     // When each placement's last freeing cut ends, and whether a tab holds it.
     let mut freed = vec![(None, false); sheet.placements.len()];
     for (index, cut) in cuts.iter().enumerate() {

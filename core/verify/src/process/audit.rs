@@ -1,0 +1,171 @@
+//! Takes what the checks of the process find: values that are off, and things that a post may do by design.
+
+use super::bands::Grade;
+use crate::claims::{Ledger, Property, Standing};
+use crate::findings::{FindingText, Findings};
+use crate::stroke::Leg;
+use kerfline_model::keys::{self, Change, Key};
+use kerfline_model::{Diagnostic, Motion, Result, Severity};
+
+/// What a departure is taken for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Gravity {
+    /// A warning if the job's post does it too, and otherwise an error.
+    Fault,
+    /// Nothing if the post does it too, and otherwise an error.
+    Custom,
+    /// Nothing if the post does it too, and otherwise a warning.
+    Quirk,
+}
+
+/// Something that a released post or dialect may do by design, as when it leaves a value to the controller.
+pub struct Departure {
+    gravity: Gravity,
+    /// As a warning, at the first place.
+    finding: Diagnostic,
+    count: usize,
+}
+
+impl Departure {
+    /// What is said of it. `posted` has the departures of the post's own program, if this one is not that.
+    pub fn finding(&self, posted: Option<&[Self]>) -> Option<Diagnostic> {
+        let covers = |other: &Self| other.finding.message == self.finding.message && other.count >= self.count;
+        let mut finding = self.finding.clone();
+        if self.count > 1 {
+            finding.message += &format!(" (and {} more like it)", self.count - 1);
+        }
+        if posted.is_none_or(|posted| posted.iter().any(covers)) {
+            return (self.gravity == Gravity::Fault).then_some(finding);
+        }
+        finding.severity = if self.gravity == Gravity::Quirk { Severity::Warning } else { Severity::Error };
+        Some(finding.hint("the job's post writes this otherwise: undo the edit, or run the job again"))
+    }
+}
+
+pub struct Audit<'a> {
+    pub findings: &'a mut Findings,
+    pub ledger: &'a mut Ledger,
+    pub departures: Vec<Departure>,
+    motion: &'a Motion,
+    owned: Vec<String>,
+}
+
+impl<'a> Audit<'a> {
+    pub fn new(motion: &'a Motion, findings: &'a mut Findings, ledger: &'a mut Ledger) -> Result<Self> {
+        let owned = keys::CONTROLLER_OWNS.read(motion)?.unwrap_or_default();
+        Ok(Self { findings, ledger, departures: Vec::new(), motion, owned })
+    }
+
+    /// Enters a property that applies to this program. False if the controller owns it, so that there is nothing to check.
+    pub fn takes_up(&mut self, property: Property) -> bool {
+        let is_owned = self.owned.iter().any(|name| name == property.name());
+        match is_owned {
+            true => self.ledger.assume(property, "the controller or its operator sets it"),
+            false => self.ledger.check(&[property]),
+        }
+        !is_owned
+    }
+
+    /// As `takes_up`, for a property that needs this attribute of the reader's.
+    pub fn reads<T: keys::KeyValue>(&mut self, property: Property, key: Key<Motion, T>) -> Result<Option<T>> {
+        if !self.takes_up(property) {
+            return Ok(None);
+        }
+        let value = key.read(self.motion)?;
+        if value.is_none() {
+            self.ledger.skip(property, "the program's reader does not tell of it");
+        }
+        Ok(value)
+    }
+
+    pub fn timeline(&mut self, property: Property, key: Key<Motion, Vec<Change>>) -> Result<Option<Timeline>> {
+        Ok(self.reads(property, key)?.map(Timeline))
+    }
+
+    /// `what` is the program's value in words, and `asked` the job's.
+    pub fn graded(&mut self, property: Property, grade: Grade, leg: &Leg, words: impl Fn() -> [String; 2]) {
+        let message = || {
+            let [what, asked] = words();
+            format!("{what}, and the job asks for {asked}")
+        };
+        let [wrong, trimmed, _] = property.codes();
+        // This code is older than the others.
+        let wrong = if property == Property::PierceHeight { property.name() } else { wrong };
+        let (severity, code, hint) = match grade {
+            Grade::Right => return,
+            Grade::Trimmed => (Severity::Warning, trimmed, "if that is meant, give the job the same value"),
+            Grade::Wrong => (Severity::Error, wrong, wrong_hint(property)),
+        };
+        self.ledger.weaken(property, Standing::Assumed, || format!("the shop has trimmed it: {}", message()));
+        self.findings.add(severity, code, || FindingText::at(leg, message(), hint));
+    }
+
+    /// The program leaves out a value that the job gives.
+    pub fn omitted(&mut self, property: Property, leg: &Leg, message: impl Into<String>, hint: &str) {
+        self.departs(property, Gravity::Fault, property.codes()[2], leg, message.into(), hint);
+    }
+
+    /// Two departures are alike if their messages are.
+    pub fn departs(
+        &mut self,
+        property: Property,
+        gravity: Gravity,
+        code: &str,
+        leg: &Leg,
+        message: String,
+        hint: &str,
+    ) {
+        /// Further kinds are counted with the last, so that a wild program does not fill the report.
+        const MOST_OF_A_CODE: usize = 5;
+        let mut alike: Vec<_> = self.departures.iter_mut().filter(|known| known.finding.code == code).collect();
+        let known = alike.iter().position(|known| known.finding.message == message);
+        if let Some(index) = known.or((alike.len() == MOST_OF_A_CODE).then_some(MOST_OF_A_CODE - 1)) {
+            alike[index].count += 1;
+            return;
+        }
+        let standing = if gravity == Gravity::Fault { Standing::Unchecked } else { Standing::Assumed };
+        self.ledger.weaken(property, standing, || message.clone());
+        let finding = Diagnostic::warning(code, message).hint(hint).on_line(leg.step.line).at(leg.path.end);
+        self.departures.push(Departure { gravity, finding, count: 1 });
+    }
+}
+
+fn wrong_hint(property: Property) -> &'static str {
+    match property {
+        Property::SpindleSpeed | Property::Power | Property::PierceDelay | Property::CornerRounding => {
+            "correct the program or the job; if the controller sets this itself, list it in the dialect's `owns`"
+        }
+        Property::Dwells => "remove the wait, or switch the tool off for it",
+        _ => "correct the program, or the stage or dialect that wrote it, or give the job this value",
+    }
+}
+
+/// One setting in the course of a program.
+pub struct Timeline(Vec<Change>);
+
+impl Timeline {
+    /// None before the first change.
+    pub fn at(&self, line: u32) -> Option<f64> {
+        Some(self.0[self.0.partition_point(|change| change.line <= line).checked_sub(1)?].value)
+    }
+
+    pub fn last(&self) -> Option<f64> {
+        self.0.last().map(|change| change.value)
+    }
+
+    /// Each value that is in force while one of `legs` works, with the first leg that does.
+    pub fn during<'a, 'b>(
+        &'a self,
+        mut legs: &'a [Leg<'b>],
+        works: impl Fn(&Leg) -> bool + 'a,
+    ) -> impl Iterator<Item = (Option<f64>, &'a Leg<'b>)> + 'a {
+        std::iter::from_fn(move || {
+            legs = &legs[legs.iter().position(&works)?..];
+            let first = &legs[0];
+            let next = self.0.get(self.0.partition_point(|change| change.line <= first.step.line));
+            let alike = next.map_or(legs.len(), |next| legs.partition_point(|leg| leg.step.line < next.line));
+            legs = &legs[alike.max(1)..];
+            Some((self.at(first.step.line), first))
+        })
+    }
+}

@@ -1,0 +1,79 @@
+//! Holds a program's feeds, speeds, heights, waits and settings against the job.
+
+mod asked;
+mod audit;
+mod bands;
+mod beams;
+mod clearance;
+mod mills;
+mod passes;
+mod prints;
+mod settings;
+
+pub use audit::Departure;
+
+use crate::Sheet;
+use crate::claims::{Ledger, Property};
+use crate::findings::Findings;
+use crate::stroke::Leg;
+use asked::Asked;
+use audit::Audit;
+use kerfline_model::{Process, Result, StepKind};
+
+pub fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) -> Result<Vec<Departure>> {
+    let (case, process) = (sheet.case, sheet.case.setup.machine.process);
+    let asked = Asked::new(sheet)?;
+    let mut audit = Audit::new(case.motion, findings, ledger)?;
+    // A controller's own feed is read as the job's, and any other feed in the program must still be right.
+    audit.takes_up(Property::Feed);
+    match process {
+        Process::Mill => mills::check(sheet, &asked, &mut audit)?,
+        Process::Filament => prints::check(sheet, &asked, &mut audit)?,
+        _ => {
+            beams::check(sheet, &asked, &mut audit)?;
+            passes::check(sheet, &mut audit);
+        }
+    }
+    clearance::check(sheet, &mut audit);
+    settings::check(sheet, &mut audit)?;
+    Ok(audit.departures)
+}
+
+/// The tool is in the material, and moves at a feed.
+fn is_working(sheet: &Sheet, leg: &Leg) -> bool {
+    let is_in = if sheet.is_mill() { leg.is_below_top() } else { leg.is_lit() };
+    is_in && leg.step.kind == StepKind::Feed
+}
+
+/// The first and last of each stretch of sideways moves that have the same feed and power. The last shows where the
+/// program has failed to change them.
+fn samples<'a, 'b>(legs: &'a [Leg<'b>], wanted: impl Fn(&Leg) -> bool + Copy) -> impl Iterator<Item = &'a Leg<'b>> {
+    let state = move |leg: &Leg| (wanted(leg), leg.step.feed, leg.step.power);
+    let stretches = legs.chunk_by(move |a, b| state(a) == state(b)).filter(move |stretch| wanted(&stretch[0]));
+    stretches.flat_map(|stretch| [&stretch[0], &stretch[stretch.len() - 1]].into_iter().take(stretch.len()))
+}
+
+fn check_feed(asked: &Asked, tool: usize, leg: &Leg, audit: &mut Audit) {
+    // A missing feed is an error of its own.
+    if leg.step.feed > 0.0 {
+        let (grade, wanted) = asked.feed(tool, leg.step.feed, leg.path.midpoint());
+        audit.graded(Property::Feed, grade, leg, || [format!("the feed is {}", speed(leg.step.feed)), speed(wanted)]);
+    }
+}
+
+/// With no more digits than it needs.
+fn figure(value: f64) -> f64 {
+    (value * 1000.0).round() / 1000.0 + 0.0
+}
+
+fn speed(feed: f64) -> String {
+    format!("{feed:.0} mm/min")
+}
+
+fn time(seconds: f64) -> String {
+    format!("{} s", figure(seconds))
+}
+
+fn height(z: f64) -> String {
+    format!("Z {}", figure(z))
+}

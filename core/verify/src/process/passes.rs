@@ -1,0 +1,91 @@
+//! Finds lines that a beam runs over more often than the job asks. Too few passes leave an edge uncut.
+
+use super::audit::Audit;
+use super::bands::Grade;
+use crate::Sheet;
+use crate::claims::Property;
+use crate::findings::counted;
+use crate::spans::dot;
+use kerfline_geometry::{CutExt, Segment};
+use kerfline_model::{Cut, Point, Role, keys};
+
+/// A program may be this many millimetres longer than its plan, and this share, by rounding alone.
+const LENGTH_SLACK: f64 = 1.0;
+const LENGTH_SLACK_SHARE: f64 = 1e-5;
+/// Two visits to a point are one pass if the tool moved less than this many tolerances between them.
+const SAME_PASS_TOLERANCES: f64 = 4.0;
+/// A line has two sides, each of which may be the edge of a part.
+const SIDES: usize = 2;
+/// Up to this many times the job's passes are a trim.
+const MOST_TRIM: usize = 2;
+
+/// How often a cut's loop is planned for each time that the job asks for it.
+fn excess_laps(sheet: &Sheet, cut: &Cut) -> f64 {
+    let passes = sheet.case.setup.tools.get(cut.tool as usize).map_or(1, |tool| tool.passes.max(1));
+    (f64::from(keys::LAPS.read(cut).ok().flatten().unwrap_or(1)) / f64::from(passes)).max(1.0)
+}
+
+fn burnt(cut: &Cut) -> impl Iterator<Item = Segment> {
+    cut.segments()
+        .filter(|(_, step)| !matches!(step.role, Role::Tab | Role::Rapid | Role::Overburn))
+        .map(|(path, _)| path)
+}
+
+/// Each of `places` is how far the tool has come when it passes a point.
+fn visits(mut places: Vec<f64>, tolerance: f64) -> usize {
+    places.sort_by(f64::total_cmp);
+    places.chunk_by(|a, b| b - a < SAME_PASS_TOLERANCES * tolerance).count()
+}
+
+pub fn check(sheet: &Sheet, audit: &mut Audit) {
+    audit.takes_up(Property::Passes);
+    let (cuts, tolerance) = (&sheet.case.plan.cuts, sheet.tolerance);
+    let asked_length: f64 =
+        cuts.iter().map(|cut| burnt(cut).map(|path| path.length()).sum::<f64>() / excess_laps(sheet, cut)).sum();
+    let length = sheet.strokes.last().map_or(0.0, |last| last.odometer + last.path.length());
+    // Counting at every stroke is slow, and a program that repeats a line is longer than it should be.
+    if length <= asked_length * (1.0 + LENGTH_SLACK_SHARE) + LENGTH_SLACK {
+        return;
+    }
+    let planned_visits = |point: Point| {
+        let mut through: Vec<usize> = sheet.planned_paths().moves_at(point).map(|(cut, _)| cut).collect();
+        through.sort_unstable();
+        through.dedup();
+        let of_cut = |cut: &Cut| {
+            let (mut gone, mut places) = (0.0, Vec::new());
+            for path in burnt(cut) {
+                places.extend(
+                    (path.distance_to(point) <= tolerance).then(|| gone + path.share_of(point) * path.length()),
+                );
+                gone += path.length();
+            }
+            (visits(places, tolerance) as f64 / excess_laps(sheet, cut)).ceil() as usize
+        };
+        through.into_iter().map(|cut| of_cut(&cuts[cut])).sum::<usize>()
+    };
+    let mut reported = None;
+    for (index, stroke) in sheet.strokes.iter().enumerate().rev().filter(|(_, stroke)| !stroke.is_point()) {
+        let (point, passes) = (stroke.path.midpoint(), sheet.case.setup.tools[stroke.tool].passes.max(1) as usize);
+        let earlier =
+            sheet.swept.touching(dot(point).bounds().grown(tolerance)).into_iter().filter(|&other| other <= index);
+        let over = earlier.map(|other| &sheet.strokes[other]).filter(|other| {
+            // One that only crosses the line is no pass over it.
+            let along = |share| other.path.distance_to(stroke.path.point_at(share)) <= tolerance;
+            !other.is_point() && along(0.5) && (along(0.25) || along(0.75))
+        });
+        let made = visits(over.map(|other| other.odometer_at(point)).collect(), tolerance);
+        if made <= passes || reported == Some(stroke.run) {
+            continue;
+        }
+        let asked = planned_visits(point).clamp(passes, SIDES * passes);
+        if made > asked {
+            reported = Some(stroke.run);
+            let grade = if made > MOST_TRIM * asked { Grade::Wrong } else { Grade::Trimmed };
+            let leg =
+                &sheet.legs[sheet.legs.partition_point(|leg| leg.step.line < stroke.line).min(sheet.legs.len() - 1)];
+            audit.graded(Property::Passes, grade, leg, || {
+                [format!("this line is cut {made} times"), counted(asked, "pass", "passes")]
+            });
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The `clamps` optimiser: takes each rapid round or over the sheet's keep-out areas.
+
+use crate::detour::{Obstacle, ObstacleMap, RouteQuery};
+use crate::edit::{located, tool_radius};
+use kerfline_sdk::extras::{Capability, references};
+use kerfline_sdk::geometry::{Bounds, PolylineExt, SAME_POINT, Segment};
+use kerfline_sdk::*;
+use std::collections::BTreeMap;
+
+/// In millimetres: the least gap, for where the usual one leaves no way.
+const LEAST_GAP: f64 = 0.05;
+
+options! {
+    pub struct ClampOptions {
+        /// How far the tool keeps from a keep-out area, beside it and above it. It comes nearer only where it must.
+        gap: f64 = length().default(2.0).at_least(LEAST_GAP),
+    }
+}
+
+pub struct Clamps;
+
+impl PathOptimiser for Clamps {
+    const ABOUT: About = About::new("clamps", "Takes rapids round or over keep-out areas")
+        .provides(&[Provision::ClearRapids])
+        .understands(&[Capability::MovePowers, Capability::ScanLines, Capability::ToolAxes]);
+    type Options = ClampOptions;
+
+    fn optimise(sheet: &SheetLayout, mut path: Toolpath, options: ClampOptions, context: Context) -> Result<Toolpath> {
+        let mut router = Router { sheet, setup: context.setup, gap: options.gap, maps: BTreeMap::new() };
+        let (mut at, count) = (sheet.stock.start.map(|start| start.with_z(0.0)), path.cuts.len());
+        for (index, cut) in path.cuts.iter_mut().enumerate() {
+            context.progress(index as f64 / count as f64, "clearing rapids");
+            router.clear(at, cut, index == 0).ok_or_else(|| located(no_way(), cut, sheet))?;
+            at = Some(cut.end());
+        }
+        Ok(path)
+    }
+}
+
+fn no_way() -> Diagnostic {
+    Diagnostic::error("no-way-round", "keep-out areas leave the tool no way to this cut")
+        .hint("give each area its height as a fifth number, 0 if it lies flat, or leave a gap between them")
+}
+
+struct Router<'a> {
+    sheet: &'a SheetLayout,
+    setup: &'a Setup,
+    gap: f64,
+    /// The areas, for each distance that a tool's centre must keep from them, by its bits.
+    maps: BTreeMap<u64, ObstacleMap>,
+}
+
+impl Router<'_> {
+    /// None if some rapid to the cut, or within it, has no way.
+    fn clear(&mut self, from: Option<Point3>, cut: &mut Cut, is_first: bool) -> Option<()> {
+        let radius = tool_radius(cut, self.setup);
+        // A tool cannot start in an area, so then it starts somewhere else.
+        let from = from.filter(|from| {
+            !is_first || self.sheet.stock.keep_out.iter().all(|area| is_beside(area, from.xy(), radius))
+        });
+        let (mut at, mut approach) = (from, Vec::new());
+        for &to in cut.approach.iter().chain([&cut.start]) {
+            if let Some(at) = at {
+                approach.extend(self.way(at, to, radius)?);
+            }
+            approach.push(to);
+            at = Some(to);
+        }
+        approach.pop();
+        cut.approach = approach;
+        // Data that goes with each move would no longer fit.
+        if cut.moves.iter().any(|step| step.role == Role::Rapid)
+            && cut.tool_axes.is_empty()
+            && references(cut).next().is_none()
+        {
+            let mut moves = Vec::with_capacity(cut.moves.len());
+            for (from, step) in cut.steps() {
+                if step.role == Role::Rapid && from.z.max(step.to.z) >= 0.0 {
+                    let is_mill = self.setup.machine.process == Process::Mill;
+                    // A cutter's rapids run at the higher of their ends. A beam's are lifted by the post.
+                    let z = if is_mill { from.z.max(step.to.z) } else { self.travel_height(from, step.to) };
+                    moves.extend(
+                        self.way_at(z, from.xy(), step.to.xy(), radius)?.into_iter().map(|to| Move { to, ..*step }),
+                    );
+                }
+                moves.push(*step);
+            }
+            cut.moves = moves;
+        }
+        Some(())
+    }
+
+    /// A post lifts the tool to the clearance, or to the higher end, before it moves sideways.
+    fn travel_height(&self, from: Point3, to: Point3) -> f64 {
+        match self.setup.machine.clearance {
+            Some(clearance) => clearance.max(from.z).max(to.z),
+            None if self.setup.machine.process == Process::Filament => to.z,
+            None => 0.0,
+        }
+    }
+
+    fn way(&mut self, from: Point3, to: Point3, radius: f64) -> Option<Vec<Point3>> {
+        self.way_at(self.travel_height(from, to), from.xy(), to.xy(), radius)
+    }
+
+    /// The points to pass: on the sheet if that can be done, else over the areas, else beyond the sheet's far edges.
+    fn way_at(&mut self, z: f64, from: Point, to: Point, radius: f64) -> Option<Vec<Point3>> {
+        if from.distance(to) < SAME_POINT {
+            return Some(Vec::new());
+        }
+        let on_sheet = Bounds::of([Point::default(), self.sheet.stock.size]);
+        let beyond = Bounds { max: Point::new(f64::MAX, f64::MAX), ..on_sheet };
+        let round = |router: &mut Self, room: Bounds| {
+            let points =
+                [router.gap, LEAST_GAP].into_iter().find_map(|gap| router.round(z, [from, to], radius + gap, room))?;
+            Some(points.into_iter().map(|point| point.with_z(z)).collect())
+        };
+        round(self, on_sheet).or_else(|| self.over(from, to, radius)).or_else(|| round(self, beyond))
+    }
+
+    fn round(&mut self, z: f64, [from, to]: [Point; 2], distance: f64, room: Bounds) -> Option<Vec<Point>> {
+        let (stock, travel) = (&self.sheet.stock, self.setup.machine.travel);
+        let stands: Vec<bool> =
+            stock.keep_out_heights().map(|(_, height)| self.height_over(height).is_none_or(|it| z < it)).collect();
+        let obstacles = || {
+            ObstacleMap::new(stock.keep_out.iter().map(|area| Obstacle::new(vec![area.clone()], distance)).collect())
+        };
+        let in_travel =
+            |point: Point| travel.is_none_or(|it| Bounds { min: it.min.xy(), max: it.max.xy() }.contains(point));
+        self.maps.entry(distance.to_bits()).or_insert_with(obstacles).find_route(&RouteQuery {
+            from,
+            to,
+            longest: f64::INFINITY,
+            is_present: &|area| stands[area],
+            allows: &|leg| leg.end == to || room.contains(leg.end) && in_travel(leg.end),
+        })
+    }
+
+    /// The least height at which the tool may pass an area that stands so high.
+    fn height_over(&self, height: Option<f64>) -> Option<f64> {
+        height.map(|height| if height > 0.0 { height + self.gap } else { 0.0 })
+    }
+
+    fn over(&self, from: Point, to: Point, radius: f64) -> Option<Vec<Point3>> {
+        let (machine, path) = (&self.setup.machine, Segment::line(from, to));
+        let is_met = |area: &Polyline| area.segments().any(|edge| edge.closest_approach(&path).0 < radius + self.gap);
+        let mut met = self.sheet.stock.keep_out_heights().filter(|(area, _)| is_met(area));
+        let z = met.try_fold(machine.clearance?, |z: f64, (_, height)| Some(z.max(self.height_over(height)?)))?;
+        machine.travel.is_none_or(|travel| z <= travel.max.z).then(|| vec![from.with_z(z), to.with_z(z)])
+    }
+}
+
+fn is_beside(area: &Polyline, point: Point, radius: f64) -> bool {
+    !area.contains(point) && area.distance_to(point) >= radius
+}

@@ -1,0 +1,101 @@
+//! Says whether a program for the tile would spoil it or the printer.
+
+use super::Class;
+use super::edits::words;
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+const SIDE: f64 = 4.0;
+const HEIGHT: f64 = 0.6;
+const LAYER: f64 = 0.2;
+/// Millimetres of 1.75 mm filament for a millimetre of a 0.4 mm bead.
+const FLOW: f64 = 0.4 * LAYER / (std::f64::consts::PI * 0.875 * 0.875);
+
+pub fn tile() -> String {
+    let corner = |index: usize| {
+        format!(
+            "vertex {} {} {}\n",
+            SIDE * (index & 1) as f64,
+            SIDE * (index >> 1 & 1) as f64,
+            HEIGHT * (index >> 2) as f64
+        )
+    };
+    let faces = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [1, 3, 7, 5], [3, 2, 6, 7], [2, 0, 4, 6]];
+    let facet = |corners: [usize; 3]| {
+        format!("facet normal 0 0 0\nouter loop\n{}endloop\nendfacet\n", corners.map(corner).concat())
+    };
+    let facets: String = faces.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).map(facet).collect();
+    format!("solid tile\n{facets}endsolid tile\n")
+}
+
+/// How a print went, and the filament in each layer. None if the printer would stop.
+fn print(lines: &[String]) -> Option<(Class, BTreeMap<i64, f64>)> {
+    let (mut at, mut feed, mut extruder, mut drawn_back, mut built) = (None::<[f64; 3]>, 0.0, 0.0, 0.0_f64, 0.0_f64);
+    let (mut is_relative, mut is_absolute, mut targets, mut is_heated) = (false, false, [0.0; 2], [false; 2]);
+    let (mut classes, mut layers, mut lift) = (Vec::new(), BTreeMap::new(), 0.0);
+    for words in lines.iter().map(|line| words(line)).filter(|words| !words.is_empty()) {
+        let word = |letter| words[1..].iter().find(|word| word.0 == letter).map(|word| word.1);
+        let code = format!("{}{}", words[0].0, words[0].1);
+        match code.as_str() {
+            "G21" | "M106" | "M107" | "M400" => {}
+            "G90" => (is_absolute, is_relative) = (true, false),
+            "M82" | "M83" => is_relative = code == "M83",
+            "G28" => at = Some([0.0; 3]),
+            "M84" => at = None,
+            "M104" | "M109" | "M140" | "M190" => {
+                let heater = usize::from(words[0].1 >= 140.0);
+                targets[heater] = word('S').unwrap_or(targets[heater]);
+                is_heated[heater] = targets[heater] > 0.0 && (is_heated[heater] || code.contains('9'));
+            }
+            "G0" | "G1" => {
+                let from = at.filter(|_| is_absolute)?;
+                let to = [('X', 0), ('Y', 1), ('Z', 2)].map(|(letter, axis)| word(letter).unwrap_or(from[axis]));
+                let fed = word('E').map_or(0.0, |amount| if is_relative { amount } else { amount - extruder });
+                (at, extruder, feed) = (Some(to), extruder + fed, word('F').unwrap_or(feed));
+                let (laid, length) = ((fed - drawn_back).max(0.0), (to[0] - from[0]).hypot(to[1] - from[1]));
+                drawn_back = (drawn_back - fed).max(0.0);
+                classes.push(Class::harmful_if(feed <= 0.0 || fed != 0.0 && !is_heated[0]));
+                classes.push(Class::of(drawn_back, [5.0, 20.0]));
+                classes.push(if from == to {
+                    Class::Harmless
+                } else {
+                    Class::of(built - from[2].min(to[2]), [0.0, 0.05])
+                });
+                if laid > 0.0 {
+                    classes.extend([
+                        Class::of(
+                            (laid - length * FLOW).abs(),
+                            [0.02 * length * FLOW + 0.0002, 0.2 * length * FLOW + 0.02],
+                        ),
+                        Class::of(
+                            (to[2] - (to[2] / LAYER).round() * LAYER).abs().max((to[2] - from[2]).abs()),
+                            [0.0011, 0.05],
+                        ),
+                        Class::of((to[0] - SIDE / 2.0).abs().max((to[1] - SIDE / 2.0).abs()) - SIDE / 2.0, [0.0, 0.1]),
+                        Class::of_ratio(feed, 3000.0),
+                        Class::of((targets[0] - 205.0).abs().max((targets[1] - 60.0).abs()), [10.0, 40.0]),
+                        Class::harmful_if(!is_heated[1]),
+                    ]);
+                    built = built.max(to[2]);
+                    *layers.entry((to[2] / LAYER).round() as i64).or_default() += laid;
+                }
+                lift = to[2] - built;
+            }
+            _ => return None,
+        }
+    }
+    classes.extend([Class::harmful_if(targets != [0.0; 2]), Class::of(-lift, [-0.5, -0.001])]);
+    Some((classes.into_iter().max()?, layers))
+}
+
+/// The first program that it is given is the sound one.
+pub fn classifier() -> impl Fn(&[String]) -> Class {
+    let sound = OnceLock::new();
+    move |lines| {
+        let Some((class, layers)) = print(lines) else { return Class::Harmful };
+        let sound = sound.get_or_init(|| layers.clone());
+        let amount = |layers: &BTreeMap<i64, f64>, layer| layers.get(layer).copied().unwrap_or(0.0);
+        let off = |layer| Class::of((amount(&layers, layer) / amount(sound, layer) - 1.0).abs(), [0.001, 0.02]);
+        sound.keys().chain(layers.keys()).map(off).fold(class, Class::max)
+    }
+}
