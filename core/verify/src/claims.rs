@@ -104,6 +104,7 @@ properties! {
     Dwells => "dwell", "the tool does not linger in a cut";
     Temperature => "temperature", "nozzle and bed are at the post's temperatures";
     Air => "air", "air or coolant runs where the job asks for it";
+    Tool => "tool", "the program selects each tool before it cuts with it";
     ToolLength => "tool-length", "each tool's length is applied before it cuts";
     CornerRounding => "corner-rounding", "the controller may round corners by no more than the tolerance";
     Modes => "modes", "the program sets the units, distance mode and plane that it relies on";

@@ -5,7 +5,7 @@ use crate::claims::{Ledger, Property, Standing};
 use crate::findings::{FindingText, Findings};
 use crate::stroke::Leg;
 use kerfline_model::keys::{self, Change, Key};
-use kerfline_model::{Diagnostic, Motion, Result, Severity};
+use kerfline_model::{Diagnostic, Motion, Point, Result, Severity};
 
 /// What a departure is taken for.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +39,19 @@ impl Departure {
         }
         finding.severity = if self.gravity == Gravity::Quirk { Severity::Warning } else { Severity::Error };
         Some(finding.hint("the job's post writes this otherwise: undo the edit, or run the job again"))
+    }
+}
+
+/// Where a finding is.
+#[derive(Clone, Copy)]
+pub struct Spot {
+    line: u32,
+    point: Point,
+}
+
+impl From<&Leg<'_>> for Spot {
+    fn from(leg: &Leg) -> Self {
+        Self { line: leg.step.line, point: leg.path.end }
     }
 }
 
@@ -83,7 +96,7 @@ impl<'a> Audit<'a> {
     }
 
     /// `what` is the program's value in words, and `asked` the job's.
-    pub fn graded(&mut self, property: Property, grade: Grade, leg: &Leg, words: impl Fn() -> [String; 2]) {
+    pub fn graded(&mut self, property: Property, grade: Grade, at: impl Into<Spot>, words: impl Fn() -> [String; 2]) {
         let message = || {
             let [what, asked] = words();
             format!("{what}, and the job asks for {asked}")
@@ -97,12 +110,13 @@ impl<'a> Audit<'a> {
             Grade::Wrong => (Severity::Error, wrong, wrong_hint(property)),
         };
         self.ledger.weaken(property, Standing::Assumed, || format!("the shop has trimmed it: {}", message()));
-        self.findings.add(severity, code, || FindingText::at(leg, message(), hint));
+        let Spot { line, point } = at.into();
+        self.findings.add(severity, code, || FindingText { message: message(), hint, line, point });
     }
 
     /// The program leaves out a value that the job gives.
-    pub fn omitted(&mut self, property: Property, leg: &Leg, message: impl Into<String>, hint: &str) {
-        self.departs(property, Gravity::Fault, property.codes()[2], leg, message.into(), hint);
+    pub fn omitted(&mut self, property: Property, at: impl Into<Spot>, message: impl Into<String>, hint: &str) {
+        self.departs(property, Gravity::Fault, property.codes()[2], at, message.into(), hint);
     }
 
     /// Two departures are alike if their messages are.
@@ -111,7 +125,7 @@ impl<'a> Audit<'a> {
         property: Property,
         gravity: Gravity,
         code: &str,
-        leg: &Leg,
+        at: impl Into<Spot>,
         message: String,
         hint: &str,
     ) {
@@ -125,7 +139,8 @@ impl<'a> Audit<'a> {
         }
         let standing = if gravity == Gravity::Fault { Standing::Unchecked } else { Standing::Assumed };
         self.ledger.weaken(property, standing, || message.clone());
-        let finding = Diagnostic::warning(code, message).hint(hint).on_line(leg.step.line).at(leg.path.end);
+        let Spot { line, point } = at.into();
+        let finding = Diagnostic::warning(code, message).hint(hint).on_line(line).at(point);
         self.departures.push(Departure { gravity, finding, count: 1 });
     }
 }
@@ -153,19 +168,19 @@ impl Timeline {
         self.0.last().map(|change| change.value)
     }
 
-    /// Each value that is in force while one of `legs` works, with the first leg that does.
-    pub fn during<'a, 'b>(
+    /// Each value that is in force while one of `legs` works, with the line that set it and the place where it first acts.
+    pub fn during<'a>(
         &'a self,
-        mut legs: &'a [Leg<'b>],
+        mut legs: &'a [Leg<'a>],
         works: impl Fn(&Leg) -> bool + 'a,
-    ) -> impl Iterator<Item = (Option<f64>, &'a Leg<'b>)> + 'a {
+    ) -> impl Iterator<Item = (Option<f64>, Spot)> + 'a {
         std::iter::from_fn(move || {
             legs = &legs[legs.iter().position(&works)?..];
-            let first = &legs[0];
-            let next = self.0.get(self.0.partition_point(|change| change.line <= first.step.line));
-            let alike = next.map_or(legs.len(), |next| legs.partition_point(|leg| leg.step.line < next.line));
+            let first = Spot::from(&legs[0]);
+            let (made, later) = self.0.split_at(self.0.partition_point(|change| change.line <= first.line));
+            let alike = later.first().map_or(legs.len(), |next| legs.partition_point(|leg| leg.step.line < next.line));
             legs = &legs[alike.max(1)..];
-            Some((self.at(first.step.line), first))
+            Some(made.last().map_or((None, first), |change| (Some(change.value), Spot { line: change.line, ..first })))
         })
     }
 }

@@ -137,10 +137,15 @@ impl Burns<'_> {
             let hint = "give the dialect a `touch_off`; if Z is zeroed in another way, list `touch-off` in its `owns`";
             audit.departs(Property::TouchOff, gravity, code, &burn[0], message, hint);
         } else if let Some(zeroed) = &self.zeroed
-            && let Some((_, leg)) = zeroed.during(burn, |_| true).find(|(value, _)| *value == Some(0.0))
+            && let Some((_, spot)) = zeroed.during(burn, |_| true).find(|(value, _)| *value == Some(0.0))
         {
             let hint = "set Z after the probe, in the dialect's `touch_off`";
-            audit.omitted(Property::TouchOff, leg, "Z is not set from the touch-off, so the probe has no effect", hint);
+            audit.omitted(
+                Property::TouchOff,
+                spot,
+                "Z is not set from the touch-off, so the probe has no effect",
+                hint,
+            );
         }
     }
 

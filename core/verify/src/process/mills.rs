@@ -1,7 +1,7 @@
 //! Checks a cutter's spindle, feeds, waits, coolant and length offset.
 
 use super::asked::Asked;
-use super::audit::{Audit, Gravity, Timeline};
+use super::audit::{Audit, Gravity, Spot, Timeline};
 use super::bands::{self, Grade};
 use super::settings::{air, check_air};
 use super::{check_feed, is_working, samples, speed, time};
@@ -20,25 +20,26 @@ pub fn check(sheet: &Sheet, asked: &Asked, audit: &mut Audit) -> Result<()> {
     let lengths = audit.timeline(Property::ToolLength, keys::TOOL_LENGTH)?;
     let air = air(sheet, audit)?;
     audit.ledger.check(&[Property::PlungeFeed, Property::Dwells]);
+    check_selection(sheet, lengths.is_some(), audit);
     check_spin_up(sheet, speeds.as_ref(), audit)?;
     for legs in sheet.legs.chunk_by(|a, b| a.step.tool == b.step.tool) {
         let Some(index) = tool_numbered(setup, legs[0].step.tool) else { continue };
         let tool = &setup.tools[index];
-        for (turns, leg) in speeds.iter().flat_map(|it| it.during(legs, |leg| works(leg) && leg.is_lit())) {
-            check_speed(turns.unwrap_or(0.0).abs(), tool, leg, audit);
+        for (turns, spot) in speeds.iter().flat_map(|it| it.during(legs, |leg| works(leg) && leg.is_lit())) {
+            check_speed(turns.unwrap_or(0.0).abs(), tool, spot, audit);
         }
-        for (_, leg) in directions
+        for (_, spot) in directions
             .iter()
             .flat_map(|it| it.during(legs, works))
             .filter(|(it, _)| it.is_some_and(f64::is_sign_negative))
         {
             let (message, hint) =
                 ("the spindle turns backwards".into(), "run it forwards, unless the cutter is left-handed");
-            audit.departs(Property::SpindleDirection, Gravity::Fault, "spindle-reversed", leg, message, hint);
+            audit.departs(Property::SpindleDirection, Gravity::Fault, "spindle-reversed", spot, message, hint);
         }
-        for (_, leg) in lengths.iter().flat_map(|it| it.during(legs, works)).filter(|(it, _)| *it != Some(1.0)) {
+        for (_, spot) in lengths.iter().flat_map(|it| it.during(legs, works)).filter(|(it, _)| *it != Some(1.0)) {
             let hint = "apply it in the dialect's `tool_change`; if each tool is zeroed on the machine, list `tool-length` in its `owns`";
-            audit.omitted(Property::ToolLength, leg, "the tool cuts without its length offset", hint);
+            audit.omitted(Property::ToolLength, spot, "the tool cuts without its length offset", hint);
         }
         air.iter().for_each(|air| check_air(air, legs, tool, works, audit));
         for leg in samples(legs, |leg| works(leg) && leg.is_sideways() && leg.z[1] >= leg.z[0]) {
@@ -50,15 +51,28 @@ pub fn check(sheet: &Sheet, asked: &Asked, audit: &mut Audit) -> Result<()> {
     Ok(())
 }
 
-fn check_speed(turns: f64, tool: &Tool, leg: &Leg, audit: &mut Audit) {
+/// A controller that keeps the tools' lengths needs to be told even of a program's only tool.
+fn check_selection(sheet: &Sheet, knows_lengths: bool, audit: &mut Audit) {
+    audit.takes_up(Property::Tool);
+    let unnamed = sheet.legs.iter().take_while(|leg| leg.step.tool == 0).find(|leg| is_working(sheet, leg));
+    let Some(leg) = unnamed else { return };
+    let message = "the program selects no tool, so the job's first must be in the spindle";
+    if knows_lengths || sheet.legs.last().is_some_and(|last| last.step.tool != 0) {
+        audit.departs(Property::Tool, Gravity::Custom, Property::Tool.codes()[2], leg, message.into(), "select it");
+    } else {
+        audit.ledger.assume(Property::Tool, message);
+    }
+}
+
+fn check_speed(turns: f64, tool: &Tool, spot: Spot, audit: &mut Audit) {
     let rpm = |turns: f64| format!("{turns:.0} rpm");
     if turns == 0.0 {
         let hint = "have the post write it; if it is set on the machine, list `spindle-speed` in the dialect's `owns`";
-        audit.omitted(Property::SpindleSpeed, leg, "the program does not set the spindle's speed", hint);
+        audit.omitted(Property::SpindleSpeed, spot, "the program does not set the spindle's speed", hint);
     } else {
         let grade = bands::SPINDLE_SPEED.grade(turns, tool.spindle_speed);
         let words = || [format!("tool {} turns at {}", tool.number, rpm(turns)), rpm(tool.spindle_speed)];
-        audit.graded(Property::SpindleSpeed, grade, leg, words);
+        audit.graded(Property::SpindleSpeed, grade, spot, words);
     }
 }
 

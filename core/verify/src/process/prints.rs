@@ -17,14 +17,14 @@ pub fn check(sheet: &Sheet, asked: &Asked, audit: &mut Audit) -> Result<()> {
     for (heater, key, asked_key) in heaters {
         let Some(asked) = audit.reads(Property::Temperature, asked_key)? else { continue };
         let Some(temperatures) = audit.timeline(Property::Temperature, key)? else { continue };
-        for (degrees, leg) in temperatures.during(&sheet.legs, |leg| leg.is_lit()) {
+        for (degrees, spot) in temperatures.during(&sheet.legs, |leg| leg.is_lit()) {
             if degrees.is_none() && asked > 0.0 {
                 let message = format!("printing starts before the {heater} is known to be at the job's {asked} °C");
-                audit.omitted(Property::Temperature, leg, message, "have the post heat it, and wait for it");
+                audit.omitted(Property::Temperature, spot, message, "have the post heat it, and wait for it");
             } else {
                 let degrees = degrees.unwrap_or(0.0);
                 let words = || [format!("the {heater} is at {degrees} °C"), format!("{asked} °C")];
-                audit.graded(Property::Temperature, bands::TEMPERATURE.grade(degrees, asked), leg, words);
+                audit.graded(Property::Temperature, bands::TEMPERATURE.grade(degrees, asked), spot, words);
             }
         }
     }

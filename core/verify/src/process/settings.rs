@@ -23,7 +23,7 @@ pub fn check(sheet: &Sheet, audit: &mut Audit) -> Result<()> {
 fn check_work_offset(sheet: &Sheet, audit: &mut Audit) -> Result<()> {
     let Some(offsets) = audit.timeline(Property::WorkOffset, keys::WORK_OFFSET)? else { return Ok(()) };
     let asked = keys::ASKED_WORK_OFFSET.read(sheet.case.motion)?.map(f64::from);
-    for (offset, leg) in offsets.during(&sheet.legs, |leg| is_working(sheet, leg)) {
+    for (offset, spot) in offsets.during(&sheet.legs, |leg| is_working(sheet, leg)) {
         let (gravity, message) = match (offset, asked) {
             (Some(0.0), _) => {
                 (Gravity::Custom, "the program takes the place where the tool stands as its origin".into())
@@ -40,7 +40,7 @@ fn check_work_offset(sheet: &Sheet, audit: &mut Audit) -> Result<()> {
             (None, Some(asked)) => (Gravity::Fault, format!("the program does not select work offset {asked}")),
         };
         let hint = "select the one in which the sheet is zeroed, in the dialect's `header`";
-        audit.departs(Property::WorkOffset, gravity, Property::WorkOffset.codes()[0], leg, message, hint);
+        audit.departs(Property::WorkOffset, gravity, Property::WorkOffset.codes()[0], spot, message, hint);
     }
     Ok(())
 }
@@ -48,17 +48,17 @@ fn check_work_offset(sheet: &Sheet, audit: &mut Audit) -> Result<()> {
 fn check_rounding(sheet: &Sheet, audit: &mut Audit) -> Result<()> {
     let Some(limits) = audit.timeline(Property::CornerRounding, keys::CORNER_ROUNDING)? else { return Ok(()) };
     let hint = "have the post give the job's tolerance as the limit, or list `corner-rounding` in the dialect's `owns`";
-    for (limit, leg) in limits.during(&sheet.legs, |leg| is_working(sheet, leg)) {
+    for (limit, spot) in limits.during(&sheet.legs, |leg| is_working(sheet, leg)) {
         match limit {
             None => audit.omitted(
                 Property::CornerRounding,
-                leg,
+                spot,
                 "the program does not limit how far corners are rounded",
                 hint,
             ),
             Some(..0.0) => {
                 let message = "the controller may round corners by any amount".into();
-                audit.departs(Property::CornerRounding, Gravity::Fault, "unlimited-blending", leg, message, hint);
+                audit.departs(Property::CornerRounding, Gravity::Fault, "unlimited-blending", spot, message, hint);
             }
             Some(limit) => {
                 let words = || {
@@ -70,7 +70,7 @@ fn check_rounding(sheet: &Sheet, audit: &mut Audit) -> Result<()> {
                 audit.graded(
                     Property::CornerRounding,
                     bands::CORNER_ROUNDING.grade(limit, sheet.tolerance),
-                    leg,
+                    spot,
                     words,
                 );
             }
@@ -93,13 +93,13 @@ pub fn air(sheet: &Sheet, audit: &mut Audit) -> Result<Option<Timeline>> {
 }
 
 pub fn check_air(air: &Timeline, legs: &[Leg], tool: &Tool, works: impl Fn(&Leg) -> bool, audit: &mut Audit) {
-    for (_, leg) in air.during(legs, works).filter(|(state, _)| (*state == Some(1.0)) != tool.air) {
+    for (_, spot) in air.during(legs, works).filter(|(state, _)| (*state == Some(1.0)) != tool.air) {
         if tool.air {
             let hint = "give the dialect an `air_on`; if it is switched on the machine, list `air` in its `owns`";
-            audit.omitted(Property::Air, leg, "the tool cuts without the air or coolant that the job asks for", hint);
+            audit.omitted(Property::Air, spot, "the tool cuts without the air or coolant that the job asks for", hint);
         } else {
             let message = "air or coolant runs where the job asks for none".into();
-            audit.departs(Property::Air, Gravity::Quirk, "air-not-asked", leg, message, "switch it off");
+            audit.departs(Property::Air, Gravity::Quirk, "air-not-asked", spot, message, "switch it off");
         }
     }
 }

@@ -71,6 +71,7 @@ pub fn run(lines: &[String]) -> Option<Vec<Step>> {
                 "G17" | "G18" | "G19" => modes.is_xy_plane = number == 17.0,
                 "G20" | "G21" => modes.unit = Some(if number == 20.0 { 25.4 } else { 1.0 }),
                 "G40" | "G94" | "G91.1" | "G54" => {}
+                "G92.1" => modes.shift = [0.0; 3],
                 "G80" => modes.motion = None,
                 "G43" => state.length_of = Some(take('H').unwrap_or(state.tool)),
                 "G49" => state.length_of = None,

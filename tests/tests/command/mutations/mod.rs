@@ -54,7 +54,9 @@ fn mutate(shop: &Shop, program: &str, insertions: &[&str], classify: impl Fn(&[S
             .run(&format!("verify {program} --job job.toml --runtime linked"));
         match (class, outcome.status) {
             (Class::Harmful, 0) => missed.push(change),
-            (Class::Harmless, 1) => refused.push(format!("{change}: {}", outcome.stderr)),
+            (Class::Harmless, 1) => {
+                refused.push(format!("{change}: {:?}", outcome.stderr.lines().find(|line| line.starts_with("error"))))
+            }
             (_, status) => assert!(status == 0 || status == 1, "{change}: {}", outcome.stderr),
         }
     }
@@ -64,9 +66,10 @@ fn mutate(shop: &Shop, program: &str, insertions: &[&str], classify: impl Fn(&[S
         missed.len(),
         refused.len()
     );
+    println!("{}", refused.join("\n"));
     let numbered: Vec<String> = (1..).zip(&sound).map(|(number, line)| format!("{number} {line}")).collect();
     assert!(missed.is_empty(), "harmful edits pass: {missed:#?}\n{}", numbered.join("\n"));
-    assert!(refused.len() * 20 <= harmless, "of {harmless} harmless edits these fail:\n{}", refused.join("\n"));
+    assert!(refused.len() * 20 <= harmless, "too many harmless edits are refused");
     assert!(harmful.min(harmless) >= 30 && doubtful * 5 <= harmless + harmful, "{counts:?}");
 }
 
