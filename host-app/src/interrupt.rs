@@ -1,4 +1,5 @@
-//! Ctrl-C. The first one during nesting keeps the best layout so far; any other ends the run with no output.
+//! Ctrl-C, SIGTERM and a closed terminal. Each ends the run with no output, except that the first Ctrl-C during
+//! nesting keeps the best layout so far.
 
 use crate::terminal::Terminal;
 use kerfline_model::Diagnostic;
@@ -10,6 +11,9 @@ use std::time::Duration;
 pub const EXIT_STATUS: u8 = 130;
 /// How long the run gets to notice, before the process ends without it.
 const GRACE: Duration = Duration::from_millis(400);
+
+/// The signal was no Ctrl-C, so nobody is there to send a second.
+static TERMINATED: AtomicBool = AtomicBool::new(false);
 
 #[derive(Default)]
 pub struct Interrupt {
@@ -35,7 +39,7 @@ impl Interrupt {
     }
 
     pub fn cancelled(&self) -> bool {
-        self.cancelled.load(SeqCst)
+        self.cancelled.load(SeqCst) || TERMINATED.load(SeqCst)
     }
 
     /// Ctrl-C does not end the process while this is held.
@@ -47,7 +51,7 @@ impl Interrupt {
 pub fn install(terminal: Arc<Terminal>) {
     let handle = move || {
         let interrupt = &terminal.interrupt;
-        if interrupt.searching.load(SeqCst) && !interrupt.stop_requested.swap(true, SeqCst) {
+        if !interrupt.cancelled() && interrupt.searching.load(SeqCst) && !interrupt.stop_requested.swap(true, SeqCst) {
             let note = Diagnostic::note("stopping", "keeping the best layout so far");
             return terminal.tell(&note.hint("press Ctrl-C again to stop with no output"));
         }
@@ -58,5 +62,26 @@ pub fn install(terminal: Arc<Terminal>) {
         std::process::exit(EXIT_STATUS.into());
     };
     // Without a handler Ctrl-C still ends the process, and files are still whole or absent.
-    let _ = ctrlc::set_handler(handle);
+    if ctrlc::set_handler(handle).is_ok() {
+        tell_terminations_apart();
+    }
 }
+
+/// `ctrlc` does not say which signal came, so these make a note of themselves before they are passed on to it.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn tell_terminations_apart() {
+    use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, raise, sigaction};
+    extern "C" fn pass_on(_: nix::libc::c_int) {
+        TERMINATED.store(true, SeqCst);
+        let _ = raise(Signal::SIGINT);
+    }
+    let action = SigAction::new(SigHandler::Handler(pass_on), SaFlags::SA_RESTART, SigSet::empty());
+    for signal in [Signal::SIGTERM, Signal::SIGHUP] {
+        // SAFETY: the handler only stores to an atomic and calls `raise`, both of which a signal handler may do.
+        let _ = unsafe { sigaction(signal, &action) };
+    }
+}
+
+#[cfg(not(unix))]
+fn tell_terminations_apart() {}

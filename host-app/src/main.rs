@@ -5,6 +5,8 @@ mod control;
 mod folders;
 mod interrupt;
 mod library;
+#[cfg(target_os = "linux")]
+mod memory_limit;
 mod terminal;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -71,6 +73,8 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    #[cfg(target_os = "linux")]
+    memory_limit::prepare();
     let Arguments { command, runtime, quiet } = Arguments::parse();
     let terminal = Terminal::new(quiet);
     interrupt::install(terminal.clone());

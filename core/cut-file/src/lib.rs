@@ -20,6 +20,9 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 pub const EXTENSION: &str = "kcut";
+/// Of a program whose run failed. It is kept since the errors cite its lines, and is never sent.
+#[doc(hidden)]
+pub const REFUSED_EXTENSION: &str = "refused";
 const FORMAT: u32 = 1;
 const CONTENTS: &str = "cut.json";
 

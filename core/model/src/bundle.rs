@@ -182,6 +182,9 @@ impl Bundle {
             about.refines.then(|| keys::REFINES.attribute(true)),
             about.last_resort.then(|| keys::LAST_RESORT.attribute(true)),
             (!understands.is_empty()).then(|| keys::UNDERSTANDS.attribute(understands)),
+            about
+                .provides
+                .map(|all| keys::PROVIDES.attribute(all.iter().map(|it| it.name().into()).collect::<Vec<String>>())),
         ];
         let description = Description {
             name: about.name.into(),

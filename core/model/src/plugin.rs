@@ -119,6 +119,7 @@ pub struct About {
     pub(crate) refines: bool,
     pub(crate) last_resort: bool,
     pub(crate) understands: &'static [Capability],
+    pub(crate) provides: Option<&'static [crate::Provision]>,
 }
 
 impl About {
@@ -132,6 +133,7 @@ impl About {
             refines: false,
             last_resort: false,
             understands: &[],
+            provides: None,
         }
     }
 
@@ -163,6 +165,13 @@ impl About {
     /// The [extras](crate::extras) that it carries or acts on. A job is refused rather than let it lose any other.
     pub const fn understands(mut self, capabilities: &'static [Capability]) -> Self {
         self.understands = capabilities;
+        self
+    }
+
+    /// All that the stage does of what jobs need, which may be nothing. The host names a stage that a pipeline lacks
+    /// or repeats by this, and a shape processor that moves an edge without providing `Reshaping`.
+    pub const fn provides(mut self, provisions: &'static [crate::Provision]) -> Self {
+        self.provides = Some(provisions);
         self
     }
 

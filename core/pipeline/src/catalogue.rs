@@ -214,7 +214,11 @@ fn joined(earlier: &[Plugin], component: &Arc<dyn Component>, source: &str) -> R
             return refuse("bad-plugin", cause, "tell the plugin's author");
         }
         // A later release may define more reserved keys, so only the known ones are read.
-        if let Err(error) = keys::REFINES.read(description).and(keys::UNDERSTANDS.read(description)) {
+        if let Err(error) = keys::REFINES
+            .read(description)
+            .and(keys::UNDERSTANDS.read(description))
+            .and(keys::PROVIDES.read(description))
+        {
             return refuse("bad-plugin", format!("plugin `{name}`: {}", error.message), "tell the plugin's author");
         }
         let plugin = Plugin { description: description.clone(), source: source.into(), component: component.clone() };

@@ -35,6 +35,6 @@ pub use {
     catalogue::is_plain_name,
     config::{millimetres_in, parse_length},
     job::{Section, check_profile, job_sections},
-    output::{clear_stale_programs, write_atomically},
+    output::{OutputFolder, write_atomically},
     report::json_value,
 };

@@ -25,8 +25,11 @@ pub struct Report {
     /// What the layers of the job's drawings were taken for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub drawing_layers: Vec<LayerReading>,
-    /// Every file of this run but the report. The next run into the same folder removes them.
+    /// Every file of this run but the report. The next run into the same folder moves them to a subfolder.
     pub files: Vec<String>,
+    /// The digest of each of `files`, once they are published. One that has changed since is no longer the run's.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub sha256: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -2,6 +2,7 @@
 
 mod linked;
 mod maths;
+mod memory_limit;
 mod native;
 mod services;
 mod supervised;
@@ -16,3 +17,7 @@ pub use libm;
 pub use linked::link;
 pub use native::load_native;
 pub use wasm::{Sandbox, wrap_module};
+
+// For the command, and not kept compatible.
+#[doc(hidden)]
+pub use memory_limit::{is_address_space_limited, memory_limit_reached};

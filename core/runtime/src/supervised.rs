@@ -1,5 +1,6 @@
 //! Gives each plugin instance a thread of its own, so that the caller can always give up on it.
 
+use crate::memory_limit::{is_address_space_limited, memory_limit_reached};
 use crate::services::Services;
 use crate::trace;
 use crate::version::Version;
@@ -16,6 +17,7 @@ use std::time::Duration;
 
 /// Well above the sandbox's own stack cap, so that deep recursion traps before it overflows.
 const STACK_BYTES: usize = 64 << 20;
+const STACK_BYTES_IF_ADDRESSES_ARE_SCARCE: usize = 8 << 20;
 const POLL: Duration = Duration::from_millis(10);
 /// How many polls a halted instance gets to unwind before it is left behind.
 const POLLS_OF_GRACE: u32 = 20;
@@ -66,8 +68,11 @@ impl InstanceThread {
             let mut instance = catching(&own_watch, make);
             inbox.iter().for_each(|work| work(&mut instance));
         };
-        let builder = std::thread::Builder::new().name(watch.plugin.clone()).stack_size(STACK_BYTES);
-        builder.spawn(serve).map_err(|error| watch.fault(&format!("could not get a thread: {error}")))?;
+        let stack = if is_address_space_limited() { STACK_BYTES_IF_ADDRESSES_ARE_SCARCE } else { STACK_BYTES };
+        let builder = std::thread::Builder::new().name(watch.plugin.clone()).stack_size(stack);
+        builder.spawn(serve).map_err(|error| {
+            memory_limit_reached().unwrap_or_else(|| watch.fault(&format!("could not get a thread: {error}")))
+        })?;
         Ok(Self { calls, watch })
     }
 

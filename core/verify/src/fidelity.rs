@@ -72,27 +72,11 @@ fn unmatched_spans(
     tolerance: f64,
     shift: f64,
 ) -> Vec<UnmatchedSpan> {
-    let points =
-        others.iter().filter(|(path, _)| path.vertices.len() == 1).map(|(path, _)| dot(path.vertices[0].point));
-    let index = SegmentIndex::new(others.iter().flat_map(|(path, _)| path.segments()).chain(points));
+    let index = edge_index(others.iter().map(|(path, _)| *path));
     let reach = DRIFT_TOLERANCES * tolerance + shift;
-    let unfollowed = |segment: &Segment| {
-        let mut left = Spans::whole();
-        // Nearly always one segment on the other side is this very one, so try those at its middle first.
-        for area in [dot(segment.midpoint()).bounds(), segment.bounds()] {
-            let done = index.boxes().any(area.grown(reach), |other| {
-                left.remove(&within(segment, &index.segments()[other], reach));
-                left.is_empty()
-            });
-            if done {
-                break;
-            }
-        }
-        left.iter().map(|(from, to)| segment.between(from, to)).collect::<Vec<_>>()
-    };
     let pieces: Vec<(usize, Segment)> = (paths.par_iter().enumerate())
         .flat_map_iter(|(number, (path, _))| {
-            path.segments().flat_map(|s| unfollowed(&s)).map(move |piece| (number, piece))
+            path.segments().flat_map(|s| unfollowed(&s, &index, reach)).map(move |piece| (number, piece))
         })
         .collect();
     // Short curves that follow each other, as in a flattened spline, count as one.
@@ -105,4 +89,26 @@ fn unmatched_spans(
         (length >= REAL_LENGTH).then(|| UnmatchedSpan { origin: paths[number].1, point: middle.midpoint(), length })
     };
     stretches.filter_map(unmatched).collect()
+}
+
+/// A path of one point, as a drill hole may be, is in it too.
+pub fn edge_index<'a>(paths: impl Iterator<Item = &'a Polyline>) -> SegmentIndex {
+    let point = |path: &Polyline| (path.vertices.len() == 1).then(|| dot(path.vertices[0].point));
+    SegmentIndex::new(paths.flat_map(|path| path.segments().chain(point(path))))
+}
+
+/// The pieces of `segment` that are further than `reach` from all of `index`.
+pub fn unfollowed(segment: &Segment, index: &SegmentIndex, reach: f64) -> Vec<Segment> {
+    let mut left = Spans::whole();
+    // Nearly always one segment on the other side is this very one, so try those at its middle first.
+    for area in [dot(segment.midpoint()).bounds(), segment.bounds()] {
+        let done = index.boxes().any(area.grown(reach), |other| {
+            left.remove(&within(segment, &index.segments()[other], reach));
+            left.is_empty()
+        });
+        if done {
+            break;
+        }
+    }
+    left.iter().map(|(from, to)| segment.between(from, to)).collect()
 }

@@ -21,6 +21,7 @@ mod limits;
 mod loose;
 mod measure;
 mod messages;
+mod moved;
 mod order;
 mod planned_features;
 mod planned_paths;
@@ -38,6 +39,7 @@ mod tool_handling;
 pub use fidelity::check_parts;
 pub use layout::check_layout;
 pub use measure::{Statistics, measure};
+pub use moved::largest_move;
 pub use solid::Simulation;
 pub use stroke::{Effect, Stroke};
 

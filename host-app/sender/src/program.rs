@@ -1,6 +1,6 @@
 //! A program's lines, read from disk as they are needed.
 
-use kerfline_cut_file::{CutFile, CutSheet, sha256};
+use kerfline_cut_file::{CutFile, CutSheet, REFUSED_EXTENSION, sha256};
 use kerfline_model::{Diagnostic, Point3, ProgramLine, Result};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};
@@ -21,6 +21,10 @@ pub struct ProgramFile {
 impl ProgramFile {
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(REFUSED_EXTENSION)) {
+            let error = Diagnostic::error("program-refused", "this program's run failed, so it is not sent");
+            return Err(error.in_file(name).hint("mend what the report beside it lists, and run the job again"));
+        }
         Self::read(&name, File::open(path).map_err(|error| unreadable(&name, error))?)
     }
 

@@ -21,7 +21,7 @@ pub struct Arguments {
     #[arg(long, value_parser = length)]
     kerf: Option<f64>,
     /// A material of the machine's cut chart
-    #[arg(long, requires = "thickness")]
+    #[arg(long)]
     material: Option<String>,
     /// The material's thickness
     #[arg(long, value_parser = length)]
@@ -82,7 +82,7 @@ pub fn run(arguments: Arguments, app: &App) -> Result<bool> {
             },
         )
     });
-    super::run::carry_out(job, &arguments.out, app)
+    super::run::carry_out(job, None, &arguments.out, app, &mut Vec::new())
 }
 
 fn job_text(arguments: &Arguments) -> Result<String> {

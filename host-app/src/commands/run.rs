@@ -1,8 +1,10 @@
 //! `kerfline run`.
 
 use super::{App, JobOverrides, counted};
-use kerfline_model::Result;
-use kerfline_pipeline::{Job, Report, clear_stale_programs, editor};
+use kerfline_cut_file::REFUSED_EXTENSION;
+use kerfline_model::{Diagnostic, Result};
+use kerfline_pipeline::{Job, OutputFolder, Report, editor};
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -22,38 +24,83 @@ pub fn run(arguments: Arguments, app: &App) -> Result<bool> {
     if arguments.watch {
         return super::watch::watch(&arguments.job, &arguments.overrides, &arguments.out, app);
     }
-    carry_out(app.load_job(&arguments.job, &arguments.overrides), &arguments.out, app)
+    let job = app.load_job(&arguments.job, &arguments.overrides);
+    carry_out(job, Some(&arguments.job), &arguments.out, app, &mut Vec::new())
 }
 
-pub fn carry_out(job: Result<Job>, out: &Path, app: &App) -> Result<bool> {
-    carry_out_noting_inputs(job, out, app, &mut Vec::new())
-}
-
-/// Runs a job into `out`. Whatever happens, no program of an earlier run stays there.
-pub fn carry_out_noting_inputs(job: Result<Job>, out: &Path, app: &App, inputs: &mut Vec<PathBuf>) -> Result<bool> {
-    let tell = |warnings: Vec<_>| warnings.iter().for_each(|warning| app.terminal.tell(warning));
-    // Linked, since the sandbox may be what has failed.
-    let clear = || clear_stale_programs(out, &kerfline_standard::catalogue(None)?);
-    let job = job.or_else(|error| clear().map(tell).and(Err(error)))?;
-    tell(job.clear_stale(out)?);
+/// Runs a job into `out`, and notes its `inputs`. Whatever happens, the last run's programs move out of the way.
+pub fn carry_out(
+    job: Result<Job>,
+    file: Option<&Path>,
+    out: &Path,
+    app: &App,
+    inputs: &mut Vec<PathBuf>,
+) -> Result<bool> {
+    let interrupt = &app.terminal.interrupt;
+    let tell = |remarks: Vec<_>| remarks.iter().for_each(|remark| app.terminal.tell(remark));
+    let job =
+        job.inspect_err(|_| clear_after_refusal(file, out, app).map_or_else(|it| app.terminal.tell(&it), tell))?;
+    let mut folder = claim(out, app)?;
+    let moving = interrupt.defer();
+    tell(folder.clear_for(&job)?);
+    drop(moving);
     let outcome = kerfline_pipeline::run(&job, app.terminal.clone());
     *inputs = editor::inputs(&outcome).to_vec();
-    let _writing = app.terminal.interrupt.defer();
-    if app.terminal.interrupt.cancelled() {
+    let _writing = interrupt.defer();
+    // Once the files get their names, the run has ended well whatever comes.
+    let was_stopped = Cell::new(interrupt.cancelled());
+    if !was_stopped.get() {
+        tell(folder.publish(&outcome, || {
+            was_stopped.set(interrupt.cancelled());
+            was_stopped.get()
+        })?);
+    }
+    if was_stopped.get() {
         return Ok(false);
     }
-    tell(outcome.publish(out)?);
     app.terminal.finish();
     summarise(&outcome.report, out, app);
     Ok(outcome.succeeded())
 }
 
+fn claim(out: &Path, app: &App) -> Result<OutputFolder> {
+    let mut has_told = false;
+    OutputFolder::claim(out, || {
+        if !std::mem::replace(&mut has_told, true) {
+            app.terminal.status(&format!("waiting for another run into {} to end", out.display()));
+        }
+        match app.terminal.interrupt.cancelled() {
+            true => Err(Diagnostic::error("cancelled", "stopped at the user's request")),
+            false => Ok(()),
+        }
+    })
+}
+
+/// A job that did not load cannot say what it reads, so its file and the command line are searched for names.
+fn clear_after_refusal(file: Option<&Path>, out: &Path, app: &App) -> Result<Vec<Diagnostic>> {
+    if !out.is_dir() {
+        return Ok(Vec::new());
+    }
+    let mut text = file.and_then(|file| std::fs::read(file).ok()).unwrap_or_default();
+    std::env::args_os().for_each(|argument| text.extend(argument.as_encoded_bytes()));
+    // Zeros would hide the names in UTF-16.
+    text.retain(|byte| *byte != 0);
+    // Linked, since the sandbox may be what has failed.
+    let catalogue = kerfline_standard::catalogue(None)?;
+    let mut folder = claim(out, app)?;
+    let _moving = app.terminal.interrupt.defer();
+    folder.clear_for_unloaded(&String::from_utf8_lossy(&text), &catalogue)
+}
+
 fn summarise(report: &Report, out: &Path, app: &App) {
-    for sheet in &report.sheets {
+    for (number, sheet) in (1..).zip(&report.sheets) {
         let preview = out.join(&sheet.preview);
         let Some(program) = &sheet.program else {
             if preview.exists() {
-                app.terminal.print(format!("no program was written; see {}", preview.display()));
+                let refused = Path::new(&format!("sheet-{number}")).with_extension(REFUSED_EXTENSION);
+                let is_kept = report.files.iter().any(|file| Path::new(file) == refused);
+                let lines = if is_kept { format!(" and {}", out.join(refused).display()) } else { String::new() };
+                app.terminal.print(format!("no program was written; see {}{lines}", preview.display()));
             }
             continue;
         };

@@ -1,6 +1,6 @@
 //! `kerfline run --watch`. It looks at the files' times, which works on every system and on network drives.
 
-use super::run::carry_out_noting_inputs;
+use super::run::carry_out;
 use super::{App, JobOverrides};
 use crate::folders;
 use kerfline_model::Result;
@@ -42,7 +42,7 @@ pub fn watch(path: &Path, overrides: &JobOverrides, out: &Path, app: &App) -> Re
         let job = load();
         let fault = job.as_ref().err().cloned();
         let mut read = Vec::new();
-        if let Err(error) = carry_out_noting_inputs(job, out, app, &mut read) {
+        if let Err(error) = carry_out(job, Some(path), out, app, &mut read) {
             app.terminal.tell(&error);
         }
         // Only the run knows the files that its importers asked for.

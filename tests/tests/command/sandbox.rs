@@ -32,7 +32,7 @@ fn files_in(shop: &Shop, folder: &str) -> Vec<String> {
 fn is_stopped(fault: &str, settings: &str, phrase: &str) {
     let shop = shop();
     shop.run(&format!("run job.toml --set stage.faulty.fault={fault} {settings}")).refused(&["`faulty`", phrase]);
-    assert_eq!(files_in(&shop, "out"), [""; 0], "{fault}");
+    assert_eq!(files_in(&shop, "out"), ["previous"], "{fault}");
     assert_eq!(files_in(&shop, "."), ["job.toml", "out", "part.dxf", "plugins"], "{fault}");
 }
 

@@ -45,6 +45,8 @@ registry! {
     UNDERSTANDS: Description => "kerfline:understands" as Vec<String>;
     /// This importer's files are often not flat parts, so an archive's are taken only if it holds no others.
     LAST_RESORT: Description => "kerfline:last-resort" as bool;
+    /// What the stage does of what jobs need, by name. Without it, the stage may do any of that but `reshaping`.
+    PROVIDES: Description => "kerfline:provides" as Vec<String>;
 
     /// The job has not given a mill's `thickness`, and it is the profile's.
     ASSUMED_THICKNESS: Setup => "assumed_thickness" as bool;
@@ -57,6 +59,8 @@ registry! {
     AS_DRAWN: Setup => "kerfline:as-drawn" as bool;
     /// No nester will move the parts of a file apart.
     NOT_NESTED: Setup => "kerfline:not-nested" as bool;
+    /// The job lets this shape processor move edges by more than the tolerance.
+    MAY_RESHAPE: Setup => "kerfline:may-reshape" as bool;
 
     /// The cost of an hour of machine time. Without it, time is not costed.
     RATE_PER_HOUR: Machine => "rate_per_hour" as f64, not_negative;

@@ -5,7 +5,7 @@ use super::{profile, tools};
 use crate::Catalogue;
 use crate::config::{Data, Node, Table, convert};
 use kerfline_model::option_types::length;
-use kerfline_model::{Diagnostic, Result, suggest_name};
+use kerfline_model::{Diagnostic, Result, Severity, suggest_name};
 use std::path::PathBuf;
 
 /// A row serves a thickness within this share of its own, so that 1/8 in finds 3 mm.
@@ -28,9 +28,11 @@ fn heading(row: &Table) -> Result<(String, f64)> {
     Ok((material, thickness.as_number().unwrap_or_default()))
 }
 
-/// Settings that hold the chart's `[tool]` for the job's material, if it names one and there is a chart.
+/// Settings that hold the chart's `[tool]` for the job's material, if it names one and there is a chart. If a row is
+/// `needed`, a job that names none gets the chart's usual material, or is refused.
 pub(super) fn row_for(
     settings: &Table,
+    needed: bool,
     catalogue: &Catalogue,
     remarks: &mut Vec<Diagnostic>,
     files: &mut Vec<PathBuf>,
@@ -41,15 +43,21 @@ pub(super) fn row_for(
     if chart_name.text()? == "none" {
         return Ok(None);
     }
-    let Some(name) = material.get("name") else {
-        let cause = "no material is named, so kerf, feed and delay are not chosen for this thickness";
-        let warning = Diagnostic::warning("no-material", cause)
-            .hint("give `name` under [material], or `--material`; or set `chart = \"none\"` and fill in [tool]");
-        remarks.extend(material.get("thickness").map(|thickness| thickness.locate(warning)));
-        return Ok(None);
+    let (named, given) = (material.get("name"), material.get("thickness"));
+    let no_material = |severity, effect: &str, choice: &str| {
+        let hint = format!(
+            "give {choice} as `name` under [material], or `--material`; or set `chart = \"none\"` and fill in [tool]"
+        );
+        let finding = Diagnostic::new(severity, "no-material", format!("no material is named, so {effect}"));
+        given.unwrap_or(chart_name).locate(finding.hint(hint))
     };
+    let unchosen = "kerf, feed and delay are not chosen for this thickness";
+    if named.is_none() && !(needed && given.is_some()) {
+        remarks.extend(given.map(|_| no_material(Severity::Warning, unchosen, "one")));
+        return Ok(None);
+    }
     let chart = profile::open(chart_name, "cut chart", &catalogue.charts, catalogue, files)?;
-    chart.refuse_unknown(&["format", "units", "caution", "row"])?;
+    chart.refuse_unknown(&["format", "units", "caution", "usual_material", "row"])?;
     let mut rows = Vec::new();
     for mut row in chart.sections("row")? {
         row.read::<ToolKeys>(&["material", "thickness"])?;
@@ -64,9 +72,14 @@ pub(super) fn row_for(
         at.locate(Diagnostic::error("not-in-chart", cause).hint(format!("{hint} ({way_out})")))
     };
     let plain = |text: &str| text.to_lowercase().replace([' ', '_'], "-");
-    let (wanted, chart_label) = (name.text()?, &chart.at.document.name);
     let mut known: Vec<String> = rows.iter().map(|row| row.0.clone()).collect();
     known.dedup();
+    let choice = format!("one of {}", known.join(", "));
+    let name = named.or(chart.get("usual_material")).ok_or_else(|| no_material(Severity::Error, unchosen, &choice))?;
+    let (wanted, chart_label) = (name.text()?, &chart.at.document.name);
+    if named.is_none() {
+        remarks.push(no_material(Severity::Warning, &format!("it is taken to be {wanted}"), &choice));
+    }
     rows.retain(|row| plain(&row.0) == plain(wanted));
     if rows.is_empty() {
         return Err(refuse(

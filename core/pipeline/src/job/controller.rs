@@ -66,7 +66,13 @@ impl Controller {
             .map_err(|error| error.hint("a cut file takes only `driver.*`; for more, add `--machine`"))?;
         let (plugin, table) = (catalogue.find(&choice.plugin, &[Kind::Driver])?, all.section("driver")?);
         let options = resolve(&table, &plugin.description.options, &[])?;
-        let mut driver = Stage { name: choice.plugin.clone(), plugin: plugin.clone(), options, files: Vec::new() };
+        let mut driver = Stage {
+            name: choice.plugin.clone(),
+            plugin: plugin.clone(),
+            options,
+            files: Vec::new(),
+            may_reshape: false,
+        };
         driver.inherit(&choice.options, &table);
         Ok(Self { setup: setup.clone(), driver, limits: Limits::default() })
     }

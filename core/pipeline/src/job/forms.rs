@@ -1,7 +1,7 @@
 //! What an editor needs to offer a job's settings: each table's keys, and the values that hold if the job gives none.
 
 use super::toolsets::Settings;
-use super::{Stage, Stages, chart, job_sections, profile, tools};
+use super::{Stage, Stages, chart, job_sections, parts, profile, tools};
 use crate::Catalogue;
 use crate::config::{Table, convert};
 use kerfline_model::{Attribute, OptionSpec, Process, Result};
@@ -34,7 +34,8 @@ pub fn forms(text: &str, name: &str, folder: &Path, catalogue: &Catalogue) -> Re
     tools::unify_diameters(&mut own).unwrap_or_default();
     let machine = own.require("machine", "\"NAME\"")?.clone();
     let profile = profile::load(&machine, catalogue, &mut Vec::new())?;
-    let mut settings = Settings { own: &own, profile: &profile, catalogue, remarks: Vec::new(), files: Vec::new() };
+    let mut settings = Settings::new(&own, &profile, catalogue, Vec::new());
+    settings.adopt_thickness(&parts::tables(&own, &mut Vec::new()).unwrap_or_default(), false)?;
     let all = settings.merged().unwrap_or_else(|_| own.clone().over(profile.clone()));
     let table_form = |section: super::Section| {
         let table = all.section(section.name).ok().filter(|_| !section.repeats);

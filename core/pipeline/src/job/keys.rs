@@ -2,7 +2,7 @@
 
 use kerfline_model::{OptionSpec, Options, Setup, options};
 
-pub(crate) const MOST_COPIES: u32 = 1_000_000;
+const MOST_COPIES: u32 = 1_000_000;
 
 options! {
     pub(crate) struct PartKeys {

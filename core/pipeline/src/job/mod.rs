@@ -10,21 +10,22 @@ mod layers;
 mod part_list;
 mod parts;
 mod profile;
+mod providers;
 pub(crate) mod requirements;
 mod stages;
 mod stock;
+mod thickness;
 mod tools;
 mod toolsets;
 
 pub use controller::Controller;
-pub(crate) use keys::MOST_COPIES;
 pub(crate) use keys::{JOB_KEYS, PROFILE_KEYS, SHARED_KEYS};
 pub use keys::{Section, job_sections};
 pub(crate) use layers::{LayerRules, Ruling};
-pub(crate) use parts::{Input, PartEntry, Pin};
+pub(crate) use parts::{Input, PartEntry, Pin, check_copies, too_large};
 pub use profile::{ProfileSummary, describe_profile};
 pub use stages::check_profile;
-pub(crate) use stages::{Stage, Stages, importer_for};
+pub(crate) use stages::{RESHAPES, Stage, Stages, importer_for};
 pub(crate) use stock::StockEntry;
 
 use crate::Catalogue;
@@ -49,6 +50,7 @@ pub struct Job {
     pub(crate) pins: Vec<Pin>,
     pub(crate) layer_rules: LayerRules,
     pub(crate) stages: Stages,
+    pub(crate) providers: providers::Providers,
     pub(crate) limits: Limits,
     /// Findings from loading, which each run repeats.
     pub(crate) remarks: Vec<Diagnostic>,
@@ -85,11 +87,15 @@ impl Job {
         tools::unify_diameters(&mut own)?;
         let mut files = Vec::new();
         requirements::check(&own.section("requires")?, catalogue)?;
-        let machine =
-            own.require("machine", "\"NAME\"").map_err(|error| error.hint("name one from `kerfline machine list`"))?;
+        let machine = own.require("machine", "\"NAME\"");
+        let machine = machine.map_err(|error| error.hint("name one from `kerfline machine list`"))?;
         let profile = profile::load(machine, catalogue, &mut files)?;
         requirements::check(&profile.section("requires")?, catalogue)?;
-        let mut settings = toolsets::Settings { own: &own, profile: &profile, catalogue, remarks: Vec::new(), files };
+        let part_tables =
+            parts::tables(&own, &mut files).or_else(|it| if with_parts { Err(it) } else { Ok(Vec::new()) })?;
+        let mut settings = toolsets::Settings::new(&own, &profile, catalogue, files);
+        settings.adopt_thickness(&part_tables, with_parts)?;
+        let own = settings.own.clone();
         let all = settings.merged()?;
 
         let machine = profile::machine(machine.text()?, &all)?;
@@ -104,7 +110,11 @@ impl Job {
         let common_line = cutting.common_line && !cutting.as_drawn;
         let stages = Stages::read(&own, &all, common_line, catalogue)?;
         remarks.extend(stages.shares_nothing(&own, &profile).filter(|_| common_line));
-        let mut read_parts = || parts::read(&own, &all, catalogue, &mut settings_files, &mut remarks);
+        let usual = if common_line { "common_line_pipeline" } else { "pipeline" };
+        let list = own.get("pipeline").or(all.get(usual)).unwrap_or(&own.at);
+        let providers = providers::Providers::new(list, usual, &profile, catalogue);
+        remarks.extend(providers.repeats(&stages.pipeline));
+        let mut read_parts = || parts::read(&own, &part_tables, &all, catalogue, &mut remarks);
         let parts = if with_parts { read_parts()? } else { Vec::new() };
         let stock = stock::read(&own, &all, catalogue)?;
         let thickness_given =
@@ -139,6 +149,7 @@ impl Job {
             stock,
             toolsets,
             stages,
+            providers,
             remarks,
             program_extensions: catalogue.program_extensions(),
             settings_files,

@@ -1,7 +1,7 @@
 //! The job's `[[part]]` and `[[pin]]` entries.
 
 use super::edits::{Edits, points};
-use super::keys::{MOST_COPIES, PartKeys, PinKeys};
+use super::keys::{PartKeys, PinKeys};
 use super::{Stage, archive, importer_for, part_list};
 use crate::Catalogue;
 use crate::config::{Data, Node, Table, convert, millimetres_in};
@@ -10,6 +10,9 @@ use kerfline_model::keys::{Key, STARTS, TABS};
 use kerfline_model::option_types::numbers;
 use kerfline_model::{Body, Demand, Diagnostic, Part, Point, Pose, Result, Rotations, Value, suggest_name};
 use std::path::PathBuf;
+
+/// A copy takes about a millisecond and ten kilobytes, from nesting to proof.
+const MOST_COPIES_IN_A_RUN: u64 = 100_000;
 
 /// A file that the job imports.
 pub(crate) struct Input {
@@ -109,13 +112,8 @@ impl PartEntry {
     }
 }
 
-pub(super) fn read(
-    own: &Table,
-    settings: &Table,
-    catalogue: &Catalogue,
-    files: &mut Vec<PathBuf>,
-    remarks: &mut Vec<Diagnostic>,
-) -> Result<Vec<PartEntry>> {
+/// The job's `[[part]]` tables, then its part list's rows.
+pub(super) fn tables(own: &Table, files: &mut Vec<PathBuf>) -> Result<Vec<Table>> {
     let mut tables = own.sections("part")?;
     if let Some(list) = own.get("parts") {
         if !matches!(list.data, Data::Text(_)) {
@@ -124,9 +122,19 @@ pub(super) fn read(
         tables.extend(part_list::read(list)?);
         files.push(list.path()?);
     }
+    Ok(tables)
+}
+
+pub(super) fn read(
+    own: &Table,
+    tables: &[Table],
+    settings: &Table,
+    catalogue: &Catalogue,
+    remarks: &mut Vec<Diagnostic>,
+) -> Result<Vec<PartEntry>> {
     // An archive's further drawings come last, so that each table keeps the number of its entry.
     let (mut entries, mut further) = (Vec::new(), Vec::new());
-    for table in &tables {
+    for table in tables {
         let keys = table.read::<PartKeys>(&["file", "rotations", "remove", "curve", "starts", "tabs"])?;
         let demand = Demand {
             quantity: keys.quantity,
@@ -162,11 +170,26 @@ pub(super) fn read(
             .hint("add a [[part]] with a `file` and a `quantity` above 0");
         return Err(own.at.locate(error));
     }
-    if entries.iter().map(|entry| u64::from(entry.demand.quantity)).sum::<u64>() > u64::from(MOST_COPIES) {
-        let error = Diagnostic::error("too-large", format!("the job asks for more than {MOST_COPIES} copies"));
-        return Err(own.at.locate(error.hint("split it into several jobs")));
-    }
+    check_copies(entries.iter().map(|entry| entry.demand.quantity)).map_err(|error| own.at.locate(error))?;
     Ok(entries)
+}
+
+/// A part that is wanted once does not count, since the importers have limits of their own.
+pub(crate) fn check_copies(quantities: impl Iterator<Item = u32>) -> Result<()> {
+    match quantities.filter(|&quantity| quantity > 1).map(u64::from).sum::<u64>() {
+        copies if copies > MOST_COPIES_IN_A_RUN => {
+            let cause = format!("the job asks for {copies} copies, and one run makes at most {MOST_COPIES_IN_A_RUN}");
+            Err(too_large(cause, copies.div_ceil(MOST_COPIES_IN_A_RUN)))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// For a job that would take so many `runs`.
+pub(crate) fn too_large(cause: String, runs: u64) -> Diagnostic {
+    Diagnostic::error("too-large", cause).hint(format!(
+        "lower the quantity to what fills a few sheets, and cut those programs again; or split it into {runs} jobs"
+    ))
 }
 
 fn rotations(node: &Node) -> Result<Rotations> {

@@ -12,6 +12,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 const LONGEST_CHAIN: usize = 16;
+/// From 0 to 1, between a mistyped controller's name and the one that is suggested for it.
+const LEAST_LIKENESS: f64 = 0.8;
 const PROCESSES: [(&str, Process); 7] = [
     ("laser", Process::Laser),
     ("plasma", Process::Plasma),
@@ -49,6 +51,42 @@ pub(super) fn open(
 
 /// The profile with all that it inherits.
 pub(super) fn load(name: &Node, catalogue: &Catalogue, files: &mut Vec<PathBuf>) -> Result<Table> {
+    let with_hint = |error: Diagnostic, wrong: &Node| match suggest_machine(wrong, catalogue) {
+        Some(hint) if error.code == "unknown-name" => error.hint(hint),
+        _ => error,
+    };
+    load_chain(name, catalogue, files, with_hint)
+}
+
+/// The likest name may be of another kind of machine, so a name's last word counts first: it stands for the process
+/// of the profiles that end in it. None if no profile does.
+fn suggest_machine(wrong: &Node, catalogue: &Catalogue) -> Option<String> {
+    let text = wrong.text().ok()?.to_lowercase();
+    let (controller, kind) = text.rsplit_once(['-', '_', ' '])?;
+    let described = |name: &'_ str| {
+        let profile =
+            load_chain(&wrong.with(Data::Text(name.into())), catalogue, &mut Vec::new(), |error, _| error).ok()?;
+        let is_listed = profile.get("summary").is_some() || matches!(catalogue.profiles[name], Stored::File(_));
+        Some((name.to_string(), profile.get("process").filter(|_| is_listed)?.text().ok()?.to_string()))
+    };
+    let machines: Vec<(String, String)> = catalogue.profile_names().filter_map(described).collect();
+    let (_, process) = machines.iter().find(|(name, _)| name.rsplit('-').next() == Some(kind))?;
+    let alike: Vec<&str> = machines.iter().filter(|it| it.1 == *process).map(|it| it.0.as_str()).collect();
+    let likeness =
+        |name: &str| strsim::jaro_winkler(controller, name.rsplit_once('-').map_or(name, |(first, _)| first));
+    Some(match alike.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(best) if likeness(best) >= LEAST_LIKENESS => format!("did you mean `{best}`?"),
+        _ => format!("use one of: {}", alike.join(", ")),
+    })
+}
+
+/// `explain` gets the error for a profile that cannot be opened, and its name.
+fn load_chain(
+    name: &Node,
+    catalogue: &Catalogue,
+    files: &mut Vec<PathBuf>,
+    explain: impl Fn(Diagnostic, &Node) -> Diagnostic,
+) -> Result<Table> {
     let mut chain: Vec<Table> = Vec::new();
     let mut next = Some(name.clone());
     while let Some(name) = next {
@@ -56,7 +94,8 @@ pub(super) fn load(name: &Node, catalogue: &Catalogue, files: &mut Vec<PathBuf>)
             let error = Diagnostic::error("bad-value", "these profiles extend each other in a circle");
             return Err(name.locate(error.hint("make one of them extend a built-in profile")));
         }
-        let mut profile = open(&name, "machine", &catalogue.profiles, catalogue, files)?;
+        let mut profile =
+            open(&name, "machine", &catalogue.profiles, catalogue, files).map_err(|it| explain(it, &name))?;
         profile.refuse_unknown(&[&PROFILE_KEYS[..], &SHARED_KEYS].concat())?;
         tools::unify_diameters(&mut profile)?;
         if !chain.is_empty() {

@@ -1,10 +1,14 @@
 //! Matches the pipeline's names to plugins, and checks their kinds, order and options.
 
 use super::{describe_profile, profile, requirements};
-use crate::config::{Data, Node, Table, resolve};
+use crate::config::{Data, Node, Table, convert, resolve};
 use crate::{Catalogue, Plugin};
-use kerfline_model::{Attribute, Diagnostic, Kind, OptionType, Result, Value, keys, suggest_name};
+use kerfline_model::option_types::flag;
+use kerfline_model::{Attribute, Diagnostic, Kind, OptionType, Provision, Result, Value, keys, suggest_name};
 use std::path::{Path, PathBuf};
+
+/// The key by which a job declares that a shape processor is meant to move edges.
+pub(crate) const RESHAPES: &str = "reshapes";
 
 /// A plugin with its options.
 #[derive(Clone)]
@@ -14,6 +18,8 @@ pub(crate) struct Stage {
     pub options: Vec<Attribute>,
     /// Files whose text is among the options.
     pub files: Vec<PathBuf>,
+    /// The job lets it move edges.
+    pub may_reshape: bool,
 }
 
 impl Stage {
@@ -25,8 +31,12 @@ impl Stage {
             }
             _ => None,
         };
-        let options = resolve(table, specs, &["plugin"])?;
-        Ok(Self { name: name.into(), plugin: plugin.clone(), options, files: specs.iter().filter_map(file).collect() })
+        // A plugin may have an option of this name itself.
+        let is_hosts = plugin.description.kind == Kind::ShapeProcessor && specs.iter().all(|it| it.name != RESHAPES);
+        let options = resolve(table, specs, if is_hosts { &["plugin", RESHAPES] } else { &["plugin"] })?;
+        let reshapes = table.get(RESHAPES).filter(|_| is_hosts).map(|node| convert(node, &flag())).transpose()?;
+        let (files, may_reshape) = (specs.iter().filter_map(file).collect(), reshapes == Some(Value::Flag(true)));
+        Ok(Self { name: name.into(), plugin: plugin.clone(), options, files, may_reshape })
     }
 
     /// The plugin that `table` names, or else the one that `name` names.
@@ -53,6 +63,15 @@ impl Stage {
     /// A nester that improves a layout, and cannot make one.
     pub fn refines(&self) -> bool {
         keys::REFINES.is_set(&self.plugin.description)
+    }
+
+    pub fn provides(&self, provision: Provision) -> bool {
+        Provision::of(&self.plugin.description).is_some_and(|all| all.contains(&provision))
+    }
+
+    /// Moving edges is its declared job.
+    pub fn reshapes(&self) -> bool {
+        self.may_reshape || self.provides(Provision::Reshaping)
     }
 
     /// Whether its options scale the parts.

@@ -1,6 +1,6 @@
 //! The tools for each `[[sheet]]`: one with a thickness of its own takes its own row of the cut chart.
 
-use super::{chart, tools};
+use super::{chart, thickness, tools};
 use crate::Catalogue;
 use crate::config::{Data, Node, Table};
 use kerfline_model::{Diagnostic, Process, Result, Setup, Tool};
@@ -8,14 +8,37 @@ use std::path::PathBuf;
 
 /// A job's settings and its profile's, between which a chart's row goes.
 pub(super) struct Settings<'a> {
-    pub own: &'a Table,
+    pub own: Table,
     pub profile: &'a Table,
     pub catalogue: &'a Catalogue,
     pub remarks: Vec<Diagnostic>,
     pub files: Vec<PathBuf>,
+    /// A part gives its thickness, so settings that are not chosen for it will not do.
+    needs_row: bool,
 }
 
-impl Settings<'_> {
+impl<'a> Settings<'a> {
+    pub fn new(own: &Table, profile: &'a Table, catalogue: &'a Catalogue, files: Vec<PathBuf>) -> Self {
+        Self { own: own.clone(), profile, catalogue, remarks: Vec::new(), files, needs_row: false }
+    }
+
+    /// Gives the stock the thickness of the `parts`. Unless they are `to_be_cut`, a job that this refuses stays as it is.
+    pub fn adopt_thickness(&mut self, parts: &[Table], to_be_cut: bool) -> Result<()> {
+        let mut adopted = Self::new(&self.own, self.profile, self.catalogue, self.files.clone());
+        let mut adopt = || {
+            // A job that gives its own feed has chosen its settings.
+            let has_own_feed = adopted.own.section("tool")?.get("feed").is_some();
+            adopted.needs_row = thickness::adopt(&mut adopted.own, parts)? && !has_own_feed;
+            if to_be_cut { Ok(()) } else { adopted.merged().map(drop) }
+        };
+        match adopt() {
+            Ok(()) => *self = adopted,
+            Err(error) if to_be_cut => return Err(error),
+            Err(_) => {}
+        }
+        Ok(())
+    }
+
     /// For the job's material. If every sheet has its own thickness, it needs none.
     pub fn merged(&mut self) -> Result<Table> {
         let sheets = self.own.sections("sheet")?;
@@ -34,7 +57,8 @@ impl Settings<'_> {
         let material = |it: &Node| Node { key: "material".into(), ..it.with(Data::Table(vec![it.clone()])) };
         let asked = Table { entries: thickness.map(material).into_iter().collect(), at: plain.at.clone() };
         let mut remarks = Vec::new();
-        let row = chart::row_for(&asked.over(plain.clone()), self.catalogue, &mut remarks, &mut self.files)?;
+        let row =
+            chart::row_for(&asked.over(plain.clone()), self.needs_row, self.catalogue, &mut remarks, &mut self.files)?;
         remarks.retain(|new| self.remarks.iter().all(|old| old.message != new.message));
         self.remarks.extend(remarks);
         Ok(row.map_or(plain, |row| self.own.clone().over(row.over(self.profile.clone()))))

@@ -90,7 +90,9 @@ fn section(section: &Section) -> Value {
 fn options_of<'a>(plugins: impl Iterator<Item = &'a &'a Description>, host_keys: &[&str]) -> Value {
     let table = |plugin: &&Description| {
         let names = host_keys.iter().map(|key| (key.to_string(), json!({ "type": "string" })));
-        let mut table = closed(plugin.options.iter().map(option).chain(names));
+        let reshapes = json!({ "type": "boolean", "description": "It is meant to move edges away from the drawing." });
+        let reshapes = (plugin.kind == Kind::ShapeProcessor).then(|| (crate::job::RESHAPES.to_string(), reshapes));
+        let mut table = closed(reshapes.into_iter().chain(plugin.options.iter().map(option)).chain(names));
         table["description"] = json!(plugin.summary);
         table
     };

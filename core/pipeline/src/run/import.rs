@@ -6,7 +6,7 @@ use super::reshape::{reshape, reshaped};
 use super::runner::{Caller, Runner};
 use crate::Job;
 use crate::config::read_bytes;
-use crate::job::{Input, MOST_COPIES, PartEntry, Stage};
+use crate::job::{Input, PartEntry, Stage};
 use kerfline_geometry::{CurveExt, PolylineExt};
 use kerfline_model::{
     Attribute, Body, Demand, Diagnostic, Entity, File, Imported, Kind, Motion, Part, Request, Response, Result, Setup,
@@ -70,10 +70,7 @@ pub(super) fn parts(job: &Job, runner: &Runner) -> Result<Vec<Part>> {
         parts.extend(files.into_iter().flatten());
     }
     parts.sort_by_key(|part| part.entry);
-    if parts.iter().map(|part| u64::from(part.demand.quantity)).sum::<u64>() > u64::from(MOST_COPIES) {
-        let cause = format!("with the quantities in its files, the job asks for more than {MOST_COPIES} copies");
-        return Err(Diagnostic::error("too-large", cause).in_file(&job.name).hint("split it into several jobs"));
-    }
+    super::size::check(job, &parts)?;
     for part in &mut parts {
         part.attributes.extend(boundary(part, job, runner)?);
         if let (Body::Drawing(drawing), true) = (&mut part.body, job.parts[part.entry as usize].is_scaled) {

@@ -46,7 +46,7 @@ fn nest(layout: Layout, setup: &Setup, nester: &Caller) -> Result<Vec<Sheet>> {
     }
 }
 
-fn pinned(job: &Job, parts: &[Part]) -> Result<Vec<Sheet>> {
+pub(super) fn pinned(job: &Job, parts: &[Part]) -> Result<Vec<Sheet>> {
     let mut sheets: Vec<Sheet> = Vec::new();
     let mut copies = vec![0; parts.len()];
     for pin in &job.pins {
@@ -79,7 +79,12 @@ fn pinned(job: &Job, parts: &[Part]) -> Result<Vec<Sheet>> {
     Ok(sheets)
 }
 
-fn keeps_to_the_job(before: &Layout, sheets: &[Sheet], setup: &Setup) -> Result<(), String> {
+/// The lesser angle between two rotations, in degrees.
+pub(super) fn turn_between(first: f64, second: f64) -> f64 {
+    ((first - second + 180.0).rem_euclid(360.0) - 180.0).abs()
+}
+
+pub(super) fn keeps_to_the_job(before: &Layout, sheets: &[Sheet], setup: &Setup) -> Result<(), String> {
     let placements = |sheets: &'_ [Sheet]| -> Vec<(u32, Placement)> {
         sheets.iter().flat_map(|sheet| sheet.placements.iter().map(|placement| (sheet.stock, *placement))).collect()
     };
@@ -92,7 +97,7 @@ fn keeps_to_the_job(before: &Layout, sheets: &[Sheet], setup: &Setup) -> Result<
     }
     for (stock, placement) in now.iter().filter(|(_, placement)| !placement.pinned) {
         let (part, pose) = (&before.parts[placement.part as usize], placement.pose);
-        let is_this = |angle: &f64| ((pose.rotation_deg - angle + 180.0).rem_euclid(360.0) - 180.0).abs() <= SAME_ANGLE;
+        let is_this = |angle: &f64| turn_between(pose.rotation_deg, *angle) <= SAME_ANGLE;
         let as_drawn = is_this(&0.0) && earlier.iter().any(|(_, other)| other.part == placement.part && !other.pinned);
         if matches!(&part.demand.rotations, Rotations::Only(angles) if !angles.iter().any(is_this) && !as_drawn) {
             return Err(format!("turned {} by {}°, which the job does not allow", part.label(), pose.rotation_deg));

@@ -2,9 +2,11 @@
 
 mod as_drawn;
 mod clusters;
+mod drift;
 mod extras;
 mod import;
 mod layout;
+mod needs;
 mod picks;
 mod programs;
 mod readings;
@@ -12,6 +14,8 @@ mod reshape;
 mod reverify;
 mod runner;
 mod shapes;
+mod size;
+mod stored_layout;
 mod summary;
 mod validate_output;
 
@@ -22,7 +26,7 @@ pub use reverify::{Proof, verify_program, verify_text};
 pub(crate) use runner::Runner;
 pub(crate) use shapes::rehearse;
 
-use crate::output::sheet_file_extension;
+use crate::output::{refused_name, sheet_file_extension};
 use crate::report::REPORT_FORMAT;
 use crate::{Finding, Job, Monitor, Outcome, Report};
 use kerfline_model::{Diagnostic, File, Part, Result};
@@ -70,6 +74,7 @@ fn prepare(job: &Job, runner: &Runner) -> Result<(kerfline_model::Setup, kerflin
     if shapes.parts.iter().any(|part| part.flat().is_some()) {
         runner.say_all(of_flat_parts)?;
     }
+    runner.say_all(needs::unmet(job, &setup, &shapes.parts))?;
     Ok((setup, shapes))
 }
 
@@ -89,12 +94,24 @@ fn make(job: &Job, runner: &Runner, report: &mut Report, sheets: &mut Vec<Work>)
         .collect();
     let faults =
         parallel_map(sheets.iter().collect(), |_, work| kerfline_verify::check_layout(&work.setup, &work.sheet));
+    let mut refused = Vec::new();
     let mut programs = || {
         let mismatches = sheets.iter().filter_map(|work| layout::check_thickness(&work.sheet));
-        runner.say_all(mismatches.chain(faults.concat()))?;
+        let faults = faults.concat();
+        runner.say_all(needs::behind_layout(job, &faults).into_iter().chain(mismatches).chain(faults))?;
         programs::plan(job, sheets, runner)?;
         programs::post(job, sheets, runner)?;
-        prove(job, sheets, runner)
+        // Only the proof tells what the files are called whose lines its findings cite.
+        runner.hold_back();
+        let proof = prove(job, sheets, runner);
+        if proof.is_err() {
+            refused.extend(
+                sheets.iter().map(|work| File { name: refused_name(&work.program.name), ..work.program.clone() }),
+            );
+        }
+        let programs: Vec<&str> = sheets.iter().map(|work| work.program.name.as_str()).collect();
+        runner.release(|file| (proof.is_err() && programs.contains(&file)).then(|| refused_name(file)));
+        proof
     };
     // A failure still gets its previews, which show where it is.
     let proved = programs().map_err(|error| runner.say(error));
@@ -107,7 +124,7 @@ fn make(job: &Job, runner: &Runner, report: &mut Report, sheets: &mut Vec<Work>)
     });
     let job_sheet = passed.then(|| summary::job_sheet(job, sheets, &shown, report.verified, &told, &runner.readings()));
     let cut_file = passed.then(|| summary::cut_file(job, sheets, &shown, report.verified)).transpose()?;
-    let mut files = Vec::new();
+    let mut files = refused;
     for sheet in shown {
         report.sheets.push(sheet.entry);
         files.extend([sheet.preview].into_iter().chain(sheet.deviation_picture));
@@ -138,5 +155,6 @@ fn prove(job: &Job, sheets: &mut [Work], runner: &Runner) -> Result<bool> {
     let findings = parallel_map(sheets.iter_mut().collect(), examine).concat();
     let gaps = sheets.iter().map(|work| extras::unproved(work, reader)).collect::<Result<Vec<_>>>()?.concat();
     let is_whole = gaps.is_empty();
+    runner.say_all(needs::behind(job, sheets, &findings))?;
     runner.say_all(findings.into_iter().chain(gaps)).map(|()| is_whole)
 }

@@ -42,6 +42,12 @@ impl Work {
         Self { extras: runner.extras.clone(), ..Self::new(sheet) }
     }
 
+    /// Whether a finding's place is in this sheet's program, under its own name or that of a refused one.
+    pub fn is_cited_by(&self, place: &kerfline_model::Place) -> bool {
+        let name = &self.program.name;
+        place.file.as_ref().is_some_and(|file| file == name || *file == crate::output::refused_name(name))
+    }
+
     pub fn case(&self) -> Case<'_> {
         Case {
             setup: &self.setup,

@@ -2,11 +2,11 @@
 
 use super::programs::{self, Work};
 use super::runner::{Runner, parallel_map};
-use super::{extras, layout, prepare};
+use super::{extras, layout, prepare, stored_layout};
 use crate::config::read_bytes;
 use crate::report::{REPORT_FILE, REPORT_FORMAT};
-use crate::{Job, Monitor, PlacementEntry, Report, SheetEntry};
-use kerfline_model::{Diagnostic, File, Layout, Part, Placement, Point, Pose, Result, Setup, Sheet};
+use crate::{Job, Monitor, Report};
+use kerfline_model::{Diagnostic, File, Layout, Part, Result, Setup, Severity, Sheet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -60,6 +60,10 @@ fn prove(job: &Job, path: &Path, report: Option<&Path>, sheet: Option<usize>, ru
         Some(sheets) => Layout { parts: shapes.parts, sheets },
         None => layout::arrange(job, shapes, &mut setup, runner)?,
     };
+    // Each sheet may be right, and the job still not whole.
+    runner.say_all(
+        layout::unplaced(&layout).into_iter().map(|(_, it)| Diagnostic { severity: Severity::Warning, ..it }),
+    )?;
 
     let count = layout.sheets.len();
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -111,13 +115,18 @@ fn stored_sheets(
     let report = read_bytes(&path)
         .map(|bytes| serde_json::from_slice::<Report>(&bytes).ok().filter(|report| report.format == REPORT_FORMAT));
     let cause = match report {
-        Ok(Some(report)) => match sheets_of(&report, job, parts, setup) {
-            Some(sheets) => return Ok(Some(sheets)),
-            None => "this report is of other parts, quantities or sheets than the job's",
+        Ok(Some(report)) => match stored_layout::sheets_of(&report, job, parts, setup) {
+            Ok(mut sheets) => {
+                return match stored_layout::hold_to_job(&report, &mut sheets, job, parts, setup)? {
+                    Some(cause) => Err(stored_layout::wrong_layout(&cause).in_file(path.display().to_string())),
+                    None => Ok(Some(sheets)),
+                };
+            }
+            Err(cause) => cause,
         },
-        Ok(None) => "this is not a report that this release can read",
+        Ok(None) => "this is not a report that this release can read".into(),
         Err(error) if named.is_some() => return Err(error),
-        Err(_) => "there is no report beside the program",
+        Err(_) => "there is no report beside the program".into(),
     };
     let hint = "name the report of the run that made the program with `--report`";
     if named.is_some() {
@@ -129,30 +138,4 @@ fn stored_sheets(
     );
     runner.say(note.in_file(path.display().to_string()).hint(hint));
     Ok(None)
-}
-
-/// The report's layout, if it is one of this job.
-fn sheets_of(report: &Report, job: &Job, parts: &[Part], setup: &Setup) -> Option<Vec<Sheet>> {
-    let index_of = |entry: u32, index: u32| parts.iter().position(|part| (part.entry, part.index) == (entry, index));
-    let placement = |stored: &PlacementEntry| {
-        let part = index_of(stored.entry, stored.index).filter(|&part| parts[part].file == stored.file)?;
-        let pose = Pose {
-            mirrored: stored.mirrored != job.parts[stored.entry as usize].mirror,
-            rotation_deg: stored.rotation_deg,
-            offset: Point::new(stored.x_mm, stored.y_mm),
-            z: stored.z_mm.unwrap_or(0.0),
-        };
-        Some(Placement { part: part as u32, pose, pinned: false })
-    };
-    let sheet = |stored: &SheetEntry| {
-        setup.stock.get(stored.stock as usize).filter(|stock| [stock.size.x, stock.size.y] == stored.size_mm)?;
-        Some(Sheet { stock: stored.stock, placements: stored.placements.iter().map(placement).collect::<Option<_>>()? })
-    };
-    let sheets: Vec<Sheet> = report.sheets.iter().map(sheet).collect::<Option<_>>()?;
-    let mut copies = layout::count_copies(parts, &sheets);
-    for short in &report.unplaced {
-        let copies = &mut copies[index_of(short.entry, short.index)?];
-        *copies = copies.saturating_add(short.quantity);
-    }
-    parts.iter().map(|part| part.demand.quantity).eq(copies).then_some(sheets)
 }

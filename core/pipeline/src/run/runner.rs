@@ -9,7 +9,8 @@ use crate::job::{Input, Stage};
 use crate::{LayerEntry, LayerReading, Monitor, StageEntry, json_value};
 use kerfline_model::extras::{Capability, ExtraService, ExtraStore};
 use kerfline_model::{
-    Attribute, Call, Diagnostic, Drawing, File, Limits, Observer, Request, Response, Result, Setup, Sheet, Value, keys,
+    Attribute, Call, Diagnostic, Drawing, File, Kind, Limits, Observer, Request, Response, Result, Setup, Sheet, Value,
+    keys,
 };
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -33,6 +34,8 @@ pub(crate) struct Record {
     readings: Vec<Readings>,
     /// The files that importers asked for.
     pub lent: Vec<PathBuf>,
+    /// The first of the diagnostics that the monitor is yet to hear.
+    held_from: Option<usize>,
 }
 
 pub(crate) struct Runner {
@@ -66,8 +69,26 @@ impl Runner {
         if diagnostic.code != ALREADY_TOLD
             && !record.diagnostics.iter().rev().take(MOST_DIAGNOSTICS).any(|told| *told == diagnostic)
         {
-            self.monitor.diagnostic(&diagnostic);
+            if record.held_from.is_none() {
+                self.monitor.diagnostic(&diagnostic);
+            }
             record.diagnostics.push(diagnostic);
+        }
+    }
+
+    /// Keeps what is said from the user until `release`.
+    pub fn hold_back(&self) {
+        let mut record = lock(&self.record);
+        record.held_from = Some(record.diagnostics.len());
+    }
+
+    /// Tells what was held back. `renamed` gives the new name of a file that has one.
+    pub fn release(&self, renamed: impl Fn(&str) -> Option<String>) {
+        let mut record = lock(&self.record);
+        let Some(first) = record.held_from.take() else { return };
+        for diagnostic in &mut record.diagnostics[first..] {
+            diagnostic.place.file = diagnostic.place.file.take().map(|file| renamed(&file).unwrap_or(file));
+            self.monitor.diagnostic(diagnostic);
         }
     }
 
@@ -151,6 +172,10 @@ impl Runner {
                 lock(&self.record).readings.iter_mut().for_each(|readings| readings.revise(table));
             }
             let mut said = output.diagnostics;
+            if stage.kind() == Kind::Nester {
+                // What a nester attaches tells of its layout, which replaces the last one.
+                lock(&self.record).files.retain(|old| output.files.iter().all(|new| new.name != old.name));
+            }
             for file in output.files {
                 let mut record = lock(&self.record);
                 match validate_output::attachment(&file.name, &record.files) {

@@ -2,11 +2,13 @@
 
 use super::import::{self, body_of};
 use super::runner::{Caller, Runner};
-use super::{extras, layout, picks};
+use super::{drift, extras, layout, needs, picks, size};
 use crate::Job;
 use crate::job::Input;
 use kerfline_geometry::{Affine, PolylineExt};
-use kerfline_model::{Body, Diagnostic, Kind, Part, Point, Region, Request, Response, Result, Setup, Shapes, keys};
+use kerfline_model::{
+    Body, Diagnostic, Kind, Part, Point, Provision, Region, Request, Response, Result, Setup, Shapes, keys,
+};
 
 /// The job's setup, with its stock.
 pub(super) fn setup_with_stock(job: &Job, runner: &Runner) -> Result<Setup> {
@@ -71,8 +73,13 @@ pub(crate) fn rehearse(parts: Vec<Part>, job: &Job, runner: &Runner) {
 /// The parts, ready to nest.
 pub(super) fn prepare(job: &Job, setup: &Setup, runner: &Runner) -> Result<Shapes> {
     let mut shapes = Shapes { parts: import::parts(job, runner)?, clusters: Vec::new() };
-    let setup = &for_processors(job, setup);
+    let (setup, mut baseline) = (&mut for_processors(job, setup), drift::Baseline::default());
     for stage in job.stages.of_kind(Kind::ShapeProcessor) {
+        match stage.may_reshape {
+            true => keys::MAY_RESHAPE.set(setup, true),
+            false => keys::MAY_RESHAPE.remove(setup),
+        }
+        baseline.before(stage, &shapes.parts);
         let mut drawings: Vec<Part> =
             shapes.parts.iter().filter(|part| matches!(part.body, Body::Drawing(_))).cloned().collect();
         shapes = runner.once(stage, shapes, |shapes, plugin| {
@@ -80,12 +87,17 @@ pub(super) fn prepare(job: &Job, setup: &Setup, runner: &Runner) -> Result<Shape
             let known = shapes.parts.iter().all(|part| (part.entry as usize) < job.parts.len());
             if known { Ok(shapes) } else { Err(plugin.fault("returned a part of an entry that the job does not have")) }
         })?;
+        size::check(job, &shapes.parts)?;
+        runner.say_all(baseline.after(stage, &shapes.parts, setup))?;
         runner.keep_layers(shapes.parts.iter().flat_map(super::summary::layers).collect());
         for drawn in &mut drawings {
             let made: Vec<&Part> = shapes.parts.iter().filter(|part| part.entry == drawn.entry).collect();
             if let (Body::Drawing(drawing), true) = (&mut drawn.body, made.iter().any(|part| part.flat().is_some())) {
                 runner.excuse(drawn.entry, drawing);
-                runner.say_all(kerfline_verify::check_parts(setup, drawing, &drawn.file, &made))?;
+                let named =
+                    |it: Diagnostic| Diagnostic { message: format!("after `{}`, {}", stage.name, it.message), ..it };
+                runner
+                    .say_all(kerfline_verify::check_parts(setup, drawing, &drawn.file, &made).into_iter().map(named))?;
             }
         }
     }
@@ -96,11 +108,8 @@ pub(super) fn prepare(job: &Job, setup: &Setup, runner: &Runner) -> Result<Shape
         },
     );
     let loose = shapes.parts.iter().filter(|part| matches!(part.body, Body::Drawing(_))).map(|part| {
-        let error = Diagnostic::error("stage-order", "no stage has joined this drawing's curves into parts")
-            .in_file(&part.file);
-        error.hint(
-            "start `pipeline` with the shape processor that the machine's own starts with: see `kerfline machine show`",
-        )
+        let Diagnostic { message, hint, .. } = needs::lacks(job, Provision::Parts);
+        Diagnostic { hint, ..Diagnostic::error("stage-order", message) }.in_file(&part.file)
     });
     runner.say_all(lost.chain(loose))?;
     runner.say_all(extras::unserved(&shapes.parts, job, &runner.extras)?)?;

@@ -7,6 +7,7 @@ mod imports;
 mod printed;
 mod state;
 
+use crate::memory_limit::{is_address_space_limited, memory_limit_reached};
 use crate::services::Services;
 use crate::supervised::{Backend, Instance, Supervised, describe};
 use crate::version::Version;
@@ -20,6 +21,9 @@ use wasmtime::component::{InstancePre, Linker};
 use wasmtime::{Config, Engine};
 
 const GUEST_STACK_BYTES: usize = 1 << 20;
+/// Where addresses are scarce: those that a guest's memory has to grow into before it moves, and those that guard it.
+const SCARCE_GROWTH_BYTES: u64 = 32 << 20;
+const SCARCE_GUARD_BYTES: u64 = 64 << 10;
 
 /// Loads WASM plugins: components, or the core modules that the Rust SDK builds.
 #[derive(Clone)]
@@ -34,6 +38,11 @@ impl Sandbox {
         let linker = || -> wasmtime::Result<_> {
             let mut config = Config::new();
             config.epoch_interruption(true).max_wasm_stack(GUEST_STACK_BYTES);
+            // Each instance would set 4 GB of addresses aside to spare its code the checks of bounds.
+            if is_address_space_limited() {
+                config.memory_reservation(0).memory_reservation_for_growth(SCARCE_GROWTH_BYTES);
+                config.memory_guard_size(SCARCE_GUARD_BYTES);
+            }
             let mut linker = Linker::new(&Engine::new(&config)?);
             wasmtime_wasi::p2::add_to_linker_sync(&mut linker)?;
             imports::add_to_linker(&mut linker)?;
@@ -70,6 +79,13 @@ pub fn wrap_module(name: &str, module: &[u8]) -> Result<Vec<u8>> {
     })
 }
 
+/// The process's limit on memory, if that is why the system refused.
+fn limit_behind(error: &wasmtime::Error) -> Option<Diagnostic> {
+    // The runtime passes on ENOMEM in a type of its own.
+    memory_limit_reached()
+        .filter(|_| format!("{error:#}").contains("(os error 12)") || error.is::<wasmtime::OutOfMemory>())
+}
+
 struct Wasm {
     sandbox: Sandbox,
     name: String,
@@ -81,9 +97,11 @@ impl Wasm {
     fn compiled(&self) -> Result<&(InstancePre<State>, Adapter)> {
         let Sandbox { linker, cache } = &self.sandbox;
         let refuse = |cause: &str, error: wasmtime::Error| {
-            Diagnostic::error("bad-plugin", format!("{cause}: {error:#}"))
-                .in_file(&self.name)
-                .hint("build it again against this release's WIT, or remove it")
+            limit_behind(&error).unwrap_or_else(|| {
+                Diagnostic::error("bad-plugin", format!("{cause}: {error:#}"))
+                    .in_file(&self.name)
+                    .hint("build it again against this release's WIT, or remove it")
+            })
         };
         let compile = || {
             let component = cache::compile(linker.engine(), &self.bytes, cache.as_deref())

@@ -59,6 +59,9 @@ impl State {
             Ok(value) => return Ok(value),
             Err(error) => error,
         };
+        if let Some(limit) = super::limit_behind(&error) {
+            return Err(limit);
+        }
         let frames = error.downcast_ref::<WasmBacktrace>().map_or(&[][..], WasmBacktrace::frames);
         let stack = trace::of(frames.iter().filter_map(|frame| frame.func_name()));
         if self.out_of_memory {
@@ -90,6 +93,11 @@ impl ResourceLimiter for State {
         self.memory_bytes += desired.saturating_sub(current) as u64;
         self.out_of_memory = self.memory_bytes > self.services.watch.limits.memory_bytes;
         if self.out_of_memory { Err(wasmtime::format_err!("out of memory")) } else { Ok(true) }
+    }
+
+    /// The guest would otherwise take the blame for what the system has refused.
+    fn memory_grow_failed(&mut self, error: wasmtime::Error) -> wasmtime::Result<()> {
+        if super::limit_behind(&error).is_some() { Err(error) } else { Ok(()) }
     }
 
     fn table_growing(&mut self, _: usize, desired: usize, _: Option<usize>) -> wasmtime::Result<bool> {

@@ -127,9 +127,7 @@ impl Desktop {
             place.point.into_iter().for_each(|point| self.canvas.zoom_to(point));
         }
         let entry = project.document.iter().flat_map(|job| job.parts()).find(|entry| is_file(&entry.file));
-        if let Some((program, line)) =
-            project.program().zip(place.line).filter(|(it, _)| is_file(&it.work.program.name))
-        {
+        if let Some((program, line)) = project.program().zip(place.line).filter(|(it, _)| it.work.is_cited_by(&place)) {
             self.mode = Mode::Simulate;
             self.simulating.go_to_line(program, line);
         } else if let Some((entry, point)) =

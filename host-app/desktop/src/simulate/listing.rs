@@ -24,7 +24,7 @@ impl Simulating {
             });
         let first = self.line.saturating_sub(WINDOW / 2) / (WINDOW / 4) * (WINDOW / 4) + 1;
         let faulty: Vec<u32> = (project.findings().iter())
-            .filter(|it| it.is_error() && it.place.file.as_ref() == Some(&program.work.program.name))
+            .filter(|it| it.is_error() && program.work.is_cited_by(&it.place))
             .filter_map(|finding| finding.place.line)
             .collect();
         let (colours, room) = (palette(ui), ui.available_rect_before_wrap());

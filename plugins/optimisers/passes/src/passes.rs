@@ -23,7 +23,8 @@ const MOST_MOVES: f64 = 5e6;
 pub struct Passes;
 
 impl PathOptimiser for Passes {
-    const ABOUT: About = About::new("passes", "Takes a router's cuts down in steps, with ramps");
+    const ABOUT: About =
+        About::new("passes", "Takes a router's cuts down in steps, with ramps").provides(&[Provision::Passes]);
     type Options = PassOptions;
 
     fn optimise(_: &SheetLayout, mut path: Toolpath, options: PassOptions, context: Context) -> Result<Toolpath> {

@@ -7,7 +7,8 @@ use kerfline_strategy_support::mill::require_mill;
 pub struct ToolChanges;
 
 impl PathOptimiser for ToolChanges {
-    const ABOUT: About = About::new("tool-changes", "Lets each tool do all of its drilling, pockets and marks at once");
+    const ABOUT: About =
+        About::new("tool-changes", "Lets each tool do all of its drilling, pockets and marks at once").provides(&[]);
     type Options = ();
 
     fn optimise(sheet: &SheetLayout, mut path: Toolpath, (): (), context: Context) -> Result<Toolpath> {

@@ -31,8 +31,9 @@ options! {
 pub struct FilamentPost;
 
 impl Post for FilamentPost {
-    const ABOUT: About =
-        About::new("filament", "Writes a filament printer's program for Marlin").language("filament-code");
+    const ABOUT: About = About::new("filament", "Writes a filament printer's program for Marlin")
+        .language("filament-code")
+        .provides(&[]);
     type Options = FilamentOptions;
 
     fn write(_: &SheetLayout, toolpath: &Toolpath, options: FilamentOptions, context: Context) -> Result<Program> {

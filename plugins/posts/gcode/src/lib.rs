@@ -29,7 +29,8 @@ options! {
 pub struct GcodePost;
 
 impl Post for GcodePost {
-    const ABOUT: About = About::new("gcode", "Writes G-code in a standard dialect or a shop's own").language("gcode");
+    const ABOUT: About =
+        About::new("gcode", "Writes G-code in a standard dialect or a shop's own").language("gcode").provides(&[]);
     type Options = GcodeOptions;
 
     fn write(sheet: &SheetLayout, toolpath: &Toolpath, options: GcodeOptions, context: Context) -> Result<Program> {

@@ -28,8 +28,9 @@ options! {
 pub struct StepCodePost;
 
 impl Post for StepCodePost {
-    const ABOUT: About =
-        About::new("step-code", "Writes whole motor steps for a three-axis stepper router").language("step-code");
+    const ABOUT: About = About::new("step-code", "Writes whole motor steps for a three-axis stepper router")
+        .language("step-code")
+        .provides(&[]);
     type Options = StepCodeOptions;
 
     fn write(sheet: &SheetLayout, toolpath: &Toolpath, options: StepCodeOptions, context: Context) -> Result<Program> {

@@ -13,16 +13,28 @@ impl ShapeProcessor for ArcFit {
     type Options = ArcFitOptions;
 
     fn process(mut shapes: Shapes, options: ArcFitOptions, context: Context) -> Result<Shapes> {
-        let tolerance = options.tolerance(context.setup);
+        let asked = options.tolerance(context.setup);
+        // A looser fit would make another part than the one that is drawn.
+        let tolerance =
+            if keys::MAY_RESHAPE.is_set(context.setup) { asked } else { asked.min(context.setup.tolerance) };
         if shapes.parts.iter().any(|part| matches!(part.body, Body::Drawing(_))) {
             let message = "the curves are not chained yet, so arcs are fitted within each polyline alone";
             context.report(Diagnostic::note("not-chained", message).hint("put `arc-fit` after `repair`"));
         }
-        let (mut before, mut after) = (0, 0);
+        let (mut before, mut after, mut was_held) = (0, 0, false);
         for path in shapes.parts.iter_mut().flat_map(|part| polylines(&mut part.body)) {
             before += path.segment_count() as i64;
-            *path = with_arcs(path, tolerance);
+            let fitted = with_arcs(path, tolerance);
+            was_held = was_held || (tolerance < asked && with_arcs(path, asked) != fitted);
+            *path = fitted;
             after += path.segment_count() as i64;
+        }
+        if was_held {
+            let message = format!(
+                "`arc-fit` would move edges by up to {asked} mm, so it keeps to the job's tolerance of {tolerance} mm"
+            );
+            let hint = "if it is meant to change the parts' shape, set `reshapes = true` beside its `tolerance`";
+            context.report(Diagnostic::warning("fit-limited", message).hint(hint));
         }
         context.figure("segments_before", before.into());
         context.figure("segments_after", after.into());

@@ -66,7 +66,8 @@ pub struct Repair;
 
 impl ShapeProcessor for Repair {
     const ABOUT: About =
-        About::new("repair", "Chains a drawing's curves, mends them, and sorts them into parts with holes");
+        About::new("repair", "Chains a drawing's curves, mends them, and sorts them into parts with holes")
+            .provides(&[Provision::Parts]);
     type Options = RepairOptions;
 
     fn process(shapes: Shapes, options: RepairOptions, context: Context) -> Result<Shapes> {

@@ -31,7 +31,8 @@ options! {
 pub struct Transform;
 
 impl ShapeProcessor for Transform {
-    const ABOUT: About = About::new("transform", "Scales, mirrors, turns and moves drawings, parts and models");
+    const ABOUT: About = About::new("transform", "Scales, mirrors, turns and moves drawings, parts and models")
+        .provides(&[Provision::Reshaping]);
     type Options = TransformOptions;
 
     fn process(mut shapes: Shapes, options: TransformOptions, context: Context) -> Result<Shapes> {

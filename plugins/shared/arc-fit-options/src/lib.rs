@@ -2,7 +2,7 @@
 
 use kerfline_sdk::{About, Setup, options};
 
-pub const ABOUT: About = About::new("arc-fit", "Turns runs of short lines back into arcs");
+pub const ABOUT: About = About::new("arc-fit", "Turns runs of short lines back into arcs").provides(&[]);
 
 options! {
     pub struct ArcFitOptions {

@@ -70,7 +70,8 @@ pub struct CommonLine;
 export_plugins!(strategy: CommonLine);
 
 impl Strategy for CommonLine {
-    const ABOUT: About = About::new("common-line", "Cuts round each part, and only once where two are a kerf apart");
+    const ABOUT: About = About::new("common-line", "Cuts round each part, and only once where two are a kerf apart")
+        .provides(&[Provision::Edges, Provision::Marks]);
     type Options = CommonLineOptions;
 
     fn plan(sheet: &SheetLayout, options: CommonLineOptions, context: Context) -> Result<Toolpath> {

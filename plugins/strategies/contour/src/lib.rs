@@ -48,7 +48,8 @@ options! {
 pub struct ContourStrategy;
 
 impl Strategy for ContourStrategy {
-    const ABOUT: About = About::new("contour", "Cuts round each part and its holes, offset by half the kerf");
+    const ABOUT: About = About::new("contour", "Cuts round each part and its holes, offset by half the kerf")
+        .provides(&[Provision::Edges, Provision::Marks]);
     type Options = ContourOptions;
 
     fn plan(sheet: &SheetLayout, options: ContourOptions, context: Context) -> Result<Toolpath> {

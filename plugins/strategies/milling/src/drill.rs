@@ -31,7 +31,8 @@ const MOST_PECKS: f64 = 10_000.0;
 pub struct Drill;
 
 impl Strategy for Drill {
-    const ABOUT: About = About::new("drill", "Drills round holes with pecks, or bores them with a narrower cutter");
+    const ABOUT: About = About::new("drill", "Drills round holes with pecks, or bores them with a narrower cutter")
+        .provides(&[Provision::DrillHoles]);
     type Options = DrillOptions;
 
     fn plan(sheet: &SheetLayout, options: DrillOptions, context: Context) -> Result<Toolpath> {

@@ -29,7 +29,8 @@ options! {
 pub struct Pocket;
 
 impl Strategy for Pocket {
-    const ABOUT: About = About::new("pocket", "Clears areas to a depth, round their islands");
+    const ABOUT: About =
+        About::new("pocket", "Clears areas to a depth, round their islands").provides(&[Provision::Pockets]);
     type Options = PocketOptions;
 
     fn plan(sheet: &SheetLayout, options: PocketOptions, context: Context) -> Result<Toolpath> {

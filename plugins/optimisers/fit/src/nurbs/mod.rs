@@ -40,7 +40,8 @@ options! {
 pub struct NurbsFit;
 
 impl PathOptimiser for NurbsFit {
-    const ABOUT: About = About::new("nurbs-fit", "Replaces runs of short moves with cubic splines").worker::<Fitter>();
+    const ABOUT: About =
+        About::new("nurbs-fit", "Replaces runs of short moves with cubic splines").provides(&[]).worker::<Fitter>();
     type Options = NurbsFitOptions;
 
     fn optimise(

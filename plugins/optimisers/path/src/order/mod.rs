@@ -52,7 +52,8 @@ const MOST_KICKS: f64 = 10_000.0;
 pub struct Order;
 
 impl PathOptimiser for Order {
-    const ABOUT: About = About::new("order", "Chooses the sequence, entry points and directions of the cuts");
+    const ABOUT: About = About::new("order", "Chooses the sequence, entry points and directions of the cuts")
+        .provides(&[Provision::Order]);
     type Options = OrderOptions;
 
     fn optimise(sheet: &SheetLayout, path: Toolpath, options: OrderOptions, context: Context) -> Result<Toolpath> {

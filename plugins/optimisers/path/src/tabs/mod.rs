@@ -47,7 +47,8 @@ const ROUTER_HEIGHT: f64 = 3.0;
 pub struct Tabs;
 
 impl PathOptimiser for Tabs {
-    const ABOUT: About = About::new("tabs", "Holds parts in the sheet by gaps in the cut, or by bridges on a router");
+    const ABOUT: About = About::new("tabs", "Holds parts in the sheet by gaps in the cut, or by bridges on a router")
+        .provides(&[Provision::Tabs]);
     type Options = TabOptions;
 
     fn optimise(sheet: &SheetLayout, mut path: Toolpath, options: TabOptions, context: Context) -> Result<Toolpath> {
