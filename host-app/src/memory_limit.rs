@@ -5,6 +5,9 @@ use nix::libc;
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
 use std::sync::OnceLock;
 
+/// How a panic words the system's refusal of a thread.
+const NO_THREAD: &str = "kind: WouldBlock";
+
 /// Written beforehand, since there is no memory for it by then.
 static LAST_WORDS: OnceLock<String> = OnceLock::new();
 
@@ -22,6 +25,14 @@ pub fn prepare() {
     let action = SigAction::new(SigHandler::Handler(on_abort), SaFlags::empty(), SigSet::empty());
     // SAFETY: the handler only calls `write` and `_exit`.
     let _ = unsafe { sigaction(Signal::SIGABRT, &action) };
+    // Libraries panic when they cannot get a thread, and the usual report of a panic needs memory itself.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        match panic.payload_as_str().is_some_and(|it| it.contains(NO_THREAD)) {
+            true => std::process::abort(),
+            false => report(panic),
+        }
+    }));
     if is_address_space_limited() {
         // The allocator would set 64 MB of addresses aside for each thread.
         // SAFETY: it only sets a number, and no other thread is allocating.

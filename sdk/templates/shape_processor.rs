@@ -13,7 +13,7 @@ options! {
 pub struct MyPlugin;
 
 impl ShapeProcessor for MyPlugin {
-    const ABOUT: About = About::new("my-plugin", "Leaves small holes for the drill");
+    const ABOUT: About = About::new("my-plugin", "Leaves small holes for the drill").provides(&[Provision::Reshaping]);
     type Options = MyPluginOptions;
 
     fn process(mut shapes: Shapes, options: MyPluginOptions, context: Context) -> Result<Shapes> {

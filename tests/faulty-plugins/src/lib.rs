@@ -1,5 +1,6 @@
 //! Plugins that misbehave on request, to show that the host survives them.
 
+use kerfline_sdk::geometry::{Affine, CurveExt, PolylineExt};
 use kerfline_sdk::*;
 use std::hint::black_box;
 
@@ -77,6 +78,37 @@ impl PathOptimiser for Faulty {
     }
 }
 
+options! {
+    struct Distance {
+        /// Along X.
+        by: f64 = length().default(0.0),
+    }
+}
+
+struct Nudge;
+
+impl ShapeProcessor for Nudge {
+    const ABOUT: About = About::new("nudge", "Moves shapes, and does not say so");
+    type Options = Distance;
+
+    fn process(mut shapes: Shapes, Distance { by }: Distance, _: Context) -> Result<Shapes> {
+        let map = Affine::translation(Point::new(by, 0.0));
+        let shift = |path: &mut Polyline| *path = path.transformed(map);
+        for part in &mut shapes.parts {
+            match &mut part.body {
+                Body::Drawing(drawing) => {
+                    drawing.entities[0].curve = drawing.entities[0].curve.transformed(map).remove(0)
+                }
+                Body::Flat(flat) => shift(&mut flat.holes[0].path),
+                Body::Mesh(mesh) => mesh.positions.iter_mut().step_by(3).for_each(|x| *x += by),
+                Body::Slices(slices) => shift(&mut slices[3].regions[0].outline),
+                Body::Surfaces(_) => {}
+            }
+        }
+        Ok(shapes)
+    }
+}
+
 struct Echo(u32);
 
 impl Driver for Echo {
@@ -120,4 +152,4 @@ impl Driver for Wedged {
     }
 }
 
-export_plugins!(path_optimiser: Faulty, driver: Wedged, driver: Echo);
+export_plugins!(path_optimiser: Faulty, driver: Wedged, driver: Echo, shape_processor: Nudge);

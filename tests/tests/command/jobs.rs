@@ -163,8 +163,8 @@ fn a_part_never_lies_on_the_wrong_thickness_unremarked() {
         shop.run("run job.toml").refused(&["wrong-thickness", "6 mm thick", "sheet of 3 mm"]);
         shop.write("job.toml", format!("{JOB}thickness = 3\n{rest}")).run("run job.toml").succeeded();
     }
-    shop.write("job.toml", format!("{JOB}thickness = 6\n[[part]]\nfile = \"part.dxf\"\nthickness = 3\n{sheet}"));
-    shop.run("run job.toml").succeeded().said(&["warning[several-thicknesses]"]);
+    shop.write("job.toml", format!("{JOB}thickness = 6\n[[part]]\nfile = \"part.dxf\"\nthickness = 3\n"));
+    shop.run("run job.toml").refused(&["error[several-thicknesses]"]);
 }
 
 #[test]

@@ -84,7 +84,7 @@ impl OutputFolder {
             if path.symlink_metadata().is_ok() {
                 let kept = self.move_aside(name, true)?;
                 let cause =
-                    format!("this was in the way, and is not as a run left it, so it is now {}", kept.display());
+                    format!("{name} was in the way, and is not as a run left it, so it is now {}", kept.display());
                 remarks.push(Diagnostic::warning("moved-aside", cause).in_file(path.display().to_string()));
             }
         }
@@ -136,7 +136,7 @@ impl OutputFolder {
         let (stem, extension) = name.split_at(name.rfind('.').unwrap_or(name.len()));
         let is_free = |other: &String| !is_input(other) && outcome.files.iter().all(|file| file.name != *other);
         let other = (2..).map(|number| format!("{stem}-{number}{extension}")).find(is_free).unwrap_or_default();
-        let cause = format!("the job reads this file, so it stays, and the new one is {other}");
+        let cause = format!("the job reads {name}, so it stays, and the new one is {other}");
         remarks.push(Diagnostic::warning("input-kept", cause).in_file(place));
         Ok(other)
     }
@@ -164,7 +164,7 @@ impl OutputFolder {
         let mut names: Vec<String> = names.filter(|name| is_program(name) && !own.contains(name)).collect();
         names.sort();
         let warning = |name: &String| {
-            let cause = "this is not of this run; it stays, since no run wrote it or it has been changed by hand";
+            let cause = format!("{name} is not of this run; it stays, since no run wrote it or it was changed by hand");
             let warning =
                 Diagnostic::warning("other-program", cause).in_file(self.path.join(name).display().to_string());
             warning.hint("move it away, so that nobody runs it by mistake")
@@ -176,7 +176,7 @@ impl OutputFolder {
     fn move_aside(&mut self, name: &str, has_programs: bool) -> Result<PathBuf> {
         let from = self.path.join(name);
         let stays = |error: io::Error| {
-            let cause = format!("this is not of this run, and cannot be moved out of the way: {error}");
+            let cause = format!("{name} is not of this run, and cannot be moved out of the way: {error}");
             Diagnostic { message: cause, ..cannot_write(&from, error) }
         };
         let aside =
