@@ -46,8 +46,7 @@ fn each_set_is_kept_whole_however_many_runs_fail_after_it() {
     let shop = shop();
     shop.run("run job.toml").succeeded();
     let good = files(&shop, "out");
-    shop.run("run job.toml --set tool.kerff=1")
-        .refused(&["note[previous-run]"]);
+    shop.run("run job.toml --set tool.kerff=1").refused(&["note[previous-run]"]);
     assert_eq!(names(&shop, "out"), [""; 0]);
     for _ in 0..2 {
         shop.run("run job.toml --set machine=small.toml").refused(&["overtravel"]);

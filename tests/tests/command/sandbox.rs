@@ -82,7 +82,7 @@ fn what_a_plugin_returns_is_checked() {
 fn a_plausible_but_wrong_path_fails_verification() {
     let shop = shop();
     shop.run("run job.toml --set stage.faulty.fault=drop-cut").refused(&["error["]);
-    assert_eq!(files_in(&shop, "out"), ["report.json", "sheet-1.svg"]);
+    assert_eq!(files_in(&shop, "out"), ["previous", "report.json", "sheet-1.refused", "sheet-1.svg"]);
     assert_eq!(shop.report()["verified"], false);
 }
 
@@ -106,7 +106,7 @@ fn ctrl_c_leaves_no_program() {
     assert!(said.any(|line| line.unwrap().starts_with("note")));
     Outcome::of(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())])).succeeded();
     assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!(files_in(&shop, "out"), [""; 0]);
+    assert_eq!(files_in(&shop, "out"), ["previous"]);
 }
 
 #[test]

@@ -14,7 +14,7 @@ impl Baseline {
         if stage.reshapes() {
             return self.0.clear();
         }
-        for (entry, parts) in by_entry(parts) {
+        for (entry, parts) in by_entry(parts).into_iter().filter(|(_, parts)| !is_joined_by(stage, parts[0])) {
             self.0.entry(entry).or_insert_with(|| parts.into_iter().cloned().collect());
         }
     }
@@ -24,9 +24,11 @@ impl Baseline {
         let (now, mut warnings) = (by_entry(parts), Vec::new());
         self.0.retain(|entry, meant| {
             let Some(now) = now.get(entry) else { return false };
-            let is_same_kind = std::mem::discriminant(&meant[0].body) == std::mem::discriminant(&now[0].body);
-            // Closing gaps is the job of a stage that joins curves, and `check_parts` bounds that.
-            if matches!(meant[0].body, Body::Drawing(_)) && stage.provides(Provision::Parts) {
+            let (was, is) = (&meant[0].body, &now[0].body);
+            let is_same_kind = std::mem::discriminant(was) == std::mem::discriminant(is);
+            let is_plane = |body: &Body| matches!(body, Body::Drawing(_) | Body::Flat(_));
+            // A model has nothing in common with the slices or the parts that are made of it.
+            if !(is_same_kind || (is_plane(was) && is_plane(is))) || is_joined_by(stage, &meant[0]) {
                 return false;
             }
             let Some((distance, point)) = kerfline_verify::largest_move(setup, &Vec::from_iter(&*meant), now) else {
@@ -45,6 +47,11 @@ impl Baseline {
         });
         warnings
     }
+}
+
+/// Closing gaps is the job of a stage that joins curves, and `check_parts` bounds that.
+fn is_joined_by(stage: &Stage, part: &Part) -> bool {
+    matches!(part.body, Body::Drawing(_)) && stage.provides(Provision::Parts)
 }
 
 fn by_entry(parts: &[Part]) -> BTreeMap<u32, Vec<&Part>> {
