@@ -1,6 +1,6 @@
 //! Reads programs back, and has the verifier prove them.
 
-use super::extras;
+use super::{extras, needs};
 use super::programs::{self, Work};
 use super::runner::{Runner, parallel_map};
 use crate::job::Stage;
@@ -29,6 +29,7 @@ pub(super) fn prove(job: &Job, sheets: &mut [Work], author: Author, runner: &Run
     let findings = parallel_map(sheets.iter_mut().collect(), |_, work| examine(job, reader, work, author));
     let findings = findings.into_iter().collect::<Result<Vec<_>>>()?.concat();
     let is_whole = is_whole(&findings);
+    runner.say_all(needs::behind(job, sheets, &findings))?;
     runner.say_all(findings).map(|()| is_whole)
 }
 
