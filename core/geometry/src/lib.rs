@@ -8,6 +8,7 @@ mod boolean;
 mod bounds;
 mod chords;
 mod curve;
+pub mod faces;
 pub mod groups;
 mod index;
 pub mod mesh;

@@ -49,6 +49,8 @@ pub struct CopyFindings {
     pub work: Vec<FeatureTiming>,
     /// When an outline with no tab or gap in it is complete.
     pub outline_closed: Option<ProgramPoint>,
+    /// A planned tab stands on the outline.
+    pub has_tab: bool,
     /// The stroke that cuts most of an outline that should be left alone.
     pub suppressed_cut: Option<(usize, Point)>,
 }

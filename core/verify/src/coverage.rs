@@ -28,7 +28,8 @@ type Piece = (usize, f64, f64);
 
 pub fn check(copy: &PartCopy, edges: &Edges, copy_findings: &mut CopyFindings) {
     let mut left = UncutSpans::after_strokes(copy, edges, copy_findings);
-    let tabbed = left.exempt_tabs(copy);
+    let (planned, drawn) = (left.exempt_planned_tabs(copy), left.exempt_drawn_tabs(copy));
+    let tabbed = planned || drawn;
     for (number, chain) in edges.chains.iter().enumerate() {
         let work = left.work[number];
         let is_outline = chain.spec.feature == Feature::Outline;
@@ -39,6 +40,7 @@ pub fn check(copy: &PartCopy, edges: &Edges, copy_findings: &mut CopyFindings) {
             copy_findings.suppressed_cut = work.filter(|_| mostly_cut).map(|work| (work.first, point));
             continue;
         }
+        copy_findings.has_tab |= is_outline && planned;
         copy_findings.work.extend(work);
         let complete = left.judge(number, copy_findings);
         if is_outline && complete && !tabbed && chain.spec.depth == Depth::Through {
@@ -91,10 +93,13 @@ impl<'a> UncutSpans<'a> {
         Self { edges, spans, work }
     }
 
-    /// Takes away what planned and drawn tabs leave, and says whether there are any on the first chain.
-    fn exempt_tabs(&mut self, copy: &PartCopy) -> bool {
-        let widest = self.edges.chains.iter().map(|chain| chain.spec.radius).fold(0.0, f64::max);
-        let mut on_first = false;
+    fn widest_radius(&self) -> f64 {
+        self.edges.chains.iter().map(|chain| chain.spec.radius).fold(0.0, f64::max)
+    }
+
+    /// Takes away what planned tabs leave, and says whether there are any on the first chain. `tabs` bounds their length.
+    fn exempt_planned_tabs(&mut self, copy: &PartCopy) -> bool {
+        let (widest, mut on_first) = (self.widest_radius(), false);
         for tab in &copy.tabs {
             for edge in self.edges.index.boxes().touching(tab.bounds().grown(widest + copy.sheet.tolerance)) {
                 let under = within(self.edges.segment(edge), tab, self.edges.spec(edge).radius + copy.sheet.tolerance);
@@ -102,6 +107,12 @@ impl<'a> UncutSpans<'a> {
                 self.spans[edge].remove(&under);
             }
         }
+        on_first
+    }
+
+    /// The same for the tabs that the drawing has.
+    fn exempt_drawn_tabs(&mut self, copy: &PartCopy) -> bool {
+        let (widest, mut on_first) = (self.widest_radius(), false);
         // A wide tool stops short of a drawn tab, or its round end would take the tab away.
         for tab in copy.target.drawn_tabs.iter().flat_map(Polyline::segments) {
             for edge in self.edges.index.boxes().touching(tab.bounds().grown(widest + copy.sheet.tolerance)) {

@@ -3,7 +3,7 @@
 //! The checks keep their own geometry wherever sharing the planners' would hide a fault in it. They measure exact
 //! distances between lines and arcs, and offset no contour. They sweep the tool against a model's triangles, and
 //! find its top and its silhouette on a grid of their own. Do not replace these with the offsets, silhouettes or
-//! mesh sections of `kerfline_geometry`. Only primitives, spatial indexes and union-find are shared.
+//! mesh sections of `kerfline_geometry`. Only primitives, spatial indexes, union-find and `Faces` are shared.
 
 mod beam;
 mod cavities;
@@ -16,12 +16,14 @@ mod fidelity;
 mod filament;
 mod findings;
 mod gouge;
+mod holding;
 mod layout;
 mod limits;
 mod loose;
 mod measure;
 mod messages;
 mod order;
+mod pieces;
 mod planned_features;
 mod planned_paths;
 mod remarks;
@@ -217,7 +219,6 @@ fn prove(case: Case) -> Vec<Diagnostic> {
     let mut findings = Findings::default();
     tool_handling::check(&sheet, &mut findings);
     limits::check(&sheet, &mut findings);
-    tabs::check(&sheet, &tabs, &mut findings);
     if sheet.is_mill() {
         depths::check(&sheet, &mut findings);
     }
@@ -237,6 +238,7 @@ fn prove(case: Case) -> Vec<Diagnostic> {
     order::check(&sheet, &copies, &mut findings);
     drawn::check(&sheet, &copies, &mut findings);
     retrace::check(&sheet, &copies, &mut findings);
+    let _holding_was_asked_for = holding::check(&sheet, &tabs, &copies, &mut findings);
     let mut all = findings.finish();
     all.extend(remarks::summed_up(&sheet, &copies));
     all.sort_by_key(|finding| std::cmp::Reverse(finding.severity));

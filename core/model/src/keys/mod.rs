@@ -133,6 +133,15 @@ registry! {
     LINKED: Toolpath => "linked" as bool;
     /// How the cuts were led in, so that a later stage can lead in again after a tab. Without it, they have no leads.
     LEADS: Toolpath => "leads" as LeadSettings;
+    /// The width of material that the job wants a tab to leave. The first stage to give it fixes it. Without it, a tab
+    /// may be up to 20 mm wide, or four kerfs if that is more.
+    TAB_WIDTH: Toolpath => "kerfline:tab-width" as f64, positive;
+    /// How far above the underside the job wants the top of a mill's tabs. The first stage to give it fixes it. Without
+    /// it, tabs are as high as they are planned.
+    TAB_HEIGHT: Toolpath => "kerfline:tab-height" as f64, positive;
+    /// The job wants every part to stay joined to the sheet. The first stage to give it fixes it. Without it, only the
+    /// parts that have tabs must.
+    HOLDS_ALL: Toolpath => "kerfline:holds-all" as bool;
 
     /// The filament's diameter. A print cannot be verified without it.
     FILAMENT_DIAMETER: Motion => "filament_diameter" as f64, positive;

@@ -6,7 +6,7 @@ use crate::{Job, Unwatched};
 use kerfline_model::extras::ExtraStore;
 use kerfline_model::{
     Attribute, Diagnostic, File, Imported, Kind, Motion, OptionType, Request, Response, Result, Setup, SheetLayout,
-    Source, Toolpath, Value,
+    Source, Toolpath, Value, keys,
 };
 use kerfline_verify::{Case, Simulation};
 use std::sync::Arc;
@@ -56,6 +56,7 @@ impl Work {
 pub(super) fn plan(job: &Job, sheets: &mut [Work], runner: &Runner) -> Result<()> {
     for stage in job.stages.pipeline.iter().filter(|stage| stage.kind() >= Kind::Strategy) {
         runner.each(stage, sheets.iter_mut().collect(), |work, plugin| {
+            let asked = holding_asked(&work.toolpath);
             let request = match stage.kind() {
                 Kind::Strategy => Request::Plan(work.sheet.clone()),
                 _ => Request::Optimise(work.sheet.clone(), std::mem::take(&mut work.toolpath)),
@@ -64,10 +65,18 @@ pub(super) fn plan(job: &Job, sheets: &mut [Work], runner: &Runner) -> Result<()
                 return Err(plugin.wrong_kind());
             };
             append(&mut work.toolpath, toolpath);
+            work.toolpath.attributes.retain(|it| asked.iter().all(|kept| kept.name != it.name));
+            work.toolpath.attributes.extend(asked);
             Ok(())
         })?;
     }
     Ok(())
+}
+
+/// What a stage has declared of the job's tabs. The verifier holds later stages to it, so they may not change or drop it.
+fn holding_asked(toolpath: &Toolpath) -> Vec<Attribute> {
+    let names = [keys::TAB_WIDTH.name(), keys::TAB_HEIGHT.name(), keys::HOLDS_ALL.name()];
+    toolpath.attributes.iter().filter(|it| names.contains(&it.name.as_str())).cloned().collect()
 }
 
 fn append(toolpath: &mut Toolpath, mut later: Toolpath) {

@@ -5,6 +5,7 @@ mod leads;
 mod links;
 mod order;
 mod picked;
+mod planned_kerfs;
 mod scrap;
 mod tabs;
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Answers where the tool may go: on the sheet, and clear of every part and keep-out area.
 
+use crate::edit::LEAST_MOVE;
 use kerfline_sdk::geometry::{Affine, Bounds, BoxIndex, CutExt, PolylineExt, Segment, SegmentIndex, rectangle};
 use kerfline_sdk::*;
 use kerfline_strategy_support::SNUG_SHARE;
@@ -78,6 +79,14 @@ impl Scrap {
         !self.boxes.any(Bounds::of([point]).grown(reach), touches)
             && self.keep_out.winding(point) == 0
             && self.edges.winding(point) != 0
+    }
+
+    /// Whether a tool of `radius` at `point` makes an edge of this placement.
+    pub fn borders(&self, placement: u32, point: Point, radius: f64) -> bool {
+        let (part, back) = self.placements[placement as usize];
+        self.parts[part]
+            .nearest(back.point(point))
+            .is_some_and(|edge| edge.distance <= radius + self.slack + LEAST_MOVE)
     }
 
     /// The sheet's edges.

@@ -12,15 +12,17 @@ pub fn lead(cut: &mut Cut, fitter: &mut LeadFitter, length: f64, options: &LeadO
     let may_go_further = cut.kind == CutKind::Outline && (out_length > 0.0 || options.edge_start > 0.0);
     let scrap_holds = may_go_further && fitter.scrap.has_scrap_all_round(cut, fitter.radius);
     let from_edge = (scrap_holds && cut.may_restart()).then(|| edge_start(cut, fitter, options.edge_start)).flatten();
-    let found = from_edge.or_else(|| match cut.may_restart() {
-        true => fitter.lead_into_loop(cut, length),
-        false => {
-            fitter.lead_at(joint_at(cut, PathPosition::default()), length).map(|lead| (PathPosition::default(), lead))
-        }
-    });
     // Round an outline, a lead much shorter than the kerf protects nothing.
     let least = if cut.kind == CutKind::Outline { length.min(fitter.radius) / 2.0 } else { 0.0 };
-    let lead_in = found.filter(|(_, lead)| from_edge.is_some() || lead.length() >= least).map(|(position, lead)| {
+    let find = |fitter: &mut LeadFitter| {
+        let here = PathPosition::default();
+        let found = match cut.may_restart() {
+            true => fitter.lead_into_loop(cut, length),
+            false => fitter.lead_at(joint_at(cut, here), length).map(|lead| (here, lead)),
+        };
+        found.filter(|(_, lead)| lead.length() >= least)
+    };
+    let lead_in = from_edge.or_else(|| fitter.apart_if_it_can(find)).map(|(position, lead)| {
         cut.restart(position);
         Segment { end: cut.start.xy(), ..lead }
     });
@@ -70,6 +72,7 @@ fn edge_start(cut: &Cut, fitter: &LeadFitter, reach: f64) -> Option<(PathPositio
         fitter.scrap.clears_parts(&fitter.tested(lead), fitter.radius)
             && !fitter.scrap.nears_other_kerfs(lead, fitter.radius, &cut.placements)
             && !fitter.used_kerfs.nears(lead, 2.0 * fitter.radius)
+            && fitter.near_tabs.as_ref().is_none_or(|tabs| tabs.spares_tabs(lead, fitter.radius))
     };
     // Along a straight edge all are as short, and the one nearest to the planned start comes first.
     leads.filter(clear).min_by_key(|(_, lead)| (lead.length() / LEAST_MOVE).round() as i64)

@@ -43,7 +43,8 @@ pub fn add_loops(cut: &mut Cut, fitter: &mut LeadFitter, size: f64) {
             fitter.scrap.surrounds(paths[1].end, 3.0 * fitter.radius)
                 && !paths[1..3].iter().any(meets_own_kerf)
                 && towards_part.iter().all(|path| {
-                    fitter.fits(path, 0.0) && !fitter.scrap.nears_other_kerfs(path, fitter.radius, &cut.placements)
+                    fitter.fits_at(before.end, path, 0.0)
+                        && !fitter.scrap.nears_other_kerfs(path, fitter.radius, &cut.placements)
                 })
         };
         if let Some(paths) = sizes(size).take(LOOP_SIZES).map(|size| loop_between(before, after, turn, size)).find(fits)

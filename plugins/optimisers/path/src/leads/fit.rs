@@ -1,7 +1,8 @@
 //! Finds the place, shape and size at which a lead fits the scrap.
 
+use super::near_tabs::NearTabs;
 use super::shapes::{Joint, Style};
-use crate::edit::{CutEdit, PathPosition};
+use crate::edit::{CutEdit, PathPosition, tool_radius};
 use crate::scrap::Scrap;
 use crate::used_kerfs::UsedKerfs;
 use kerfline_sdk::geometry::{CutExt, PolylineExt, Segment};
@@ -28,12 +29,29 @@ const NO_KERF: f64 = 0.005;
 pub struct LeadFitter<'a> {
     pub scrap: &'a Scrap,
     pub used_kerfs: UsedKerfs,
+    pub near_tabs: Option<NearTabs>,
     pub style: Style,
     pub radius: f64,
     pub process: Process,
 }
 
 impl LeadFitter<'_> {
+    /// Gets ready for the cut with this number.
+    pub fn turn_to(&mut self, number: usize, cut: &Cut, setup: &Setup) {
+        self.radius = tool_radius(cut, setup);
+        self.near_tabs.iter_mut().for_each(|tabs| tabs.turn_to(number, cut));
+    }
+
+    /// What `find` gives with leads that leave a web for tabs to hold to, or else with any that spare the tabs.
+    pub fn apart_if_it_can<T>(&mut self, mut find: impl FnMut(&mut Self) -> Option<T>) -> Option<T> {
+        find(self).or_else(|| {
+            self.near_tabs.as_mut().filter(|tabs| tabs.keeps_apart)?.keeps_apart = false;
+            let found = find(self);
+            self.near_tabs.as_mut()?.keeps_apart = true;
+            found
+        })
+    }
+
     /// The longest lead-in that fits a loop, up to `length`, as near to its present start as can be.
     pub fn lead_into_loop(&self, cut: &Cut, length: f64) -> Option<(PathPosition, Segment)> {
         let here = PathPosition::default();
@@ -106,9 +124,16 @@ impl LeadFitter<'_> {
     }
 
     pub fn fits(&self, lead: &Segment, stand_off: f64) -> bool {
+        self.fits_at(lead.end, lead, stand_off)
+    }
+
+    /// As `fits`, for a path that belongs to `joint` and need not end there.
+    pub fn fits_at(&self, joint: Point, lead: &Segment, stand_off: f64) -> bool {
+        let web = self.near_tabs.as_ref().filter(|tabs| tabs.keeps_apart).map_or(0.0, |tabs| tabs.web);
         self.scrap.surrounds(lead.start, self.radius + stand_off)
             && self.scrap.admits(&self.tested(lead), self.radius)
-            && !self.used_kerfs.nears(lead, 2.0 * self.radius)
+            && !self.used_kerfs.nears(lead, 2.0 * self.radius + web)
+            && self.near_tabs.as_ref().is_none_or(|tabs| tabs.allow(lead, self.radius, joint))
     }
 }
 

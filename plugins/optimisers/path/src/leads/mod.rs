@@ -3,18 +3,20 @@
 mod closed;
 mod corners;
 mod fit;
+mod near_tabs;
 mod open;
 mod shapes;
 #[cfg(test)]
 mod tests;
 
-use crate::edit::{CutEdit, PathPosition, tool_radius};
+use crate::edit::{CutEdit, PathPosition};
 use crate::scrap::Scrap;
 use crate::used_kerfs::UsedKerfs;
 use fit::{LeadFitter, joint_at};
 use kerfline_sdk::geometry::CutExt;
 use kerfline_sdk::keys::LeadSettings;
 use kerfline_sdk::*;
+use near_tabs::NearTabs;
 use shapes::{Joint, Style};
 
 options! {
@@ -62,6 +64,7 @@ impl PathOptimiser for Leads {
         let mut fitter = LeadFitter {
             scrap: &scrap,
             used_kerfs: UsedKerfs::default(),
+            near_tabs: NearTabs::new(&path, &scrap, setup),
             style: STYLES[style].1,
             radius: 0.0,
             process,
@@ -70,10 +73,12 @@ impl PathOptimiser for Leads {
         let mut cramped = Vec::new();
         for (index, cut) in path.cuts.iter_mut().enumerate().filter(|(_, cut)| takes_leads(cut)) {
             let length = options.length.unwrap_or(setup.tools[cut.tool as usize].lead);
-            fitter.radius = tool_radius(cut, setup);
+            fitter.turn_to(index, cut, setup);
             let led = match cut.is_closed() && cut.scrap != Side::Neither {
                 true => cut.on_one_lap(|cut| closed::lead(cut, &mut fitter, length, &options)),
-                false => open::lead(cut, index, &kerfs, &mut fitter, length, &options),
+                false => fitter
+                    .apart_if_it_can(|it| open::lead(cut, index, &kerfs, it, length, &options).then_some(()))
+                    .is_some(),
             };
             if !led && length > 0.0 {
                 cramped.push(index);
@@ -127,14 +132,15 @@ pub fn lead_in_after_tabs(path: &mut Toolpath, scrap: &Scrap, setup: &Setup) {
         return;
     }
     let style = STYLES[settings.style as usize].1;
-    let mut fitter = LeadFitter { scrap, used_kerfs: UsedKerfs::default(), style, radius: 0.0, process };
+    let near_tabs = NearTabs::new(path, scrap, setup);
+    let mut fitter = LeadFitter { scrap, used_kerfs: UsedKerfs::default(), near_tabs, style, radius: 0.0, process };
     let in_scrap = |step: &Move| matches!(step.role, Role::LeadIn | Role::LeadOut | Role::Link);
     let made = path.cuts.iter().flat_map(Cut::segments).filter(|(_, step)| in_scrap(step));
     made.for_each(|(lead, _)| fitter.used_kerfs.add(lead));
     let borders_scrap = |cut: &Cut| cut.scrap != Side::Neither || cut.kind == CutKind::Shared;
-    for cut in path.cuts.iter_mut().filter(|cut| borders_scrap(cut) && cut.has(Role::Tab)) {
+    for (number, cut) in path.cuts.iter_mut().enumerate().filter(|(_, cut)| borders_scrap(cut) && cut.has(Role::Tab)) {
         let length = settings.length.unwrap_or(setup.tools[cut.tool as usize].lead);
-        fitter.radius = tool_radius(cut, setup);
+        fitter.turn_to(number, cut, setup);
         cut.on_one_lap(|cut| {
             for index in (1..cut.moves.len()).rev() {
                 let (tab, next) = (cut.moves[index - 1], cut.moves[index]);

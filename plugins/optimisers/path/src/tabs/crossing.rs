@@ -1,5 +1,6 @@
 //! Changes a cut so that it crosses its tabs: a beam goes off, and a router rises.
 
+use super::ground::Gap;
 use super::lap::MeasuredLap;
 use crate::edit::{CutEdit, LEAST_MOVE};
 use kerfline_sdk::*;
@@ -13,12 +14,12 @@ pub struct Bridge {
     pub plunge_feed: f64,
 }
 
-/// Marks `span` of the cut round each of `middles` as a tab.
-pub fn leave_tabs(cut: &mut Cut, mut middles: Vec<f64>, span: f64, bridge: Option<Bridge>) {
-    middles.sort_by(|a, b| b.total_cmp(a));
+/// Marks each of `gaps` as a tab.
+pub fn leave_tabs(cut: &mut Cut, mut gaps: Vec<Gap>, bridge: Option<Bridge>) {
+    gaps.sort_by(|a, b| b.along.total_cmp(&a.along));
     let slope = bridge.map_or(0.0, |bridge| bridge.slope);
     cut.on_one_lap(|cut| {
-        for middle in middles {
+        for Gap { along: middle, span, .. } in gaps {
             let places = [-span / 2.0, slope - span / 2.0, span / 2.0 - slope, span / 2.0];
             let joints = places.map(|aside| cut.split(MeasuredLap::new(cut).position(middle + aside)));
             let [first, .., end] = joints;

@@ -45,6 +45,18 @@ impl MeasuredLap {
         self.paths[position.index - self.first].point_at(position.share)
     }
 
+    /// The shorter way between two places, if the lap is a loop.
+    pub fn apart(&self, a: f64, b: f64) -> f64 {
+        let direct = (a - b).abs();
+        direct.min(self.length() - direct)
+    }
+
+    /// Whether all of `stretch` lies on the lap, and on the part's edge.
+    pub fn cuts_all_of(&self, stretch: Range<f64>) -> bool {
+        let [first, last] = [stretch.start, stretch.end].map(|along| self.position(along).index - self.first);
+        stretch.start >= 0.0 && stretch.end <= self.length() && !self.cutting[first..=last].contains(&false)
+    }
+
     /// How far along the lap comes nearest to `point`.
     pub fn nearest(&self, point: Point) -> f64 {
         let gaps = self.paths.iter().map(|path| path.distance_to(point)).enumerate();

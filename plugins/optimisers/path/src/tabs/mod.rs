@@ -1,21 +1,28 @@
 //! The `tabs` optimiser: leaves bits of each outline uncut, to hold the part in the sheet.
 
+mod choice;
 mod crossing;
+mod ground;
 mod lap;
+mod placing;
+mod regions;
 mod shared;
 mod sites;
 #[cfg(test)]
 mod tests;
+pub mod throat;
 
-use crate::edit::{CutEdit, located, tool_radius};
+use crate::edit::{CutEdit, located};
 use crate::picked;
+use crate::planned_kerfs::severs;
 use crate::scrap::Scrap;
 use crossing::{Bridge, leave_tabs};
+use ground::{Ground, Tab};
 use kerfline_sdk::geometry::CutExt;
 use kerfline_sdk::*;
-use lap::MeasuredLap;
-use shared::{SharedTabs, check_borders};
-use sites::{TabPlacer, start_beside_long_lines};
+use placing::{Placed, Request};
+use shared::check_borders;
+use sites::start_beside_long_lines;
 
 options! {
     pub struct TabOptions {
@@ -54,6 +61,9 @@ impl PathOptimiser for Tabs {
         let picked = picked::on_cuts(sheet, &path.cuts, keys::TABS);
         let is_for_all = options.count > 0 || options.spacing.is_some() || options.longer_than.is_some();
         if !is_for_all && picked.iter().all(Vec::is_empty) {
+            // A later stage that makes tabs of its own is held to the job's size.
+            options.width.into_iter().for_each(|width| keys::TAB_WIDTH.set(&mut path, width));
+            options.height.into_iter().for_each(|height| keys::TAB_HEIGHT.set(&mut path, height));
             if options.width.or(options.height).or(options.holes_from).is_some() {
                 let warning = Diagnostic::warning("no-tabs", "tabs are given a size, but none is asked for");
                 context.report(warning.hint("set `count`, `spacing` or `longer_than` in [stage.tabs]"));
@@ -65,102 +75,77 @@ impl PathOptimiser for Tabs {
         }
         crate::links::refuse_if_linked(&path, "tabs")?;
         let (scrap, setup) = (Scrap::new(sheet, context.setup), context.setup);
-        let top = bridge_top(sheet, &options, setup)?;
+        let heights = bridge_heights(sheet, &options, setup)?;
+        let top = heights.map(|(top, _)| top);
         let width = options.width.unwrap_or(match setup.machine.process {
             Process::Mill => ROUTER_WIDTH,
             Process::Laser | Process::Knife => LASER_WIDTH,
             _ => TORCH_WIDTH,
         });
-        let (mut tabs, mut held) = (0, vec![0; sheet.placements.len()]);
-        let bridge_of = |cut: &Cut| {
+        keys::TAB_WIDTH.set(&mut path, width);
+        heights.into_iter().for_each(|(_, height)| keys::TAB_HEIGHT.set(&mut path, height));
+        if options.holds_all() {
+            keys::HOLDS_ALL.set(&mut path, true);
+        }
+        let takers = takers(sheet, &mut path.cuts, &picked, &options, top)?;
+        let ground = Ground::new(sheet, &path.cuts, &scrap, setup, width, top);
+        let placed = Request { ground: &ground, options: &options, takers: &takers, picked: &picked }.place();
+        let mut gaps = vec![Vec::new(); path.cuts.len()];
+        placed.tabs.iter().flat_map(|tab| &tab.gaps).for_each(|gap| gaps[gap.cut].push(*gap));
+        for (cut, gaps) in path.cuts.iter_mut().zip(gaps).filter(|(_, gaps)| !gaps.is_empty()) {
             let slope = if options.shape == "sloped" { width / 2.0 } else { 0.0 };
-            top.map(|top| Bridge { top, slope, plunge_feed: setup.tools[cut.tool as usize].plunge_feed })
-        };
-        let mut shared = Vec::new();
-        let mut missed = Vec::new();
-        for (index, picked) in picked.iter().enumerate() {
-            let cut = &path.cuts[index];
-            let takes_tabs = takes_tabs(cut, !picked.is_empty(), &options, top);
-            missed.extend(picked.iter().filter(|_| !takes_tabs || cut.kind == CutKind::Shared));
-            if !takes_tabs {
-                continue;
-            }
-            if cut.has(Role::Plunge) {
-                let error =
-                    Diagnostic::error("stage-order", "`tabs` cannot change cuts that are already in depth passes");
-                return Err(error.hint("put `tabs` before `passes` in the pipeline"));
-            }
-            if cut.kind == CutKind::Shared {
-                check_borders(cut, sheet)?;
-                shared.push(index);
-                continue;
-            }
-            let is_its_roughing = |other: &Cut| {
-                keys::ALLOWANCE.get(other).is_some() && other.kind == cut.kind && other.placements == cut.placements
-            };
-            let roughing: Vec<usize> =
-                cut.after.iter().map(|&it| it as usize).filter(|&it| is_its_roughing(&path.cuts[it])).collect();
-            if let Some(least) = options.longer_than {
-                roughing.iter().chain([&index]).for_each(|&it| start_beside_long_lines(&mut path.cuts[it], least));
-            }
-            let cut = &path.cuts[index];
-            let (lap, radius) = (MeasuredLap::new(cut), tool_radius(cut, setup));
-            let with_roughing = roughing.iter().map(|&other| &path.cuts[other]).chain([cut]);
-            let ends =
-                with_roughing.flat_map(|it| [it.body().start, it.body().end].map(|end| it.point_before(end).xy()));
-            let span = width + 2.0 * radius;
-            let allowance_taken =
-                roughing.iter().filter_map(|&other| keys::ALLOWANCE.get(&path.cuts[other])).fold(0.0, f64::max);
-            let mut placer = TabPlacer {
-                cut,
-                lap: &lap,
-                scrap: &scrap,
-                radius,
-                allowance: allowance_taken,
-                span,
-                ends: ends.collect(),
-                chosen: Vec::new(),
-            };
-            let bridge = bridge_of(cut);
-            missed.extend(picked.iter().filter(|&&point| !placer.place_at(point)));
-            if cut.kind != CutKind::Hole || is_large_hole(cut, &options) {
-                if let Some(least) = options.longer_than {
-                    placer.mid_lines(least);
-                }
-                let by_spacing = options.spacing.map_or(0.0, |spacing| (lap.length() / spacing).ceil());
-                placer.spread((by_spacing as usize).max(options.count as usize));
-            }
-            let chosen = placer.chosen;
-            tabs += chosen.len() as u32;
-            if cut.kind != CutKind::Hole {
-                cut.placements.iter().for_each(|&own| held[own as usize] += chosen.len());
-            }
-            for other in roughing {
-                let (rough, reach) =
-                    (MeasuredLap::new(&path.cuts[other]), 2.0 * keys::ALLOWANCE.get(&path.cuts[other]).unwrap_or(0.0));
-                let beside = chosen.iter().map(|&along| (lap.point(along), rough.nearest(lap.point(along))));
-                let places = beside.filter(|&(point, along)| rough.point(along).distance(point) < reach).map(|it| it.1);
-                let places = places.collect();
-                leave_tabs(&mut path.cuts[other], places, span, bridge);
-            }
-            leave_tabs(&mut path.cuts[index], chosen, span, bridge);
+            let plunge_feed = setup.tools[cut.tool as usize].plunge_feed;
+            leave_tabs(cut, gaps, top.map(|top| Bridge { top, slope, plunge_feed }));
         }
-        if let Some(bridge) = shared.first().map(|&first| bridge_of(&path.cuts[first])) {
-            let (radius, span) = (setup.kerf() / 2.0, width + setup.kerf());
-            let chooser = SharedTabs { sheet, scrap: &scrap, options: &options, radius, span, context };
-            tabs += chooser.leave(&mut path.cuts, &shared, bridge, &mut held);
-        }
+        report_between_parts(&placed.tabs, &path.cuts, sheet, context);
         report_shared_lines(sheet, &path.cuts, top, context);
-        report_missed(&missed, sheet, context);
-        report_unheld(sheet, &path.cuts, &held, &options, top, context);
-        context.figure("tabs", tabs.into());
+        report_missed(&placed.missed, sheet, context);
+        report_unheld(sheet, &path.cuts, &placed, &options, top, context);
+        context.figure("tabs", (placed.tabs.len() as u32).into());
         crate::leads::lead_in_after_tabs(&mut path, &scrap, setup);
         Ok(path)
     }
 }
 
-/// The height to which a router rises over a tab. None for other machines.
-fn bridge_top(sheet: &SheetLayout, options: &TabOptions, setup: &Setup) -> Result<Option<f64>> {
+impl TabOptions {
+    fn holds_all(&self) -> bool {
+        self.count > 0 || self.spacing.is_some()
+    }
+}
+
+/// The cuts on which tabs are asked for, each made ready for them.
+fn takers(
+    sheet: &SheetLayout,
+    cuts: &mut [Cut],
+    picked: &[Vec<Point>],
+    options: &TabOptions,
+    top: Option<f64>,
+) -> Result<Vec<usize>> {
+    let takers: Vec<usize> =
+        (0..cuts.len()).filter(|&index| takes_tabs(&cuts[index], !picked[index].is_empty(), options, top)).collect();
+    for &index in &takers {
+        let cut = &cuts[index];
+        if cut.has(Role::Plunge) {
+            let error = Diagnostic::error("stage-order", "`tabs` cannot change cuts that are already in depth passes");
+            return Err(error.hint("put `tabs` before `passes` in the pipeline"));
+        }
+        if cut.kind == CutKind::Shared {
+            check_borders(cut, sheet)?;
+        } else if let Some(least) = options.longer_than {
+            let is_its_roughing = |other: &Cut| {
+                keys::ALLOWANCE.get(other).is_some() && other.kind == cut.kind && other.placements == cut.placements
+            };
+            let roughing = cut.after.iter().map(|&it| it as usize).filter(|&it| is_its_roughing(&cuts[it]));
+            for each in roughing.chain([index]).collect::<Vec<_>>() {
+                start_beside_long_lines(&mut cuts[each], least);
+            }
+        }
+    }
+    Ok(takers)
+}
+
+/// The Z to which a router rises over a tab, and the tab's height. None for other machines.
+fn bridge_heights(sheet: &SheetLayout, options: &TabOptions, setup: &Setup) -> Result<Option<(f64, f64)>> {
     if setup.machine.process != Process::Mill {
         return Ok(None);
     }
@@ -168,7 +153,8 @@ fn bridge_top(sheet: &SheetLayout, options: &TabOptions, setup: &Setup) -> Resul
         Diagnostic::error("no-thickness", "a router's tabs are measured from the underside of the material")
             .hint("give the material a `thickness`")
     })?;
-    Ok(Some((options.height.unwrap_or(ROUTER_HEIGHT.min(thickness / 2.0)) - thickness).min(0.0)))
+    let height = options.height.unwrap_or(ROUTER_HEIGHT.min(thickness / 2.0));
+    Ok(Some(((height - thickness).min(0.0), height)))
 }
 
 fn frees_a_part(cut: &Cut) -> bool {
@@ -184,9 +170,8 @@ fn takes_tabs(cut: &Cut, is_picked: bool, options: &TabOptions, top: Option<f64>
         CutKind::Hole => is_picked || is_large_hole(cut, options),
         _ => false,
     };
-    let deep_enough = top.is_none_or(|top| cut.moves.iter().any(|step| step.to.z < top));
     frees
-        && deep_enough
+        && severs(cut, top)
         && keys::ALLOWANCE.get(cut).is_none()
         && cut.splines.is_empty()
         && cut.has(Role::Cut)
@@ -195,6 +180,20 @@ fn takes_tabs(cut: &Cut, is_picked: bool, options: &TabOptions, top: Option<f64>
 
 fn is_large_hole(cut: &Cut, options: &TabOptions) -> bool {
     options.holes_from.is_some_and(|least| cut.bounds().size().x.max(cut.bounds().size().y) >= least)
+}
+
+fn report_between_parts(tabs: &[Tab], cuts: &[Cut], sheet: &SheetLayout, context: Context) {
+    let is_as_drawn = |tab: &Tab| cuts[tab.gaps[0].cut].kind == CutKind::Slit;
+    let between: Vec<&Tab> = tabs.iter().filter(|tab| tab.is_scrap == [false; 2] && !is_as_drawn(tab)).collect();
+    if let Some(first) = between.first().filter(|_| crate::leads::pierces_roughly(context.setup.machine.process)) {
+        let message = format!("the pierce after a tab between two parts marks both; such tabs: {}", between.len());
+        let hint = match context.setup.common_line {
+            true => "keep scrap beside every part: `max_parts = 4` in [stage.pair], `distance = 0` in [stage.snap]",
+            false => "keep scrap beside every part, with a wider spacing",
+        };
+        context
+            .report(Diagnostic::warning("tab-between-parts", message).at(first.point).on_sheet(sheet.index).hint(hint));
+    }
 }
 
 /// In a layout that is cut as drawn, only a loop that stands alone can be given tabs.
@@ -220,12 +219,14 @@ fn report_missed(missed: &[Point], sheet: &SheetLayout, context: Context) {
 fn report_unheld(
     sheet: &SheetLayout,
     cuts: &[Cut],
-    held: &[usize],
+    placed: &Placed,
     options: &TabOptions,
     top: Option<f64>,
     context: Context,
 ) {
     let least = (options.count as usize).max(1);
+    let mut held = placed.counts.clone();
+    placed.loose.iter().for_each(|&part| held[part] = 0);
     let mut short: Vec<(usize, u32, &Cut)> = Vec::new();
     for cut in cuts
         .iter()
@@ -234,18 +235,21 @@ fn report_unheld(
     {
         short.extend(cut.placements.iter().map(|&own| (held[own as usize], own, cut)).filter(|it| it.0 < least));
     }
-    short.sort_by_key(|&(held, own, _)| (held, own));
+    let is_loose = |own: u32| placed.loose.binary_search(&(own as usize)).is_ok();
+    short.sort_by_key(|&(held, own, _)| (held, !is_loose(own), own));
     short.dedup_by_key(|&mut (_, own, _)| own);
-    let Some(&(fewest, _, cut)) = short.first() else { return };
+    let Some(&(fewest, own, cut)) = short.first() else { return };
     let more =
         if short.len() > 1 { format!(", and {} more parts have too few", short.len() - 1) } else { String::new() };
     let message = match fewest {
+        0 if placed.counts[own as usize] > 0 => format!("no tabs join this part's scrap to the sheet{more}"),
         0 => format!("this part has no tab, and comes loose{more}"),
         _ => format!("only {fewest} of {least} tabs fit on this part{more}"),
     };
     // A loose part can be thrown by a cutter.
-    let asked_for_one = options.count > 0 || options.spacing.is_some();
-    let severity = if fewest == 0 && top.is_some() && asked_for_one { Severity::Error } else { Severity::Warning };
-    let hint = "use narrower tabs, set `count`, or widen the spacing so that scrap remains between the kerfs";
+    let fails = is_loose(own) || (fewest == 0 && top.is_some() && options.holds_all());
+    let severity = if fails { Severity::Error } else { Severity::Warning };
+    let hint =
+        "use narrower tabs, set `count`, or widen the spacing or the margin so that scrap remains beside the kerf";
     context.report(located(Diagnostic::new(severity, "too-few-tabs", message), cut, sheet).hint(hint));
 }

@@ -1,9 +1,9 @@
 //! Chooses the tabs on cuts that parts share, part by part, so that each hangs from the sheet or from a part that does.
 
 use super::TabOptions;
-use super::crossing::{Bridge, leave_tabs};
+use super::choice::Choice;
+use super::ground::{Leeway, is_same_path};
 use super::lap::MeasuredLap;
-use super::sites::LEAST_ANCHOR;
 use crate::edit::LEAST_MOVE;
 use crate::leads::pierces_roughly;
 use crate::scrap::Scrap;
@@ -15,6 +15,8 @@ use std::ops::Range;
 
 /// The most places that are tried on each side of an edge's middle.
 const MOST_TRIES: f64 = 50.0;
+/// Scrap is looked for this many millimetres beyond the kerf.
+const BEYOND_KERF: f64 = 0.2;
 /// How much a millimetre away from corners counts, against one away from the part's other tabs.
 const ROOM_WEIGHT: f64 = 0.7;
 
@@ -50,12 +52,7 @@ pub struct SharedTabs<'a> {
     pub radius: f64,
     /// The length of path over one tab.
     pub span: f64,
-    pub context: Context<'a>,
-}
-
-/// Whether two cuts are passes along one path.
-fn is_same_path(a: &Cut, b: &Cut) -> bool {
-    a.kind == b.kind && a.end().xy() == b.end().xy() && borders(a) == borders(b)
+    pub process: Process,
 }
 
 fn borders(cut: &Cut) -> Vec<Border> {
@@ -72,58 +69,41 @@ pub fn check_borders(cut: &Cut, sheet: &SheetLayout) -> Result<()> {
 }
 
 impl SharedTabs<'_> {
-    /// Leaves tabs on the cuts numbered `shared`, and returns how many. Adds to `held` those that hold each part.
-    pub fn leave(&self, cuts: &mut [Cut], shared: &[usize], bridge: Option<Bridge>, held: &mut [usize]) -> u32 {
-        let first_pass = |cut: usize| shared.iter().copied().find(|&other| is_same_path(&cuts[cut], &cuts[other]));
-        let firsts: Vec<usize> = shared.iter().map(|&cut| first_pass(cut).unwrap_or(cut)).collect();
-        let distinct = shared.iter().zip(&firsts).filter(|(cut, first)| cut == first);
-        let tabs = self.choose(distinct.flat_map(|(&cut, _)| self.sites_on(cut, &cuts[cut])), held);
-        for (&cut, &first) in shared.iter().zip(&firsts) {
-            let middles = tabs.iter().filter(|tab| tab.cut == first).map(|tab| tab.along).collect();
-            leave_tabs(&mut cuts[cut], middles, self.span, bridge);
-        }
-        let between: Vec<&Site> = tabs.iter().filter(|tab| tab.beyond.is_some()).collect();
-        if let Some(first) = between.first().filter(|_| self.pierces_roughly()) {
-            let message = format!("the pierce after a tab between two parts marks both; such tabs: {}", between.len());
-            let warning = Diagnostic::warning("tab-between-parts", message).at(first.point).on_sheet(self.sheet.index);
-            self.context.report(
-                warning.hint(
-                    "keep scrap beside every part: `max_parts = 4` in [stage.pair], `distance = 0` in [stage.snap]",
-                ),
-            );
-        }
-        tabs.len() as u32
+    /// Chooses tabs on the cuts numbered `shared`.
+    pub fn place(&self, choice: &mut Choice, shared: &[usize]) {
+        let ground = choice.survey.ground;
+        let is_later_pass =
+            |at: usize| shared[..at].iter().any(|&it| is_same_path(&ground.cuts[shared[at]], &ground.cuts[it]));
+        let firsts = (0..shared.len()).filter(|&at| !is_later_pass(at)).map(|at| shared[at]);
+        self.choose(firsts.flat_map(|cut| self.sites_on(cut, &ground.cuts[cut])), choice);
     }
 
     /// The pierce after a tab then needs scrap, so a tab between two parts is the last resort.
     fn pierces_roughly(&self) -> bool {
-        pierces_roughly(self.context.setup.machine.process)
+        pierces_roughly(self.process)
     }
 
-    fn choose(&self, all: impl Iterator<Item = Site>, held: &mut [usize]) -> Vec<Site> {
-        let mut sites = vec![Vec::new(); held.len()];
+    fn choose(&self, all: impl Iterator<Item = Site>, choice: &mut Choice) {
+        let mut sites = vec![Vec::new(); self.sheet.placements.len()];
         for site in all {
             site.parts().for_each(|part| sites[part].push(site));
         }
-        let mut tabs: Vec<Vec<Site>> = vec![Vec::new(); held.len()];
-        let mut is_held = vec![false; held.len()];
+        let mut tabs: Vec<Vec<Site>> = vec![Vec::new(); sites.len()];
+        let mut is_held = vec![false; sites.len()];
         for part in from_the_sheet_inwards(&sites) {
             let only_scrap = self.pierces_roughly() && sites[part].iter().any(|site| site.beyond.is_none());
             let usable = || sites[part].iter().filter(|site| site.beyond.is_none() || !only_scrap);
             let carries = |site: &&Site| site.across_from(part).is_none_or(|other| is_held[other]);
             for site in usable().filter(|site| site.is_asked_for) {
-                self.add_best([site].into_iter(), part, &mut tabs);
+                self.add_best([site].into_iter(), part, &mut tabs, choice);
             }
             let wanted = self.wanted(part).max(usize::from(sites[part].iter().any(|site| site.is_asked_for)));
             if wanted > 0 && !tabs[part].iter().any(|site| carries(&site)) {
-                self.add_best(usable().filter(carries), part, &mut tabs);
+                self.add_best(usable().filter(carries), part, &mut tabs, choice);
             }
-            while tabs[part].len() < wanted && self.add_best(usable(), part, &mut tabs) {}
+            while tabs[part].len() < wanted && self.add_best(usable(), part, &mut tabs, choice) {}
             is_held[part] = tabs[part].iter().any(|site| carries(&site));
         }
-        from_the_sheet_inwards(&tabs).into_iter().for_each(|part| held[part] += tabs[part].len());
-        let own = |(part, tabs): (usize, Vec<Site>)| tabs.into_iter().filter(move |tab| tab.part == part);
-        tabs.into_iter().enumerate().flat_map(own).collect()
     }
 
     fn wanted(&self, part: usize) -> usize {
@@ -133,11 +113,21 @@ impl SharedTabs<'_> {
     }
 
     /// Adds the site that lies furthest from corners and from the part's other tabs. False if none is free.
-    fn add_best<'s>(&self, sites: impl Iterator<Item = &'s Site>, part: usize, tabs: &mut [Vec<Site>]) -> bool {
+    fn add_best<'s>(
+        &self,
+        sites: impl Iterator<Item = &'s Site>,
+        part: usize,
+        tabs: &mut [Vec<Site>],
+        choice: &mut Choice,
+    ) -> bool {
         let apart = |site: &Site| tabs[part].iter().map(|tab| tab.point.distance(site.point)).reduce(f64::min);
         let free = sites.filter(|site| apart(site).is_none_or(|apart| apart >= 2.0 * self.span));
         let score = |site: &Site| apart(site).unwrap_or(0.0) + ROOM_WEIGHT * site.room;
-        let best = free.max_by(|a, b| score(a).total_cmp(&score(b)));
+        let mut ranked: Vec<(f64, &Site)> = free.map(|site| (score(site), site)).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let best = [Leeway::None, Leeway::NoLead].into_iter().find_map(|leeway| {
+            ranked.iter().rev().map(|it| it.1).find(|site| choice.try_add(site.cut, site.along, 0.0, leeway))
+        });
         best.inspect(|best| best.parts().for_each(|part| tabs[part].push(**best))).is_some()
     }
 
@@ -171,7 +161,7 @@ impl SharedTabs<'_> {
 
     fn has_scrap_beside(&self, lap: &MeasuredLap, along: f64, part: usize) -> bool {
         let chord = Segment::line(lap.point(along - self.span / 2.0), lap.point(along + self.span / 2.0));
-        let aside = chord.tangent_at(0.5).left() * (self.radius + LEAST_ANCHOR);
+        let aside = chord.tangent_at(0.5).left() * (self.radius + BEYOND_KERF);
         self.scrap.leaves_scrap(&chord, self.radius, &[part as u32])
             && [aside, -aside]
                 .into_iter()
