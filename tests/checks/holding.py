@@ -34,8 +34,9 @@ WIDTHS = {"grbl-plasma": [1.0, 2.0, 4.0], "grbl-laser": [0.5, 1.5], "grbl-router
 THICKNESS, TAB_HEIGHT = 6.0, 2.0
 # A router's kerf is measured this far below the top of its tabs.
 BELOW_TOP = 0.05
-# A tab keeps this share of its width, less the judge's own error. Round a bend it is longer than it is wide.
-LEAST_SHARE, MOST_SHARE, ERROR_MM = 0.85, 2.2, 0.06
+# A tab keeps this share of its width, less the judge's own error. The way over fine teeth is longer than the
+# straight one by up to this many times.
+LEAST_SHARE, ERROR_MM, LONGEST_WAY = 0.85, 0.06, 3
 
 
 def gear(chance: random.Random, size: float) -> Polygon:
@@ -149,10 +150,10 @@ def sheet_faults(
     depth = THICKNESS if is_sloped else THICKNESS - TAB_HEIGHT + BELOW_TOP
     pieces = remains(through_paths(moves, depth if "material.thickness" in settings else None), stock, kerf)
     faults = [f"part {number + 1} is loose" for number in loose_among(parts, pieces, stock)]
-    sheet = sheet_among(pieces, stock)
+    sheet, narrowest, longest = sheet_among(pieces, stock), LEAST_SHARE * width - ERROR_MM, LONGEST_WAY * (width + kerf)
     for number, part in enumerate(parts):
         widths = tab_widths(part, sheet, kerf)
-        if len(widths) < least or not all(LEAST_SHARE * width - ERROR_MM < it < MOST_SHARE * width for it in widths):
+        if len(widths) < least or not all(narrowest < it < longest for it in widths):
             faults.append(f"part {number + 1} has tabs of {[round(it, 2) for it in widths]} mm")
     return faults
 

@@ -6,7 +6,6 @@ use crate::spans::{self, Spans, dot, within};
 use crate::stroke::{Effect, Stroke, thickness};
 use kerfline_geometry::{SAME_POINT, Segment, SegmentIndex};
 use kerfline_model::{Cut, Point, Role, Toolpath, keys};
-use std::f64::consts::FRAC_PI_2;
 
 /// A cutter takes a tab down when its centre is within this share of its radius from the tab's middle.
 const TAB_COVER: f64 = 0.8;
@@ -14,8 +13,8 @@ const TAB_COVER: f64 = 0.8;
 const END_SLACK: f64 = 3.0;
 /// A tab may be narrower or wider than the job's by this share.
 const WIDTH_SHARE: f64 = 0.2;
-/// Round a bend, the way over a tab may be this many times as long as the straight one: half a circle.
-const LONGEST_WAY: f64 = FRAC_PI_2;
+/// Round a bend or over fine teeth, the way over a tab may be this many times as long as the straight one.
+const LONGEST_WAY: f64 = 3.0;
 /// Where no stage declares a width, a tab may be this many millimetres wide, or this many kerfs if that is more.
 const WIDEST_UNASKED: f64 = 20.0;
 const WIDEST_UNASKED_KERFS: f64 = 4.0;

@@ -77,10 +77,10 @@ def loose_among(parts: Sequence[BaseGeometry], pieces: Sequence[Polygon], stock:
 
 
 def tab_widths(part: Polygon, material: BaseGeometry, kerf: float) -> list[float]:
-    """The stretches of `material` that cross the middle of the kerf round a part's outline."""
+    """For each tab on a part's outline, how much of the middle of the kerf is still `material`."""
     middle = Polygon(part.exterior).buffer(kerf / 2, quad_segs=QUARTER_CIRCLE_CHORDS).exterior
-    crossings = [it for it in shapely.get_parts(middle.intersection(material)) if it.length > 0]
-    return [it.length for it in shapely.get_parts(shapely.line_merge(shapely.multilinestrings(crossings)))]
+    tabs = shapely.get_parts(middle.buffer(kerf / 3 + THREAD_MM / 10).intersection(material))
+    return [float(width) for width in shapely.length(shapely.intersection(tabs, middle)) if width > 0]
 
 
 def loose_parts(

@@ -7,6 +7,7 @@ mod edits;
 mod extras;
 mod formats;
 mod fuzz;
+mod holding;
 mod house;
 mod installed;
 mod jobs;

@@ -134,7 +134,7 @@ fn tabs_are_left_where_planned_and_nowhere_else() {
     let tabbed = |bench: Bench| bench.planned(CutKind::Outline, Role::Tab, &open(&[(30.0, 9.5), (34.0, 9.5)]), 0.0);
     plate(Process::Laser, 1.0).cut(&hole()).cut(&path).finds(&["uncut-edge"]);
     tabbed(plate(Process::Laser, 1.0).cut(&path).cut(&hole())).finds(&["tabs"]);
-    tabbed(finished(plate(Process::Laser, 1.0))).finds(&["tab-cut", "tabs"]);
+    tabbed(finished(plate(Process::Laser, 1.0))).finds(&["not-held", "tab-cut"]);
 }
 
 #[test]

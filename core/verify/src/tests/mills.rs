@@ -37,7 +37,7 @@ fn a_raised_tab_keeps_its_height() {
     let rest = open(&[(52.0, 7.0), (93.0, 7.0), (93.0, 93.0), (7.0, 93.0), (7.0, 7.0), (40.0, 7.0)]);
     let bench = block().cut(&rest).planned(CutKind::Outline, Role::Tab, &tab, -2.0);
     bench.clone().passes(&tab, &[-2.0]).finds(&["tabs"]);
-    bench.clone().passes(&tab, &[-2.5]).finds(&["tab-cut", "tabs"]);
+    bench.clone().passes(&tab, &[-2.5]).finds(&["tab-cut"]);
     bench.passes(&tab, &[-1.0]).finds(&["tabs", "uncut-edge"]);
 }
 

@@ -89,10 +89,11 @@ impl LeadFitter<'_> {
         sizes(length).find_map(|size| self.of_size(joint, size))
     }
 
-    /// As `lead_at`, but the lead keeps away from the tab behind the joint.
-    pub fn lead_past_tab(&self, joint: Joint, length: f64) -> Option<Segment> {
+    /// As `lead_at`, but square to the cut or to the tab behind the joint, which starts at `tab_start`.
+    pub fn lead_past_tab(&self, joint: Joint, tab_start: Point, length: f64) -> Option<Segment> {
+        let across = (joint.point - tab_start).unit().left() * joint.side;
         sizes(length)
-            .map(|size| (joint.square(size), size))
+            .flat_map(|size| [joint.square(size), joint.line(across, size)].map(|lead| (lead, size)))
             .find(|(lead, size)| self.fits(lead, self.stand_off(*size)))
             .map(|it| it.0)
     }

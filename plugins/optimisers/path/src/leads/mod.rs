@@ -148,7 +148,9 @@ pub fn lead_in_after_tabs(path: &mut Toolpath, scrap: &Scrap, setup: &Setup) {
                     let joint = joint_at(cut, PathPosition { index, share: 0.0 });
                     // A shared cut may have its scrap on either side.
                     let other = (cut.scrap == Side::Neither).then_some(Joint { side: -joint.side, ..joint });
-                    [joint].into_iter().chain(other).find_map(|joint| fitter.lead_past_tab(joint, length))
+                    let before = cut.moves[..index].iter().rposition(|step| step.role != Role::Tab);
+                    let tab_start = cut.point_before(before.map_or(0, |before| before + 1)).xy();
+                    [joint].into_iter().chain(other).find_map(|joint| fitter.lead_past_tab(joint, tab_start, length))
                 };
                 if tab.role == Role::Tab
                     && next.role == Role::Cut

@@ -11,9 +11,12 @@ use kerfline_sdk::geometry::faces::Face;
 use kerfline_sdk::geometry::{Affine, Bounds, BoxIndex, PolylineExt, SAME_POINT, Segment};
 use kerfline_sdk::*;
 
-/// Round a bend, the way over a tab grows to keep its width, in this many steps and to this many times its length.
-const WIDENINGS: usize = 8;
-const LONGEST_WAY: f64 = 1.5;
+/// Round a bend or over fine teeth, the way over a tab grows to keep its width: in at most this many steps, and to this
+/// many times its straight length.
+const WIDENINGS: usize = 40;
+const LONGEST_WAY: f64 = 3.0;
+/// A lead after a tab is worth having if it is a kerf long, and this many millimetres.
+const SHORT_LEAD: f64 = 0.5;
 /// The way over a tab is measured as this many chords.
 const TAB_CHORDS: u32 = 16;
 
@@ -181,12 +184,14 @@ impl Survey<'_> {
     pub fn tab_at(&self, cut: usize, along: f64, margin: f64, leeway: Leeway) -> Option<Tab> {
         let ground = self.ground;
         let (first, points) = ground.gap_at(cut, along, margin)?;
-        let middle = |points: &[Point]| points[points.len() / 2];
-        let (point, across) = (middle(&points), (points[points.len() - 1] - points[0]).unit().left());
+        let (point, chord) = (points[points.len() / 2], Segment::line(points[0], points[points.len() - 1]));
+        let (middle, across) = (chord.midpoint(), chord.tangent_at(0.5).left());
         let (mut gaps, mut waiting, mut walls) = (vec![first], vec![(cut, points)], [0f64; 2]);
         while let Some((skipping, points)) = waiting.pop() {
-            let (radius, aside) = (ground.radius(skipping), (middle(&points) - point).dot(across));
-            walls = [walls[0].max(aside + radius), walls[1].max(radius - aside)];
+            let radius = ground.radius(skipping);
+            for aside in points.iter().map(|&point| (point - middle).dot(across)) {
+                walls = [walls[0].max(aside + radius), walls[1].max(radius - aside)];
+            }
             for line in throat(&points, radius, 2.0 * INSET_SHARE * self.web) {
                 loop {
                     let Some(kerf) = ground.left_near(&line, SAME_POINT, &gaps).next() else { break };
@@ -200,36 +205,40 @@ impl Survey<'_> {
             }
         }
         let inset = INSET_SHARE * self.web;
-        let sides = [point + across * (walls[0] + inset), point - across * (walls[1] + inset)];
+        let sides = [middle + across * (walls[0] + inset), middle - across * (walls[1] + inset)];
         let is_scrap = sides.map(|side| ground.scrap.surrounds(side, 0.0));
-        if leeway == Leeway::None && !self.has_room_for_lead(first, is_scrap) {
+        if leeway == Leeway::None && !self.has_room_for_lead(first, across, is_scrap) {
             return None;
         }
         Some(Tab { gaps, point, regions: [self.regions.at(sides[0])?, self.regions.at(sides[1])?], is_scrap })
     }
 
-    /// Whether a torch can pierce a kerf's width out in the scrap after the tab, and leave the tab its hold.
-    fn has_room_for_lead(&self, gap: Gap, is_scrap: [bool; 2]) -> bool {
+    /// Whether a torch can pierce out in the scrap after the tab, and leave the tab its hold. `across` is the tab's left.
+    fn has_room_for_lead(&self, gap: Gap, across: Point, is_scrap: [bool; 2]) -> bool {
         let (ground, radius) = (self.ground, self.ground.radius(gap.cut));
-        let size = ground.setup.tools[ground.cuts[gap.cut].tool as usize].lead.min(2.0 * radius);
-        let Some(lap) = ground.laps[gap.cut].as_ref().filter(|_| pierces_roughly(ground.setup.machine.process)) else {
-            return true;
-        };
+        let full = ground.setup.tools[ground.cuts[gap.cut].tool as usize].lead;
+        let needs_lead = full > 0.0 && pierces_roughly(ground.setup.machine.process);
+        let Some(lap) = ground.laps[gap.cut].as_ref().filter(|_| needs_lead) else { return true };
         let end = gap.along + gap.span / 2.0;
         let (joint, left) = (lap.point(end), (lap.point(end + LEAST_MOVE) - lap.point(end)).unit().left());
-        // The lead may touch the cut that it leads into.
-        let ahead = gap.span + size;
-        let skipped = [Gap { along: gap.along + ahead / 2.0, span: gap.span + ahead, ..gap }];
-        let fits = |outwards: Point| {
+        let fits = |outwards: Point, size: f64| {
             let (lead, neck) = (Segment::line(joint + outwards * size, joint), NECK_SHARE * ground.width);
+            // The lead may touch the cut that it leads into.
+            let ahead = LONGEST_WAY * ground.span(gap.cut) + size;
+            let skipped = [Gap { along: gap.along + ahead / 2.0, span: gap.span + ahead, ..gap }];
             let is_in_the_way = |kerf: Kerf| match kerf.cut {
                 Some(other) if other == gap.cut => true,
                 Some(other) if ground.follows(other, gap.cut) => false,
                 _ => kerf.nears(&lead, radius + self.web),
             };
-            ground.scrap.surrounds(lead.start, radius + size / 2.0)
+            ground.scrap.surrounds(lead.start, radius + (size / 2.0).min(2.0 * radius))
+                && ground.scrap.clears_parts(&lead.between(0.0, 1.0 - LEAST_MOVE / size), radius)
                 && !ground.left_near(&lead, radius + neck, &skipped).any(is_in_the_way)
         };
-        size == 0.0 || (is_scrap[0] && fits(left)) || (is_scrap[1] && fits(-left))
+        let sides = [1.0, -1.0].into_iter().zip(is_scrap).filter(|it| it.1);
+        let mut directions = sides.flat_map(|(side, _)| [left * side, across * side]);
+        directions.any(|outwards| {
+            [full.min((2.0 * radius).max(SHORT_LEAD)), full].into_iter().any(|size| fits(outwards, size))
+        })
     }
 }

@@ -7,8 +7,9 @@ use crate::edit::{CutEdit, LEAST_MOVE};
 use kerfline_sdk::*;
 use std::ops::Range;
 
-/// Places are tried at this many in the length of a tab, and at no more than this many on one edge.
-const TRIES_IN_A_SPAN: f64 = 2.0;
+/// Places are tried at this many in the length of a tab, which finds those between fine teeth too, and at no more than
+/// this many on one edge.
+const TRIES_IN_A_SPAN: f64 = 6.0;
 const MOST_TRIES: f64 = 200.0;
 /// An arc is a rounded corner if its radius is less than this share of the loop's length: half that of a circle.
 const ROUNDED_CORNER: f64 = 0.08;

@@ -90,13 +90,38 @@ fn every_pass_of_a_laser_skips_the_same_tabs() {
 }
 
 #[test]
-fn no_tab_stands_where_a_neighbours_kerf_would_cut_it() {
+fn a_part_with_no_scrap_beside_it_hangs_from_neighbours_that_skip_the_same_places() {
     let bench = Bench::new(Process::Mill, 6.0, grid(&plate(80.0, 80.0, vec![]), 3, 3, at(87.0, 87.0))).set("count", 2);
     let cuts = bench.run("order tabs");
-    let inner = |tab: &Segment| [tab.midpoint().x, tab.midpoint().y].iter().all(|it| (10.0..264.0).contains(it));
-    assert!(cuts.iter().flat_map(tabs).count() == 16 && !cuts.iter().flat_map(tabs).any(|tab| inner(&tab)));
+    let middle = cuts.iter().find(|cut| cut.placements == [4]).unwrap();
+    assert!(tabs(middle).len() >= 2 && bench.host.diagnostics.borrow().is_empty());
+    for tab in cuts.iter().flat_map(tabs) {
+        let mut kerfs = cuts.iter().flat_map(|cut| with_role(cut, Role::Cut));
+        assert!(kerfs.all(|kerf| kerf.distance_to(tab.midpoint()) > 5.99), "{tab:?}");
+    }
+}
+
+#[test]
+fn a_part_that_no_tab_fits_fails_the_job() {
+    let bench = Bench::new(Process::Plasma, 1.0, vec![(plate(3.0, 3.0, vec![]), at(20.0, 20.0))]);
+    let bench = bench.set("count", 1).set("width", 8.0);
+    bench.run("order tabs");
     let said = bench.host.diagnostics.borrow();
     assert!(said[0].code == "too-few-tabs" && said[0].is_error());
+}
+
+#[test]
+fn leads_after_tabs_leave_the_web_between_parts_whole() {
+    // The kerfs are 3 mm apart, which is just the length of a lead.
+    let mut bench = Bench::new(Process::Plasma, 1.0, grid(&plate(40.0, 40.0, vec![]), 3, 3, at(45.0, 45.0)));
+    bench.host.setup.tools[0].lead = 3.0;
+    let cuts = bench.set("count", 4).run("tabs leads order");
+    for (number, cut) in cuts.iter().enumerate() {
+        let leads = with_role(cut, Role::LeadIn);
+        assert!(leads.len() == 5 && leads.iter().all(|lead| lead.length() > 1.0));
+        let mut others = cuts[..number].iter().chain(&cuts[number + 1..]).flat_map(|it| with_role(it, Role::Cut));
+        assert!(others.all(|kerf| leads.iter().all(|lead| lead.closest_approach(&kerf).0 > 1.1)));
+    }
 }
 
 #[test]
