@@ -3,7 +3,7 @@
 //! The checks keep their own geometry wherever sharing the planners' would hide a fault in it. They measure exact
 //! distances between lines and arcs, and offset no contour. They sweep the tool against a model's triangles, and
 //! find its top and its silhouette on a grid of their own. Do not replace these with the offsets, silhouettes or
-//! mesh sections of `kerfline_geometry`. Only primitives, spatial indexes and union-find are shared.
+//! mesh sections of `kerfline_geometry`. Only primitives, spatial indexes, union-find and `Faces` are shared.
 
 mod beam;
 mod cavities;
@@ -18,6 +18,7 @@ mod filament;
 mod findings;
 mod gouge;
 mod keep_out;
+mod holding;
 mod layout;
 mod limits;
 mod loose;
@@ -25,6 +26,7 @@ mod measure;
 mod messages;
 mod moved;
 mod order;
+mod pieces;
 mod planned_features;
 mod planned_paths;
 mod process;
@@ -222,7 +224,6 @@ fn prove(case: Case) -> Result<Verdict> {
     tool_handling::check(&sheet, &mut findings);
     limits::check(&sheet, &mut findings, &mut ledger);
     let departures = process::check(&sheet, &mut findings, &mut ledger)?;
-    tabs::check(&sheet, &tabs, &mut findings);
     if sheet.is_mill() {
         depths::check(&sheet, &mut findings, &mut ledger);
     }
@@ -242,12 +243,13 @@ fn prove(case: Case) -> Result<Verdict> {
     order::check(&sheet, &copies, &mut findings);
     drawn::check(&sheet, &copies, &mut findings);
     retrace::check(&sheet, &copies, &mut findings);
+    match holding::check(&sheet, &tabs, &copies, &mut findings) {
+        true => ledger.check(&[Property::Holding]),
+        false => ledger.assume(Property::Holding, "the job asks for no tabs, so the table holds the parts that are cut free"),
+    }
     let mut all = findings.finish();
     all.extend(remarks::summed_up(&sheet, &copies));
     ledger.check(&[Property::Gouges, Property::Completeness, Property::Order]);
-    if !tabs.is_empty() {
-        ledger.check(&[Property::Holding]);
-    }
     ledger.assume(Property::Drawing, "each layer was taken for what its author meant");
     Ok(Verdict::new(case, all, ledger, departures))
 }
