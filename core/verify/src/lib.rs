@@ -198,8 +198,8 @@ fn prove_models(case: Case) -> Result<Verdict> {
     }
     tool_handling::check(&sheet, &mut findings);
     drop(sheet);
-    let simulation = Some(solid::check(case, &mut findings)?);
-    Ok(Verdict { findings: findings.finish(), simulation })
+    let (simulation, _load, _completeness) = solid::check(case, &mut findings)?;
+    Ok(Verdict { findings: findings.finish(), simulation: Some(simulation) })
 }
 
 fn prove(case: Case) -> Vec<Diagnostic> {

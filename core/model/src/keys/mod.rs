@@ -12,7 +12,7 @@ mod key;
 mod values;
 
 pub use key::{Entry, Key, Owner, check};
-pub use values::{Border, KeyValue, LayerWords, LeadSettings};
+pub use values::{Border, KeyValue, LayerWords, LeadSettings, ModelStage, TipPath};
 
 use crate::{Cut, Description, Drawing, Machine, Motion, Part, Point, Point3, Setup, Slice, Status, Stock, Toolpath};
 
@@ -69,6 +69,9 @@ registry! {
 
     /// The stock was made to fit its parts, so a nester that refines them need not keep within it.
     FITTED: Stock => "fitted" as bool;
+    /// The paths that earlier stages have cut into a block of models, for a strategy. It is there, though perhaps empty,
+    /// once a stage has roughed. Without it, a finishing stage takes the block to have been roughed elsewhere.
+    EARLIER_PATHS: Stock => "kerfline:earlier-paths" as Vec<TipPath>;
 
     /// What the file shows of one layer, in the words that the manual lists under "Facts". There is one for each layer
     /// that has any.
@@ -133,6 +136,9 @@ registry! {
     LINKED: Toolpath => "linked" as bool;
     /// How the cuts were led in, so that a later stage can lead in again after a tab. Without it, they have no leads.
     LEADS: Toolpath => "leads" as LeadSettings;
+    /// What the job asks of a stage that roughs or finishes models. There is one for each such stage, even if it cuts
+    /// nothing, and the verifier holds the program to it. Without any, a model's completeness is not proved.
+    MODEL_STAGE: Toolpath => "kerfline:model-stage" as ModelStage;
 
     /// The filament's diameter. A print cannot be verified without it.
     FILAMENT_DIAMETER: Motion => "filament_diameter" as f64, positive;

@@ -43,6 +43,24 @@ fn the_forms_that_built_plugins_write_are_read_and_written_again() {
 }
 
 #[test]
+fn a_model_stage_and_earlier_paths_keep_their_forms() {
+    let numbers = |numbers: &[f64]| Value::Numbers(numbers.into());
+    let stage = ModelStage::from_value(&numbers(&[1.0, 0.5, 2.0, 0.0, 1.0, 0.0])).unwrap();
+    assert!((stage.tool, stage.allowance, stage.step) == (1, 0.5, 2.0) && stage.is_limited && !stage.finishes);
+    assert_eq!(stage.into_value(), numbers(&[1.0, 0.5, 2.0, 0.0, 1.0, 0.0]));
+    assert_eq!(ModelStage::from_value(&numbers(&[1.0, 0.5, 0.0, 0.0, 1.0, 0.0])), None);
+
+    let written = [2.0, 1.0, 7.0, 8.0, -9.0, 0.0, 0.0];
+    let paths =
+        vec![TipPath { tool: 2, points: vec![Point3::new(7.0, 8.0, -9.0)] }, TipPath { tool: 0, points: Vec::new() }];
+    assert_eq!(Vec::from_value(&numbers(&written)), Some(paths.clone()));
+    assert_eq!(paths.into_value(), numbers(&written));
+    for cut_short in [1, 4, 6] {
+        assert_eq!(Vec::<TipPath>::from_value(&numbers(&written[..cut_short])), None);
+    }
+}
+
+#[test]
 fn other_names_and_other_owners_are_left_alone() {
     assert_eq!(check(&cut_with("our_own", "anything")), Ok(()));
     assert_eq!(check(&cut_with("fitted", "a key of stock")), Ok(()));

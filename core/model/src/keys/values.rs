@@ -140,6 +140,79 @@ impl KeyValue for LeadSettings {
     }
 }
 
+/// The straight moves of one tool's tip.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TipPath {
+    /// An index into the setup's tools.
+    pub tool: u32,
+    pub points: Vec<Point3>,
+}
+
+impl KeyValue for Vec<TipPath> {
+    const HOLDS: &'static str =
+        "numbers: for each path a tool's index and a count of points, then the x, y and z of each point";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        let (mut numbers, mut paths) = (groups::<1>(value)?.as_flattened(), Vec::new());
+        while let [tool, count, rest @ ..] = numbers {
+            let (own, later) = rest.split_at_checked((whole(*count)? as usize).checked_mul(3)?)?;
+            let points = own.as_chunks().0.iter().map(|&[x, y, z]| Point3::new(x, y, z)).collect();
+            paths.push(TipPath { tool: whole(*tool)?, points });
+            numbers = later;
+        }
+        numbers.is_empty().then_some(paths)
+    }
+
+    fn into_value(self) -> Value {
+        let mut numbers = Vec::new();
+        for TipPath { tool, points } in self {
+            numbers.extend([tool.into(), points.len() as f64]);
+            numbers.extend(points.iter().flat_map(|point| [point.x, point.y, point.z]));
+        }
+        Value::Numbers(numbers)
+    }
+}
+
+/// The settings of a stage that machines models.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ModelStage {
+    /// An index into the setup's tools.
+    pub tool: u32,
+    /// The material that it leaves on the model.
+    pub allowance: f64,
+    /// The depth of a roughing level, or the gap between finishing passes.
+    pub step: f64,
+    /// It finishes, and does not rough.
+    pub finishes: bool,
+    /// The job keeps it from some of the model, in another way than by a boundary.
+    pub is_limited: bool,
+    /// It takes the block to have been roughed elsewhere.
+    pub assumes_roughed: bool,
+}
+
+impl KeyValue for ModelStage {
+    const HOLDS: &'static str = "six numbers: a tool's index, the allowance, the step down or across, and 1 or 0 for \
+        whether it finishes, is limited to some of the model, and assumes a roughed block";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        let &[[tool, allowance, step, finishes, is_limited, assumes_roughed]] = groups(value)? else { return None };
+        let flag = |number: f64| whole(number).filter(|&it| it <= 1).map(|it| it == 1);
+        (allowance >= 0.0 && step > 0.0).then_some(Self {
+            tool: whole(tool)?,
+            allowance,
+            step,
+            finishes: flag(finishes)?,
+            is_limited: flag(is_limited)?,
+            assumes_roughed: flag(assumes_roughed)?,
+        })
+    }
+
+    fn into_value(self) -> Value {
+        let flags = [self.finishes, self.is_limited, self.assumes_roughed].map(f64::from);
+        Value::Numbers([[self.tool.into(), self.allowance, self.step], flags].concat())
+    }
+}
+
 /// Words about one of a drawing's layers.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LayerWords {

@@ -2,6 +2,7 @@
 
 mod as_drawn;
 mod clusters;
+mod earlier_paths;
 mod extras;
 mod import;
 mod layout;
@@ -137,6 +138,6 @@ fn prove(job: &Job, sheets: &mut [Work], runner: &Runner) -> Result<bool> {
     };
     let findings = parallel_map(sheets.iter_mut().collect(), examine).concat();
     let gaps = sheets.iter().map(|work| extras::unproved(work, reader)).collect::<Result<Vec<_>>>()?.concat();
-    let is_whole = gaps.is_empty();
+    let is_whole = gaps.is_empty() && findings.iter().all(|found| found.code != "unverified");
     runner.say_all(findings.into_iter().chain(gaps)).map(|()| is_whole)
 }

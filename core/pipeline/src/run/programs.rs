@@ -57,7 +57,7 @@ pub(super) fn plan(job: &Job, sheets: &mut [Work], runner: &Runner) -> Result<()
     for stage in job.stages.pipeline.iter().filter(|stage| stage.kind() >= Kind::Strategy) {
         runner.each(stage, sheets.iter_mut().collect(), |work, plugin| {
             let request = match stage.kind() {
-                Kind::Strategy => Request::Plan(work.sheet.clone()),
+                Kind::Strategy => Request::Plan(super::earlier_paths::sheet_for_strategy(work)),
                 _ => Request::Optimise(work.sheet.clone(), std::mem::take(&mut work.toolpath)),
             };
             let Response::Toolpath(toolpath) = plugin.call(&work.setup, request)? else {

@@ -90,7 +90,7 @@ fn prove(job: &Job, path: &Path, report: Option<&Path>, sheet: Option<usize>, ru
     let (work, findings) =
         sheets.iter().zip(findings).min_by_key(|(_, findings)| errors(findings)).ok_or_else(Runner::failed)?;
     let gaps = extras::unproved(work, reader)?;
-    let is_whole = gaps.is_empty();
+    let is_whole = gaps.is_empty() && findings.iter().all(|found| found.code != "unverified");
     Ok(Proof {
         sheet: Some(work.sheet.index as usize + 1),
         preview: Some(kerfline_preview::sheet_svg(work.case(), &findings)),

@@ -11,9 +11,13 @@ const PRECISION: f64 = 1e-4;
 const RELATIVE_PRECISION: f64 = 0.01;
 const SWEEPS_IN_A_TASK: usize = 2048;
 
-fn is_deeper(triangles: &Triangles, sweep: &Sweep, depth: f64) -> bool {
-    let core = SweptCylinder::of(&sweep.shrunk(depth));
+pub fn meets(triangles: &Triangles, sweep: &Sweep) -> bool {
+    let core = SweptCylinder::of(sweep);
     triangles.find(&|extent| core.may_meet(extent), &|triangle| core.meets(triangle)).is_some()
+}
+
+fn is_deeper(triangles: &Triangles, sweep: &Sweep, depth: f64) -> bool {
+    meets(triangles, &sweep.shrunk(depth))
 }
 
 /// The depth of a move's gouge, if it is more than `known`. A gouge counts as no deeper than the tool's radius.

@@ -1,14 +1,14 @@
 //! Compares the stock that remains with the models, and with the best that the finishing tool could do.
 
 use super::Simulation;
+use super::completeness::{Left, Promise};
 use super::grid::Grid;
 use super::stock::Stock;
 use super::sweep::Shape;
 use super::triangles::Triangles;
-use crate::Case;
 use crate::findings::{FindingText, Findings};
-use kerfline_geometry::{Affine, Bounds, Segment, SegmentIndex};
-use kerfline_model::{Point, Result, Severity, keys};
+use kerfline_geometry::Bounds;
+use kerfline_model::{Point, Severity};
 use rayon::prelude::*;
 
 /// Cusps are not measured where the surface rises more than this over its run, about 75°, or within so many cells of it.
@@ -21,14 +21,15 @@ const FEWEST_CELLS_IN_A_RADIUS: f64 = 4.0;
 /// A distance to the stock is looked for this many cells round a node.
 const FURTHEST_LOOK: f64 = 8.0;
 
+/// `left` is what the program leaves of the promise, on walls too.
 pub fn measure(
-    case: Case,
-    triangles: &Triangles,
+    &Promise { case, triangles, boundaries, .. }: &Promise,
+    left: &Left,
     stock: Stock,
     tool: Shape,
     limit: Option<f64>,
     findings: &mut Findings,
-) -> Result<Simulation> {
+) -> Simulation {
     let (grid, tolerance) = (stock.grid, crate::tolerance_of(case.setup));
     let model = model_heights(triangles, grid);
     let floored: Vec<f32> = model.iter().map(|height| height.max(triangles.bottom() as f32)).collect();
@@ -48,14 +49,18 @@ pub fn measure(
 
     let mut measured: Vec<bool> = (0..grid.nodes()).map(|node| on_model(node) && !unreachable[node]).collect();
     leave_out_walls(&mut measured, &best, grid);
-    keep_within_boundaries(&mut measured, case, grid, tool)?;
+    // A boundary holds the tool's axis, so the surface is sure to be finished only from a radius within it.
+    let is_bounded = |node: usize| boundaries.hold(grid.point_of(node), tool.radius());
+    measured.par_iter_mut().enumerate().for_each(|(node, measured)| *measured = *measured && is_bounded(node));
     let cusps: Vec<f64> = (0..grid.nodes())
         .into_par_iter()
         .map(|node| if measured[node] { above(&stock.heights, &best, node) } else { 0.0 })
         .collect();
     let (highest_node, highest_cusp) = greatest(&cusps, |node| measured[node]);
     let over_limit = cusps.iter().filter(|&&cusp| limit.is_some_and(|limit| cusp > limit + tolerance)).count();
-    let share_over = over_limit as f64 / measured.iter().filter(|&&it| it).count().max(1) as f64;
+    let area = |nodes: usize| nodes as f64 * grid.cell.powi(2);
+    let whole = area(measured.iter().filter(|&&it| it).count().max(1)) + left.wall_area;
+    let share_over = area(over_limit) / whole;
 
     let text = |message: String, hint, node: usize| FindingText { message, hint, line: 0, point: grid.point_of(node) };
     if tool.radius() < FEWEST_CELLS_IN_A_RADIUS * grid.cell {
@@ -72,18 +77,25 @@ pub fn measure(
             "creases and the feet of walls keep the most; a second finishing stage across the first takes it off";
         findings.warning("cusp-exceeded", || text(message, hint, highest_node));
     }
-    if unreachable_area > 0.0 {
-        let message = format!(
-            "the last tool cannot reach {unreachable_area:.2} mm² of the model, and leaves up to {deepest_unreachable:.3} mm there"
-        );
-        findings
-            .warning("unreachable", || text(message, "a smaller cutter reaches further into corners", deepest_node));
+    let walls = left.unreachable_walls;
+    if unreachable_area + walls.area > 0.0 {
+        let faces =
+            format!("{unreachable_area:.2} mm² of the model, and leaves up to {deepest_unreachable:.3} mm there");
+        let upright = format!("{:.0} mm² of walls, at their feet or in corners", walls.area);
+        let (what, point) = match (unreachable_area > 0.0, walls.area > 0.0) {
+            (true, true) => (format!("{faces}; nor {upright}"), grid.point_of(deepest_node)),
+            (true, false) => (faces, grid.point_of(deepest_node)),
+            (false, _) => (format!("{upright}, and leaves {:.2} mm there", walls.thickness), walls.point),
+        };
+        let hint = "a smaller cutter reaches further into corners, and a flat one to the foot of a wall";
+        let message = format!("the last tool cannot reach {what}");
+        findings.warning("unreachable", || FindingText { message, hint, line: 0, point });
     }
     let deviation = |node: usize| if on_model(node) { above(&stock.heights, &floored, node) as f32 } else { f32::NAN };
-    Ok(Simulation {
+    Simulation {
         highest_cusp,
         cusp_limit: limit,
-        share_within_limit: 1.0 - share_over,
+        share_within_limit: 1.0 - share_over - left.wall_area_left / whole,
         unreachable_area,
         deepest_unreachable,
         origin: grid.origin,
@@ -93,7 +105,7 @@ pub fn measure(
         heights: stock.heights,
         unreachable,
         deepest_gouge: 0.0,
-    })
+    }
 }
 
 fn greatest(values: &[f64], counts: impl Fn(usize) -> bool) -> (usize, f64) {
@@ -179,27 +191,4 @@ fn leave_out_walls(measured: &mut [bool], best: &[f32], grid: Grid) {
         let near = Bounds::of([grid.point_of(wall)]).grown((CELLS_FROM_A_WALL + 0.5) * grid.cell);
         grid.within(near).for_each(|(node, _)| measured[node] = false);
     }
-}
-
-/// A boundary holds the tool's axis, so the surface is sure to be finished only from a radius within it.
-fn keep_within_boundaries(measured: &mut [bool], case: Case, grid: Grid, tool: Shape) -> Result<()> {
-    let mut edges = Vec::new();
-    for placement in &case.sheet.placements {
-        let (part, map) = (&case.sheet.parts[placement.part as usize], Affine::of_pose(placement.pose));
-        for curve in keys::BOUNDARY.read_all(part) {
-            let points: Vec<Point> = curve?.into_iter().map(|point| map.point(point)).collect();
-            edges.extend(points.windows(2).map(|pair| Segment::line(pair[0], pair[1])));
-        }
-    }
-    if !edges.is_empty() {
-        let edges = SegmentIndex::new(edges);
-        let is_within = |at: Point| {
-            edges.winding(at) % 2 != 0 && edges.nearest(at).is_none_or(|near| near.distance > tool.radius())
-        };
-        measured
-            .par_iter_mut()
-            .enumerate()
-            .for_each(|(node, measured)| *measured = *measured && is_within(grid.point_of(node)));
-    }
-    Ok(())
 }

@@ -4,10 +4,13 @@
 //! moves out of a grid of stock. Neither lowers a cutter on to the mesh, as the strategies do, so a fault in
 //! their drop-cutter cannot hide itself.
 
+mod completeness;
 mod convex;
 mod gouges;
 mod grid;
 mod leftover;
+mod load;
+mod reach;
 mod stock;
 mod sweep;
 #[cfg(test)]
@@ -16,9 +19,12 @@ mod triangles;
 
 use crate::Case;
 use crate::findings::{FindingText, Findings};
+use completeness::Promise;
 use grid::Grid;
 use kerfline_geometry::Bounds;
+use kerfline_model::keys::ModelStage;
 use kerfline_model::{Body, Cut, Point, Result, keys};
+use reach::Boundaries;
 use stock::Stock;
 use sweep::{Shape, Sweep};
 use triangles::Triangles;
@@ -34,7 +40,7 @@ pub struct Simulation {
     pub deepest_gouge: f64,
     /// Along the normal, where the finishing tool can reach. Walls over 75° are left out.
     pub highest_cusp: f64,
-    /// The cusp that the plan aims at, and the share of the measured area within it and the tolerance.
+    /// The cusp that the plan aims at, and the share of the measured area, walls too, within it and the tolerance.
     pub cusp_limit: Option<f64>,
     pub share_within_limit: f64,
     /// In plan, where the finishing tool cannot come within the tolerance of the model.
@@ -52,6 +58,27 @@ pub struct Simulation {
     pub unreachable: Vec<bool>,
 }
 
+/// What is known of the depth of each pass and the rate of each plunge.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Load {
+    Proved,
+    /// They hold only if the block was roughed elsewhere.
+    AssumedRoughed,
+    /// The model is too large for its tool to be simulated.
+    Unchecked,
+}
+
+/// What is known of how much of the models is made.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Completeness {
+    /// All that the finishing tool can reach.
+    Proved,
+    /// The job asks for less, and a warning says what is left.
+    Partial,
+    /// No stage says what it is to make.
+    Unchecked,
+}
+
 pub fn is_solid(case: Case) -> bool {
     let is_model = |part: &kerfline_model::Part| matches!(&part.body, Body::Mesh(mesh) if !mesh.triangles.is_empty());
     case.setup.machine.process == kerfline_model::Process::Mill
@@ -59,28 +86,82 @@ pub fn is_solid(case: Case) -> bool {
         && case.sheet.parts.iter().all(is_model)
 }
 
-pub fn check(case: Case, findings: &mut Findings) -> Result<Simulation> {
+pub fn check(case: Case, findings: &mut Findings) -> Result<(Simulation, Load, Completeness)> {
     let tolerance = crate::tolerance_of(case.setup);
+    let mut stages: Vec<ModelStage> = keys::MODEL_STAGE.read_all(case.plan).collect::<Result<_>>()?;
+    stages.retain(|stage| (stage.tool as usize) < case.setup.tools.len());
     let (triangles, sweeps) = rayon::join(|| Triangles::of_sheet(case.sheet), || sweep::sweeps(case, tolerance));
     let deepest_gouge = gouges::check(&triangles, &sweeps, tolerance, findings);
     check_depths(case, &sweeps, triangles.bottom(), tolerance, findings);
 
-    let promise = |cut: &Cut| keys::CUSP.read(cut).map(|cusp| cusp.zip(Some(cut.tool))).transpose();
-    let promised = case.plan.cuts.iter().rev().find_map(promise).transpose()?;
-    let last_tool = promised.map(|(_, tool)| tool as usize).or(sweeps.last().map(|sweep| sweep.tool));
-    let finisher = Shape::of(&case.setup.tools[last_tool.unwrap_or(0)]);
+    let cusp = |cut: &Cut| keys::CUSP.read(cut).map(|cusp| cusp.zip(Some(cut.tool))).transpose();
+    let promised = case.plan.cuts.iter().rev().find_map(cusp).transpose()?;
+    let last_tool = promised.map(|(_, tool)| tool as usize).or(sweeps.last().map(|sweep| sweep.tool)).unwrap_or(0);
+    let (finisher, limit) = (Shape::of(&case.setup.tools[last_tool]), promised.map(|(cusp, _)| cusp));
 
     let block = Bounds::of([Point::default(), case.sheet.stock.size]);
     let swept = Bounds::around(sweeps.iter().map(Sweep::bounds));
     let within = |point: Point| Point::new(point.x.clamp(0.0, block.max.x), point.y.clamp(0.0, block.max.y));
     let worked = if swept.is_empty() { swept } else { Bounds::of([within(swept.min), within(swept.max)]) };
-    let grid = Grid::over(triangles.bounds().joined(worked), finisher.radius() / CELLS_IN_A_RADIUS, MOST_NODES);
-    let mut stock = Stock::new(grid);
-    stock.remove(&sweeps, tolerance, findings);
-    stock.check_plan_is_cut(case, tolerance, findings);
+    let bounds = triangles.bounds().joined(worked);
+    let mut stock = Stock::new(Grid::over(bounds, finisher.radius() / CELLS_IN_A_RADIUS, MOST_NODES));
+    let (overloads, ()) = rayon::join(
+        || load::measure(case, &stages, &sweeps, bounds, tolerance),
+        || stock.remove(&sweeps, tolerance, findings),
+    );
+    let load = overloads.report(case, stages.iter().any(|stage| !stage.assumes_roughed), findings);
 
-    let limit = promised.map(|(cusp, _)| cusp);
-    Ok(Simulation { deepest_gouge, ..leftover::measure(case, &triangles, stock, finisher, limit, findings)? })
+    let stated = strictest(case, &stages).filter(|stage| stage.finishes || limit.is_none());
+    let stage = stated.unwrap_or_else(|| implied_stage(last_tool, finisher, limit));
+    let boundaries = &Boundaries::of(case)?;
+    let promise = Promise { case, stage, is_stated: stated.is_some(), triangles: &triangles, boundaries };
+    let left = promise.measure(&stock, &sweeps);
+    let cuts_nothing = stock.heights.iter().all(|&height| f64::from(height) > -crate::stroke::ENGAGED_DEPTH);
+    if !left.is_at_fault() && !cuts_nothing {
+        stock.check_plan_is_cut(case, tolerance, findings);
+    }
+    let simulation =
+        Simulation { deepest_gouge, ..leftover::measure(&promise, &left, stock, finisher, limit, findings) };
+    let most = simulation.deviations.iter().fold(0.0, |most, &deviation| f64::from(deviation).max(most));
+    if cuts_nothing {
+        let has_waste = most > tolerance
+            || simulation.deviations.iter().any(|deviation| deviation.is_nan())
+            || !triangles.bounds().grown(tolerance).encloses(block);
+        report_nothing_cut(case, &stages, has_waste, findings);
+        return Ok((simulation, load, Completeness::Unchecked));
+    }
+    Ok((simulation, load, promise.report(&left, most, findings)))
+}
+
+/// The stage that is to leave the least.
+fn strictest(case: Case, stages: &[ModelStage]) -> Option<ModelStage> {
+    let rank =
+        |it: &ModelStage| (!it.finishes, it.is_limited, it.allowance, case.setup.tools[it.tool as usize].diameter);
+    stages.iter().rev().copied().reduce(|best, next| if rank(&next) < rank(&best) { next } else { best })
+}
+
+/// Stands for a strategy that says nothing of itself. A cusp on its cuts is a promise to finish.
+fn implied_stage(tool: usize, shape: Shape, cusp: Option<f64>) -> ModelStage {
+    let (tool, allowance) = (tool as u32, cusp.unwrap_or(0.0).max(0.0));
+    let step = if shape.corner > 0.0 { (8.0 * shape.corner * allowance).sqrt() } else { shape.radius() };
+    ModelStage { tool, allowance, step, finishes: cusp.is_some(), is_limited: cusp.is_none(), assumes_roughed: true }
+}
+
+/// It is an error unless the job means to cut nothing, or has nothing to cut. Even then nothing is proved.
+fn report_nothing_cut(case: Case, stages: &[ModelStage], has_waste: bool, findings: &mut Findings) {
+    let text = |cause: &str, hint| {
+        let message = format!("the program takes nothing from the block{cause}");
+        FindingText { message, hint, line: 0, point: case.sheet.stock.size / 2.0 }
+    };
+    if stages.is_empty() && case.plan.cuts.is_empty() {
+        findings.warning("unverified", || text(", as no stage of the job cuts", "add a roughing or finishing stage"));
+    } else if has_waste {
+        let hint = "check that the tool fits the model's hollows, and the stages' allowances and the part's boundary";
+        findings.error("uncut", || text(", so the model is not made", hint));
+    } else {
+        let hint = "give the job a larger [[sheet]] to cut the model from, or turn the model over";
+        findings.warning("unverified", || text(", which has the model's shape from above already", hint));
+    }
 }
 
 fn check_depths(case: Case, sweeps: &[Sweep], bottom: f64, tolerance: f64, findings: &mut Findings) {

@@ -4,13 +4,12 @@ use super::grid::Grid;
 use super::sweep::{Shape, Sweep, chords};
 use crate::Case;
 use crate::findings::{FindingText, Findings};
+use kerfline_geometry::Bounds;
 use kerfline_model::{Cut, Point, Point3};
 use rayon::prelude::*;
 
 /// The stock is shared among threads in this many bands of rows.
 const BANDS: usize = 16;
-/// Longer moves are taken in pieces of this many radii, since the box round a long slanting one is mostly empty.
-const LONGEST_PIECE: f64 = 6.0;
 /// The plan is compared with the stock at places this many radii apart.
 const PLAN_SPACING: f64 = 0.5;
 /// Stock may stand this many tolerances above the plan, which itself may stray by one.
@@ -45,10 +44,9 @@ impl Stock {
 
     fn cut(&mut self, sweeps: &[Sweep]) {
         let (grid, band_rows) = (self.grid, self.grid.rows.div_ceil(BANDS));
-        let longest = grid.cell * (grid.columns + grid.rows) as f64;
         self.heights.par_chunks_mut(band_rows * grid.columns).enumerate().for_each(|(band, heights)| {
             let first_row = band * band_rows;
-            for piece in sweeps.iter().flat_map(|sweep| pieces(sweep, longest)) {
+            for piece in sweeps.iter().flat_map(|sweep| sweep.pieces(grid)) {
                 let (columns, rows) = grid.window(piece.bounds());
                 let rows = rows.start.max(first_row)..rows.end.min(first_row + band_rows);
                 if rows.is_empty() || columns.is_empty() {
@@ -63,6 +61,24 @@ impl Stock {
                 }
             }
         });
+    }
+
+    /// The highest of the nodes round a place. Beyond the grid, the block is whole.
+    pub fn highest_round(&self, at: Point) -> f64 {
+        let near = self.grid.within(Bounds::of([at]).grown(self.grid.cell));
+        f64::from(near.map(|(node, _)| self.heights[node]).reduce(f32::max).unwrap_or(0.0))
+    }
+
+    /// How far the stock goes on from a point along a unit direction, to within a cell: at least `least`. The search
+    /// ends after `further` more.
+    pub fn thickness(&self, from: Point3, direction: Point3, least: f64, further: f64) -> f64 {
+        let is_in_stock = |distance: &f64| {
+            let at = from + direction * *distance;
+            let mut near = self.grid.within(Bounds::of([at.xy()]).grown(self.grid.cell / 2.0));
+            near.next().is_some_and(|(node, _)| f64::from(self.heights[node]) > at.z)
+        };
+        let distances = (1..=(further / self.grid.cell) as usize).map(|cells| least + cells as f64 * self.grid.cell);
+        distances.take_while(is_in_stock).last().unwrap_or(least)
     }
 
     /// A place where stock stands in the way of a move, and its height.
@@ -92,23 +108,14 @@ impl Stock {
     }
 }
 
-fn pieces(sweep: &Sweep, longest: f64) -> impl Iterator<Item = Sweep> {
-    let length = sweep.from.xy().distance(sweep.to.xy()).min(longest);
-    let count = (length / (LONGEST_PIECE * sweep.shape.radius())).ceil().max(1.0);
-    let at = move |piece: usize| sweep.from + (sweep.to - sweep.from) * (piece as f64 / count);
-    (0..count as usize).map(move |piece| Sweep { from: at(piece), to: at(piece + 1), ..*sweep })
-}
-
 /// The tool standing at even distances along a cut.
 fn places_on(cut: &Cut, case: Case, tolerance: f64) -> Vec<Sweep> {
-    let (tool, mut places, mut ahead) = (cut.tool as usize, Vec::new(), 0.0);
-    let shape = Shape::of(&case.setup.tools[tool]);
-    let standing = |at: Point3| Sweep { from: at, to: at, shape, tool, line: 0, rapid: false };
+    let (shape, mut places, mut ahead) = (Shape::of(&case.setup.tools[cut.tool as usize]), Vec::new(), 0.0);
     for (from, step) in cut.steps() {
         for pair in chords(from, step.to, step.shape, &cut.splines, tolerance).windows(2) {
             let length = pair[0].distance(pair[1]);
             while ahead < length {
-                places.push(standing(pair[0] + (pair[1] - pair[0]) * (ahead / length)));
+                places.push(Sweep::standing(pair[0] + (pair[1] - pair[0]) * (ahead / length), shape));
                 ahead += PLAN_SPACING * shape.radius();
             }
             ahead -= length;

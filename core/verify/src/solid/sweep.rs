@@ -2,6 +2,7 @@
 //!
 //! The strategies have cutter shapes too. These are kept apart, so that a wrong profile there shows as a gouge here.
 
+use super::grid::Grid;
 use crate::Case;
 use crate::stroke::tool_numbered;
 use kerfline_geometry::{Bounds, SAME_POINT, Segment, SplineExt, fewest_chords};
@@ -11,6 +12,8 @@ use kerfline_model::{MoveShape, Point, Point3, Spline, StepKind, Tool};
 const CHORD_SHARE: f64 = 0.025;
 /// Halvings that find where a bull cutter's move passes lowest.
 const HALVINGS: usize = 14;
+/// Longer moves are taken in pieces of this many radii, since the box round a long slanting one is mostly empty.
+const LONGEST_PIECE: f64 = 6.0;
 
 /// All points within `corner` of an upright cylinder of radius `flat`, which starts `corner` above the tip.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +49,7 @@ pub struct Sweep {
     pub tool: usize,
     pub line: u32,
     pub rapid: bool,
+    pub feed: f64,
 }
 
 /// A move's path as chords, both ends included.
@@ -79,7 +83,7 @@ pub fn sweeps(case: Case, tolerance: f64) -> Vec<Sweep> {
         let (shape, rapid) = (Shape::of(&case.setup.tools[tool]), step.kind == StepKind::Rapid);
         for pair in chords(from, step.to, step.shape, &case.motion.splines, tolerance).windows(2) {
             if pair[0].z.min(pair[1].z) < 0.0 {
-                sweeps.push(Sweep { from: pair[0], to: pair[1], shape, tool, line: step.line, rapid });
+                sweeps.push(Sweep { from: pair[0], to: pair[1], shape, tool, line: step.line, rapid, feed: step.feed });
             }
         }
     }
@@ -87,6 +91,17 @@ pub fn sweeps(case: Case, tolerance: f64) -> Vec<Sweep> {
 }
 
 impl Sweep {
+    pub fn standing(tip: Point3, shape: Shape) -> Self {
+        Self { from: tip, to: tip, shape, tool: 0, line: 0, rapid: false, feed: 0.0 }
+    }
+
+    pub fn pieces(&self, grid: Grid) -> impl Iterator<Item = Self> {
+        let length = self.from.xy().distance(self.to.xy()).min(grid.cell * (grid.columns + grid.rows) as f64);
+        let count = (length / (LONGEST_PIECE * self.shape.radius())).ceil().max(1.0);
+        let at = move |piece: usize| self.from + (self.to - self.from) * (piece as f64 / count);
+        (0..count as usize).map(move |piece| Self { from: at(piece), to: at(piece + 1), ..*self })
+    }
+
     pub fn bounds(&self) -> Bounds {
         Bounds::of([self.from.xy(), self.to.xy()]).grown(self.shape.radius())
     }
@@ -125,6 +140,11 @@ pub struct Underside {
 }
 
 impl Underside {
+    /// How far the tool has gone, in plan, when it is nearest to a place.
+    pub fn travel_to(&self, at: Point) -> f64 {
+        (at - self.start.xy()).dot(self.direction).clamp(0.0, self.length)
+    }
+
     /// Its height at a place, or `ceiling` if that is lower.
     #[inline]
     pub fn below(&self, at: Point, ceiling: f64) -> f64 {

@@ -15,7 +15,7 @@ fn random_sweep(chance: &mut fastrand::Rng, shape: Shape) -> Sweep {
     let from = random_point(chance);
     let to =
         [random_point(chance), random_point(chance).xy().with_z(from.z), from.xy().with_z(-6.0)][chance.usize(..3)];
-    Sweep { from, to, shape, tool: 0, line: 1, rapid: false }
+    Sweep { to, ..Sweep::standing(from, shape) }
 }
 
 #[test]

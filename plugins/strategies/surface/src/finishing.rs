@@ -2,9 +2,12 @@
 
 use crate::cuts::{CutList, chord_tolerance};
 use crate::drop::{Cutter, ParallelDropCutter};
+use crate::load::LoadLimiter;
 use crate::model::{Model, choose_tool};
 use crate::outline::finishing_area;
 use crate::plan::{Area, Coverage, Grid, ScalarField, TipSurface, clear_rest_material};
+use crate::stepping::Stepping;
+use kerfline_sdk::keys::ModelStage;
 use kerfline_sdk::*;
 
 const SURFACE_CELLS_IN_A_STEP: f64 = 4.0;
@@ -23,6 +26,7 @@ pub struct Finishing<'a> {
     pub allowance: f64,
     pub overhang: Option<f64>,
     pub tolerance: Option<f64>,
+    pub climb: bool,
 }
 
 impl Finishing<'_> {
@@ -38,6 +42,7 @@ impl Finishing<'_> {
         let (model, cutter) = (Model::of_sheet(sheet, self.stage)?, Cutter::new(tool, self.allowance));
         let area = finishing_area(sheet, &model, cutter, self.overhang).map_err(|error| on_sheet(error, sheet))?;
         let drop_cutter = ParallelDropCutter::new(&model, cutter, context)?;
+        let stepping = Stepping::new(self, sheet, &model, tool, context.setup)?;
         drop(model);
 
         let step = self.step.map_or_else(|| self.flat_step(tool, &area, &drop_cutter), Ok)?;
@@ -51,12 +56,18 @@ impl Finishing<'_> {
         drop(coverage);
 
         let tolerance = chord_tolerance(context.setup, self.tolerance);
-        let mut cuts = CutList::new(sheet, context.setup, (index, tool), tolerance);
-        for path in drop_cutter.follow(&plans, f64::MIN, tolerance)? {
+        let (first, stock) = stepping.paths(&area, &drop_cutter, tolerance, context)?;
+        let (step_down, assumes_roughed) = (tool.step_down.unwrap_or(f64::INFINITY), stock.is_none());
+        let limiter = stock.map(|stock| LoadLimiter::new(stock, tool, step_down, 0.0));
+        let mut cuts = CutList::new(sheet, context.setup, (index, tool), tolerance, limiter);
+        for path in first.into_iter().chain(drop_cutter.follow(&plans, f64::MIN, tolerance)?) {
+            context.progress(1.0, "limiting the load");
             cuts.add(&path)?;
         }
         context.figure("step_mm", step.into());
-        Ok(cuts.finish(self.step.is_none().then_some(self.cusp + self.allowance)))
+        let (allowance, is_limited) = (self.allowance, self.overhang.is_some());
+        let stage = ModelStage { tool: index, allowance, step, finishes: true, is_limited, assumes_roughed };
+        Ok(cuts.finish(stage, self.step.is_none().then_some(self.cusp + self.allowance)))
     }
 
     fn check_cusp(&self, tool: &Tool) -> Result<()> {

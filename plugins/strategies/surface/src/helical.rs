@@ -43,8 +43,16 @@ impl Strategy for Helical {
 
     fn plan(sheet: &SheetLayout, options: HelicalOptions, context: Context) -> Result<Toolpath> {
         let HelicalOptions { cusp, step, allowance, overhang, tolerance, .. } = options;
-        let finish =
-            Finishing { stage: "helical", tool: options.tool.as_deref(), cusp, step, allowance, overhang, tolerance };
+        let finish = Finishing {
+            stage: "helical",
+            tool: options.tool.as_deref(),
+            cusp,
+            step,
+            allowance,
+            overhang,
+            tolerance,
+            climb: options.direction == "climb",
+        };
         finish.plan(sheet, context, |coverage| draw(coverage, &options, sheet.stock.start.unwrap_or_default(), context))
     }
 }

@@ -8,13 +8,21 @@ mod drop;
 mod finishing;
 mod height_map;
 mod helical;
+mod keep_out;
+mod levels;
+mod load;
 mod model;
 mod outline;
 mod plan;
 mod raster;
+mod rest;
 mod rough;
+mod stepping;
+mod stock;
 #[cfg(test)]
 mod tests;
+mod walls;
+mod waterlines;
 
 kerfline_sdk::export_plugins!(
     strategy: rough::Rough,

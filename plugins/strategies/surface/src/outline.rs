@@ -15,13 +15,15 @@ const WALL: f64 = 0.02;
 /// Near a whole radius of overhang the cutter would balance on the model's rim. From this share on, it goes past.
 const NEAR_RIM_SHARE: f64 = 0.9;
 const PAST_THE_RIM: f64 = 1.02;
+/// Passes along outer walls lie within this many radii of the outline.
+const WALL_ROOM: f64 = 1.25;
 /// Curves of a boundary whose ends are this many millimetres apart are joined.
 const BOUNDARY_GAP: f64 = 0.05;
 /// The cells across the model of the map that tells which facets lie near its rim.
 const RIM_MAP_CELLS: f64 = 400.0;
 
 pub fn finishing_area(sheet: &SheetLayout, model: &Model, cutter: Cutter, overhang: Option<f64>) -> Result<Area> {
-    let (rings, overhang) = match given_boundary(sheet)? {
+    let (rings, overhang) = match given_boundary(sheet, 0.0)? {
         Some(rings) => (rings, overhang.unwrap_or(0.0)),
         None => {
             let rings = silhouette(&model.mesh, EDGE_ERROR);
@@ -35,6 +37,11 @@ pub fn finishing_area(sheet: &SheetLayout, model: &Model, cutter: Cutter, overha
         return Err(error.hint("check the part's `boundary` and the stage's `overhang`"));
     }
     Ok(area)
+}
+
+/// Where the axis may go along walls, which lie beyond the model's outline. None if the job does not limit it.
+pub fn wall_area(sheet: &SheetLayout, cutter: Cutter) -> Result<Option<Area>> {
+    Ok(given_boundary(sheet, WALL_ROOM * cutter.radius())?.map(|rings| Area::of(&rings)))
 }
 
 /// How far beyond the outline the axis must go for the cutter to touch the faces that fall away towards it.
@@ -67,8 +74,8 @@ fn grown(rings: Vec<Polyline>, by: f64) -> Result<Vec<Polyline>> {
     })
 }
 
-/// A part with no boundary of its own, beside one that has, is finished within its outline.
-fn given_boundary(sheet: &SheetLayout) -> Result<Option<Vec<Polyline>>> {
+/// A part with no boundary of its own, beside one that has, is finished within `room` of its outline.
+fn given_boundary(sheet: &SheetLayout, room: f64) -> Result<Option<Vec<Polyline>>> {
     if sheet.parts.iter().all(|part| keys::BOUNDARY.get(part).is_none()) {
         return Ok(None);
     }
@@ -76,7 +83,7 @@ fn given_boundary(sheet: &SheetLayout) -> Result<Option<Vec<Polyline>>> {
     for placement in &sheet.placements {
         let part = &sheet.parts[placement.part as usize];
         let rings = match &part.body {
-            Body::Mesh(mesh) if keys::BOUNDARY.get(part).is_none() => silhouette(mesh, EDGE_ERROR),
+            Body::Mesh(mesh) if keys::BOUNDARY.get(part).is_none() => grown(silhouette(mesh, EDGE_ERROR), room)?,
             _ => oriented_by_nesting(boundary_loops(part)?),
         };
         all.extend(rings.iter().map(|ring| ring.placed(Affine::of_pose(placement.pose))));

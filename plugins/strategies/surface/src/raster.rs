@@ -39,8 +39,16 @@ impl Strategy for Raster {
 
     fn plan(sheet: &SheetLayout, options: RasterOptions, context: Context) -> Result<Toolpath> {
         let RasterOptions { cusp, step, allowance, overhang, tolerance, .. } = options;
-        let finish =
-            Finishing { stage: "raster", tool: options.tool.as_deref(), cusp, step, allowance, overhang, tolerance };
+        let finish = Finishing {
+            stage: "raster",
+            tool: options.tool.as_deref(),
+            cusp,
+            step,
+            allowance,
+            overhang,
+            tolerance,
+            climb: true,
+        };
         finish.plan(sheet, context, |coverage| {
             let along = Point::from_angle(options.angle.to_radians());
             let (area, lines) = (coverage.area, lines(coverage, along));

@@ -2,26 +2,29 @@
 
 use crate::cuts::{CutList, chord_tolerance};
 use crate::drop::{Cutter, DropWorker, ParallelDropCutter};
-use crate::model::{Model, choose_tool, faces};
+use crate::keep_out::KeepOut;
+use crate::levels::{DropHeights, SAME_LEVEL, check_level_count, floors};
+use crate::load::LoadLimiter;
+use crate::model::{Model, choose_tool};
 use crate::plan::{Area, Coverage, Grid, Ring, TipSurface, clear_rest_material, joined, link_loops, offset_loops};
+use crate::stock::Stock;
 use kerfline_sdk::geometry::Bounds;
+use kerfline_sdk::keys::ModelStage;
 use kerfline_sdk::*;
-use std::collections::BTreeMap;
 
 const CELLS_IN_A_RADIUS: f64 = 6.0;
 const MOST_NODES: f64 = 4e6;
-/// Halvings of a cell that find a level's edge.
-const EDGE_HALVINGS: usize = 7;
 /// The cutter's axis goes this share of its radius beyond the stock, for faces that slope down to the stock's sides.
 const BEYOND_THE_STOCK: f64 = 0.75;
-/// Heights within this many millimetres are one level.
-const SAME_LEVEL: f64 = 0.01;
 /// How far, in millimetres, a level's paths may be straightened. They keep as far again from the allowance.
 const EDGE_SLACK: f64 = 0.02;
 /// A ramp runs to and fro along at most this many diameters of the path, and needs at least this many.
 const LONGEST_RAMP: f64 = 3.0;
 const SHORTEST_RAMP: f64 = 0.1;
-const MOST_LEVELS: f64 = 2000.0;
+/// A rounded cutter also meets the ridges between the passes of the level above, up to this share of its corner radius.
+const RIDGE: f64 = 0.2;
+/// The axis keeps this many radii from a keep-out area, which leaves room for links and corners.
+const KEEP_OUT_RADII: f64 = 1.25;
 
 options! {
     pub struct RoughOptions {
@@ -61,17 +64,23 @@ impl Strategy for Rough {
         // Offset loops lie closer than the step that they are given.
         let step = (options.step_over / crate::plan::OFFSET_GAP).min(1.0) * tool.diameter;
         Coverage::grid(block, step)?;
-        let levels = levels(&model, tool, &options)?;
+        let step_down = options.step_down.or(tool.step_down).unwrap_or(radius);
+        check_level_count("roughing", -model.bottom, step_down)?;
+        let levels = levels(&model, tool, step_down, options.allowance);
         let grid = Grid::within_budget(block, radius / CELLS_IN_A_RADIUS, MOST_NODES);
         let drop_cutter = ParallelDropCutter::new(&model, Cutter::new(tool, options.allowance), context)?;
-        let drop_heights = DropHeights { heights: drop_cutter.heights_on(grid)?, drop_cutter, grid, block };
+        let mut drop_heights = DropHeights::new(&drop_cutter, grid)?;
+        let keep_out = KeepOut::new(sheet, KEEP_OUT_RADII * radius);
         let tip_surface = TipSurface::level(Grid::over(block, block.size().length()), step);
 
         let tolerance = chord_tolerance(context.setup, None);
-        let (mut cuts, mut above) = (CutList::new(sheet, context.setup, (index, tool), tolerance), 0.0);
+        let earlier = keys::EARLIER_PATHS.get(&sheet.stock).unwrap_or_default();
+        let stock = Stock::new(Stock::grid(block.grown(radius), radius), sheet, &earlier, context);
+        let limiter = LoadLimiter::new(stock, tool, step_down, RIDGE * tool.corner_radius);
+        let (mut cuts, mut above) = (CutList::new(sheet, context.setup, (index, tool), tolerance, Some(limiter)), 0.0);
         let mut at = sheet.stock.start.unwrap_or_default();
         for &level in &levels {
-            let area = drop_heights.open_at(level)?;
+            let area = open_area(&mut drop_heights, level, |at| block.contains(at) && keep_out.allows(at))?;
             if area.rings.is_empty() {
                 break;
             }
@@ -83,75 +92,56 @@ impl Strategy for Rough {
             let mut plans = joined(link_loops(&loop_levels, step, false, at), &area, EDGE_SLACK.max(radius / 4.0));
             clear_rest_material(&mut coverage, &mut plans, context.host);
             at = plans.last().and_then(|plan| plan.last().copied()).unwrap_or(at);
-            for path in drop_heights.drop_cutter.follow(&plans, level, tolerance)? {
+            for path in drop_cutter.follow(&plans, level, tolerance)? {
                 cuts.add(&ramped(path, above, tool, options.ramp_angle))?;
             }
             above = level;
         }
         context.figure("levels", (levels.iter().filter(|&&level| level >= above).count() as i64).into());
-        Ok(cuts.finish(None))
+        let (allowance, is_limited) =
+            (options.allowance, options.margin.is_some_and(|it| it < tool.diameter + options.allowance));
+        if cuts.is_empty() {
+            let cause = format!(
+                "`rough` cuts nothing: with an allowance of {allowance} mm, the tool `{}` of {} mm finds no room beside \
+                 or in the model",
+                tool.name, tool.diameter
+            );
+            let hint = "a finishing stage steps down by itself; a smaller tool or allowance would rough sooner";
+            context.report(Diagnostic::warning("nothing-roughed", cause).on_sheet(sheet.index).hint(hint));
+        }
+        let stage =
+            ModelStage { tool: index, allowance, step: step_down, finishes: false, is_limited, assumes_roughed: false };
+        Ok(cuts.finish(stage, None))
     }
 }
 
 /// From the top down: each level face that the cutter fits on, and even steps between them.
-fn levels(model: &Model, tool: &Tool, options: &RoughOptions) -> Result<Vec<f64>> {
-    let step_down = options.step_down.or(tool.step_down).unwrap_or(tool.diameter / 2.0);
-    if -model.bottom / step_down > MOST_LEVELS {
-        let cause = format!("roughing {:.0} mm in steps of {step_down} mm takes too many levels", -model.bottom);
-        return Err(Diagnostic::error("too-large", cause).hint("check the model's units, or raise `step_down`"));
-    }
-    let mut level_areas: BTreeMap<i64, (f64, f64)> = BTreeMap::new();
-    for [a, b, c] in
-        faces(&model.mesh).filter(|[a, b, c]| (a.z - b.z).abs().max((a.z - c.z).abs()) < geometry::SAME_POINT)
-    {
-        let (area, highest) = level_areas.entry((-a.z / SAME_LEVEL).round() as i64).or_insert((0.0, a.z));
-        (*area, *highest) = (*area + (b - a).cross(c - a).z.max(0.0) / 2.0, highest.max(a.z));
-    }
-    let floors = level_areas.into_values().filter(|(area, _)| *area > tool.diameter.powi(2)).map(|(_, height)| height);
+fn levels(model: &Model, tool: &Tool, step_down: f64, allowance: f64) -> Vec<f64> {
+    let floors = floors(model).filter(|(area, _)| *area > tool.diameter.powi(2)).map(|(_, height)| height);
     let (mut levels, mut above) = (Vec::new(), 0.0);
-    for floor in floors.chain([model.bottom]).map(|height| height + options.allowance + SAME_LEVEL) {
+    for floor in floors.chain([model.bottom]).map(|height| height + allowance + SAME_LEVEL) {
         if floor < above - SAME_LEVEL {
             let count = ((above - floor) / step_down).ceil();
             levels.extend((1..=count as usize).map(|step| above + (floor - above) * step as f64 / count));
             above = floor;
         }
     }
-    Ok(levels)
+    levels
 }
 
-/// The heights at which the cutter rests on the allowance.
-struct DropHeights<'a> {
-    drop_cutter: ParallelDropCutter<'a>,
-    grid: Grid,
-    heights: Vec<f64>,
-    block: Bounds,
-}
-
-impl DropHeights<'_> {
-    /// Where in the block the tip can be at this height.
-    fn open_at(&self, level: f64) -> Result<Area> {
-        let grid = self.grid;
-        let is_open = |at: Point, height: f64| height <= level && self.block.contains(at);
-        let contours = grid.contours(|node| is_open(grid.point(node), self.heights[node]), grid.interior());
-        let mut gaps: Vec<[Point; 2]> =
-            contours.iter().flatten().map(|it| [it.inner, it.outer].map(|node| grid.point(node))).collect();
-        for _ in 0..EDGE_HALVINGS {
-            let middles: Vec<Point> = gaps.iter().map(|[open, blocked]| open.lerp(*blocked, 0.5)).collect();
-            for ((gap, &middle), height) in gaps.iter_mut().zip(&middles).zip(self.drop_cutter.heights(&middles)?) {
-                gap[usize::from(!is_open(middle, height))] = middle;
-            }
-        }
-        // Chords cut across the curve round a corner of the model. Standing back keeps them from climbing it.
-        let stand_back = 2.0 * EDGE_SLACK + grid.cell.x / (4.0 * CELLS_IN_A_RADIUS);
-        let mut edge = gaps.into_iter().map(|[open, _]| open);
-        let rings = contours.iter().map(|contour| {
-            let points: Vec<Point> = edge.by_ref().take(contour.len()).collect();
-            let beside = |index: usize, ahead: usize| points[(index + ahead) % points.len()];
-            let inward = |index: usize| (beside(index, 1) - beside(index, points.len() - 1)).unit().left();
-            Ring::new((0..points.len()).map(|index| points[index] + inward(index) * stand_back).collect(), EDGE_SLACK)
-        });
-        Ok(Area::new(rings.collect()))
-    }
+/// Where the tip is allowed, and can be at this height.
+fn open_area(drop_heights: &mut DropHeights, level: f64, is_allowed: impl Fn(Point) -> bool) -> Result<Area> {
+    let (grid, contours) = (drop_heights.grid, drop_heights.contours(level, &is_allowed));
+    let mut edge = drop_heights.edges(&contours.concat(), level, is_allowed)?.into_iter();
+    // Chords cut across the curve round a corner of the model. Standing back keeps them from climbing it.
+    let stand_back = 2.0 * EDGE_SLACK + grid.cell.x / (4.0 * CELLS_IN_A_RADIUS);
+    let rings = contours.iter().map(|contour| {
+        let points: Vec<Point> = edge.by_ref().take(contour.len()).collect();
+        let beside = |index: usize, ahead: usize| points[(index + ahead) % points.len()];
+        let inward = |index: usize| (beside(index, 1) - beside(index, points.len() - 1)).unit().left();
+        Ring::new((0..points.len()).map(|index| points[index] + inward(index) * stand_back).collect(), EDGE_SLACK)
+    });
+    Ok(Area::new(rings.collect()))
 }
 
 /// Puts a ramp down from `above` before the path. It runs to and fro over the path's own start, and so clears all that does.

@@ -87,8 +87,13 @@ impl<'a> ParallelDropCutter<'a> {
 
     /// The tip's path over each plan, never below `level`.
     pub fn follow(&self, plans: &[Vec<Point>], level: f64, tolerance: f64) -> Result<Vec<Vec<Point3>>> {
+        self.follow_each(&Vec::from_iter(plans.iter().map(|plan| (&plan[..], level))), tolerance)
+    }
+
+    /// The same, with a level for each plan.
+    pub fn follow_each(&self, plans: &[(&[Point], f64)], tolerance: f64) -> Result<Vec<Vec<Point3>>> {
         let (mut tasks, mut owners) = (Vec::new(), Vec::new());
-        for (owner, plan) in plans.iter().enumerate() {
+        for (owner, &(plan, level)) in plans.iter().enumerate() {
             let (mut first, mut length) = (0, 0.0);
             for index in 0..plan.len() {
                 length += plan[index].distance(plan[index.saturating_sub(1)]);

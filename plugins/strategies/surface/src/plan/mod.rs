@@ -12,9 +12,9 @@ mod tip_surface;
 
 pub use area::Area;
 pub use coverage::Coverage;
-pub use grid::{Grid, ScalarField};
+pub use grid::{Crossing, Grid, ScalarField};
 pub use linking::{joined, link_loops};
 pub use loops::{LoopLevels, OFFSET_GAP, length_of, offset_loops, smooth_loops};
 pub use rest_material::clear_rest_material;
-pub use ring::Ring;
+pub use ring::{Ring, simplified};
 pub use tip_surface::TipSurface;

@@ -34,6 +34,15 @@ impl Ring {
         self.edges.segments().iter().copied()
     }
 
+    /// Places once round it, at most `spacing` apart.
+    pub fn places(&self, spacing: f64) -> Vec<Point> {
+        let along = |edge: Segment| {
+            let count = (edge.length() / spacing).ceil();
+            (0..count as usize).map(move |place| edge.start.lerp(edge.end, place as f64 / count))
+        };
+        self.edges().flat_map(along).collect()
+    }
+
     pub fn nearest(&self, to: Point) -> Point {
         self.edges.nearest(to).map_or(self.points[0], |near| near.point)
     }

@@ -1,0 +1,126 @@
+//! Chooses the levels on which a finishing tool steps down, and turns their passes into paths.
+
+use crate::drop::{Cutter, ParallelDropCutter};
+use crate::finishing::Finishing;
+use crate::keep_out::KeepOut;
+use crate::levels::{DropHeights, SAME_LEVEL, check_level_count, floors};
+use crate::load::deepest_pass;
+use crate::model::Model;
+use crate::outline::wall_area;
+use crate::plan::Area;
+use crate::rest::Rest;
+use crate::stock::{Footprint, Stock};
+use crate::walls::Walls;
+use crate::waterlines::{Level, Waterlines};
+use kerfline_sdk::geometry::Bounds;
+use kerfline_sdk::*;
+
+/// A rounded cutter's levels lie this share of its step-down apart, since it also meets the ridges of the level above.
+const ROUNDED_GAP: f64 = 0.8;
+/// So many of the largest level faces get passes at the feet of their walls, however low those are.
+const MOST_FLOORS: usize = 32;
+/// The grid reaches this many radii beyond the model and the area, which is more than a pass along a wall does.
+const BORDER: f64 = 1.5;
+/// A pass runs up to a cell from the nodes that were tried, so those keep this many radii further from what is barred.
+const BARRED_MARGIN: f64 = 0.15;
+
+pub struct Stepping<'a> {
+    finishing: &'a Finishing<'a>,
+    sheet: &'a SheetLayout,
+    tool: &'a Tool,
+    bounds: Bounds,
+    walls: Walls,
+    wall_area: Option<Area>,
+    levels: Vec<Level>,
+    /// The most that lies between two levels, and the lowest that the tip goes.
+    gap: f64,
+    deepest: f64,
+}
+
+impl<'a> Stepping<'a> {
+    pub fn new(
+        finishing: &'a Finishing,
+        sheet: &'a SheetLayout,
+        model: &Model,
+        tool: &'a Tool,
+        setup: &Setup,
+    ) -> Result<Self> {
+        let limits = tool.length.map(|length| -length).into_iter().chain(setup.machine.travel.map(|it| it.min.z));
+        let (deepest, share) =
+            (limits.fold(model.bottom, f64::max), if tool.corner_radius > 0.0 { ROUNDED_GAP } else { 1.0 });
+        let gap = (share * tool.step_down.unwrap_or(f64::INFINITY)).min(tool.diameter);
+        Ok(Self {
+            finishing,
+            sheet,
+            tool,
+            bounds: model.bounds,
+            walls: Walls::of(model, sheet.stock.size, setup.tolerance),
+            wall_area: wall_area(sheet, Cutter::new(tool, finishing.allowance))?,
+            levels: floor_levels(model, finishing.allowance, deepest),
+            gap,
+            deepest,
+        })
+    }
+
+    /// The paths, and the stock before them if earlier stages have made it known.
+    pub fn paths(
+        mut self,
+        area: &Area,
+        drop_cutter: &ParallelDropCutter,
+        tolerance: f64,
+        context: Context,
+    ) -> Result<(Vec<Vec<Point3>>, Option<Stock>)> {
+        let (tool, earlier) = (self.tool, keys::EARLIER_PATHS.get(&self.sheet.stock));
+        if earlier.is_none() && self.walls.is_empty() {
+            return Ok((Vec::new(), None));
+        }
+        check_level_count("finishing", -self.deepest, self.gap)?;
+        let count = (-self.deepest / self.gap).ceil();
+        let height = |step: usize| self.deepest * step as f64 / count;
+        self.levels.extend((1..count as usize).map(|step| Level { height: height(step), is_floor: false }));
+        self.levels.sort_by(|a, b| b.height.total_cmp(&a.height));
+
+        let (cutter, radius) = (Cutter::new(tool, self.finishing.allowance), tool.diameter / 2.0);
+        let grid = Stock::grid(self.bounds.joined(area.bounds).grown(BORDER * cutter.radius()), radius);
+        let drop_heights = DropHeights::new(drop_cutter, grid)?;
+        let stock = earlier.map(|earlier| Stock::new(grid, self.sheet, &earlier, context));
+
+        let margin = BARRED_MARGIN * radius;
+        let keep_out = KeepOut::new(self.sheet, radius + margin);
+        let travel =
+            context.setup.machine.travel.map(|it| Bounds { min: it.min.xy(), max: it.max.xy() }.grown(-margin));
+        let limit = if self.finishing.overhang.is_some() { Some(area) } else { self.wall_area.as_ref() };
+        let is_allowed = |at: Point| {
+            keep_out.allows(at)
+                && travel.is_none_or(|travel| travel.contains(at))
+                && limit.is_none_or(|limit| limit.beyond(at, tolerance) == 0.0)
+        };
+        let rest = stock.clone().zip(tool.step_down).map(|(stock, step_down)| {
+            let (deepest, is_visited) = (deepest_pass(step_down), area.inside(grid));
+            Rest::new(stock, Footprint::new(tool, grid), &drop_heights.heights, is_visited, deepest, deepest - self.gap)
+        });
+        let (walls, gap, climb) = (&self.walls, self.gap, self.finishing.climb);
+        let waterlines =
+            Waterlines { drop_heights, cutter, walls, area, is_allowed: &is_allowed, rest, gap, climb, tolerance };
+        let chains =
+            waterlines.chains(&self.levels, self.deepest, self.sheet.stock.start.unwrap_or_default(), context.host)?;
+
+        let plans: Vec<(&[Point], f64)> = chains.iter().flatten().map(|(plan, lowest)| (&plan[..], *lowest)).collect();
+        let mut paths = drop_cutter.follow_each(&plans, tolerance)?.into_iter();
+        Ok((chains.iter().map(|chain| paths.by_ref().take(chain.len()).flatten().collect()).collect(), stock))
+    }
+}
+
+/// Just under the top, just above the largest level faces, and just above the lowest that the tip goes.
+fn floor_levels(model: &Model, allowance: f64, deepest: f64) -> Vec<Level> {
+    let mut floors: Vec<(f64, f64)> = floors(model).filter(|&(area, _)| area > 0.0).collect();
+    floors.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let faces = floors.into_iter().take(MOST_FLOORS).map(|(_, height)| height + allowance + SAME_LEVEL);
+    let (top, bottom) = (-SAME_LEVEL, deepest + SAME_LEVEL);
+    let between = faces.filter(|&height| height < top && height > bottom + SAME_LEVEL);
+    between
+        .chain([top, bottom])
+        .filter(|&height| height >= bottom)
+        .map(|height| Level { height, is_floor: true })
+        .collect()
+}

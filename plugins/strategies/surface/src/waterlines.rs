@@ -1,0 +1,226 @@
+//! The passes that a finishing tool makes level by level, before it finishes from above.
+//!
+//! They go along each wall at every level and at its foot. They also take off whatever stands more than a step-down
+//! above the finished surface, so that the tool then meets no more than it may take.
+
+use crate::drop::Cutter;
+use crate::levels::{DropHeights, SAME_LEVEL};
+use crate::plan::{Area, Crossing, Grid, simplified};
+use crate::rest::Rest;
+use crate::walls::Walls;
+use kerfline_sdk::geometry::Bounds;
+use kerfline_sdk::*;
+
+/// A wall counts from this share of the corner radius above the tip, where the cutter's side is as steep.
+const SIDE_OF_CORNER: f64 = 0.7;
+/// A node on an edge is up to a cell from it. A wall counts within this many.
+const CELLS_FROM_A_WALL: f64 = 1.5;
+/// Ground that falls less than this over its run is a floor.
+const STEEPEST_FLOOR: f64 = 2.0;
+/// A pass goes on over a gap of fewer radii than this, and a link on a level is no longer than that many.
+const SHORTEST_GAP: f64 = 4.0;
+const LONGEST_LINK: f64 = 8.0;
+/// A link starts and ends at an edge, so its way is not tried within this many cells of its ends.
+const CELLS_FROM_AN_END: f64 = 1.5;
+/// Passes stand this many chord tolerances back from a wall, and are straightened by that many, so as not to climb it.
+const STAND_BACK: f64 = 2.0;
+const STRAIGHTENING: f64 = 1.0;
+
+#[derive(Clone, Copy)]
+pub struct Level {
+    pub height: f64,
+    /// It lies just above a level face, and serves only to find the feet of the walls there.
+    pub is_floor: bool,
+}
+
+/// A path in plan that lies in the open area of one level.
+struct Pass {
+    plan: Vec<Point>,
+    level: f64,
+    /// The lowest that the tip goes along it.
+    lowest: f64,
+}
+
+/// Plans that follow each other with no lift, each with the lowest that the tip goes along it.
+pub type Chain = Vec<(Vec<Point>, f64)>;
+
+pub struct Waterlines<'a> {
+    pub drop_heights: DropHeights<'a>,
+    pub cutter: Cutter,
+    pub walls: &'a Walls,
+    pub area: &'a Area,
+    /// Where the axis may go.
+    pub is_allowed: &'a dyn Fn(Point) -> bool,
+    /// None if the stock is not known.
+    pub rest: Option<Rest>,
+    /// The most that lies between two levels.
+    pub gap: f64,
+    pub climb: bool,
+    pub tolerance: f64,
+}
+
+impl Waterlines<'_> {
+    /// `levels` run from the top down. The tip goes no lower than `deepest`.
+    pub fn chains(mut self, levels: &[Level], deepest: f64, start: Point, host: &dyn Host) -> Result<Vec<Chain>> {
+        let (mut chains, mut last): (Vec<Chain>, Option<(Point, f64)>) = (Vec::new(), None);
+        for (index, &level) in levels.iter().enumerate() {
+            host.progress(index as f64 / levels.len() as f64, "stepping down");
+            for mut passes in self.passes(level, levels.get(index + 1).map(|next| next.height), deepest)? {
+                while let Some(pass) = take_nearest(&mut passes, last.map_or(start, |(end, _)| end)) {
+                    let link = last.map(|(end, level)| (vec![end, pass.plan[0]], level.max(pass.level)));
+                    last = Some((pass.plan[pass.plan.len() - 1], pass.level));
+                    match link.filter(|(ends, level)| self.can_link(ends[0], ends[1], *level)).zip(chains.last_mut()) {
+                        Some((link, chain)) => chain.extend([link, (pass.plan, pass.lowest)]),
+                        None => chains.push(vec![(pass.plan, pass.lowest)]),
+                    }
+                }
+            }
+        }
+        Ok(chains)
+    }
+
+    /// The passes on one level, and then those along the feet of walls that end above the `next`.
+    fn passes(&mut self, level: Level, next: Option<f64>, deepest: f64) -> Result<[Vec<Pass>; 2]> {
+        let (grid, height, below) = (self.drop_heights.grid, level.height, next.unwrap_or(f64::MIN));
+        let inside = interior(grid);
+        let contours = self.drop_heights.contours(height, |at| inside.contains(at));
+        let (mut sides, mut feet) = (Vec::new(), Vec::new());
+        for contour in &contours {
+            let kinds: Vec<[bool; 2]> = contour.iter().map(|&crossing| self.needs(crossing, level, below)).collect();
+            for (kind, found) in [&mut sides, &mut feet].into_iter().enumerate() {
+                let stretches = self.stretches(contour.len(), |it| kinds[it][kind], |it| grid.point(contour[it].inner));
+                found
+                    .extend(stretches.into_iter().map(|it| Vec::from_iter(it.into_iter().map(|index| contour[index]))));
+            }
+        }
+        let crossings: Vec<Crossing> = sides.iter().chain(&feet).flatten().copied().collect();
+        let mut edges = self.drop_heights.edges(&crossings, height, |at| inside.contains(at))?.into_iter();
+        let mut plans = |stretches: Vec<Vec<Crossing>>| -> Vec<Vec<Point>> {
+            stretches.iter().map(|it| self.stood_back(&Vec::from_iter(edges.by_ref().take(it.len())))).collect()
+        };
+        let (mut sides, feet) = (plans(sides), plans(feet));
+        if !level.is_floor {
+            self.clear_rest(height, &mut sides);
+        }
+        Ok([(sides, height), (feet, below.max(deepest))].map(|(plans, lowest)| {
+            let directed = |plan: Vec<Point>| if self.climb { plan } else { plan.into_iter().rev().collect() };
+            plans.into_iter().map(|plan| Pass { plan: directed(plan), level: height, lowest }).collect()
+        }))
+    }
+
+    /// Whether a place on a level's edge needs a pass on that level, and whether it needs one at the foot of a wall.
+    fn needs(&self, Crossing { inner, outer }: Crossing, level: Level, below: f64) -> [bool; 2] {
+        let DropHeights { grid, heights, .. } = &self.drop_heights;
+        let (at, ground) = (grid.point(inner), heights[inner]);
+        let touches_wall = |tip: f64| {
+            let Cutter { corner, allowance, .. } = self.cutter;
+            let side = tip - allowance + SIDE_OF_CORNER * corner + 2.0 * SAME_LEVEL..tip + corner + self.gap;
+            self.walls.are_near(at, self.cutter.radius() + CELLS_FROM_A_WALL * grid.cell.x, side)
+        };
+        let is_on_floor = ground - heights[2 * inner - outer] < STEEPEST_FLOOR * grid.cell.x;
+        let is_foot = ground > below && is_on_floor && touches_wall(ground.max(level.height - self.gap));
+        let is_own_pass = !level.is_floor && (!is_foot || level.height - ground > 2.0 * SAME_LEVEL);
+        let meets_rest = || self.rest.as_ref().is_some_and(|rest| rest.is_met_from(inner, level.height));
+        [is_own_pass && (touches_wall(level.height) || meets_rest()), is_foot]
+    }
+
+    /// The stretches of a loop of places, a cell or less apart, that hold those which are wanted and allowed. A whole
+    /// loop ends with its first place.
+    fn stretches(
+        &self,
+        count: usize,
+        is_wanted: impl Fn(usize) -> bool,
+        place: impl Fn(usize) -> Point,
+    ) -> Vec<Vec<usize>> {
+        let is_allowed = |index: usize| (self.is_allowed)(place(index % count));
+        let wanted: Vec<usize> = (0..count).filter(|&index| is_wanted(index) && is_allowed(index)).collect();
+        let widest = (SHORTEST_GAP * self.cutter.radius() / self.drop_heights.grid.cell.x) as usize;
+        let goes_on = |from: usize, to: usize| to - from <= widest && (from + 1..to).all(is_allowed);
+        let mut runs: Vec<[usize; 2]> =
+            wanted.chunk_by(|&from, &to| goes_on(from, to)).map(|run| [run[0], run[run.len() - 1]]).collect();
+        if let (Some(&[first, first_end]), Some(last)) = (runs.first(), runs.len().checked_sub(1))
+            && goes_on(runs[last][1], first + count)
+        {
+            runs[last][1] = count + if last == 0 { first } else { first_end };
+            runs.drain(..last.min(1));
+        }
+        runs.into_iter().map(|[start, end]| (start..=end).map(|index| index % count).collect()).collect()
+    }
+
+    /// Chords cut across the curve round a corner of the model, so their ends move out by as much.
+    fn stood_back(&self, edge: &[Point]) -> Vec<Point> {
+        let (last, is_closed) = (edge.len() - 1, edge.len() > 1 && edge.first() == edge.last());
+        let point = |index: usize, ahead: isize| match index as isize + ahead {
+            index if is_closed => edge[index.rem_euclid(last as isize) as usize],
+            index => edge[index.clamp(0, last as isize) as usize],
+        };
+        let sag = |index: usize, ahead: isize| {
+            let [before, chord, after] = [-1, 0, 1].map(|it| point(index, ahead + it + 1) - point(index, ahead + it));
+            let bend = |other: Point| if other == Point::default() { 1.0 } else { chord.unit().distance(other.unit()) };
+            let length = chord.length();
+            (length * length / (8.0 * self.cutter.radius())).min(length * bend(before).max(bend(after)) / 2.0)
+        };
+        let moved = |index: usize| {
+            let inward = (point(index, 1) - point(index, -1)).unit().left();
+            edge[index] + inward * (STAND_BACK * self.tolerance + sag(index, -1).max(sag(index, 0)))
+        };
+        simplified(&Vec::from_iter((0..=last).map(moved)), STRAIGHTENING * self.tolerance)
+    }
+
+    /// Adds to the passes along a level's edges those that take off the rest of what stands too high there.
+    fn clear_rest(&mut self, level: f64, plans: &mut Vec<Vec<Point>>) {
+        let Some(mut rest) = self.rest.take() else { return };
+        plans.iter().for_each(|plan| rest.cut(plan, level));
+        for ring in &self.area.rings {
+            let places = ring.places(self.drop_heights.grid.cell.x);
+            let is_wanted = |index: usize| self.is_open(places[index], level) && rest.is_met(places[index], level);
+            for stretch in self.stretches(places.len(), is_wanted, |index| places[index]) {
+                let plan = simplified(&Vec::from_iter(stretch.into_iter().map(|index| places[index])), self.tolerance);
+                rest.cut(&plan, level);
+                plans.push(plan.into_iter().rev().collect());
+            }
+        }
+        plans.extend(rest.clear(level, &self.drop_heights.heights));
+        self.rest = Some(rest);
+    }
+
+    /// Whether the tip can be at this height at some corner of a place's cell.
+    fn is_open(&self, at: Point, level: f64) -> bool {
+        self.drop_heights.grid.cell_at(at).0.iter().any(|&node| self.drop_heights.heights[node] <= level)
+    }
+
+    fn can_link(&self, from: Point, to: Point, level: f64) -> bool {
+        let DropHeights { grid, heights, .. } = &self.drop_heights;
+        let length = from.distance(to);
+        let is_clear = |cells: usize| {
+            let at = from.lerp(to, cells as f64 * grid.cell.x / length);
+            let is_at_an_end = at.distance(from).min(at.distance(to)) < CELLS_FROM_AN_END * grid.cell.x;
+            let is_open = grid.cell_at(at).0.iter().all(|&node| heights[node] <= level);
+            let is_cut = self.rest.as_ref().is_none_or(|rest| rest.height(at) <= level + self.gap);
+            (self.is_allowed)(at) && (is_at_an_end || (is_open && is_cut))
+        };
+        length <= LONGEST_LINK * self.cutter.radius() && (1..=(length / grid.cell.x) as usize).all(is_clear)
+    }
+}
+
+/// Holds the nodes that have four neighbours.
+fn interior(grid: Grid) -> Bounds {
+    Bounds::of([grid.origin, grid.point(grid.nodes() - 1)]).grown(-grid.cell.x / 2.0)
+}
+
+/// Takes the pass that can start nearest to `at`, and starts a closed one there.
+fn take_nearest(passes: &mut Vec<Pass>, at: Point) -> Option<Pass> {
+    /// So many points of a loop tell how near it is.
+    const SAMPLES: usize = 16;
+    let starts = |pass: &Pass| if pass.plan.first() == pass.plan.last() { pass.plan.len() } else { 1 };
+    let nearest = |pass: &Pass, stride: usize| {
+        let distances = (0..starts(pass)).step_by(stride).map(|index| (pass.plan[index].distance(at), index));
+        distances.fold((f64::INFINITY, 0), |best, next| if next.0 < best.0 { next } else { best })
+    };
+    let distances = passes.iter().map(|pass| nearest(pass, starts(pass).div_ceil(SAMPLES)).0).enumerate();
+    let mut pass = passes.swap_remove(distances.min_by(|a, b| a.1.total_cmp(&b.1))?.0);
+    if let (_, start @ 1..) = nearest(&pass, 1) {
+        pass.plan = [&pass.plan[start..], &pass.plan[1..=start]].concat();
+    }
+    Some(pass)
+}
