@@ -212,9 +212,9 @@ fn prove_models(case: Case) -> Result<Verdict> {
     }
     tool_handling::check(&sheet, &mut findings);
     drop(sheet);
-    let simulation = Some(solid::check(case, &mut findings)?);
-    ledger.check(&[Property::Gouges]);
-    Ok(Verdict { simulation, ..Verdict::new(case, findings.finish(), ledger, departures) })
+    let (simulation, load, completeness) = solid::check(case, &mut findings)?;
+    solid::enter(load, completeness, &mut ledger);
+    Ok(Verdict { simulation: Some(simulation), ..Verdict::new(case, findings.finish(), ledger, departures) })
 }
 
 fn prove(case: Case) -> Result<Verdict> {

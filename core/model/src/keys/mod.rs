@@ -12,7 +12,7 @@ mod key;
 mod values;
 
 pub use key::{Entry, Key, Owner, check};
-pub use values::{Border, Change, KeyValue, LayerWords, LeadSettings};
+pub use values::{Border, Change, KeyValue, LayerWords, LeadSettings, ModelStage, TipPath};
 
 use crate::{Cut, Description, Drawing, Machine, Motion, Part, Point, Point3, Setup, Slice, Status, Stock, Toolpath};
 
@@ -84,6 +84,9 @@ registry! {
     /// For each keep-out area, how far it stands above the material, or -1 where the job does not say. Nothing may pass
     /// over an area that has no height.
     KEEP_OUT_HEIGHTS: Stock => "kerfline:keep-out-heights" as Vec<f64>;
+    /// The paths that earlier stages have cut into a block of models, for a strategy. It is there, though perhaps empty,
+    /// once a stage has roughed. Without it, a finishing stage takes the block to have been roughed elsewhere.
+    EARLIER_PATHS: Stock => "kerfline:earlier-paths" as Vec<TipPath>;
 
     /// What the file shows of one layer, in the words that the manual lists under "Facts". There is one for each layer
     /// that has any.
@@ -157,6 +160,9 @@ registry! {
     /// The job wants every part to stay joined to the sheet. The first stage to give it fixes it. Without it, only the
     /// parts that have tabs must.
     HOLDS_ALL: Toolpath => "kerfline:holds-all" as bool;
+    /// What the job asks of a stage that roughs or finishes models. There is one for each such stage, even if it cuts
+    /// nothing, and the verifier holds the program to it. Without any, a model's completeness is not proved.
+    MODEL_STAGE: Toolpath => "kerfline:model-stage" as ModelStage;
 
     /// The filament's diameter. A print cannot be verified without it.
     FILAMENT_DIAMETER: Motion => "filament_diameter" as f64, positive;

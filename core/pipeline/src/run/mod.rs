@@ -3,6 +3,7 @@
 mod as_drawn;
 mod clusters;
 mod drift;
+mod earlier_paths;
 mod extras;
 mod import;
 mod layout;
