@@ -21,6 +21,7 @@ pub fn check(sheet: &Sheet, copies: &[CopyResult], findings: &mut Findings) {
         return;
     }
     let boxes = BoxIndex::new(copies.iter().map(|copy| mapped_bounds(copy.target.bounds, copy.to_sheet)));
+    let is_mill = case.setup.machine.process == Process::Mill;
     let counts = |stroke: &Stroke| stroke.effect == Effect::Through && stroke.tool == 0 && stroke.path.is_line();
     for (later, stroke) in sheet.strokes.iter().enumerate().filter(|(_, stroke)| counts(stroke)) {
         let (least, reach) = (4.0 * stroke.radius + OVERLAP, stroke.radius + sheet.tolerance);
@@ -33,11 +34,17 @@ pub fn check(sheet: &Sheet, copies: &[CopyResult], findings: &mut Findings) {
             let beside: Vec<&CopyResult> =
                 near.filter(|copy| has_outline_near(copy, again.midpoint(), reach)).collect();
             // One run may go into a part's narrow slot and come back, and a cutter goes over its ramp again.
-            let is_fault = match (case.setup.machine.process == Process::Mill, first.run == stroke.run) {
+            let is_fault = match (is_mill, first.run == stroke.run) {
                 (true, same_run) => !same_run && (first.deepest() - stroke.deepest()).abs() <= sheet.tolerance,
                 (false, same_run) => !same_run || beside.len() > 1,
             };
-            beside.first().filter(|_| is_fault).map(|copy| (first.line, again, copy.target.part))
+            // A slot that is one kerf wide has a wall on either side of its line, and each has its own passes.
+            let has_a_wall_left = || {
+                let passes = if is_mill { 1 } else { case.setup.tools[0].passes.max(1) as usize };
+                matches!(beside[..], [copy] if lies_in_a_slot(copy, &again, stroke.radius, sheet.tolerance))
+                    && earlier_passes(sheet, later, again.midpoint()) < 2 * passes
+            };
+            beside.first().filter(|_| is_fault && !has_a_wall_left()).map(|copy| (first.line, again, copy.target.part))
         };
         if let Some((first_line, again, part)) = others.iter().find_map(|&other| repeats(&sheet.strokes[other])) {
             findings.error("cut-twice", || FindingText {
@@ -62,6 +69,25 @@ fn overlap(line: &Segment, other: &Segment, slack: f64, least: f64) -> Option<Se
     let [a, b] = [other.start, other.end].map(|end| line.share_of(end).clamp(0.0, 1.0));
     let both = line.between(a.min(b), a.max(b));
     (both.length() > least && [both.start, both.end].iter().all(|&end| other.distance_to(end) <= slack)).then_some(both)
+}
+
+/// How often strokes before `later` have run over `point` at its depth.
+fn earlier_passes(sheet: &Sheet, later: usize, point: Point) -> usize {
+    let passes = |&other: &usize| {
+        let stroke = &sheet.strokes[other];
+        other < later
+            && matches!(stroke.effect, Effect::Through | Effect::EarlyPass)
+            && (stroke.deepest() - sheet.strokes[later].deepest()).abs() <= sheet.tolerance
+            && stroke.path.distance_to(point) <= sheet.tolerance
+    };
+    sheet.swept.touching(dot(point).bounds()).into_iter().filter(passes).count()
+}
+
+/// Whether the kerf along `line` has the part's outline on both sides.
+fn lies_in_a_slot(copy: &CopyResult, line: &Segment, radius: f64, tolerance: f64) -> bool {
+    let across = line.tangent_at(0.5).left() * radius;
+    radius > tolerance
+        && [across, -across].iter().all(|&side| has_outline_near(copy, line.midpoint() + side, tolerance))
 }
 
 fn has_outline_near(copy: &CopyResult, point: Point, reach: f64) -> bool {

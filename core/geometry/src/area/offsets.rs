@@ -1,11 +1,10 @@
 //! Grows and shrinks areas.
 
 use super::{into_rings, rings, trim};
-use crate::boolean::{positive_winding, regions_of};
-use crate::{OffsetFailed, PolylineExt, Segment, SegmentIndex, circle, offset_left, union};
-use i_overlay::mesh::float::outline::offset::OutlineOffset;
-use i_overlay::mesh::float::style::{LineJoin, OutlineStyle};
+use crate::boolean::positive_winding;
+use crate::{OffsetFailed, PolylineExt, SAME_POINT, Segment, SegmentIndex, circle, offset_left, polygon, union};
 use kerfline_model::{Point, Polyline, Region};
+use std::f64::consts::{FRAC_PI_2, PI};
 
 /// Nudges to the distance, in millimetres, that get past loops which only just touch.
 const NUDGES: [f64; 4] = [0.0, 3.1e-4, -4.3e-4, 1.1e-3];
@@ -63,12 +62,35 @@ pub fn offset(loops: &[Polyline], distance: f64, edges: Edges) -> Result<Vec<Pol
 
 /// Grows regions whose edges are straight by `distance` (shrinks them if negative), with sharp corners.
 pub fn offset_mitred(regions: &[Region], distance: f64) -> Vec<Region> {
-    if regions.is_empty() {
-        return Vec::new();
+    let mut moved = Vec::new();
+    for ring in rings(regions).filter(|ring| ring.area() != 0.0) {
+        // Each ring by itself first, so that what it folds over takes nothing from the others.
+        let oriented = |path: Polyline| if ring.area() < 0.0 { path.reversed() } else { path };
+        let area = positive_winding(&[oriented(mitred(ring, distance))], SAME_POINT);
+        moved.extend(into_rings(area).map(oriented));
     }
-    let corners = |ring: &Polyline| ring.vertices.iter().map(|it| [it.point.x, it.point.y]).collect::<Vec<_>>();
-    let shapes: Vec<Vec<_>> = regions.chunks(1).map(|region| rings(region).map(corners).collect()).collect();
-    regions_of(shapes.outline(&OutlineStyle::new(distance).line_join(LineJoin::Miter(SHARPEST_MITRE))))
+    positive_winding(&moved, SAME_POINT)
+}
+
+/// Moves each edge `distance` to its right. The result may cross itself, and winds backwards where it has folded over.
+fn mitred(ring: &Polyline, distance: f64) -> Polyline {
+    let edges: Vec<Segment> = ring.segments().filter(|edge| edge.start != edge.end).collect();
+    let mut points = Vec::with_capacity(edges.len());
+    for (before, after) in edges.iter().zip(edges.iter().cycle().skip(1)) {
+        let ([from, to], corner) = ([before, after].map(|edge| (edge.end - edge.start).unit()), before.end);
+        let (end, start) = (corner - from.left() * distance, corner - to.left() * distance);
+        let turn = from.angle_to(to).abs();
+        let length = distance.abs() * (turn.min(PI - SHARPEST_MITRE) / 2.0).tan();
+        if from.cross(to) * distance >= 0.0 {
+            points.push(end + from * length);
+            points.extend((turn > PI - SHARPEST_MITRE).then(|| start - to * length));
+        } else if turn <= FRAC_PI_2 && 2.0 * length <= before.length().min(after.length()) {
+            points.push(end - from * length);
+        } else {
+            points.extend([end, corner, start]);
+        }
+    }
+    polygon(points)
 }
 
 /// One loop's offset to its right. A circle stays a true one.

@@ -122,6 +122,9 @@ registry! {
     CLEARED: Cut => "cleared" as f64, not_negative;
     /// The tips of its dog-bones.
     RELIEFS: Cut => "reliefs" as Vec<Point>;
+    /// Pairs of points on an outline. From the first of each to the second, counter-clockwise, it runs in a bay at whose
+    /// mouth its kerf meets itself. It must not start there, and a tab there would hold nothing.
+    MOUTHS: Cut => "kerfline:mouths" as Vec<Point>;
     /// The hole is narrower than the kerf, and is cut all the same.
     OVERSIZE: Cut => "oversize" as bool;
     /// This slit of a layout that is cut as drawn lies inside no other, so it may free a part.

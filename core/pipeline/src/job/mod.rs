@@ -117,6 +117,10 @@ impl Job {
         }
         let limits = all.section("limits")?.read::<LimitKeys>(&[])?;
         settings_files.extend(stages.files());
+        // With no kerf parts may touch, unless the tool cannot start on an edge.
+        let pierces_in_scrap = matches!(machine.process, Process::Plasma | Process::Oxyfuel | Process::Waterjet);
+        let needs_lead_room = tools[0].diameter > 0.0 || (pierces_in_scrap && stages.leave_room_to_the_tool());
+        let lead_room = if needs_lead_room { tools[0].lead } else { 0.0 };
         let mut job = Self {
             name: name.into(),
             as_drawn: cutting.as_drawn,
@@ -126,7 +130,7 @@ impl Job {
             limits: Limits { seconds: limits.seconds, memory_bytes: limits.memory_mb << 20 },
             setup: Setup {
                 machine,
-                room: stages.room().max(if tools[0].diameter > 0.0 { tools[0].lead } else { 0.0 }),
+                room: stages.room().max(lead_room),
                 tools,
                 stock: Vec::new(),
                 material: material.name.unwrap_or_default(),

@@ -137,6 +137,14 @@ impl Stages {
         self.pipeline.iter().map(asked).fold(0.0, f64::max)
     }
 
+    /// Whether an option that takes room is left out, so that its stage falls back on the tool's lead.
+    pub fn leave_room_to_the_tool(&self) -> bool {
+        self.pipeline.iter().any(|stage| {
+            let mut specs = stage.plugin.description.options.iter();
+            specs.any(|spec| spec.takes_room && Attribute::find(&stage.options, &spec.name).is_none())
+        })
+    }
+
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         self.pipeline.iter().chain([&self.post]).chain(&self.reader).flat_map(|stage| stage.files.clone())
     }

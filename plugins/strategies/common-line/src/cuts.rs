@@ -128,6 +128,7 @@ fn cut_along(trail: &[HalfEdge], graph: &Graph, template: &Cut) -> (Cut, usize) 
     // Every pass runs the same way, since the one that gets through must free the parts in this order.
     (cut.kind, cut.scrap) = (CutKind::Shared, Side::Neither);
     keys::LAPS.remove(&mut cut);
+    keys::MOUTHS.remove(&mut cut);
     (cut, laps)
 }
 

@@ -3,6 +3,7 @@
 use crate::Distances;
 use kerfline_sdk::geometry::{Affine, Bounds, BoxIndex, PolylineExt, Segment, SegmentIndex, rectangle};
 use kerfline_sdk::{Point, Polyline, Process, Setup, SheetLayout};
+use kerfline_straight_edges::lines::{Overlap, to_the_right};
 use std::cell::OnceCell;
 use std::f64::consts::FRAC_PI_4;
 
@@ -36,8 +37,11 @@ impl<'a> FreeSpace<'a> {
             Affine::of_pose(placement.pose).point(corner.map(|vertex| vertex.point).unwrap_or_default())
         };
         let samples: Vec<Point> = sheet.placements.iter().map(sample).collect();
-        let pierces =
-            !matches!(setup.machine.process, Process::Knife | Process::Mill) && distances.radius > distances.slack;
+        let pierces = match setup.machine.process {
+            Process::Knife | Process::Mill => false,
+            Process::Plasma | Process::Oxyfuel | Process::Waterjet => true,
+            _ => distances.radius > distances.slack,
+        };
         let wanted = LEAST_LEAD.max(4.0 * distances.radius);
         Self {
             sheet,
@@ -84,6 +88,17 @@ impl<'a> FreeSpace<'a> {
             self.solids().nearest(pierce).is_none_or(|near| near.distance >= radius + lead / 2.0)
                 && self.sheet_edges.closest_within(&path, radius - self.distances.slack).is_none()
                 && self.admits(&path)
+                && !self.runs_along_an_edge(&path)
+        })
+    }
+
+    /// Whether the tool on `path` would cut more than a kerf's length of a straight edge, which has its own cut.
+    fn runs_along_an_edge(&self, path: &Segment) -> bool {
+        let (Distances { radius, slack, .. }, solids) = (self.distances, self.solids());
+        solids.boxes().any(path.bounds().grown(radius + slack), |at| {
+            let edge = &solids.segments()[at];
+            let mut cuts = [radius, -radius].into_iter().filter(|_| edge.is_line()).map(|by| to_the_right(edge, by));
+            cuts.any(|cut| Overlap::coinciding(path, &cut, slack).is_some_and(|it| it.length() > 2.0 * radius))
         })
     }
 

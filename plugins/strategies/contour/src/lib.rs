@@ -1,6 +1,7 @@
 //! The `contour` strategy: cuts round each part and its holes, half a kerf into the scrap.
 
 mod as_drawn;
+mod bays;
 mod features;
 mod loops;
 mod part;

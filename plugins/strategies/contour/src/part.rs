@@ -1,5 +1,6 @@
 //! Plans one part's outline and holes, once, in the part's own coordinates.
 
+use crate::bays::Bays;
 use crate::{ContourOptions, as_drawn, loops};
 use kerfline_sdk::geometry::{PolylineExt, tabs_on, without_gaps};
 use kerfline_sdk::*;
@@ -22,6 +23,7 @@ pub struct PartCut {
     pub boundary: Option<usize>,
     /// The tips of its dog-bones.
     pub reliefs: Vec<Point>,
+    pub bays: Option<Bays>,
     /// Which of the part's other cuts come first, beyond what its kind asks for.
     pub after: Vec<usize>,
     /// All but the geometry and the precedence.
@@ -87,6 +89,7 @@ impl Planner<'_> {
             let piece = |path| PartCut {
                 path,
                 reliefs: part_cut.reliefs.clone(),
+                bays: None,
                 after: after.clone(),
                 cut: cut.clone(),
                 ..part_cut
@@ -130,7 +133,18 @@ impl Planner<'_> {
         let z = if self.is_mill() { -self.depth(contour, kind, tool)? } else { 0.0 };
         let passes = if self.is_mill() { 1 } else { tool.passes.max(1) };
         let (reliefs, after) = Default::default();
-        Ok(PartCut { path, z, feed: tool.feed, passes, roughing: false, boundary: None, reliefs, after, cut })
+        Ok(PartCut {
+            path,
+            z,
+            feed: tool.feed,
+            passes,
+            roughing: false,
+            boundary: None,
+            reliefs,
+            bays: None,
+            after,
+            cut,
+        })
     }
 
     fn depth(&self, contour: &Contour, kind: CutKind, tool: &Tool) -> Result<f64> {
@@ -163,21 +177,22 @@ impl Planner<'_> {
             }
         }
         let finish_feed = self.options.finish_feed.filter(|_| !part_cuts.is_empty());
-        for path in finishing {
+        for mut path in finishing {
+            let is_outline = kind_of(contour, &path) == CutKind::Outline;
+            let bays = is_outline.then(|| Bays::of(&contour.path, &mut path, radius, self.setup.tolerance)).flatten();
             let (path, reliefs) = match self.options.dog_bones {
                 true => with_dog_bones(&path, std::slice::from_ref(&contour.path), radius),
                 false => (path, Vec::new()),
             };
             let part_cut = self.loop_cut(contour, path)?;
-            part_cuts.push(PartCut { reliefs, feed: finish_feed.unwrap_or(part_cut.feed), ..part_cut });
+            part_cuts.push(PartCut { reliefs, bays, feed: finish_feed.unwrap_or(part_cut.feed), ..part_cut });
         }
         Ok(part_cuts)
     }
 
-    /// `path` has scrap on its right. Where an outline's offset shuts off a bay, that loop is a hole.
+    /// `path` has scrap on its right.
     fn loop_cut(&self, contour: &Contour, path: Polyline) -> Result<PartCut> {
-        let drawn_area = contour.path.area();
-        let kind = if drawn_area > 0.0 && path.area() > drawn_area / 2.0 { CutKind::Outline } else { CutKind::Hole };
+        let kind = kind_of(contour, &path);
         let process = self.setup.machine.process;
         let usual_limit = if process == Process::Plasma { PLASMA_SMALL_HOLE } else { 0.0 };
         let drawn_length = path.length() + PI * self.tool(contour)?.1.diameter;
@@ -216,4 +231,10 @@ impl Planner<'_> {
         };
         paths.into_iter().map(oversize).collect()
     }
+}
+
+/// Where an outline's offset shuts off a bay, that loop is a hole.
+fn kind_of(contour: &Contour, path: &Polyline) -> CutKind {
+    let drawn_area = contour.path.area();
+    if drawn_area > 0.0 && path.area() > drawn_area / 2.0 { CutKind::Outline } else { CutKind::Hole }
 }

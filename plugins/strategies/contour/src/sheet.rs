@@ -16,8 +16,8 @@ pub fn place_all(sheet: &SheetLayout, plans: &[Vec<PartCut>], setup: &Setup) -> 
     let samples: Vec<Point> = sheet.placements.iter().map(sample).collect();
     let index = BoxIndex::new(samples.iter().map(|&point| Bounds::of([point])));
 
-    // A part in a hole is smaller than the part round it, so small parts first is a safe order.
-    let sizes: Vec<f64> = sheet.parts.iter().map(|part| part.flat().map_or(0.0, |it| it.outline.path.area())).collect();
+    // A part in a hole or a bay takes less room than the part round it, so small parts first is a safe order.
+    let sizes: Vec<f64> = sheet.parts.iter().zip(plans).map(|(part, plan)| room_taken(part, plan)).collect();
     let mut sequence: Vec<usize> = (0..sheet.placements.len()).collect();
     sequence.sort_by(|&a, &b| {
         let size = |placement: usize| sizes[sheet.placements[placement].part as usize];
@@ -32,9 +32,13 @@ pub fn place_all(sheet: &SheetLayout, plans: &[Vec<PartCut>], setup: &Setup) -> 
         let map = Affine::of_pose(placement.pose);
         for (part_cut, mut after) in part_cuts.iter().zip(precedence(part_cuts, first)) {
             let path = part_cut.path.placed(map);
-            if part_cut.cut.kind == CutKind::Hole {
+            if part_cut.cut.kind == CutKind::Hole || part_cut.bays.is_some() {
+                let frees = |point: Point| match &part_cut.bays {
+                    Some(bays) => map.inverse().is_some_and(|back| bays.hold(back.point(point))),
+                    None => path.contains(point),
+                };
                 let mut nested = index.touching(path.bounds());
-                nested.retain(|&other| other != number && path.contains(samples[other]));
+                nested.retain(|&other| other != number && frees(samples[other]));
                 nested.sort_unstable();
                 after.extend(nested.into_iter().flat_map(|other| &last_cuts[other]));
             }
@@ -48,6 +52,16 @@ pub fn place_all(sheet: &SheetLayout, plans: &[Vec<PartCut>], setup: &Setup) -> 
         group_by_tool(&mut cuts, setup.tools.len() as u32);
     }
     Toolpath { cuts, attributes: Vec::new() }
+}
+
+/// The area of a part's outline, with that of the bays that its cuts shut off.
+fn room_taken(part: &Part, plan: &[PartCut]) -> f64 {
+    let Some(flat) = part.flat() else { return 0.0 };
+    let drawn = flat.outline.path.area();
+    let on_outline = plan.iter().filter(|part_cut| part_cut.boundary == Some(flat.holes.len()));
+    let has_bays = on_outline.clone().any(|part_cut| part_cut.cut.kind == CutKind::Hole || part_cut.bays.is_some());
+    let rims = on_outline.map(|part_cut| part_cut.bays.as_ref().map_or(&part_cut.path, |bays| &bays.rim));
+    rims.filter(|rim| has_bays && rim.closed).map(|rim| rim.area().abs()).fold(drawn, f64::max)
 }
 
 fn point_inside(part: &Part) -> Point {
@@ -93,6 +107,13 @@ fn cut_along(path: &Polyline, part_cut: &PartCut, map: Affine) -> Cut {
     }
     if !part_cut.reliefs.is_empty() {
         keys::RELIEFS.set(&mut cut, part_cut.reliefs.iter().map(|&tip| map.point(tip)).collect());
+    }
+    if let Some(bays) = &part_cut.bays {
+        let mut mouths: Vec<Point> = bays.mouths.iter().map(|&point| map.point(point)).collect();
+        if map.mirrors() {
+            mouths.reverse();
+        }
+        keys::MOUTHS.set(&mut cut, mouths);
     }
     cut
 }

@@ -6,6 +6,7 @@ mod dog_bones;
 mod findings;
 mod laps;
 pub mod mill;
+mod mouths;
 mod offsets;
 mod phases;
 
@@ -13,5 +14,6 @@ pub use cutters::{Depths, drill_for, require_side_cutter, tool_of};
 pub use dog_bones::with_dog_bones;
 pub use findings::{located, summed_up};
 pub use laps::laps_of;
+pub use mouths::BayStretches;
 pub use offsets::{SNUG_SHARE, in_scrap, offset_failed, snugly};
 pub use phases::by_phase;

@@ -1,7 +1,7 @@
 //! Finds the place, shape and size at which a lead fits the scrap.
 
 use super::shapes::{Joint, Style};
-use crate::edit::{CutEdit, PathPosition};
+use crate::edit::{CutEdit, PathPosition, in_a_bay};
 use crate::scrap::Scrap;
 use crate::used_kerfs::UsedKerfs;
 use kerfline_sdk::geometry::{CutExt, PolylineExt, Segment};
@@ -143,6 +143,8 @@ pub fn start_candidates(cut: &Cut) -> Vec<(PathPosition, Joint)> {
             found.extend(shares.map(|share| PathPosition { index, share }).map(|at| (at, joint_at(cut, at))));
         }
     }
+    let in_a_bay = in_a_bay(cut);
+    found.retain(|(_, joint)| !in_a_bay(joint.point));
     let away = |(_, joint): &(PathPosition, Joint)| joint.point.distance(cut.start.xy());
     found.sort_by(|a, b| away(a).total_cmp(&away(b)));
     found

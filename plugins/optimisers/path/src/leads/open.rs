@@ -5,6 +5,7 @@ use super::fit::{LeadFitter, sizes};
 use crate::edit::{CutEdit, LEAST_MOVE};
 use kerfline_sdk::geometry::{Bounds, CutExt, Segment, SegmentIndex};
 use kerfline_sdk::*;
+use kerfline_straight_edges::lines::Overlap;
 
 /// The directions from which a lead may come, in degrees from straight behind.
 const APPROACHES: [f64; 7] = [0.0, 45.0, -45.0, 90.0, -90.0, 135.0, -135.0];
@@ -34,6 +35,14 @@ impl Kerfs {
         let near = self.paths.boxes().touching(Bounds::of([point]).grown(reach)).into_iter();
         let met = near.filter(|&path| self.paths.segments()[path].distance_to(point) <= reach);
         met.map(|path| self.cuts[path]).filter(|&other| other < cut).min()
+    }
+
+    /// Whether a straight lead runs along a cut for more than a kerf, and so would cut that edge a second time.
+    fn lie_along(&self, lead: &Segment, radius: f64) -> bool {
+        self.paths.boxes().any(lead.bounds().grown(LEAST_MOVE), |path| {
+            let overlap = Overlap::coinciding(lead, &self.paths.segments()[path], LEAST_MOVE);
+            overlap.is_some_and(|it| it.length() > 2.0 * radius + LEAST_MOVE)
+        })
     }
 }
 
@@ -78,7 +87,7 @@ fn lead_at_start(
         let behind = -cut.segment(0).tangent_at(0.0);
         let from = |turn: f64, size: f64, times: f64| {
             let lead = Segment::line(start + behind.rotated(turn.to_radians()) * size * times, start);
-            fitter.fits(&lead, fitter.stand_off(size)).then_some(lead)
+            (fitter.fits(&lead, fitter.stand_off(size)) && !kerfs.lie_along(&lead, fitter.radius)).then_some(lead)
         };
         let of_size = |size: f64| {
             let down_a_notch =

@@ -1,7 +1,7 @@
 //! Lists the ways in which a cut may be made, and makes it go the chosen way.
 
 use super::stops::{Stop, Traversal};
-use crate::edit::{CutEdit, PathPosition};
+use crate::edit::{CutEdit, PathPosition, in_a_bay};
 use kerfline_sdk::geometry::CutExt;
 use kerfline_sdk::*;
 
@@ -54,5 +54,7 @@ fn entries(cut: &Cut) -> Vec<(PathPosition, Point)> {
             since += length;
         }
     }
+    let in_a_bay = in_a_bay(cut);
+    entries.retain(|&(_, point)| !in_a_bay(point));
     entries
 }

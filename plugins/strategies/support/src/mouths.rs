@@ -1,0 +1,49 @@
+//! Says where an outline may start: not in a bay, from which it would free its part before it is finished.
+
+use kerfline_sdk::Point;
+use kerfline_sdk::geometry::{Segment, SegmentIndex};
+
+/// The stretches of a closed loop that lie in bays.
+pub struct BayStretches {
+    path: SegmentIndex,
+    /// The distance along the loop to each segment's start, and then to its end.
+    distances: Vec<f64>,
+    /// Where each stretch starts, and its length.
+    stretches: Vec<(f64, f64)>,
+}
+
+impl BayStretches {
+    /// The loop runs counter-clockwise, and `mouths` are as in `keys::MOUTHS`.
+    pub fn new(path: impl IntoIterator<Item = Segment>, mouths: &[Point]) -> Self {
+        let (path, mut distances) = (SegmentIndex::new(path), vec![0.0]);
+        path.segments().iter().for_each(|segment| distances.push(distances[distances.len() - 1] + segment.length()));
+        let mut found = Self { path, distances, stretches: Vec::new() };
+        let stretch = |&[entry, exit]: &[Point; 2]| {
+            let from = found.distance_to(entry);
+            (from, found.ahead(from, found.distance_to(exit)))
+        };
+        found.stretches = mouths.as_chunks().0.iter().map(stretch).collect();
+        found
+    }
+
+    pub fn lengths(&self) -> impl Iterator<Item = f64> {
+        self.stretches.iter().map(|&(_, length)| length)
+    }
+
+    /// Whether a point of the loop lies in a bay.
+    pub fn contains(&self, point: Point) -> bool {
+        let at = self.distance_to(point);
+        self.stretches.iter().any(|&(from, length)| self.ahead(from, at) <= length)
+    }
+
+    fn distance_to(&self, point: Point) -> f64 {
+        self.path.nearest(point).map_or(0.0, |near| {
+            let segment = self.path.segments()[near.index];
+            self.distances[near.index] + segment.share_of(near.point).clamp(0.0, 1.0) * segment.length()
+        })
+    }
+
+    fn ahead(&self, from: f64, to: f64) -> f64 {
+        (to - from).rem_euclid(self.distances[self.distances.len() - 1])
+    }
+}
