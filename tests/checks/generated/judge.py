@@ -24,8 +24,8 @@ SAMPLE_PITCH_MM = 0.25
 QUARTER_CIRCLE_CHORDS = 32
 # So much of its edge, and three kerfs more, may be cut after a part has come loose.
 RUN_ON_MM = 3.0
-# A tab may leave this much more than its width and a kerf uncut.
-TAB_SLACK_MM = 0.5
+# A tab leaves its width and a kerf uncut, and up to this many times as much on a hollow edge.
+TAB_STRETCH = 1.5
 
 Floats = NDArray[np.float64]
 
@@ -60,9 +60,9 @@ class Kerfs:
         self.lines = shapely.linestrings(np.array(chords).reshape(-1, 2, 2))
         self.index = shapely.STRtree(self.lines)
 
-    def first_times(self, points: Any) -> Floats:
-        """When the tool first passes each point. Infinite if it never does."""
-        point, chord = self.index.query(points, "dwithin", TOLERANCE_MM + SPARE_MM)
+    def first_times(self, points: Any, radius: float) -> Floats:
+        """When the tool first touches each point. Infinite if it never does."""
+        point, chord = self.index.query(points, "dwithin", radius + TOLERANCE_MM)
         shares = np.nan_to_num(shapely.line_locate_point(self.lines[chord], points[point], normalized=True))
         times = np.full(len(points), np.inf)
         np.minimum.at(times, point, chord + shares)
@@ -92,12 +92,16 @@ def part_faults(job: Job, part: Polygon, stock: Polygon, engaged: Kerfs, through
     if len(engaged.index.query(part.buffer(radius - TOLERANCE_MM, QUARTER_CIRCLE_CHORDS), "intersects")):
         yield "is gouged"
     times = []
-    for number, ring in enumerate(shapely.get_rings(part.buffer(radius + SPARE_MM, QUARTER_CIRCLE_CHORDS))):
+    room = radius + SPARE_MM
+    reachable = part.buffer(room, QUARTER_CIRCLE_CHORDS).buffer(-room, QUARTER_CIRCLE_CHORDS)
+    for ring in shapely.get_rings(max(shapely.get_parts(reachable), key=shapely.area)):
         places = np.arange(0, ring.length, SAMPLE_PITCH_MM)
-        times.append(through.first_times(shapely.line_interpolate_point(ring, places)))
+        times.append(through.first_times(shapely.line_interpolate_point(ring, places), radius))
         uncut = longest_run(np.isinf(times[-1])) * SAMPLE_PITCH_MM
-        is_tab = job.has_tabs and number == 0 and uncut <= job.settings["stage.tabs.width"] + job.kerf + TAB_SLACK_MM
-        if uncut and not is_tab:
+        may_have_tabs = job.has_tabs and ring.distance(part.exterior) < TOLERANCE_MM
+        if uncut > (
+            TAB_STRETCH * (job.settings["stage.tabs.width"] + job.kerf) + SAMPLE_PITCH_MM if may_have_tabs else 0
+        ):
             yield f"has {uncut} mm of an edge uncut"
     # Earlier passes of a beam would count as through. With no kerf, neighbours may free each other's outlines.
     if "tool.passes" in job.settings or not (job.kerf or times[1:]):

@@ -13,6 +13,8 @@ CHORD_ERROR_MM = 0.002
 # The least material between a part's contours, and the chord error with which that is tested.
 LEAST_WEB_MM = 1.0
 ROUGH_CHORD_ERROR_MM = 0.05
+# A much smaller hole is dropped as a speck.
+LEAST_HOLE_MM = 0.2
 # Widths in kerfs: at one the tool just enters, and at two its kerfs just part.
 OPENINGS = [0.5, 0.9, 0.99, 1, 1, 1.001, 1.01, 1.01, 1.05, 1.2, 1.5, 1.95, 2, 2.05, 3]
 HOLES = ["circle", "slot", "rectangle", "comb", "star", "keyhole"]
@@ -35,7 +37,9 @@ class Part:
         return Polygon(outline, holes)
 
     def dxf(self) -> str:
-        text = "0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1015\n9\n$INSUNITS\n70\n4\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n"
+        text = (
+            "0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1015\n9\n$INSUNITS\n70\n4\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n"
+        )
         for contour in self.contours:
             text += f"0\nLWPOLYLINE\n100\nAcDbEntity\n8\n0\n100\nAcDbPolyline\n90\n{len(contour)}\n70\n1\n"
             text += "".join(f"10\n{point.real}\n20\n{point.imag}\n42\n{bulge}\n" for point, bulge in contour)
@@ -122,6 +126,7 @@ def part_of(chance: Random, kind: str, size: float, kerf: float) -> Part:
     holes = [[(point * 0.8, 0.0) for point, _ in contours[0]]] if kind == "frame" else []
     for _ in range(chance.choice([0, 0, 2, 5])):
         reach = chance.choice([size * chance.uniform(0.05, 0.4)] * 3 + [kerf * chance.choice(OPENINGS) / 2])
+        reach = max(reach, LEAST_HOLE_MM / 2)
         place = complex(chance.uniform(-size, size), chance.uniform(-size, size)) * 0.7
         hole = contour_of(chance, chance.choice(HOLES if reach > 2 * kerf else HOLES[:3]), reach, kerf)
         holes.append(moved(hole, slant(chance), place))

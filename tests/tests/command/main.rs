@@ -13,6 +13,7 @@ mod jobs;
 mod layers;
 mod meaning;
 mod milling;
+mod narrow_places;
 mod nesting;
 mod packages;
 mod part_lists;

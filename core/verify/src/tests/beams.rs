@@ -107,6 +107,19 @@ fn where_parts_share_cuts_no_edge_is_cut_twice() {
 }
 
 #[test]
+fn a_slot_of_one_kerf_is_passed_once_for_each_wall() {
+    let corners = [(10, 10), (60, 10), (60, 60), (31, 60), (31, 30), (30, 30), (30, 60), (10, 60)];
+    let comb = polygon(corners.map(|(x, y)| at(x.into(), y.into())));
+    let bench = Bench::new(Process::Plasma, 1.0).part(comb, vec![]).with(|bench| bench.setup.common_line = true);
+    let (slot, ring) = (open(&[(30.5, 60.5), (30.5, 30.5)]), rectangle(at(9.5, 9.5), at(51.0, 51.0)));
+    let is_refused = |times: usize| {
+        let slotted = (0..times).fold(bench.clone(), |bench, _| bench.cut(&slot));
+        slotted.cut(&ring).findings().iter().any(|finding| finding.code == "cut-twice")
+    };
+    assert_eq!([1, 2, 3].map(is_refused), [false, false, true]);
+}
+
+#[test]
 fn what_the_tool_cannot_reach_is_reported_but_is_no_error() {
     let corners = [(10, 10), (60, 10), (60, 30), (30, 30), (30, 60), (10, 60)];
     let ell = polygon(corners.map(|(x, y)| at(x.into(), y.into())));

@@ -2,7 +2,7 @@
 
 use crate::planned::{PlannedMove, PlannedPath, length_of};
 use kerfline_sdk::geometry::{SAME_POINT, Segment};
-use kerfline_sdk::{Move, Point3, Role, Tool};
+use kerfline_sdk::{Move, Point, Point3, Role, Tool};
 use kerfline_strategy_support::mill::{APPROACH, FLOOR_GAP, levels};
 
 /// A ramp grows steeper rather than take more laps, or more trips there and back, than this for one level.
@@ -25,7 +25,12 @@ impl<'a> Descent<'a> {
     }
 
     /// Circles a closed loop without lifting. Each lap starts with a ramp, so a short loop becomes a helix.
-    pub fn closed_loop(mut self, mut planned: PlannedPath, heights: &[f64]) -> Vec<Move> {
+    pub fn closed_loop(
+        mut self,
+        mut planned: PlannedPath,
+        heights: &[f64],
+        in_a_bay: impl Fn(Point) -> bool,
+    ) -> Vec<Move> {
         let lap = length_of(&planned.legs);
         let Some(slope) = self.slope_for(lap) else {
             for &z in heights {
@@ -41,7 +46,12 @@ impl<'a> Descent<'a> {
             steepest = steepest.max(pitch.min(above - z));
             laps.extend(levels(above, z, Some(pitch)));
         }
-        let count = planned.split((steepest / slope).max(LEAST_RAMP * self.tool.diameter));
+        let mut count = planned.split((steepest / slope).max(LEAST_RAMP * self.tool.diameter));
+        // The last lap starts where the ramp ends, and from a bay it would free the part before it is finished.
+        let is_unfit = |leg: &PlannedMove| in_a_bay(leg.path.start);
+        if planned.legs.get(count).is_some_and(is_unfit) {
+            count += planned.legs[count..].iter().take_while(|leg| is_unfit(leg) || leg.role == Role::Tab).count();
+        }
         let (ramp, rest) = planned.legs.split_at(count);
         for pair in laps.windows(2) {
             self.ramp(ramp, pair[0], pair[1]);

@@ -4,6 +4,7 @@ use crate::descent::Descent;
 use crate::planned::PlannedPath;
 use kerfline_sdk::geometry::{CutExt, Segment, SegmentIndex};
 use kerfline_sdk::*;
+use kerfline_strategy_support::in_a_bay;
 use kerfline_strategy_support::mill::{levels, require_mill};
 
 options! {
@@ -58,7 +59,7 @@ impl PathOptimiser for Passes {
                     if open < top && levels.len() > 1 {
                         levels.insert(0, open);
                     }
-                    descent.closed_loop(planned, &levels)
+                    descent.closed_loop(planned, &levels, in_a_bay(cut))
                 }
                 false => descent.open_path(
                     planned,

@@ -2,7 +2,7 @@
 
 use kerfline_sdk::geometry::{Bounds, CutExt, Segment};
 use kerfline_sdk::*;
-use kerfline_strategy_support::{BayStretches, laps_of};
+use kerfline_strategy_support::laps_of;
 use std::ops::Range;
 
 /// A piece of a move shorter than this, in millimetres, is not worth splitting off.
@@ -140,18 +140,6 @@ impl CutEdit for Cut {
 
 fn is_plain(cut: &Cut) -> bool {
     cut.splines.is_empty() && cut.tool_axes.is_empty()
-}
-
-/// A test of whether a point of a closed loop lies in one of its bays, where it must not start.
-pub fn in_a_bay(cut: &Cut) -> impl Fn(Point) -> bool + use<> {
-    let stretches = keys::MOUTHS.get(cut).map(|mouths| {
-        let lap = cut.body().take(cut.lap_moves()).map(|index| cut.segment(index));
-        match cut.scrap {
-            Side::Left => BayStretches::new(lap.rev().map(|segment| segment.reversed()), &mouths),
-            _ => BayStretches::new(lap, &mouths),
-        }
-    });
-    move |point| stretches.as_ref().is_some_and(|stretches| stretches.contains(point))
 }
 
 /// Half the width of the tool that makes `cut`.

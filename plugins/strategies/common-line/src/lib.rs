@@ -16,6 +16,7 @@ use free_space::FreeSpace;
 use graph::Graph;
 use kerfline_contour::{ContourOptions, ContourStrategy};
 use kerfline_sdk::*;
+use kerfline_strategy_support::SNUG_SHARE;
 use loops::Loops;
 use route::RouteOptions;
 use savings::Savings;
@@ -46,6 +47,9 @@ impl Options for CommonLineOptions {
     }
 }
 
+/// Two loops that enter slots of just the kerf's width both lie nearer to their parts, and must still count as one path.
+const SLACK_SHARE: f64 = 2.0 * SNUG_SHARE + 0.05;
+
 /// The distances that the planning works with, in millimetres.
 #[derive(Clone, Copy)]
 struct Distances {
@@ -61,7 +65,7 @@ struct Distances {
 impl Distances {
     fn of(setup: &Setup) -> Self {
         let web = setup.kerf() + 3.0 * setup.tolerance;
-        Self { radius: setup.kerf() / 2.0, slack: setup.tolerance / 2.0, web, hold: 2.0 * web }
+        Self { radius: setup.kerf() / 2.0, slack: SLACK_SHARE * setup.tolerance, web, hold: 2.0 * web }
     }
 }
 

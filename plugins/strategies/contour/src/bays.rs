@@ -8,10 +8,12 @@ use kerfline_sdk::{Point, Polyline};
 use kerfline_strategy_support::{BayStretches, in_scrap};
 use std::f64::consts::PI;
 
-/// Scrap that is thinner than this many tolerances holds nothing.
+/// Scrap holds nothing if it is thinner than this share of the kerf and this many tolerances. The share also keeps a
+/// start far enough up a wedge that its round end is clear of the other wall's kerf.
+const LEAST_WEB_SHARE: f64 = 0.25;
 const LEAST_WEB: f64 = 3.0;
 /// A bay is longer than this many times the distance from the loop to the rim.
-const SHORTEST_BAY: f64 = 4.0;
+const SHORTEST_BAY: f64 = 3.0;
 /// A corner that turns by fewer radians than this is smooth.
 const SMOOTH: f64 = 1e-3;
 
@@ -31,7 +33,7 @@ impl Bays {
         if outline.segments().all(|edge| edge.bulge >= 0.0) && inside_corners(outline).next().is_none() {
             return None;
         }
-        let beyond = radius + LEAST_WEB * tolerance / 2.0;
+        let beyond = radius * (1.0 + LEAST_WEB_SHARE) + LEAST_WEB * tolerance / 2.0;
         let rim = in_scrap(outline, radius + beyond).ok()?.into_iter().max_by(|a, b| a.area().total_cmp(&b.area()))?;
         // The rim has a corner at each mouth, and the loop passes it on either side.
         let sides = |(before, after): (Segment, Segment)| {

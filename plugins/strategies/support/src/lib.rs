@@ -14,6 +14,6 @@ pub use cutters::{Depths, drill_for, require_side_cutter, tool_of};
 pub use dog_bones::with_dog_bones;
 pub use findings::{located, summed_up};
 pub use laps::laps_of;
-pub use mouths::BayStretches;
+pub use mouths::{BayStretches, in_a_bay};
 pub use offsets::{SNUG_SHARE, in_scrap, offset_failed, snugly};
 pub use phases::by_phase;

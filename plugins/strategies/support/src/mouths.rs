@@ -1,7 +1,20 @@
 //! Says where an outline may start: not in a bay, from which it would free its part before it is finished.
 
-use kerfline_sdk::Point;
-use kerfline_sdk::geometry::{Segment, SegmentIndex};
+use crate::laps_of;
+use kerfline_sdk::geometry::{CutExt, Segment, SegmentIndex};
+use kerfline_sdk::{Cut, Point, Side, keys};
+
+/// A test of whether a point of a closed cut lies in one of its bays.
+pub fn in_a_bay(cut: &Cut) -> impl Fn(Point) -> bool + use<> {
+    let stretches = keys::MOUTHS.get(cut).map(|mouths| {
+        let lap: Vec<Segment> = cut.segments().take(cut.moves.len() / laps_of(cut)).map(|(path, _)| path).collect();
+        match cut.scrap {
+            Side::Left => BayStretches::new(lap.iter().rev().map(Segment::reversed), &mouths),
+            _ => BayStretches::new(lap, &mouths),
+        }
+    });
+    move |point| stretches.as_ref().is_some_and(|stretches| stretches.contains(point))
+}
 
 /// The stretches of a closed loop that lie in bays.
 pub struct BayStretches {

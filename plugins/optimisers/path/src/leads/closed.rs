@@ -1,7 +1,7 @@
 //! Leads into and out of one lap of a closed loop.
 
 use super::fit::{LeadFitter, joint_at, start_candidates};
-use super::{LeadOptions, corners};
+use super::{LeadOptions, corners, own_kerf};
 use crate::edit::{CutEdit, LEAST_MOVE, PathPosition};
 use kerfline_sdk::geometry::{CutExt, Segment};
 use kerfline_sdk::*;
@@ -66,10 +66,11 @@ fn edge_start(cut: &Cut, fitter: &LeadFitter, reach: f64) -> Option<(PathPositio
         let near = edges.nearest(joint.point).filter(|near| near.distance <= reach)?;
         Some((position, Segment::line(near.point, joint.point)))
     });
-    let clear = |(_, lead): &(PathPosition, Segment)| {
+    let clear = |(position, lead): &(PathPosition, Segment)| {
         fitter.scrap.clears_parts(&fitter.tested(lead), fitter.radius)
             && !fitter.scrap.nears_other_kerfs(lead, fitter.radius, &cut.placements)
             && !fitter.used_kerfs.nears(lead, 2.0 * fitter.radius)
+            && !own_kerf::is_met_by(lead, cut, *position, fitter.radius)
     };
     // Along a straight edge all are as short, and the one nearest to the planned start comes first.
     leads.filter(clear).min_by_key(|(_, lead)| (lead.length() / LEAST_MOVE).round() as i64)

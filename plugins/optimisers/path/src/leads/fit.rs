@@ -1,11 +1,13 @@
 //! Finds the place, shape and size at which a lead fits the scrap.
 
+use super::own_kerf;
 use super::shapes::{Joint, Style};
-use crate::edit::{CutEdit, PathPosition, in_a_bay};
+use crate::edit::{CutEdit, PathPosition};
 use crate::scrap::Scrap;
 use crate::used_kerfs::UsedKerfs;
 use kerfline_sdk::geometry::{CutExt, PolylineExt, Segment};
 use kerfline_sdk::*;
+use kerfline_strategy_support::in_a_bay;
 
 /// Each size tried is this share of the last.
 const SHRINK: f64 = 0.7;
@@ -19,7 +21,7 @@ const LEAST_STAND_OFF: f64 = 0.15;
 const MOST_START_CANDIDATES: usize = 48;
 /// A loop this close to a circle, in millimetres, is round.
 const ROUND: f64 = 0.01;
-/// With no kerf a lead touches its part, so this share at the joint is left out of the test.
+/// With no kerf a lead touches its part, so this share at the joint is left out of the test, up to `LEAST_LEAD`.
 const JOINT_SHARE: f64 = 0.05;
 /// A tool with a smaller radius than this, in millimetres, has no kerf to speak of.
 const NO_KERF: f64 = 0.005;
@@ -52,12 +54,13 @@ impl LeadFitter<'_> {
         }
         let mut others = None;
         let mut find = |size: f64, will_do: &dyn Fn(&Segment) -> bool| {
-            let at_start = self.of_size(joint, size).filter(|lead| starts_on_edge && will_do(lead));
+            let will_do = |lead: &Segment, at| will_do(lead) && !own_kerf::is_met_by(lead, cut, at, self.radius);
+            let at_start = self.of_size(joint, size).filter(|lead| starts_on_edge && will_do(lead, here));
             at_start.map(|lead| (here, lead)).or_else(|| {
                 let others: &Vec<_> = others.get_or_insert_with(|| start_candidates(cut));
-                others
-                    .iter()
-                    .find_map(|&(position, joint)| Some((position, self.of_size(joint, size).filter(will_do)?)))
+                others.iter().find_map(|&(position, joint)| {
+                    Some((position, self.of_size(joint, size).filter(|lead| will_do(lead, position))?))
+                })
             })
         };
         // Two leads that reach across one channel into a neighbour's kerf could free that neighbour early.
@@ -102,7 +105,7 @@ impl LeadFitter<'_> {
     }
 
     pub fn tested(&self, lead: &Segment) -> Segment {
-        if self.radius < NO_KERF { lead.between(0.0, 1.0 - JOINT_SHARE) } else { *lead }
+        if self.radius < NO_KERF { lead.between(0.0, 1.0 - JOINT_SHARE.min(LEAST_LEAD / lead.length())) } else { *lead }
     }
 
     pub fn fits(&self, lead: &Segment, stand_off: f64) -> bool {

@@ -4,6 +4,7 @@ mod closed;
 mod corners;
 mod fit;
 mod open;
+mod own_kerf;
 mod shapes;
 #[cfg(test)]
 mod tests;

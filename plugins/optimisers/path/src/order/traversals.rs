@@ -1,9 +1,10 @@
 //! Lists the ways in which a cut may be made, and makes it go the chosen way.
 
 use super::stops::{Stop, Traversal};
-use crate::edit::{CutEdit, PathPosition, in_a_bay};
+use crate::edit::{CutEdit, PathPosition};
 use kerfline_sdk::geometry::CutExt;
 use kerfline_sdk::*;
+use kerfline_strategy_support::in_a_bay;
 
 /// The distance, in millimetres, between the entries tried on a loop, and the limits to their number.
 const ENTRY_PITCH: f64 = 10.0;
