@@ -16,6 +16,7 @@ mod layers;
 mod meaning;
 mod milling;
 mod mutations;
+mod narrow_places;
 mod nesting;
 mod output_folder;
 mod packages;

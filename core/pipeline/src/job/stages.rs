@@ -179,6 +179,14 @@ impl Stages {
         lists.into_iter().filter(|(_, list)| !list.is_empty()).map(|(key, list)| key.attribute(list)).collect()
     }
 
+    /// Whether an option that takes room is left out, so that its stage falls back on the tool's lead.
+    pub fn leave_room_to_the_tool(&self) -> bool {
+        self.pipeline.iter().any(|stage| {
+            let mut specs = stage.plugin.description.options.iter();
+            specs.any(|spec| spec.takes_room && Attribute::find(&stage.options, &spec.name).is_none())
+        })
+    }
+
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         self.pipeline.iter().chain([&self.post]).chain(&self.reader).flat_map(|stage| stage.files.clone())
     }

@@ -5,6 +5,7 @@ mod corners;
 mod fit;
 mod near_tabs;
 mod open;
+mod own_kerf;
 mod shapes;
 #[cfg(test)]
 mod tests;

@@ -4,6 +4,7 @@ use super::stops::{Stop, Traversal};
 use crate::edit::{CutEdit, PathPosition};
 use kerfline_sdk::geometry::CutExt;
 use kerfline_sdk::*;
+use kerfline_strategy_support::in_a_bay;
 
 /// The distance, in millimetres, between the entries tried on a loop, and the limits to their number.
 const ENTRY_PITCH: f64 = 10.0;
@@ -54,5 +55,7 @@ fn entries(cut: &Cut) -> Vec<(PathPosition, Point)> {
             since += length;
         }
     }
+    let in_a_bay = in_a_bay(cut);
+    entries.retain(|&(_, point)| !in_a_bay(point));
     entries
 }
