@@ -17,8 +17,8 @@ mod fidelity;
 mod filament;
 mod findings;
 mod gouge;
-mod keep_out;
 mod holding;
+mod keep_out;
 mod layout;
 mod limits;
 mod loose;
@@ -245,7 +245,9 @@ fn prove(case: Case) -> Result<Verdict> {
     retrace::check(&sheet, &copies, &mut findings);
     match holding::check(&sheet, &tabs, &copies, &mut findings) {
         true => ledger.check(&[Property::Holding]),
-        false => ledger.assume(Property::Holding, "the job asks for no tabs, so the table holds the parts that are cut free"),
+        false => {
+            ledger.assume(Property::Holding, "the job asks for no tabs, so the table holds the parts that are cut free")
+        }
     }
     let mut all = findings.finish();
     all.extend(remarks::summed_up(&sheet, &copies));

@@ -1,8 +1,8 @@
 //! Reads programs back, and has the verifier prove them.
 
-use super::{extras, needs};
 use super::programs::{self, Work};
 use super::runner::{Runner, parallel_map};
+use super::{extras, needs};
 use crate::job::Stage;
 use crate::{Job, Unwatched};
 use kerfline_model::{Diagnostic, Result};
