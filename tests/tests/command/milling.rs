@@ -163,10 +163,10 @@ fn work_that_a_router_cannot_do_is_refused() {
     shop(plate().circle(30.0, 30.0, 5.0), drill)
         .run("run job.toml --set cutting.spoilboard=1")
         .refused(&["below-spoilboard", "full diameter"]);
-    // With no stage to make them, the verifier finds the pocket and the passes missing.
+    // The stages that would make the pocket and the passes are named.
     shop(pocket(), &format!("pipeline = [\"repair\", \"place\", \"contour\"]\n{}", rule(4)))
         .run("run job.toml")
-        .refused(&["uncleared-pocket", "step-down"]);
+        .refused(&["missing-stage", "lacks `pocket`", "lacks `passes`"]);
 }
 
 #[test]
