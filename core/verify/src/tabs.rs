@@ -4,7 +4,7 @@ use crate::Sheet;
 use crate::findings::{FindingText, Findings};
 use crate::spans::{self, Spans, dot, within};
 use crate::stroke::{Effect, Stroke, thickness};
-use kerfline_geometry::{SAME_POINT, Segment, SegmentIndex};
+use kerfline_geometry::{PolylineExt, SAME_POINT, Segment, SegmentIndex};
 use kerfline_model::{Cut, Point, Role, Toolpath, keys};
 
 /// A cutter takes a tab down when its centre is within this share of its radius from the tab's middle.
@@ -13,6 +13,8 @@ const TAB_COVER: f64 = 0.8;
 const END_SLACK: f64 = 3.0;
 /// A tab may be narrower or wider than the job's by this share.
 const WIDTH_SHARE: f64 = 0.2;
+/// A tab need be no wider than this share of its part's size.
+const SMALL_PART_SHARE: f64 = 0.75;
 /// Round a bend or over fine teeth, the way over a tab may be this many times as long as the straight one.
 const LONGEST_WAY: f64 = 3.0;
 /// Where no stage declares a width, a tab may be this many millimetres wide, or this many kerfs if that is more.
@@ -157,10 +159,19 @@ fn check_length(sheet: &Sheet, row: &[&Tab], findings: &mut Findings) {
     }
 }
 
+/// The larger side of the box round the one part that a tab's cut works on.
+fn part_size(sheet: &Sheet, tab: &Tab) -> f64 {
+    let layout = sheet.case.sheet;
+    let own = tab.cut.placements.first().filter(|_| tab.cut.placements.len() == 1);
+    let flat = own.and_then(|&own| layout.parts[layout.placements.get(own as usize)?.part as usize].flat());
+    flat.map(|flat| flat.outline.path.bounds().size()).map_or(f64::INFINITY, |size| size.x.max(size.y))
+}
+
 /// A line whose kerf, from any side, leaves too little of the tab's width at either wall of the cut or between them.
 fn narrowed(sheet: &Sheet, tab: &Tab, depth: f64) -> Option<u32> {
     let (radius, span) = (tab.radius(sheet), tab.chord.length());
-    let least = width_asked(sheet).unwrap_or(span - 2.0 * radius) * (1.0 - WIDTH_SHARE) - END_SLACK * sheet.tolerance;
+    let width = width_asked(sheet).map(|width| width.min(SMALL_PART_SHARE * part_size(sheet, tab)));
+    let least = width.unwrap_or(span - 2.0 * radius) * (1.0 - WIDTH_SHARE) - END_SLACK * sheet.tolerance;
     let (least, across) = (least.max(SAME_POINT), (tab.chord.end - tab.chord.start).unit().left());
     if span - 2.0 * radius < least {
         // Where the plan's tab is too narrow and the program's is not, no harm is done.

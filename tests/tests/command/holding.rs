@@ -48,6 +48,19 @@ fn a_torch_leaves_all_the_tabs_of_coarse_and_fine_gears() {
 }
 
 #[test]
+fn a_cutter_leaves_tabs_on_teeth_that_it_cannot_get_between() {
+    let settings = "sheet = [{ size = [100, 100], margin = 15 }]\nmaterial.thickness = 6\nstage.tabs.count = 3";
+    cut("grbl-router", &[(gear(24, 17.0, 23.0), 1)], settings, 3);
+}
+
+#[test]
+fn corner_loops_give_way_to_tabs() {
+    let settings = "sheet = [{ size = [100, 100], margin = 20 }]\ntool.kerf = 0.8\nstage.leads.corner_loop = 3\n\
+                    stage.tabs = { count = 2, width = 4 }";
+    cut("grbl-plasma", &[(gear(20, 12.0, 16.0), 1)], settings, 2);
+}
+
+#[test]
 fn each_slug_of_a_chain_gets_tabs_of_its_own() {
     let settings = "sheet = [{ size = [240, 240], margin = 15 }]\nstage.tabs.count = 2";
     for machine in ["grbl-router", "grbl-plasma"] {

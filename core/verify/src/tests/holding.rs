@@ -30,16 +30,17 @@ fn a_part_in_a_hole_needs_its_slug_and_its_frame_held() {
         false => bench.cut(&square(40.5, 40.5, 59.0)),
     };
     let held = round(hole(framed.clone(), true), (19.5, 19.5), 101.0, 4.0);
-    assert!(held.finds(&["tabs"]).message.starts_with("3 tabs are"));
+    held.finds(&["inside-corners", "tabs"]);
+    assert!(note(&held).starts_with("3 tabs are"));
 
     let slug_cut = hole(framed.clone(), false);
     let closing_line = slug_cut.state.line - 1;
     let slug_loose = round(slug_cut, (19.5, 19.5), 101.0, 4.0);
-    let error = slug_loose.finds(&["not-held", "tabs"]);
+    let error = slug_loose.finds(&["inside-corners", "not-held", "tabs"]);
     assert_eq!(error.place.line, Some(closing_line));
     assert!(note(&slug_loose).starts_with("1 tab is"));
 
-    hole(framed, true).cut(&square(19.5, 19.5, 101.0)).finds(&["not-held", "tabs"]);
+    hole(framed, true).cut(&square(19.5, 19.5, 101.0)).finds(&["inside-corners", "not-held", "tabs"]);
 }
 
 #[test]

@@ -64,14 +64,19 @@ fn edge_start(cut: &Cut, fitter: &LeadFitter, reach: f64) -> Option<(PathPositio
     if reach == 0.0 || !edges.boxes().any(cut.bounds().grown(reach), |_| true) {
         return None;
     }
+    // Two starts from the edge into kerfs that all but meet would cut off the scrap that tabs hold to.
+    let with_web = fitter.radius + fitter.near_tabs.as_ref().map_or(0.0, |tabs| tabs.web);
+    if fitter.near_tabs.is_some() && !fitter.scrap.has_scrap_all_round(cut, with_web) {
+        return None;
+    }
     let leads = start_candidates(cut).into_iter().filter_map(|(position, joint)| {
         let near = edges.nearest(joint.point).filter(|near| near.distance <= reach)?;
         Some((position, Segment::line(near.point, joint.point)))
     });
     let clear = |(_, lead): &(PathPosition, Segment)| {
         fitter.scrap.clears_parts(&fitter.tested(lead), fitter.radius)
-            && !fitter.scrap.nears_other_kerfs(lead, fitter.radius, &cut.placements)
-            && !fitter.used_kerfs.nears(lead, 2.0 * fitter.radius)
+            && !fitter.scrap.nears_other_kerfs(lead, with_web, &cut.placements)
+            && !fitter.used_kerfs.nears(lead, fitter.radius + with_web)
             && fitter.near_tabs.as_ref().is_none_or(|tabs| tabs.spares_tabs(lead, fitter.radius))
     };
     // Along a straight edge all are as short, and the one nearest to the planned start comes first.

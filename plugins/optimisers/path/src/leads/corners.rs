@@ -2,7 +2,7 @@
 
 use super::fit::{LeadFitter, sizes};
 use crate::edit::CutEdit;
-use kerfline_sdk::geometry::{CutExt, Segment, SegmentIndex};
+use kerfline_sdk::geometry::{CutExt, SAME_POINT, Segment, SegmentIndex};
 use kerfline_sdk::*;
 use std::ops::RangeInclusive;
 
@@ -55,6 +55,28 @@ pub fn add_loops(cut: &mut Cut, fitter: &mut LeadFitter, size: f64) {
         }
     }
     cut.moves = moves;
+}
+
+/// Takes the loops out of an outline or a hole again, and says whether it had any.
+pub fn remove_loops(cut: &mut Cut) -> bool {
+    if !matches!(cut.kind, CutKind::Outline | CutKind::Hole) {
+        return false;
+    }
+    let steps: Vec<(Segment, &Move)> = cut.segments().collect();
+    let mut moves = Vec::new();
+    for run in steps.chunk_by(|a, b| a.1.role == b.1.role) {
+        match run {
+            [(out, first), _, _, (back, _)] if first.role == Role::Link => {
+                let corner = (out.start.distance(back.end) > SAME_POINT)
+                    .then(|| Segment::tangent_arc(out.start, out.tangent_at(0.0), back.end));
+                moves.extend(corner.map(|arc| arc.to_move(first.to.z, Role::Cut, first.feed)));
+            }
+            _ => moves.extend(run.iter().map(|(_, step)| **step)),
+        }
+    }
+    let had_loops = moves.len() < cut.moves.len();
+    cut.moves = moves;
+    had_loops
 }
 
 /// Straight on from `before`, round a circle that reaches `size` beyond the corner, and straight into `after`.

@@ -12,6 +12,7 @@ mod tests;
 use crate::edit::{CutEdit, PathPosition};
 use crate::scrap::Scrap;
 use crate::used_kerfs::UsedKerfs;
+pub use corners::remove_loops;
 use fit::{LeadFitter, joint_at};
 use kerfline_sdk::geometry::CutExt;
 use kerfline_sdk::keys::LeadSettings;

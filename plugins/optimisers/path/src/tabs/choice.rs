@@ -170,6 +170,8 @@ impl<'a> Choice<'a> {
             across.entry(tab.regions[side]).or_default().insert(tab.regions[1 - side]);
             from_outline.extend((tab.is_scrap[side] && self.is_on_outline(tab)).then_some(tab.regions[side]));
         }
+        // What a cutter leaves between fine teeth is scrap too, in its part's own region.
+        self.survey.parts.iter().flatten().for_each(|part| _ = from_outline.remove(part));
         let sheet = regions.sheet();
         from_outline
             .retain(|&it| across[&it].len() == 1 && regions.share_of_edge(it) < LEAST_EDGE_SHARE && Some(it) != sheet);

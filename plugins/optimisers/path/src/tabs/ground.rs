@@ -15,6 +15,8 @@ use kerfline_sdk::*;
 /// many times its straight length.
 const WIDENINGS: usize = 40;
 const LONGEST_WAY: f64 = 3.0;
+/// No tab is wider than this share of its part's size.
+const WIDEST_SHARE: f64 = 0.75;
 /// A lead after a tab is worth having if it is a kerf long, and this many millimetres.
 const SHORT_LEAD: f64 = 0.5;
 /// The way over a tab is measured as this many chords.
@@ -59,6 +61,8 @@ pub struct Ground<'a> {
     pub inside: Vec<Vec<usize>>,
     pub kerfs: PlannedKerfs,
     pub width: f64,
+    /// The width of the tabs on each cut, which is less round a very small part.
+    widths: Vec<f64>,
 }
 
 /// The ground, where scrap must be `web` wide to hold.
@@ -108,7 +112,18 @@ impl<'a> Ground<'a> {
             within
         };
         let (inside, kerfs) = (cuts.iter().map(inside).collect(), PlannedKerfs::new(cuts, scrap, setup, top));
-        Self { cuts, scrap, setup, sheet, laps, inside, kerfs, width }
+        let size = |part: &Part| {
+            part.flat().map_or(f64::INFINITY, |flat| {
+                let size = flat.outline.path.bounds().size();
+                size.x.max(size.y)
+            })
+        };
+        let sizes: Vec<f64> = sheet.parts.iter().map(size).collect();
+        let width_on = |cut: &Cut| match cut.placements[..] {
+            [own] => width.min(WIDEST_SHARE * sizes[sheet.placements[own as usize].part as usize]),
+            _ => width,
+        };
+        Self { cuts, scrap, setup, sheet, laps, inside, kerfs, width, widths: cuts.iter().map(width_on).collect() }
     }
 
     pub fn radius(&self, cut: usize) -> f64 {
@@ -117,7 +132,7 @@ impl<'a> Ground<'a> {
 
     /// The length of path over a tab on a straight cut.
     pub fn span(&self, cut: usize) -> f64 {
-        self.width + 2.0 * self.radius(cut)
+        self.widths[cut] + 2.0 * self.radius(cut)
     }
 
     /// The placements whose edges a shared cut makes at `gap`.
@@ -149,7 +164,7 @@ impl<'a> Ground<'a> {
         let chord = |span: f64| Segment::line(lap.point(along - span / 2.0), lap.point(along + span / 2.0));
         let spans = std::iter::successors(Some(straight), |&span| Some(span + straight - chord(span).length()));
         let mut spans = spans.take(WIDENINGS).take_while(|&span| span <= LONGEST_WAY * straight);
-        let span = spans.find(|&span| chord(span).length() >= straight - SIDE_SHARE * self.width)?;
+        let span = spans.find(|&span| chord(span).length() >= straight - SIDE_SHARE * self.widths[cut])?;
         let (from, body) = (along - span / 2.0, self.cuts[cut].body());
         let ends = [body.start, body.end].map(|end| self.cuts[cut].point_before(end).xy());
         let is_clear = ends.iter().all(|&end| chord(span).distance_to(end) > margin.max(2.0 * self.radius(cut)));

@@ -88,8 +88,20 @@ impl PathOptimiser for Tabs {
             keys::HOLDS_ALL.set(&mut path, true);
         }
         let takers = takers(sheet, &mut path.cuts, &picked, &options, top)?;
-        let ground = Ground::new(sheet, &path.cuts, &scrap, setup, width, top);
-        let placed = Request { ground: &ground, options: &options, takers: &takers, picked: &picked }.place();
+        let place = |cuts: &[Cut]| {
+            let ground = Ground::new(sheet, cuts, &scrap, setup, width, top);
+            Request { ground: &ground, options: &options, takers: &takers, picked: &picked }.place()
+        };
+        let mut placed = place(&path.cuts);
+        // Corner loops give way where they leave no room for a tab: first a loose part's own, and then all.
+        for of_all in [false, true] {
+            let is_loose = |own: &u32| placed.loose.binary_search(&(*own as usize)).is_ok();
+            let gives_way =
+                |cut: &&mut Cut| cut.placements.iter().any(is_loose) || (of_all && !placed.loose.is_empty());
+            if path.cuts.iter_mut().filter(gives_way).map(crate::leads::remove_loops).filter(|&had| had).count() > 0 {
+                placed = place(&path.cuts);
+            }
+        }
         let mut gaps = vec![Vec::new(); path.cuts.len()];
         placed.tabs.iter().flat_map(|tab| &tab.gaps).for_each(|gap| gaps[gap.cut].push(*gap));
         for (cut, gaps) in path.cuts.iter_mut().zip(gaps).filter(|(_, gaps)| !gaps.is_empty()) {

@@ -102,9 +102,15 @@ fn a_part_with_no_scrap_beside_it_hangs_from_neighbours_that_skip_the_same_place
 }
 
 #[test]
-fn a_part_that_no_tab_fits_fails_the_job() {
-    let bench = Bench::new(Process::Plasma, 1.0, vec![(plate(3.0, 3.0, vec![]), at(20.0, 20.0))]);
-    let bench = bench.set("count", 1).set("width", 8.0);
+fn a_part_that_is_smaller_than_a_tab_gets_a_narrower_one() {
+    let disc = flat_part(circle(at(30.0, 30.0), 2.5), vec![]);
+    let tabs = tabs(&Bench::new(Process::Mill, 3.0, vec![(disc, at(0.0, 0.0))]).set("count", 1).run("order tabs")[0]);
+    assert!(tabs.len() == 1 && (tabs[0].length() - 3.0 - 3.75).abs() < 0.1, "{tabs:?}");
+}
+
+#[test]
+fn a_part_that_leaves_no_sheet_to_hold_to_fails_the_job() {
+    let bench = Bench::new(Process::Plasma, 1.0, vec![(plate(998.0, 998.0, vec![]), at(1.0, 1.0))]).set("count", 1);
     bench.run("order tabs");
     let said = bench.host.diagnostics.borrow();
     assert!(said[0].code == "too-few-tabs" && said[0].is_error());
