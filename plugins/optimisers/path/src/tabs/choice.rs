@@ -143,6 +143,7 @@ impl<'a> Choice<'a> {
         for (cut, lap) in ground.laps.iter().enumerate() {
             let is_finish = keys::ALLOWANCE.get(&ground.cuts[cut]).is_none();
             let Some(lap) = lap.as_ref().filter(|_| is_finish && ground.divides(cut)) else { continue };
+            ground.report_progress(cut);
             let span = ground.span(cut);
             let pitch = (lap.length() / PLACES).clamp(span / 2.0, WIDEST_PITCH * span);
             let stretches = if leeway == Leeway::None { lap.edges(span) } else { lap.anywhere() };

@@ -60,6 +60,7 @@ pub struct Ground<'a> {
     /// For each hole, the placements that lie in it.
     pub inside: Vec<Vec<usize>>,
     pub kerfs: PlannedKerfs,
+    context: Context<'a>,
     pub width: f64,
     /// The width of the tabs on each cut, which is less round a very small part.
     widths: Vec<f64>,
@@ -96,10 +97,11 @@ impl<'a> Ground<'a> {
         sheet: &'a SheetLayout,
         cuts: &'a [Cut],
         scrap: &'a Scrap,
-        setup: &'a Setup,
+        context: Context<'a>,
         width: f64,
         top: Option<f64>,
     ) -> Self {
+        let setup = context.setup;
         let laps: Vec<_> = cuts.iter().map(|cut| can_break_off(cut, top).then(|| MeasuredLap::new(cut))).collect();
         let corner = |placement| outline_of(sheet, placement).next().unwrap_or_default().start;
         let corners: Vec<Point> = sheet.placements.iter().map(corner).collect();
@@ -123,7 +125,22 @@ impl<'a> Ground<'a> {
             [own] => width.min(WIDEST_SHARE * sizes[sheet.placements[own as usize].part as usize]),
             _ => width,
         };
-        Self { cuts, scrap, setup, sheet, laps, inside, kerfs, width, widths: cuts.iter().map(width_on).collect() }
+        Self {
+            cuts,
+            scrap,
+            setup,
+            sheet,
+            laps,
+            inside,
+            kerfs,
+            context,
+            width,
+            widths: cuts.iter().map(width_on).collect(),
+        }
+    }
+
+    pub fn report_progress(&self, cut: usize) {
+        self.context.progress(cut as f64 / self.cuts.len() as f64, "placing tabs");
     }
 
     pub fn radius(&self, cut: usize) -> f64 {
@@ -162,9 +179,10 @@ impl<'a> Ground<'a> {
     fn gap_at(&self, cut: usize, along: f64, margin: f64) -> Option<(Gap, Vec<Point>)> {
         let (lap, straight) = (self.laps[cut].as_ref()?, self.span(cut));
         let chord = |span: f64| Segment::line(lap.point(along - span / 2.0), lap.point(along + span / 2.0));
-        let spans = std::iter::successors(Some(straight), |&span| Some(span + straight - chord(span).length()));
-        let mut spans = spans.take(WIDENINGS).take_while(|&span| span <= LONGEST_WAY * straight);
-        let span = spans.find(|&span| chord(span).length() >= straight - SIDE_SHARE * self.widths[cut])?;
+        let measured = |span: f64| (span, straight - chord(span).length());
+        let spans = std::iter::successors(Some(measured(straight)), |&(span, lack)| Some(measured(span + lack)));
+        let mut spans = spans.take(WIDENINGS).take_while(|&(span, _)| span <= LONGEST_WAY * straight);
+        let (span, _) = spans.find(|&(_, lack)| lack <= SIDE_SHARE * self.widths[cut])?;
         let (from, body) = (along - span / 2.0, self.cuts[cut].body());
         let ends = [body.start, body.end].map(|end| self.cuts[cut].point_before(end).xy());
         let is_clear = ends.iter().all(|&end| chord(span).distance_to(end) > margin.max(2.0 * self.radius(cut)));
@@ -201,6 +219,9 @@ impl Survey<'_> {
         let (first, points) = ground.gap_at(cut, along, margin)?;
         let (point, chord) = (points[points.len() / 2], Segment::line(points[0], points[points.len() - 1]));
         let (middle, across) = (chord.midpoint(), chord.tangent_at(0.5).left());
+        if leeway == Leeway::None && !self.has_room_for_lead(first, across) {
+            return None;
+        }
         let (mut gaps, mut waiting, mut walls) = (vec![first], vec![(cut, points)], [0f64; 2]);
         while let Some((skipping, points)) = waiting.pop() {
             let radius = ground.radius(skipping);
@@ -222,14 +243,11 @@ impl Survey<'_> {
         let inset = INSET_SHARE * self.web;
         let sides = [middle + across * (walls[0] + inset), middle - across * (walls[1] + inset)];
         let is_scrap = sides.map(|side| ground.scrap.surrounds(side, 0.0));
-        if leeway == Leeway::None && !self.has_room_for_lead(first, across, is_scrap) {
-            return None;
-        }
         Some(Tab { gaps, point, regions: [self.regions.at(sides[0])?, self.regions.at(sides[1])?], is_scrap })
     }
 
     /// Whether a torch can pierce out in the scrap after the tab, and leave the tab its hold. `across` is the tab's left.
-    fn has_room_for_lead(&self, gap: Gap, across: Point, is_scrap: [bool; 2]) -> bool {
+    fn has_room_for_lead(&self, gap: Gap, across: Point) -> bool {
         let (ground, radius) = (self.ground, self.ground.radius(gap.cut));
         let full = ground.setup.tools[ground.cuts[gap.cut].tool as usize].lead;
         let needs_lead = full > 0.0 && pierces_roughly(ground.setup.machine.process);
@@ -250,8 +268,12 @@ impl Survey<'_> {
                 && ground.scrap.clears_parts(&lead.between(0.0, 1.0 - LEAST_MOVE / size), radius)
                 && !ground.left_near(&lead, radius + neck, &skipped).any(is_in_the_way)
         };
-        let sides = [1.0, -1.0].into_iter().zip(is_scrap).filter(|it| it.1);
-        let mut directions = sides.flat_map(|(side, _)| [left * side, across * side]);
+        let sides: &[f64] = match ground.cuts[gap.cut].scrap {
+            Side::Left => &[1.0],
+            Side::Right => &[-1.0],
+            Side::Neither => &[1.0, -1.0],
+        };
+        let mut directions = sides.iter().flat_map(|&side| [left * side, across * side]);
         directions.any(|outwards| {
             [full.min((2.0 * radius).max(SHORT_LEAD)), full].into_iter().any(|size| fits(outwards, size))
         })

@@ -89,15 +89,17 @@ impl PathOptimiser for Tabs {
         }
         let takers = takers(sheet, &mut path.cuts, &picked, &options, top)?;
         let place = |cuts: &[Cut]| {
-            let ground = Ground::new(sheet, cuts, &scrap, setup, width, top);
+            let ground = Ground::new(sheet, cuts, &scrap, context, width, top);
             Request { ground: &ground, options: &options, takers: &takers, picked: &picked }.place()
         };
         let mut placed = place(&path.cuts);
-        // Corner loops give way where they leave no room for a tab: first a loose part's own, and then all.
+        // Corner loops give way where they leave no room for a tab: first a part's own, and for a loose part all.
         for of_all in [false, true] {
-            let is_loose = |own: &u32| placed.loose.binary_search(&(*own as usize)).is_ok();
+            let is_short = |&own: &u32| {
+                placed.counts[own as usize] < options.count as usize || placed.loose.contains(&(own as usize))
+            };
             let gives_way =
-                |cut: &&mut Cut| cut.placements.iter().any(is_loose) || (of_all && !placed.loose.is_empty());
+                |cut: &&mut Cut| cut.placements.iter().any(is_short) || (of_all && !placed.loose.is_empty());
             if path.cuts.iter_mut().filter(gives_way).map(crate::leads::remove_loops).filter(|&had| had).count() > 0 {
                 placed = place(&path.cuts);
             }

@@ -124,6 +124,7 @@ impl SharedTabs<'_> {
         let free = sites.filter(|site| apart(site).is_none_or(|apart| apart >= 2.0 * self.span));
         let score = |site: &Site| apart(site).unwrap_or(0.0) + ROOM_WEIGHT * site.room;
         let mut ranked: Vec<(f64, &Site)> = free.map(|site| (score(site), site)).collect();
+        ranked.first().into_iter().for_each(|(_, site)| choice.survey.ground.report_progress(site.cut));
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         let best = [Leeway::None, Leeway::NoLead].into_iter().find_map(|leeway| {
             ranked.iter().rev().map(|it| it.1).find(|site| choice.try_add(site.cut, site.along, 0.0, leeway))

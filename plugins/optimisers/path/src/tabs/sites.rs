@@ -37,6 +37,7 @@ impl<'a, 'b> TabPlacer<'a, 'b> {
     /// None for a cut that cannot be broken off.
     pub fn new(choice: &'a mut Choice<'b>, cut: usize) -> Option<Self> {
         let ground = choice.survey.ground;
+        ground.report_progress(cut);
         Some(Self { lap: ground.laps[cut].as_ref()?, radius: ground.radius(cut), span: ground.span(cut), choice, cut })
     }
 
@@ -70,17 +71,20 @@ impl<'a, 'b> TabPlacer<'a, 'b> {
         }
         let (edges, anywhere) = (self.lap.edges(self.radius + self.span / 2.0), self.lap.anywhere());
         let flats = self.lap.edges((ROUNDED_CORNER * length).max(self.radius + self.span / 2.0));
+        // A small part or a gear has no edge long enough to keep well clear of the corners.
+        let choices = [(None, self.span), (Some(&edges), self.span), (Some(&edges), 0.0), (Some(&anywhere), 0.0)];
+        let mut ways: Vec<_> = self.choice.leeways().flat_map(|leeway| choices.map(|it| (it, leeway))).collect();
         for &target in &targets {
             // To keep off a rounded corner, a tab may go a quarter of the way to the next.
             let reach = length / count as f64 / 4.0 + 1.5 * self.span;
             let near: Vec<_> =
                 flats.iter().map(|it| it.start.max(target - reach)..it.end.min(target + reach)).collect();
-            // A small part or a gear has no edge long enough to keep well clear of the corners.
-            let choices = [(&near, self.span), (&edges, self.span), (&edges, 0.0), (&anywhere, 0.0)];
-            let mut tries = self.choice.leeways().flat_map(|leeway| choices.map(|choice| (choice, leeway)));
-            if !tries.any(|((stretches, margin), leeway)| self.place_near(target, stretches, margin, leeway)) {
-                break;
-            }
+            let mut is_placed = false;
+            ways.retain(|&((stretches, margin), leeway)| {
+                is_placed = is_placed || self.place_near(target, stretches.unwrap_or(&near), margin, leeway);
+                // A search of the whole loop that finds nothing will find nothing for the next tab either.
+                is_placed || stretches.is_none()
+            });
         }
     }
 
