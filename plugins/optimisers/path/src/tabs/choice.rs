@@ -143,6 +143,7 @@ impl<'a> Choice<'a> {
         for (cut, lap) in ground.laps.iter().enumerate() {
             let is_finish = keys::ALLOWANCE.get(&ground.cuts[cut]).is_none();
             let Some(lap) = lap.as_ref().filter(|_| is_finish && ground.divides(cut)) else { continue };
+            ground.report_progress(cut);
             let span = ground.span(cut);
             let pitch = (lap.length() / PLACES).clamp(span / 2.0, WIDEST_PITCH * span);
             let stretches = if leeway == Leeway::None { lap.edges(span) } else { lap.anywhere() };
@@ -170,6 +171,8 @@ impl<'a> Choice<'a> {
             across.entry(tab.regions[side]).or_default().insert(tab.regions[1 - side]);
             from_outline.extend((tab.is_scrap[side] && self.is_on_outline(tab)).then_some(tab.regions[side]));
         }
+        // What a cutter leaves between fine teeth is scrap too, in its part's own region.
+        self.survey.parts.iter().flatten().for_each(|part| _ = from_outline.remove(part));
         let sheet = regions.sheet();
         from_outline
             .retain(|&it| across[&it].len() == 1 && regions.share_of_edge(it) < LEAST_EDGE_SHARE && Some(it) != sheet);

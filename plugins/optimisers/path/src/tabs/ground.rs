@@ -15,6 +15,8 @@ use kerfline_sdk::*;
 /// many times its straight length.
 const WIDENINGS: usize = 40;
 const LONGEST_WAY: f64 = 3.0;
+/// No tab is wider than this share of its part's size.
+const WIDEST_SHARE: f64 = 0.75;
 /// A lead after a tab is worth having if it is a kerf long, and this many millimetres.
 const SHORT_LEAD: f64 = 0.5;
 /// The way over a tab is measured as this many chords.
@@ -58,7 +60,10 @@ pub struct Ground<'a> {
     /// For each hole, the placements that lie in it.
     pub inside: Vec<Vec<usize>>,
     pub kerfs: PlannedKerfs,
+    context: Context<'a>,
     pub width: f64,
+    /// The width of the tabs on each cut, which is less round a very small part.
+    widths: Vec<f64>,
 }
 
 /// The ground, where scrap must be `web` wide to hold.
@@ -92,10 +97,11 @@ impl<'a> Ground<'a> {
         sheet: &'a SheetLayout,
         cuts: &'a [Cut],
         scrap: &'a Scrap,
-        setup: &'a Setup,
+        context: Context<'a>,
         width: f64,
         top: Option<f64>,
     ) -> Self {
+        let setup = context.setup;
         let laps: Vec<_> = cuts.iter().map(|cut| can_break_off(cut, top).then(|| MeasuredLap::new(cut))).collect();
         let corner = |placement| outline_of(sheet, placement).next().unwrap_or_default().start;
         let corners: Vec<Point> = sheet.placements.iter().map(corner).collect();
@@ -108,7 +114,33 @@ impl<'a> Ground<'a> {
             within
         };
         let (inside, kerfs) = (cuts.iter().map(inside).collect(), PlannedKerfs::new(cuts, scrap, setup, top));
-        Self { cuts, scrap, setup, sheet, laps, inside, kerfs, width }
+        let size = |part: &Part| {
+            part.flat().map_or(f64::INFINITY, |flat| {
+                let size = flat.outline.path.bounds().size();
+                size.x.max(size.y)
+            })
+        };
+        let sizes: Vec<f64> = sheet.parts.iter().map(size).collect();
+        let width_on = |cut: &Cut| match cut.placements[..] {
+            [own] => width.min(WIDEST_SHARE * sizes[sheet.placements[own as usize].part as usize]),
+            _ => width,
+        };
+        Self {
+            cuts,
+            scrap,
+            setup,
+            sheet,
+            laps,
+            inside,
+            kerfs,
+            context,
+            width,
+            widths: cuts.iter().map(width_on).collect(),
+        }
+    }
+
+    pub fn report_progress(&self, cut: usize) {
+        self.context.progress(cut as f64 / self.cuts.len() as f64, "placing tabs");
     }
 
     pub fn radius(&self, cut: usize) -> f64 {
@@ -117,7 +149,7 @@ impl<'a> Ground<'a> {
 
     /// The length of path over a tab on a straight cut.
     pub fn span(&self, cut: usize) -> f64 {
-        self.width + 2.0 * self.radius(cut)
+        self.widths[cut] + 2.0 * self.radius(cut)
     }
 
     /// The placements whose edges a shared cut makes at `gap`.
@@ -147,9 +179,10 @@ impl<'a> Ground<'a> {
     fn gap_at(&self, cut: usize, along: f64, margin: f64) -> Option<(Gap, Vec<Point>)> {
         let (lap, straight) = (self.laps[cut].as_ref()?, self.span(cut));
         let chord = |span: f64| Segment::line(lap.point(along - span / 2.0), lap.point(along + span / 2.0));
-        let spans = std::iter::successors(Some(straight), |&span| Some(span + straight - chord(span).length()));
-        let mut spans = spans.take(WIDENINGS).take_while(|&span| span <= LONGEST_WAY * straight);
-        let span = spans.find(|&span| chord(span).length() >= straight - SIDE_SHARE * self.width)?;
+        let measured = |span: f64| (span, straight - chord(span).length());
+        let spans = std::iter::successors(Some(measured(straight)), |&(span, lack)| Some(measured(span + lack)));
+        let mut spans = spans.take(WIDENINGS).take_while(|&(span, _)| span <= LONGEST_WAY * straight);
+        let (span, _) = spans.find(|&(_, lack)| lack <= SIDE_SHARE * self.widths[cut])?;
         let (from, body) = (along - span / 2.0, self.cuts[cut].body());
         let ends = [body.start, body.end].map(|end| self.cuts[cut].point_before(end).xy());
         let is_clear = ends.iter().all(|&end| chord(span).distance_to(end) > margin.max(2.0 * self.radius(cut)));
@@ -186,6 +219,9 @@ impl Survey<'_> {
         let (first, points) = ground.gap_at(cut, along, margin)?;
         let (point, chord) = (points[points.len() / 2], Segment::line(points[0], points[points.len() - 1]));
         let (middle, across) = (chord.midpoint(), chord.tangent_at(0.5).left());
+        if leeway == Leeway::None && !self.has_room_for_lead(first, across) {
+            return None;
+        }
         let (mut gaps, mut waiting, mut walls) = (vec![first], vec![(cut, points)], [0f64; 2]);
         while let Some((skipping, points)) = waiting.pop() {
             let radius = ground.radius(skipping);
@@ -207,14 +243,11 @@ impl Survey<'_> {
         let inset = INSET_SHARE * self.web;
         let sides = [middle + across * (walls[0] + inset), middle - across * (walls[1] + inset)];
         let is_scrap = sides.map(|side| ground.scrap.surrounds(side, 0.0));
-        if leeway == Leeway::None && !self.has_room_for_lead(first, across, is_scrap) {
-            return None;
-        }
         Some(Tab { gaps, point, regions: [self.regions.at(sides[0])?, self.regions.at(sides[1])?], is_scrap })
     }
 
     /// Whether a torch can pierce out in the scrap after the tab, and leave the tab its hold. `across` is the tab's left.
-    fn has_room_for_lead(&self, gap: Gap, across: Point, is_scrap: [bool; 2]) -> bool {
+    fn has_room_for_lead(&self, gap: Gap, across: Point) -> bool {
         let (ground, radius) = (self.ground, self.ground.radius(gap.cut));
         let full = ground.setup.tools[ground.cuts[gap.cut].tool as usize].lead;
         let needs_lead = full > 0.0 && pierces_roughly(ground.setup.machine.process);
@@ -235,8 +268,12 @@ impl Survey<'_> {
                 && ground.scrap.clears_parts(&lead.between(0.0, 1.0 - LEAST_MOVE / size), radius)
                 && !ground.left_near(&lead, radius + neck, &skipped).any(is_in_the_way)
         };
-        let sides = [1.0, -1.0].into_iter().zip(is_scrap).filter(|it| it.1);
-        let mut directions = sides.flat_map(|(side, _)| [left * side, across * side]);
+        let sides: &[f64] = match ground.cuts[gap.cut].scrap {
+            Side::Left => &[1.0],
+            Side::Right => &[-1.0],
+            Side::Neither => &[1.0, -1.0],
+        };
+        let mut directions = sides.iter().flat_map(|&side| [left * side, across * side]);
         directions.any(|outwards| {
             [full.min((2.0 * radius).max(SHORT_LEAD)), full].into_iter().any(|size| fits(outwards, size))
         })
