@@ -26,7 +26,7 @@ pub(super) fn prove(job: &Job, sheets: &mut [Work], author: Author, runner: &Run
         return Ok(false);
     };
     programs::read_back(reader, sheets, runner)?;
-    let findings = parallel_map(sheets.iter_mut().collect(), |_, work| examine(job, reader, work, author));
+    let findings = parallel_map(sheets.iter_mut().collect(), |_, work| examine(job, reader, work, author, runner));
     let findings = findings.into_iter().collect::<Result<Vec<_>>>()?.concat();
     let is_whole = is_whole(&findings);
     runner.say_all(needs::behind(job, sheets, &findings))?;
@@ -38,7 +38,13 @@ pub(super) fn is_whole(findings: &[Diagnostic]) -> bool {
 }
 
 /// The findings on a program that `reader` has read back.
-pub(super) fn examine(job: &Job, reader: &Stage, work: &mut Work, author: Author) -> Result<Vec<Diagnostic>> {
+pub(super) fn examine(
+    job: &Job,
+    reader: &Stage,
+    work: &mut Work,
+    author: Author,
+    runner: &Runner,
+) -> Result<Vec<Diagnostic>> {
     let mut verdict = kerfline_verify::examine(work.case());
     if author == Author::Unknown && verdict.depends_on_post() {
         // A post that cannot write this sheet excuses nothing.
@@ -52,6 +58,8 @@ pub(super) fn examine(job: &Job, reader: &Stage, work: &mut Work, author: Author
     let gaps = extras::unproved(work, reader)?;
     (work.simulation, work.claims) = (verdict.simulation, verdict.claims);
     work.claims.extend(gaps.iter().map(|gap| Claim::unchecked("program", &gap.message)));
+    let moved = runner.diagnostics().into_iter().find(|told| told.code == "edge-moved" && !work.claims.is_empty());
+    work.claims = Claim::weakest(work.claims.iter().chain(&moved.map(|it| Claim::unchecked("drawing", it.message))));
     Ok([verdict.findings, gaps].concat())
 }
 

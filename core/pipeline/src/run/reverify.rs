@@ -95,7 +95,7 @@ fn prove(job: &Job, path: &Path, report: Option<&Path>, sheet: Option<usize>, ru
     // The plan says where tabs are meant to be.
     programs::plan(job, &mut sheets, runner)?;
     let findings =
-        parallel_map(sheets.iter_mut().collect(), |_, work| proof::examine(job, reader, work, Author::Unknown));
+        parallel_map(sheets.iter_mut().collect(), |_, work| proof::examine(job, reader, work, Author::Unknown, runner));
     let findings = findings.into_iter().collect::<Result<Vec<_>>>()?;
     let errors = |findings: &[Diagnostic]| findings.iter().filter(|found| found.is_error()).count();
     let (work, findings) =

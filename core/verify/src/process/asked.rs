@@ -128,13 +128,15 @@ impl<'a> Asked<'a> {
     /// None where the plan has powers of its own for each move.
     pub fn power(&self, tool: usize, power: f64, point: Point) -> Option<Graded> {
         let (own, mut planned) = (self.tool(tool).power, Vec::new());
-        if self.tools[tool].varies[1] {
+        if self.tools[tool].varies[1] || !bands::POWER.is_right(power, own) {
             let mut cuts: Vec<&Cut> = self.cuts_at(tool, point).map(|(cut, _)| cut).collect();
             if cuts.is_empty() {
                 cuts.extend(
                     self.sheet.case.plan.cuts.iter().filter(|cut| cut.tool as usize == tool && !cut.splines.is_empty()),
                 );
             }
+            // Off the plan, the parts tell whether a weaker beam is a mark or a fault.
+            planned.extend((cuts.is_empty() && power < own).then_some((power, true)));
             for cut in cuts {
                 if has_own_powers(cut) {
                     return None;

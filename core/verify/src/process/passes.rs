@@ -77,7 +77,10 @@ pub fn check(sheet: &Sheet, audit: &mut Audit) {
         if made <= passes || reported == Some(stroke.run) {
             continue;
         }
-        let asked = planned_visits(point).clamp(passes, SIDES * passes);
+        let asked = Some(planned_visits(point))
+            .filter(|&visits| visits > 0)
+            .unwrap_or(usize::MAX)
+            .clamp(passes, SIDES * passes);
         if made > asked {
             reported = Some(stroke.run);
             let grade = if made > MOST_TRIM * asked { Grade::Wrong } else { Grade::Trimmed };

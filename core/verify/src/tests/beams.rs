@@ -182,9 +182,10 @@ fn a_cut_needs_power_feed_height_and_all_of_its_passes() {
     finished(plate(Process::Laser, 1.0).with(|it| it.state.feed = 0.0)).finds(&["uncut-edge"]);
     let torch = |z: f64| plate(Process::Plasma, 1.0).passes(&hole(), &[z]).cut(&outline());
     torch(1.5).finds(&[]);
-    assert!(torch(3.8).finds(&["uncut-edge"]).message.contains("not at the cut height"));
-    torch(0.0).finds(&["torch-dragged", "uncut-edge"]);
-    torch(-2.0).finds(&["torch-crash", "torch-dragged", "uncut-edge"]);
+    torch(3.8).finds(&["uncut-edge", "wrong-cut-height"]);
+    assert!(torch(3.8).findings().iter().any(|finding| finding.message.contains("not at the cut height")));
+    torch(0.0).finds(&["torch-dragged", "uncut-edge", "wrong-cut-height"]);
+    torch(-2.0).finds(&["torch-crash", "torch-dragged", "uncut-edge", "wrong-cut-height"]);
     let twice = plate(Process::Laser, 1.0).with(|it| it.setup.tools[0].passes = 2);
     finished(finished(twice.clone())).finds(&[]);
     twice.clone().passes(&hole(), &[0.0; 2]).passes(&outline(), &[0.0; 2]).finds(&[]);
@@ -194,7 +195,12 @@ fn a_cut_needs_power_feed_height_and_all_of_its_passes() {
 #[test]
 fn the_tool_is_off_for_rapids_and_at_the_end() {
     let good = finished(plate(Process::Plasma, 1.0));
-    good.clone().with(|it| it.switch(true)).finds(&["pierce-height", "tool-left-on"]);
+    good.clone().with(|it| it.switch(true)).finds(&[
+        "pierce-delay-omitted",
+        "pierce-height",
+        "tool-left-on",
+        "touch-off-omitted",
+    ]);
     let feed = good.motion.steps.iter().rposition(|step| step.kind == StepKind::Feed).unwrap();
     let finding = good.with(|it| it.motion.steps[feed].kind = StepKind::Rapid).finds(&["rapid-engaged"]);
     assert_eq!(finding.place.line, Some(feed as u32 + 1));

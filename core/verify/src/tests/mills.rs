@@ -61,7 +61,9 @@ fn a_drill_hole_has_its_place_and_depth_and_rapids_stay_inside_it() {
         bench.height(StepKind::Rapid, 10.0);
         bench.go(StepKind::Rapid, Segment::line(at(x, 30.0), at(x, 30.0)));
         bench.switch(true);
+        let feed = std::mem::replace(&mut bench.state.feed, bench.setup.tools[0].plunge_feed);
         moves.iter().for_each(|&(kind, z)| bench.height(kind, z));
+        bench.state.feed = feed;
         bench.cut(&outline())
     };
     let (feed, rapid) = (StepKind::Feed, StepKind::Rapid);

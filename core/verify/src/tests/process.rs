@@ -39,6 +39,7 @@ fn a_line_is_cut_no_more_often_than_the_job_asks() {
     let hole = kerfline_geometry::circle(at(35.0, 35.0), 9.5);
     let plate = Bench::new(Process::Laser, 1.0)
         .part(square(10.0, 10.0, 50.0), vec![kerfline_geometry::circle(at(35.0, 35.0), 10.0)]);
+    let plate = plate.planned(CutKind::Hole, Role::Cut, &hole, 0.0);
     for (laps, codes) in [(1, &[][..]), (2, &["passes-trimmed"]), (3, &["wrong-passes"])] {
         plate.clone().passes(&hole, &vec![0.0; laps]).cut(&outline()).finds(codes);
     }

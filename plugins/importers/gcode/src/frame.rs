@@ -29,6 +29,8 @@ pub struct Frame {
     pub awaits_zero: bool,
     /// None where the tool's length is the operator's business.
     pub has_tool_length: Option<bool>,
+    /// The tool whose length was applied last.
+    pub length_of: Option<f64>,
     /// From the program's coordinates to the sheet's: the work offset's share, and that of G92.
     work_shift: [f64; 3],
     set_shift: [f64; 3],
@@ -99,7 +101,8 @@ impl Machine<'_> {
 
     fn set_tool_length(&mut self, applied: bool, block: &mut Block) -> Result<()> {
         let tool = f64::from(self.tool);
-        if applied && block.take(b'H').is_some_and(|register| register != tool && self.tool != 0) {
+        self.frame.length_of = applied.then(|| block.take(b'H').unwrap_or(tool));
+        if self.frame.length_of.is_some_and(|register| register != tool && self.tool != 0) {
             let message = format!("tool {tool} is given the length of another, which only the controller knows");
             return unknowable(message, &format!("write H{tool}"));
         }

@@ -182,7 +182,8 @@ impl<'a> Machine<'a> {
             self.switch = Effect::ToolOff;
             self.change_tool();
             self.frame.has_tool_length = Some(false).filter(|_| controller.needs_tool_length);
-            self.settings.tool_length.set(self.line, 0.0);
+            let stays = !controller.needs_tool_length && self.frame.length_of == Some(self.tool.into());
+            self.settings.tool_length.set(self.line, stays.into());
         }
         if let Some(switch) = switch {
             (self.switch, self.needs_speed) = (switch, controller.needs_power && commands.starts_spindle());

@@ -4,7 +4,7 @@ use crate::block::Block;
 use crate::machine::Machine;
 use crate::scan::Scanner;
 use crate::{refused, unknowable};
-use kerfline_dialect::{Demand, Dialect};
+use kerfline_dialect::{Demand, Dialect, Effect};
 use kerfline_sdk::{Context, Diagnostic, File, Motion, Result, keys};
 
 struct Reader<'a> {
@@ -77,7 +77,9 @@ impl Reader<'_> {
         if self.block.is_empty() {
             return Ok(());
         }
-        if self.machine.ended || self.percent_signs > 1 {
+        if self.machine.ended && self.only_stops() {
+            return Ok(());
+        } else if self.machine.ended || self.percent_signs > 1 {
             return unknowable("a command follows the end of the program", "remove it, or the end before it");
         }
         if controller.percent == Demand::Required && self.percent_signs == 0 {
@@ -100,6 +102,15 @@ impl Reader<'_> {
             return refused(format!("{title} does not take the program number {number}"), &hint);
         }
         self.machine.run(&mut self.block)
+    }
+
+    /// Some controllers run on past the end code. A line that only stops what has stopped does the same either way.
+    fn only_stops(&self) -> bool {
+        let stops = |&(letter, tenths): &(u8, u32)| {
+            let effect = self.dialect.codes.meanings(letter, tenths).last().map(|code| code.effect);
+            matches!(effect, Some(Effect::ToolOff | Effect::End)) || self.machine.settings.stops_air((letter, tenths))
+        };
+        self.block.left_over().is_none() && !self.block.has_spline_words() && self.block.codes.iter().all(stops)
     }
 
     fn finish(&self) -> Result<()> {

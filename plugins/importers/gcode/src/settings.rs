@@ -114,6 +114,10 @@ impl Settings {
         }
     }
 
+    pub fn stops_air(&self, code: CodeName) -> bool {
+        self.air_codes[1].contains(&code)
+    }
+
     /// The end code switches the air off, after any move on its line.
     pub fn end(&mut self, line: u32) {
         self.air.set(line + 1, 0.0);

@@ -191,7 +191,7 @@ impl Cutter {
         let (mut classes, mut started) = (Vec::new(), 0);
         for (index, step) in steps.iter().enumerate() {
             let (state, [from, to]) = (step.state, ends(step));
-            started = if self.is_lit(step) { started } else { index };
+            started = if self.is_lit(step) { started } else { index + 1 };
             classes.push(Class::harmful_if(is_sideways(step) && to[2].is_nan()));
             if !step.path.iter().any(|point| self.is_in(step, point)) {
                 continue;
@@ -205,17 +205,19 @@ impl Cutter {
                 Class::harmful_if(
                     !self.is_lit(step) || state.is_reversed || !is_right_tool || step.action == Action::Rapid,
                 ),
-                Class::of(self.delay / waits(&steps[started..index]), [1.2, 2.5]),
+                Class::of(self.delay / waits(&steps[started.min(index)..index]), [1.2, 2.5]),
                 Class::of(-to[2] - THICKNESS, [SPOILBOARD, SPOILBOARD + 0.1]),
             ]);
             // Each few millimetres, how much deeper the cutter is than all before it, apart from its own last stretch.
             for point in step.path.iter().step_by(20).filter(|point| -point[2] > STEP_DOWN && is_sideways(step)) {
                 let earlier = steps[..index].iter().flat_map(|step| &step.path);
-                let over = earlier.filter(|it| {
-                    (it[0] - point[0]).abs() < 2.0 && (it[0] - point[0]).hypot(it[1] - point[1]) <= self.radius
-                });
-                let cleared = over.filter(|it| it[2] > point[2] + 0.01).map(|it| -it[2]).fold(0.0, f64::max);
-                classes.push(Class::of(-point[2] - cleared, [STEP_DOWN + 0.01, STEP_DOWN + 0.3]));
+                let above: Vec<_> = earlier.filter(|it| it[2] > point[2] + 0.01 && (it[0] - point[0]).abs() < 2.0).collect();
+                let bite = |reach: f64| {
+                    let over = above.iter().filter(|it| (it[0] - point[0]).hypot(it[1] - point[1]) <= reach);
+                    -point[2] - over.map(|it| -it[2]).fold(0.0, f64::max)
+                };
+                classes.push(Class::harmful_if(bite(self.radius) > STEP_DOWN + 0.3));
+                classes.push(Class::of(bite(0.1), [STEP_DOWN, f64::INFINITY]));
             }
         }
         worst(classes)
