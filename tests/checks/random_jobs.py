@@ -14,13 +14,14 @@ import sys
 import tempfile
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from random import Random
 
 from generated import judge
 from generated.jobs import Job, job_of
+from generated.parts import Contour, Part, moved
 from support.sweep import sample
 
 # A job takes well under a second, but the first in the sandbox may have to compile its plugins.
@@ -63,6 +64,35 @@ def outcome_of(job: Job, command: list[str], folder: Path, is_judged: bool) -> t
     return ("wrong program", "; ".join(faults)) if faults else (JUDGED if is_judged else VERIFIED, "")
 
 
+def blind_spots(binary: Path) -> list[str]:
+    """The faults that the judge misses when they are planted in a sound job."""
+    ring: Contour = [(-20, 1), (20, 1)]
+    washer = Part("washer", [ring, moved(ring, 0.5)])
+    job = Job("linuxcnc-laser", {"tool.kerf": 0.4}, [(washer, {"quantity": 1})], [100, 100])
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        job.write(folder)
+        subprocess.run([binary, "run", "job.toml", "--runtime", "linked"], cwd=folder, capture_output=True, check=True)
+        report = json.loads((folder / "out" / "report.json").read_text())
+        program = folder / "out" / report["sheets"][0]["program"]
+
+        def is_found(words: str, **changed: float) -> bool:
+            asked = replace(job, settings=job.settings | changed)
+            return any(words in fault for fault in judge.faults_of(asked, folder / "out", report))
+
+        planted = {
+            "gouged": {"tool.kerf": 0.5},
+            "uncut": {"tool.kerf": 0.3},
+            "not held": {"stage.tabs.width": 1},
+        }
+        missed = [words for words, changed in planted.items() if not is_found(words, **changed)]
+        x, y = (report["sheets"][0]["placements"][0][key] for key in ("x_mm", "y_mm"))
+        outline, hole = (f"G0 X{x - radius} Y{y}\nM3 S1\nG2 I{radius} F900\nM5\n" for radius in (20.2, 9.8))
+        program.write_text(f"G21\n{outline}{hole}M2\n")
+        missed += [] if is_found("comes loose") else ["comes loose"]
+    return [f"the judge misses a planted fault: {words}" for words in missed]
+
+
 def try_seed(options: argparse.Namespace, seed: int) -> Result:
     job, runtime = job_of(seed), "linked" if seed % SANDBOXED_EVERY else "wasm"
     command = [str(options.binary.resolve()), "run", "job.toml", "--quiet", "--runtime", runtime]
@@ -94,6 +124,7 @@ def main(options: argparse.Namespace) -> int:
                     record.write("\n" + json.dumps(asdict(result)))
     outcomes = Counter(results[seed].outcome for seed in seeds)
     faults = [f"seed {seed}: {results[seed].outcome}: {results[seed].fault}" for seed in seeds if results[seed].fault]
+    faults += blind_spots(options.binary.resolve())
     if options.judged * len(seeds) >= ENOUGH_TO_JUDGE and not outcomes[JUDGED]:
         faults.append("no job reaches the judge")
     print(*faults, dict(outcomes), f"{len(seeds)} jobs; {len(faults)} faults", sep="\n")

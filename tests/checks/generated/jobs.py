@@ -28,6 +28,8 @@ KERFS_BY_MACHINE = KERFS_BY_READABLE_MACHINE | {
 }
 # With no kerf, slots are drawn for one of this width.
 LEAST_DRAWN_KERF_MM = 0.1
+# A part that reaches less far than this may be taken for one in other units, unless `scale` confirms its size.
+DOUBTFUL_SIZE_MM = 13
 # Each key is given with this chance, or with its own.
 USUAL_CHANCE = 0.15
 CHANCES = {
@@ -144,6 +146,7 @@ def job_of(seed: int) -> Job:
     for kind, size, most in drawn:
         extra: list[dict[str, Any]] = [{}, {}, {"rotations": [0]}, {"rotations": [0, 90]}, {"mirror": True}]
         keys = {"quantity": chance.randint((most + 1) // 2, most), **chance.choice([*extra, {"may_mirror": True}])}
+        keys |= {"scale": 1} if size < DOUBTFUL_SIZE_MM else {}
         parts.append((part_of(chance, kind, size, kerf), keys))
     # Every part fits at every angle, with its margins.
     side = round(4 * max(size for _, size, _ in drawn) + 2 * kerf + 16)

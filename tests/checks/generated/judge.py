@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 from generated.jobs import KERFS_BY_READABLE_MACHINE, Job
-from mill.interpreter import Move, interpret
+from mill.interpreter import interpret
 from numpy.typing import NDArray
 from shapely import affinity
 from shapely.geometry import Polygon
@@ -42,13 +41,6 @@ def placed(job: Job, placement: dict[str, Any]) -> Polygon:
         shape = affinity.scale(shape, -1, 1, origin=(0, 0))
     turned = affinity.rotate(shape, placement["rotation_deg"], origin=(0, 0))
     return affinity.translate(turned, placement["x_mm"], placement["y_mm"])
-
-
-def moves_of(program: Path) -> list[Move] | None:
-    """A laser is lit by M4 as by M3, which is the one that the interpreter's reader counts."""
-    lit = program.with_suffix(".judged")
-    lit.write_text(re.sub(r"\bM4\b", "M3", program.read_text()))
-    return interpret(lit)
 
 
 class Kerfs:
@@ -113,7 +105,7 @@ def part_faults(job: Job, part: Polygon, stock: Polygon, engaged: Kerfs, through
 
 
 def sheet_faults(job: Job, out: Path, sheet: dict[str, Any]) -> Iterator[str]:
-    moves = moves_of(out / sheet["program"])
+    moves = interpret(out / sheet["program"])
     if moves is None:
         yield "rs274 refuses it"
         return

@@ -23,6 +23,8 @@ class Move:
     # None for a rapid.
     feed: float | None
     spinning: bool
+    # The spindle turns either way, as a laser's does whose power follows its speed.
+    lit: bool
 
     @property
     def run(self) -> float:
@@ -57,6 +59,7 @@ def interpret(program: Path) -> list[Move] | None:
         return None
     moves: list[Move] = []
     at, tool, selected, feed, spinning, scale = (0.0, 0.0, 0.0), 1, 1, 0.0, False, 1.0
+    lit = False
     for call, arguments in CALL.findall(run.stdout):
         if call == "USE_LENGTH_UNITS":
             scale = 25.4 if "INCHES" in arguments else 1.0
@@ -67,11 +70,11 @@ def interpret(program: Path) -> list[Move] | None:
         elif call == "SET_FEED_RATE":
             feed = float(arguments) * scale
         elif call.startswith(("START_SPINDLE", "STOP_SPINDLE")):
-            spinning = call == "START_SPINDLE_CLOCKWISE"
+            spinning, lit = call == "START_SPINDLE_CLOCKWISE", call.startswith("START")
         elif call in ("STRAIGHT_TRAVERSE", "STRAIGHT_FEED", "ARC_FEED"):
             n = [float(word) * scale for word in arguments.split(",")]
             is_arc = call == "ARC_FEED"
             for to in chords(at, (n[0], n[1], n[5]), complex(n[2], n[3]), n[4]) if is_arc else [(n[0], n[1], n[2])]:
-                moves.append(Move(at, to, tool, None if call == "STRAIGHT_TRAVERSE" else feed, spinning))
+                moves.append(Move(at, to, tool, None if call == "STRAIGHT_TRAVERSE" else feed, spinning, lit))
                 at = to
     return moves

@@ -1,7 +1,8 @@
 """Says which parts are still joined to the sheet when a program ends, with no code of the product.
 
-The kerfs are taken from the sheet with shapely. Of what remains, the sheet is each piece that keeps a stretch of the
-stock's own edge. A part is held if it lies in such a piece, by whatever slugs, parts and scrap lie between.
+The kerfs are taken from the sheet with shapely. Of what remains, the sheet is the piece that keeps most of the
+stock's own edge, and any that keeps a quarter of what is left of it. A part is held if it lies in such a piece, by
+whatever slugs, parts and scrap lie between.
 """
 
 from __future__ import annotations
@@ -19,6 +20,7 @@ THREAD_MM = 0.02
 # A cutter is through when it is this near to the underside.
 UNDERSIDE_MM = 0.01
 QUARTER_CIRCLE_CHORDS = 16
+SHEET_SHARE = 0.25
 
 Path2 = list[tuple[float, float]]
 
@@ -40,7 +42,7 @@ def through_paths(moves: Iterable[Move], depth: float | None) -> list[Path2]:
     paths: list[Path2] = []
     for move in moves:
         if depth is None:
-            ends = (move.start, move.end) if move.spinning and move.feed is not None else None
+            ends = (move.start, move.end) if move.lit and move.feed is not None else None
         else:
             ends = below(move, UNDERSIDE_MM - depth)
         if ends is None:
@@ -57,15 +59,28 @@ def remains(paths: Sequence[Path2], stock: Polygon, kerf: float, neck: float = T
     return list(shapely.get_parts(stock.difference(shapely.union_all(kerfs))))
 
 
-def loose_among(parts: Sequence[BaseGeometry], pieces: Sequence[Polygon], stock: Polygon) -> list[int]:
+def sheet_among(pieces: Sequence[Polygon], stock: Polygon) -> BaseGeometry:
     rim = stock.exterior.buffer(THREAD_MM / 10)
-    index = shapely.STRtree(pieces)
+    kept = [piece.exterior.intersection(rim).length for piece in pieces]
+    enough = min(max(kept, default=0.0), SHEET_SHARE * sum(kept))
+    return shapely.multipolygons([piece for piece, length in zip(pieces, kept, strict=True) if length >= enough > 0])
+
+
+def loose_among(parts: Sequence[BaseGeometry], pieces: Sequence[Polygon], stock: Polygon) -> list[int]:
+    sheet, index = sheet_among(pieces, stock), shapely.STRtree(pieces)
 
     def is_held(part: BaseGeometry) -> bool:
         body = max((pieces[at] for at in index.query(part)), key=lambda it: it.intersection(part).area, default=None)
-        return body is not None and bool(body.intersects(rim))
+        return body is not None and bool(sheet.contains(body.representative_point()))
 
     return [number for number, part in enumerate(parts) if not is_held(part)]
+
+
+def tab_widths(part: Polygon, material: BaseGeometry, kerf: float) -> list[float]:
+    """For each tab on a part's outline, how much of the middle of the kerf is still `material`."""
+    middle = Polygon(part.exterior).buffer(kerf / 2, quad_segs=QUARTER_CIRCLE_CHORDS).exterior
+    tabs = shapely.get_parts(middle.buffer(kerf / 3 + THREAD_MM / 10).intersection(material))
+    return [float(width) for width in shapely.length(shapely.intersection(tabs, middle)) if width > 0]
 
 
 def loose_parts(

@@ -92,16 +92,17 @@ fn a_part_in_a_keyhole_is_cut_before_the_bay_is_shut_off() {
     }
 }
 
-/// The plate's mouth faces the start, where the longest lead would run across it.
+/// The cut starts at a lip of the mouth, which a long tangent lead would run across.
 #[test]
 fn a_lead_does_not_shut_a_mouth() {
-    for mouth in [0.45, 0.6, 1.0, 2.0] {
-        for rotation in [90, 180] {
-            let shop = Shop::default();
-            shop.write("a.dxf", keyhole(25.0, mouth).text());
-            let part = "tool.lead = 6\npart = [{ file = 'a.dxf' }]\nsheet = [{ size = [100, 100] }]";
-            let pin = format!("pin = [{{ file = 'a.dxf', x = 36.2, y = 36.2, rotation = {rotation} }}]");
-            cut(&shop, "linuxcnc-laser", 0.2, &format!("{part}\n{pin}"));
+    for (mouth, side) in [0.5, 0.6, 1.0].into_iter().flat_map(|mouth| [(mouth, 1.0), (mouth, -1.0)]) {
+        let (shop, lip) = (Shop::default(), side * (mouth / 2.0 + 0.01));
+        shop.write("a.dxf", keyhole(25.0, mouth).text());
+        let placed = "tool.lead = 6\nsheet = [{ size = [100, 100] }]\npin = [{ file = 'a.dxf', x = 50, y = 50 }]";
+        let picked = format!("part = [{{ file = 'a.dxf', starts = [[{lip}, 30]] }}]");
+        let nearest = format!("part = [{{ file = 'a.dxf' }}]\nstage.order.points = [{}, 81]", 50.0 + lip);
+        for start in [picked, nearest] {
+            cut(&shop, "linuxcnc-laser", 0.2, &format!("{placed}\n{start}"));
         }
     }
 }

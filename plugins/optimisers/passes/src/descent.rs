@@ -1,5 +1,6 @@
 //! Writes the moves that take one cut down, level by level.
 
+use crate::bays::Bays;
 use crate::planned::{PlannedMove, PlannedPath, length_of};
 use kerfline_sdk::geometry::{SAME_POINT, Segment};
 use kerfline_sdk::{Move, Point, Point3, Role, Tool};
@@ -29,7 +30,7 @@ impl<'a> Descent<'a> {
         mut self,
         mut planned: PlannedPath,
         heights: &[f64],
-        in_a_bay: impl Fn(Point) -> bool,
+        bays: Bays<impl Fn(Point) -> bool>,
     ) -> Vec<Move> {
         let lap = length_of(&planned.legs);
         let Some(slope) = self.slope_for(lap) else {
@@ -46,12 +47,8 @@ impl<'a> Descent<'a> {
             steepest = steepest.max(pitch.min(above - z));
             laps.extend(levels(above, z, Some(pitch)));
         }
-        let mut count = planned.split((steepest / slope).max(LEAST_RAMP * self.tool.diameter));
-        // The last lap starts where the ramp ends, and from a bay it would free the part before it is finished.
-        let is_unfit = |leg: &PlannedMove| in_a_bay(leg.path.start);
-        if planned.legs.get(count).is_some_and(is_unfit) {
-            count += planned.legs[count..].iter().take_while(|leg| is_unfit(leg) || leg.role == Role::Tab).count();
-        }
+        let least = planned.split((steepest / slope).max(LEAST_RAMP * self.tool.diameter));
+        let count = bays.ramp_legs(&planned, least, &laps);
         let (ramp, rest) = planned.legs.split_at(count);
         for pair in laps.windows(2) {
             self.ramp(ramp, pair[0], pair[1]);

@@ -1,5 +1,6 @@
 //! For routers and mills: the `tool-changes` and `passes` optimisers.
 
+mod bays;
 mod descent;
 mod passes;
 mod planned;

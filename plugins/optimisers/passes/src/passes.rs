@@ -1,5 +1,6 @@
 //! The `passes` optimiser: takes each level cut down in steps, and ramps into each step.
 
+use crate::bays::Bays;
 use crate::descent::Descent;
 use crate::planned::PlannedPath;
 use kerfline_sdk::geometry::{CutExt, Segment, SegmentIndex};
@@ -59,7 +60,8 @@ impl PathOptimiser for Passes {
                     if open < top && levels.len() > 1 {
                         levels.insert(0, open);
                     }
-                    descent.closed_loop(planned, &levels, in_a_bay(cut))
+                    let underside = context.setup.thickness.map(|thickness| -thickness);
+                    descent.closed_loop(planned, &levels, Bays { contain: in_a_bay(cut), underside })
                 }
                 false => descent.open_path(
                     planned,

@@ -1,6 +1,6 @@
 //! Leads into and out of one lap of a closed loop.
 
-use super::fit::{LeadFitter, joint_at, start_candidates};
+use super::fit::{LeadFitter, joint_at, sizes, start_candidates};
 use super::{LeadOptions, corners, own_kerf};
 use crate::edit::{CutEdit, LEAST_MOVE, PathPosition};
 use kerfline_sdk::geometry::{CutExt, Segment};
@@ -15,7 +15,9 @@ pub fn lead(cut: &mut Cut, fitter: &mut LeadFitter, length: f64, options: &LeadO
     let found = from_edge.or_else(|| match cut.may_restart() {
         true => fitter.lead_into_loop(cut, length),
         false => {
-            fitter.lead_at(joint_at(cut, PathPosition::default()), length).map(|lead| (PathPosition::default(), lead))
+            let here = PathPosition::default();
+            let mut leads = sizes(length).map_while(|size| fitter.lead_at(joint_at(cut, here), size));
+            leads.find(|lead| !own_kerf::is_met_by(lead, cut, here, fitter.radius)).map(|lead| (here, lead))
         }
     });
     // Round an outline, a lead much shorter than the kerf protects nothing.

@@ -10,6 +10,8 @@ use kerfline_sdk::*;
 
 /// Even with no kerf, a link keeps this many millimetres from other cuts.
 const LEAST_CLEARANCE: f64 = 0.2;
+/// At one and a half kerfs a link's kerf would touch the part's own, which could then free the part too soon.
+const KERFS_FROM_A_PART: f64 = 1.75;
 
 /// Returns the new cuts. The holes of a chain's parts are all cut before the chain.
 pub fn chained(sheet: &SheetLayout, cuts: Vec<Cut>, scrap: &Scrap, options: &LinkOptions, setup: &Setup) -> Vec<Cut> {
@@ -94,7 +96,7 @@ fn obstacles(sheet: &SheetLayout, cuts: &[Cut], kerf: f64) -> ObstacleMap {
     for placement in &sheet.placements {
         let Some(flat) = sheet.parts[placement.part as usize].flat() else { continue };
         let edges = flat.boundaries().map(|edge| edge.path.placed(Affine::of_pose(placement.pose)));
-        obstacles.push(Obstacle::new(edges.collect(), (1.5 * kerf).max(LEAST_CLEARANCE)));
+        obstacles.push(Obstacle::new(edges.collect(), (KERFS_FROM_A_PART * kerf).max(LEAST_CLEARANCE)));
     }
     let in_scrap = |(_, step): &(Segment, &Move)| matches!(step.role, Role::LeadIn | Role::LeadOut | Role::Link);
     for (lead, _) in cuts.iter().flat_map(Cut::segments).filter(in_scrap).filter(|(lead, _)| lead.length() > 0.0) {
