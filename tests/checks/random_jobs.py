@@ -22,6 +22,7 @@ from random import Random
 from generated import judge
 from generated.jobs import Job, job_of
 from generated.parts import Contour, Part, moved
+from shapely.errors import ShapelyError
 from support.sweep import sample
 
 # A job takes well under a second, but the first in the sandbox may have to compile its plugins.
@@ -60,7 +61,10 @@ def outcome_of(job: Job, command: list[str], folder: Path, is_judged: bool) -> t
     if placed != {entry: keys["quantity"] for entry, (_, keys) in enumerate(job.parts)}:
         faults.append(f"the copies placed are {dict(placed)}")
     if is_judged and not faults:
-        faults = judge.faults_of(job, folder / "out", report)
+        try:
+            faults = judge.faults_of(job, folder / "out", report)
+        except (ValueError, ShapelyError) as error:
+            faults = [f"the judge cannot follow it: {error!r}"]
     return ("wrong program", "; ".join(faults)) if faults else (JUDGED if is_judged else VERIFIED, "")
 
 

@@ -150,6 +150,14 @@ fn a_torch_with_no_kerf_keeps_room_for_its_leads() {
 }
 
 #[test]
+fn a_beam_with_no_lead_leaves_scrap_between_its_kerf_and_the_edge() {
+    let shop = Shop::default();
+    shop.write("a.dxf", plate(&[]).text());
+    cut(&shop, "linuxcnc-laser", 1.0, "tool.lead = 0\npart = [{ file = 'a.dxf' }]");
+    assert!(shop.report()["sheets"][0]["placements"][0]["x_mm"].as_f64().unwrap() > HALF + 1.05);
+}
+
+#[test]
 fn a_slotted_panel_nests_at_any_angle() {
     let slot = |x: f64| [(x + 4.0, 40.0), (x + 4.0, 15.0), (x, 15.0), (x, 40.0)];
     let slots = (0..9).rev().flat_map(|number| slot(7.0 + 11.0 * f64::from(number)));

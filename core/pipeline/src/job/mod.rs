@@ -117,10 +117,7 @@ impl Job {
         }
         let limits = all.section("limits")?.read::<LimitKeys>(&[])?;
         settings_files.extend(stages.files());
-        // With no kerf parts may touch, unless the tool cannot start on an edge.
-        let pierces_in_scrap = matches!(machine.process, Process::Plasma | Process::Oxyfuel | Process::Waterjet);
-        let needs_lead_room = tools[0].diameter > 0.0 || (pierces_in_scrap && stages.leave_room_to_the_tool());
-        let lead_room = if needs_lead_room { tools[0].lead } else { 0.0 };
+        let lead_room = tools::lead_room(&tools[0], machine.process, stages.leave_room_to_the_tool());
         let mut job = Self {
             name: name.into(),
             as_drawn: cutting.as_drawn,

@@ -115,3 +115,17 @@ fn tool(name: &str, table: &Table, process: Process) -> Result<Tool> {
         attributes: Vec::new(),
     })
 }
+
+/// The scrap that the tool needs beside each kerf. `has_leads` says whether a stage is going to use it.
+pub(super) fn lead_room(tool: &Tool, process: Process, has_leads: bool) -> f64 {
+    /// Millimetres that a beam with no lead still leaves. A kerf that met the sheet's edge or a neighbour's kerf would
+    /// free its part before it is finished.
+    const LEAST_WEB: f64 = 0.1;
+    match process {
+        Process::Plasma | Process::Oxyfuel | Process::Waterjet if has_leads => tool.lead.max(LEAST_WEB),
+        // With no kerf, parts may touch.
+        _ if tool.diameter == 0.0 => 0.0,
+        Process::Laser if has_leads => tool.lead.max(LEAST_WEB),
+        _ => tool.lead,
+    }
+}
