@@ -84,7 +84,7 @@ def blind_spots(binary: Path) -> list[str]:
             asked = replace(job, settings=job.settings | changed)
             return any(words in fault for fault in judge.faults_of(asked, folder / "out", report))
 
-        planted = {
+        planted: dict[str, dict[str, float]] = {
             "gouged": {"tool.kerf": 0.5},
             "uncut": {"tool.kerf": 0.3},
             "not held": {"stage.tabs.width": 1},

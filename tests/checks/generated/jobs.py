@@ -63,6 +63,14 @@ BEAM_CHOICES: dict[str, list[Any]] = {
     "stage.links.chain": [40],
     "stage.links.freed_parts": ["avoid"],
 }
+PART_CHOICES: list[dict[str, Any]] = [
+    {},
+    {},
+    {"rotations": [0]},
+    {"rotations": [0, 90]},
+    {"mirror": True},
+    {"may_mirror": True},
+]
 # These widths keep the judge from guessing the planner's own.
 TAB_WIDTHS_MM = {"laser": [0.5, 1], "plasma": [2, 3], "mill": [4, 6]}
 # A hole within this of the kerf's width may count as fitting, or not.
@@ -144,8 +152,7 @@ def job_of(seed: int) -> Job:
         drawn = [(kind, least * chance.uniform(1, 2.5), 4 // len(kinds)) for kind in kinds]
     parts = []
     for kind, size, most in drawn:
-        extra: list[dict[str, Any]] = [{}, {}, {"rotations": [0]}, {"rotations": [0, 90]}, {"mirror": True}]
-        keys = {"quantity": chance.randint((most + 1) // 2, most), **chance.choice([*extra, {"may_mirror": True}])}
+        keys = {"quantity": chance.randint((most + 1) // 2, most), **chance.choice(PART_CHOICES)}
         keys |= {"scale": 1} if size < DOUBTFUL_SIZE_MM else {}
         parts.append((part_of(chance, kind, size, kerf), keys))
     # Every part fits at every angle, with its margins.

@@ -61,7 +61,7 @@ class Kerfs:
         return times
 
     def until(self, time: float) -> list[Path2]:
-        paths = []
+        paths: list[Path2] = []
         for path in self.paths:
             if time < len(path) - 1:
                 (x0, y0), (x1, y1), share = path[int(time)], path[int(time) + 1], time % 1
