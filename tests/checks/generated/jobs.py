@@ -72,7 +72,7 @@ PART_CHOICES: list[dict[str, Any]] = [
     {"may_mirror": True},
 ]
 # These widths keep the judge from guessing the planner's own.
-TAB_WIDTHS_MM = {"laser": [0.5, 1], "plasma": [2, 3], "mill": [4, 6]}
+TAB_WIDTHS_MM: dict[str, list[float]] = {"laser": [0.5, 1], "plasma": [2, 3], "mill": [4, 6]}
 # A hole within this of the kerf's width may count as fitting, or not.
 FIT_DOUBT_MM = 0.02
 
