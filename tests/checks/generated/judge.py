@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 from generated.jobs import KERFS_BY_READABLE_MACHINE, Job
-from mill.interpreter import Move, interpret
+from mill.interpreter import interpret
 from numpy.typing import NDArray
 from shapely import affinity
 from shapely.geometry import Polygon
@@ -44,13 +43,6 @@ def placed(job: Job, placement: dict[str, Any]) -> Polygon:
     return affinity.translate(turned, placement["x_mm"], placement["y_mm"])
 
 
-def moves_of(program: Path) -> list[Move] | None:
-    """A laser is lit by M4 as by M3, which is the one that the interpreter's reader counts."""
-    lit = program.with_suffix(".judged")
-    lit.write_text(re.sub(r"\bM4\b", "M3", program.read_text()))
-    return interpret(lit)
-
-
 class Kerfs:
     """The chords of paths, in the order of cutting. A time is a chord's number plus a share of it."""
 
@@ -69,7 +61,7 @@ class Kerfs:
         return times
 
     def until(self, time: float) -> list[Path2]:
-        paths = []
+        paths: list[Path2] = []
         for path in self.paths:
             if time < len(path) - 1:
                 (x0, y0), (x1, y1), share = path[int(time)], path[int(time) + 1], time % 1
@@ -113,7 +105,7 @@ def part_faults(job: Job, part: Polygon, stock: Polygon, engaged: Kerfs, through
 
 
 def sheet_faults(job: Job, out: Path, sheet: dict[str, Any]) -> Iterator[str]:
-    moves = moves_of(out / sheet["program"])
+    moves = interpret(out / sheet["program"])
     if moves is None:
         yield "rs274 refuses it"
         return

@@ -211,7 +211,8 @@ impl Cutter {
             // Each few millimetres, how much deeper the cutter is than all before it, apart from its own last stretch.
             for point in step.path.iter().step_by(20).filter(|point| -point[2] > STEP_DOWN && is_sideways(step)) {
                 let earlier = steps[..index].iter().flat_map(|step| &step.path);
-                let above: Vec<_> = earlier.filter(|it| it[2] > point[2] + 0.01 && (it[0] - point[0]).abs() < 2.0).collect();
+                let above: Vec<_> =
+                    earlier.filter(|it| it[2] > point[2] + 0.01 && (it[0] - point[0]).abs() < 2.0).collect();
                 let bite = |reach: f64| {
                     let over = above.iter().filter(|it| (it[0] - point[0]).hypot(it[1] - point[1]) <= reach);
                     -point[2] - over.map(|it| -it[2]).fold(0.0, f64::max)

@@ -1,6 +1,6 @@
 //! Leads into and out of one lap of a closed loop.
 
-use super::fit::{LeadFitter, joint_at, start_candidates};
+use super::fit::{LeadFitter, joint_at, sizes, start_candidates};
 use super::{LeadOptions, corners, own_kerf};
 use crate::edit::{CutEdit, LEAST_MOVE, PathPosition};
 use kerfline_sdk::geometry::{CutExt, Segment};
@@ -18,7 +18,10 @@ pub fn lead(cut: &mut Cut, fitter: &mut LeadFitter, length: f64, options: &LeadO
         let here = PathPosition::default();
         let found = match cut.may_restart() {
             true => fitter.lead_into_loop(cut, length),
-            false => fitter.lead_at(joint_at(cut, here), length).map(|lead| (here, lead)),
+            false => {
+                let mut leads = sizes(length).map_while(|size| fitter.lead_at(joint_at(cut, here), size));
+                leads.find(|lead| !own_kerf::is_met_by(lead, cut, here, fitter.radius)).map(|lead| (here, lead))
+            }
         };
         found.filter(|(_, lead)| lead.length() >= least)
     };
