@@ -25,4 +25,5 @@ mod sandbox;
 mod slicing;
 mod step_code;
 mod surfaces;
+mod surfaces_from_blocks;
 mod watch;

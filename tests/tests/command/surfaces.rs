@@ -6,7 +6,7 @@ use std::fmt::Write;
 const JOB: &str = "format = 1\nmachine = \"linuxcnc-mill\"\npipeline = [\"helical\", \"nurbs-fit\"]\n\
     tool = { shape = \"ball\", diameter = 8 }\nstage.helical.cusp = 0.1\n[[part]]\nfile = \"model.stl\"\n";
 
-fn stl(triangles: impl IntoIterator<Item = [[f64; 3]; 3]>) -> String {
+pub fn stl(triangles: impl IntoIterator<Item = [[f64; 3]; 3]>) -> String {
     let mut text = String::from("solid model\n");
     for corners in triangles {
         text += "facet normal 0 0 0\nouter loop\n";

@@ -74,6 +74,8 @@ struct Excess {
 pub struct Overloads {
     deep: Vec<Excess>,
     fast: Vec<Excess>,
+    /// The lowest move, of those that go more than a step-down below the top.
+    lowest: Option<Sweep>,
     limits: Vec<Limits>,
     is_coarse: bool,
 }
@@ -114,7 +116,9 @@ pub fn measure(case: Case, stages: &[ModelStage], sweeps: &[Sweep], bounds: Boun
         deep.extend(too_deep.map(|severity| excess(severity, deepest.0, deepest.1)));
         fast.extend(speeding.zip(plunged).map(|(severity, point)| excess(severity, rate, point)));
     }
-    Overloads { deep, fast, limits, is_coarse: smallest < FEWEST_CELLS_IN_A_RADIUS * grid.cell }
+    let below = sweeps.iter().filter(|sweep| -sweep.to.z > limits[sweep.tool].step_down + tolerance);
+    let lowest = below.min_by(|a, b| a.to.z.total_cmp(&b.to.z)).copied();
+    Overloads { deep, fast, lowest, limits, is_coarse: smallest < FEWEST_CELLS_IN_A_RADIUS * grid.cell }
 }
 
 fn severity(amount: f64, [warning, error]: [f64; 2]) -> Option<Severity> {
@@ -181,27 +185,34 @@ impl Overloads {
             format!("tool {number} plunges at {:.0} mm/min, and its plunge feed is {plunge_feed:.0}", it.amount)
         };
         let text = |it: &Excess, message, hint| FindingText { message, hint, line: it.line, point: it.point };
-        if !is_roughed {
+        if let Some(lowest) = self.lowest.filter(|_| !is_roughed) {
             let worst = |list: &'_ [Excess], say: &dyn Fn(&Excess) -> String| {
-                let worst = list.iter().max_by(|a, b| a.amount.total_cmp(&b.amount))?;
-                let message = format!(
-                    "the job has no roughing stage, so it assumes a block that is already roughed to within a \
-                     step-down of the model; in a whole block, {}",
-                    say(worst)
-                );
-                Some(text(worst, message, "rough the block first, or put a roughing stage first in the pipeline"))
+                list.iter().max_by(|a, b| a.amount.total_cmp(&b.amount)).map(|it| (say(it), it.line, it.point))
             };
-            if let Some(warning) = worst(&self.deep, &depth).or_else(|| worst(&self.fast, &rate)) {
-                findings.warning("assumed-roughed", || warning);
-                return Load::AssumedRoughed;
-            }
+            let (otherwise, line, point) = (worst(&self.deep, &depth).or_else(|| worst(&self.fast, &rate)))
+                .unwrap_or_else(|| {
+                    (
+                        format!("tool {} goes {:.3} mm deep", tools[lowest.tool].number, -lowest.to.z),
+                        lowest.line,
+                        lowest.to.xy(),
+                    )
+                });
+            let message = format!(
+                "the job has no roughing stage, so it assumes a block that is already roughed to within a step-down \
+                 of the model; in a whole block, {otherwise}"
+            );
+            let hint = "rough the block first, or put a roughing stage first in the pipeline";
+            findings.warning("assumed-roughed", || FindingText { message, hint, line, point });
+            return Load::AssumedRoughed;
         }
         for it in &self.deep {
             let hint = "cut the passes above it first, and rough before finishing";
             findings.add(it.severity, "step-down", || text(it, depth(it), hint));
         }
         for it in &self.fast {
-            findings.add(it.severity, "plunge-rate", || text(it, rate(it), "go down at the plunge feed, or on a ramp"));
+            // A stage that does not know the stock cannot tell which of its slopes meet it.
+            let severity = if is_roughed { it.severity } else { Severity::Warning };
+            findings.add(severity, "plunge-rate", || text(it, rate(it), "go down at the plunge feed, or on a ramp"));
         }
         if self.is_coarse { Load::Unchecked } else { Load::Proved }
     }

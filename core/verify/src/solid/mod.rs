@@ -104,12 +104,14 @@ pub fn check(case: Case, findings: &mut Findings) -> Result<(Simulation, Load, C
     let within = |point: Point| Point::new(point.x.clamp(0.0, block.max.x), point.y.clamp(0.0, block.max.y));
     let worked = if swept.is_empty() { swept } else { Bounds::of([within(swept.min), within(swept.max)]) };
     let bounds = triangles.bounds().joined(worked);
-    let mut stock = Stock::new(Grid::over(bounds, finisher.radius() / CELLS_IN_A_RADIUS, MOST_NODES));
+    let grid = Grid::over(bounds, finisher.radius() / CELLS_IN_A_RADIUS, MOST_NODES);
+    let mut stock = Stock::new(grid);
     let (overloads, ()) = rayon::join(
         || load::measure(case, &stages, &sweeps, bounds, tolerance),
         || stock.remove(&sweeps, tolerance, findings),
     );
-    let load = overloads.report(case, stages.iter().any(|stage| !stage.assumes_roughed), findings);
+    let starts_from_block = stages.first().is_some_and(|stage| !stage.assumes_roughed);
+    let load = overloads.report(case, starts_from_block || stages.iter().any(|stage| !stage.finishes), findings);
 
     let stated = strictest(case, &stages).filter(|stage| stage.finishes || limit.is_none());
     let stage = stated.unwrap_or_else(|| implied_stage(last_tool, finisher, limit));
@@ -117,9 +119,6 @@ pub fn check(case: Case, findings: &mut Findings) -> Result<(Simulation, Load, C
     let promise = Promise { case, stage, is_stated: stated.is_some(), triangles: &triangles, boundaries };
     let left = promise.measure(&stock, &sweeps);
     let cuts_nothing = stock.heights.iter().all(|&height| f64::from(height) > -crate::stroke::ENGAGED_DEPTH);
-    if !left.is_at_fault() && !cuts_nothing {
-        stock.check_plan_is_cut(case, tolerance, findings);
-    }
     let simulation =
         Simulation { deepest_gouge, ..leftover::measure(&promise, &left, stock, finisher, limit, findings) };
     let most = simulation.deviations.iter().fold(0.0, |most, &deviation| f64::from(deviation).max(most));
@@ -129,6 +128,9 @@ pub fn check(case: Case, findings: &mut Findings) -> Result<(Simulation, Load, C
             || !triangles.bounds().grown(tolerance).encloses(block);
         report_nothing_cut(case, &stages, has_waste, findings);
         return Ok((simulation, load, Completeness::Unchecked));
+    }
+    if !left.is_at_fault() {
+        Stock::unfinished(grid, &simulation, tolerance).check_plan_is_cut(case, tolerance, findings);
     }
     Ok((simulation, load, promise.report(&left, most, findings)))
 }

@@ -1,5 +1,6 @@
 //! A block of stock as a height at each node, from which moves take material. Each height is exact.
 
+use super::Simulation;
 use super::grid::Grid;
 use super::sweep::{Shape, Sweep, chords};
 use crate::Case;
@@ -83,12 +84,24 @@ impl Stock {
 
     /// A place where stock stands in the way of a move, and its height.
     fn met_by(&self, sweep: &Sweep) -> Option<(Point, f64)> {
-        let underside = sweep.underside();
-        let mut heights = self.grid.within(sweep.bounds()).map(|(node, at)| (at, f64::from(self.heights[node])));
-        heights.find(|&(at, height)| underside.below(at, height) < height)
+        let (underside, tip) = (sweep.underside(), sweep.from.z.min(sweep.to.z) as f32);
+        let (columns, rows) = self.grid.window(sweep.bounds());
+        rows.filter(|_| !columns.is_empty()).find_map(|row| {
+            let line = columns.clone().zip(&self.heights[row * self.grid.columns..][columns.clone()]);
+            let above = line.filter(|(_, height)| **height > tip);
+            let mut places = above.map(|(column, &height)| (self.grid.point(column, row), f64::from(height)));
+            places.find(|&(at, height)| underside.below(at, height) < height)
+        })
     }
 
-    /// Reports material that the plan takes away and the program has left.
+    /// The stock that a simulation has found beside the models, or further above them than a finish may leave.
+    pub fn unfinished(grid: Grid, simulation: &Simulation, tolerance: f64) -> Self {
+        let limit = (simulation.cusp_limit.unwrap_or(0.0) + tolerance) as f32;
+        let height = |(&height, &deviation): (&f32, &f32)| if deviation <= limit { f32::MIN } else { height };
+        Self { grid, heights: simulation.heights.iter().zip(&simulation.deviations).map(height).collect() }
+    }
+
+    /// Reports material that the plan takes away and the program has left. This finds a single missing pass.
     pub fn check_plan_is_cut(&self, case: Case, tolerance: f64, findings: &mut Findings) {
         let places: Vec<Sweep> = case.plan.cuts.iter().flat_map(|cut| places_on(cut, case, tolerance)).collect();
         let left: Vec<Point> =

@@ -66,14 +66,18 @@ fn passes() -> Vec<Point3> {
 }
 
 fn verdict(corner_radius: f64, change: impl Fn(&mut Vec<Step>)) -> Verdict {
+    verdict_with(|tool, _| tool.corner_radius = corner_radius, change)
+}
+
+fn verdict_with(job: impl Fn(&mut Tool, &mut Toolpath), change: impl Fn(&mut Vec<Step>)) -> Verdict {
     let mut setup = setup(Process::Mill, 6.0);
-    setup.tools[0].corner_radius = corner_radius;
     let (start, end) = (Point3::new(0.0, 0.0, 10.0), Point3::new(30.0, 22.0, 10.0));
     let moves = passes().into_iter().map(|to| Move { to, feed: 500.0, ..Move::default() }).collect();
-    let plan = Toolpath {
+    let mut plan = Toolpath {
         cuts: vec![Cut { start, moves, attributes: vec![keys::CUSP.attribute(0.05)], ..Cut::default() }],
         attributes: Vec::new(),
     };
+    job(&mut setup.tools[0], &mut plan);
     let state = Step { tool_on: true, feed: 500.0, power: 1.0, xy_known: true, z_known: true, ..Step::default() };
     let mut steps = vec![Step { to: start, ..state }];
     steps.extend(passes().into_iter().map(|to| Step { to, kind: StepKind::Feed, ..state }));
@@ -134,4 +138,74 @@ fn a_rapid_may_cross_cut_ground_but_not_stock() {
 #[test]
 fn a_missing_pass_is_an_error() {
     assert_eq!(errors(&verdict(3.0, |steps| drop(steps.drain(9..13)))), [("uncut", None)]);
+}
+
+const FINISHING: keys::ModelStage =
+    keys::ModelStage { tool: 0, allowance: 0.0, step: 1.0, finishes: true, is_limited: false, assumes_roughed: false };
+
+fn findings(verdict: &Verdict, code: &str) -> Vec<(Severity, Option<u32>)> {
+    verdict.findings.iter().filter(|it| it.code == code).map(|it| (it.severity, it.place.line)).collect()
+}
+
+/// The passes take 2 mm with a flat cutter, and the first plunges at 500 mm/min.
+fn loaded(step_down: f64, plunge_feed: f64, stage: Option<keys::ModelStage>) -> Verdict {
+    let job = |tool: &mut Tool, plan: &mut Toolpath| {
+        (tool.step_down, tool.plunge_feed) = (Some(step_down), plunge_feed);
+        plan.attributes.extend(stage.map(|stage| keys::MODEL_STAGE.attribute(stage)));
+    };
+    verdict_with(job, |_| {})
+}
+
+#[test]
+fn a_load_a_little_over_the_job_s_is_a_warning_and_far_over_it_an_error() {
+    let first = |verdict: &Verdict, code| findings(verdict, code).first().copied();
+    for (step_down, plunge_feed, severity) in
+        [(2.0, 500.0, None), (1.5, 300.0, Some(Severity::Warning)), (1.0, 200.0, Some(Severity::Error))]
+    {
+        let expected = severity.map(|severity| (severity, Some(2)));
+        let (deep, fast) = (loaded(step_down, 500.0, Some(FINISHING)), loaded(2.0, plunge_feed, Some(FINISHING)));
+        assert_eq!((first(&deep, "step-down"), first(&deep, "plunge-rate")), (expected, None));
+        assert_eq!((first(&fast, "plunge-rate"), first(&fast, "step-down")), (expected, None));
+    }
+}
+
+#[test]
+fn a_job_that_does_not_rough_is_told_what_it_assumes() {
+    for stage in [None, Some(keys::ModelStage { assumes_roughed: true, ..FINISHING })] {
+        let verdict = loaded(0.5, 100.0, stage);
+        assert_eq!(errors(&verdict), []);
+        let warning = verdict.findings.iter().find(|it| it.code == "assumed-roughed").unwrap();
+        assert!(warning.message.contains("takes 2.000 mm in one pass"), "{warning}");
+        assert_eq!(findings(&loaded(2.0, 500.0, stage), "assumed-roughed"), []);
+    }
+}
+
+#[test]
+fn a_descent_in_many_short_moves_is_one_pass() {
+    let job = |tool: &mut Tool, plan: &mut Toolpath| {
+        tool.step_down = Some(1.0);
+        keys::MODEL_STAGE.set(plan, FINISHING);
+    };
+    let verdict = verdict_with(job, |steps| {
+        let down = |step: u32| Step { to: Point3::new(0.0, 0.0, -0.1 * f64::from(step)), ..steps[1] };
+        steps.splice(1..1, (0..20).map(down).collect::<Vec<_>>());
+    });
+    assert!(errors(&verdict).contains(&("step-down", Some(2))), "{:?}", verdict.findings);
+}
+
+#[test]
+fn a_plan_that_leaves_half_the_model_does_not_excuse_its_program() {
+    let halved = |stage: keys::ModelStage| {
+        let job = |_: &mut Tool, plan: &mut Toolpath| {
+            plan.cuts[0].moves.truncate(20);
+            keys::MODEL_STAGE.set(plan, stage);
+        };
+        verdict_with(job, |steps| {
+            steps.drain(21..47);
+            steps.iter_mut().skip(21).for_each(|step| step.to.y = 9.0);
+        })
+    };
+    assert_eq!(errors(&halved(FINISHING)), [("uncut", None)]);
+    let limited = halved(keys::ModelStage { is_limited: true, ..FINISHING });
+    assert_eq!((errors(&limited), findings(&limited, "unfinished")), (vec![], vec![(Severity::Warning, None)]));
 }

@@ -36,6 +36,8 @@ pub struct DropHeights<'a> {
     pub drop_cutter: &'a ParallelDropCutter<'a>,
     pub grid: Grid,
     pub heights: Vec<f64>,
+    /// Nodes that stand for a place beside them, in a hollow that lies between nodes.
+    moved: HashMap<usize, Point>,
     /// By their nodes, the crossings of the last level: the edge, and the heights on its two sides. An upright wall's
     /// edge serves all its levels.
     known: HashMap<(usize, usize), (Point, [f64; 2])>,
@@ -43,7 +45,51 @@ pub struct DropHeights<'a> {
 
 impl<'a> DropHeights<'a> {
     pub fn new(drop_cutter: &'a ParallelDropCutter<'a>, grid: Grid) -> Result<Self> {
-        Ok(Self { heights: drop_cutter.heights_on(grid)?, drop_cutter, grid, known: HashMap::new() })
+        Ok(Self {
+            heights: drop_cutter.heights_on(grid)?,
+            drop_cutter,
+            grid,
+            moved: HashMap::new(),
+            known: HashMap::new(),
+        })
+    }
+
+    pub fn place(&self, node: usize) -> Point {
+        self.moved.get(&node).copied().unwrap_or(self.grid.point(node))
+    }
+
+    /// Finds holes and slots that are so little wider than the cutter that no node lies in them, and moves the nodes
+    /// round them in. Each of `places` lies beside a wall, and has the height below which the cutter would touch it.
+    pub fn find_hollows(&mut self, places: impl Iterator<Item = Point3>) -> Result<()> {
+        let corners = |at: Point| self.grid.cell_at(at).0;
+        let is_unseen = |place: &Point3| corners(place.xy()).iter().all(|&node| self.heights[node] > place.z);
+        let places: Vec<Point3> = places.filter(is_unseen).collect();
+        let heights = self.drop_cutter.heights(&Vec::from_iter(places.iter().map(|place| place.xy())))?;
+        for (place, height) in places.into_iter().zip(heights).filter(|(place, height)| *height < place.z) {
+            for node in self.grid.cell_at(place.xy()).0 {
+                let distance = |at: Point| at.distance(self.grid.point(node));
+                if self.moved.get(&node).is_none_or(|&other| distance(place.xy()) < distance(other)) {
+                    self.moved.insert(node, place.xy());
+                    self.heights[node] = height;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the tip can be at this height at every one of the places.
+    pub fn are_open(&self, places: &[Point], level: f64) -> Result<bool> {
+        let is_open = |&node: &usize| self.heights[node] <= level;
+        let mut doubtful = Vec::new();
+        for &at in places {
+            let corners = self.grid.cell_at(at).0;
+            if !corners.iter().any(is_open) {
+                return Ok(false);
+            }
+            doubtful
+                .extend((!corners.iter().all(|node| is_open(node) && !self.moved.contains_key(node))).then_some(at));
+        }
+        Ok(self.drop_cutter.heights(&doubtful)?.into_iter().all(|height| height <= level + SAME_LEVEL))
     }
 
     /// The loops round the nodes that are allowed, and at which the tip can be at this height.
@@ -65,7 +111,7 @@ impl<'a> DropHeights<'a> {
         known.retain(|_, (_, [open, blocked])| *open <= level && *blocked > level);
         let sought: Vec<(usize, usize)> =
             crossings.iter().map(|it| (it.inner, it.outer)).filter(|nodes| !known.contains_key(nodes)).collect();
-        let place = |node: usize| self.grid.point(node).with_z(self.heights[node]);
+        let place = |node: usize| self.place(node).with_z(self.heights[node]);
         let mut gaps: Vec<[Point3; 2]> = sought.iter().map(|&(inner, outer)| [inner, outer].map(place)).collect();
         for _ in 0..EDGE_HALVINGS {
             let middles: Vec<Point> = gaps.iter().map(|[open, blocked]| open.xy().lerp(blocked.xy(), 0.5)).collect();

@@ -10,8 +10,8 @@ const STRAIGHTENING: f64 = 0.75;
 pub struct Rest {
     stock: Stock,
     footprint: Footprint,
-    /// Where the axis goes when it finishes.
-    is_visited: Vec<bool>,
+    /// The heights of the tip on the finished surface, and the greatest `f32` where it does not finish.
+    tips: Vec<f32>,
     /// At each node, the height above which the stock is too much for the finishing pass.
     ceilings: Vec<f32>,
     /// The nodes that are visited and may still stand too high.
@@ -31,7 +31,7 @@ impl Rest {
         slack: f64,
     ) -> Self {
         let grid = stock.grid;
-        let tip = |(&tip, &is_visited): (&f64, &bool)| if is_visited { (tip + deepest) as f32 } else { f32::MAX };
+        let tip = |(&tip, &is_visited): (&f64, &bool)| if is_visited { tip as f32 } else { f32::MAX };
         let (tips, mut ceilings) =
             (Vec::from_iter(tips.iter().zip(&is_visited).map(tip)), vec![f32::MAX; grid.nodes()]);
         // No visited node is near the grid's sides, so an offset that runs over the end of a row finds none.
@@ -41,7 +41,7 @@ impl Rest {
             .map(|(row, column)| (row * grid.columns as isize + column, (row * row + column * column) as f64))
             .map(|(offset, cells_2)| (offset, (cells_2 * grid.cell.x * grid.cell.y) as f32))
             .filter(|&(_, distance_2)| distance_2 <= footprint.loaded_2)
-            .map(|(offset, distance_2)| (offset, footprint.rise(distance_2)))
+            .map(|(offset, distance_2)| (offset, footprint.rise(distance_2) + deepest as f32))
             .collect();
         for (row, line) in ceilings.chunks_mut(grid.columns).enumerate() {
             for &(offset, rise) in &rises {
@@ -53,7 +53,7 @@ impl Rest {
             }
         }
         let high = grid.interior().filter(|&node| is_visited[node] && stock.heights[node] > ceilings[node]).collect();
-        Self { stock, footprint, is_visited, ceilings, high, slack }
+        Self { stock, footprint, tips, ceilings, high, slack }
     }
 
     pub fn height(&self, at: Point) -> f64 {
@@ -66,7 +66,7 @@ impl Rest {
     }
 
     pub fn is_met_from(&self, node: usize, level: f64) -> bool {
-        self.is_visited[node] && self.is_met(self.stock.grid.point(node), level)
+        self.tips[node] < f32::MAX && self.is_met(self.stock.grid.point(node), level)
     }
 
     pub fn cut(&mut self, plan: &[Point], level: f64) {
@@ -75,15 +75,13 @@ impl Rest {
     }
 
     /// Loops that take off all of it that the tip can stand over on this level, with the uncut stock on their right.
-    pub fn clear(&mut self, level: f64, tips: &[f64]) -> Vec<Vec<Point>> {
+    pub fn clear(&mut self, level: f64) -> Vec<Vec<Point>> {
         let (grid, lowest) = (self.stock.grid, (level + self.slack) as f32 + self.footprint.rise(0.0));
-        self.high.retain(|&node| self.stock.heights[node] > self.ceilings[node] && tips[node] <= level);
+        self.high.retain(|&node| self.stock.heights[node] > self.ceilings[node] && self.tips[node] <= level as f32);
         let (mut left, mut plans) = (self.high.clone(), Vec::new());
         loop {
             let is_left = |node: usize| {
-                self.is_visited[node]
-                    && tips[node] <= level
-                    && self.stock.heights[node] > self.ceilings[node].max(lowest)
+                self.tips[node] <= level as f32 && self.stock.heights[node] > self.ceilings[node].max(lowest)
             };
             left.retain(|&node| is_left(node));
             let contours = grid.contours(is_left, left.iter().copied());

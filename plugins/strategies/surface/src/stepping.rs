@@ -23,6 +23,8 @@ const MOST_FLOORS: usize = 32;
 const BORDER: f64 = 1.5;
 /// A pass runs up to a cell from the nodes that were tried, so those keep this many radii further from what is barred.
 const BARRED_MARGIN: f64 = 0.15;
+/// The cutter enters a hole or a slot in which it has this many chord tolerances of play on each side.
+const HOLLOW_PLAY: f64 = 5.0;
 
 pub struct Stepping<'a> {
     finishing: &'a Finishing<'a>,
@@ -70,7 +72,9 @@ impl<'a> Stepping<'a> {
         tolerance: f64,
         context: Context,
     ) -> Result<(Vec<Vec<Point3>>, Option<Stock>)> {
-        let (tool, earlier) = (self.tool, keys::EARLIER_PATHS.get(&self.sheet.stock));
+        // A model that is no deeper than one step needs no roughing, here or elsewhere.
+        let is_shallow = self.tool.step_down.is_none_or(|step_down| -self.deepest <= step_down);
+        let (tool, earlier) = (self.tool, keys::EARLIER_PATHS.get(&self.sheet.stock).or(is_shallow.then(Vec::new)));
         if earlier.is_none() && self.walls.is_empty() {
             return Ok((Vec::new(), None));
         }
@@ -82,7 +86,7 @@ impl<'a> Stepping<'a> {
 
         let (cutter, radius) = (Cutter::new(tool, self.finishing.allowance), tool.diameter / 2.0);
         let grid = Stock::grid(self.bounds.joined(area.bounds).grown(BORDER * cutter.radius()), radius);
-        let drop_heights = DropHeights::new(drop_cutter, grid)?;
+        let mut drop_heights = DropHeights::new(drop_cutter, grid)?;
         let stock = earlier.map(|earlier| Stock::new(grid, self.sheet, &earlier, context));
 
         let margin = BARRED_MARGIN * radius;
@@ -99,9 +103,23 @@ impl<'a> Stepping<'a> {
             let (deepest, is_visited) = (deepest_pass(step_down), area.inside(grid));
             Rest::new(stock, Footprint::new(tool, grid), &drop_heights.heights, is_visited, deepest, deepest - self.gap)
         });
+        let beside = self.walls.places_beside(cutter.radius() + HOLLOW_PLAY * tolerance, grid.cell.x / 2.0);
+        drop_heights
+            .find_hollows(beside.map(|top| top.xy().with_z(top.z + cutter.allowance - cutter.corner - SAME_LEVEL)))?;
+        let link_per_depth = tool.feed / tool.plunge_feed.max(f64::MIN_POSITIVE);
         let (walls, gap, climb) = (&self.walls, self.gap, self.finishing.climb);
-        let waterlines =
-            Waterlines { drop_heights, cutter, walls, area, is_allowed: &is_allowed, rest, gap, climb, tolerance };
+        let waterlines = Waterlines {
+            drop_heights,
+            cutter,
+            walls,
+            area,
+            is_allowed: &is_allowed,
+            rest,
+            gap,
+            link_per_depth,
+            climb,
+            tolerance,
+        };
         let chains =
             waterlines.chains(&self.levels, self.deepest, self.sheet.stock.start.unwrap_or_default(), context.host)?;
 

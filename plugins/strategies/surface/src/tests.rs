@@ -1,5 +1,7 @@
 use crate::drop::{Cutter, DropCutter};
+use crate::load::LoadLimiter;
 use crate::model::faces;
+use crate::stock::Stock;
 use kerfline_sdk::geometry::{Segment, SegmentIndex};
 use kerfline_sdk::testing::{TestHost, setup, sheet_with};
 use kerfline_sdk::*;
@@ -264,4 +266,24 @@ fn what_cannot_be_machined_is_refused() {
         refusal(&waves(), &Tool { length: Some(4.0), ..ball.clone() }, &[("cusp", 0.5.into())]),
         "tool-too-short"
     );
+}
+
+#[test]
+fn a_path_that_dives_is_first_cut_higher_up_and_keeps_its_own_points() {
+    let (flat, sheet) = (tool(6.0, 0.0), sheet_with(Point::new(40.0, 40.0), Vec::new()));
+    let grid = Stock::grid(geometry::Bounds::of([Point::default(), sheet.stock.size]), 3.0);
+    let flat = Tool { feed: 2000.0, plunge_feed: 200.0, ..flat };
+    let path = [(2.0, -0.5), (15.0, -0.5), (16.0, -5.0), (24.0, -5.0), (25.0, -0.5), (38.0, -0.5)];
+    let path = path.map(|(x, z)| Point3::new(x, 20.0, z));
+    let mut limiter = LoadLimiter::new(Stock { grid, heights: vec![0.0; grid.nodes()] }, &flat, 1.0, 0.0);
+    let eased = limiter.eased(&path);
+
+    let crossings = eased.windows(2).filter(|pair| pair[0].at.x < 20.0 && pair[1].at.x >= 20.0);
+    let depths: Vec<f64> = crossings.map(|pair| (-pair[1].at.z * 100.0).round() / 100.0).collect();
+    assert_eq!(depths, [1.0, 2.0, 3.0, 4.0, 5.0]);
+    let mut points = eased.iter().map(|point| point.at);
+    assert!(path.iter().all(|own| points.any(|point| point == *own)));
+    assert!(eased.iter().find(|point| point.at == path[2]).unwrap().is_slow);
+    // The stock is gone now, so the same path needs nothing added.
+    assert_eq!(Vec::from_iter(limiter.eased(&path).iter().map(|it| (it.at, it.is_slow))), path.map(|at| (at, false)));
 }

@@ -7,6 +7,8 @@ use std::ops::Range;
 
 /// A face whose unit normal rises or falls less than this is a wall: it is steeper than 74°.
 const WALL: f64 = 0.2756;
+/// A wall whose unit normal rises or falls less than this is upright.
+const UPRIGHT: f64 = 0.02;
 
 pub struct Walls {
     triangles: Vec<[Point3; 3]>,
@@ -27,6 +29,22 @@ impl Walls {
 
     pub fn is_empty(&self) -> bool {
         self.triangles.is_empty()
+    }
+
+    /// Places `spacing` apart and `distance` out from both sides of each upright wall, at the height of its top.
+    pub fn places_beside(&self, distance: f64, spacing: f64) -> impl Iterator<Item = Point3> {
+        let beside = move |&[a, b, c]: &[Point3; 3]| {
+            let across = (b - a).cross(c - a);
+            let (out, top) = (across.xy().unit(), a.z.max(b.z).max(c.z));
+            let ends = [a, b, c].map(|corner| (corner - a).xy().dot(out.left()));
+            let (start, end) = (ends.into_iter().fold(0.0, f64::min), ends.into_iter().fold(0.0, f64::max));
+            let count = if across.z.abs() < UPRIGHT * across.length() { ((end - start) / spacing).ceil() } else { 0.0 };
+            (0..count as usize).flat_map(move |place| {
+                let at = a.xy() + out.left() * (start + (end - start) * (place as f64 + 0.5) / count);
+                [distance, -distance].map(|side| (at + out * side).with_z(top))
+            })
+        };
+        self.triangles.iter().flat_map(beside)
     }
 
     /// Whether a wall that reaches between these heights comes within `distance` of an axis.

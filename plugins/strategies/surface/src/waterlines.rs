@@ -17,11 +17,13 @@ const SIDE_OF_CORNER: f64 = 0.7;
 const CELLS_FROM_A_WALL: f64 = 1.5;
 /// Ground that falls less than this over its run is a floor.
 const STEEPEST_FLOOR: f64 = 2.0;
-/// A pass goes on over a gap of fewer radii than this, and a link on a level is no longer than that many.
+/// A pass goes on over a gap of fewer radii than this, and a link may always be that many long.
 const SHORTEST_GAP: f64 = 4.0;
 const LONGEST_LINK: f64 = 8.0;
-/// A link starts and ends at an edge, so its way is not tried within this many cells of its ends.
-const CELLS_FROM_AN_END: f64 = 1.5;
+/// How many radii a link may go back along the last pass, and ahead along the next.
+const DETOUR: f64 = 3.5;
+/// A link goes through no stock that stands more than this many gaps between levels above it.
+const DEEPEST_LINK: f64 = 1.3;
 /// Passes stand this many chord tolerances back from a wall, and are straightened by that many, so as not to climb it.
 const STAND_BACK: f64 = 2.0;
 const STRAIGHTENING: f64 = 1.0;
@@ -55,6 +57,8 @@ pub struct Waterlines<'a> {
     pub rest: Option<Rest>,
     /// The most that lies between two levels.
     pub gap: f64,
+    /// How far the tool cuts in the time that it takes to plunge a millimetre.
+    pub link_per_depth: f64,
     pub climb: bool,
     pub tolerance: f64,
 }
@@ -62,17 +66,19 @@ pub struct Waterlines<'a> {
 impl Waterlines<'_> {
     /// `levels` run from the top down. The tip goes no lower than `deepest`.
     pub fn chains(mut self, levels: &[Level], deepest: f64, start: Point, host: &dyn Host) -> Result<Vec<Chain>> {
-        let (mut chains, mut last): (Vec<Chain>, Option<(Point, f64)>) = (Vec::new(), None);
+        let (mut chains, mut last): (Vec<Chain>, Option<Pass>) = (Vec::new(), None);
         for (index, &level) in levels.iter().enumerate() {
             host.progress(index as f64 / levels.len() as f64, "stepping down");
             for mut passes in self.passes(level, levels.get(index + 1).map(|next| next.height), deepest)? {
-                while let Some(pass) = take_nearest(&mut passes, last.map_or(start, |(end, _)| end)) {
-                    let link = last.map(|(end, level)| (vec![end, pass.plan[0]], level.max(pass.level)));
-                    last = Some((pass.plan[pass.plan.len() - 1], pass.level));
-                    match link.filter(|(ends, level)| self.can_link(ends[0], ends[1], *level)).zip(chains.last_mut()) {
-                        Some((link, chain)) => chain.extend([link, (pass.plan, pass.lowest)]),
-                        None => chains.push(vec![(pass.plan, pass.lowest)]),
+                while let Some(pass) =
+                    take_nearest(&mut passes, last.as_ref().map_or(start, |it| it.plan[it.plan.len() - 1]))
+                {
+                    let link = last.map_or(Ok(None), |last| self.link(&last, &pass))?;
+                    match link.zip(chains.last_mut()) {
+                        Some((link, chain)) => chain.extend([link, (pass.plan.clone(), pass.lowest)]),
+                        None => chains.push(vec![(pass.plan.clone(), pass.lowest)]),
                     }
+                    last = Some(pass);
                 }
             }
         }
@@ -112,16 +118,19 @@ impl Waterlines<'_> {
     fn needs(&self, Crossing { inner, outer }: Crossing, level: Level, below: f64) -> [bool; 2] {
         let DropHeights { grid, heights, .. } = &self.drop_heights;
         let (at, ground) = (grid.point(inner), heights[inner]);
-        let touches_wall = |tip: f64| {
+        let touches_wall = |tip: f64, share: f64| {
             let Cutter { corner, allowance, .. } = self.cutter;
-            let side = tip - allowance + SIDE_OF_CORNER * corner + 2.0 * SAME_LEVEL..tip + corner + self.gap;
+            let side = tip - allowance + share * corner + 2.0 * SAME_LEVEL..tip + corner + self.gap;
             self.walls.are_near(at, self.cutter.radius() + CELLS_FROM_A_WALL * grid.cell.x, side)
         };
         let is_on_floor = ground - heights[2 * inner - outer] < STEEPEST_FLOOR * grid.cell.x;
-        let is_foot = ground > below && is_on_floor && touches_wall(ground.max(level.height - self.gap));
+        let is_foot =
+            ground > below && is_on_floor && touches_wall(ground.max(level.height - self.gap), SIDE_OF_CORNER);
         let is_own_pass = !level.is_floor && (!is_foot || level.height - ground > 2.0 * SAME_LEVEL);
         let meets_rest = || self.rest.as_ref().is_some_and(|rest| rest.is_met_from(inner, level.height));
-        [is_own_pass && (touches_wall(level.height) || meets_rest()), is_foot]
+        // Where there is stock to take, the passes begin as soon as the tip is below the top of the wall.
+        let share = if self.rest.is_some() { 0.0 } else { SIDE_OF_CORNER };
+        [is_own_pass && (touches_wall(level.height, share) || meets_rest()), is_foot]
     }
 
     /// The stretches of a loop of places, a cell or less apart, that hold those which are wanted and allowed. A whole
@@ -180,7 +189,7 @@ impl Waterlines<'_> {
                 plans.push(plan.into_iter().rev().collect());
             }
         }
-        plans.extend(rest.clear(level, &self.drop_heights.heights));
+        plans.extend(rest.clear(level));
         self.rest = Some(rest);
     }
 
@@ -189,18 +198,47 @@ impl Waterlines<'_> {
         self.drop_heights.grid.cell_at(at).0.iter().any(|&node| self.drop_heights.heights[node] <= level)
     }
 
-    fn can_link(&self, from: Point, to: Point, level: f64) -> bool {
-        let DropHeights { grid, heights, .. } = &self.drop_heights;
-        let length = from.distance(to);
-        let is_clear = |cells: usize| {
-            let at = from.lerp(to, cells as f64 * grid.cell.x / length);
-            let is_at_an_end = at.distance(from).min(at.distance(to)) < CELLS_FROM_AN_END * grid.cell.x;
-            let is_open = grid.cell_at(at).0.iter().all(|&node| heights[node] <= level);
-            let is_cut = self.rest.as_ref().is_none_or(|rest| rest.height(at) <= level + self.gap);
-            (self.is_allowed)(at) && (is_at_an_end || (is_open && is_cut))
-        };
-        length <= LONGEST_LINK * self.cutter.radius() && (1..=(length / grid.cell.x) as usize).all(is_clear)
+    /// A way on the higher of their levels from one pass to the next. To get round a corner, it may follow them a little.
+    fn link(&self, last: &Pass, next: &Pass) -> Result<Option<(Vec<Point>, f64)>> {
+        let (level, detour) = (last.level.max(next.level), DETOUR * self.cutter.radius());
+        for (back, ahead) in [(0.0, 0.0), (detour, 0.0), (0.0, detour), (detour, detour)] {
+            let (mut way, onward) = (start_of(last.plan.iter().rev(), back), start_of(next.plan.iter(), ahead));
+            if self.can_link(way[way.len() - 1], onward[onward.len() - 1], level)? {
+                way.extend(onward.into_iter().rev());
+                return Ok(Some((way, level)));
+            }
+        }
+        Ok(None)
     }
+
+    /// Where the stock is known, a link may be as long as takes no longer than plunging again.
+    fn can_link(&self, from: Point, to: Point, level: f64) -> Result<bool> {
+        let (length, worth) = (from.distance(to), self.rest.as_ref().map_or(0.0, |_| -level * self.link_per_depth));
+        if length > worth.max(LONGEST_LINK * self.cutter.radius()) {
+            return Ok(false);
+        }
+        let count = (length / self.drop_heights.grid.cell.x).ceil().max(2.0);
+        let places = Vec::from_iter((1..count as usize).map(|place| from.lerp(to, place as f64 / count)));
+        let is_cut =
+            |at: Point| self.rest.as_ref().is_none_or(|rest| rest.height(at) <= level + DEEPEST_LINK * self.gap);
+        Ok(places.iter().all(|&at| (self.is_allowed)(at) && is_cut(at))
+            && self.drop_heights.are_open(&places, level)?)
+    }
+}
+
+/// As much of a path as is `length` long.
+fn start_of<'a>(points: impl Iterator<Item = &'a Point>, mut length: f64) -> Vec<Point> {
+    let mut start: Vec<Point> = Vec::new();
+    for &point in points {
+        let from = start.last().copied().unwrap_or(point);
+        let run = from.distance(point);
+        start.push(if run > length { from.lerp(point, length / run) } else { point });
+        length -= run;
+        if length <= 0.0 {
+            break;
+        }
+    }
+    start
 }
 
 /// Holds the nodes that have four neighbours.
