@@ -1,5 +1,7 @@
 """3D finishing against OpenCAMLib and SciPy: heights, gouges, cusps, and the blocks that splines save.
 
+Models that are cut from a block are also simulated here, for the depth of each pass and what is left on walls.
+
 Usage: surfaces.py KERFLINE_BINARY SHARED_DIR [--all]
 
 --all runs the full sweep, and adds the finer cusp on the corpus's models.
@@ -22,6 +24,7 @@ from numpy.typing import NDArray
 from opencamlib import ocl
 from scipy.interpolate import BSpline
 from scipy.spatial import KDTree
+from support.block import Cutter, simulate
 from support.sweep import IS_FULL_SWEEP
 
 Points = NDArray[np.float64]
@@ -40,6 +43,17 @@ SCALES = {"demo-relief": 8.0, "carpet-surface": 0.5, "mould-core": 20.0}
 SMOOTH_MODEL, QUICK_MODEL = "free form", "carpet-surface"
 SHAPES = ("ball", "flat", "bull")
 METHODS = ("lines", "least_squares", "optimised")
+# Each model's scale, its finishing stage and cutter, and the room round it on the sheet.
+FROM_BLOCKS = {
+    "prusa-lcd-knob": (1.0, "helical", Cutter(1.5, 1.5), 10),
+    "mould-cavity": (12.0, "helical", Cutter(2.0, 1.0), 2),
+    "toothed-plate": (1.0, "raster", Cutter(1.5, 0.0), 10),
+    "blot-carriage": (0.8, "raster", Cutter(2.0, 2.0), 10),
+}
+ROUGHER, STEP_DOWNS_MM, PLUNGE_FEED = Cutter(3.0, 0.0), (2.0, 1.0), 300
+# A pass may take this many step-downs. The simulation's own steps add to what it measures.
+DEEPEST_PASS = 1.15
+WALL_LEFT_MM, WALL_SAMPLES = 0.1, 4000
 
 
 def free_form(cells: int = 200) -> trimesh.Trimesh:
@@ -166,6 +180,43 @@ def check_finishing(binary: Path, folder: Path, name: str, cusp: float, methods:
     return [f"{name}, cusp {cusp}: {fault}" for fault, held in holds.items() if not held]
 
 
+def check_from_block(binary: Path, folder: Path, name: str) -> list[str]:
+    _, stage, cutter, margin = FROM_BLOCKS[name]
+    size = (trimesh.load_mesh(folder / "model.stl").extents[:2] + 2 * margin + 1).round().tolist()
+    shape = {0.0: "flat", cutter.radius: "ball"}.get(cutter.corner, "bull")
+    settings = f'pipeline = ["rough", "{stage}"]\nstage.{stage} = {{ tool = "small", cusp = 0.1 }}\n'
+    settings += f"sheet = [{{ size = {size}, margin = {margin} }}]\n"
+    settings += f"[tool]\ndiameter = {2 * ROUGHER.radius}\nstep_down = {STEP_DOWNS_MM[0]}\n"
+    settings += f"feed = 2400\nplunge_feed = {PLUNGE_FEED}\n"
+    settings += f'[tools.small]\nshape = "{shape}"\ndiameter = {2 * cutter.radius}\n'
+    settings += f"corner_radius = {cutter.corner}\nstep_down = {STEP_DOWNS_MM[1]}"
+    report = run(binary, folder, settings)
+    mesh, program = placed(folder, report), (folder / "out" / report["sheets"][0]["program"]).read_text()
+
+    # Points just off the upright walls, wherever OpenCAMLib finds that the cutter's side can come down to them.
+    points, faces = trimesh.sample.sample_surface(mesh, WALL_SAMPLES, seed=1)[:2]
+    normals = mesh.face_normals[faces]
+    points, normals = (values[np.abs(normals[:, 2]) < 1e-3] for values in (points, normals))
+    axes = points + normals * (cutter.radius + WALL_LEFT_MM / 2)
+    rests = peer_heights(mesh, ocl.CylCutter(2 * cutter.radius, 1000), axes[:, :2])
+    on_walls = (points + normals * WALL_LEFT_MM)[rests + cutter.corner < points[:, 2]]
+    cut = simulate(program, size, [ROUGHER, cutter], on_walls)
+    print(f"{name}, from a block: passes take {np.round(cut.deepest_passes, 2)} mm, plunges run at")
+    print(f"    {cut.fastest_plunge:.0f} mm/min, and {cut.points_left} of {len(on_walls)} places on walls are left")
+    holds = {
+        "a pass that is too deep": (np.array(cut.deepest_passes) <= DEEPEST_PASS * np.array(STEP_DOWNS_MM)).all(),
+        "a plunge that is too fast": 0 < cut.fastest_plunge <= PLUNGE_FEED + 1,
+        "walls left oversize": len(on_walls) > 100 and cut.points_left <= len(on_walls) / 100,
+    }
+    return [f"{name}, from a block: {fault}" for fault, held in holds.items() if not held]
+
+
+def export_scaled(shared: Path, folder: Path, name: str, scale: float) -> None:
+    mesh = trimesh.load_mesh(shared / "corpus" / "stl" / f"{name}.stl")
+    mesh.vertices = mesh.vertices * scale
+    mesh.export(folder / "model.stl")
+
+
 def main(binary: Path, shared: Path, everything: bool) -> int:
     faults, is_full = [], everything or IS_FULL_SWEEP
     with tempfile.TemporaryDirectory() as scratch:
@@ -175,13 +226,14 @@ def main(binary: Path, shared: Path, everything: bool) -> int:
             faults += check_finishing(binary, folder, SMOOTH_MODEL, cusp, METHODS)
         # The quick sample gives each model one cutter, and finishes one model by one method.
         for (name, scale), shape in zip(SCALES.items(), SHAPES, strict=True):
-            mesh = trimesh.load_mesh(shared / "corpus" / "stl" / f"{name}.stl")
-            mesh.vertices = mesh.vertices * scale
-            mesh.export(folder / "model.stl")
+            export_scaled(shared, folder, name, scale)
             faults += check_heights(binary, folder, name, SHAPES if is_full else [shape])
             if is_full or name == QUICK_MODEL:
                 for cusp in CUSPS_MM if everything else CUSPS_MM[:1]:
                     faults += check_finishing(binary, folder, name, cusp, METHODS if is_full else METHODS[-1:])
+        for name in list(FROM_BLOCKS)[: None if is_full else 1]:
+            export_scaled(shared, folder, name, FROM_BLOCKS[name][0])
+            faults += check_from_block(binary, folder, name)
     print(*faults, f"{len(faults)} failed", sep="\n")
     return int(bool(faults))
 

@@ -56,10 +56,12 @@ fn moves(shop: &Shop) -> Vec<([f64; 3], [f64; 3], f64)> {
     moves
 }
 
-/// The depths, in order, at which the last tool's axis runs along Y through this place.
+/// The depths, in order, at which the last tool's axis runs along Y through this place. Until it is a radius deep, a
+/// ball runs nearer to a wall.
 fn depths_through(shop: &Shop, x: f64, y: f64) -> Vec<f64> {
     let passes = |(from, to, _): &([f64; 3], [f64; 3], f64)| {
-        (from[0] - x).abs().max((to[0] - x).abs()) < 0.02 && (from[1] < y) != (to[1] < y)
+        (from[0] - x).abs().max((to[0] - x).abs()) < (if to[2] > -2.0 { 0.5 } else { 0.02 })
+            && (from[1] < y) != (to[1] < y)
     };
     moves(shop).into_iter().filter(passes).map(|(_, to, _)| -to[2]).collect()
 }
@@ -67,7 +69,7 @@ fn depths_through(shop: &Shop, x: f64, y: f64) -> Vec<f64> {
 #[track_caller]
 fn assert_steps_down(depths: &[f64], to: f64) {
     let deepest = depths.iter().fold(0.0, |deepest: f64, &depth| {
-        assert!(depth <= deepest.max(1.0) + 1.001, "{depths:?}");
+        assert!(depth <= deepest + 1.001, "{depths:?}");
         deepest.max(depth)
     });
     assert!((deepest - to).abs() < 0.005, "{depths:?}");
@@ -107,7 +109,7 @@ fn a_dive_into_the_slot_is_refused_unless_the_job_does_not_rough() {
     let dive = |moves: &'static str| {
         move |program: &str| program.replacen("G0 X", &format!("G0 X10.5 Y6\nG0 Z1\n{moves}\nG0 Z5\nG0 X"), 1)
     };
-    verify(&shop, dive("G1 Z-6 F250")).refused(&["error[step-down]", "tool 2 takes 6.0"]);
+    verify(&shop, dive("G1 Z-6 F250")).refused(&["error[step-down]", "tool 2 takes", "its step-down is 1.000 mm"]);
     verify(&shop, dive("G1 Z-0.9 F2000")).refused(&["error[plunge-rate]", "plunges at 2000"]);
     assert_no_remark_on_load_or_walls(&verify(&shop, dive("G1 Z-0.9 F250")).succeeded());
 
@@ -150,7 +152,7 @@ fn roughing_and_walls_keep_off_a_clamp() {
 fn a_job_that_asks_for_part_of_the_model_says_what_it_leaves() {
     let rough_only = JOB.replace(", \"raster\"", "").replace("stage.raster = { tool = \"small\", cusp = 0.15 }\n", "");
     let shop = block(&format!("{rough_only}{SHEET}"));
-    shop.run("run job.toml").succeeded().said(&["warning[unfinished]", "no stage promises a finish"]);
+    shop.run("run job.toml").succeeded().said(&["warning[unfinished]", "keeps up to 0.50 mm"]);
     let first_level =
         |program: &str| format!("{}M5\nM2\n", program.split_inclusive("G0 Z5\n").take(2).collect::<String>());
     verify(&shop, first_level).refused(&["error[uncut]", "tool 1 can reach"]);

@@ -132,8 +132,9 @@ impl Promise<'_> {
     /// The tool, grown by the allowance and `room`, as it faces a place from `gap` away and `drop` below.
     fn facing(&self, place: &Place, room: f64, gap: f64, drop: f64) -> (Point3, Shape) {
         let shape = self.shape();
-        let grown = Shape { corner: shape.corner + self.stage.allowance + room, ..shape };
-        let centre = place.out(grown.corner + gap) + (place.outward.xy().unit() * shape.flat).with_z(0.0);
+        let (aside, all_round) = if place.draft.is_some() { (room, 0.0) } else { (0.0, room) };
+        let grown = Shape { flat: shape.flat + aside, corner: shape.corner + self.stage.allowance + all_round };
+        let centre = place.out(grown.corner + gap) + (place.outward.xy().unit() * grown.flat).with_z(0.0);
         (centre.xy().with_z(centre.z - grown.corner - drop), grown)
     }
 
@@ -193,7 +194,7 @@ impl Promise<'_> {
                 State::Excused => &mut left.excused,
                 // The grid measures the other faces more closely.
                 State::Oversize if is_wall => &mut left.oversize_walls,
-                State::OutOfReach if is_wall => &mut left.unreachable_walls,
+                State::OutOfReach if is_wall && self.stage.finishes => &mut left.unreachable_walls,
                 _ => continue,
             };
             let thickness = stock.thickness(place.point, place.outward, self.limits(place)[0], self.shape().radius());
@@ -232,7 +233,10 @@ impl Promise<'_> {
         }
         let (allowance, excused) = (self.stage.allowance, left.excused.area);
         let remark = if !self.stage.finishes {
-            Some((format!("no stage promises a finish, and up to {most:.2} mm is left on it"), "add a finishing stage"))
+            Some((
+                format!("no stage promises a finish, and the model keeps up to {:.2} mm", most.max(allowance)),
+                "add a finishing stage",
+            ))
         } else if excused > 0.0 {
             let message =
                 format!("the job keeps tool {number} from {excused:.0} mm² of the model, which is left unfinished");

@@ -53,11 +53,14 @@ impl Stock {
                 if rows.is_empty() || columns.is_empty() {
                     continue;
                 }
-                let (underside, tip) = (piece.underside(), piece.from.z.min(piece.to.z) as f32);
+                let (underside, screen) = (piece.underside(), piece.screen());
                 for row in rows {
                     let line = &mut heights[(row - first_row) * grid.columns..][columns.clone()];
-                    for (column, height) in columns.clone().zip(line).filter(|(_, height)| **height > tip) {
-                        *height = underside.below(grid.point(column, row), f64::from(*height)) as f32;
+                    for (column, height) in columns.clone().zip(line) {
+                        let at = grid.point(column, row);
+                        if screen.may_cut(at, f64::from(*height)) {
+                            *height = underside.below(at, f64::from(*height)) as f32;
+                        }
                     }
                 }
             }
@@ -84,13 +87,12 @@ impl Stock {
 
     /// A place where stock stands in the way of a move, and its height.
     fn met_by(&self, sweep: &Sweep) -> Option<(Point, f64)> {
-        let (underside, tip) = (sweep.underside(), sweep.from.z.min(sweep.to.z) as f32);
+        let (underside, screen) = (sweep.underside(), sweep.screen());
         let (columns, rows) = self.grid.window(sweep.bounds());
         rows.filter(|_| !columns.is_empty()).find_map(|row| {
             let line = columns.clone().zip(&self.heights[row * self.grid.columns..][columns.clone()]);
-            let above = line.filter(|(_, height)| **height > tip);
-            let mut places = above.map(|(column, &height)| (self.grid.point(column, row), f64::from(height)));
-            places.find(|&(at, height)| underside.below(at, height) < height)
+            let mut places = line.map(|(column, &height)| (self.grid.point(column, row), f64::from(height)));
+            places.find(|&(at, height)| screen.may_cut(at, height) && underside.below(at, height) < height)
         })
     }
 

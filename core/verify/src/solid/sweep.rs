@@ -113,6 +113,17 @@ impl Sweep {
         Self { from: self.from + lift, to: self.to + lift, shape, ..*self }
     }
 
+    pub fn screen(&self) -> Screen {
+        let (ends, Shape { flat, corner }) = (Bounds::of([self.from.xy(), self.to.xy()]), self.shape);
+        Screen {
+            centre: ends.centre(),
+            half_size: ends.size() / 2.0,
+            tip: self.from.z.min(self.to.z),
+            corner,
+            flat_reach_2: flat * (flat + 2.0 * corner) + SAME_POINT,
+        }
+    }
+
     pub fn underside(&self) -> Underside {
         let run = (self.to - self.from).xy();
         let (length, lowest) = (run.length(), self.from.z.min(self.to.z));
@@ -125,6 +136,33 @@ impl Sweep {
             length,
             slope,
             shape: self.shape,
+        }
+    }
+}
+
+/// A quick test, with no square root, that rules out most of the stock round a move.
+pub struct Screen {
+    /// The box round the move's ends, and its lowest height.
+    centre: Point,
+    half_size: Point,
+    tip: f64,
+    corner: f64,
+    /// At least what the flat adds to the square of the tool's radius at any height.
+    flat_reach_2: f64,
+}
+
+impl Screen {
+    /// False only if the move surely passes stock of this height at this place.
+    #[inline]
+    pub fn may_cut(&self, at: Point, height: f64) -> bool {
+        let positive = |value: f64| if value > 0.0 { value } else { 0.0 };
+        let (offset, rise) = (at - self.centre, height - self.tip);
+        rise > 0.0 && {
+            let (across, along) =
+                (positive(offset.x.abs() - self.half_size.x), positive(offset.y.abs() - self.half_size.y));
+            let below_equator = positive(self.corner - rise);
+            across * across + along * along + below_equator * below_equator
+                <= self.flat_reach_2 + self.corner * self.corner
         }
     }
 }

@@ -28,6 +28,7 @@ fn a_move_s_underside_is_the_lowest_of_the_tool_along_it() {
             tips.filter(|tip| tip.xy().distance(at) <= 3.0).map(|tip| tip.z + shape.profile(tip.xy().distance(at)));
         let (sampled, exact) = (heights.fold(99.0, f64::min), sweep.underside().below(at, 99.0));
         assert!((sampled - exact).abs() < 0.005, "{sampled} {exact}");
+        assert!(exact == 99.0 || sweep.screen().may_cut(at, exact + 1e-6));
     }
 }
 

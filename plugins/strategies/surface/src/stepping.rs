@@ -21,8 +21,8 @@ const ROUNDED_GAP: f64 = 0.8;
 const MOST_FLOORS: usize = 32;
 /// The grid reaches this many radii beyond the model and the area, which is more than a pass along a wall does.
 const BORDER: f64 = 1.5;
-/// A pass runs up to a cell from the nodes that were tried, so those keep this many radii further from what is barred.
-const BARRED_MARGIN: f64 = 0.15;
+/// Passes are tried only at places a cell apart, so those keep this many radii further from what is barred.
+const BARRED_MARGIN: f64 = 0.05;
 /// The cutter enters a hole or a slot in which it has this many chord tolerances of play on each side.
 const HOLLOW_PLAY: f64 = 5.0;
 

@@ -94,7 +94,11 @@ impl Waterlines<'_> {
         for contour in &contours {
             let kinds: Vec<[bool; 2]> = contour.iter().map(|&crossing| self.needs(crossing, level, below)).collect();
             for (kind, found) in [&mut sides, &mut feet].into_iter().enumerate() {
-                let stretches = self.stretches(contour.len(), |it| kinds[it][kind], |it| grid.point(contour[it].inner));
+                // The edge lies between a crossing's nodes.
+                let is_allowed = |it: usize| {
+                    [contour[it].inner, contour[it].outer].into_iter().all(|node| (self.is_allowed)(grid.point(node)))
+                };
+                let stretches = self.stretches(contour.len(), |it| kinds[it][kind], is_allowed);
                 found
                     .extend(stretches.into_iter().map(|it| Vec::from_iter(it.into_iter().map(|index| contour[index]))));
             }
@@ -139,9 +143,9 @@ impl Waterlines<'_> {
         &self,
         count: usize,
         is_wanted: impl Fn(usize) -> bool,
-        place: impl Fn(usize) -> Point,
+        is_allowed: impl Fn(usize) -> bool,
     ) -> Vec<Vec<usize>> {
-        let is_allowed = |index: usize| (self.is_allowed)(place(index % count));
+        let is_allowed = |index: usize| is_allowed(index % count);
         let wanted: Vec<usize> = (0..count).filter(|&index| is_wanted(index) && is_allowed(index)).collect();
         let widest = (SHORTEST_GAP * self.cutter.radius() / self.drop_heights.grid.cell.x) as usize;
         let goes_on = |from: usize, to: usize| to - from <= widest && (from + 1..to).all(is_allowed);
@@ -183,7 +187,7 @@ impl Waterlines<'_> {
         for ring in &self.area.rings {
             let places = ring.places(self.drop_heights.grid.cell.x);
             let is_wanted = |index: usize| self.is_open(places[index], level) && rest.is_met(places[index], level);
-            for stretch in self.stretches(places.len(), is_wanted, |index| places[index]) {
+            for stretch in self.stretches(places.len(), is_wanted, |index| (self.is_allowed)(places[index])) {
                 let plan = simplified(&Vec::from_iter(stretch.into_iter().map(|index| places[index])), self.tolerance);
                 rest.cut(&plan, level);
                 plans.push(plan.into_iter().rev().collect());
