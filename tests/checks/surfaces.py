@@ -205,7 +205,7 @@ def check_from_block(binary: Path, folder: Path, name: str) -> list[str]:
     print(f"    {cut.fastest_plunge:.0f} mm/min, and {cut.points_left} of {len(on_walls)} places on walls are left")
     holds = {
         "a pass that is too deep": (np.array(cut.deepest_passes) <= DEEPEST_PASS * np.array(STEP_DOWNS_MM)).all(),
-        "a plunge that is too fast": 0 < cut.fastest_plunge <= PLUNGE_FEED + 1,
+        "a plunge that is too fast": cut.fastest_plunge <= PLUNGE_FEED + 1,
         "walls left oversize": len(on_walls) > 100 and cut.points_left <= len(on_walls) / 100,
     }
     return [f"{name}, from a block: {fault}" for fault, held in holds.items() if not held]

@@ -14,6 +14,7 @@ use crate::walls::Walls;
 use crate::waterlines::{Level, Waterlines};
 use kerfline_sdk::geometry::Bounds;
 use kerfline_sdk::*;
+use std::collections::HashMap;
 
 /// A rounded cutter's levels lie this share of its step-down apart, since it also meets the ridges of the level above.
 const ROUNDED_GAP: f64 = 0.8;
@@ -124,9 +125,38 @@ impl<'a> Stepping<'a> {
             waterlines.chains(&self.levels, self.deepest, self.sheet.stock.start.unwrap_or_default(), context.host)?;
 
         let plans: Vec<(&[Point], f64)> = chains.iter().flatten().map(|(plan, lowest)| (&plan[..], *lowest)).collect();
-        let mut paths = drop_cutter.follow_each(&plans, tolerance)?.into_iter();
+        let mut paths = lowered(&plans, drop_cutter, tolerance)?.into_iter();
         Ok((chains.iter().map(|chain| paths.by_ref().take(chain.len()).flatten().collect()).collect(), stock))
     }
+}
+
+/// The tip's path over each plan, never below its level. An upright wall has the same plan on all its levels. If the
+/// last and lowest of those stays under a level, the plan is clear there too, and the cutter need not be dropped on it.
+fn lowered(plans: &[(&[Point], f64)], drop_cutter: &ParallelDropCutter, tolerance: f64) -> Result<Vec<Vec<Point3>>> {
+    // A loop may start at any of its points.
+    let lines = |plan: &[Point]| {
+        let bits = |at: Point| (at.x.to_bits(), at.y.to_bits());
+        let mut lines = Vec::from_iter(plan.windows(2).map(|pair| (bits(pair[0]), bits(pair[1]))));
+        lines.sort_unstable();
+        (lines, (plan.len() == 1).then(|| bits(plan[0])))
+    };
+    let mut seen = HashMap::new();
+    let mut lasts =
+        Vec::from_iter((0..plans.len()).rev().map(|index| *seen.entry(lines(plans[index].0)).or_insert(index)));
+    lasts.reverse();
+    let mut paths = vec![Vec::new(); plans.len()];
+    let follow = |indices: Vec<usize>, paths: &mut [Vec<Point3>]| {
+        let found = drop_cutter.follow_each(&Vec::from_iter(indices.iter().map(|&index| plans[index])), tolerance);
+        found.map(|found| indices.into_iter().zip(found).for_each(|(index, path)| paths[index] = path))
+    };
+    follow((0..plans.len()).filter(|&index| lasts[index] == index).collect(), &mut paths)?;
+    for (index, &(plan, level)) in plans.iter().enumerate().filter(|&(index, _)| lasts[index] != index) {
+        if paths[lasts[index]].iter().all(|tip| tip.z <= level) {
+            paths[index] = plan.iter().map(|at| at.with_z(level)).collect();
+        }
+    }
+    follow((0..plans.len()).filter(|&index| paths[index].is_empty()).collect(), &mut paths)?;
+    Ok(paths)
 }
 
 /// Just under the top, just above the largest level faces, and just above the lowest that the tip goes.

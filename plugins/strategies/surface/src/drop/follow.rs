@@ -15,7 +15,7 @@ pub fn follow(drop_cutter: &mut DropCutter, plan: &[Point], level: f64, toleranc
     // Nothing can reach further than the tolerance into the notch between two places of the cutter this far apart.
     let rounding = if cutter.corner > 0.0 { cutter.corner } else { cutter.radius() };
     let longest = (8.0 * rounding * sampling).sqrt();
-    let mut lowered = |at: Point| at.with_z(drop_cutter.height(at).max(level));
+    let mut lowered = |at: Point| at.with_z(drop_cutter.height_above(at, level));
     let Some(&first) = plan.first() else { return Vec::new() };
     let mut path = vec![lowered(first)];
     let mut ahead = Vec::new();

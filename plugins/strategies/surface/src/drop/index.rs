@@ -91,9 +91,15 @@ impl DropCutter {
 
     /// The height of the tool's tip.
     pub fn height(&mut self, at: Point) -> f64 {
+        self.height_above(at, self.floor)
+    }
+
+    /// The same, or `level` if that is higher. What lies below it is not searched.
+    pub fn height_above(&mut self, at: Point, level: f64) -> f64 {
+        let floor = self.floor.max(level);
         let (at, lift) = (at - self.origin.xy(), self.origin.z + self.cutter.allowance);
         let tried = self.last;
-        let mut best = self.on_facet(tried, at, self.floor - lift);
+        let mut best = self.on_facet(tried, at, floor - lift);
         let splat = |value: f64| f32x4::splat(value as f32);
         let ([x, y], [flat, corner]) = ([at.x, at.y].map(splat), [self.cutter.flat, self.cutter.corner].map(splat));
         let reach_2 = splat(self.cutter.radius().powi(2));
@@ -134,7 +140,7 @@ impl DropCutter {
                 count += 1;
             }
         }
-        (best + lift).max(self.floor)
+        if best > floor - lift { (best + lift).max(floor) } else { floor }
     }
 
     #[inline]

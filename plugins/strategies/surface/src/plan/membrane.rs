@@ -33,7 +33,8 @@ pub fn membrane(area: &Area, wanted_cell: f64) -> ScalarField {
     for _ in 0..MOST_SWEEPS_PER_CELL * span as usize {
         let mut moved = false;
         for &(node, weight) in &free {
-            let around: f64 = grid.neighbours(node).into_iter().map(|other| heights[other]).sum();
+            let [right, above, left, below] = grid.neighbours(node);
+            let around = heights[right] + heights[above] + heights[left] + heights[below];
             let change = (around + 1.0) * weight - heights[node];
             heights[node] += over_relaxation * change;
             moved |= change.abs() > SETTLED * heights[node];
