@@ -34,5 +34,6 @@ mod step_code;
 #[cfg(target_os = "linux")]
 mod stopping;
 mod surfaces;
+mod surfaces_from_blocks;
 mod to_the_drawing;
 mod watch;

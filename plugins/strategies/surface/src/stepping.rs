@@ -14,6 +14,7 @@ use crate::walls::Walls;
 use crate::waterlines::{Level, Waterlines};
 use kerfline_sdk::geometry::Bounds;
 use kerfline_sdk::*;
+use std::collections::HashMap;
 
 /// A rounded cutter's levels lie this share of its step-down apart, since it also meets the ridges of the level above.
 const ROUNDED_GAP: f64 = 0.8;
@@ -21,8 +22,10 @@ const ROUNDED_GAP: f64 = 0.8;
 const MOST_FLOORS: usize = 32;
 /// The grid reaches this many radii beyond the model and the area, which is more than a pass along a wall does.
 const BORDER: f64 = 1.5;
-/// A pass runs up to a cell from the nodes that were tried, so those keep this many radii further from what is barred.
-const BARRED_MARGIN: f64 = 0.15;
+/// Passes are tried only at places a cell apart, so those keep this many radii further from what is barred.
+const BARRED_MARGIN: f64 = 0.05;
+/// The cutter enters a hole or a slot in which it has this many chord tolerances of play on each side.
+const HOLLOW_PLAY: f64 = 5.0;
 
 pub struct Stepping<'a> {
     finishing: &'a Finishing<'a>,
@@ -70,7 +73,9 @@ impl<'a> Stepping<'a> {
         tolerance: f64,
         context: Context,
     ) -> Result<(Vec<Vec<Point3>>, Option<Stock>)> {
-        let (tool, earlier) = (self.tool, keys::EARLIER_PATHS.get(&self.sheet.stock));
+        // A model that is no deeper than one step needs no roughing, here or elsewhere.
+        let is_shallow = self.tool.step_down.is_none_or(|step_down| -self.deepest <= step_down);
+        let (tool, earlier) = (self.tool, keys::EARLIER_PATHS.get(&self.sheet.stock).or(is_shallow.then(Vec::new)));
         if earlier.is_none() && self.walls.is_empty() {
             return Ok((Vec::new(), None));
         }
@@ -82,7 +87,7 @@ impl<'a> Stepping<'a> {
 
         let (cutter, radius) = (Cutter::new(tool, self.finishing.allowance), tool.diameter / 2.0);
         let grid = Stock::grid(self.bounds.joined(area.bounds).grown(BORDER * cutter.radius()), radius);
-        let drop_heights = DropHeights::new(drop_cutter, grid)?;
+        let mut drop_heights = DropHeights::new(drop_cutter, grid)?;
         let stock = earlier.map(|earlier| Stock::new(grid, self.sheet, &earlier, context));
 
         let margin = BARRED_MARGIN * radius;
@@ -99,16 +104,59 @@ impl<'a> Stepping<'a> {
             let (deepest, is_visited) = (deepest_pass(step_down), area.inside(grid));
             Rest::new(stock, Footprint::new(tool, grid), &drop_heights.heights, is_visited, deepest, deepest - self.gap)
         });
+        let beside = self.walls.places_beside(cutter.radius() + HOLLOW_PLAY * tolerance, grid.cell.x / 2.0);
+        drop_heights
+            .find_hollows(beside.map(|top| top.xy().with_z(top.z + cutter.allowance - cutter.corner - SAME_LEVEL)))?;
+        let link_per_depth = tool.feed / tool.plunge_feed.max(f64::MIN_POSITIVE);
         let (walls, gap, climb) = (&self.walls, self.gap, self.finishing.climb);
-        let waterlines =
-            Waterlines { drop_heights, cutter, walls, area, is_allowed: &is_allowed, rest, gap, climb, tolerance };
+        let waterlines = Waterlines {
+            drop_heights,
+            cutter,
+            walls,
+            area,
+            is_allowed: &is_allowed,
+            rest,
+            gap,
+            link_per_depth,
+            climb,
+            tolerance,
+        };
         let chains =
             waterlines.chains(&self.levels, self.deepest, self.sheet.stock.start.unwrap_or_default(), context.host)?;
 
         let plans: Vec<(&[Point], f64)> = chains.iter().flatten().map(|(plan, lowest)| (&plan[..], *lowest)).collect();
-        let mut paths = drop_cutter.follow_each(&plans, tolerance)?.into_iter();
+        let mut paths = lowered(&plans, drop_cutter, tolerance)?.into_iter();
         Ok((chains.iter().map(|chain| paths.by_ref().take(chain.len()).flatten().collect()).collect(), stock))
     }
+}
+
+/// The tip's path over each plan, never below its level. An upright wall has the same plan on all its levels. If the
+/// last and lowest of those stays under a level, the plan is clear there too, and the cutter need not be dropped on it.
+fn lowered(plans: &[(&[Point], f64)], drop_cutter: &ParallelDropCutter, tolerance: f64) -> Result<Vec<Vec<Point3>>> {
+    // A loop may start at any of its points.
+    let lines = |plan: &[Point]| {
+        let bits = |at: Point| (at.x.to_bits(), at.y.to_bits());
+        let mut lines = Vec::from_iter(plan.windows(2).map(|pair| (bits(pair[0]), bits(pair[1]))));
+        lines.sort_unstable();
+        (lines, (plan.len() == 1).then(|| bits(plan[0])))
+    };
+    let mut seen = HashMap::new();
+    let mut lasts =
+        Vec::from_iter((0..plans.len()).rev().map(|index| *seen.entry(lines(plans[index].0)).or_insert(index)));
+    lasts.reverse();
+    let mut paths = vec![Vec::new(); plans.len()];
+    let follow = |indices: Vec<usize>, paths: &mut [Vec<Point3>]| {
+        let found = drop_cutter.follow_each(&Vec::from_iter(indices.iter().map(|&index| plans[index])), tolerance);
+        found.map(|found| indices.into_iter().zip(found).for_each(|(index, path)| paths[index] = path))
+    };
+    follow((0..plans.len()).filter(|&index| lasts[index] == index).collect(), &mut paths)?;
+    for (index, &(plan, level)) in plans.iter().enumerate().filter(|&(index, _)| lasts[index] != index) {
+        if paths[lasts[index]].iter().all(|tip| tip.z <= level) {
+            paths[index] = plan.iter().map(|at| at.with_z(level)).collect();
+        }
+    }
+    follow((0..plans.len()).filter(|&index| paths[index].is_empty()).collect(), &mut paths)?;
+    Ok(paths)
 }
 
 /// Just under the top, just above the largest level faces, and just above the lowest that the tip goes.
