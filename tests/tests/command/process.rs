@@ -97,6 +97,22 @@ fn a_dialect_may_not_write_a_wrong_value_unless_the_controller_owns_it() {
 }
 
 #[test]
+fn the_habits_of_a_shops_dialect_keep_working() {
+    let habits = [
+        ("grbl-router", "events.spindle_on = ['M3 S1000', '{dwell spin_up}']", "warning[spindle-speed-omitted]"),
+        ("grbl-plasma", "events.pierced = '{dwell 1.5 s}'", "warning[wrong-dwell]"),
+        ("grbl-plasma", "plasma.events.touch_off = ['G38.2 Z-30 F1500', 'G92 Z0']", "warning[wrong-probe-feed]"),
+    ];
+    for (machine, habit, warning) in habits {
+        let shop = shop(machine, "material.thickness = 3\npost.dialect = 'ours.toml'");
+        shop.write("ours.toml", format!("format = 1\nextends = 'grbl'\n{habit}\n"));
+        shop.run("run job.toml").succeeded().said(&[warning]);
+        shop.run("verify out/sheet-1.nc --job job.toml").succeeded();
+        shop.run("verify out/sheet-1.nc --job job.toml --set post.dialect=grbl").refused(&["error["]);
+    }
+}
+
+#[test]
 fn the_work_offset_is_the_one_that_the_dialect_selects() {
     let shop = shop("fanuc-mill", "material.thickness = 3");
     shop.run("run job.toml").succeeded();

@@ -97,10 +97,7 @@ impl<'a> Audit<'a> {
 
     /// `what` is the program's value in words, and `asked` the job's.
     pub fn graded(&mut self, property: Property, grade: Grade, at: impl Into<Spot>, words: impl Fn() -> [String; 2]) {
-        let message = || {
-            let [what, asked] = words();
-            format!("{what}, and the job asks for {asked}")
-        };
+        let message = || words().join(", and the job asks for ");
         let [wrong, trimmed, _] = property.codes();
         // This code is older than the others.
         let wrong = if property == Property::PierceHeight { property.name() } else { wrong };
@@ -112,6 +109,16 @@ impl<'a> Audit<'a> {
         self.ledger.weaken(property, Standing::Assumed, || format!("the shop has trimmed it: {}", message()));
         let Spot { line, point } = at.into();
         self.findings.add(severity, code, || FindingText { message: message(), hint, line, point });
+    }
+
+    /// As `graded`, for a value that the job says little of. If `may_be_habit`, a wrong one is only a departure.
+    pub fn graded_as_habit(&mut self, property: Property, grade: Grade, may_be_habit: bool, leg: &Leg, words: impl Fn() -> [String; 2]) {
+        if grade == Grade::Wrong && may_be_habit {
+            let (code, message) = (property.codes()[0], words().join(", and the job asks for "));
+            self.departs(property, Gravity::Fault, code, leg, message, "make sure that the post is meant to do so");
+        } else {
+            self.graded(property, grade, leg, words);
+        }
     }
 
     /// The program leaves out a value that the job gives.

@@ -15,6 +15,8 @@ use kerfline_model::{Process, Result, StepKind, Tool, keys};
 const PROBE_REACH: f64 = 100.0;
 /// In millimetres a minute. No post's habit excuses probing faster than this.
 const FASTEST_PROBE: f64 = 2500.0;
+/// Nor a wait of more than this many seconds with the tool on, where the job has none.
+const LONGEST_WAIT: f64 = 5.0;
 
 /// The properties that apply to this program, and that its controller does not own.
 struct Burns<'a> {
@@ -112,12 +114,7 @@ fn check_probes(sheet: &Sheet, audit: &mut Audit) -> Result<()> {
         let words = || [format!("the probe runs at {}", speed(feed)), speed(asked)];
         match bands::PROBE_FEED.grade(feed, asked) {
             _ if feed <= 0.0 => audit.ledger.assume(Property::ProbeFeed, "the controller's own routine probes"),
-            Grade::Wrong if feed <= FASTEST_PROBE => {
-                let message = words().join(", and the dialect's `probe_feed` is ");
-                let hint = "if that is meant, give `probe_feed` the same value";
-                audit.departs(Property::ProbeFeed, Gravity::Fault, Property::ProbeFeed.codes()[0], leg, message, hint);
-            }
-            grade => audit.graded(Property::ProbeFeed, grade, leg, words),
+            grade => audit.graded_as_habit(Property::ProbeFeed, grade, feed <= FASTEST_PROBE, leg, words),
         }
     }
     Ok(())
@@ -205,7 +202,7 @@ impl Burns<'_> {
     }
 
     fn check_delay(&self, pierce: &[Leg], waited: f64, tool: usize, audit: &mut Audit) {
-        let last = &pierce[pierce.len() - 1];
+        let last = pierce.iter().rfind(|leg| leg.step.seconds > 0.0).unwrap_or(&pierce[pierce.len() - 1]);
         let ((grade, asked), is_planned) = self.asked.pierce_delay(tool, waited, pierce[0].path.start);
         if grade != Grade::Right && waited == 0.0 && is_planned {
             let message = format!("the tool moves on with no pierce delay, and the job asks for {}", time(asked));
@@ -213,7 +210,7 @@ impl Burns<'_> {
                 `pierce-delay` in its `owns`";
             audit.omitted(Property::PierceDelay, last, message, hint);
         } else {
-            audit.graded(Property::PierceDelay, grade, last, || {
+            audit.graded_as_habit(Property::PierceDelay, grade, asked == 0.0 && waited <= LONGEST_WAIT, last, || {
                 [format!("the pierce delay is {}", time(waited)), time(asked)]
             });
         }
@@ -255,7 +252,7 @@ fn check_waits(legs: &[Leg], mut late_delay: f64, audit: &mut Audit) {
             (std::mem::take(&mut late_delay), standing.iter().map(|leg| leg.step.seconds).sum::<f64>());
         if let Some(leg) = standing.iter().find(|leg| leg.step.seconds > 0.0) {
             let grade = bands::LIT_DWELL.grade((seconds - allowed).max(0.0), 0.0);
-            audit.graded(Property::Dwells, grade, leg, || {
+            audit.graded_as_habit(Property::Dwells, grade, seconds - allowed <= LONGEST_WAIT, leg, || {
                 [format!("the tool stands and burns for {}", time(seconds)), "no wait there".into()]
             });
         }

@@ -54,6 +54,13 @@ fn a_line_changed_by_hand_is_verified_again_and_needs_a_confirmation_if_it_fails
 }
 
 #[test]
+fn what_is_proved_assumed_and_not_checked_is_listed() {
+    let mut window = Window::of_job();
+    window.sees("Verified").press("What is proved").sees("gouges").sees("Assumed").sees("work-offset: the sheet is zeroed");
+    window.sees("Not checked").sees("travel: ");
+}
+
+#[test]
 fn the_machine_is_jogged_zeroed_and_switched() {
     let mut window = Window::of_job();
     window.press("Cut").press("Connect").press("X+").sees("X     10.000").press("1").press("Y-").sees("Y     -1.000");

@@ -7,7 +7,7 @@ use crate::frame::Frame;
 use crate::settings::{Mode, Settings};
 use crate::splines::OpenSpline;
 use crate::{refused, unknowable};
-use kerfline_dialect::{Dialect, DwellPoint, Effect, TimeUnit};
+use kerfline_dialect::{Dialect, DwellPoint, Effect, Event, PostValue, TimeUnit};
 use kerfline_sdk::{Diagnostic, Motion, MoveShape, Point, Process, Result, Setup, Step, StepKind, Units};
 
 pub struct Machine<'a> {
@@ -190,7 +190,9 @@ impl<'a> Machine<'a> {
         }
         if changed && self.setup.machine.process == Process::Mill {
             let sense = if self.switch == Effect::ToolOnDynamic { -1.0 } else { 1.0 };
-            self.settings.spindle.set(self.line, sense * self.speed.unwrap_or(0.0));
+            // A dialect that writes the top of the scale in place of the job's speed only closes a relay.
+            let is_relay = |speed: &f64| *speed == controller.full_power && !self.dialect.uses(Event::SpindleOn, PostValue::SpindleSpeed);
+            self.settings.spindle.set(self.line, sense * self.speed.filter(|speed| !is_relay(speed)).unwrap_or(0.0));
         }
         if changed {
             self.show_tool(self.is_burning(StepKind::Switch));
