@@ -134,19 +134,27 @@ fn model_heights(triangles: &Triangles, grid: Grid) -> Vec<f32> {
 /// The surface left when the tool has been everywhere that it does not cut `heights`.
 fn best_surface(heights: &[f32], grid: Grid, tool: Shape, floor: f32) -> Vec<f32> {
     let reach = (tool.radius() / grid.cell) as usize;
-    let offsets = (0..=2 * reach).flat_map(|row| (0..=2 * reach).map(move |column| (column, row)));
-    let distance =
-        |(column, row): (usize, usize)| (column as f64 - reach as f64).hypot(row as f64 - reach as f64) * grid.cell;
-    let under: Vec<_> =
-        offsets.filter(|&it| distance(it) <= tool.radius()).map(|it| (it, tool.profile(distance(it)) as f32)).collect();
+    // The profile over a quarter of the tool, in rows. The other quarters mirror it.
+    let profiles = |along: usize| {
+        let distances = (0..=reach).map(|across| (across as f64).hypot(along as f64) * grid.cell);
+        distances.filter(|&it| it <= tool.radius()).map(|it| tool.profile(it) as f32).collect()
+    };
+    let quarter: Vec<Vec<f32>> = (0..=reach).map(profiles).collect();
+    let higher = |a: f32, b: f32| if a > b { a } else { b };
     // Each pass gives the highest of `source` less the tool's profile, and is a tool's width smaller.
     let pass = |source: &[f32], columns: usize| {
         let (narrower, rows) = (columns - 2 * reach, source.len() / columns - 2 * reach);
         let mut result = vec![f32::MIN; narrower * rows];
         result.par_chunks_mut(narrower).enumerate().for_each(|(row, line)| {
-            for &((across, along), profile) in &under {
-                for (highest, height) in line.iter_mut().zip(&source[(row + along) * columns + across..][..narrower]) {
-                    *highest = if height - profile > *highest { height - profile } else { *highest };
+            let source_row = |row: usize| &source[row * columns..][..columns];
+            for (along, profiles) in quarter.iter().enumerate() {
+                let rows = source_row(row + reach - along).iter().zip(source_row(row + reach + along));
+                let both: Vec<f32> = rows.map(|(&near, &far)| higher(near, far)).collect();
+                for (across, profile) in profiles.iter().enumerate() {
+                    let sides = both[reach - across..].iter().zip(&both[reach + across..]);
+                    for (highest, (&left, &right)) in line.iter_mut().zip(sides) {
+                        *highest = higher(higher(left, right) - profile, *highest);
+                    }
                 }
             }
         });

@@ -5,7 +5,7 @@ use crate::model::{Model, faces};
 use crate::plan::{Crossing, Grid};
 use kerfline_sdk::geometry::SAME_POINT;
 use kerfline_sdk::*;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// Heights within this many millimetres are one level.
 pub const SAME_LEVEL: f64 = 0.01;
@@ -54,6 +54,25 @@ impl<'a> DropHeights<'a> {
         })
     }
 
+    /// As `new`, but a node between two that are level is taken to be so too. Only a narrow hollow could lie there.
+    pub fn over_floors(drop_cutter: &'a ParallelDropCutter<'a>, grid: Grid) -> Result<Self> {
+        let (columns, rows) = (grid.columns / 2 + 1, grid.rows / 2 + 1);
+        let coarse = drop_cutter.heights_on(Grid { cell: grid.cell * 2.0, columns, rows, ..grid })?;
+        let level = |node: usize| {
+            let (column, row) = (node % grid.columns, node / grid.columns);
+            let at = |column: usize, row: usize| coarse[row * columns + column];
+            let (first, right, above) = (at(column / 2, row / 2), column.div_ceil(2), row.div_ceil(2));
+            let is_level = |height: f64| (height - first).abs() < SAME_POINT;
+            let is_flat = is_level(at(right, row / 2)) && is_level(at(column / 2, above)) && is_level(at(right, above));
+            if is_flat { first } else { f64::NAN }
+        };
+        let mut heights: Vec<f64> = (0..grid.nodes()).map(level).collect();
+        let open: Vec<usize> = (0..grid.nodes()).filter(|&node| heights[node].is_nan()).collect();
+        let found = drop_cutter.heights(&Vec::from_iter(open.iter().map(|&node| grid.point(node))))?;
+        open.into_iter().zip(found).for_each(|(node, height)| heights[node] = height);
+        Ok(Self { heights, drop_cutter, grid, moved: HashMap::new(), known: HashMap::new() })
+    }
+
     pub fn place(&self, node: usize) -> Point {
         self.moved.get(&node).copied().unwrap_or(self.grid.point(node))
     }
@@ -63,7 +82,10 @@ impl<'a> DropHeights<'a> {
     pub fn find_hollows(&mut self, places: impl Iterator<Item = Point3>) -> Result<()> {
         let corners = |at: Point| self.grid.cell_at(at).0;
         let is_unseen = |place: &Point3| corners(place.xy()).iter().all(|&node| self.heights[node] > place.z);
-        let places: Vec<Point3> = places.filter(is_unseen).collect();
+        // Many small faces give all but the same place.
+        let (mut tried, spacing) = (HashSet::new(), self.grid.cell.x / 2.0);
+        let is_new = |place: &Point3| tried.insert([place.x, place.y, place.z].map(|it| (it / spacing).round() as i64));
+        let places: Vec<Point3> = places.filter(is_unseen).filter(is_new).collect();
         let heights = self.drop_cutter.heights(&Vec::from_iter(places.iter().map(|place| place.xy())))?;
         for (place, height) in places.into_iter().zip(heights).filter(|(place, height)| *height < place.z) {
             for node in self.grid.cell_at(place.xy()).0 {

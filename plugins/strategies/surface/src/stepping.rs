@@ -87,7 +87,7 @@ impl<'a> Stepping<'a> {
 
         let (cutter, radius) = (Cutter::new(tool, self.finishing.allowance), tool.diameter / 2.0);
         let grid = Stock::grid(self.bounds.joined(area.bounds).grown(BORDER * cutter.radius()), radius);
-        let mut drop_heights = DropHeights::new(drop_cutter, grid)?;
+        let mut drop_heights = DropHeights::over_floors(drop_cutter, grid)?;
         let stock = earlier.map(|earlier| Stock::new(grid, self.sheet, &earlier, context));
 
         let margin = BARRED_MARGIN * radius;

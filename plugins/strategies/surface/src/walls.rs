@@ -31,7 +31,7 @@ impl Walls {
         self.triangles.is_empty()
     }
 
-    /// Places `spacing` apart and `distance` out from both sides of each upright wall, at the height of its top.
+    /// Places `spacing` apart and `distance` out from each upright wall, at the height of its top.
     pub fn places_beside(&self, distance: f64, spacing: f64) -> impl Iterator<Item = Point3> {
         let beside = move |&[a, b, c]: &[Point3; 3]| {
             let across = (b - a).cross(c - a);
@@ -39,9 +39,9 @@ impl Walls {
             let ends = [a, b, c].map(|corner| (corner - a).xy().dot(out.left()));
             let (start, end) = (ends.into_iter().fold(0.0, f64::min), ends.into_iter().fold(0.0, f64::max));
             let count = if across.z.abs() < UPRIGHT * across.length() { ((end - start) / spacing).ceil() } else { 0.0 };
-            (0..count as usize).flat_map(move |place| {
+            (0..count as usize).map(move |place| {
                 let at = a.xy() + out.left() * (start + (end - start) * (place as f64 + 0.5) / count);
-                [distance, -distance].map(|side| (at + out * side).with_z(top))
+                (at + out * distance).with_z(top)
             })
         };
         self.triangles.iter().flat_map(beside)
