@@ -50,10 +50,10 @@ pub fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) {
     }
 }
 
-/// Whether `leg` goes straight down into a space that earlier strokes have cleared.
-pub fn enters_open_space(sheet: &Sheet, leg: &Leg) -> bool {
+/// Whether earlier strokes have cleared room for the cutter down to `depth`, where `leg` goes straight down.
+pub fn is_open_to(sheet: &Sheet, leg: &Leg, depth: f64) -> bool {
     let index = sheet.strokes.partition_point(|stroke| stroke.line < leg.step.line);
-    !leg.is_sideways() && index < sheet.strokes.len() && is_open(sheet, index, -leg.z[1] - sheet.tolerance)
+    index < sheet.strokes.len() && is_open(sheet, index, depth - sheet.tolerance)
 }
 
 /// Whether `test` holds for a stroke before `index` that swept over `point`, given its share nearest to it.

@@ -39,8 +39,7 @@ pub fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) {
         check_stock(sheet, findings);
     }
     if !sheet.case.sheet.stock.keep_out.is_empty() {
-        crate::keep_out::check(sheet, findings);
-        ledger.check(&[Property::KeepOut]);
+        crate::keep_out::check(sheet, findings, ledger);
     }
 }
 

@@ -90,3 +90,22 @@ fn the_side_of_the_cutter_counts() {
         .run("check job.toml")
         .refused(&["0 or more"]);
 }
+
+#[test]
+fn a_clamp_on_the_start_is_left_from_above_and_the_way_is_not_called_proved() {
+    let shop = shop(CUTTER, "[0, 0, 12, 12, 25]");
+    shop.run("run job.toml").succeeded();
+    let program = shop.read("out/sheet-1.nc");
+    assert!(program[..program.find("G0 X").unwrap()].contains("G0 Z27"), "{program}");
+    assert!(shop.report()["proof"]["assumed"]["keep-out"].is_string());
+    for more in ["stage.links.freed_parts = 'avoid'", "tool.kerf = 0"] {
+        self::shop(&format!("machine = 'grbl-plasma'\n{more}"), "[0, 0, 12, 12]").run("run job.toml").succeeded();
+    }
+}
+
+#[test]
+fn a_controller_that_sets_the_height_is_not_relied_on_to_lift() {
+    let shop = shop("machine = 'qtplasmac-plasma'", "[130, 0, 40, 160, 25]");
+    shop.run("run job.toml").succeeded().said(&["travel-off-sheet"]);
+    shop.run("run job.toml --set stage.clamps.lift=true").refused(&["keep-out-crossed", "lift = false"]);
+}

@@ -21,22 +21,27 @@ pub enum Gravity {
 /// Something that a released post or dialect may do by design, as when it leaves a value to the controller.
 pub struct Departure {
     gravity: Gravity,
-    /// As a warning, at the first place.
+    /// As a warning, with no place.
     finding: Diagnostic,
-    count: usize,
+    spots: Vec<Spot>,
 }
 
 impl Departure {
     /// What is said of it. `posted` has the departures of the post's own program, if this one is not that.
     pub fn finding(&self, posted: Option<&[Self]>) -> Option<Diagnostic> {
-        let covers = |other: &Self| other.finding.message == self.finding.message && other.count >= self.count;
-        let mut finding = self.finding.clone();
-        if self.count > 1 {
-            finding.message += &format!(" (and {} more like it)", self.count - 1);
+        /// In millimetres: two programs do the same thing at the same place.
+        const SAME_PLACE: f64 = 0.1;
+        let alike = |all: &'_ [Self]| all.iter().position(|other| other.finding.message == self.finding.message);
+        let theirs = posted.map_or(&self.spots[..], |all| alike(all).map_or(&[], |index| &all[index].spots));
+        let told = |spot: Spot, count: usize| {
+            let more = if count > 1 { format!(" (and {} more like it)", count - 1) } else { String::new() };
+            Diagnostic { message: self.finding.message.clone() + &more, ..self.finding.clone() }.on_line(spot.line).at(spot.point)
+        };
+        if theirs.len() >= self.spots.len() {
+            return (self.gravity == Gravity::Fault).then(|| told(self.spots[0], self.spots.len()));
         }
-        if posted.is_none_or(|posted| posted.iter().any(covers)) {
-            return (self.gravity == Gravity::Fault).then_some(finding);
-        }
+        let shared = std::iter::zip(&self.spots, theirs).take_while(|(a, b)| a.point.distance(b.point) < SAME_PLACE);
+        let mut finding = told(self.spots[shared.count()], self.spots.len() - theirs.len());
         finding.severity = if self.gravity == Gravity::Quirk { Severity::Warning } else { Severity::Error };
         Some(finding.hint("the job's post writes this otherwise: undo the edit, or run the job again"))
     }
@@ -141,14 +146,12 @@ impl<'a> Audit<'a> {
         let mut alike: Vec<_> = self.departures.iter_mut().filter(|known| known.finding.code == code).collect();
         let known = alike.iter().position(|known| known.finding.message == message);
         if let Some(index) = known.or((alike.len() == MOST_OF_A_CODE).then_some(MOST_OF_A_CODE - 1)) {
-            alike[index].count += 1;
-            return;
+            return alike[index].spots.push(at.into());
         }
         let standing = if gravity == Gravity::Fault { Standing::Unchecked } else { Standing::Assumed };
         self.ledger.weaken(property, standing, || message.clone());
-        let Spot { line, point } = at.into();
-        let finding = Diagnostic::warning(code, message).hint(hint).on_line(line).at(point);
-        self.departures.push(Departure { gravity, finding, count: 1 });
+        let finding = Diagnostic::warning(code, message).hint(hint);
+        self.departures.push(Departure { gravity, finding, spots: vec![at.into()] });
     }
 }
 
@@ -163,7 +166,7 @@ fn wrong_hint(property: Property) -> &'static str {
 }
 
 /// One setting in the course of a program.
-pub struct Timeline(Vec<Change>);
+pub struct Timeline(pub Vec<Change>);
 
 impl Timeline {
     /// None before the first change.

@@ -53,6 +53,11 @@ pub fn check(sheet: &Sheet, asked: &Asked, audit: &mut Audit) -> Result<()> {
         audit.takes_up(Property::Dwells);
     }
     check_probes(sheet, audit)?;
+    let senses = Timeline(keys::SPINDLE_SPEED.read(sheet.case.motion)?.unwrap_or_default());
+    for (_, spot) in senses.during(&sheet.legs, is_burning).filter(|(it, _)| it.is_some_and(f64::is_sign_negative)) {
+        let message = "the tool is switched on by the code for a spindle that turns backwards".into();
+        audit.departs(Property::SpindleDirection, Gravity::Custom, "spindle-reversed", spot, message, "");
+    }
     let mut tools = sheet.strokes.chunk_by(|a, b| a.run == b.run).map(|run| run[0].tool);
     let mut before: &[Leg] = &[];
     for legs in sheet.legs.chunk_by(|a, b| is_burning(a) == is_burning(b)) {
@@ -155,11 +160,12 @@ impl Burns<'_> {
         let late_delay = if waited > 0.0 { 0.0 } else { tool.pierce_delay };
         if self.pierce_delay {
             self.check_delay(&legs[..piercing.max(1)], waited, index, audit);
+        } else if waited > 0.0 && self.process != Process::Knife {
+            let (code, message) = (Property::PierceDelay.codes()[0], format!("the pierce waits for {}", time(waited)));
+            audit.departs(Property::PierceDelay, Gravity::Custom, code, &legs[piercing - 1], message, "");
         }
         if self.process != Process::Knife {
-            // The controller's own delay comes on top of any in the program.
-            let rest = if self.pierce_delay { &legs[piercing..] } else { legs };
-            check_waits(rest, late_delay, audit);
+            check_waits(&legs[piercing..], late_delay, audit);
         }
         for leg in samples(legs, |leg| leg.is_sideways() && leg.step.kind == StepKind::Feed) {
             check_feed(self.asked, index, leg, audit);
@@ -239,7 +245,8 @@ fn check_plunge(leg: &Leg, tool: &Tool, audit: &mut Audit) {
         let message = format!("the tool goes down without the job's plunge feed of {}", speed(asked));
         audit.omitted(Property::PlungeFeed, leg, message, "have the post write it");
     } else {
-        audit.graded(Property::PlungeFeed, grade, leg, || {
+        // A rapid is let pass too, and nothing is in the way.
+        audit.graded_as_habit(Property::PlungeFeed, grade, true, leg, || {
             [format!("the tool goes down at {}", speed(feed)), speed(asked)]
         });
     }

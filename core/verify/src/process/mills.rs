@@ -4,7 +4,7 @@ use super::asked::Asked;
 use super::audit::{Audit, Gravity, Spot, Timeline};
 use super::bands::{self, Grade};
 use super::settings::{air, check_air};
-use super::{check_feed, is_working, samples, speed, time};
+use super::{check_feed, figure, is_working, samples, speed, time};
 use crate::claims::Property;
 use crate::stroke::{Leg, tool_numbered};
 use crate::{Sheet, depths};
@@ -12,6 +12,8 @@ use kerfline_model::{Result, StepKind, Tool, keys};
 
 /// A spindle whose speed rises by more than this factor needs its time again.
 const NEW_START: f64 = 1.5;
+/// A peck may start this many millimetres above the last one's bottom.
+const PECK_GAP: f64 = 0.5;
 
 pub fn check(sheet: &Sheet, asked: &Asked, audit: &mut Audit) -> Result<()> {
     let (setup, works) = (sheet.case.setup, |leg: &Leg| is_working(sheet, leg));
@@ -39,7 +41,7 @@ pub fn check(sheet: &Sheet, asked: &Asked, audit: &mut Audit) -> Result<()> {
         }
         for (_, spot) in lengths.iter().flat_map(|it| it.during(legs, works)).filter(|(it, _)| *it != Some(1.0)) {
             let hint = "apply it in the dialect's `tool_change`; if each tool is zeroed on the machine, list `tool-length` in its `owns`";
-            audit.omitted(Property::ToolLength, spot, "the tool cuts without its length offset", hint);
+            audit.omitted(Property::ToolLength, spot, "the tool moves before its length offset is applied", hint);
         }
         air.iter().for_each(|air| check_air(air, legs, tool, works, audit));
         for leg in samples(legs, |leg| works(leg) && leg.is_sideways() && leg.z[1] >= leg.z[0]) {
@@ -47,6 +49,9 @@ pub fn check(sheet: &Sheet, asked: &Asked, audit: &mut Audit) -> Result<()> {
         }
         check_descents(sheet, asked, index, legs, audit);
         check_waits(legs, audit);
+        if sheet.is_flat {
+            check_pecks(sheet, tool, legs, audit);
+        }
     }
     Ok(())
 }
@@ -116,7 +121,7 @@ fn check_descents(sheet: &Sheet, asked: &Asked, index: usize, legs: &[Leg], audi
         let rate = feed * steepness;
         let is_fast = rate > tool.plunge_feed && !bands::PLUNGE_FEED.is_right(rate, tool.plunge_feed);
         // In a model's stock, the simulation knows what a move goes down into.
-        if is_fast && sheet.is_flat && !depths::enters_open_space(sheet, leg) {
+        if is_fast && sheet.is_flat && (leg.is_sideways() || !depths::is_open_to(sheet, leg, -leg.z[1])) {
             if has_plunge_feed || !is_planned_slowly(sheet, index) {
                 let words = || [format!("the cutter goes down at {}", speed(rate)), speed(tool.plunge_feed)];
                 audit.graded(Property::PlungeFeed, bands::PLUNGE_FEED.grade(rate, tool.plunge_feed), leg, words);
@@ -128,8 +133,9 @@ fn check_descents(sheet: &Sheet, asked: &Asked, index: usize, legs: &[Leg], audi
         } else if feed > tool.feed.max(tool.plunge_feed) && !bands::PLUNGE_FEED.is_right(feed, tool.plunge_feed) {
             check_feed(asked, index, leg, audit);
         } else if feed < tool.plunge_feed && !asked.is_feed_of(index, feed) && (feed < slowest || !leg.is_sideways()) {
-            let words = || [format!("the cutter goes down at {}", speed(feed)), speed(tool.plunge_feed)];
-            audit.graded(Property::PlungeFeed, bands::PLUNGE_FEED.grade(feed, tool.plunge_feed), leg, words);
+            let wanted = tool.plunge_feed.min(tool.feed);
+            let words = || [format!("the cutter goes down at {}", speed(feed)), speed(wanted)];
+            audit.graded(Property::PlungeFeed, bands::PLUNGE_FEED.grade(feed, wanted), leg, words);
         }
     }
 }
@@ -139,6 +145,22 @@ fn is_planned_slowly(sheet: &Sheet, index: usize) -> bool {
     let cuts = sheet.case.plan.cuts.iter().filter(|cut| cut.tool as usize == index);
     let mut descents = cuts.flat_map(|cut| cut.steps()).filter(|(from, step)| step.to.z < from.z.min(0.0)).peekable();
     descents.peek().is_none() || descents.any(|(_, step)| step.feed < sheet.case.setup.tools[index].feed)
+}
+
+/// A stage may be told to peck deeper than the step-down, or not at all, so the post's own program is the measure.
+fn check_pecks(sheet: &Sheet, tool: &Tool, legs: &[Leg], audit: &mut Audit) {
+    let Some(step) = tool.step_down else { return };
+    let plunges = |leg: &Leg| is_working(sheet, leg) && !leg.is_sideways() && leg.z[1] < leg.z[0];
+    let mut stretches = legs.chunk_by(|a, b| plunges(a) == plunges(b)).peekable();
+    while let Some(peck) = stretches.next() {
+        let (first, last) = (&peck[0], &peck[peck.len() - 1]);
+        let is_hole = plunges(first) && stretches.peek().is_none_or(|next| !next[0].is_sideways());
+        let depth = first.z[0].min(0.0) - last.z[1];
+        if is_hole && depth > step + PECK_GAP && !depths::is_open_to(sheet, last, -last.z[1] - step) {
+            let message = format!("tool {} drills {depth:.1} mm at once, and its step-down is {} mm", tool.number, figure(step));
+            audit.departs(Property::CutterLoad, Gravity::Custom, "step-down", last, message, "drill in pecks");
+        }
+    }
 }
 
 fn check_waits(legs: &[Leg], audit: &mut Audit) {

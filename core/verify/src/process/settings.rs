@@ -11,7 +11,7 @@ pub fn check(sheet: &Sheet, audit: &mut Audit) -> Result<()> {
     let Some(first) = sheet.legs.iter().find(|leg| leg.step.xy_known || leg.step.z_known) else { return Ok(()) };
     for mode in audit.reads(Property::Modes, keys::UNSTATED_MODES)?.unwrap_or_default() {
         let message = format!("the program does not set its {mode}, so it runs with what the controller was left in");
-        audit.omitted(Property::Modes, first, message, "have the post set it at the start");
+        audit.omitted(Property::Modes, first, message, "have the post set it");
     }
     if sheet.case.setup.machine.process != Process::Filament {
         check_work_offset(sheet, audit)?;

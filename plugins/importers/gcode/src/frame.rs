@@ -31,6 +31,8 @@ pub struct Frame {
     pub has_tool_length: Option<bool>,
     /// The tool whose length was applied last.
     pub length_of: Option<f64>,
+    /// From a tool change until the length is applied: whether Z has moved.
+    pub length_is_late: Option<bool>,
     /// From the program's coordinates to the sheet's: the work offset's share, and that of G92.
     work_shift: [f64; 3],
     set_shift: [f64; 3],
@@ -106,7 +108,8 @@ impl Machine<'_> {
             let message = format!("tool {tool} is given the length of another, which only the controller knows");
             return unknowable(message, &format!("write H{tool}"));
         }
-        self.settings.tool_length.set(self.line, applied.into());
+        let is_late = self.frame.length_is_late.take_if(|_| applied) == Some(true);
+        self.settings.tool_length.set(self.line, (applied && !is_late).into());
         let was_applied = self.frame.has_tool_length == Some(true);
         if applied || was_applied || self.dialect.controller.needs_tool_length {
             self.frame.has_tool_length = Some(applied);

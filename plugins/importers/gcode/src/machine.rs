@@ -184,11 +184,15 @@ impl<'a> Machine<'a> {
             self.frame.has_tool_length = Some(false).filter(|_| controller.needs_tool_length);
             let stays = !controller.needs_tool_length && self.frame.length_of == Some(self.tool.into());
             self.settings.tool_length.set(self.line, stays.into());
+            self.frame.length_is_late = (!stays).then_some(false);
+            // Away from home, the new tool's tip is at another height than the old one's.
+            let was_placed = self.frame.position[2].is_some() && self.setup.machine.process == Process::Mill;
+            self.settings.set_open(Mode::Height, was_placed);
         }
         if let Some(switch) = switch {
             (self.switch, self.needs_speed) = (switch, controller.needs_power && commands.starts_spindle());
         }
-        if changed && self.setup.machine.process == Process::Mill {
+        if changed && !self.has_power_levels() {
             let sense = if self.switch == Effect::ToolOnDynamic { -1.0 } else { 1.0 };
             // A dialect that writes the top of the scale in place of the job's speed only closes a relay.
             let is_relay = |speed: &f64| *speed == controller.full_power && !self.dialect.uses(Event::SpindleOn, PostValue::SpindleSpeed);
@@ -222,6 +226,8 @@ impl<'a> Machine<'a> {
                 .hint("switch it off before the pause"));
         } else if is_change {
             self.change_tool();
+        } else if self.is_burning(StepKind::Dwell) && self.frame.position[2].is_some_and(|z| z < 0.0) {
+            self.warn("paused-in-cut", "the program waits for the operator while the cutter turns in the material", "lift it first");
         }
         Ok(())
     }

@@ -77,9 +77,14 @@ impl Machine<'_> {
     #[inline]
     pub fn target(&mut self, block: &mut Block) -> Result<Position> {
         let mut to = self.frame.position;
-        if self.frame.awaits_zero && !self.incremental && block.has(b'Z') {
-            self.settings.zeroed.set(self.line, 0.0);
+        if block.has(b'Z') {
+            if self.frame.awaits_zero && !self.incremental {
+                self.settings.zeroed.set(self.line, 0.0);
+            }
+            self.frame.length_is_late = self.frame.length_is_late.map(|was| was || !self.incremental);
+            self.settings.set_open(Mode::Height, false);
         }
+        self.settings.rely_on(Mode::Height, self.line);
         for (axis, letter) in AXES.into_iter().enumerate() {
             if let Some(value) = self.length(block, letter)? {
                 to[axis] = Some(self.coordinate(axis, value, to[axis])?);
@@ -141,6 +146,7 @@ impl Machine<'_> {
             return refused("a move in machine coordinates must be straight", "add G0");
         }
         block.take(b'Z');
+        self.settings.set_open(Mode::Height, false);
         self.show_tool(self.is_burning(StepKind::Rapid));
         let height = self.frame.shown().0.z.max(self.setup.machine.clearance.unwrap_or(0.0));
         (self.frame.position[2], self.frame.shown_height, self.frame.touching) = (None, Some(height), false);

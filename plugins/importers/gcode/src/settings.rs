@@ -21,13 +21,15 @@ pub enum Mode {
     Units,
     Distance,
     Plane,
+    /// Open from a tool change until the next Z word.
+    Height,
     Centres,
     FeedPerMinute,
     NoCompensation,
 }
 
-const MODE_NAMES: [&str; 6] =
-    ["units", "distance mode", "plane", "arc centre mode", "feed mode", "cutter compensation"];
+const MODE_NAMES: [&str; 7] =
+    ["units", "distance mode", "plane", "height after a tool change", "arc centre mode", "feed mode", "cutter compensation"];
 /// The modes from this one on are rarely changed, so a program that leaves them unstated only gets a warning.
 const FIRST_MINOR_MODE: usize = Mode::Centres as usize;
 
@@ -76,6 +78,7 @@ impl Settings {
             has(Effect::Inches) || has(Effect::InchLengths),
             has(Effect::Incremental),
             has(Effect::PlaneZx) || has(Effect::PlaneYz),
+            false,
             has(Effect::AbsoluteCentres) && has(Effect::IncrementalCentres),
             in_header(FEED_PER_MINUTE),
             in_header(NO_COMPENSATION),
@@ -105,6 +108,10 @@ impl Settings {
             (Some(code), [_, off]) if off.contains(&code) => self.air.set(line, 0.0),
             _ => {}
         }
+    }
+
+    pub fn set_open(&mut self, mode: Mode, is_open: bool) {
+        self.is_open[mode as usize] = is_open;
     }
 
     #[inline]

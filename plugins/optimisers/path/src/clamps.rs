@@ -14,6 +14,8 @@ options! {
     pub struct ClampOptions {
         /// How far the tool keeps from a keep-out area, beside it and above it. It comes nearer only where it must.
         gap: f64 = length().default(2.0).at_least(LEAST_GAP),
+        /// Whether rapids may rise over an area. Switch it off where the controller sets the height itself.
+        lift: bool = flag().default(true),
     }
 }
 
@@ -26,7 +28,7 @@ impl PathOptimiser for Clamps {
     type Options = ClampOptions;
 
     fn optimise(sheet: &SheetLayout, mut path: Toolpath, options: ClampOptions, context: Context) -> Result<Toolpath> {
-        let mut router = Router { sheet, setup: context.setup, gap: options.gap, maps: BTreeMap::new() };
+        let mut router = Router { sheet, setup: context.setup, gap: options.gap, may_lift: options.lift, maps: BTreeMap::new() };
         let (mut at, count) = (sheet.stock.start.map(|start| start.with_z(0.0)), path.cuts.len());
         for (index, cut) in path.cuts.iter_mut().enumerate() {
             context.progress(index as f64 / count as f64, "clearing rapids");
@@ -39,13 +41,14 @@ impl PathOptimiser for Clamps {
 
 fn no_way() -> Diagnostic {
     Diagnostic::error("no-way-round", "keep-out areas leave the tool no way to this cut")
-        .hint("give each area its height as a fifth number, 0 if it lies flat, or leave a gap between them")
+        .hint("give each area its height as a fifth number, 0 if it lies flat, or leave a gap between them and round the sheet's `start`")
 }
 
 struct Router<'a> {
     sheet: &'a SheetLayout,
     setup: &'a Setup,
     gap: f64,
+    may_lift: bool,
     /// The areas, for each distance that a tool's centre must keep from them, by its bits.
     maps: BTreeMap<u64, ObstacleMap>,
 }
@@ -55,9 +58,14 @@ impl Router<'_> {
     fn clear(&mut self, from: Option<Point3>, cut: &mut Cut, is_first: bool) -> Option<()> {
         let radius = tool_radius(cut, self.setup);
         // A tool cannot start in an area, so then it starts somewhere else.
-        let from = from.filter(|from| {
-            !is_first || self.sheet.stock.keep_out.iter().all(|area| is_beside(area, from.xy(), radius))
-        });
+        let areas = &self.sheet.stock.keep_out;
+        let is_clear = |point: &Point3| areas.iter().all(|area| is_beside(area, point.xy(), radius + LEAST_GAP));
+        let from = from.filter(|from| !is_first || is_clear(from));
+        if from.is_none() {
+            // From wherever that is, it passes above all that has a height.
+            let high = self.height_over_all(self.sheet.stock.keep_out_heights().filter_map(|(_, height)| height).map(Some));
+            cut.approach = Vec::from_iter(high.filter(|&z| Some(z) > self.setup.machine.clearance).map(|z| cut.start.xy().with_z(z)));
+        }
         let (mut at, mut approach) = (from, Vec::new());
         for &to in cut.approach.iter().chain([&cut.start]) {
             if let Some(at) = at {
@@ -93,7 +101,8 @@ impl Router<'_> {
     /// A post lifts the tool to the clearance, or to the higher end, before it moves sideways.
     fn travel_height(&self, from: Point3, to: Point3) -> f64 {
         match self.setup.machine.clearance {
-            Some(clearance) => clearance.max(from.z).max(to.z),
+            Some(clearance) if self.may_lift => clearance.max(from.z).max(to.z),
+            Some(clearance) => clearance,
             None if self.setup.machine.process == Process::Filament => to.z,
             None => 0.0,
         }
@@ -141,12 +150,19 @@ impl Router<'_> {
         height.map(|height| if height > 0.0 { height + self.gap } else { 0.0 })
     }
 
+    /// None if the tool cannot rise over areas of all these heights.
+    fn height_over_all(&self, mut heights: impl Iterator<Item = Option<f64>>) -> Option<f64> {
+        let machine = &self.setup.machine;
+        let least = machine.clearance.filter(|_| self.may_lift)?;
+        let z = heights.try_fold(least, |z: f64, height| Some(z.max(self.height_over(height)?)))?;
+        machine.travel.is_none_or(|travel| z <= travel.max.z).then_some(z)
+    }
+
     fn over(&self, from: Point, to: Point, radius: f64) -> Option<Vec<Point3>> {
-        let (machine, path) = (&self.setup.machine, Segment::line(from, to));
+        let path = Segment::line(from, to);
         let is_met = |area: &Polyline| area.segments().any(|edge| edge.closest_approach(&path).0 < radius + self.gap);
-        let mut met = self.sheet.stock.keep_out_heights().filter(|(area, _)| is_met(area));
-        let z = met.try_fold(machine.clearance?, |z: f64, (_, height)| Some(z.max(self.height_over(height)?)))?;
-        machine.travel.is_none_or(|travel| z <= travel.max.z).then(|| vec![from.with_z(z), to.with_z(z)])
+        let met = self.sheet.stock.keep_out_heights().filter(|(area, _)| is_met(area));
+        self.height_over_all(met.map(|(_, height)| height)).map(|z| vec![from.with_z(z), to.with_z(z)])
     }
 }
 
