@@ -6,6 +6,7 @@ mod edit;
 mod leads;
 mod links;
 mod order;
+mod path_boxes;
 mod picked;
 mod planned_kerfs;
 mod scrap;

@@ -1,8 +1,9 @@
 //! The kerfs that the planned cuts and their leads make through the sheet, and the sheet's own edges.
 
 use crate::edit::{CutEdit, tool_radius};
+use crate::path_boxes::PathBoxes;
 use crate::scrap::Scrap;
-use kerfline_sdk::geometry::{CutExt, Segment, SegmentIndex};
+use kerfline_sdk::geometry::{CutExt, Segment};
 use kerfline_sdk::*;
 
 #[derive(Clone, Copy)]
@@ -18,15 +19,38 @@ pub struct Kerf {
 impl Kerf {
     /// Whether any of it comes nearer to `path` than `distance`.
     pub fn nears(&self, path: &Segment, distance: f64) -> bool {
-        let reach = self.radius + distance;
-        self.path.bounds().grown(reach).touches(path.bounds()) && self.path.closest_approach(path).0 < reach
+        approach_within(&self.path, path, self.radius + distance).is_some()
     }
+}
+
+/// The point of `path` that is nearest to `other`, if that is nearer than `reach`.
+pub fn approach_within(path: &Segment, other: &Segment, reach: f64) -> Option<Point> {
+    // Most pairs are told apart by their chords, with no roots and no angles.
+    let width = reach + sagitta(path) + sagitta(other);
+    if lies_aside(path, other, width) || lies_aside(other, path, width) {
+        return None;
+    }
+    let (gap, point) = path.closest_approach(other);
+    (gap < reach).then_some(point)
+}
+
+/// No point of `path` is further than this from its chord.
+fn sagitta(path: &Segment) -> f64 {
+    if path.is_line() { 0.0 } else { path.bulge.abs() * path.start.distance(path.end) / 2.0 }
+}
+
+/// Whether the chord of `other` lies more than `width` to one side of the chord of `path`, or beyond one of its ends.
+fn lies_aside(path: &Segment, other: &Segment, width: f64) -> bool {
+    let (along, ends) = (path.end - path.start, [other.start - path.start, other.end - path.start]);
+    let square = along.dot(along);
+    let exceed = |[a, b]: [f64; 2]| a > 0.0 && b > 0.0 && (a * a).min(b * b) > width * width * square;
+    let (left, ahead) = (ends.map(|end| end.dot(along.left())), ends.map(|end| end.dot(along)));
+    exceed(left) || exceed(left.map(|it| -it)) || exceed(ahead.map(|it| -it)) || exceed(ahead.map(|it| it - square))
 }
 
 pub struct PlannedKerfs {
     pub all: Vec<Kerf>,
-    paths: SegmentIndex,
-    widest: f64,
+    boxes: PathBoxes,
 }
 
 /// Whether `cut` parts the material, or goes below the `top` of a router's tabs.
@@ -50,14 +74,17 @@ impl PlannedKerfs {
                 }
             }
         }
-        let widest = all.iter().map(|kerf| kerf.radius).fold(0.0, f64::max);
-        Self { paths: SegmentIndex::new(all.iter().map(|kerf| kerf.path)), all, widest }
+        Self { boxes: PathBoxes::new(all.iter().map(|kerf| kerf.path.bounds().grown(kerf.radius)).collect()), all }
     }
 
     /// The kerfs that come nearer to `path` than `distance`, in the order of their cuts and moves.
     pub fn near(&self, path: &Segment, distance: f64) -> Vec<Kerf> {
-        let mut boxed = self.paths.boxes().touching(path.bounds().grown(self.widest + distance));
-        boxed.sort_unstable();
-        boxed.into_iter().map(|index| self.all[index]).filter(|kerf| kerf.nears(path, distance)).collect()
+        let near = self.boxes.matching(path.bounds().grown(distance), |it| self.all[it].nears(path, distance));
+        near.into_iter().map(|index| self.all[index]).collect()
+    }
+
+    /// The kerfs that may come nearer to `path` than `distance`, for a caller that needs to measure only some.
+    pub fn round(&self, path: &Segment, distance: f64) -> impl Iterator<Item = &Kerf> + use<'_> {
+        self.boxes.matching(path.bounds().grown(distance), |_| true).into_iter().map(|index| &self.all[index])
     }
 }

@@ -19,9 +19,11 @@ pub fn leave_tabs(cut: &mut Cut, mut gaps: Vec<Gap>, bridge: Option<Bridge>) {
     gaps.sort_by(|a, b| b.along.total_cmp(&a.along));
     let slope = bridge.map_or(0.0, |bridge| bridge.slope);
     cut.on_one_lap(|cut| {
+        // From the last tab to the first, so that the moves which a bridge adds shift none that is still to be split.
+        let mut lap = MeasuredLap::new(cut);
         for Gap { along: middle, span, .. } in gaps {
             let places = [-span / 2.0, slope - span / 2.0, span / 2.0 - slope, span / 2.0];
-            let joints = places.map(|aside| cut.split(MeasuredLap::new(cut).position(middle + aside)));
+            let joints = places.map(|aside| lap.split(cut, middle + aside));
             let [first, .., end] = joints;
             if first >= end || bridge.is_some_and(|bridge| cut.point_before(first).z + LEAST_MOVE > bridge.top) {
                 continue;

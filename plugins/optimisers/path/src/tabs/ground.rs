@@ -175,8 +175,8 @@ impl<'a> Ground<'a> {
         Survey { ground: self, parts: self.sheet.placements.iter().map(region).collect(), regions, web }
     }
 
-    /// A gap of the tab's width, more than `margin` from the cut's ends, and points along it.
-    fn gap_at(&self, cut: usize, along: f64, margin: f64) -> Option<(Gap, Vec<Point>)> {
+    /// A gap of the tab's width, more than `margin` from the cut's ends, and its chord.
+    fn gap_at(&self, cut: usize, along: f64, margin: f64) -> Option<(Gap, Segment)> {
         let (lap, straight) = (self.laps[cut].as_ref()?, self.span(cut));
         let chord = |span: f64| Segment::line(lap.point(along - span / 2.0), lap.point(along + span / 2.0));
         let measured = |span: f64| (span, straight - chord(span).length());
@@ -185,24 +185,31 @@ impl<'a> Ground<'a> {
         let (span, _) = spans.find(|&(_, lack)| lack <= SIDE_SHARE * self.widths[cut])?;
         let (from, body) = (along - span / 2.0, self.cuts[cut].body());
         let ends = [body.start, body.end].map(|end| self.cuts[cut].point_before(end).xy());
-        let is_clear = ends.iter().all(|&end| chord(span).distance_to(end) > margin.max(2.0 * self.radius(cut)));
-        let points = || (0..=TAB_CHORDS).map(|n| lap.point(from + span * f64::from(n) / f64::from(TAB_CHORDS)));
+        let chord = chord(span);
+        let is_clear = ends.iter().all(|&end| chord.distance_to(end) > margin.max(2.0 * self.radius(cut)));
         (is_clear && lap.cuts_all_of(from - LEAST_MOVE..from + span + LEAST_MOVE))
-            .then(|| (Gap { cut, along, span }, points().collect()))
+            .then_some((Gap { cut, along, span }, chord))
+    }
+
+    fn points_along(&self, &Gap { cut, along, span }: &Gap) -> Vec<Point> {
+        let places = (0..=TAB_CHORDS).map(|n| along - span / 2.0 + span * f64::from(n) / f64::from(TAB_CHORDS));
+        self.laps[cut].iter().flat_map(|lap| places.clone().map(|along| lap.point(along))).collect()
     }
 
     /// The kerfs that come nearer to `path` than `distance`, once the cuts skip `gaps`.
     fn left_near(&self, path: &Segment, distance: f64, gaps: &[Gap]) -> impl Iterator<Item = Kerf> {
-        let is_left = move |kerf: &Kerf| {
+        let is_left = move |kerf: &&Kerf| {
             let Some((gap, start)) = gaps.iter().find(|gap| Some(gap.cut) == kerf.cut).zip(kerf.along) else {
-                return true;
+                return kerf.nears(path, distance);
             };
-            let share = |aside: f64| ((gap.along + aside - start) / kerf.path.length()).clamp(0.0, 1.0);
+            let length = kerf.path.length();
+            let share = |aside: f64| ((gap.along + aside - start) / length).clamp(0.0, 1.0);
             let stretches = [(0.0, share(-gap.span / 2.0)), (share(gap.span / 2.0), 1.0)].into_iter();
-            let mut left = stretches.filter(|(from, to)| from < to).map(|(from, to)| kerf.path.between(from, to));
-            left.any(|piece| Kerf { path: piece, ..*kerf }.nears(path, distance))
+            let mut left = stretches.filter(|(from, to)| from < to);
+            let piece = |(from, to): (f64, f64)| if to - from < 1.0 { kerf.path.between(from, to) } else { kerf.path };
+            left.any(|stretch| Kerf { path: piece(stretch), ..**kerf }.nears(path, distance))
         };
-        self.kerfs.near(path, distance).into_iter().filter(is_left)
+        self.kerfs.round(path, distance).filter(is_left).copied()
     }
 
     /// Whether `other` follows the same edge as `cut`, as a roughing loop or another pass does.
@@ -216,12 +223,13 @@ impl Survey<'_> {
     /// The tab whose middle lies so far `along` a cut, if one can stand there.
     pub fn tab_at(&self, cut: usize, along: f64, margin: f64, leeway: Leeway) -> Option<Tab> {
         let ground = self.ground;
-        let (first, points) = ground.gap_at(cut, along, margin)?;
-        let (point, chord) = (points[points.len() / 2], Segment::line(points[0], points[points.len() - 1]));
+        let (first, chord) = ground.gap_at(cut, along, margin)?;
         let (middle, across) = (chord.midpoint(), chord.tangent_at(0.5).left());
         if leeway == Leeway::None && !self.has_room_for_lead(first, across) {
             return None;
         }
+        let points = ground.points_along(&first);
+        let point = points[points.len() / 2];
         let (mut gaps, mut waiting, mut walls) = (vec![first], vec![(cut, points)], [0f64; 2]);
         while let Some((skipping, points)) = waiting.pop() {
             let radius = ground.radius(skipping);
@@ -234,9 +242,9 @@ impl Survey<'_> {
                     let other = kerf.along.and(kerf.cut).filter(|&other| gaps.iter().all(|gap| gap.cut != other))?;
                     let lap = ground.laps[other].as_ref();
                     let lap = lap.filter(|_| leeway == Leeway::ThroughNeighbour || ground.follows(other, cut))?;
-                    let (gap, points) = ground.gap_at(other, lap.nearest(point), margin)?;
+                    let (gap, _) = ground.gap_at(other, lap.nearest(point), margin)?;
                     gaps.push(gap);
-                    waiting.push((other, points));
+                    waiting.push((other, ground.points_along(&gap)));
                 }
             }
         }

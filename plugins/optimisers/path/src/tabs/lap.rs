@@ -3,6 +3,7 @@
 use crate::edit::{CutEdit, LEAST_MOVE, PathPosition};
 use kerfline_sdk::geometry::Segment;
 use kerfline_sdk::*;
+use std::cell::OnceCell;
 use std::ops::Range;
 
 /// A turn of more than this many radians is a corner, if it is sharp or tightly rounded.
@@ -17,6 +18,8 @@ pub struct MeasuredLap {
     cutting: Vec<bool>,
     /// How far along each move starts, and then the whole length.
     distances: Vec<f64>,
+    /// The angle between each move and the one before.
+    turns: OnceCell<Vec<f64>>,
 }
 
 impl MeasuredLap {
@@ -26,7 +29,21 @@ impl MeasuredLap {
         let paths: Vec<Segment> = moves.clone().map(|index| cut.segment(index)).collect();
         let mut distances = vec![0.0];
         paths.iter().for_each(|path| distances.push(distances[distances.len() - 1] + path.length()));
-        Self { first, paths, cutting: cut.moves[moves].iter().map(|step| step.role == Role::Cut).collect(), distances }
+        let cutting = cut.moves[moves].iter().map(|step| step.role == Role::Cut).collect();
+        Self { first, paths, cutting, distances, turns: OnceCell::new() }
+    }
+
+    /// Ends a move of `cut` so far `along`, and returns the index of the move that starts there.
+    pub fn split(&mut self, cut: &mut Cut, along: f64) -> usize {
+        let (position, moves) = (self.position(along), cut.moves.len());
+        let (joint, at) = (cut.split(position), position.index - self.first);
+        if cut.moves.len() > moves {
+            self.paths.splice(at..=at, [position.index, joint].map(|index| cut.segment(index)));
+            self.cutting.insert(at, self.cutting[at]);
+            self.distances.insert(at + 1, along);
+            self.turns.take();
+        }
+        joint
     }
 
     pub fn length(&self) -> f64 {
@@ -70,11 +87,11 @@ impl MeasuredLap {
     pub fn edges(&self, tight: f64) -> Vec<Range<f64>> {
         let is_gentle =
             |path: &Segment| path.sweep().abs() < CORNER_TURN || path.circle().is_none_or(|it| it.1 > tight);
-        self.runs(is_gentle, CORNER_TURN)
+        self.runs(is_gentle, |index| self.turn(index) < CORNER_TURN)
     }
 
     pub fn lines(&self) -> Vec<Range<f64>> {
-        self.runs(Segment::is_line, STRAIGHT_ON)
+        self.runs(Segment::is_line, |index| self.turn(index) < STRAIGHT_ON)
     }
 
     /// As `lines`, but a line in which the loop starts is one line, which ends beyond the lap's length.
@@ -95,22 +112,25 @@ impl MeasuredLap {
 
     /// The stretches that cut, whatever their shape.
     pub fn anywhere(&self) -> Vec<Range<f64>> {
-        self.runs(|_| true, f64::INFINITY)
+        self.runs(|_| true, |_| true)
     }
 
-    fn runs(&self, usable: impl Fn(&Segment) -> bool, most_turn: f64) -> Vec<Range<f64>> {
-        let mut runs: Vec<Range<f64>> = Vec::new();
-        let mut heading = None;
+    fn turn(&self, index: usize) -> f64 {
+        let turn = |pair: &[Segment]| pair[0].tangent_at(1.0).angle_to(pair[1].tangent_at(0.0)).abs();
+        self.turns.get_or_init(|| self.paths.windows(2).map(turn).collect())[index - 1]
+    }
+
+    /// `goes_on` says whether a move may be in one run with the move before it.
+    fn runs(&self, usable: impl Fn(&Segment) -> bool, goes_on: impl Fn(usize) -> bool) -> Vec<Range<f64>> {
+        let (mut runs, mut is_open) = (Vec::<Range<f64>>::new(), false);
         for (index, path) in self.paths.iter().enumerate() {
             let usable = self.cutting[index] && usable(path);
-            let goes_on =
-                heading.is_some_and(|heading: Point| heading.angle_to(path.tangent_at(0.0)).abs() < most_turn);
             match runs.last_mut() {
-                Some(run) if usable && goes_on => run.end = self.distances[index + 1],
+                Some(run) if usable && is_open && goes_on(index) => run.end = self.distances[index + 1],
                 _ if usable => runs.push(self.distances[index]..self.distances[index + 1]),
                 _ => {}
             }
-            heading = usable.then(|| path.tangent_at(1.0));
+            is_open = usable;
         }
         runs
     }

@@ -1,8 +1,9 @@
 //! The regions into which the sheet would fall if it had no tabs.
 
-use crate::planned_kerfs::Kerf;
+use crate::path_boxes::PathBoxes;
+use crate::planned_kerfs::{Kerf, approach_within};
 use kerfline_sdk::geometry::faces::{Contact, Face, Faces};
-use kerfline_sdk::geometry::{Bounds, BoxIndex, Segment};
+use kerfline_sdk::geometry::{Bounds, Segment};
 use kerfline_sdk::*;
 use std::collections::BTreeMap;
 
@@ -16,7 +17,7 @@ const EDGE_POINTS: f64 = 512.0;
 pub struct Regions {
     /// Each with its radius, grown by half of the web.
     chords: Vec<(Segment, f64)>,
-    boxes: BoxIndex,
+    boxes: PathBoxes,
     faces: Faces,
     /// The share of the sheet's edge that each region keeps.
     rims: BTreeMap<Face, f64>,
@@ -32,7 +33,7 @@ impl Regions {
             let start = |n: usize| if n == 0 { kerf.path.start } else { point(n) };
             chords.extend((0..count).map(|n| (Segment::line(start(n), point(n + 1)), kerf.radius + web / 2.0)));
         }
-        let boxes = BoxIndex::new(chords.iter().map(|(path, radius)| path.bounds().grown(*radius)));
+        let boxes = PathBoxes::new(chords.iter().map(|(path, radius)| path.bounds().grown(*radius)).collect());
         let paths: Vec<Segment> = chords.iter().map(|chord| chord.0).collect();
         let faces = Faces::new(&paths, &contacts(&chords, &boxes));
         let mut regions = Self { chords, boxes, faces, rims: BTreeMap::new() };
@@ -67,23 +68,24 @@ impl Regions {
     }
 }
 
-fn contacts(chords: &[(Segment, f64)], boxes: &BoxIndex) -> Vec<Contact> {
+fn contacts(chords: &[(Segment, f64)], boxes: &PathBoxes) -> Vec<Contact> {
     let mut contacts = Vec::new();
-    for (later, &(path, radius)) in chords.iter().enumerate() {
+    let lengths: Vec<f64> = chords.iter().map(|chord| chord.0.length()).collect();
+    boxes.each_with_earlier(|later, near| {
+        let (path, radius) = chords[later];
         // The chords just behind it on its own cut are joined through each other.
         let (mut first, mut way) = (later, 0.0);
         while first > 0 && chords[first - 1].0.end == chords[first].0.start && way <= 2.0 * radius {
             first -= 1;
-            way += chords[first].0.length();
+            way += lengths[first];
         }
         contacts.extend((first < later).then(|| Contact { paths: [later - 1, later], points: [path.start; 2] }));
-        for earlier in boxes.touching(path.bounds().grown(radius)).into_iter().filter(|&earlier| earlier < first) {
+        for earlier in near.take_while(|&earlier| earlier < first) {
             let (other, other_radius) = chords[earlier];
-            let (gap, point) = path.closest_approach(&other);
-            if gap < radius + other_radius {
+            if let Some(point) = approach_within(&path, &other, radius + other_radius) {
                 contacts.push(Contact { paths: [earlier, later], points: [other.nearest_point(point), point] });
             }
         }
-    }
+    });
     contacts
 }

@@ -11,6 +11,8 @@ use std::ops::Range;
 /// this many on one edge.
 const TRIES_IN_A_SPAN: f64 = 6.0;
 const MOST_TRIES: f64 = 200.0;
+/// Places within this many lengths of a tab are tried before the others are even listed.
+const CLOSE_SPANS: f64 = 2.0;
 /// An arc is a rounded corner if its radius is less than this share of the loop's length: half that of a circle.
 const ROUNDED_CORNER: f64 = 0.08;
 
@@ -91,15 +93,17 @@ impl<'a, 'b> TabPlacer<'a, 'b> {
     /// Puts a tab as near to `target` as can be, within one of `stretches` and `margin` from its ends.
     fn place_near(&mut self, target: f64, stretches: &[Range<f64>], margin: f64, leeway: Leeway) -> bool {
         let inset = margin + self.span / 2.0 + 2.0 * LEAST_MOVE;
-        let mut tries = Vec::new();
-        for (low, high) in
-            stretches.iter().map(|it| (it.start + inset, it.end - inset)).filter(|(low, high)| low <= high)
-        {
-            let steps = ((high - low) / self.span * TRIES_IN_A_SPAN).ceil().clamp(1.0, MOST_TRIES);
-            tries.push(target.clamp(low, high));
-            tries.extend((0..=steps as u32).map(|step| low + (high - low) * f64::from(step) / steps));
-        }
-        tries.sort_by(|&a, &b| self.lap.apart(a, target).total_cmp(&self.lap.apart(b, target)));
-        tries.into_iter().any(|along| self.choice.try_add(self.cut, along, margin, leeway))
+        let (lap, close) = (self.lap, CLOSE_SPANS * self.span);
+        [true, false].into_iter().any(|are_close| {
+            let mut tries = Vec::new();
+            for (low, high) in stretches.iter().map(|it| (it.start + inset, it.end - inset)).filter(|it| it.0 <= it.1) {
+                let steps = ((high - low) / self.span * TRIES_IN_A_SPAN).ceil().clamp(1.0, MOST_TRIES);
+                let even = (0..=steps as u32).map(|step| low + (high - low) * f64::from(step) / steps);
+                let places = [target.clamp(low, high)].into_iter().chain(even);
+                tries.extend(places.map(|it| (lap.apart(it, target), it)).filter(|it| (it.0 < close) == are_close));
+            }
+            tries.sort_by(|a, b| a.0.total_cmp(&b.0));
+            tries.into_iter().any(|(_, along)| self.choice.try_add(self.cut, along, margin, leeway))
+        })
     }
 }
