@@ -106,3 +106,22 @@ fn a_program_that_frees_the_slug_is_refused() {
     let line = format!("line {},", cuts.lines().count() + 6);
     shop.run("verify out/sheet-1.nc --job job.toml").refused(&["not-held", "1.dxf", &line]);
 }
+
+#[test]
+fn a_job_with_no_sheet_and_no_leads_gets_a_rim_for_its_tabs() {
+    for (kerf, common_line) in [(0.0, false), (0.0, true), (0.2, false), (0.2, true)] {
+        let shop = Shop::default();
+        let settings = format!("tool = {{ kerf = {kerf}, lead = 0 }}\ncutting.common_line = {common_line}");
+        let job =
+            format!("format = 1\nmachine = 'grbl-laser'\npart = [{{ file = 'a.dxf', quantity = 3 }}]\n{settings}");
+        shop.write("a.dxf", tile(30.0).text()).write("job.toml", job);
+        let left = |more: &str| {
+            shop.run(&format!("run job.toml --out out{more}")).succeeded();
+            let program = shop.read("out/sheet-1.nc");
+            let xs = program.split_whitespace().filter_map(|word| word.strip_prefix('X')?.parse().ok());
+            xs.fold(f64::INFINITY, f64::min)
+        };
+        assert!(left(" --set stage.tabs.count=2") >= 1.0);
+        assert!(left("") < 0.5);
+    }
+}

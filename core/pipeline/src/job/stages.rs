@@ -160,6 +160,14 @@ impl Stages {
         self.pipeline.iter().map(asked).fold(0.0, f64::max)
     }
 
+    /// Whether a stage that leaves tabs has a setting other than its default. Room alone asks for no tab.
+    pub fn ask_for_tabs(&self) -> bool {
+        self.pipeline.iter().filter(|stage| stage.provides(Provision::Tabs)).any(|stage| {
+            let mut specs = stage.plugin.description.options.iter().filter(|spec| !spec.takes_room);
+            specs.any(|spec| Attribute::find(&stage.options, &spec.name) != spec.default.as_ref())
+        })
+    }
+
     /// The feeds, powers and delays that the stages' options give beside the tools' own, for the verifier.
     pub fn process_values(&self) -> Vec<Attribute> {
         let values = |value_type: OptionType, endings: &[&str]| -> Vec<f64> {

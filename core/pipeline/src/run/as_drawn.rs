@@ -3,6 +3,9 @@
 use kerfline_geometry::{Affine, Bounds, PolylineExt};
 use kerfline_model::{Body, Layout, Margins, Part, Placement, Point, Pose, Setup, Sheet, Stock, keys};
 
+/// A sheet that is made to fit keeps at least this many millimetres round the kerfs, for tabs to hold to.
+const LEAST_RIM: f64 = 1.0;
+
 /// A part's extent on the sheet, seen from above.
 pub fn bounds_of(part: &Part, pose: Pose) -> Bounds {
     let map = Affine::of_pose(pose);
@@ -40,9 +43,11 @@ pub(super) fn lift(part: &Part) -> f64 {
 }
 
 /// One sheet of the first stock. With no stock, `setup` gets one that just holds the parts.
-pub(super) fn lay_out(parts: &[Part], setup: &mut Setup) -> Sheet {
+pub(super) fn lay_out(parts: &[Part], asks_for_tabs: bool, setup: &mut Setup) -> Sheet {
     let is_flat = parts.iter().all(|part| part.flat().is_some());
-    let edge = if is_flat { setup.kerf() + setup.room } else { 0.0 };
+    let has_tabs = asks_for_tabs || parts.iter().any(|part| keys::TABS.get(part).is_some_and(|it| !it.is_empty()));
+    let room = if has_tabs { setup.room.max(LEAST_RIM) } else { setup.room };
+    let edge = if is_flat { setup.kerf() + room } else { 0.0 };
     let margins =
         setup.stock.first().map_or(Margins { left: edge, bottom: edge, right: edge, top: edge }, |stock| stock.margins);
     let gap = setup.default_spacing();

@@ -19,8 +19,11 @@ pub(super) fn is_nested(job: &Job) -> bool {
 pub(super) fn arrange(job: &Job, shapes: Shapes, setup: &mut Setup, runner: &Runner) -> Result<Layout> {
     let Shapes { parts, mut clusters } = shapes;
     let nested = is_nested(job);
-    let sheets =
-        if nested || !job.pins.is_empty() { pinned(job, &parts)? } else { vec![as_drawn::lay_out(&parts, setup)] };
+    let sheets = if nested || !job.pins.is_empty() {
+        pinned(job, &parts)?
+    } else {
+        vec![as_drawn::lay_out(&parts, job.stages.ask_for_tabs(), setup)]
+    };
     let mut layout = Layout { parts, sheets };
     for stage in job.stages.of_kind(Kind::Nester).filter(|stage| nested || stage.refines()) {
         let clusters = if stage.refines() { Vec::new() } else { std::mem::take(&mut clusters) };
