@@ -172,3 +172,31 @@ fn a_slotted_panel_nests_at_any_angle() {
         assert!(shop.report()["sheets"][0]["used_length_mm"].as_f64().unwrap() < 115.0, "{degrees}");
     }
 }
+
+/// The hole draws the start towards the slot's mouth. A start within a kerf of it would shut the slot off too soon.
+#[test]
+fn an_outline_starts_clear_of_a_mouth() {
+    let (kerf, half) = (3.0, 1.8);
+    for x in [-6.0, -3.0, 3.0, 6.0] {
+        let shop = Shop::default();
+        let slot = [(half, HALF, 0.0), (half, 0.0, 0.0), (-half, 0.0, 0.0), (-half, HALF, 0.0)];
+        shop.write("a.dxf", plate(&slot).circle(x + 4.0 * f64::signum(x), 26.0, 4.0).text());
+        let part = "part = [{ file = 'a.dxf' }]\nsheet = [{ size = [100, 100] }]\ntool.lead = 0";
+        cut(&shop, "linuxcnc-laser", kerf, &format!("{part}\npin = [{{ file = 'a.dxf', x = 50, y = 50 }}]"));
+        let start = starts(&shop)[1];
+        assert!((start[0] - 50.0).abs() > kerf, "{x}: {start:?}");
+    }
+}
+
+/// With the usual margin, the kerf of a full lead straight out from a shared cut just meets the sheet's edge.
+#[test]
+fn the_leads_of_shared_cuts_leave_the_corner_of_the_sheet_joined() {
+    for (machine, kerf) in [("linuxcnc-laser", 1.0), ("linuxcnc-plasma", 1.5)] {
+        let shop = Shop::default();
+        shop.write("a.dxf", plate(&[]).text());
+        let parts = "part = [{ file = 'a.dxf', quantity = 4 }]\nsheet = [{ size = [140, 140] }]";
+        cut(&shop, machine, kerf, &format!("{parts}\ncutting.common_line = true\nstage.nest.effort = 1"));
+        let starts = starts(&shop);
+        assert!(starts.len() < 4 && starts.as_flattened().iter().all(|&it| it > kerf / 2.0 + 0.1), "{starts:?}");
+    }
+}

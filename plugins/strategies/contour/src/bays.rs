@@ -50,10 +50,15 @@ impl Bays {
         if mouths.is_empty() {
             return None;
         }
-        let stretches = BayStretches::new(path.segments(), &mouths);
-        let mut places = (0..path.segment_count()).flat_map(|index| [(index, 0.0), (index, 0.5)]);
-        let open = places.find(|&(index, share)| !stretches.contains(path.segment(index).point_at(share)));
-        if let Some((index, share)) = open {
+        let open_place = |mouths: &[Point]| {
+            let stretches = BayStretches::new(path.segments(), mouths);
+            let mut places = (0..path.segment_count()).flat_map(|index| [(index, 0.0), (index, 0.5)]);
+            places.find(|&(index, share)| !stretches.contains(path.segment(index).point_at(share)))
+        };
+        // The kerf of a start just past a mouth reaches back over it, and is met before the bay is cut.
+        let widened = BayStretches::new(path.segments(), &mouths).mouths_widened(2.0 * radius);
+        let mouths = widened.filter(|mouths| open_place(mouths).is_some()).unwrap_or(mouths);
+        if let Some((index, share)) = open_place(&mouths) {
             *path = path.restarted(index, share);
         }
         Some(Self { mouths, rim, beyond })

@@ -49,6 +49,19 @@ impl BayStretches {
         self.stretches.iter().any(|&(from, length)| self.ahead(from, at) <= length)
     }
 
+    /// The mouths of stretches that reach `by` further at both ends. None if one would go right round.
+    pub fn mouths_widened(&self, by: f64) -> Option<Vec<Point>> {
+        let whole = self.distances[self.distances.len() - 1];
+        let ends = self.stretches.iter().flat_map(|&(from, length)| [from - by, from + length + by]);
+        self.lengths().all(|it| it + 2.0 * by < whole).then(|| ends.map(|it| self.point(self.ahead(0.0, it))).collect())
+    }
+
+    fn point(&self, distance: f64) -> Point {
+        let index = self.distances.partition_point(|&it| it <= distance).clamp(1, self.path.segments().len()) - 1;
+        let segment = self.path.segments()[index];
+        segment.point_at((distance - self.distances[index]) / segment.length().max(f64::MIN_POSITIVE))
+    }
+
     fn distance_to(&self, point: Point) -> f64 {
         self.path.nearest(point).map_or(0.0, |near| {
             let segment = self.path.segments()[near.index];
