@@ -28,7 +28,7 @@ pub use report::{
     Finding, LayerEntry, LayerReading, PlacementEntry, ProofEntry, Report, SheetEntry, StageEntry, SurfaceEntry,
     UnplacedEntry,
 };
-pub use run::{Proof, check, run, verify_program};
+pub use run::{Proof, check, run, verify_program, verify_without_preview};
 
 // For the command and the desktop app, and not kept compatible.
 #[doc(hidden)]

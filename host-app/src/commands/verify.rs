@@ -2,7 +2,7 @@
 
 use super::{App, JobOverrides};
 use kerfline_model::{Diagnostic, Result};
-use kerfline_pipeline::{ProofEntry, verify_program, write_atomically};
+use kerfline_pipeline::{ProofEntry, verify_program, verify_without_preview, write_atomically};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -30,7 +30,8 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, app: &App) -> Result<bool> {
     let job = app.load_job(&arguments.job, &arguments.overrides)?;
     let sheet = arguments.sheet.map(|sheet| sheet as usize);
-    let proof = verify_program(&job, &arguments.program, arguments.report.as_deref(), sheet, app.terminal.clone());
+    let verify = if arguments.preview.is_some() { verify_program } else { verify_without_preview };
+    let proof = verify(&job, &arguments.program, arguments.report.as_deref(), sheet, app.terminal.clone());
     if let (Some(path), Some(picture)) = (&arguments.preview, &proof.preview) {
         write_atomically(path, picture.as_bytes())?;
     }

@@ -24,7 +24,7 @@ mod validate_output;
 pub use as_drawn::bounds_of;
 pub(crate) use import::{Contents, apply_rules, body_of, read_file};
 pub use programs::Work;
-pub use reverify::{Proof, verify_program, verify_text};
+pub use reverify::{Proof, verify_program, verify_text, verify_without_preview};
 pub(crate) use runner::Runner;
 pub(crate) use shapes::rehearse;
 

@@ -34,8 +34,31 @@ pub fn verify_program(
     sheet: Option<usize>,
     monitor: Arc<dyn Monitor>,
 ) -> Proof {
+    verify(job, program, report, sheet, true, monitor)
+}
+
+/// As [`verify_program`], but it saves the time that the picture takes.
+pub fn verify_without_preview(
+    job: &Job,
+    program: &Path,
+    report: Option<&Path>,
+    sheet: Option<usize>,
+    monitor: Arc<dyn Monitor>,
+) -> Proof {
+    verify(job, program, report, sheet, false, monitor)
+}
+
+fn verify(
+    job: &Job,
+    program: &Path,
+    report: Option<&Path>,
+    sheet: Option<usize>,
+    draws: bool,
+    monitor: Arc<dyn Monitor>,
+) -> Proof {
     let runner = Runner::new(job.limits, monitor);
-    let proof = prove(job, program, report, sheet, &runner).map_err(|error| runner.say(error)).unwrap_or_default();
+    let proof =
+        prove(job, program, report, sheet, draws, &runner).map_err(|error| runner.say(error)).unwrap_or_default();
     Proof { diagnostics: runner.finish().diagnostics, ..proof }
 }
 
@@ -49,7 +72,14 @@ pub fn verify_text(job: &Job, mut work: Work, text: &str, monitor: Arc<dyn Monit
     (work, runner.finish().diagnostics)
 }
 
-fn prove(job: &Job, path: &Path, report: Option<&Path>, sheet: Option<usize>, runner: &Runner) -> Result<Proof> {
+fn prove(
+    job: &Job,
+    path: &Path,
+    report: Option<&Path>,
+    sheet: Option<usize>,
+    draws: bool,
+    runner: &Runner,
+) -> Result<Proof> {
     let program = File { name: path.display().to_string(), bytes: read_bytes(path)? };
     let reader = job.stages.reader.as_ref().ok_or_else(|| {
         let error = Diagnostic::error(
@@ -103,7 +133,7 @@ fn prove(job: &Job, path: &Path, report: Option<&Path>, sheet: Option<usize>, ru
     let is_whole = proof::is_whole(&findings);
     Ok(Proof {
         sheet: Some(work.sheet.index as usize + 1),
-        preview: Some(kerfline_preview::sheet_svg(work.case(), &findings)),
+        preview: draws.then(|| kerfline_preview::sheet_svg(work.case(), &findings)),
         verified: runner.say_all(findings).is_ok() && is_whole,
         diagnostics: Vec::new(),
         properties: ProofEntry::of(&work.claims),

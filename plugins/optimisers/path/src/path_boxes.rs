@@ -32,11 +32,11 @@ impl PathBoxes {
         self.index.any(area, |run| self.runs[run].0.clone().any(|it| self.boxes[it].touches(area) && test(it)))
     }
 
-    /// The pieces whose boxes touch `area` and for which `test` holds, in rising order.
-    pub fn matching(&self, area: Bounds, mut test: impl FnMut(usize) -> bool) -> Vec<usize> {
+    /// The pieces whose boxes touch `area`, in rising order.
+    pub fn touching(&self, area: Bounds) -> Vec<usize> {
         let mut found = Vec::new();
         self.any(area, |piece| {
-            found.extend(test(piece).then_some(piece));
+            found.push(piece);
             false
         });
         found.sort_unstable();
@@ -46,7 +46,7 @@ impl PathBoxes {
     /// Visits each piece in turn, with the earlier ones whose boxes touch its own.
     pub fn each_with_earlier(&self, mut visit: impl FnMut(usize, &mut dyn Iterator<Item = usize>)) {
         for (run, around) in &self.runs {
-            let near = self.matching(*around, |piece| piece < run.end);
+            let near = self.touching(*around);
             for later in run.clone() {
                 let earlier = near.iter().copied().take_while(|&it| it < later);
                 visit(later, &mut earlier.filter(|&it| self.boxes[it].touches(self.boxes[later])));

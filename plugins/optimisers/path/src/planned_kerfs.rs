@@ -19,19 +19,16 @@ pub struct Kerf {
 impl Kerf {
     /// Whether any of it comes nearer to `path` than `distance`.
     pub fn nears(&self, path: &Segment, distance: f64) -> bool {
-        approach_within(&self.path, path, self.radius + distance).is_some()
+        let reach = self.radius + distance;
+        let ends_near = || path.is_line() && path.distance_to(self.path.end) < reach;
+        !are_clearly_apart(&self.path, path, reach) && (ends_near() || self.path.closest_approach(path).0 < reach)
     }
 }
 
-/// The point of `path` that is nearest to `other`, if that is nearer than `reach`.
-pub fn approach_within(path: &Segment, other: &Segment, reach: f64) -> Option<Point> {
-    // Most pairs are told apart by their chords, with no roots and no angles.
+/// Whether the chords show that two paths are more than `reach` apart. It takes no angles, and tells most pairs.
+pub fn are_clearly_apart(path: &Segment, other: &Segment, reach: f64) -> bool {
     let width = reach + sagitta(path) + sagitta(other);
-    if lies_aside(path, other, width) || lies_aside(other, path, width) {
-        return None;
-    }
-    let (gap, point) = path.closest_approach(other);
-    (gap < reach).then_some(point)
+    lies_aside(path, other, width) || lies_aside(other, path, width)
 }
 
 /// No point of `path` is further than this from its chord.
@@ -41,11 +38,11 @@ fn sagitta(path: &Segment) -> f64 {
 
 /// Whether the chord of `other` lies more than `width` to one side of the chord of `path`, or beyond one of its ends.
 fn lies_aside(path: &Segment, other: &Segment, width: f64) -> bool {
-    let (along, ends) = (path.end - path.start, [other.start - path.start, other.end - path.start]);
+    let (along, start, end) = (path.end - path.start, other.start - path.start, other.end - path.start);
     let square = along.dot(along);
-    let exceed = |[a, b]: [f64; 2]| a > 0.0 && b > 0.0 && (a * a).min(b * b) > width * width * square;
-    let (left, ahead) = (ends.map(|end| end.dot(along.left())), ends.map(|end| end.dot(along)));
-    exceed(left) || exceed(left.map(|it| -it)) || exceed(ahead.map(|it| -it)) || exceed(ahead.map(|it| it - square))
+    let exceed = |a: f64, b: f64| a * b > 0.0 && a * a > width * width * square && b * b > width * width * square;
+    let beyond_ends = |point: Point| point.dot(along) - point.dot(along).max(0.0).min(square);
+    exceed(start.dot(along.left()), end.dot(along.left())) || exceed(beyond_ends(start), beyond_ends(end))
 }
 
 pub struct PlannedKerfs {
@@ -77,14 +74,8 @@ impl PlannedKerfs {
         Self { boxes: PathBoxes::new(all.iter().map(|kerf| kerf.path.bounds().grown(kerf.radius)).collect()), all }
     }
 
-    /// The kerfs that come nearer to `path` than `distance`, in the order of their cuts and moves.
-    pub fn near(&self, path: &Segment, distance: f64) -> Vec<Kerf> {
-        let near = self.boxes.matching(path.bounds().grown(distance), |it| self.all[it].nears(path, distance));
-        near.into_iter().map(|index| self.all[index]).collect()
-    }
-
-    /// The kerfs that may come nearer to `path` than `distance`, for a caller that needs to measure only some.
-    pub fn round(&self, path: &Segment, distance: f64) -> impl Iterator<Item = &Kerf> + use<'_> {
-        self.boxes.matching(path.bounds().grown(distance), |_| true).into_iter().map(|index| &self.all[index])
+    /// The kerfs that may come nearer to `path` than `distance`, in the order of their cuts and moves.
+    pub fn round(&self, path: &Segment, distance: f64) -> impl Iterator<Item = &Kerf> + Clone + use<'_> {
+        self.boxes.touching(path.bounds().grown(distance)).into_iter().map(|index| &self.all[index])
     }
 }

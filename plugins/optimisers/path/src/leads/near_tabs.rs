@@ -62,9 +62,14 @@ impl NearTabs {
 
     /// A path shuts off no scrap that matters if all that it touches runs on unbroken to its joint.
     fn shuts_nothing_off(&self, path: &Segment, radius: f64, joint: Point) -> bool {
-        let mut near = self.kerfs.near(path, radius + self.neck.max(self.web));
-        near.retain(|kerf| (kerf.cut.is_some() && kerf.cut == self.tabbed_cut) || kerf.nears(path, radius + self.web));
-        let is_at_joint = |kerf: &Kerf| kerf.path.distance_to(joint) <= radius + kerf.radius + LEAST_MOVE;
-        near.chunk_by(|a, b| a.path.end == b.path.start).all(|run| run.iter().any(is_at_joint))
+        let is_own = |kerf: &&Kerf| kerf.cut.is_some() && kerf.cut == self.tabbed_cut;
+        let is_at_joint = |kerf: &&Kerf| kerf.path.distance_to(joint) <= radius + kerf.radius + LEAST_MOVE;
+        let round = self.kerfs.round(path, radius + self.neck.max(self.web));
+        // Most leads that fail do so on a neighbour's kerf.
+        [(false, self.web), (true, self.neck.max(self.web))].into_iter().all(|(own, gap)| {
+            let near: Vec<&Kerf> =
+                round.clone().filter(|it| is_own(it) == own && it.nears(path, radius + gap)).collect();
+            near.chunk_by(|a, b| a.path.end == b.path.start).all(|run| run.iter().any(is_at_joint))
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! The regions into which the sheet would fall if it had no tabs.
 
 use crate::path_boxes::PathBoxes;
-use crate::planned_kerfs::{Kerf, approach_within};
+use crate::planned_kerfs::{Kerf, are_clearly_apart};
 use kerfline_sdk::geometry::faces::{Contact, Face, Faces};
 use kerfline_sdk::geometry::{Bounds, Segment};
 use kerfline_sdk::*;
@@ -80,10 +80,25 @@ fn contacts(chords: &[(Segment, f64)], boxes: &PathBoxes) -> Vec<Contact> {
             way += lengths[first];
         }
         contacts.extend((first < later).then(|| Contact { paths: [later - 1, later], points: [path.start; 2] }));
+        let mut last_met: Option<(usize, Point)> = None;
         for earlier in near.take_while(|&earlier| earlier < first) {
             let (other, other_radius) = chords[earlier];
-            if let Some(point) = approach_within(&path, &other, radius + other_radius) {
-                contacts.push(Contact { paths: [earlier, later], points: [other.nearest_point(point), point] });
+            // A second contact would shut in only a loop that lies wholly in the kerf round the first.
+            let is_in_kerf = |met: Point| [other.start, other.end].iter().all(|end| end.distance(met) < other_radius);
+            if let Some((before, met)) = last_met
+                && before + 1 == earlier
+                && chords[before].0.end == other.start
+                && is_in_kerf(met)
+                && lengths[later] < radius
+            {
+                last_met = Some((earlier, met));
+            } else if !are_clearly_apart(&path, &other, radius + other_radius)
+                && let (gap, point) = path.closest_approach(&other)
+                && gap < radius + other_radius
+            {
+                let met = other.nearest_point(point);
+                contacts.push(Contact { paths: [earlier, later], points: [met, point] });
+                last_met = Some((earlier, met));
             }
         }
     });
