@@ -83,7 +83,9 @@ fn way_of(sheet: &Sheet, leg: &Leg, radius: f64, areas: &[Area]) -> Option<Segme
     if leg.from_known_xy {
         return Some(leg.path);
     }
-    let is_clear = |start: &Point| areas.iter().all(|area| entry(sheet, &dot(*start), radius + sheet.tolerance + START_GAP, &area.edges).is_none());
+    let is_clear = |start: &Point| {
+        areas.iter().all(|area| entry(sheet, &dot(*start), radius + sheet.tolerance + START_GAP, &area.edges).is_none())
+    };
     Some(Segment::line(sheet.case.sheet.stock.start.filter(is_clear)?, leg.path.end))
 }
 

@@ -154,7 +154,10 @@ fn the_feeds_and_powers_of_a_stage_count_where_the_job_gives_them() {
 
 #[test]
 fn a_new_tool_gets_its_length_and_height_first_and_drills_in_pecks() {
-    let shop = shop("linuxcnc-mill", "material.thickness = 3.5\ntools.drill = { shape = 'drill', diameter = 12, tip_angle = 180 }");
+    let shop = shop(
+        "linuxcnc-mill",
+        "material.thickness = 3.5\ntools.drill = { shape = 'drill', diameter = 12, tip_angle = 180 }",
+    );
     shop.run("run job.toml").succeeded();
     edited(&shop, "G43 H1\nG0 Z5\n", "G0 Z5\nG43 H1\n").refused(&["error[tool-length-omitted]"]);
     edited(&shop, "G43 H1\nG0 Z5\n", "G43 H1\n").refused(&["error[modes-omitted]", "height after a tool change"]);
@@ -164,13 +167,17 @@ fn a_new_tool_gets_its_length_and_height_first_and_drills_in_pecks() {
 #[test]
 fn an_omission_beside_the_dialects_own_is_cited_at_its_line() {
     let shop = shop("linuxcnc-plasma", "post.dialect = 'ours.toml'");
-    let dialect = "format = 1\nextends = 'linuxcnc'\nplasma.events.pierce = ['M3 S1', '{if not hole}{dwell pierce_delay}']\n";
+    let dialect =
+        "format = 1\nextends = 'linuxcnc'\nplasma.events.pierce = ['M3 S1', '{if not hole}{dwell pierce_delay}']\n";
     shop.write("ours.toml", dialect).run("run job.toml").succeeded().said(&["warning[pierce-delay-omitted]"]);
     let line = shop.read("out/sheet-1.nc").lines().position(|line| line == "G4 P0.2").unwrap();
     edited(&shop, "G4 P0.2\n", "").refused(&["error[pierce-delay-omitted]", &format!("line {line},")]);
     edited(&shop, "M3 S1", "M4 S1").refused(&["error[spindle-reversed]"]);
 
-    shop.write("ours.toml", dialect.replace("{if not hole}{dwell pierce_delay}", "G4 P8") + "controller.owns = ['pierce-delay']\n");
+    shop.write(
+        "ours.toml",
+        dialect.replace("{if not hole}{dwell pierce_delay}", "G4 P8") + "controller.owns = ['pierce-delay']\n",
+    );
     assert!(!shop.run("run job.toml").succeeded().stderr.contains("warning"));
     edited(&shop, "G4 P8", "G4 P80").refused(&["wrong-pierce-delay"]);
 }

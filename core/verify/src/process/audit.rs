@@ -35,7 +35,9 @@ impl Departure {
         let theirs = posted.map_or(&self.spots[..], |all| alike(all).map_or(&[], |index| &all[index].spots));
         let told = |spot: Spot, count: usize| {
             let more = if count > 1 { format!(" (and {} more like it)", count - 1) } else { String::new() };
-            Diagnostic { message: self.finding.message.clone() + &more, ..self.finding.clone() }.on_line(spot.line).at(spot.point)
+            Diagnostic { message: self.finding.message.clone() + &more, ..self.finding.clone() }
+                .on_line(spot.line)
+                .at(spot.point)
         };
         if theirs.len() >= self.spots.len() {
             return (self.gravity == Gravity::Fault).then(|| told(self.spots[0], self.spots.len()));
@@ -117,7 +119,14 @@ impl<'a> Audit<'a> {
     }
 
     /// As `graded`, for a value that the job says little of. If `may_be_habit`, a wrong one is only a departure.
-    pub fn graded_as_habit(&mut self, property: Property, grade: Grade, may_be_habit: bool, leg: &Leg, words: impl Fn() -> [String; 2]) {
+    pub fn graded_as_habit(
+        &mut self,
+        property: Property,
+        grade: Grade,
+        may_be_habit: bool,
+        leg: &Leg,
+        words: impl Fn() -> [String; 2],
+    ) {
         if grade == Grade::Wrong && may_be_habit {
             let (code, message) = (property.codes()[0], words().join(", and the job asks for "));
             self.departs(property, Gravity::Fault, code, leg, message, "make sure that the post is meant to do so");

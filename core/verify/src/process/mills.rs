@@ -157,7 +157,8 @@ fn check_pecks(sheet: &Sheet, tool: &Tool, legs: &[Leg], audit: &mut Audit) {
         let is_hole = plunges(first) && stretches.peek().is_none_or(|next| !next[0].is_sideways());
         let depth = first.z[0].min(0.0) - last.z[1];
         if is_hole && depth > step + PECK_GAP && !depths::is_open_to(sheet, last, -last.z[1] - step) {
-            let message = format!("tool {} drills {depth:.1} mm at once, and its step-down is {} mm", tool.number, figure(step));
+            let message =
+                format!("tool {} drills {depth:.1} mm at once, and its step-down is {} mm", tool.number, figure(step));
             audit.departs(Property::CutterLoad, Gravity::Custom, "step-down", last, message, "drill in pecks");
         }
     }

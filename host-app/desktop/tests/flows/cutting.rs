@@ -56,7 +56,12 @@ fn a_line_changed_by_hand_is_verified_again_and_needs_a_confirmation_if_it_fails
 #[test]
 fn what_is_proved_assumed_and_not_checked_is_listed() {
     let mut window = Window::of_job();
-    window.sees("Verified").press("What is proved").sees("gouges").sees("Assumed").sees("work-offset: the sheet is zeroed");
+    window
+        .sees("Verified")
+        .press("What is proved")
+        .sees("gouges")
+        .sees("Assumed")
+        .sees("work-offset: the sheet is zeroed");
     window.sees("Not checked").sees("travel: ");
 }
 

@@ -195,7 +195,9 @@ impl<'a> Machine<'a> {
         if changed && !self.has_power_levels() {
             let sense = if self.switch == Effect::ToolOnDynamic { -1.0 } else { 1.0 };
             // A dialect that writes the top of the scale in place of the job's speed only closes a relay.
-            let is_relay = |speed: &f64| *speed == controller.full_power && !self.dialect.uses(Event::SpindleOn, PostValue::SpindleSpeed);
+            let is_relay = |speed: &f64| {
+                *speed == controller.full_power && !self.dialect.uses(Event::SpindleOn, PostValue::SpindleSpeed)
+            };
             self.settings.spindle.set(self.line, sense * self.speed.filter(|speed| !is_relay(speed)).unwrap_or(0.0));
         }
         if changed {
@@ -227,7 +229,11 @@ impl<'a> Machine<'a> {
         } else if is_change {
             self.change_tool();
         } else if self.is_burning(StepKind::Dwell) && self.frame.position[2].is_some_and(|z| z < 0.0) {
-            self.warn("paused-in-cut", "the program waits for the operator while the cutter turns in the material", "lift it first");
+            self.warn(
+                "paused-in-cut",
+                "the program waits for the operator while the cutter turns in the material",
+                "lift it first",
+            );
         }
         Ok(())
     }

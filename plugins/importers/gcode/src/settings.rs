@@ -28,8 +28,15 @@ pub enum Mode {
     NoCompensation,
 }
 
-const MODE_NAMES: [&str; 7] =
-    ["units", "distance mode", "plane", "height after a tool change", "arc centre mode", "feed mode", "cutter compensation"];
+const MODE_NAMES: [&str; 7] = [
+    "units",
+    "distance mode",
+    "plane",
+    "height after a tool change",
+    "arc centre mode",
+    "feed mode",
+    "cutter compensation",
+];
 /// The modes from this one on are rarely changed, so a program that leaves them unstated only gets a warning.
 const FIRST_MINOR_MODE: usize = Mode::Centres as usize;
 

@@ -28,7 +28,8 @@ impl PathOptimiser for Clamps {
     type Options = ClampOptions;
 
     fn optimise(sheet: &SheetLayout, mut path: Toolpath, options: ClampOptions, context: Context) -> Result<Toolpath> {
-        let mut router = Router { sheet, setup: context.setup, gap: options.gap, may_lift: options.lift, maps: BTreeMap::new() };
+        let mut router =
+            Router { sheet, setup: context.setup, gap: options.gap, may_lift: options.lift, maps: BTreeMap::new() };
         let (mut at, count) = (sheet.stock.start.map(|start| start.with_z(0.0)), path.cuts.len());
         for (index, cut) in path.cuts.iter_mut().enumerate() {
             context.progress(index as f64 / count as f64, "clearing rapids");
@@ -63,8 +64,11 @@ impl Router<'_> {
         let from = from.filter(|from| !is_first || is_clear(from));
         if from.is_none() {
             // From wherever that is, it passes above all that has a height.
-            let high = self.height_over_all(self.sheet.stock.keep_out_heights().filter_map(|(_, height)| height).map(Some));
-            cut.approach = Vec::from_iter(high.filter(|&z| Some(z) > self.setup.machine.clearance).map(|z| cut.start.xy().with_z(z)));
+            let high =
+                self.height_over_all(self.sheet.stock.keep_out_heights().filter_map(|(_, height)| height).map(Some));
+            cut.approach = Vec::from_iter(
+                high.filter(|&z| Some(z) > self.setup.machine.clearance).map(|z| cut.start.xy().with_z(z)),
+            );
         }
         let (mut at, mut approach) = (from, Vec::new());
         for &to in cut.approach.iter().chain([&cut.start]) {
