@@ -106,6 +106,7 @@ fn a_clamp_on_the_start_is_left_from_above_and_the_way_is_not_called_proved() {
 #[test]
 fn a_controller_that_sets_the_height_is_not_relied_on_to_lift() {
     let shop = shop("machine = 'qtplasmac-plasma'", "[130, 0, 40, 160, 25]");
-    shop.run("run job.toml").succeeded().said(&["travel-off-sheet"]);
+    shop.run("run job.toml").succeeded();
+    assert!(shop.read("out/sheet-1.ngc").contains(" Y162.65\n"));
     shop.run("run job.toml --set stage.clamps.lift=true").refused(&["keep-out-crossed", "lift = false"]);
 }

@@ -71,7 +71,7 @@ pub fn measure(
     if let Some(limit) = limit.filter(|_| over_limit > 0) {
         let message = format!(
             "cusps reach {highest_cusp:.3} mm, and pass the limit of {limit} mm on {:.2} % of the surface",
-            100.0 * share_over
+            (100.0 * share_over).max(0.01)
         );
         let hint =
             "creases and the feet of walls keep the most; a second finishing stage across the first takes it off";
