@@ -12,9 +12,6 @@ pub const EXIT_STATUS: u8 = 130;
 /// How long the run gets to notice, before the process ends without it.
 const GRACE: Duration = Duration::from_millis(400);
 
-/// The signal was no Ctrl-C, so nobody is there to send a second.
-static TERMINATED: AtomicBool = AtomicBool::new(false);
-
 #[derive(Default)]
 pub struct Interrupt {
     searching: AtomicBool,
@@ -39,7 +36,7 @@ impl Interrupt {
     }
 
     pub fn cancelled(&self) -> bool {
-        self.cancelled.load(SeqCst) || TERMINATED.load(SeqCst)
+        self.cancelled.load(SeqCst)
     }
 
     /// Ctrl-C does not end the process while this is held.
@@ -49,9 +46,9 @@ impl Interrupt {
 }
 
 pub fn install(terminal: Arc<Terminal>) {
-    let handle = move || {
+    let handle = move |is_ctrl_c: bool| {
         let interrupt = &terminal.interrupt;
-        if !interrupt.cancelled() && interrupt.searching.load(SeqCst) && !interrupt.stop_requested.swap(true, SeqCst) {
+        if is_ctrl_c && interrupt.searching.load(SeqCst) && !interrupt.stop_requested.swap(true, SeqCst) {
             let note = Diagnostic::note("stopping", "keeping the best layout so far");
             return terminal.tell(&note.hint("press Ctrl-C again to stop with no output"));
         }
@@ -62,26 +59,19 @@ pub fn install(terminal: Arc<Terminal>) {
         std::process::exit(EXIT_STATUS.into());
     };
     // Without a handler Ctrl-C still ends the process, and files are still whole or absent.
-    if ctrlc::set_handler(handle).is_ok() {
-        tell_terminations_apart();
-    }
+    let _ = on_signal(handle);
 }
 
-/// `ctrlc` does not say which signal came, so these make a note of themselves before they are passed on to it.
+/// `ctrlc` would not say which signal came.
 #[cfg(unix)]
-#[allow(unsafe_code)]
-fn tell_terminations_apart() {
-    use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, raise, sigaction};
-    extern "C" fn pass_on(_: nix::libc::c_int) {
-        TERMINATED.store(true, SeqCst);
-        let _ = raise(Signal::SIGINT);
-    }
-    let action = SigAction::new(SigHandler::Handler(pass_on), SaFlags::SA_RESTART, SigSet::empty());
-    for signal in [Signal::SIGTERM, Signal::SIGHUP] {
-        // SAFETY: the handler only stores to an atomic and calls `raise`, both of which a signal handler may do.
-        let _ = unsafe { sigaction(signal, &action) };
-    }
+fn on_signal(handle: impl Fn(bool) + Send + 'static) -> std::io::Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP])?;
+    let listen = move || signals.forever().for_each(|signal| handle(signal == SIGINT));
+    std::thread::Builder::new().name("signals".into()).spawn(listen).map(drop)
 }
 
 #[cfg(not(unix))]
-fn tell_terminations_apart() {}
+fn on_signal(handle: impl Fn(bool) + Send + 'static) -> Result<(), ctrlc::Error> {
+    ctrlc::set_handler(move || handle(true))
+}

@@ -5,8 +5,6 @@ mod control;
 mod folders;
 mod interrupt;
 mod library;
-#[cfg(target_os = "linux")]
-mod memory_limit;
 mod terminal;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -74,7 +72,7 @@ enum Command {
 
 fn main() -> ExitCode {
     #[cfg(target_os = "linux")]
-    memory_limit::prepare();
+    kerfline_runtime::prepare_for_memory_limit();
     let Arguments { command, runtime, quiet } = Arguments::parse();
     let terminal = Terminal::new(quiet);
     interrupt::install(terminal.clone());

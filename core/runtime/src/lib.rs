@@ -20,4 +20,5 @@ pub use wasm::{Sandbox, wrap_module};
 
 // For the command, and not kept compatible.
 #[doc(hidden)]
-pub use memory_limit::{is_address_space_limited, memory_limit_reached};
+#[cfg(target_os = "linux")]
+pub use memory_limit::process::prepare_for_memory_limit;

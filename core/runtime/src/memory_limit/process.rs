@@ -1,6 +1,6 @@
-//! Makes the most of a limit on the process's memory, and names it when it is reached.
+//! Fits the threads and allocations of plugins into a limit on the process's memory, and names it when it is reached.
 
-use kerfline_runtime::{is_address_space_limited, memory_limit_reached};
+use super::{is_address_space_limited, memory_limit_reached};
 use nix::libc;
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
 use std::sync::OnceLock;
@@ -13,7 +13,7 @@ static LAST_WORDS: OnceLock<String> = OnceLock::new();
 
 /// To be called before any thread starts.
 #[allow(unsafe_code)]
-pub fn prepare() {
+pub fn prepare_for_memory_limit() {
     let Some(error) = memory_limit_reached() else { return };
     LAST_WORDS.get_or_init(|| format!("{error}\n"));
     // Rust aborts when an allocation fails, and offers no other way to hear of it.

@@ -1,5 +1,8 @@
 //! The limits that `ulimit` sets on this process's memory.
 
+#[cfg(target_os = "linux")]
+pub mod process;
+
 use kerfline_model::Diagnostic;
 use std::sync::LazyLock;
 
