@@ -35,7 +35,9 @@ pub fn check(sheet: &Sheet, tabs: &[Tab], copies: &[CopyResult], findings: &mut 
     let neck = tabs::width_asked(sheet).map_or(LEAST_NECK, |width| LEAST_NECK.min(width / 2.0));
     let kerfs = Kerfs::new(sheet, neck);
     let pieces = kerfs.pieces(kerfs.count(), &standing);
-    let mut joined = Joined::new(&pieces, &standing);
+    let sides_in = |pieces: &Pieces| standing.iter().map(|tab| pieces.beside(tab)).collect::<Vec<_>>();
+    let sides = sides_in(&pieces);
+    let mut joined = Joined::new(&pieces, &sides);
     let mut require = |point: Point, name: &dyn Fn() -> String| {
         if !joined.holds(pieces.at(point)) {
             findings.error("not-held", || FindingText {
@@ -44,7 +46,8 @@ pub fn check(sheet: &Sheet, tabs: &[Tab], copies: &[CopyResult], findings: &mut 
                     name()
                 ),
                 hint: "leave tabs on it and on the slug or scrap that it hangs from, with scrap between the kerfs",
-                line: kerfs.first_line(&standing, |pieces| !Joined::new(pieces, &standing).holds(pieces.at(point))),
+                line: kerfs
+                    .first_line(&standing, |pieces| !Joined::new(pieces, &sides_in(pieces)).holds(pieces.at(point))),
                 point,
             });
         }
@@ -57,12 +60,14 @@ pub fn check(sheet: &Sheet, tabs: &[Tab], copies: &[CopyResult], findings: &mut 
     }
 
     let cores: Vec<Point> = copies.iter().map(|copy| in_material(copy, &kerfs, neck)).collect();
-    for number in idle_tabs(&pieces, &standing, &cores) {
-        if fallen.insert(first_twins[number]) && joined.holds(pieces.beside(standing[number])[0]) {
+    for number in idle_tabs(&pieces, &standing, &sides, &cores) {
+        if fallen.insert(first_twins[number]) && joined.holds(sides[number][0]) {
             findings.error("tab-cut", || FindingText {
                 message: "a tab holds nothing after this line, which cuts off the scrap beyond it".into(),
                 hint: "leave the scrap beyond the tab joined to the sheet, or move the tab",
-                line: kerfs.first_line(&standing, |pieces| idle_tabs(pieces, &standing, &cores).contains(&number)),
+                line: kerfs.first_line(&standing, |pieces| {
+                    idle_tabs(pieces, &standing, &sides_in(pieces), &cores).contains(&number)
+                }),
                 point: standing[number].middle,
             });
         }
@@ -125,8 +130,9 @@ struct Joined {
 }
 
 impl Joined {
-    fn new(pieces: &Pieces, standing: &[&Tab]) -> Self {
-        let mut groups = Groups::new(&standing.iter().map(|tab| pieces.beside(tab)).collect::<Vec<_>>());
+    /// `sides` has the faces beside each standing tab.
+    fn new(pieces: &Pieces, sides: &[[Face; 2]]) -> Self {
+        let mut groups = Groups::new(sides);
         let mut rims = BTreeMap::<_, f64>::new();
         pieces.rims.iter().for_each(|(&face, length)| *rims.entry(groups.of(face)).or_default() += length);
         let enough = rims.values().copied().fold(0.0, f64::max).min(SHEET_SHARE * rims.values().sum::<f64>());
@@ -139,12 +145,11 @@ impl Joined {
 }
 
 /// Those of the `standing` tabs on outlines whose far side is scrap that nothing else touches.
-fn idle_tabs(pieces: &Pieces, standing: &[&Tab], cores: &[Point]) -> Vec<usize> {
-    let sides: Vec<[Face; 2]> = standing.iter().map(|tab| pieces.beside(tab)).collect();
+fn idle_tabs(pieces: &Pieces, standing: &[&Tab], sides: &[[Face; 2]], cores: &[Point]) -> Vec<usize> {
     let is_on_outline = |tab: &Tab| {
         matches!(tab.cut.kind, CutKind::Outline | CutKind::Shared) && keys::ALLOWANCE.read(tab.cut) == Ok(None)
     };
-    let own_sides = standing.iter().zip(&sides).filter(|it| is_on_outline(it.0)).filter_map(|(tab, [left, right])| {
+    let own_sides = standing.iter().zip(sides).filter(|it| is_on_outline(it.0)).filter_map(|(tab, [left, right])| {
         match tab.cut.scrap {
             Side::Left => Some(*right),
             Side::Right => Some(*left),

@@ -101,21 +101,31 @@ impl Search<'_> {
         self.route.end(end.gap, end.side)
     }
 
-    /// The end with this number among those near `end`: two for each neighbour.
+    /// The next of the ends near `end` that may be less than `reach` from it. There are two for each neighbour, and
+    /// `tried` counts them.
     #[inline]
-    fn near(&self, end: End, number: usize) -> Option<Option<End>> {
-        let other = *self.neighbours[self.route.sequence[end.gap + end.side] as usize].get(number / 2)?;
-        let (position, side) = (self.route.positions[other as usize] as usize, number % 2);
-        Some(position.checked_sub(side).map(|gap| End { gap, side }))
+    fn next_near(&self, end: End, reach: f64, tried: &mut usize) -> Option<End> {
+        let (from, others) = (self.point(end), &self.neighbours[self.route.sequence[end.gap + end.side] as usize]);
+        loop {
+            let (other, side) = (*others.get(*tried / 2)? as usize, *tried % 2);
+            *tried += 1;
+            let traversal = &self.route.traversals[other];
+            let to = if side == 0 { traversal.exit } else { traversal.entry };
+            let (x, y) = (to.x - from.x, to.y - from.y);
+            let is_too_far = x * x + y * y >= reach * reach;
+            if !is_too_far && let Some(gap) = (self.route.positions[other] as usize).checked_sub(side) {
+                return Some(End { gap, side });
+            }
+        }
     }
 
     /// Opens the gap at `first`, joins that end to a near one, and so on while the gain so far is positive.
     fn improve_from(&mut self, first: End) -> Option<f64> {
         let (from, home, opened) = (self.point(first), self.point(first.across()), self.route.width(first.gap));
-        for number in 0.. {
-            let Some(second) = self.near(first, number)?.filter(|end| end.gap != first.gap) else { continue };
+        let mut seconds = 0;
+        while let Some(second) = self.next_near(first, opened, &mut seconds) {
             let gain = opened - distance(from, self.point(second));
-            if gain <= LEAST_GAIN {
+            if gain <= LEAST_GAIN || second.gap == first.gap {
                 continue;
             }
             let (gain, loose) = (gain + self.route.width(second.gap), self.point(second.across()));
@@ -126,11 +136,12 @@ impl Search<'_> {
                     return Some(saved);
                 }
             }
-            for number in 0.. {
-                let Some(third) = self.near(second.across(), number) else { break };
-                let Some(third) = third.filter(|end| end.gap != first.gap && end.gap != second.gap) else { continue };
+            let mut thirds = 0;
+            while let Some(third) = self.next_near(second.across(), gain, &mut thirds) {
                 let gain = gain - distance(loose, self.point(third));
                 if gain > LEAST_GAIN
+                    && third.gap != first.gap
+                    && third.gap != second.gap
                     && gain + self.route.width(third.gap) - distance(self.point(third.across()), home) > LEAST_GAIN
                     && let Some(saved) = rejoined([first, second, third]).and_then(|change| self.attempt(change))
                 {
