@@ -200,3 +200,29 @@ fn the_leads_of_shared_cuts_leave_the_corner_of_the_sheet_joined() {
         assert!(starts.len() < 4 && starts.as_flattened().iter().all(|&it| it > kerf / 2.0 + 0.1), "{starts:?}");
     }
 }
+
+/// With an edge start, a loop that met the edge too would part a corner from the sheet before the outline is finished.
+#[test]
+fn corner_loops_keep_off_the_edge_of_the_sheet() {
+    let (shop, kerf) = (Shop::default(), 0.3);
+    shop.write("a.dxf", Dxf::default().polygon(&[(0.0, 20.0), (20.0, 0.0), (40.0, 20.0), (20.0, 40.0)]).text());
+    let part =
+        "part = [{ file = 'a.dxf' }]\nsheet = [{ size = [100, 100] }]\npin = [{ file = 'a.dxf', x = 5.45, y = 30 }]";
+    cut(&shop, "linuxcnc-laser", kerf, &format!("{part}\nstage.leads.corner_loop = 5"));
+    // The far end of each loop is the end of a move.
+    let calls = shop.rs274("out/sheet-1.nc");
+    let ends = calls.lines().filter(|call| call.contains("ARC_FEED")).map(numbers_in);
+    let least = ends.flat_map(|end| [end[0], end[1]]).fold(f64::INFINITY, f64::min);
+    assert!((kerf / 2.0 + 0.15..4.0).contains(&least), "{least}");
+}
+
+#[test]
+fn a_cluster_keeps_its_arcs_on_the_sheet() {
+    let shop = Shop::default();
+    shop.write("a.dxf", Dxf::default().bulged(&[(4.98, 2.48, 0.0), (-3.94, 6.82, 0.0587), (-1.35, -7.38, 0.0)]).text());
+    let parts = "part = [{ file = 'a.dxf', quantity = 2, mirror = true, scale = 1 }]\nsheet = [{ size = [100, 100] }]";
+    for seed in 0..4 {
+        let nest = format!("stage.nest = {{ effort = 1, seed = {seed} }}");
+        cut(&shop, "grbl-laser", 0.0, &format!("{parts}\ncutting.common_line = true\n{nest}"));
+    }
+}

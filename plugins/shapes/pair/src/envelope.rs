@@ -1,7 +1,7 @@
 //! The outline that a nester sees in place of a cluster's parts.
 
 use crate::{Group, neighbours};
-use kerfline_sdk::geometry::{PolylineExt, Segment, polygon, rectangle, union};
+use kerfline_sdk::geometry::{PolylineExt, Segment, intersection, polygon, rectangle};
 use kerfline_sdk::{Contour, Point, Polyline, Region};
 use kerfline_straight_edges::lines::to_the_right;
 use kerfline_straight_edges::shape::{PlacedShape, Shape};
@@ -10,6 +10,8 @@ use kerfline_straight_edges::shape::{PlacedShape, Shape};
 const TOLERANCE: f64 = 0.05;
 /// How far, in millimetres, the strip over a shared cut reaches into its two parts, to be sure to join them.
 const STRIP_OVERLAP: f64 = 0.01;
+/// The envelope is trimmed this many millimetres outside the bounds, clear of the edges that lie on them.
+const FRAME_SLACK: f64 = 0.001;
 
 /// Covers the parts and the cuts between them. Of the gaps in it, only those of at least `least_hole` in area stay.
 pub fn round(group: &Group, kerf: f64, least_hole: f64) -> Region {
@@ -19,7 +21,9 @@ pub fn round(group: &Group, kerf: f64, least_hole: f64) -> Region {
         let [right, left] = [1.0, -1.0].map(|side| to_the_right(&contact.line, side * (kerf / 2.0 + STRIP_OVERLAP)));
         areas.push(polygon([right.start, right.end, left.end, left.start]));
     }
-    match <[Region; 1]>::try_from(union(&areas, TOLERANCE)) {
+    // A corner outside an arc is cut off at the bounds. If it were pulled in, its sides would cross the arc.
+    let frame = bounds.grown(FRAME_SLACK);
+    match <[Region; 1]>::try_from(intersection(&areas, &[rectangle(frame.min, frame.size())], TOLERANCE)) {
         Ok([mut region]) => {
             region.holes.retain(|hole| -hole.area() >= least_hole);
             // A block that fills its sheet exactly must not grow by rounding.

@@ -14,6 +14,10 @@ const LEAST_WEB_SHARE: f64 = 0.25;
 const LEAST_WEB: f64 = 3.0;
 /// A bay is longer than this many times the distance from the loop to the rim.
 const SHORTEST_BAY: f64 = 3.0;
+/// A bay is shallow, as between a gear's teeth, if the loop runs in it and over its lips for no more than this many
+/// kerfs and millimetres. A start beside it leaves no more to cut than the run-on.
+const SHALLOW_KERFS: f64 = 4.0;
+const SHALLOW: f64 = 2.0;
 /// A corner that turns by fewer radians than this is smooth.
 const SMOOTH: f64 = 1e-3;
 
@@ -56,7 +60,8 @@ impl Bays {
             places.find(|&(index, share)| !stretches.contains(path.segment(index).point_at(share)))
         };
         // The kerf of a start just past a mouth reaches back over it, and is met before the bay is cut.
-        let widened = BayStretches::new(path.segments(), &mouths).mouths_widened(2.0 * radius);
+        let widened = BayStretches::new(path.segments(), &mouths)
+            .mouths_widened(SHALLOW_KERFS * 2.0 * radius + SHALLOW, 2.0 * radius);
         let mouths = widened.filter(|mouths| open_place(mouths).is_some()).unwrap_or(mouths);
         if let Some((index, share)) = open_place(&mouths) {
             *path = path.restarted(index, share);

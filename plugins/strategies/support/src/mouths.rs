@@ -49,10 +49,14 @@ impl BayStretches {
         self.stretches.iter().any(|&(from, length)| self.ahead(from, at) <= length)
     }
 
-    /// The mouths of stretches that reach `by` further at both ends. None if one would go right round.
-    pub fn mouths_widened(&self, by: f64) -> Option<Vec<Point>> {
+    /// The mouths, with each bay that is `longer_than` this reaching `by` further at both ends. None if one would go
+    /// right round.
+    pub fn mouths_widened(&self, longer_than: f64, by: f64) -> Option<Vec<Point>> {
         let whole = self.distances[self.distances.len() - 1];
-        let ends = self.stretches.iter().flat_map(|&(from, length)| [from - by, from + length + by]);
+        let ends = self.stretches.iter().flat_map(|&(from, length)| {
+            let by = if length > longer_than { by } else { 0.0 };
+            [from - by, from + length + by]
+        });
         self.lengths().all(|it| it + 2.0 * by < whole).then(|| ends.map(|it| self.point(self.ahead(0.0, it))).collect())
     }
 

@@ -44,6 +44,7 @@ pub fn add_loops(cut: &mut Cut, fitter: &mut LeadFitter, size: f64) {
                 && !paths[1..3].iter().any(meets_own_kerf)
                 && towards_part.iter().all(|path| {
                     fitter.fits_at(before.end, path, 0.0)
+                        && fitter.keeps_off_the_edge(path)
                         && !fitter.scrap.nears_other_kerfs(path, fitter.radius, &cut.placements)
                 })
         };

@@ -26,6 +26,8 @@ const ROUND: f64 = 0.01;
 const JOINT_SHARE: f64 = 0.05;
 /// A tool with a smaller radius than this, in millimetres, has no kerf to speak of.
 const NO_KERF: f64 = 0.005;
+/// The scrap, in millimetres, that is left between a kerf and the sheet's edge.
+const EDGE_WEB: f64 = 0.15;
 
 /// Fits leads for one tool.
 pub struct LeadFitter<'a> {
@@ -121,6 +123,11 @@ impl LeadFitter<'_> {
     fn leaves_edge(&self, lead: &Segment, size: f64) -> bool {
         let own_part_near = || !self.scrap.surrounds(lead.start, (self.radius + size / 2.0).min(size));
         !lead.is_line() || !own_part_near()
+    }
+
+    /// Kerfs that met the edge at two places could part a corner from the sheet, with a part in it still to be cut.
+    pub fn keeps_off_the_edge(&self, path: &Segment) -> bool {
+        self.scrap.edges().closest_within(path, self.radius + EDGE_WEB).is_none()
     }
 
     pub fn tested(&self, lead: &Segment) -> Segment {

@@ -12,10 +12,6 @@ const APPROACHES: [f64; 7] = [0.0, 45.0, -45.0, 90.0, -90.0, 135.0, -135.0];
 /// The notch between two rounded corners opens slowly, so a lead straight down it may be this many times as long.
 const LONGER: [f64; 5] = [1.0, 1.5, 2.0, 3.0, 4.0];
 
-/// The scrap, in millimetres, that a lead leaves at the sheet's edge. Two shared cuts that cross would otherwise part a
-/// corner from the sheet, with its parts still to be cut.
-const EDGE_WEB: f64 = 0.15;
-
 /// The paths that free parts, with the number of the cut that each belongs to.
 pub struct Kerfs {
     paths: SegmentIndex,
@@ -92,9 +88,8 @@ fn lead_at_start(
         let longest = |may_meet_edge: bool| {
             let from = |turn: f64, size: f64, times: f64| {
                 let lead = Segment::line(start + behind.rotated(turn.to_radians()) * size * times, start);
-                let meets_edge = || fitter.scrap.edges().closest_within(&lead, fitter.radius + EDGE_WEB).is_some();
                 let fits = fitter.fits(&lead, fitter.stand_off(size)) && !kerfs.lie_along(&lead, fitter.radius);
-                (fits && (may_meet_edge || !meets_edge())).then_some(lead)
+                (fits && (may_meet_edge || fitter.keeps_off_the_edge(&lead))).then_some(lead)
             };
             sizes(length).find_map(|size| {
                 let down_a_notch =

@@ -14,7 +14,11 @@ const MOST_ENTRIES: f64 = 40.0;
 pub fn stop_of(cut: &Cut, setup: &Setup) -> Stop {
     let given = Traversal { entry: cut.start.xy(), exit: cut.end().xy() };
     let mut stop = Stop { traversals: vec![given], traversal: given, after: cut.after.clone(), ..Stop::default() };
-    let entries = if cut.may_restart() { entries(cut) } else { Vec::new() };
+    let mut entries = if cut.may_restart() { entries(cut) } else { Vec::new() };
+    if !entries.is_empty() {
+        let in_a_bay = in_a_bay(cut);
+        entries.retain(|&(_, point)| !in_a_bay(point));
+    }
     if !entries.is_empty() {
         let (bounds, lead) = (cut.bounds(), setup.tools.get(cut.tool as usize).map_or(0.0, |tool| tool.lead));
         stop.traversals = entries.into_iter().map(|(_, point)| Traversal::at(point)).collect();
@@ -55,7 +59,5 @@ fn entries(cut: &Cut) -> Vec<(PathPosition, Point)> {
             since += length;
         }
     }
-    let in_a_bay = in_a_bay(cut);
-    entries.retain(|&(_, point)| !in_a_bay(point));
     entries
 }
