@@ -16,11 +16,15 @@ WORD = re.compile(r"([A-Z])(-?[0-9.]+)")
 # The errors that blame a program. Any other, such as a missing file or a plugin's fault, is no catch.
 READING_ERRORS = {"program-refused", "program-unverifiable"}
 SHAPE_ERRORS = {"gouge", "uncut-edge", "uncleared-pocket", "missing-mark", "missing-drill-hole", "tab-cut"}
-ORDER_ERRORS = {"cut-after-freed", "cut-twice", "step-down"}
+ORDER_ERRORS = {"cut-after-freed", "cut-twice", "step-down", "not-held"}
 LIMIT_ERRORS = {"off-sheet", "overtravel", "below-spoilboard", "tool-too-short", "unknown-position"}
 TOOL_ERRORS = {"tool-left-on", "spindle-off", "no-feed", "wrong-tool", "unknown-tool", "tool-change-engaged"}
 HEIGHT_ERRORS = {"rapid-engaged", "probe-engaged", "torch-dragged", "torch-crash", "pierce-height"}
-MOTION_ERRORS = SHAPE_ERRORS | ORDER_ERRORS | LIMIT_ERRORS | TOOL_ERRORS | HEIGHT_ERRORS
+VALUES = "feed plunge-feed spindle-speed spin-up power passes cut-height pierce-height pierce-delay probe-feed dwell"
+SETTINGS = "touch-off air tool tool-length corner-rounding modes work-offset"
+PROCESS_ERRORS = {code for name in f"{VALUES} {SETTINGS}".split() for code in (f"wrong-{name}", f"{name}-omitted")}
+HABIT_ERRORS = {"low-rapid", "lifted-lit", "ends-engaged", "unexpected-z", "spindle-reversed", "unlimited-blending"}
+MOTION_ERRORS = SHAPE_ERRORS | ORDER_ERRORS | LIMIT_ERRORS | TOOL_ERRORS | HEIGHT_ERRORS | PROCESS_ERRORS | HABIT_ERRORS
 UNREADABLE = "rs274 refuses the program"
 CAUGHT, PASSED = "harmful, and caught for the judge's reason", "harmless, and passed"
 

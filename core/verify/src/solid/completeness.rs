@@ -157,7 +157,17 @@ impl Promise<'_> {
         };
         let (tip, shape) = self.facing(place, room, gaps[1], drop);
         let is_promised = self.is_stated || place.draft.is_none();
-        if is_far_out && is_promised && reach.has_room(tip, shape) { State::Uncut } else { State::Oversize }
+        let is_uncut = is_far_out && is_promised && reach.has_room(tip, shape) && !self.is_held_up(place, reach);
+        if is_uncut { State::Uncut } else { State::Oversize }
+    }
+
+    /// Whether a flat end that passes a step away may rest on a steeper slope, and so leave more than this one explains.
+    fn is_held_up(&self, place: &Place, reach: &Reach) -> bool {
+        if !self.stage.finishes || place.draft.is_some() || self.shape().flat == 0.0 {
+            return false;
+        }
+        let (tip, shape) = self.facing(place, 0.0, 0.0, (self.stage.allowance - self.limits(place)[1]) / place.outward.z);
+        !reach.has_room(tip, Shape { flat: shape.flat + self.stage.step * place.outward.z, ..shape })
     }
 
     pub fn measure(&self, stock: &Stock, sweeps: &[Sweep]) -> Left {
