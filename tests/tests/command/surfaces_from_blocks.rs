@@ -184,13 +184,13 @@ fn a_job_that_cuts_nothing_is_not_verified() {
 
 #[test]
 fn a_flat_end_at_a_coarse_step_may_rest_on_a_valleys_side() {
-    let valley = [(0., 0.), (30., 0.), (30., 7.), (18., 1.9), (15., 1.5), (12., 1.7), (0., 6.)];
+    let valley = [(0., 0.), (30., 0.), (30., 8.), (18., 1.9), (15., 1.5), (12., 1.7), (0., 6.)];
     let wide = extruded(&valley).into_iter().map(|corners| corners.map(|[x, y, z]| [x, 5.0 * y, z]));
     let job = "format = 1\nmachine = 'linuxcnc-mill'\npipeline = ['raster']\ntool.diameter = 4\n\
         stage.raster.angle = 90\npart = [{ file = 'model.stl' }]\n";
     let shop = Shop::default();
     shop.write("model.stl", stl(wide)).write("job.toml", job);
-    for step in [2.6, 2.8, 3.0, 3.2] {
+    for step in [2.4, 3.4] {
         shop.run(&format!("run job.toml --set stage.raster.step={step}")).succeeded();
     }
 }

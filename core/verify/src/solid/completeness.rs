@@ -166,7 +166,8 @@ impl Promise<'_> {
         if !self.stage.finishes || place.draft.is_some() || self.shape().flat == 0.0 {
             return false;
         }
-        let (tip, shape) = self.facing(place, 0.0, 0.0, (self.stage.allowance - self.limits(place)[1]) / place.outward.z);
+        let (tip, shape) =
+            self.facing(place, 0.0, 0.0, (self.stage.allowance - self.limits(place)[1]) / place.outward.z);
         !reach.has_room(tip, Shape { flat: shape.flat + self.stage.step * place.outward.z, ..shape })
     }
 
