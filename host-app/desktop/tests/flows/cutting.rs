@@ -60,9 +60,9 @@ fn what_is_proved_assumed_and_not_checked_is_listed() {
         .sees("Verified")
         .press("What is proved")
         .sees("gouges")
-        .sees("Assumed")
+        .sees("ASSUMED")
         .sees("work-offset: the sheet is zeroed");
-    window.sees("Not checked").sees("travel: ");
+    window.sees("NOT CHECKED").sees("travel: ");
 }
 
 #[test]
