@@ -169,6 +169,9 @@ impl Cutter {
             if self.delay > 0.0 {
                 classes.push(Class::of(self.delay / delay, [1.2, 2.5]).max(Class::of(delay / self.delay, [1.5, 5.0])));
             }
+            // Only a laser's controller gives M4 a meaning. Other tools are wired to the forward output.
+            classes
+                .push(Class::harmful_if(self.process != Process::Laser && burn.iter().any(|it| it.state.is_reversed)));
             if self.process != Process::Knife {
                 classes.push(Class::of(other_waits + if self.delay > 0.0 { 0.0 } else { delay }, [0.0, 2.0]));
             }
