@@ -10,6 +10,8 @@ use kerfline_model::{Layer, Operation, Process, Setup, StepKind, Tool};
 const THROUGH_POWER_SHARE: f64 = 0.75;
 /// A torch works within half of its set height, or within this many millimetres if that is more.
 const HEIGHT_SLACK: f64 = 0.5;
+/// Two visits to a point are one pass if the tool moved less than this many tolerances between them.
+pub const SAME_PASS_TOLERANCES: f64 = 4.0;
 
 /// Whether the program sets a torch's height, rather than leave it to the controller.
 pub fn sets_height(setup: &Setup, legs: &[Leg]) -> bool {
@@ -89,8 +91,6 @@ fn effect_of(tool: &Tool, legs: &[Leg], controls: Controls) -> Effect {
 /// A beam that needs several passes is through only where enough earlier ones have run.
 pub fn find_early_passes(setup: &Setup, strokes: &mut [Stroke]) {
     const SAMPLES: [f64; 3] = [0.1, 0.5, 0.9];
-    /// Two visits to a point are one pass if the tool moved less than this many tolerances between them.
-    const SAME_PASS_TOLERANCES: f64 = 4.0;
     let tolerance = setup.tolerance;
     let index = BoxIndex::new(strokes.iter().map(|stroke| stroke.path.bounds()));
     for current in 0..strokes.len() {

@@ -43,7 +43,7 @@ pub fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) {
     for leg in
         sheet.legs.iter().filter(|leg| leg.step.xy_known && matches!(leg.step.kind, StepKind::Rapid | StepKind::Feed))
     {
-        let cuts = if sheet.is_mill() { leg.is_below_top() } else { leg.is_lit() };
+        let cuts = leg.is_engaged(sheet.is_mill());
         if cuts && !cuts_are_clear {
             continue;
         }

@@ -34,7 +34,7 @@ pub fn measure(setup: &Setup, motion: &Motion) -> Statistics {
     let mut moving: Option<(Point3, f64)> = None;
     let (mut was_engaged, mut dwells) = (false, false);
     for leg in &legs {
-        let engaged = if is_mill { leg.is_below_top() } else { leg.is_lit() };
+        let engaged = leg.is_engaged(is_mill);
         statistics.pierces += u32::from(engaged && !was_engaged);
         was_engaged = if is_mill { (engaged || was_engaged) && leg.z[1] < LIFTED } else { engaged };
         let cuts = engaged && leg.step.kind == StepKind::Feed;

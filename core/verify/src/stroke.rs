@@ -138,6 +138,11 @@ impl Leg<'_> {
         self.lowest().is_some_and(|z| z < -ENGAGED_DEPTH)
     }
 
+    /// A cutter works by its depth, and any other tool by being on.
+    pub fn is_engaged(&self, is_mill: bool) -> bool {
+        if is_mill { self.is_below_top() } else { self.is_lit() }
+    }
+
     pub fn lowest(&self) -> Option<f64> {
         self.heights().map(|[start, end]| start.min(end))
     }

@@ -25,7 +25,7 @@ pub(crate) use layers::{LayerRules, Ruling};
 pub(crate) use parts::{Input, PartEntry, Pin, check_copies, too_large};
 pub use profile::{ProfileSummary, describe_profile};
 pub use stages::check_profile;
-pub(crate) use stages::{RESHAPES, Stage, Stages, importer_for};
+pub(crate) use stages::{RESHAPES, Stage, Stages, importer_for, provides};
 pub(crate) use stock::StockEntry;
 
 use crate::Catalogue;

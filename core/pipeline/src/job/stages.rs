@@ -4,11 +4,18 @@ use super::{describe_profile, profile, requirements};
 use crate::config::{Data, Node, Table, convert, resolve};
 use crate::{Catalogue, Plugin};
 use kerfline_model::option_types::flag;
-use kerfline_model::{Attribute, Diagnostic, Kind, OptionType, Provision, Result, Value, keys, suggest_name};
+use kerfline_model::{
+    Attribute, Description, Diagnostic, Kind, OptionType, Provision, Result, Value, keys, suggest_name,
+};
 use std::path::{Path, PathBuf};
 
 /// The key by which a job declares that a shape processor is meant to move edges.
 pub(crate) const RESHAPES: &str = "reshapes";
+
+/// Whether the plugin says so itself.
+pub(crate) fn provides(plugin: &Description, provision: Provision) -> bool {
+    Provision::of(plugin).is_some_and(|all| all.contains(&provision))
+}
 
 /// A plugin with its options.
 #[derive(Clone)]
@@ -66,7 +73,7 @@ impl Stage {
     }
 
     pub fn provides(&self, provision: Provision) -> bool {
-        Provision::of(&self.plugin.description).is_some_and(|all| all.contains(&provision))
+        provides(&self.plugin.description, provision)
     }
 
     /// Moving edges is its declared job.
@@ -218,8 +225,7 @@ pub fn check_profile(name: &str, catalogue: &Catalogue) -> Result<()> {
 
 /// Ends a pipeline that plans cuts with a stage that keeps their rapids off keep-out areas, unless it has one.
 fn add_rapid_clearing(pipeline: &mut Vec<Stage>, tables: &Table, catalogue: &Catalogue) -> Result<()> {
-    let clears =
-        |plugin: &Plugin| Provision::of(&plugin.description).is_some_and(|all| all.contains(&Provision::ClearRapids));
+    let clears = |plugin: &Plugin| provides(&plugin.description, Provision::ClearRapids);
     if pipeline.iter().any(|stage| stage.kind() == Kind::Strategy)
         && !pipeline.iter().any(|stage| clears(&stage.plugin))
         && let Some(plugin) =

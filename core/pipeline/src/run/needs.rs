@@ -2,7 +2,7 @@
 
 use super::programs::Work;
 use crate::Job;
-use crate::job::Stage;
+use crate::job::{Stage, provides};
 use kerfline_geometry::PolylineExt;
 use kerfline_model::{
     Contour, CutKind, Description, Diagnostic, Flat, Kind, Operation, Part, Process, Provision, Setup, Severity, keys,
@@ -24,7 +24,7 @@ const LACKS: [(Provision, &str, Option<&str>); 9] = [
 /// The warning that names the stage for `provision`.
 pub(super) fn lacks(job: &Job, provision: Provision) -> Diagnostic {
     let effect = LACKS.iter().find(|lack| lack.0 == provision).map_or("", |lack| lack.1);
-    job.providers.lacks(|plugin| Provision::of(plugin).is_some_and(|all| all.contains(&provision)), effect)
+    job.providers.lacks(|plugin| provides(plugin, provision), effect)
 }
 
 fn is_provided(job: &Job, provision: Provision) -> bool {

@@ -41,8 +41,7 @@ pub fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) -> Res
 
 /// The tool is in the material, and moves at a feed.
 fn is_working(sheet: &Sheet, leg: &Leg) -> bool {
-    let is_in = if sheet.is_mill() { leg.is_below_top() } else { leg.is_lit() };
-    is_in && leg.step.kind == StepKind::Feed
+    leg.is_engaged(sheet.is_mill()) && leg.step.kind == StepKind::Feed
 }
 
 /// The first and last of each stretch of sideways moves that have the same feed and power. The last shows where the

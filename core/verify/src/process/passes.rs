@@ -3,6 +3,7 @@
 use super::audit::Audit;
 use super::bands::Grade;
 use crate::Sheet;
+use crate::beam::SAME_PASS_TOLERANCES;
 use crate::claims::Property;
 use crate::findings::counted;
 use crate::spans::dot;
@@ -12,8 +13,6 @@ use kerfline_model::{Cut, Point, Role, keys};
 /// A program may be this many millimetres longer than its plan, and this share, by rounding alone.
 const LENGTH_SLACK: f64 = 1.0;
 const LENGTH_SLACK_SHARE: f64 = 1e-5;
-/// Two visits to a point are one pass if the tool moved less than this many tolerances between them.
-const SAME_PASS_TOLERANCES: f64 = 4.0;
 /// A line has two sides, each of which may be the edge of a part.
 const SIDES: usize = 2;
 /// Up to this many times the job's passes are a trim.
