@@ -11,6 +11,7 @@ mod preflight;
 mod program;
 mod reader;
 mod resume;
+mod routines;
 mod run;
 mod sending;
 
@@ -20,4 +21,5 @@ pub use operator::{JOG_FEED, Operator, Progress, ResumePlan, duration};
 pub use port::{LoggedPort, Port, PortEntry, VIRTUAL, VirtualOptions, list_ports, open_port};
 pub use program::ProgramFile;
 pub use reader::DriverFactory;
+pub use routines::Order;
 pub use sending::{Mode, SendOptions, Sending, Start, Summary};

@@ -1,5 +1,6 @@
 //! The person at the machine.
 
+use crate::Order;
 use kerfline_model::{Command, Diagnostic, Point3, ProgramLine, Status};
 
 /// Millimetres a minute, where the operator gives none.
@@ -8,6 +9,10 @@ pub const JOG_FEED: f64 = 1500.0;
 pub trait Operator {
     /// Asked many times a second, and must not wait for an answer.
     fn command(&mut self) -> Option<Command>;
+    /// Asked in place of `command` while a program waits for a tool and the machine stands. `Resume` goes on with it.
+    fn order(&mut self) -> Option<Order> {
+        self.command().map(Order::Command)
+    }
     fn tell(&mut self, diagnostic: &Diagnostic);
     /// What the controller said to a typed line.
     fn reply(&mut self, _text: &str) {}

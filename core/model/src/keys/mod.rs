@@ -14,7 +14,9 @@ mod values;
 pub use key::{Entry, Key, Owner, check};
 pub use values::{Border, Change, KeyValue, LayerWords, LeadSettings, ModelStage, TipPath};
 
-use crate::{Cut, Description, Drawing, Machine, Motion, Part, Point, Point3, Setup, Slice, Status, Stock, Toolpath};
+use crate::{
+    Box3, Cut, Description, Drawing, Machine, Motion, Part, Point, Point3, Setup, Slice, Status, Stock, Toolpath,
+};
 
 /// The start of names that only Kerfline defines. Keys that are added later have it, so that they take no name from a
 /// plugin that is already built.
@@ -78,6 +80,24 @@ registry! {
     RATE_PER_METRE: Machine => "rate_per_metre" as f64, not_negative;
     /// Printed beside costs.
     CURRENCY: Machine => "currency" as String;
+    /// How far the touch plate's top lies above the material. Without it, Z is probed only if the operator gives it.
+    PLATE_THICKNESS: Machine => "kerfline:plate-thickness" as f64, not_negative;
+    /// How far the touch plate's sides lie outside the material's. Without it, the operator must give it for a corner.
+    PLATE_WALL: Machine => "kerfline:plate-wall" as f64, not_negative;
+    /// The diameter of what touches the plate. Without it, that is the tool's.
+    PROBE_DIAMETER: Machine => "kerfline:probe-diameter" as f64, not_negative;
+    /// The feed at which a probe searches.
+    PROBE_FEED: Machine => "kerfline:probe-feed" as f64, positive;
+    /// The feed of its second touch.
+    PROBE_SLOW_FEED: Machine => "kerfline:probe-slow-feed" as f64, positive;
+    /// How far a probe searches.
+    PROBE_DISTANCE: Machine => "kerfline:probe-distance" as f64, positive;
+    /// Where the machine parks, in its own coordinates: X, Y and perhaps Z.
+    PARK: Machine => "kerfline:park" as Vec<f64>;
+    /// The profile's macros, in pairs: a name, and its lines.
+    MACROS: Machine => "kerfline:macros" as Vec<String>;
+    /// The share of a laser's full power that shows its place and marks nothing.
+    FRAMING_POWER: Machine => "kerfline:framing-power" as f64, positive;
 
     /// The stock was made to fit its parts, so a nester that refines them need not keep within it.
     FITTED: Stock => "fitted" as bool;
@@ -215,6 +235,33 @@ registry! {
     POWER_OVERRIDE: Status => "power_override" as u32, only_shown;
     /// The controller's inputs that are active, in its own letters.
     INPUTS: Status => "inputs" as String, only_shown;
+    /// The firmware's name, a space and its version.
+    FIRMWARE: Status => "kerfline:firmware" as String;
+    /// The S word that the controller takes for full power or speed.
+    FULL_POWER: Status => "kerfline:full-power" as f64, positive;
+    /// Whether the controller darkens the tool in rapids.
+    LASER_MODE: Status => "kerfline:laser-mode" as bool;
+    /// The length of each axis as the controller's settings give it, or 0 where they give none.
+    TRAVEL: Status => "kerfline:travel" as Point3;
+    /// The space that the controller keeps moves within, in the program's present coordinates. An axis that it does not
+    /// limit runs from the least number to the greatest. Without it, there are no such limits.
+    SOFT_LIMITS: Status => "kerfline:soft-limits" as Box3;
+    /// The top feed of the slower of X and Y, as the controller's settings give it.
+    RAPID_FEED: Status => "kerfline:rapid-feed" as f64, positive;
+    /// The same for the acceleration.
+    ACCELERATION: Status => "kerfline:acceleration" as f64, positive;
+    /// The work offset in use, counted from 1.
+    SELECTED_OFFSET: Status => "kerfline:selected-offset" as u32, at_least_one;
+    /// Where the last probe closed, in the program's present coordinates. It is left out after a miss.
+    CONTACT: Status => "kerfline:contact" as Point3;
+    /// Why the machine is held, in words such as "the safety door is open". Without it, a hold is a plain pause.
+    HELD_FOR: Status => "kerfline:held-for" as String;
+    /// The program waits for this tool to be fitted, and the machine takes commands until `Resume`.
+    TOOL_CHANGE: Status => "kerfline:tool-change" as String;
+    /// The nozzle's temperature and its target, in degrees Celsius.
+    NOZZLE: Status => "kerfline:nozzle" as Vec<f64>;
+    /// The same for the bed.
+    BED: Status => "kerfline:bed" as Vec<f64>;
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! The types that keys hold, and the form that each has as a [`Value`]. Plugins that are built rely on these forms.
 
-use crate::{Point, Point3, Value};
+use crate::{Box3, Point, Point3, Value};
 
 /// A Rust type that an attribute may hold.
 pub trait KeyValue: Sized {
@@ -67,6 +67,19 @@ impl KeyValue for Point3 {
 
     fn into_value(self) -> Value {
         vec![self.x, self.y, self.z].into()
+    }
+}
+
+impl KeyValue for Box3 {
+    const HOLDS: &'static str = "six numbers: the least x, y and z, and the greatest";
+
+    fn from_value(value: &Value) -> Option<Self> {
+        let [min, max] = <[[f64; 3]; 2]>::try_from(groups(value)?).ok()?.map(|[x, y, z]| Point3::new(x, y, z));
+        Some(Self { min, max })
+    }
+
+    fn into_value(self) -> Value {
+        Value::Numbers([self.min, self.max].iter().flat_map(|corner| [corner.x, corner.y, corner.z]).collect())
     }
 }
 
