@@ -21,5 +21,7 @@ pub use operator::{JOG_FEED, Operator, Progress, ResumePlan, duration};
 pub use port::{LoggedPort, Port, PortEntry, VIRTUAL, VirtualOptions, list_ports, open_port};
 pub use program::ProgramFile;
 pub use reader::DriverFactory;
-pub use routines::Order;
+pub use routines::{
+    Corner, Order, ProbeTarget, Probing, beam_power, macro_names, offset_name, place, status_line, temperatures,
+};
 pub use sending::{Mode, SendOptions, Sending, Start, Summary};

@@ -24,6 +24,11 @@ pub trait Operator {
     fn confirm(&mut self, _rejoining: &ResumePlan) -> bool {
         false
     }
+
+    /// Whether the program may start, now that probing is over. The operator must first do as `first` says.
+    fn confirm_start(&mut self, _first: &str) -> bool {
+        false
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -2,6 +2,7 @@
 
 use crate::journal::Writer;
 use crate::preflight::Preflight;
+use crate::routines::{self, Order};
 use crate::run::Run;
 use crate::{
     DriverFactory, Ending, Journal, Link, Operator, Port, ProgramFile, Record, ResumePlan, RunState, outline, resume,
@@ -9,7 +10,7 @@ use crate::{
 use kerfline_model::{Command, Diagnostic, MachineState, Point3, ProgramLine, Result, Status, keys};
 
 /// After the operator's answer, the seconds in which a controller that has restarted meanwhile makes itself heard.
-const RESTART_WAIT: f64 = 0.3;
+pub(crate) const RESTART_WAIT: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
@@ -40,6 +41,10 @@ pub struct SendOptions {
     pub start: Start,
     pub unlock: bool,
     pub home: bool,
+    /// Carried out after homing, before the machine's position is judged. A check leaves them out.
+    pub before: Vec<Order>,
+    /// The same, once the program has run to its end.
+    pub after: Vec<Order>,
     /// The operator vouches for the machine's position and origin.
     pub position_known: bool,
     /// The port leads to a virtual machine.
@@ -90,6 +95,7 @@ impl<'a> Sending<'a> {
     ) -> Result<Option<Self>> {
         let Some(preflight) = Preflight::of(&mut program, drivers, operator)? else { return Ok(None) };
         check_preflight(&preflight, drivers, operator).map_err(|error| error.in_file(&program.name))?;
+        routines::check_orders(&options, &mut program)?;
         let last = if options.start == Start::Resume { journal.read()? } else { journal.read().unwrap_or_default() };
         let is_open = |last: &&Record| last.program_sha256 == program.sha256 && last.state != RunState::Finished;
         let unfinished = last.as_ref().filter(is_open).filter(|last| last.sent > 0 && !last.simulated);
@@ -164,6 +170,10 @@ impl<'a> Sending<'a> {
                 ending => return Ok(Summary::unsent(ending)),
             }
         }
+        match routines::set_up(link, &self.options, self.drivers.setup, operator)? {
+            Ending::Done => {}
+            ending => return Ok(Summary::unsent(ending)),
+        }
         self.check_machine(link.status(), rejoins)?;
         match link.status().position.filter(|_| !needs_plan) {
             Some(start) if !self.preflight.is_relative => {
@@ -176,7 +186,12 @@ impl<'a> Sending<'a> {
         if answer != Ending::Done {
             return Ok(Summary::unsent(answer));
         }
-        self.carry_out(plan, planned_to, link, operator)
+        let (options, setup) = (self.options.clone(), self.drivers.setup);
+        let mut summary = self.carry_out(plan, planned_to, link, operator)?;
+        if summary.ending == Ending::Done {
+            summary.ending = routines::finish(link, &options, setup, operator);
+        }
+        Ok(summary)
     }
 
     /// After a kill or a pulled cable, the machine has run on through the lines that it had.
