@@ -76,7 +76,8 @@ pub struct FinishedSheet<'a> {
     pub preview: &'a File,
 }
 
-/// The same job always gives the same bytes. Attributes whose names start with [`keys::RESERVED_PREFIX`] are left out.
+/// The same job always gives the same bytes. Attributes whose names start with [`keys::RESERVED_PREFIX`] are left out,
+/// but for the keys of a machine.
 pub fn pack(sheets: &[FinishedSheet], driver: Option<DriverChoice>, verified: bool) -> io::Result<Vec<u8>> {
     let ordered =
         |cut: &kerfline_model::Cut| OrderedCut { kind: cut.kind, placements: cut.placements.clone(), start: cut.start };

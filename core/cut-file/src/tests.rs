@@ -48,6 +48,16 @@ fn reserved_attributes_are_left_out_and_the_others_keep_their_order() {
 }
 
 #[test]
+fn the_keys_of_a_machine_are_kept_on_the_machine_alone() {
+    let park = keys::PARK.attribute(vec![-5.0, -7.0]);
+    let (mut given, mut expected) = (plain_sheet(), plain_sheet());
+    attribute_lists(&mut given).into_iter().for_each(|list| list.push(park.clone()));
+    expected.0.machine.attributes.push(park);
+    let CutSheet { setup, layout, .. } = pack_and_open(&given).unwrap().sheets.remove(0);
+    assert_eq!((setup, layout), expected);
+}
+
+#[test]
 fn a_reserved_attribute_in_a_file_is_not_read() {
     let mut sheet = plain_sheet();
     sheet.0.attributes.push(Attribute::new("placeholder", 7));
@@ -61,6 +71,7 @@ fn a_known_attribute_of_another_type_is_damage() {
     let cases = [
         (0, keys::ASSUMED_THICKNESS.attribute(true)),
         (1, keys::RATE_PER_HOUR.attribute(60.0)),
+        (1, keys::PLATE_THICKNESS.attribute(15.0)),
         (3, keys::FITTED.attribute(true)),
         (4, keys::FITTED.attribute(true)),
         (5, keys::TABS.attribute(Vec::new())),

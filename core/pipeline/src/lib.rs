@@ -36,6 +36,6 @@ pub use {
     catalogue::is_plain_name,
     config::{millimetres_in, parse_length},
     job::{Section, check_profile, job_sections},
-    output::{OutputFolder, write_atomically},
+    output::{OutputFolder, write_atomically, write_new},
     report::json_value,
 };

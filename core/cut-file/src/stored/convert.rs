@@ -1,7 +1,7 @@
 //! Converts between the stored types and the model.
 
 use super::{Attribute, model};
-use kerfline_model::keys::RESERVED_PREFIX;
+use kerfline_model::keys::{self, Owner, RESERVED_PREFIX};
 use serde::{Deserialize, Serialize};
 
 pub(super) trait Stored {
@@ -47,22 +47,30 @@ impl<T: Stored> Stored for Option<T> {
     }
 }
 
-/// A record's attributes. Reserved ones are neither stored nor read: they point at data that lives only during a run.
+/// A record's attributes. Reserved ones point at data that lives only during a run, so they are neither stored nor
+/// read. The exception is the keys `OF_MACHINE`, which come from its profile and which sending needs.
 #[derive(Serialize, Deserialize)]
 #[serde(transparent)]
-pub(super) struct Attributes(Vec<Attribute>);
+pub(super) struct Attributes<const OF_MACHINE: bool = false>(Vec<Attribute>);
 
-impl Stored for Attributes {
+pub(super) type MachineAttributes = Attributes<true>;
+
+impl<const OF_MACHINE: bool> Attributes<OF_MACHINE> {
+    fn lasts(name: &str) -> bool {
+        let is_a_machines = |key: &keys::Entry| key.name == name && key.owner == model::Machine::NAME;
+        !name.starts_with(RESERVED_PREFIX) || OF_MACHINE && keys::ALL.iter().any(is_a_machines)
+    }
+}
+
+impl<const OF_MACHINE: bool> Stored for Attributes<OF_MACHINE> {
     type Model = Vec<model::Attribute>;
 
     fn from_model(model: &Self::Model) -> Self {
-        let lasting = model.iter().filter(|attribute| !attribute.name.starts_with(RESERVED_PREFIX));
-        Self(lasting.map(Attribute::from_model).collect())
+        Self(model.iter().filter(|attribute| Self::lasts(&attribute.name)).map(Attribute::from_model).collect())
     }
 
     fn into_model(self) -> Self::Model {
-        let lasting = self.0.into_iter().filter(|attribute| !attribute.name.starts_with(RESERVED_PREFIX));
-        lasting.map(Attribute::into_model).collect()
+        self.0.into_iter().filter(|attribute| Self::lasts(&attribute.name)).map(Attribute::into_model).collect()
     }
 }
 

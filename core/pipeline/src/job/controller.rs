@@ -1,5 +1,6 @@
 //! A machine with its driver, as sending needs it.
 
+use super::operating;
 use super::stages::{Stage, no_driver};
 use crate::config::{Table, read_text, resolve};
 use crate::{Catalogue, Job, Monitor};
@@ -52,7 +53,7 @@ impl Controller {
         Ok(Self { setup, driver: stages.driver?, limits })
     }
 
-    /// As a cut file has stored it. Only `driver.*` can be overridden.
+    /// As a cut file has stored it. Only what leaves its programs as they are can be overridden.
     pub fn stored(
         setup: &Setup,
         choice: Option<&DriverChoice>,
@@ -62,8 +63,11 @@ impl Controller {
         let hint = "unpack the programs with `kerfline open --out`, and load them with the machine's own software";
         let choice = choice.ok_or_else(|| no_driver().hint(hint))?;
         let all = Table::parse("", COMMAND_LINE, Path::new(""), overrides)?;
-        all.refuse_unknown(&["driver"])
-            .map_err(|error| error.hint("a cut file takes only `driver.*`; for more, add `--machine`"))?;
+        let hint = "a cut file takes only `driver.*`, `probe.*`, `park.*`, `macros.*` and `framing_power`";
+        all.refuse_unknown(&[&["driver"][..], &operating::KEYS].concat())
+            .map_err(|error| error.hint(format!("{hint}; for more, add `--machine`")))?;
+        let mut setup = setup.clone();
+        operating::apply(&all, &mut setup.machine)?;
         let (plugin, table) = (catalogue.find(&choice.plugin, &[Kind::Driver])?, all.section("driver")?);
         let options = resolve(&table, &plugin.description.options, &[])?;
         let mut driver = Stage {
@@ -74,7 +78,7 @@ impl Controller {
             may_reshape: false,
         };
         driver.inherit(&choice.options, &table);
-        Ok(Self { setup: setup.clone(), driver, limits: Limits::default() })
+        Ok(Self { setup, driver, limits: Limits::default() })
     }
 
     pub fn setup(&self) -> &Setup {

@@ -202,10 +202,56 @@ options! {
     }
 }
 
+options! {
+    pub(crate) struct ProbeKeys {
+        /// How far the touch plate's top lies above the material. Left out, it must be typed with each `probe`.
+        plate_thickness: Option<f64> = length().at_least(0).at_most(1000),
+        /// How far a corner plate's sides lie outside the material's. Left out, it must be typed for a corner.
+        plate_wall: Option<f64> = length().at_least(0).at_most(1000),
+        /// The diameter of what touches the plate. Left out, it is the tool's.
+        diameter: Option<f64> = length().at_least(0).at_most(1000),
+        /// The speed of the search; 150 mm/min if left out.
+        feed: Option<f64> = feed().at_least(0.1),
+        /// The speed of the second touch; 75 mm/min if left out.
+        slow_feed: Option<f64> = feed().at_least(0.1),
+        /// How far a search goes; 30 mm if left out.
+        distance: Option<f64> = length().at_least(0.1),
+    }
+}
+
+options! {
+    pub(crate) struct ParkKeys {
+        /// Where `park` goes, in the machine's own coordinates.
+        x: Option<f64> = length(),
+        /// As `x`.
+        y: Option<f64> = length(),
+        /// As `x`. Left out, the tool only rises to the clearance.
+        z: Option<f64> = length(),
+    }
+}
+
 /// Tables that a profile gives and a job may override.
-pub(crate) const SHARED_KEYS: [&str; 16] = [
-    "format", "requires", "units", "pipeline", "tool", "tools", "material", "cutting", "layer", "stage", "post",
-    "reader", "driver", "output", "limits", "rates",
+pub(crate) const SHARED_KEYS: [&str; 20] = [
+    "format",
+    "requires",
+    "units",
+    "pipeline",
+    "tool",
+    "tools",
+    "material",
+    "cutting",
+    "layer",
+    "stage",
+    "post",
+    "reader",
+    "driver",
+    "output",
+    "limits",
+    "rates",
+    "probe",
+    "park",
+    "macros",
+    "framing_power",
 ];
 pub(crate) const JOB_KEYS: [&str; 5] = ["machine", "part", "parts", "sheet", "pin"];
 pub(crate) const PROFILE_KEYS: [&str; 6] =
@@ -257,6 +303,8 @@ pub fn job_sections() -> Vec<Section> {
         shared("output", OutputKeys::specs()),
         shared("limits", LimitKeys::specs()),
         shared("rates", RateKeys::specs()),
+        shared("probe", ProbeKeys::specs()),
+        shared("park", ParkKeys::specs()),
         Section { in_job: false, ..shared("motion", MotionKeys::specs()) },
         Section { in_job: false, ..shared("travel", TravelKeys::specs()) },
     ]

@@ -7,6 +7,7 @@ pub(crate) mod edits;
 pub(crate) mod forms;
 mod keys;
 mod layers;
+mod operating;
 mod part_list;
 mod parts;
 mod profile;

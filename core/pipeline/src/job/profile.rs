@@ -1,7 +1,7 @@
 //! Machine profiles, each of which may extend another.
 
 use super::keys::{CuttingKeys, MotionKeys, OutputKeys, PROFILE_KEYS, RateKeys, SHARED_KEYS, TravelKeys};
-use super::tools;
+use super::{operating, tools};
 use crate::Catalogue;
 use crate::catalogue::Stored;
 use crate::config::{Data, Node, Table, convert, read_text};
@@ -128,7 +128,7 @@ pub(super) fn machine(name: &str, settings: &Table) -> Result<Machine> {
         rates.currency.map(|name| keys::CURRENCY.attribute(name)),
     ];
     let inches = settings.section("output")?.read::<OutputKeys>(&[])?.units == "in";
-    Ok(Machine {
+    let mut machine = Machine {
         name: name.into(),
         process,
         units: if inches { Units::Inches } else { Units::Millimetres },
@@ -139,7 +139,9 @@ pub(super) fn machine(name: &str, settings: &Table) -> Result<Machine> {
         clearance: heights.clearance,
         spoilboard: heights.spoilboard,
         attributes: rates.into_iter().flatten().collect(),
-    })
+    };
+    operating::apply(settings, &mut machine)?;
+    Ok(machine)
 }
 
 fn travel(table: &Table) -> Result<Box3> {

@@ -6,7 +6,7 @@ mod record;
 mod staging;
 
 pub use folder::OutputFolder;
-pub use staging::write_atomically;
+pub use staging::{write_atomically, write_new};
 
 use crate::run::Work;
 use crate::{Job, Report};

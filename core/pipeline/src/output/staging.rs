@@ -17,6 +17,13 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         .map_err(|error| cannot_write(path, error))
 }
 
+/// As `write_atomically`, where no file has that name yet.
+pub fn write_new(path: &Path, bytes: &[u8]) -> Result<()> {
+    stage(path, bytes, true)
+        .and_then(|file| Ok(file.persist_noclobber(path).map(drop)?))
+        .map_err(|error| cannot_write(path, error))
+}
+
 /// A hidden file beside `path`. `durable` waits for the disk, so that a power cut cannot truncate it.
 pub(super) fn stage(path: &Path, bytes: &[u8], durable: bool) -> io::Result<NamedTempFile> {
     hidden_file(path, PREFIX, bytes, durable)

@@ -12,7 +12,7 @@ pub use plugins::{plugin_in_words, plugin_json};
 pub use schema::{job_schema, profile_schema};
 
 /// The help for the keys and tables that no `Section` describes.
-const TOP_KEYS: [(&str, &str); 15] = [
+const TOP_KEYS: [(&str, &str); 17] = [
     ("format", "The version of the file's format: 1."),
     ("machine", "A profile from `kerfline machine list`, or the path of one."),
     ("units", "The units of bare numbers in this file: \"mm\" (the default) or \"in\"."),
@@ -31,4 +31,6 @@ const TOP_KEYS: [(&str, &str); 15] = [
     ("post", "A table that names the post as `plugin`, and holds its options."),
     ("reader", "The same for the importer that reads programs back."),
     ("driver", "The same for the driver."),
+    ("macros", "A table of macros by name. Each is a text or a list of lines, as they are typed at the console."),
+    ("framing_power", "The share of a laser's full power that `beam` gives: at most 0.05, and 0.01 if left out."),
 ];

@@ -34,6 +34,8 @@ fn document(title: &str, own_keys: &[&str], catalogue: &Catalogue) -> Value {
             "units" => suggesting(["mm", "in"]),
             "pipeline" | "common_line_pipeline" => one_or_many(suggesting(names(&of_kinds(catalogue, &STAGE_KINDS)))),
             "requires" => json!({ "type": "object", "additionalProperties": { "type": "string" } }),
+            "macros" => json!({ "type": "object", "additionalProperties": one_or_many(json!({ "type": "string" })) }),
+            "framing_power" => json!({ "type": ["number", "string"] }),
             "tools" => json!({ "type": "object", "additionalProperties": section_named("tool") }),
             "stage" => stages(catalogue),
             "post" => choosing(&of_kinds(catalogue, &[Kind::Post]), &CHOICE_KEYS),

@@ -24,6 +24,8 @@ options! {
         dialect: String = name_or_file("toml").default("grbl"),
         /// New values for the dialect's variables, such as "switch_travel = 1.5 mm".
         variables: Option<Vec<String>> = texts(),
+        /// The S number of full power, in place of the dialect's. On Grbl it is `$30`.
+        full_power: Option<f64> = number().at_least(1).at_most(1e6),
     }
 }
 
@@ -37,7 +39,8 @@ impl Importer for GcodeImporter {
 
     fn import(source: Source, options: GcodeOptions, context: Context) -> Result<Imported> {
         let variables = options.variables.unwrap_or_default();
-        let dialect = Dialect::load(&options.dialect, context.setup.machine.process, &variables)?;
+        let dialect = Dialect::load(&options.dialect, context.setup.machine.process, &variables)?
+            .with_full_power(options.full_power);
         program::read(&source.file, &dialect, context).map(Imported::Motion)
     }
 }

@@ -39,6 +39,17 @@ pub struct Dialect {
 }
 
 impl Dialect {
+    /// With another S for full power, if one is given. A short scale gets the decimals to tell each per cent apart.
+    pub fn with_full_power(mut self, full_power: Option<f64>) -> Self {
+        const LEAST_LEVELS: f64 = 100.0;
+        if let Some(full_power) = full_power {
+            let Decimals(decimals) = &mut self.numbers.power_decimals;
+            *decimals = (*decimals).max((LEAST_LEVELS / full_power).log10().ceil() as u32);
+            self.controller.full_power = full_power;
+        }
+        self
+    }
+
     pub fn template(&self, event: Event) -> &[Line] {
         self.events.get(&event).map_or(&[], Vec::as_slice)
     }

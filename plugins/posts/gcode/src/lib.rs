@@ -23,6 +23,8 @@ options! {
         dialect: String = name_or_file("toml").default("grbl"),
         /// New values for the dialect's variables, such as "switch_travel = 1.5 mm".
         variables: Option<Vec<String>> = texts(),
+        /// The S number of full power, in place of the dialect's. On Grbl it is `$30`.
+        full_power: Option<f64> = number().at_least(1).at_most(1e6),
     }
 }
 
@@ -35,7 +37,8 @@ impl Post for GcodePost {
 
     fn write(sheet: &SheetLayout, toolpath: &Toolpath, options: GcodeOptions, context: Context) -> Result<Program> {
         let variables = options.variables.unwrap_or_default();
-        let dialect = Dialect::load(&options.dialect, context.setup.machine.process, &variables)?;
+        let dialect = Dialect::load(&options.dialect, context.setup.machine.process, &variables)?
+            .with_full_power(options.full_power);
         let text = program::write(&dialect, sheet, toolpath, context)?;
         Ok(Program { extension: dialect.extension, bytes: text.into_bytes() })
     }

@@ -12,7 +12,11 @@ use kerfline_sdk::*;
 fn try_read(dialect: &str, process: Process, program: &str) -> Result<(Motion, Vec<String>)> {
     let host = TestHost::new(setup(process, 1.0));
     let file = File { name: "hand.nc".into(), bytes: program.replace('|', "\n").into_bytes() };
-    let options = GcodeOptions { dialect: dialect.into(), variables: Some(vec!["switch_travel = 2 mm".into()]) };
+    let options = GcodeOptions {
+        dialect: dialect.into(),
+        variables: Some(vec!["switch_travel = 2 mm".into()]),
+        full_power: None,
+    };
     match GcodeImporter::import(Source { file, ..Source::default() }, options, host.context())? {
         Imported::Motion(motion) => Ok((motion, host.codes())),
         other => panic!("{other:?}"),

@@ -25,7 +25,7 @@ impl Job {
     }
 
     fn try_write(&self) -> Result<String> {
-        let options = GcodeOptions { dialect: self.dialect.clone(), variables: None };
+        let options = GcodeOptions { dialect: self.dialect.clone(), variables: None, full_power: None };
         let toolpath = Toolpath { cuts: self.cuts.clone(), attributes: Vec::new() };
         let program = GcodePost::write(&self.sheet, &toolpath, options, TestHost::new(self.setup.clone()).context())?;
         Ok(String::from_utf8(program.bytes).unwrap())
@@ -39,7 +39,8 @@ impl Job {
     fn read_back(&self) -> Motion {
         let (text, host) = (self.write(), TestHost::new(self.setup.clone()));
         let source = Source { file: File { name: "test.nc".into(), bytes: text.clone().into() }, ..Source::default() };
-        let options = kerfline_gcode_reader::GcodeOptions { dialect: self.dialect.clone(), variables: None };
+        let options =
+            kerfline_gcode_reader::GcodeOptions { dialect: self.dialect.clone(), variables: None, full_power: None };
         let read = GcodeImporter::import(source, options, host.context());
         assert_eq!(host.codes(), [""; 0], "{text}");
         match read {
