@@ -50,7 +50,7 @@ enum Command {
     Verify(verify::Arguments),
     /// Run a program on a machine
     Send(send::Arguments),
-    /// Jog, home and zero a machine, and type commands to it
+    /// Jog, home, zero and probe a machine, and type commands to it
     Console(console::Arguments),
     /// List the serial ports
     Ports(ports::Arguments),
@@ -59,7 +59,7 @@ enum Command {
     /// List, write, test and install plugins
     #[command(subcommand)]
     Plugin(plugin::Command),
-    /// List and show machine profiles
+    /// List, show and detect machine profiles
     #[command(subcommand)]
     Machine(machine::Command),
     /// Print a JSON Schema of job files or profiles, for editors

@@ -4,9 +4,10 @@ use super::App;
 use crate::control::{Connection, TerminalOperator, wrong_usage};
 use kerfline_cut_file::{CutFile, CutSheet};
 use kerfline_model::{Diagnostic, Result, Setup};
-use kerfline_pipeline::Controller;
+use kerfline_pipeline::{Controller, parse_length};
 use kerfline_sender::{
-    DriverFactory, Ending, Journal, Mode, ProgramFile, RunState, SendOptions, Sending, Start, Summary, duration,
+    DriverFactory, Ending, Journal, Mode, Order, ProgramFile, RunState, SendOptions, Sending, Start, Summary,
+    duration,
 };
 use std::path::PathBuf;
 
@@ -34,6 +35,8 @@ pub struct Arguments {
     unlock: bool,
     #[command(flatten)]
     connection: Connection,
+    #[command(flatten)]
+    around: Around,
     /// Go on after what the machine has really executed
     #[arg(long, group = "start", help_heading = "Going on")]
     resume: bool,
@@ -46,7 +49,7 @@ pub struct Arguments {
     /// Vouch that the machine's position and origin are right for the sheet
     #[arg(long, help_heading = "Going on")]
     position_known: bool,
-    /// Do not ask before going on
+    /// Do not ask before going on, or after probing
     #[arg(long, short, help_heading = "Going on")]
     yes: bool,
     /// Where progress is kept [default: PROGRAM.journal, or within the cut file]
@@ -54,8 +57,43 @@ pub struct Arguments {
     journal: Option<PathBuf>,
 }
 
+/// What is done before and after the program, in this order. A check does none of it.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Before and after")]
+struct Around {
+    /// Run in this work offset, such as G55
+    #[arg(long, value_name = "CODE")]
+    offset: Option<String>,
+    /// Run one of the profile's macros first; may be repeated
+    #[arg(long = "macro", value_name = "NAME")]
+    macros: Vec<String>,
+    /// Probe first, with the words of the console's `probe`: z, "z 15", "xyz back-left" or hole; may be repeated
+    #[arg(long = "probe", value_name = "WHAT")]
+    probes: Vec<String>,
+    /// Run one of the profile's macros once the program has ended; may be repeated
+    #[arg(long = "end-macro", value_name = "NAME")]
+    end_macros: Vec<String>,
+    /// Go to the profile's parking place once the program has ended
+    #[arg(long)]
+    park: bool,
+}
+
+impl Around {
+    /// The orders before the program, and those after it.
+    fn orders(&self, setup: &Setup) -> Result<(Vec<Order>, Vec<Order>)> {
+        let read = |word: &str, values: &[String]| -> Result<Vec<Order>> {
+            values.iter().map(|value| Order::parse(&format!("{word} {value}"), setup, parse_length)).collect()
+        };
+        let before =
+            [read("offset", self.offset.as_slice())?, read("macro", &self.macros)?, read("probe", &self.probes)?];
+        let mut after = read("macro", &self.end_macros)?;
+        after.extend(self.park.then(|| Order::parse("park", setup, parse_length)).transpose()?);
+        Ok((before.concat(), after))
+    }
+}
+
 impl Arguments {
-    fn options(&self) -> SendOptions {
+    fn options(&self, setup: &Setup) -> Result<SendOptions> {
         let mut options = SendOptions::default();
         let modes = [(self.dry_run, Mode::DryRun), (self.outline, Mode::Outline), (self.check, Mode::Check)];
         options.mode = modes.into_iter().find_map(|(chosen, mode)| chosen.then_some(mode)).unwrap_or_default();
@@ -67,7 +105,8 @@ impl Arguments {
         options.start = starts.into_iter().flatten().next().unwrap_or_default();
         (options.home, options.unlock, options.simulated) = (self.home, self.unlock, self.connection.is_virtual());
         options.position_known = self.position_known;
-        options
+        (options.before, options.after) = self.around.orders(setup)?;
+        Ok(options)
     }
 }
 
@@ -109,8 +148,10 @@ fn send(arguments: &Arguments, app: &App) -> Result<bool> {
     };
     let journal = arguments.journal.as_deref().map_or(journal, Journal::at);
     let drivers = DriverFactory { setup: &setup, open: &|setup| controller.open(setup, app.terminal.clone()) };
-    let (options, mut operator) =
-        (arguments.options(), TerminalOperator::new(&app.terminal, arguments.yes, connection.is_virtual()));
+    let (options, mut operator) = (
+        arguments.options(&setup)?,
+        TerminalOperator::new(&app.terminal, &setup, arguments.yes, connection.is_virtual()),
+    );
     let Some(sending) = Sending::prepare(program, &journal, options.clone(), drivers, &mut operator)? else {
         return Ok(false);
     };
@@ -155,6 +196,9 @@ fn in_words(summary: &Summary, mode: Mode) -> String {
         (Ending::Done, _, Mode::Check) => "the controller accepts every line".into(),
         (Ending::Done, _, Mode::DryRun) => format!("dry run finished in {time}"),
         (Ending::Done, ..) => format!("finished in {time}, with the link {:.1} % busy", 100.0 * summary.link_busy),
+        (_, Some(record), Mode::Cut | Mode::DryRun) if record.state == RunState::Finished => {
+            format!("finished in {time}, but what was to follow is not done")
+        }
         (_, Some(record), Mode::Cut | Mode::DryRun) => {
             let how = if record.state == RunState::Stopped { "stopped" } else { "interrupted" };
             let next = if summary.journalled { "; `--resume` goes on from there" } else { "" };

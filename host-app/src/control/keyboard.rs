@@ -3,10 +3,12 @@
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal, Read};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// An endless input is not read further ahead than this many bytes.
 const READ_AHEAD: usize = 1 << 16;
+/// What is written to a pipe at once has all arrived when nothing has for this long.
+const QUIET: Duration = Duration::from_millis(100);
 const ESCAPE: u8 = 0x1b;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +31,9 @@ pub enum Input<T> {
 pub struct Keyboard {
     chunks: Receiver<Vec<u8>>,
     typed: VecDeque<u8>,
+    /// Lines that wait for a prompt.
+    aside: Vec<u8>,
+    last_arrival: Instant,
     ended: bool,
     /// None if the input is no terminal.
     modes: Option<modes::Saved>,
@@ -39,7 +44,7 @@ impl Keyboard {
         let (sender, chunks) = sync_channel(1);
         let modes = io::stdin().is_terminal().then(modes::Saved::of_terminal);
         let read = move || {
-            let mut buffer = [0; 256];
+            let mut buffer = vec![0; READ_AHEAD];
             while let Ok(count @ 1..) = io::stdin().read(&mut buffer)
                 && sender.send(buffer[..count].to_vec()).is_ok()
             {}
@@ -48,7 +53,14 @@ impl Keyboard {
         if !matches!(modes, Some(None)) {
             let _ = std::thread::Builder::new().spawn(read);
         }
-        let keyboard = Self { chunks, typed: VecDeque::new(), ended: false, modes: modes.flatten() };
+        let keyboard = Self {
+            chunks,
+            typed: VecDeque::new(),
+            aside: Vec::new(),
+            last_arrival: Instant::now(),
+            ended: false,
+            modes: modes.flatten(),
+        };
         keyboard.take_single_keys(false);
         keyboard
     }
@@ -65,7 +77,10 @@ impl Keyboard {
     /// Waits at most this long for more input.
     pub fn wait(&mut self, time: Duration) {
         match (self.typed.len() < READ_AHEAD && !self.ended).then(|| self.chunks.recv_timeout(time)) {
-            Some(Ok(chunk)) => self.typed.extend(chunk),
+            Some(Ok(chunk)) => {
+                self.typed.extend(chunk);
+                self.last_arrival = Instant::now();
+            }
             Some(Err(error)) => self.ended = error == RecvTimeoutError::Disconnected,
             None => std::thread::sleep(time),
         }
@@ -77,8 +92,38 @@ impl Keyboard {
         self.chunks.try_iter().take(2).for_each(drop);
     }
 
+    pub fn has_ended(&self) -> bool {
+        self.ended
+    }
+
+    /// Nothing more is on its way.
+    pub fn is_quiet(&self) -> bool {
+        self.ended || self.last_arrival.elapsed() >= QUIET
+    }
+
+    /// What has arrived and has not been taken.
+    pub fn unread(&mut self) -> &[u8] {
+        self.typed.make_contiguous()
+    }
+
+    /// Keeps what is unread until `bring_back`. Of an endless input, the rest stays unread.
+    pub fn set_aside(&mut self) {
+        if self.aside.len() < READ_AHEAD {
+            self.aside.extend(self.typed.drain(..));
+        }
+    }
+
+    pub fn bring_back(&mut self) {
+        self.aside.drain(..).rev().for_each(|byte| self.typed.push_front(byte));
+    }
+
     pub fn key(&mut self) -> Input<Key> {
         self.wait(Duration::ZERO);
+        self.unread_key()
+    }
+
+    /// As `key`, of what has arrived already.
+    pub fn unread_key(&mut self) -> Input<Key> {
         let (key, length) = match *self.typed.make_contiguous() {
             [] => return if self.ended { Input::Ended } else { Input::NotYet },
             [ESCAPE, b'[' | b'O', ref rest @ ..] => {

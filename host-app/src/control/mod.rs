@@ -2,9 +2,13 @@
 
 mod keyboard;
 mod operator;
+mod prompt;
+mod run_keys;
+mod tool_change;
 
 pub use keyboard::{Input, Key, Keyboard};
-pub use operator::{TerminalOperator, place};
+pub use operator::{Onlooker, TerminalOperator};
+pub use prompt::{Prompt, Typed};
 
 use crate::commands::{App, Overrides};
 use kerfline_model::{Diagnostic, Point3, Result, suggest_name};
@@ -73,6 +77,15 @@ pub fn wrong_usage(message: &str) -> ! {
 impl Connection {
     pub fn is_virtual(&self) -> bool {
         self.port == VIRTUAL
+    }
+
+    /// The profile that a flag names, and the baud rate.
+    pub fn choices(&self) -> (Option<&str>, Option<u32>) {
+        (self.machine.as_deref(), self.baud)
+    }
+
+    pub fn names_job(&self) -> bool {
+        self.job.is_some()
     }
 
     /// `stored` gives the machine if no flag names one.

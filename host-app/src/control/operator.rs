@@ -1,16 +1,16 @@
-//! The operator's side of `send`: progress, keys, and the question before a resume.
+//! The operator's side of `send`: progress, keys, tool changes, and the questions before a start.
 
-use super::{Input, Key, Keyboard};
+use super::run_keys::{KEYS, Overrides, is_keys, next_key};
+use super::tool_change::ToolChange;
+use super::{Input, Key, Prompt};
 use crate::terminal::Terminal;
-use kerfline_model::{Command, Diagnostic, Kind, MachineState, Point3, Status};
+use kerfline_model::{Command, Diagnostic, Kind, MachineState, Setup, Status, keys};
 use kerfline_pipeline::Monitor;
-use kerfline_sender::{Operator, Progress, ResumePlan, duration};
+use kerfline_sender::{Operator, Order, Progress, ResumePlan, duration, place, temperatures};
+use std::collections::VecDeque;
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
-const KEYS: &str = "keys: p pause, r resume, s or Ctrl-C stop, + and - feed, 0 feed as programmed";
-/// Per cent.
-const FEED_STEP: u32 = 10;
 const BAR_INTERVAL: Duration = Duration::from_millis(100);
 /// Without a terminal, progress is a line now and then.
 const LINE_INTERVAL: Duration = Duration::from_secs(10);
@@ -18,31 +18,36 @@ const KEY_INTERVAL: Duration = Duration::from_millis(10);
 
 pub struct TerminalOperator<'a> {
     terminal: &'a Terminal,
-    keyboard: Keyboard,
-    /// The answer to the question before a resume is yes.
+    prompt: Prompt<'a>,
+    /// The answer to each question before a start is yes.
     agreed: bool,
     is_virtual: bool,
     has_bar: bool,
     /// When progress was last shown; None before the machine starts.
     shown: Option<Instant>,
     status: Status,
-    feed_override: u32,
+    overrides: Overrides,
+    /// The rest of the commands of one key.
+    pending: VecDeque<Command>,
+    tool_change: Option<ToolChange>,
     stopping: bool,
     /// A hold has been answered, and has not ended yet.
     resuming: bool,
 }
 
 impl<'a> TerminalOperator<'a> {
-    pub fn new(terminal: &'a Terminal, agreed: bool, is_virtual: bool) -> Self {
+    pub fn new(terminal: &'a Terminal, setup: &'a Setup, agreed: bool, is_virtual: bool) -> Self {
         Self {
             terminal,
-            keyboard: Keyboard::new(),
+            prompt: Prompt::new(terminal, setup, true),
             agreed,
             is_virtual,
             has_bar: std::io::stderr().is_terminal(),
             shown: None,
             status: Status::default(),
-            feed_override: 100,
+            overrides: Overrides::default(),
+            pending: VecDeque::new(),
+            tool_change: None,
             stopping: false,
             resuming: false,
         }
@@ -52,21 +57,44 @@ impl<'a> TerminalOperator<'a> {
         (!std::mem::replace(&mut self.stopping, true)).then(|| self.terminal.status("stopping")).map(|()| Command::Stop)
     }
 
-    fn override_feed(&mut self, per_cent: u32) -> Option<Command> {
-        self.feed_override = per_cent.clamp(10, 200);
-        self.terminal.status(&format!("feed at {} %", self.feed_override));
-        Some(Command::FeedOverride(self.feed_override))
+    fn take_keys(&mut self) {
+        if self.prompt.keyboard.is_terminal() {
+            self.prompt.keyboard.forget();
+            self.prompt.keyboard.take_single_keys(true);
+            self.terminal.status(KEYS);
+        }
+        self.terminal.stage_began("sending", Kind::Driver);
+    }
+
+    fn press(&mut self, key: Input<Key>) -> Option<Command> {
+        let is_held = self.status.state == MachineState::Holding;
+        match key {
+            Input::Some(Key::Letter('p')) => Some(Command::Hold),
+            Input::Some(Key::Letter(' ')) if !is_held => Some(Command::Hold),
+            Input::Some(Key::Letter('r' | ' ')) => Some(Command::Resume),
+            Input::Some(Key::Letter('s' | 'q' | '\x1b')) => self.stop(),
+            Input::Some(Key::Letter(letter)) => {
+                self.pending.extend(self.overrides.press(letter, self.terminal));
+                self.pending.pop_front()
+            }
+            // A virtual machine has no start button, so with no keyboard its pauses would never end.
+            Input::Ended if is_held && self.is_virtual && !std::mem::replace(&mut self.resuming, true) => {
+                Some(Command::Resume)
+            }
+            _ => None,
+        }
     }
 
     fn ask(&mut self) -> bool {
-        if self.keyboard.is_terminal() {
-            self.keyboard.forget();
+        let keyboard = &mut self.prompt.keyboard;
+        if keyboard.is_terminal() {
+            keyboard.forget();
         }
         self.terminal.print("Go on? [y/N]");
         while !self.terminal.interrupt.cancelled() {
-            match self.keyboard.line() {
+            match keyboard.line() {
                 Input::Some(answer) => return ["y", "yes"].contains(&answer.to_lowercase().as_str()),
-                Input::NotYet => self.keyboard.wait(KEY_INTERVAL),
+                Input::NotYet => keyboard.wait(KEY_INTERVAL),
                 Input::Ended => {
                     let error = Diagnostic::error("not-confirmed", "there is nobody to ask whether to go on");
                     self.terminal.tell(&error.hint("run it in a terminal, or add `--yes`"));
@@ -84,54 +112,102 @@ impl Operator for TerminalOperator<'_> {
             return self.stop();
         }
         self.shown?;
+        if self.tool_change.as_ref().is_some_and(|change| !change.is_ending) {
+            return self
+                .prompt
+                .urgent()
+                .and_then(|command| if command == Command::Stop { self.stop() } else { Some(command) });
+        }
         let is_held = self.status.state == MachineState::Holding;
         if is_held && self.is_virtual {
             // A simulation at full speed would otherwise spin.
-            self.keyboard.wait(KEY_INTERVAL);
+            self.prompt.keyboard.wait(KEY_INTERVAL);
         }
-        match self.keyboard.key() {
-            Input::Some(Key::Letter('p')) => Some(Command::Hold),
-            Input::Some(Key::Letter(' ')) if !is_held => Some(Command::Hold),
-            Input::Some(Key::Letter('r' | ' ')) => Some(Command::Resume),
-            Input::Some(Key::Letter('s' | 'q' | '\x1b')) => self.stop(),
-            Input::Some(Key::Letter('+' | '=')) => self.override_feed(self.feed_override + FEED_STEP),
-            Input::Some(Key::Letter('-')) => self.override_feed(self.feed_override - FEED_STEP),
-            Input::Some(Key::Letter('0')) => self.override_feed(100),
-            // A virtual machine has no start button, so with no keyboard its pauses would never end.
-            Input::Ended if is_held && self.is_virtual && !std::mem::replace(&mut self.resuming, true) => {
-                Some(Command::Resume)
+        self.pending.pop_front().or_else(|| {
+            let key = next_key(&mut self.prompt.keyboard, is_held);
+            self.press(key)
+        })
+    }
+
+    fn order(&mut self) -> Option<Order> {
+        let is_stopping = self.terminal.interrupt.cancelled() || self.stopping;
+        let Some(change) = self.tool_change.as_mut().filter(|change| !change.is_ending && !is_stopping) else {
+            return self.command().map(Order::Command);
+        };
+        let (reads_lines, keyboard) = (self.prompt.reads_lines(), &mut self.prompt.keyboard);
+        keyboard.bring_back();
+        keyboard.wait(if self.is_virtual { KEY_INTERVAL } else { Duration::ZERO });
+        // A key that comes through a pipe needs no Enter.
+        if reads_lines && !keyboard.is_terminal() && keyboard.is_quiet() {
+            let text = keyboard.unread();
+            if !text.is_empty() && !text.contains(&b'\n') && is_keys(text) {
+                let key = keyboard.unread_key();
+                let command = self.press(key).filter(|command| *command != Command::Hold);
+                self.tool_change.iter_mut().for_each(|change| change.is_ending = command == Some(Command::Resume));
+                return command.map(Order::Command);
             }
-            _ => None,
+        }
+        match change.order(&mut self.prompt, &self.status, self.is_virtual, self.terminal)? {
+            Order::Command(Command::Stop) => self.stop().map(Order::Command),
+            Order::Command(command) => {
+                self.overrides.note(&command, self.terminal);
+                Some(Order::Command(command))
+            }
+            order => Some(order),
         }
     }
 
     fn tell(&mut self, diagnostic: &Diagnostic) {
+        if let Some(change) = self.tool_change.as_mut().filter(|_| diagnostic.is_error()) {
+            // A person may make the same mistake many times, and must hear of each.
+            self.terminal.finish();
+            change.fail(&mut self.prompt);
+        }
         self.terminal.tell(diagnostic);
     }
 
+    fn reply(&mut self, text: &str) {
+        match (&self.tool_change, self.shown) {
+            (Some(_), _) => self.terminal.print(text),
+            (None, None) => self.terminal.status(text),
+            (None, Some(_)) => {}
+        }
+    }
+
     fn status(&mut self, status: &Status) {
-        if status.state == MachineState::Holding && self.status.state != status.state && !self.stopping {
-            self.terminal.status("paused: r resumes, s stops");
+        let (tool, cause) = (keys::TOOL_CHANGE.get(status), keys::HELD_FOR.get(status));
+        let is_news = self.status.state != status.state || keys::HELD_FOR.get(&self.status) != cause;
+        match tool {
+            _ if self.stopping || self.shown.is_none() => self.tool_change = None,
+            Some(tool) if keys::TOOL_CHANGE.get(&self.status).as_ref() != Some(&tool) => {
+                self.tool_change = Some(ToolChange::begin(&tool, &mut self.prompt, self.terminal));
+            }
+            Some(_) => {}
+            None if self.tool_change.take().is_some() => {
+                self.prompt.drop_ahead();
+                self.take_keys();
+            }
+            None if status.state == MachineState::Holding && is_news => {
+                let cause = cause.map_or(String::new(), |cause| format!(", since {cause}"));
+                self.terminal.status(&format!("paused{cause}: r resumes, s stops"));
+            }
+            None => {}
         }
         (self.status, self.resuming) = (status.clone(), false);
     }
 
     fn progress(&mut self, progress: &Progress) {
         match self.shown {
-            None => {
-                if self.keyboard.is_terminal() {
-                    self.keyboard.forget();
-                    self.keyboard.take_single_keys(true);
-                    self.terminal.status(KEYS);
-                }
-                self.terminal.stage_began("sending", Kind::Driver);
-            }
+            None => self.take_keys(),
+            Some(_) if self.tool_change.is_some() => return,
             Some(shown) if shown.elapsed() < if self.has_bar { BAR_INTERVAL } else { LINE_INTERVAL } => return,
             Some(_) => {}
         }
         self.shown = Some(Instant::now());
         let facts = [
             (self.status.state == MachineState::Holding).then(|| "PAUSED".into()),
+            keys::HELD_FOR.get(&self.status),
+            temperatures(&self.status),
             Some(format!("{:.0} %, {} left", 100.0 * progress.done, duration(progress.seconds_left))),
             (progress.lines > 0).then(|| format!("line {} of {}", progress.line, progress.lines)),
             progress.part.map(|part| format!("part {part}")),
@@ -151,9 +227,26 @@ impl Operator for TerminalOperator<'_> {
         }
         (self.agreed || self.ask()) && !self.terminal.interrupt.cancelled()
     }
+
+    fn confirm_start(&mut self, first: &str) -> bool {
+        self.terminal.print(first);
+        (self.agreed || self.ask()) && !self.terminal.interrupt.cancelled()
+    }
 }
 
-/// "X1.000 Y2.000 Z3.000".
-pub fn place(at: Point3) -> String {
-    format!("X{:.3} Y{:.3} Z{:.3}", at.x, at.y, at.z).replace("-0.000", "0.000")
+/// Hears what a machine says, and leaves the keyboard alone.
+pub struct Onlooker<'a>(pub &'a Terminal);
+
+impl Operator for Onlooker<'_> {
+    fn command(&mut self) -> Option<Command> {
+        None
+    }
+
+    fn tell(&mut self, diagnostic: &Diagnostic) {
+        self.0.tell(diagnostic);
+    }
+
+    fn reply(&mut self, text: &str) {
+        self.0.print(text);
+    }
 }

@@ -1,4 +1,7 @@
-//! `kerfline machine list` and `show`.
+//! `kerfline machine list`, `show` and `detect`.
+
+mod detect;
+mod detected;
 
 use super::App;
 use kerfline_model::{Diagnostic, Result, Severity};
@@ -17,13 +20,18 @@ pub enum Command {
         /// A profile's name, or the path of one
         name: String,
     },
+    /// Write a profile from a controller's own settings. Nothing moves
+    Detect(Box<detect::Arguments>),
 }
 
 pub fn run(command: Command, app: &App) -> Result<bool> {
-    let catalogue = app.catalogue(None)?;
     match command {
-        Command::Show { name } => app.terminal.print(describe_profile(&name, &catalogue)?.settings.trim_end()),
+        Command::Detect(arguments) => return detect::run(&arguments, app),
+        Command::Show { name } => {
+            app.terminal.print(describe_profile(&name, &app.catalogue(None)?)?.settings.trim_end())
+        }
         Command::List { json } => {
+            let catalogue = app.catalogue(None)?;
             let skipped = |error| app.terminal.tell(&Diagnostic { severity: Severity::Warning, ..error });
             let described =
                 catalogue.profile_names().filter_map(|name| describe_profile(name, &catalogue).map_err(skipped).ok());

@@ -1,0 +1,74 @@
+//! The prompt at which a program waits for a tool.
+
+use super::prompt::{Prompt, Typed};
+use crate::terminal::Terminal;
+use kerfline_model::{Command, Status};
+use kerfline_sender::{Order, status_line};
+
+const HINT: &str = "jog, then `zero z` or `probe z`; `resume` or `r` goes on, `stop` or `s` ends, `help` has more";
+
+pub struct ToolChange {
+    /// The machine's state as it was last printed.
+    shown: String,
+    /// The last order has failed.
+    failed: bool,
+    /// `Resume` has been given, and the machine has yet to take it.
+    pub is_ending: bool,
+}
+
+impl ToolChange {
+    pub fn begin(tool: &str, prompt: &mut Prompt, terminal: &Terminal) -> Self {
+        // The bar would be drawn over what is typed.
+        terminal.finish();
+        terminal.print(format!("Tool change: fit {tool}."));
+        terminal.status(HINT);
+        if prompt.keyboard.is_terminal() {
+            prompt.keyboard.forget();
+        }
+        prompt.leave_keys();
+        Self { shown: String::new(), failed: false, is_ending: false }
+    }
+
+    /// What follows in a script counted on the order having worked, and `resume` most of all.
+    pub fn fail(&mut self, prompt: &mut Prompt) {
+        prompt.drop_ahead();
+        if !prompt.keyboard.is_terminal() {
+            prompt.keyboard.forget();
+        }
+        (self.failed, self.is_ending) = (true, false);
+    }
+
+    /// `is_virtual`: the machine has no start button, so with no input it would wait for ever.
+    pub fn order(
+        &mut self,
+        prompt: &mut Prompt,
+        status: &Status,
+        is_virtual: bool,
+        terminal: &Terminal,
+    ) -> Option<Order> {
+        let line = status_line(status);
+        if line != self.shown {
+            terminal.print(&line);
+            self.shown = line;
+        }
+        prompt.keyboard.bring_back();
+        let order = match prompt.next()? {
+            Ok(Typed::Order(order)) => order,
+            Ok(_) if self.failed || prompt.keyboard.is_terminal() => Order::Command(Command::Stop),
+            Ok(_) if is_virtual => Order::Command(Command::Resume),
+            Ok(_) => return None,
+            Err(error) => {
+                terminal.finish();
+                terminal.tell(&error);
+                self.fail(prompt);
+                return None;
+            }
+        };
+        (self.failed, self.is_ending) = (false, order == Order::Command(Command::Resume));
+        if self.is_ending && !prompt.keyboard.is_terminal() && prompt.keyboard.unread().contains(&b'\n') {
+            // The rest of a script is for the next change.
+            prompt.keyboard.set_aside();
+        }
+        Some(order)
+    }
+}
