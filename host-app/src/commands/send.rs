@@ -6,8 +6,7 @@ use kerfline_cut_file::{CutFile, CutSheet};
 use kerfline_model::{Diagnostic, Result, Setup};
 use kerfline_pipeline::{Controller, parse_length};
 use kerfline_sender::{
-    DriverFactory, Ending, Journal, Mode, Order, ProgramFile, RunState, SendOptions, Sending, Start, Summary,
-    duration,
+    DriverFactory, Ending, Journal, Mode, Order, ProgramFile, RunState, SendOptions, Sending, Start, Summary, duration,
 };
 use std::path::PathBuf;
 
