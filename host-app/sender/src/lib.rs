@@ -8,6 +8,7 @@ mod operator;
 mod outline;
 mod port;
 mod preflight;
+mod printing;
 mod program;
 mod reader;
 mod resume;

@@ -5,9 +5,10 @@ use crate::preflight::Preflight;
 use crate::routines::{self, Order};
 use crate::run::Run;
 use crate::{
-    DriverFactory, Ending, Journal, Link, Operator, Port, ProgramFile, Record, ResumePlan, RunState, outline, resume,
+    DriverFactory, Ending, Journal, Link, Operator, Port, ProgramFile, Record, ResumePlan, RunState, outline, printing,
+    resume,
 };
-use kerfline_model::{Command, Diagnostic, MachineState, Point3, ProgramLine, Result, Status, keys};
+use kerfline_model::{Command, Diagnostic, MachineState, Point3, Process, ProgramLine, Result, Status, keys};
 
 /// After the operator's answer, the seconds in which a controller that has restarted meanwhile makes itself heard.
 pub(crate) const RESTART_WAIT: f64 = 0.3;
@@ -136,7 +137,9 @@ impl<'a> Sending<'a> {
 
     /// Where the run that is resumed last saw the machine, if it still knew its position.
     pub fn left_at(&self) -> Option<Point3> {
-        self.earlier.as_ref().filter(|earlier| earlier.position_known)?.position_mm.map(resume::point)
+        // A print's height outlasts a halt, and its X and Y are homed again.
+        let prints = self.drivers.setup.machine.process == Process::Filament;
+        self.earlier.as_ref().filter(|earlier| earlier.position_known || prints)?.position_mm.map(resume::point)
     }
 
     /// An error means that nothing was cut; what goes wrong later is told to the operator.
@@ -154,6 +157,8 @@ impl<'a> Sending<'a> {
     /// As `send`, over a link that is connected already, to a driver with the same options.
     pub fn send_over(mut self, link: &mut Link, operator: &mut dyn Operator) -> Result<Summary> {
         self.allow_for_unattended_lines(link.status(), operator)?;
+        let prints = printing::is_printer(link.status());
+        let lost_height = if prints { self.prepare_print(link.status(), operator)? } else { None };
         let rejoins = self.options.start != Start::Beginning && self.options.mode != Mode::Outline;
         if self.earlier.is_some() && self.done >= self.preflight.last_step {
             return Ok(self.close_finished(link.status(), operator));
@@ -174,7 +179,7 @@ impl<'a> Sending<'a> {
             Ending::Done => {}
             ending => return Ok(Summary::unsent(ending)),
         }
-        self.check_machine(link.status(), rejoins)?;
+        self.check_machine(link.status(), rejoins && !prints)?;
         match link.status().position.filter(|_| !needs_plan) {
             Some(start) if !self.preflight.is_relative => {
                 self.preflight.check_from(start, &mut self.program, self.drivers)?
@@ -182,7 +187,13 @@ impl<'a> Sending<'a> {
             Some(start) if !self.preflight_from(start, operator)? => return Ok(Summary::unsent(Ending::Stopped)),
             _ => {}
         }
-        let answer = if rejoins { self.ask(&plan, link, operator)? } else { Ending::Done };
+        let answer = match (if rejoins { self.ask(&plan, link, operator)? } else { Ending::Done }, lost_height) {
+            (Ending::Done, Some(height)) => printing::restore_height(height, link, operator)?,
+            (Ending::Done, None) if prints && self.options.mode == Mode::Outline => {
+                printing::prepare_outline(link, operator)?
+            }
+            (answer, _) => answer,
+        };
         if answer != Ending::Done {
             return Ok(Summary::unsent(answer));
         }
@@ -192,6 +203,29 @@ impl<'a> Sending<'a> {
             summary.ending = routines::finish(link, &options, setup, operator);
         }
         Ok(summary)
+    }
+
+    /// Sees to it that Z is not homed under a print. Returns the nozzle's height, if the controller must be told it.
+    fn prepare_print(&mut self, status: &Status, operator: &mut dyn Operator) -> Result<Option<f64>> {
+        if let Some(earlier) = &self.earlier
+            && !printing::has_begun(earlier, &mut self.program, self.drivers)?
+        {
+            operator.tell(&Diagnostic::note(
+                "nothing-printed",
+                "the run laid no filament, so the print starts from the top",
+            ));
+            (self.options.start, self.earlier, self.done) = (Start::Beginning, None, 0);
+        }
+        if self.options.start == Start::Beginning || self.options.mode == Mode::Outline {
+            return Ok(None);
+        }
+        self.options.home = false;
+        if self.options.position_known {
+            return Ok(None);
+        }
+        let height = printing::lost_height(self.earlier.as_ref(), status, &mut self.program, self.drivers)?;
+        height.iter().for_each(|height| operator.tell(&printing::assumption(*height)));
+        Ok(height)
     }
 
     /// After a kill or a pulled cable, the machine has run on through the lines that it had.

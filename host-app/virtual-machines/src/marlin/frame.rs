@@ -47,7 +47,10 @@ impl Frame {
     /// Only an axis that has been homed is kept within its limits.
     pub fn clamped(&self, to: Point3, limits: Option<Box3>) -> Point3 {
         let Some(Box3 { min, max }) = limits.filter(|_| !self.is_unlimited) else { return to };
-        with_each(to, |axis, value| if self.homed[axis] { value.max(axes(min)[axis]).min(axes(max)[axis]) } else { value })
+        with_each(
+            to,
+            |axis, value| if self.homed[axis] { value.max(axes(min)[axis]).min(axes(max)[axis]) } else { value },
+        )
     }
 
     /// The answer to `M211`.

@@ -69,7 +69,8 @@ impl Heaters {
             *temperature = target.max(ROOM).clamp(*temperature - *down, *temperature + *up);
         }
         let nozzle = &self.both[NOZZLE];
-        self.seconds_stuck = if nozzle.target > ROOM && nozzle.temperature <= ROOM { self.seconds_stuck + 1 } else { 0 };
+        self.seconds_stuck =
+            if nozzle.target > ROOM && nozzle.temperature <= ROOM { self.seconds_stuck + 1 } else { 0 };
         let (heater, left) = self.awaited?;
         if (self.both[heater].temperature - self.both[heater].target.max(ROOM)).abs() >= WINDOW {
             return Some(format!("{} W:?", self.report()));

@@ -1,6 +1,5 @@
 //! Marlin 2.1: numbered lines, checksums, four queued commands and 16 planner blocks.
 
-
 mod commands;
 mod firmware;
 mod frame;
@@ -8,8 +7,8 @@ mod heaters;
 
 use crate::gantry::{Block, Gantry};
 use crate::{Deed, Fault, Outputs, VirtualMachine, Workshop};
-use firmware::Build;
 use commands::{LaserMode, Modes};
+use firmware::Build;
 use frame::Frame;
 use heaters::Heaters;
 use kerfline_model::Point3;

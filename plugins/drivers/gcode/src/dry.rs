@@ -6,6 +6,9 @@ use crate::text::{Word, words};
 use crate::tracker::StateTracker;
 use kerfline_sdk::{Diagnostic, Result};
 
+/// Marlin's M codes that start a cutter, a heater or a fan, or feed filament.
+const MARLIN_STARTS: &[u32] = &[30, 40, 1040, 1060, 1090, 1400, 1410, 1900, 1910, 3030, 6000, 7010, 7020];
+
 pub struct DryRun {
     /// Follows the program as it is written.
     tracker: StateTracker,
@@ -29,9 +32,13 @@ impl DryRun {
         let has =
             |letter, codes: &[u32]| words.iter().any(|word| word.code(letter).is_some_and(|own| codes.contains(&own)));
         let mode = modes.motion.filter(|_| !effect.legs.is_empty());
-        let starts_marlin = family == Family::Marlin && has(b'M', &[30, 40, 1040, 1060, 1090, 1400, 1900]);
+        let starts_marlin = family == Family::Marlin && (has(b'M', MARLIN_STARTS) || has(b'G', &[100, 110]));
         if matches!(mode, Some(382..=385)) || effect.shifts == [false, false, true] || starts_marlin {
             return Ok(String::new());
+        }
+        if family == Family::Marlin && has(b'G', &[280]) && self.tracker.position[2].is_none() {
+            // Marlin's home is down at the bed.
+            self.height = 0.0;
         }
         let is_arc = matches!(mode, Some(CLOCKWISE | COUNTER_CLOCKWISE));
         let upright_arc = is_arc && modes.get(ModalGroup::Plane).is_some_and(|plane| plane != PLANE_XY);
@@ -41,10 +48,12 @@ impl DryRun {
         self.height = rise.filter(|_| lifts).unwrap_or(self.height);
 
         let is_setting = family == Family::Marlin && words.first().is_some_and(|word| word.letter == b'M');
+        if is_setting && !has(b'M', &[70, 80]) {
+            return Ok(line.into());
+        }
         let keeps = |word: &&Word| match (word.letter, word.code(word.letter)) {
             // Laser modules and relays also hang on the coolant and digital outputs.
             (b'M', Some(30 | 40 | 70 | 80 | 620 | 640 | 670 | 680)) => false,
-            _ if is_setting => true,
             (b'P' | b'E' | b'Q', _) if has(b'M', &[620, 640, 670, 680]) => false,
             (b'G', code) if upright_arc || is_cycle => code != mode,
             (b'I' | b'J' | b'K' | b'R', _) if upright_arc => false,

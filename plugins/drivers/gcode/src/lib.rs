@@ -7,6 +7,7 @@ mod incoming;
 mod marlin;
 mod modes;
 mod paths;
+mod printer;
 mod progress;
 mod reader;
 #[cfg(test)]

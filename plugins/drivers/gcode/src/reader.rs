@@ -1,18 +1,19 @@
 //! Reads a program without sending it, and plans the way back into it.
 
+mod printing;
+
 use crate::Family;
 use crate::modes::*;
 use crate::paths::Leg;
-use crate::text::{code, number, part_name, strip, value, words};
+use crate::printer::Printer;
+use crate::text::{code, number, part_name, strip};
 use crate::tracker::{Effect, StateTracker};
 use kerfline_sdk::{Action, Diagnostic, MoveShape, Point3, Process, ProgramLine, Result, Setup, Step, StepKind, keys};
 
 /// More lines than this between a rapid and its cut are no pierce.
 const LONGEST_APPROACH: usize = 64;
 /// Seconds for a spindle to reach its speed, where the program allows none.
-const SPIN_UP: f64 = 3.0;
-/// How far a nozzle is lifted over what it has printed, in millimetres.
-const NOZZLE_LIFT: f64 = 2.0;
+pub const SPIN_UP: f64 = 3.0;
 
 /// What the program did where it last stood before a cut: touching off, piercing and coming down to height.
 #[derive(Default)]
@@ -41,9 +42,7 @@ pub struct Reader {
     origin_line: Option<u32>,
     height_origin_line: Option<u32>,
     tool_length_line: Option<u32>,
-    /// A printer's temperatures, fan and extruder mode, each under the code that names it.
-    settings: Vec<(u32, String)>,
-    filament: Option<f64>,
+    printer: Printer,
     warned: bool,
 }
 
@@ -64,8 +63,7 @@ impl Reader {
             origin_line: None,
             height_origin_line: None,
             tool_length_line: None,
-            settings: Vec::new(),
-            filament: None,
+            printer: Printer::default(),
             warned: false,
         }
     }
@@ -84,8 +82,10 @@ impl Reader {
             if effect.opaque {
                 actions.extend(self.not_followed(&text, line.number)?.map(Action::Report));
             }
-            self.record(&effect, line.number, &mut steps);
-            self.remember(&effect, line.number, &text);
+            let is_marlin = self.tracker.family == Family::Marlin;
+            let fed = if is_marlin { self.printer.follow(&text, &effect, &self.tracker) } else { 0.0 };
+            self.record(&effect, line.number, fed > 0.0, &mut steps);
+            self.remember(&effect, line.number);
             self.note_approach(&effect, was_on, text);
         }
         actions.push(Action::Steps(steps));
@@ -106,7 +106,8 @@ impl Reader {
         Ok((!std::mem::replace(&mut self.warned, true)).then_some(warning))
     }
 
-    fn record(&self, effect: &Effect, line: u32, steps: &mut Vec<Step>) {
+    fn record(&self, effect: &Effect, line: u32, extrudes: bool, steps: &mut Vec<Step>) {
+        let prints = self.setup.machine.process == Process::Filament;
         let StateTracker { modes, shift, position, .. } = &self.tracker;
         let step = |kind, [x, y, z]: [Option<f64>; 3]| {
             let (xy, z) = (x.zip(y).map(|(x, y)| (x + shift[0], y + shift[1])), z.map(|z| z + shift[2]));
@@ -114,7 +115,7 @@ impl Reader {
                 line,
                 kind,
                 to: Point3::new(xy.unwrap_or_default().0, xy.unwrap_or_default().1, z.unwrap_or(0.0)),
-                tool_on: modes.tool_on(),
+                tool_on: if prints { extrudes } else { modes.tool_on() },
                 tool: modes.tool.unwrap_or(0),
                 feed: modes.feed.unwrap_or(0.0),
                 power: 1.0,
@@ -127,6 +128,12 @@ impl Reader {
         steps.extend(effect.switches.then(|| step(StepKind::Switch, here)));
         steps.extend(effect.dwell.map(|seconds| Step { seconds, ..step(StepKind::Dwell, here) }));
         for &Leg { kind, from, mut to, bulge } in &effect.legs {
+            // Slicers travel with `G1` too.
+            let kind = match (prints, extrudes && effect.sideways) {
+                (false, _) => kind,
+                (true, true) => StepKind::Feed,
+                (true, false) => StepKind::Rapid,
+            };
             if kind == StepKind::Probe && from[2] > Some(0.0) {
                 // It is taken to end at the top of the material.
                 to[2].get_or_insert(0.0);
@@ -138,7 +145,7 @@ impl Reader {
         }
     }
 
-    fn remember(&mut self, effect: &Effect, line: u32, text: &str) {
+    fn remember(&mut self, effect: &Effect, line: u32) {
         let modes = &self.tracker.modes;
         for leg in &effect.legs {
             self.highest = leg.to[2].into_iter().chain(self.highest).reduce(f64::max);
@@ -154,26 +161,6 @@ impl Reader {
         self.origin_line = note(effect.shifts[0] || effect.shifts[1], self.origin_line);
         self.height_origin_line = note(effect.shifts[2], self.height_origin_line);
         self.tool_length_line = note(effect.sets_tool_length, self.tool_length_line);
-        if self.tracker.family == Family::Marlin {
-            self.remember_printing(text);
-        }
-    }
-
-    fn remember_printing(&mut self, text: &str) {
-        let words = words(text, Family::Marlin).unwrap_or_default();
-        let Some((first, rest)) = words.split_first() else { return };
-        // Heaters are waited for, and the bed comes first.
-        let (order, command) = match first.code(b'M') {
-            Some(1400 | 1900) => (0, "M190"),
-            Some(1040 | 1090) => (1, "M109"),
-            Some(1060 | 1070) => (2, first.text),
-            Some(820 | 830) => (3, first.text),
-            Some(_) => return,
-            None => return self.filament = value(rest, b'E').or(self.filament),
-        };
-        self.settings.retain(|(other, _)| *other != order);
-        self.settings.push((order, rest.iter().fold(command.into(), |line: String, word| line + " " + word.text)));
-        self.settings.sort();
     }
 
     fn note_approach(&mut self, effect: &Effect, was_on: bool, text: String) {
@@ -194,16 +181,18 @@ impl Reader {
         }
     }
 
+    fn check_origin(&self, from: u32) -> Result<()> {
+        if let Some(line) = self.origin_line {
+            return Err(refusal(from, "it has moved its own origin, which the controller may since have lost", line));
+        }
+        Ok(())
+    }
+
     /// The lines that bring the machine back to where the lines read so far left it, and then `next`.
     pub fn rejoin(&self, mut next: Vec<ProgramLine>) -> Result<Vec<Action>> {
         let from = next.first().map_or(0, |line| line.number);
-        let refuse = |cause: &str, line| {
-            let error = Diagnostic::error("cannot-resume", format!("the program cannot go on at line {from}: {cause}"));
-            Err(error.on_line(line).hint("choose an earlier line with `--from-line`, or run it from its start"))
-        };
-        if let Some(line) = self.origin_line {
-            return refuse("it has moved its own origin, which the controller may since have lost", line);
-        }
+        let refuse = |cause: &str, line| Err(refusal(from, cause, line));
+        self.check_origin(from)?;
         if let Some(line) = self.tool_length_line {
             return refuse("it has set a tool length, which the controller may since have lost", line);
         }
@@ -263,22 +252,18 @@ impl Reader {
 
     fn safe_height(&self) -> Option<f64> {
         let (highest, machine) = (self.highest?, &self.setup.machine);
-        Some(match machine.process {
-            Process::Filament => self.tracker.position[2].unwrap_or(highest) + NOZZLE_LIFT,
-            _ if highest > 0.0 => highest,
-            _ => machine.clearance.unwrap_or(highest),
-        })
+        Some(if highest > 0.0 { highest } else { machine.clearance.unwrap_or(highest) })
     }
 
     /// Also says whether the approach is among the lines.
     fn way_back(&self, wanted: &Modes, leaves_upward: bool) -> (Vec<String>, bool) {
         let (family, approach, machine) = (self.tracker.family, &self.approach, &self.setup.machine);
-        let is_beam = !matches!(machine.process, Process::Mill | Process::Filament);
+        let is_beam = machine.process != Process::Mill;
         let replays = is_beam && (wanted.switch.is_some() || approach.probes && !approach.closed);
         let mut script = Script { lines: Vec::new(), tracker: StateTracker::new(family, machine.units) };
         script.tracker.modes.stated = Default::default();
 
-        script.extend((machine.process != Process::Filament).then(|| "M5".into()));
+        script.extend(["M5".into()]);
         script.extend(
             [ModalGroup::Units, ModalGroup::WorkOffset]
                 .into_iter()
@@ -289,7 +274,7 @@ impl Reader {
         let rapid_feed = (family == Family::Marlin).then(|| format!(" F{}", wanted.written(machine.rapid_feed)));
         let rapid = |words: String| format!("G0 {words}{}", rapid_feed.as_deref().unwrap_or_default());
         script.extend(self.safe_height().map(|z| rapid(format!("Z{}", wanted.written(z)))));
-        script.extend(self.settings.iter().map(|(_, line)| line.clone()));
+        script.extend(self.printer.setting_lines());
         if let Some(start) = wanted.switch_line().filter(|_| machine.process == Process::Mill) {
             let word = if family == Family::Marlin { 'S' } else { 'P' };
             script.extend([start, format!("G4 {word}{}", number(self.spin_up.unwrap_or(SPIN_UP)))]);
@@ -310,10 +295,14 @@ impl Reader {
         if replays || !leaves_upward {
             script.descend(z, plunge_feed);
         }
-        script.extend(self.filament.map(|filament| format!("G92 E{}", number(filament))));
         script.restore(wanted);
         (script.lines, replays)
     }
+}
+
+fn refusal(from: u32, cause: &str, line: u32) -> Diagnostic {
+    let error = Diagnostic::error("cannot-resume", format!("the program cannot go on at line {from}: {cause}"));
+    error.on_line(line).hint("choose an earlier line with `--from-line`, or run it from its start")
 }
 
 /// Lines being written, and the state that they leave.

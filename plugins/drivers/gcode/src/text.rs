@@ -21,6 +21,8 @@ impl Word<'_> {
 /// The command alone. It is empty if nothing is to be sent.
 pub fn strip(line: &str, family: Family) -> Result<String> {
     let (mut command, mut in_comment) = (String::with_capacity(line.len()), false);
+    // Slicers put the names of files in these.
+    let is_label = family == Family::Marlin && ["M117 ", "M118 ", "M486 "].iter().any(|code| line.starts_with(code));
     for letter in line.chars() {
         match letter {
             _ if in_comment => in_comment = letter != ')',
@@ -30,6 +32,7 @@ pub fn strip(line: &str, family: Family) -> Result<String> {
             '\t' => command.push(' '),
             '?' | '!' | '~' if family == Family::Grbl => return Err(stray(letter)),
             ' '..='~' => command.push(letter),
+            _ if is_label => command.push('_'),
             _ => return Err(stray(letter)),
         }
     }
@@ -55,13 +58,18 @@ pub fn words(line: &str, family: Family) -> Option<Vec<Word<'_>>> {
         let length = 1 + rest.bytes().skip(1).take_while(|byte| b"0123456789.+- ".contains(byte)).count();
         let (text, after) = rest.split_at_checked(length).filter(|_| letter.is_ascii_alphabetic())?;
         let value = match text[1..].trim() {
+            // The message may begin with a number.
+            digits if family == Family::Marlin && words.is_empty() && letter == b'M' => {
+                digits.split(' ').next()?.parse().ok()?
+            }
             "" if family == Family::Marlin && !words.is_empty() => 0.0,
             number => number.parse().or_else(|_| number.replace(' ', "").parse()).ok()?,
         };
         let word = Word { letter: letter.to_ascii_uppercase(), value, text: text.trim_end() };
         words.push(Some(word).filter(|word| word.value.abs() < LARGEST_NUMBER)?);
-        if family == Family::Marlin && matches!(word.code(b'M'), Some(0 | 10 | 1170 | 1180)) {
-            // A message for the display follows.
+        if family == Family::Marlin && matches!(word.code(b'M'), Some(0 | 10 | 1150 | 1170 | 1180 | 4860 | 8620..=8629))
+        {
+            // A message or a name follows.
             break;
         }
         rest = after;

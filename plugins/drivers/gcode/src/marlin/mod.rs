@@ -1,19 +1,30 @@
 //! The `marlin` driver.
 
 mod commands;
+mod controller;
+mod pausing;
+mod pieces;
 mod protocol;
 mod replies;
 mod send_ahead;
+mod stopping;
+mod streaming;
+mod watching;
 
 use crate::Family;
 use crate::feeder::Feeder;
 use crate::incoming::Incoming;
-use crate::modes::Modes;
+use crate::paths::{Leg, Position};
+use crate::printer::{Printer, Retreat};
 use crate::progress::Progress;
 use crate::reader::Reader;
 use crate::tracker::StateTracker;
+use controller::Controller;
 use kerfline_sdk::*;
-use protocol::{Line, LineProtocol, MARKER, Role};
+use pausing::Hold;
+use pieces::Pieces;
+use protocol::{Line, LineProtocol, Role};
+use stopping::Stop;
 
 options! {
     pub struct MarlinOptions {
@@ -23,21 +34,26 @@ options! {
         planner_blocks: usize = integer().default(64).at_least(2).at_most(1024),
         /// How long the controller may stay silent before it is asked whether a line arrived.
         timeout: f64 = seconds().default(4.0).at_least(0.5).at_most(600),
+        /// A cutter's moves are sent in pieces that last this long, so that it can stop without a dead halt. Raise it
+        /// for a slow link. 0 sends them whole, and a stop then leaves a beam on one spot for a second or two.
+        piece_time: f64 = seconds().default(0.05).at_least(0.0).at_most(0.15),
+        /// The S word for a laser's full power: 255, or 100 if the firmware counts in per cent.
+        full_power: f64 = number().default(255.0).at_least(1.0),
+        /// How far a printer's nozzle rises above the print for a pause, a stop and a resume.
+        lift: f64 = length().default(5.0).at_least(0.5).at_most(100.0),
+        /// How far the filament is drawn back for a pause and a resume.
+        retraction: f64 = length().default(1.0).at_least(0.0).at_most(10.0),
+        /// The speed of that.
+        retraction_feed: f64 = feed().default(2100.0).at_least(1.0),
+        /// A nozzle is switched off once a pause has lasted this long, and heated again to go on.
+        hot_pause: f64 = seconds().default(600.0).at_least(1.0),
     }
 }
 
 /// Seconds between looks at the clock.
 const TICK: f64 = 0.25;
-/// Ticks between calls to a silent port, which let a bootloader time out.
-const GREETING_INTERVAL: u32 = 10;
-const MOST_GREETINGS: u32 = 4;
-const MOST_PROBES: u32 = 2;
 /// Marlin cuts longer lines short. Ten digits of number and the checksum take their share.
 const LONGEST_COMMAND: usize = 95 - 16;
-/// Ends any wait for a heater, drops the queued moves, and switches the tool off.
-const HALT: &str = "\nM108\nM410\n";
-const TOOL_OFF: &str = "M5\n";
-const HEATERS_OFF: &str = "M104 S0\nM140 S0\n";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
@@ -46,11 +62,20 @@ enum Phase {
         heard: bool,
     },
     Awake,
-    /// Waits for the position at which the machine halted.
-    Stopping {
-        located: bool,
-    },
+    Stopping(Stop),
     Lost,
+}
+
+/// What is known of the moves that Marlin may not have finished.
+#[derive(Default)]
+struct Underway {
+    moving: bool,
+    /// They cannot be left to run out.
+    has_long_moves: bool,
+    /// Where they end.
+    heading: Position,
+    /// The last line among them that changes the height. It is `u32::MAX` if that is not the program's.
+    rise: Option<u32>,
 }
 
 pub struct Marlin {
@@ -60,23 +85,51 @@ pub struct Marlin {
     phase: Phase,
     incoming: Incoming,
     protocol: LineProtocol,
+    controller: Controller,
     tracker: StateTracker,
+    printer: Printer,
     progress: Progress,
+    underway: Underway,
     /// Some while a program runs.
     feeder: Option<Feeder>,
+    /// What is left of the program's line in hand, with its number.
+    pieces: Option<(u32, Pieces)>,
+    /// The tool that the program has asked for since it last paused.
+    next_tool: Option<String>,
     /// What to tell the host once all is answered.
     pending_action: Option<Action>,
-    /// During a hold: the modes to go on with.
-    held: Option<Modes>,
+    /// A command during a tool change has yet to be answered.
+    owes_ready: bool,
+    held: Option<Hold>,
+    /// When the stop began that is not yet confirmed.
+    stop_began: Option<f64>,
     position: Option<Point3>,
     /// None until the first position has come.
     referenced: Option<bool>,
-    /// Moves may be queued.
-    moving: bool,
+    /// The tool has been switched on, and no `M5` has been answered since.
+    is_lit: bool,
+    /// The line that lights the beam for framing, while it is wanted.
+    beam: Option<String>,
+    /// The search that waits for the probe to be seen open.
+    search: Option<Jog>,
+    contact: Option<Point3>,
+    /// The program in hand has moved the filament, so the nozzle is hot and may be at the print.
+    has_extruded: bool,
+    /// A pause has drawn the filament back.
+    is_retracted: bool,
+    /// The nozzle's height, which a restart has made the controller forget.
+    lost_height: Option<f64>,
+    /// In per cent.
+    feed_override: u32,
+    /// The codes that a print has used and the controller does not know.
+    skipped: Vec<String>,
     /// The controller says when it is busy, so that silence means a loss.
     says_busy: bool,
     /// It has been silent for so long that no move can still be waiting for its planner.
     is_overdue: bool,
+    now: f64,
+    last_answer: f64,
+    last_poll: f64,
     silent_ticks: u32,
     greetings: u32,
     resends: u32,
@@ -97,15 +150,33 @@ impl Driver for Marlin {
             phase: Phase::Waking { heard: false },
             incoming: Incoming::default(),
             protocol: LineProtocol::default(),
+            controller: Controller::default(),
             tracker: StateTracker::new(Family::Marlin, Units::Millimetres),
+            printer: Printer::default(),
+            underway: Underway::default(),
             feeder: None,
+            pieces: None,
+            next_tool: None,
             pending_action: Some(Action::Ready),
+            owes_ready: false,
             held: None,
+            stop_began: None,
             position: None,
             referenced: None,
-            moving: false,
+            is_lit: false,
+            beam: None,
+            search: None,
+            contact: None,
+            has_extruded: false,
+            is_retracted: false,
+            lost_height: None,
+            feed_override: 100,
+            skipped: Vec::new(),
             says_busy: false,
             is_overdue: false,
+            now: 0.0,
+            last_answer: 0.0,
+            last_poll: 0.0,
             silent_ticks: 0,
             greetings: 0,
             resends: 0,
@@ -113,23 +184,25 @@ impl Driver for Marlin {
         })
     }
 
-    fn handle(&mut self, event: Event, _: f64) -> Result<Vec<Action>> {
+    fn handle(&mut self, event: Event, now: f64) -> Result<Vec<Action>> {
+        self.now = now;
         match event {
             Event::Read(lines) => {
                 let too_long = |line: &&ProgramLine| {
                     line.text.len() > LONGEST_COMMAND
-                        && crate::text::strip(&line.text, Family::Marlin).is_ok_and(|text| text.len() > LONGEST_COMMAND)
+                        && crate::text::strip(&line.text, Family::Marlin)
+                            .is_ok_and(|text| text.len() > LONGEST_COMMAND && !streaming::is_label(&text))
                 };
                 return lines
                     .iter()
                     .find(too_long)
                     .map_or_else(|| self.reader.read(&lines), |line| Err(long_line(line.number)));
             }
+            Event::Rejoin(lines) if self.prints() => return self.reader.rejoin_print(lines, self.retreat()),
             Event::Rejoin(lines) => return self.reader.rejoin(lines),
             Event::Connected => {
-                let halt = Burst { bytes: (send_ahead::eraser() + HALT + self.tool_off()).into(), pause: 0.0 };
                 self.actions.push(Action::Configure(PortSettings { baud: self.options.baud, flow_control: false }));
-                self.actions.extend([Action::FailSafe(vec![halt]), Action::WakeAfter(TICK)]);
+                self.actions.extend([Action::FailSafe(self.fail_safe()), Action::WakeAfter(TICK)]);
                 self.greet();
             }
             Event::Received(bytes) => {
@@ -158,185 +231,98 @@ fn long_line(number: u32) -> Diagnostic {
 }
 
 impl Marlin {
-    fn tool_off(&self) -> &'static str {
-        if self.setup.machine.process == Process::Filament { HEATERS_OFF } else { TOOL_OFF }
+    fn prints(&self) -> bool {
+        self.setup.machine.process == Process::Filament
     }
 
-    /// The line end spoils any half line that a broken link left behind, which then lacks its checksum.
-    fn greet(&mut self) {
-        (self.greetings, self.silent_ticks) = (self.greetings + 1, 0);
-        let text = match self.phase {
-            Phase::Stopping { .. } => format!("\n{}M114\n", self.tool_off()),
-            _ => format!("\n{MARKER}\n"),
-        };
-        self.actions.push(Action::Send(text.into()));
+    fn retreat(&self) -> Retreat {
+        let MarlinOptions { lift, retraction, retraction_feed, .. } = self.options;
+        Retreat { lift, retraction, retraction_feed }
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.actions.push(Action::Report(diagnostic));
+    }
+
+    /// The seconds that a leg takes at the present feed.
+    fn seconds(&self, leg: &Leg, feed: Option<f64>) -> f64 {
+        /// Marlin's own, in millimetres a minute.
+        const FIRST_FEED: f64 = 1500.0;
+        let feed = feed.filter(|feed| *feed > 0.0).unwrap_or(FIRST_FEED);
+        self.controller.seconds(leg, feed * f64::from(self.feed_override) / 100.0)
     }
 
     fn queue(&mut self, role: Role, text: &str) {
-        let effect = self.tracker.follow(text);
+        /// In seconds. A stop does not wait for a longer move.
+        const LONGEST_SHORT_MOVE: f64 = 0.5;
+        let mut effect = self.tracker.follow(text);
+        let fed = self.printer.follow(text, &effect, &self.tracker);
+        effect.waits |= matches!(protocol::code_of(text), "G28" | "G29");
+        let is_short = |leg: &Leg| {
+            !leg.from.contains(&None)
+                && self.seconds(leg, self.tracker.modes.feed) <= LONGEST_SHORT_MOVE
+                && !effect.waits
+        };
+        let runs_out = !self.prints() && self.options.piece_time > 0.0 && !effect.inexact;
+        self.underway.has_long_moves |= effect.legs.iter().any(|leg| !runs_out || !is_short(leg));
+        if fed != 0.0 && effect.legs.is_empty() {
+            // A move of the filament alone takes its turn in the planner too.
+            let here = self.tracker.position;
+            effect.legs.push(Leg { kind: StepKind::Feed, from: here, to: here, bulge: 0.0 });
+        }
+        self.has_extruded |= fed != 0.0 && self.feeder.is_some();
+        self.is_lit |= effect.switches && self.tracker.modes.switch.is_some();
         self.protocol.lines.push_back(Line { role, text: text.into(), effect });
+    }
+
+    fn queue_all(&mut self, role: Role, lines: impl IntoIterator<Item = impl AsRef<str>>) {
+        lines.into_iter().for_each(|line| self.queue(role, line.as_ref()));
+    }
+
+    /// Asks where the queued moves end, and for the limits, which move with the origin.
+    fn query_frame(&mut self) {
+        self.queue(Role::Command, "M114");
+        if !self.controller.lacks_limits {
+            self.queue(Role::Query, "M211");
+        }
     }
 
     /// Waits for the motion to end, and asks where it did.
     fn query_position(&mut self) {
-        ["M400", "M114"].iter().for_each(|text| self.queue(Role::Command, text));
+        self.queue(Role::Command, "M400");
+        self.query_frame();
     }
 
-    fn switch_tool_off(&mut self) {
-        if self.setup.machine.process != Process::Filament {
-            self.queue(Role::Optional, if self.tracker.modes.inline { "M5 I" } else { "M5" });
-        }
-    }
-
-    fn send_lines(&mut self) {
-        if self.protocol.lines.is_empty() && self.held.is_none() {
-            match self.feeder.as_mut().map(|feeder| (feeder.next(), feeder.is_exhausted())) {
-                Some((Some(line), _)) => self.queue_program(line),
-                Some((None, true)) => {
-                    self.feeder = None;
-                    self.switch_tool_off();
-                    self.query_position();
-                }
-                _ => {}
-            }
-        }
-        while let Some((role, line)) = self.protocol.release() {
-            if let Role::Program(number @ 1..) = role {
-                self.actions.push(Action::Sent(number));
-            }
-            self.moving |= self.protocol.lines.iter().any(|line| !line.effect.legs.is_empty());
-            self.actions.push(Action::Send(line.into()));
-        }
-        let next = self.feeder.as_ref().and_then(Feeder::peek).filter(|_| self.held.is_none());
-        self.actions
-            .extend(next.and_then(|line| self.protocol.begin(&line.text)).map(|start| Action::Send(start.into())));
-        match &mut self.feeder {
-            Some(feeder) => feeder.ask(&mut self.actions),
-            None if self.protocol.lines.is_empty() && self.pending_action.is_some() => {
-                self.send_status();
-                self.actions.extend(self.pending_action.take());
-            }
-            None => {}
-        }
-    }
-
-    fn queue_program(&mut self, line: ProgramLine) {
-        if self.tracker.clone().follow(&line.text).pauses {
-            // Marlin would wait for a button that the machine may not have.
-            let note = Diagnostic::note("program-paused", "the program waits for the operator");
-            self.actions.push(Action::Report(note.on_line(line.number)));
-            self.hold();
-        } else {
-            self.queue(Role::Program(line.number), &line.text);
-        }
-    }
-
-    fn tick(&mut self) {
-        self.silent_ticks += 1;
-        let silence = f64::from(self.silent_ticks) * TICK;
-        match self.phase {
-            Phase::Lost => return,
-            Phase::Waking { heard: true } | Phase::Stopping { located: true } if self.silent_ticks >= 2 => {
-                self.finish_waking()
-            }
-            Phase::Waking { .. } | Phase::Stopping { .. } if self.silent_ticks < GREETING_INTERVAL => {}
-            Phase::Waking { .. } | Phase::Stopping { .. } if self.greetings < MOST_GREETINGS => self.greet(),
-            Phase::Waking { .. } => {
-                let message = format!("no Marlin controller answers at {} baud", self.options.baud);
-                let hint = "check the port, the controller's power, and `baud` under [driver]";
-                self.give_up(Diagnostic::error("no-answer", message).hint(hint));
-            }
-            Phase::Stopping { .. } => {
-                let message = "the controller does not confirm the stop: the machine may be moving, with the tool on";
-                self.give_up(Diagnostic::error("not-stopped", message).hint("use its emergency stop"));
-            }
-            Phase::Awake if self.protocol.awaited().is_none() => self.silent_ticks = 0,
-            Phase::Awake if self.greetings < MOST_PROBES && silence > self.options.timeout => {
-                (self.greetings, self.silent_ticks) = (self.greetings + 1, 0);
-                self.protocol.probe();
-            }
-            Phase::Awake if silence > self.options.timeout + self.busy_timeout() => {
-                self.is_overdue = true;
-                let error = Diagnostic::error("no-answer", "the controller has stopped answering");
-                self.fail(error.hint("check the cable and the controller's power"));
-            }
-            Phase::Awake => {}
-        }
-        if self.phase == Phase::Awake {
-            self.send_status();
-        }
-        self.actions.push(Action::WakeAfter(TICK));
-    }
-
-    /// A generous guess at the seconds that a controller which never says `busy` may need for what it has.
-    fn busy_timeout(&self) -> f64 {
-        /// For homing or heating.
-        const UNKNOWN_WORK: f64 = 600.0;
-        const SLOWEST_FEED: f64 = 10.0;
-        let Some(line) = self.protocol.awaited().filter(|_| !self.says_busy) else { return 0.0 };
-        if line.effect.inexact || line.text.starts_with("M109") || line.text.starts_with("M190") {
-            return UNKNOWN_WORK;
-        }
-        let length = self.progress.length() + line.effect.legs.iter().map(|leg| leg.length()).sum::<f64>();
-        let slowest = self.tracker.modes.feed.into_iter().chain(self.setup.tools.iter().map(|tool| tool.feed));
-        2.0 * 60.0 * length / slowest.fold(f64::MAX, f64::min).max(SLOWEST_FEED) + line.effect.dwell.unwrap_or(0.0)
-    }
-
-    fn finish_waking(&mut self) {
-        (self.phase, self.protocol, self.greetings, self.moving) = (Phase::Awake, LineProtocol::default(), 0, false);
-        (self.tracker.modes.switch, self.is_overdue) = (None, false);
-        self.queue(Role::Command, "M110 N0");
-        // A sender that was killed leaves moves queued and the tool on.
-        self.switch_tool_off();
-        self.queue(Role::Optional, MARKER);
-        self.query_position();
-    }
-
-    fn fail(&mut self, error: Diagnostic) {
-        self.actions.push(Action::Report(error));
-        self.stop();
-    }
-
-    fn give_up(&mut self, error: Diagnostic) {
-        self.phase = Phase::Lost;
-        self.send_status();
-        self.actions.extend([Action::Report(error), Action::Stopped]);
-    }
-
-    fn stop(&mut self) {
-        match self.phase {
-            Phase::Lost => return self.actions.push(Action::Stopped),
-            Phase::Stopping { .. } => return,
-            _ => {}
-        }
-        let eraser = self.protocol.send_ahead.take_back();
-        self.actions.extend((!eraser.is_empty()).then(|| Action::Send(eraser.into())));
-        if self.moving || self.phase != Phase::Awake {
-            // Marlin cannot brake early: it halts dead, which may lose steps.
-            self.referenced = Some(false);
-            self.actions.push(Action::Send(HALT.into()));
-        }
-        (self.phase, self.pending_action) = (Phase::Stopping { located: false }, Some(Action::Stopped));
-        (self.feeder, self.held, self.greetings, self.resends) = (None, None, 0, 0);
-        self.greet();
+    /// Until the controller has answered that it is off.
+    fn tool_may_be_on(&self) -> bool {
+        let modes = &self.tracker.modes;
+        if self.prints() { self.controller.heats } else { modes.tool_on() || self.is_lit && modes.switch.is_none() }
     }
 
     fn send_status(&mut self) {
+        let Underway { moving, heading: [x, y, z], rise, .. } = self.underway;
         let state = match (self.phase, &self.feeder) {
             (Phase::Lost, _) => MachineState::Connecting,
             _ if self.held.is_some() => MachineState::Holding,
             (_, Some(_)) => MachineState::Running,
-            _ if self.moving => MachineState::Jogging,
+            _ if moving => MachineState::Jogging,
             _ => MachineState::Idle,
         };
+        // Marlin tells where the queued moves end, not where the tool is. Within a layer the two have one height, and
+        // the journal needs that height after a loss of power.
+        let heading = x.zip(y).zip(z).map(|((x, y), z)| Point3::new(x, y, z));
+        let position = heading.filter(|_| !moving || self.prints() && rise.is_none());
+        let mut attributes = self.controller.attributes(position, self.prints());
+        attributes.push(keys::FEED_OVERRIDE.attribute(self.feed_override));
+        attributes.extend(self.contact.map(|at| keys::CONTACT.attribute(at)));
+        attributes.extend(self.held.iter().flat_map(Hold::attributes));
         self.actions.push(Action::Status(Status {
             state,
-            // Marlin tells where the queued moves end, not where the tool is.
-            position: self.position.filter(|_| !self.moving),
+            position,
             referenced: self.referenced == Some(true),
-            feed: self.tracker.modes.feed.filter(|_| self.moving).unwrap_or(0.0),
-            tool_on: self.tracker.modes.tool_on(),
-            attributes: Vec::new(),
+            feed: self.tracker.modes.feed.filter(|_| moving).unwrap_or(0.0),
+            tool_on: self.tool_may_be_on(),
+            attributes,
         }));
     }
 }

@@ -11,6 +11,8 @@ pub const MARKER: &str = "M105";
 pub enum Role {
     /// With its number.
     Program(u32),
+    /// A piece of that line, short of its last.
+    Piece(u32),
     /// The operator's, whose answers are shown.
     Manual,
     /// The driver's own, for an operator's command.
@@ -19,13 +21,23 @@ pub enum Role {
     Reference,
     /// The driver's own, which some builds do not know.
     Optional,
+    /// The same, and what it prints is read.
+    Query,
+    /// The driver's own, for a request that only some builds can meet.
+    Request,
+    /// Asks whether the probe is closed, before it is to move.
+    ProbeCheck,
+    /// Asks where the probe closed.
+    Contact,
+    /// Draws the filament back for a pause, or feeds it again.
+    Retract(bool),
     Marker,
 }
 
 impl Role {
     /// 0 for a line that is not the program's.
     pub fn number(self) -> u32 {
-        if let Self::Program(number) = self { number } else { 0 }
+        if let Self::Program(number) | Self::Piece(number) = self { number } else { 0 }
     }
 }
 
@@ -33,6 +45,26 @@ pub struct Line {
     pub role: Role,
     pub text: String,
     pub effect: Effect,
+}
+
+impl Line {
+    /// Its first word.
+    pub fn code(&self) -> &str {
+        code_of(&self.text)
+    }
+
+    pub fn waits_for_heater(&self) -> bool {
+        matches!(self.code(), "M109" | "M190" | "M191" | "M303")
+    }
+
+    pub fn moves(&self) -> bool {
+        !self.effect.legs.is_empty() && !matches!(self.role, Role::Retract(_))
+    }
+}
+
+/// The first word of a line, which need not end in a space.
+pub fn code_of(text: &str) -> &str {
+    &text[..text.bytes().skip(1).position(|byte| !byte.is_ascii_digit()).map_or(text.len(), |end| end + 1)]
 }
 
 #[derive(Default)]
@@ -62,14 +94,15 @@ impl LineProtocol {
         self.lines.front().filter(|_| self.sent > 0)
     }
 
-    pub fn release(&mut self) -> Option<(Role, String)> {
+    /// The next line that may be sent, and its bytes.
+    pub fn release(&mut self) -> Option<(&Line, String)> {
         let line = self.lines.get(self.sent).filter(|line| self.sent == 0 || line.role == Role::Marker)?;
         let mut frame = framed(self.first + self.sent as u32, &line.text);
         if line.text == MARKER && self.sent == 0 {
             frame = self.send_ahead.try_out(frame, MARKER);
         }
         self.sent += 1;
-        Some((line.role, self.send_ahead.finish(&frame)))
+        Some((line, self.send_ahead.finish(&frame)))
     }
 
     /// The start of the program's next line, if it can follow the one in flight.

@@ -4,6 +4,7 @@ mod quirks;
 
 use crate::Family;
 use crate::dry::DryRun;
+use crate::printer::Retreat;
 use crate::reader::Reader;
 use crate::text::strip;
 use crate::tracker::StateTracker;
@@ -24,7 +25,10 @@ fn plan(family: Family, process: Process, done: &str, next: &str) -> Result<Stri
     let mut lines = numbered(&format!("{done}|{next}"));
     let next = lines.split_off(done.split('|').count());
     reader.read(&lines)?;
-    let Some(Action::Plan(plan)) = reader.rejoin(next)?.pop() else { panic!("no plan") };
+    let retreat = Retreat { lift: 5.0, retraction: 2.0, retraction_feed: 900.0 };
+    let mut actions =
+        if process == Process::Filament { reader.rejoin_print(next, retreat) } else { reader.rejoin(next) }?;
+    let Some(Action::Plan(plan)) = actions.pop() else { panic!("no plan") };
     Ok(plan.into_iter().map(|line| line.text).collect::<Vec<_>>().join("|"))
 }
 
@@ -75,12 +79,16 @@ fn a_laser_that_stays_switched_on_is_switched_on_after_the_travel() {
 }
 
 #[test]
-fn a_printer_heats_up_and_keeps_its_filament_count() {
-    let done = "M104 S200|M140 S60|M82|G28|G1 Z0.3 F600|G1 X5 Y5 E1.5 F1200";
-    assert_eq!(
-        plan(Family::Marlin, Process::Filament, done, "G1 X9 E2").unwrap(),
-        "G21|G90|G0 Z2.3 F6000|M190 S60|M109 S200|M82|G0 X5 Y5 F6000|G1 Z0.3 F500|G92 E1.5|G1 F1200|G1 X9 E2"
-    );
+fn a_printer_heats_up_homes_sideways_and_keeps_its_filament_count() {
+    let done = "M104 S200|M140 S60|M82|G28|G29|M204 P500|M204 T900|M106 S99|G1 Z0.3 F600|G1 X5 Y5 E1.5 F1200";
+    let lines = [
+        "G21|M190 S60|M109 S150|G90|G0 Z5.3 F6000|G28 X Y|M420 S1|M109 S200|M204 P500 T900|M106 S99",
+        "M83|G1 E-2 F900|M400|G0 X5 Y5 F6000|G0 Z0.3 F6000|M400|M83|G1 E2 F900|M400|G92 E1.5|M82|G1 F1200|G1 X9 E2",
+    ];
+    assert_eq!(plan(Family::Marlin, Process::Filament, done, "G1 X9 E2").unwrap(), lines.join("|"));
+    // The second of two objects that are printed in turn is still lower than the first.
+    let done = "M109 S200|M83|G28|G1 X1 Y1 Z30|G1 X2 E1|G1 X90|G1 Z0.2|G1 X91 E1";
+    assert!(plan(Family::Marlin, Process::Filament, done, "G1 X92 E1").unwrap().contains("G0 Z35 F6000|G28 X Y"));
 }
 
 #[test]
