@@ -14,6 +14,7 @@ mod resume;
 mod routines;
 mod run;
 mod sending;
+mod settings;
 
 pub use journal::{Journal, Record, RunState};
 pub use link::{Ending, Link};

@@ -1,8 +1,8 @@
 //! Joins a driver to a port: carries bytes and time to the driver, and carries out what it answers.
 
 use crate::run::Run;
-use crate::{Operator, Port, ProgramFile, RunState};
-use kerfline_model::{Action, Burst, Command, Diagnostic, Event, MachineState, Result, Session, Status, keys};
+use crate::{Operator, Order, Port, ProgramFile, RunState};
+use kerfline_model::{Action, Burst, Command, Diagnostic, Event, MachineState, Result, Session, Setup, Status, keys};
 use std::collections::VecDeque;
 
 /// The operator is asked for commands at least this often, in seconds.
@@ -41,6 +41,10 @@ pub struct Link {
     stop_asked: bool,
     /// The machine may be moving.
     busy: bool,
+    /// A program waits for a tool, and the operator's orders are carried out.
+    changes_tool: bool,
+    /// One of those orders was to go on.
+    goes_on: bool,
     broken: bool,
     port_lost: bool,
     /// The seconds that the bytes sent so far have taken on the wire.
@@ -63,6 +67,8 @@ impl Link {
             failed: false,
             stop_asked: false,
             busy: false,
+            changes_tool: false,
+            goes_on: false,
             broken: false,
             port_lost: false,
             wire_seconds: 0.0,
@@ -92,7 +98,23 @@ impl Link {
 
     /// Gives a command, and waits until the machine has carried it out.
     pub fn perform(&mut self, command: Command, operator: &mut dyn Operator) -> Result<Ending> {
+        if self.changes_tool && command == Command::Resume {
+            self.goes_on = true;
+            return Ok(Ending::Done);
+        }
         self.run_to_end(Event::Command(command), None, operator)
+    }
+
+    /// Leaves nothing burning, moving, or held with moves to come. Call it before letting go of the port.
+    pub fn leave(&mut self, operator: &mut dyn Operator) -> Result<Ending> {
+        // The operator has been told of a link that is broken, and of a controller that no longer answers.
+        let is_at_rest =
+            matches!(self.status.state, MachineState::Idle | MachineState::Alarm | MachineState::Connecting);
+        if self.broken || is_at_rest && !self.status.tool_on {
+            return Ok(Ending::Done);
+        }
+        let ending = self.perform(Command::Stop, operator)?;
+        Ok(if ending == Ending::Failed { ending } else { Ending::Done })
     }
 
     /// Keeps in touch with a machine that has nothing to do. `Failed` if it has reported an error meanwhile.
@@ -107,9 +129,24 @@ impl Link {
         }
     }
 
-    pub(crate) fn run(&mut self, command: Command, run: &mut Run, operator: &mut dyn Operator) -> Result<Ending> {
+    pub(crate) fn run(
+        &mut self,
+        command: Command,
+        run: &mut Run,
+        setup: &Setup,
+        operator: &mut dyn Operator,
+    ) -> Result<Ending> {
         run.save(operator);
-        let ending = self.run_to_end(Event::Command(command), Some(run), operator);
+        let mut ending = self.run_to_end(Event::Command(command), Some(run), operator);
+        while ending == Ok(Ending::Done) && self.waits_for_tool() {
+            self.changes_tool = true;
+            ending = self.change_tool(setup, operator);
+            (self.changes_tool, self.goes_on) = (false, false);
+            run.after_pause(&self.status, self.now(), operator);
+            if ending == Ok(Ending::Done) {
+                ending = self.run_to_end(Event::Command(Command::Resume), Some(run), operator);
+            }
+        }
         let is_silent = self.port_lost || self.status.state == MachineState::Connecting;
         let state = match ending {
             Ok(Ending::Done) => RunState::Finished,
@@ -118,6 +155,32 @@ impl Link {
         };
         run.end(state, !is_silent, operator);
         ending
+    }
+
+    fn waits_for_tool(&self) -> bool {
+        keys::TOOL_CHANGE.get(&self.status).is_some()
+    }
+
+    /// Carries out the operator's orders. `Done` if the program is to go on.
+    fn change_tool(&mut self, setup: &Setup, operator: &mut dyn Operator) -> Result<Ending> {
+        while !self.goes_on {
+            let ending = match operator.order() {
+                // There is nothing to hold.
+                Some(Order::Command(Command::Hold)) => continue,
+                Some(order) => self.carry_out(order, setup, operator),
+                None => self.poll_idle(LONGEST_WAIT, &mut Listening(operator)),
+            };
+            match ending {
+                Err(error) if self.broken => return Err(error),
+                // An order that fails leaves the program waiting.
+                Err(error) => operator.tell(&error),
+                Ok(ending) if !self.waits_for_tool() => {
+                    return Ok(if ending == Ending::Done { Ending::Stopped } else { ending });
+                }
+                Ok(_) => {}
+            }
+        }
+        Ok(Ending::Done)
     }
 
     fn run_to_end(&mut self, event: Event, mut run: Option<&mut Run>, operator: &mut dyn Operator) -> Result<Ending> {
@@ -146,7 +209,13 @@ impl Link {
         if self.events.is_empty() {
             self.listen()?;
         }
-        self.events.extend(operator.command().map(Event::Command));
+        let command = operator.command().and_then(|command| match command {
+            // A hold would keep the machine from taking orders, and only an order goes on with the program.
+            Command::Hold if self.changes_tool => Some(Command::CancelJog),
+            Command::Resume if self.changes_tool => None,
+            command => Some(command),
+        });
+        self.events.extend(command.map(Event::Command));
         if self.stop_by.is_some_and(|time| self.now() > time) {
             let error = Diagnostic::error(
                 "plugin-fault",
@@ -230,7 +299,7 @@ impl Link {
                     operator.tell(&ProgramFile::locate(run.as_ref().map_or("", |run| run.lines.name), diagnostic));
                 }
                 // A program that was refused ends as any command does.
-                (Action::Ready, run) => ended |= run.is_none() || self.failed,
+                (Action::Ready, run) => ended |= run.is_none() || self.failed || self.waits_for_tool(),
                 (Action::Finished, _) => (ended, self.stop_asked) = (true, false),
                 (Action::Stopped, run) => (ended, self.stop_asked) = (true, self.stop_asked || run.is_some()),
                 _ => {}
@@ -241,6 +310,10 @@ impl Link {
 
     fn ending(&mut self) -> Ending {
         self.events.retain(|event| !matches!(event, Event::Lines(_) | Event::EndOfProgram));
+        if self.waits_for_tool() {
+            // It was given before the operator knew of the tool.
+            self.events.retain(|event| !matches!(event, Event::Command(Command::Hold | Command::Resume)));
+        }
         (self.stop_by, self.busy) = (None, false);
         match (std::mem::take(&mut self.failed), std::mem::take(&mut self.stop_asked)) {
             (true, _) => Ending::Failed,
@@ -257,7 +330,7 @@ impl Link {
     /// Stops the machine without the driver, and adds to `error` what came of that.
     fn abort(&mut self, error: Diagnostic) -> Diagnostic {
         self.broken = true;
-        let outcome = match (self.send_fail_safe(), std::mem::take(&mut self.busy)) {
+        let outcome = match (self.send_fail_safe(), std::mem::take(&mut self.busy) || self.status.tool_on) {
             (_, false) => return error,
             (true, _) => "the machine was sent its fail-safe stop: see that it stands, with the tool off",
             (false, _) => "THE MACHINE MAY RUN ON WITH THE TOOL ON: use its emergency stop",
@@ -286,10 +359,31 @@ impl Link {
     }
 }
 
+/// Hears the machine for an operator who is asked for orders, and not for commands.
+struct Listening<'a>(&'a mut dyn Operator);
+
+impl Operator for Listening<'_> {
+    fn command(&mut self) -> Option<Command> {
+        None
+    }
+
+    fn tell(&mut self, diagnostic: &Diagnostic) {
+        self.0.tell(diagnostic);
+    }
+
+    fn reply(&mut self, text: &str) {
+        self.0.reply(text);
+    }
+
+    fn status(&mut self, status: &Status) {
+        self.0.status(status);
+    }
+}
+
 impl Drop for Link {
     /// A caller that panics must not leave the machine running.
     fn drop(&mut self) {
-        if self.busy {
+        if self.busy || self.status.tool_on && !self.broken {
             self.send_fail_safe();
         }
     }

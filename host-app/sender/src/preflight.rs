@@ -1,6 +1,7 @@
 //! What is learnt of a program before it is sent: its reach, its time and its parts.
 
 use crate::reader::{DriverFactory, ProgramReader, is_move, path, standing_at, steps_in};
+use crate::settings::Needs;
 use crate::{Operator, ProgramFile};
 use kerfline_geometry::Bounds;
 use kerfline_model::{
@@ -25,6 +26,7 @@ pub(crate) struct Preflight {
     pub is_relative: bool,
     /// Round the moves at feed.
     pub cuts: Bounds,
+    pub needs: Needs,
     parts: Vec<ProgramLine>,
     /// Lines, with the seconds from the start to their end.
     milestones: Vec<(u32, f64)>,
@@ -43,6 +45,7 @@ impl Preflight {
             last_unplaced: 0,
             is_relative: false,
             cuts: Bounds::EMPTY,
+            needs: Needs::default(),
             parts: Vec::new(),
             milestones: vec![(0, 0.0)],
             spacing: 0.0,
@@ -60,6 +63,7 @@ impl Preflight {
                     Action::Report(diagnostic) if is_first_look => operator.tell(diagnostic),
                     Action::PartBegins(part) => preflight.parts.push(part.clone()),
                     Action::Steps(_) => preflight.is_followed = true,
+                    Action::Status(status) => preflight.needs.note(status, reader.lines.number)?,
                     _ => {}
                 }
             }
@@ -81,9 +85,10 @@ impl Preflight {
             .for_each(|step| step.shape = MoveShape::Line);
         let (travel, mut weights) = (setup.machine.travel, Vec::with_capacity(steps.len()));
         for [previous, step] in steps.array_windows() {
-            if let Some(error) = travel.and_then(|travel| overtravel(previous, step, travel)) {
-                return Err(error);
+            if let Some(overtravel) = travel.and_then(|travel| overtravel(previous, step, travel)) {
+                return Err(overtravel.of_profile());
             }
+            self.needs.follow(previous, step);
             let (path, is_feed) = (path(previous, step), step.kind != StepKind::Rapid && step.feed > 0.0);
             if step.kind == StepKind::Feed {
                 self.is_relative |= !step.xy_known;
@@ -129,7 +134,7 @@ impl Preflight {
             |previous: &Step, step: &Step| overtravel(if previous.line == 0 { &here } else { previous }, step, travel);
         let error =
             ProgramReader::new(drivers, program, Some(start))?.find(self.last_unplaced.saturating_add(1), check)?;
-        error.map_or(Ok(()), |error| Err(error.in_file(&program.name)))
+        error.map_or(Ok(()), |overtravel| Err(overtravel.of_profile().in_file(&program.name)))
     }
 
     /// The estimated seconds from the program's start to the end of `line`.
@@ -165,8 +170,25 @@ impl Preflight {
     }
 }
 
+/// A move that leaves the space that it must keep within.
+pub(crate) struct Overtravel {
+    pub line: u32,
+    pub axis: char,
+    pub reach: f64,
+    pub limit: f64,
+}
+
+impl Overtravel {
+    fn of_profile(&self) -> Diagnostic {
+        let Self { line, axis, reach, limit } = self;
+        let message = format!("the move reaches {axis} {reach:.3} mm, and the machine's travel ends at {limit:.3}");
+        let hint = "nothing was sent; write the program for this machine, or correct [travel] in its profile";
+        Diagnostic::error("overtravel", message).on_line(*line).hint(hint)
+    }
+}
+
 /// An axis that stands still is not checked, so that a machine may start outside the program's space.
-fn overtravel(previous: &Step, step: &Step, Box3 { min, max }: Box3) -> Option<Diagnostic> {
+pub(crate) fn overtravel(previous: &Step, step: &Step, Box3 { min, max }: Box3) -> Option<Overtravel> {
     let is_blind = matches!(step.kind, StepKind::Rapid | StepKind::Feed);
     let path = path(previous, step).filter(|path| is_blind && (!previous.xy_known || path.start != path.end));
     let reach = path.map(|path| if path.is_line() { Bounds::of([path.end]) } else { path.bounds() });
@@ -176,8 +198,5 @@ fn overtravel(previous: &Step, step: &Step, Box3 { min, max }: Box3) -> Option<D
     let (axis, value, least, most) = reached
         .chain(height.map(|z| ('Z', z, min.z, max.z)))
         .find(|&(_, value, least, most)| value < least - ROUNDING || value > most + ROUNDING)?;
-    let limit = if value < least { least } else { most };
-    let message = format!("the move reaches {axis} {value:.3} mm, and the machine's travel ends at {limit:.3}");
-    let hint = "nothing was sent; write the program for this machine, or correct [travel] in its profile";
-    Some(Diagnostic::error("overtravel", message).on_line(step.line).hint(hint))
+    Some(Overtravel { line: step.line, axis, reach: value, limit: if value < least { least } else { most } })
 }

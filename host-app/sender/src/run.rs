@@ -4,7 +4,7 @@ use crate::journal::Writer;
 use crate::preflight::Preflight;
 use crate::program::Lines;
 use crate::{Operator, Progress, Record, RunState, resume};
-use kerfline_model::{Action, Diagnostic, Event, MachineState, ProgramLine, Result, Severity};
+use kerfline_model::{Action, Diagnostic, Event, MachineState, ProgramLine, Result, Severity, Status};
 use std::collections::VecDeque;
 
 /// However many lines a driver asks for, it gets no more at once.
@@ -96,6 +96,12 @@ impl<'a> Run<'a> {
         if shown {
             self.show(operator);
         }
+    }
+
+    /// The machine has been the operator's since the last status, and now has this one.
+    pub fn after_pause(&mut self, status: &Status, now: f64, operator: &mut dyn Operator) {
+        self.last_status = None;
+        self.follow(&[Action::Status(status.clone())], now, operator);
     }
 
     /// The controller has been heard from.

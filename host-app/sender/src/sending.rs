@@ -5,6 +5,7 @@ use crate::preflight::Preflight;
 use crate::run::Run;
 use crate::{
     DriverFactory, Ending, Journal, Link, Operator, Port, ProgramFile, Record, ResumePlan, RunState, outline, resume,
+    settings,
 };
 use kerfline_model::{Command, Diagnostic, MachineState, Point3, ProgramLine, Result, Status, keys};
 
@@ -44,6 +45,8 @@ pub struct SendOptions {
     pub position_known: bool,
     /// The port leads to a virtual machine.
     pub simulated: bool,
+    /// The share of its full power at which a laser shows an outline.
+    pub beam: Option<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -172,6 +175,7 @@ impl<'a> Sending<'a> {
             Some(start) if !self.preflight_from(start, operator)? => return Ok(Summary::unsent(Ending::Stopped)),
             _ => {}
         }
+        self.check_settings(link.status(), operator).map_err(|error| error.in_file(&self.program.name))?;
         let answer = if rejoins { self.ask(&plan, link, operator)? } else { Ending::Done };
         if answer != Ending::Done {
             return Ok(Summary::unsent(answer));
@@ -234,6 +238,19 @@ impl<'a> Sending<'a> {
         Ok(())
     }
 
+    /// Holds the program against what the controller has said of itself.
+    fn check_settings(&mut self, status: &Status, operator: &mut dyn Operator) -> Result<()> {
+        let (mode, needs) = (self.options.mode, &self.preflight.needs);
+        if matches!(mode, Mode::Cut | Mode::Check) {
+            settings::check_tool(needs, self.drivers.setup.machine.process, status, operator)?;
+        }
+        settings::check_length(self.preflight.cuts, status, operator);
+        match mode {
+            Mode::Outline => Ok(()),
+            _ => settings::check_soft_limits(needs, &mut self.program, self.drivers, status),
+        }
+    }
+
     fn ask(&self, plan: &[ProgramLine], link: &mut Link, operator: &mut dyn Operator) -> Result<Ending> {
         let (line, position) = (self.done + 1, link.status().position);
         let resume_plan =
@@ -268,7 +285,8 @@ impl<'a> Sending<'a> {
             (self.options.mode, self.record(self.done, link.status()), self.journal.is_some());
         let (began, wire_before) = (link.now(), link.wire_seconds);
         if mode == Mode::Outline {
-            let ending = outline::trace(self.preflight.cuts, &self.drivers.setup.machine, link, operator)?;
+            let machine = &self.drivers.setup.machine;
+            let ending = outline::trace(self.preflight.cuts, machine, self.options.beam, link, operator)?;
             return Ok(Summary { seconds: link.now() - began, ..Summary::unsent(ending) });
         }
         if mode == Mode::Check {
@@ -285,7 +303,8 @@ impl<'a> Sending<'a> {
         lines.skip_to(planned_to)?;
         let mut run = Run::new(plan, lines, &self.preflight, self.journal.as_mut(), record);
         run.show(operator);
-        let ending = link.run(if mode == Mode::DryRun { Command::DryRun } else { Command::Run }, &mut run, operator);
+        let command = if mode == Mode::DryRun { Command::DryRun } else { Command::Run };
+        let ending = link.run(command, &mut run, self.drivers.setup, operator);
         let mut ending = ending.map_err(|error| operator.tell(&error)).unwrap_or(Ending::Failed);
         let seconds = link.now() - began;
         let link_busy = (link.wire_seconds - wire_before) / seconds.max(f64::MIN_POSITIVE);

@@ -1,10 +1,10 @@
 //! Asks the host for a program's lines, and makes them ready to send.
 
 use crate::dry::DryRun;
-use crate::text::strip;
+use crate::text::{strip, tool_comment};
 use crate::tracker::StateTracker;
 use kerfline_sdk::{Action, ProgramLine, Result};
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 /// More are asked for when fewer than this many are left.
 const BATCH: usize = 128;
@@ -12,6 +12,8 @@ const BATCH: usize = 128;
 pub struct Feeder {
     lines: VecDeque<ProgramLine>,
     dry: Option<DryRun>,
+    /// What comments have said of each tool.
+    tools: BTreeMap<u32, String>,
     asked: bool,
     ended: bool,
 }
@@ -19,7 +21,8 @@ pub struct Feeder {
 impl Feeder {
     /// `tracker` knows where the machine stands.
     pub fn new(tracker: &StateTracker, dry: bool) -> Self {
-        Self { lines: VecDeque::new(), dry: dry.then(|| DryRun::new(tracker.clone())), asked: false, ended: false }
+        let dry = dry.then(|| DryRun::new(tracker.clone()));
+        Self { lines: VecDeque::new(), dry, tools: BTreeMap::new(), asked: false, ended: false }
     }
 
     pub fn ask(&mut self, actions: &mut Vec<Action>) {
@@ -32,6 +35,7 @@ impl Feeder {
     pub fn take(&mut self, lines: Vec<ProgramLine>, tracker: &StateTracker) -> Result<()> {
         self.asked = false;
         for ProgramLine { number, text } in lines {
+            self.tools.extend(tool_comment(&text).map(|(tool, words)| (tool, words.into())));
             let mut text = strip(&text, tracker.family).map_err(|error| error.on_line(number))?;
             if let Some(dry) = self.dry.as_mut().filter(|_| !text.is_empty()) {
                 text = dry.rewrite(&text).map_err(|error| error.on_line(number))?;
@@ -51,6 +55,16 @@ impl Feeder {
 
     pub fn next(&mut self) -> Option<ProgramLine> {
         self.lines.pop_front()
+    }
+
+    /// `line` comes next.
+    pub fn put_back(&mut self, line: ProgramLine) {
+        self.lines.push_front(line);
+    }
+
+    /// Such as "tool 2 (fine diameter 1.5)".
+    pub fn tool_name(&self, tool: u32) -> String {
+        self.tools.get(&tool).map_or(format!("tool {tool}"), |words| format!("tool {tool} ({words})"))
     }
 
     pub fn peek(&self) -> Option<&ProgramLine> {

@@ -1,5 +1,6 @@
 //! The `grbl` and `marlin` drivers, and what they share: following G-code, dry runs, progress and resuming.
 
+mod check;
 mod dry;
 mod feeder;
 mod grbl;

@@ -14,6 +14,17 @@ pub const MILLIMETRES: u32 = 210;
 pub const INCREMENTAL: u32 = 910;
 pub const ABSOLUTE_CENTRES: u32 = 901;
 pub const INVERSE_TIME: u32 = 930;
+pub const FIRST_WORK_OFFSET: u32 = 540;
+const WORK_OFFSETS: [u32; 9] = [FIRST_WORK_OFFSET, 550, 560, 570, 580, 590, 591, 592, 593];
+
+/// The code of a work offset that is counted from 1.
+pub fn work_offset_code(number: u32) -> Option<u32> {
+    WORK_OFFSETS.get(number.checked_sub(1)? as usize).copied()
+}
+
+pub fn work_offset_number(tenths: u32) -> u32 {
+    (1..).zip(WORK_OFFSETS).find(|(_, own)| *own == tenths).map_or(1, |(number, _)| number)
+}
 
 #[derive(Clone, Copy)]
 pub enum ModalGroup {

@@ -3,14 +3,16 @@
 use crate::Family;
 use crate::modes::*;
 use crate::paths::Leg;
-use crate::text::{code, number, part_name, strip, value, words};
+use crate::text::{code, number, part_name, strip, tool_comment, value, words};
 use crate::tracker::{Effect, StateTracker};
-use kerfline_sdk::{Action, Diagnostic, MoveShape, Point3, Process, ProgramLine, Result, Setup, Step, StepKind, keys};
+use kerfline_sdk::{
+    Action, Diagnostic, MoveShape, Point3, Process, ProgramLine, Result, Setup, Status, Step, StepKind, keys,
+};
 
 /// More lines than this between a rapid and its cut are no pierce.
 const LONGEST_APPROACH: usize = 64;
 /// Seconds for a spindle to reach its speed, where the program allows none.
-const SPIN_UP: f64 = 3.0;
+pub const SPIN_UP: f64 = 3.0;
 /// How far a nozzle is lifted over what it has printed, in millimetres.
 const NOZZLE_LIFT: f64 = 2.0;
 
@@ -45,6 +47,15 @@ pub struct Reader {
     settings: Vec<(u32, String)>,
     filament: Option<f64>,
     warned: bool,
+    /// The S of full power, if the driver knows it.
+    full_power: Option<f64>,
+    /// Steps no longer count from the origin that the program began with.
+    has_lost_origin: bool,
+    /// The work offset that it selects before it moves.
+    work_offset: Option<u32>,
+    has_moved: bool,
+    /// The last comment that describes a tool.
+    tool_comment: Option<String>,
 }
 
 impl Reader {
@@ -67,7 +78,16 @@ impl Reader {
             settings: Vec::new(),
             filament: None,
             warned: false,
+            full_power: None,
+            has_lost_origin: false,
+            work_offset: None,
+            has_moved: false,
+            tool_comment: None,
         }
+    }
+
+    pub fn with_full_power(self, full_power: f64) -> Self {
+        Self { full_power: Some(full_power), ..self }
     }
 
     pub fn read(&mut self, lines: &[ProgramLine]) -> Result<Vec<Action>> {
@@ -75,6 +95,7 @@ impl Reader {
         for line in lines {
             let begins = |name: &str| Action::PartBegins(ProgramLine { number: line.number, text: name.into() });
             actions.extend(part_name(&line.text).map(begins));
+            self.tool_comment = tool_comment(&line.text).map(|_| line.text.clone()).or(self.tool_comment.take());
             let text = strip(&line.text, self.tracker.family).map_err(|error| error.on_line(line.number))?;
             if text.is_empty() {
                 continue;
@@ -86,10 +107,30 @@ impl Reader {
             }
             self.record(&effect, line.number, &mut steps);
             self.remember(&effect, line.number, &text);
+            self.follow_origin(&effect);
             self.note_approach(&effect, was_on, text);
         }
-        actions.push(Action::Steps(steps));
+        actions.extend([Action::Status(self.expectations()), Action::Steps(steps)]);
         Ok(actions)
+    }
+
+    /// What the lines so far expect of the controller.
+    fn expectations(&self) -> Status {
+        let full_power = self.full_power.map(|speed| keys::FULL_POWER.attribute(speed));
+        let selected = self.work_offset.map(|tenths| keys::SELECTED_OFFSET.attribute(work_offset_number(tenths)));
+        let attributes = full_power.into_iter().chain(selected).collect();
+        Status { referenced: !self.has_lost_origin, attributes, ..Status::default() }
+    }
+
+    fn follow_origin(&mut self, effect: &Effect) {
+        if !self.has_moved {
+            self.work_offset = self.tracker.modes.get(ModalGroup::WorkOffset);
+        }
+        // M2 selects the first work offset, and nothing follows it.
+        let selects = self.has_moved && effect.selects.is_some() && !effect.switches;
+        let sets_blindly = effect.sets_tool_length || effect.shifts.contains(&true) && !effect.sets_position;
+        self.has_lost_origin |= selects || sets_blindly;
+        self.has_moved |= !effect.legs.is_empty();
     }
 
     /// System commands, expressions and subroutines are the controller's business; anything else is no G-code.
@@ -117,7 +158,7 @@ impl Reader {
                 tool_on: modes.tool_on(),
                 tool: modes.tool.unwrap_or(0),
                 feed: modes.feed.unwrap_or(0.0),
-                power: 1.0,
+                power: modes.speed.zip(self.full_power).map_or(1.0, |(speed, full)| speed / full),
                 xy_known: xy.is_some(),
                 z_known: z.is_some(),
                 ..Step::default()
@@ -184,7 +225,7 @@ impl Reader {
         } else if effect.sideways || was_on && modes.switch.is_none() || approach.lines.len() == LONGEST_APPROACH {
             *approach = Approach { modes: modes.clone(), height: self.tracker.position[2], ..Approach::default() };
         } else if !approach.closed && !effect.pauses && !effect.opaque {
-            let probes = effect.legs.iter().any(|leg| leg.kind == StepKind::Probe);
+            let probes = effect.probes();
             if modes.switch.is_some() || !effect.legs.is_empty() {
                 approach.needs_height.get_or_insert(!probes && (effect.legs.is_empty() || modes.is(INCREMENTAL)));
             }
@@ -285,6 +326,7 @@ impl Reader {
                 .filter_map(|group| Some(code('G', wanted.get(group)?))),
         );
         script.extend(["G90".into()].into_iter().chain(wanted.is(INVERSE_TIME).then(|| "G94".into())));
+        script.lines.extend(self.tool_comment.clone());
         script.extend(wanted.tool.map(|tool| format!("T{tool}")));
         let rapid_feed = (family == Family::Marlin).then(|| format!(" F{}", wanted.written(machine.rapid_feed)));
         let rapid = |words: String| format!("G0 {words}{}", rapid_feed.as_deref().unwrap_or_default());

@@ -83,6 +83,15 @@ pub fn number(value: f64) -> String {
     }
 }
 
+/// The line of these words, with `by` added to those of its X, Y and Z that it has.
+pub fn shifted(words: &[Word], by: [f64; 3]) -> String {
+    let text = |word: &Word| match b"XYZ".iter().position(|axis| *axis == word.letter).map(|axis| by[axis]) {
+        Some(by) if by != 0.0 => format!("{}{}", char::from(word.letter), number(word.value + by)),
+        _ => word.text.into(),
+    };
+    words.iter().map(text).collect::<Vec<_>>().join(" ")
+}
+
 /// A code as programs write it, from ten times its number.
 pub fn code(letter: char, tenths: u32) -> String {
     format!("{letter}{}", f64::from(tenths) / 10.0)
@@ -90,9 +99,20 @@ pub fn code(letter: char, tenths: u32) -> String {
 
 /// The name in a comment such as `(Part 3 bracket.dxf)`.
 pub fn part_name(line: &str) -> Option<&str> {
+    comment_on("part", line)
+}
+
+/// The number in a comment such as `(Tool 2 fine diameter 1.5)`, and what follows it.
+pub fn tool_comment(line: &str) -> Option<(u32, &str)> {
+    let (number, rest) = comment_on("tool", line)?.split_once(' ')?;
+    Some((number.parse().ok()?, rest.trim()))
+}
+
+/// The rest of a line that is a comment whose first word is `subject`.
+fn comment_on<'a>(subject: &str, line: &'a str) -> Option<&'a str> {
     let comment = line.trim().strip_prefix(['(', ';'])?.trim_end_matches(')').trim();
     let (first, name) = comment.split_once(' ')?;
-    first.eq_ignore_ascii_case("part").then_some(name)
+    first.eq_ignore_ascii_case(subject).then_some(name)
 }
 
 /// The words that zero `axes`, such as " X0 Y0".

@@ -31,9 +31,22 @@ pub struct Effect {
     pub has_motion_code: bool,
     /// The axes whose origin it moves.
     pub shifts: [bool; 3],
+    /// It says where the tool now stands, as G92 does.
+    pub sets_position: bool,
     pub sets_tool_length: bool,
+    /// It sets or clears an offset of any kind.
+    pub moves_origin: bool,
+    /// The work offset that it selects in place of another.
+    pub selects: Option<u32>,
+    pub changes_tool: bool,
     /// It is not made of plain words.
     pub opaque: bool,
+}
+
+impl Effect {
+    pub fn probes(&self) -> bool {
+        self.legs.iter().any(|leg| leg.kind == StepKind::Probe)
+    }
 }
 
 #[derive(Clone)]
@@ -74,14 +87,15 @@ impl StateTracker {
             match (tenths, ModalGroup::of(tenths)) {
                 (_, Some(group)) => {
                     let old = modes.stated[group as usize].replace(tenths);
-                    if matches!(group, ModalGroup::WorkOffset) && old.unwrap_or(540) != tenths {
-                        self.position = [None; 3];
+                    if matches!(group, ModalGroup::WorkOffset) && old.unwrap_or(FIRST_WORK_OFFSET) != tenths {
+                        (self.position, effect.selects) = ([None; 3], Some(tenths));
                     }
                 }
                 (0 | 10 | 20 | 30 | 50 | 51 | 382..=385 | 730 | 800..=890, _) => {
                     (modes.motion, effect.has_motion_code) = (Some(tenths), true);
                 }
                 (40 | 100 | 280..=301 | 431 | 530 | 920 | 921, _) => once = Some(tenths),
+                (430 | 432 | 490 | 922 | 923, _) => effect.moves_origin = true,
                 _ => {}
             }
         }
@@ -92,7 +106,11 @@ impl StateTracker {
                 20 | 300 if !is_marlin => {
                     (modes.switch, modes.mist, modes.flood) = (None, false, false);
                     (effect.switches, effect.waits) = (true, true);
+                    let selected = modes.stated[ModalGroup::WorkOffset as usize].as_mut();
+                    let old = selected.map(|selected| std::mem::replace(selected, FIRST_WORK_OFFSET));
+                    effect.selects = old.filter(|old| *old != FIRST_WORK_OFFSET).map(|_| FIRST_WORK_OFFSET);
                 }
+                60 => effect.changes_tool = true,
                 30 | 40 | 50 => {
                     let inline = is_marlin && value(words, b'I').is_some();
                     modes.switch = (tenths != 50).then_some(tenths);
@@ -123,6 +141,8 @@ impl StateTracker {
         let unit = self.modes.unit();
         let given = AXES.map(|axis| value(words, axis).map(|value| value * unit));
         let named = given.map(|value| value.is_some());
+        effect.moves_origin |=
+            matches!(once, Some(431 | 920 | 921)) || once == Some(100) && self.family == Family::Grbl;
         match once {
             Some(40) => {
                 effect.dwell = match self.family {
@@ -141,6 +161,7 @@ impl StateTracker {
             }
             Some(tenths @ (100 | 920)) => {
                 (effect.stores, effect.shifts, effect.waits) = (tenths == 100, named, self.family == Family::Grbl);
+                effect.sets_position = true;
                 for (axis, given) in given.into_iter().enumerate().filter_map(|(axis, given)| Some((axis, given?))) {
                     self.shift[axis] += self.position[axis].replace(given).map_or(0.0, |old| old - given);
                 }

@@ -3,23 +3,27 @@
 use super::outbox::Role;
 use super::overrides::{FEED, POWER, RAPID};
 use super::replies::State;
-use super::{CANCEL_JOG, Grbl, HOLD, Phase, RESUME};
+use super::{Grbl, Phase, USUAL_FULL_POWER};
 use crate::Family;
-use crate::feeder::Feeder;
-use crate::paths::known;
-use crate::text::{jog_words, number, strip, zeros};
-use kerfline_sdk::{Action, Command, Diagnostic, Process, Result};
+use crate::modes::work_offset_code;
+use crate::text::{code, jog_words, number, strip};
+use kerfline_sdk::{Action, Command, Diagnostic, DriverRequest, Process, Result};
 
-const FULL_POWER: u32 = 30;
+const CANCEL_JOG: u8 = 0x85;
+/// A laser burns only in a feed mode, which needs a feed. Jogs bring their own.
+const ANY_FEED: &str = "F100";
 
 impl Grbl {
     pub(super) fn execute(&mut self, command: Command) {
         let command = match command {
             Command::Manual(text) => match text.trim().to_ascii_uppercase().as_str() {
                 "!" => Command::Hold,
+                // Only the host may end a tool change, since it has the program's lines to give.
+                "~" if self.awaited_tool().is_some() => Command::Manual(String::new()),
                 "~" => Command::Resume,
                 "?" => Command::Manual(String::new()),
                 "$C" => Command::CheckMode(self.state() != State::Check),
+                "$X" => Command::Unlock,
                 _ => Command::Manual(text),
             },
             other => other,
@@ -36,6 +40,9 @@ impl Grbl {
                 let error = Diagnostic::error("no-answer", "the controller does not answer").hint("connect again");
                 self.actions.extend([Action::Report(error), Action::Stopped]);
             }
+            (command @ (Command::Home | Command::Unlock), Phase::Awake) if self.needs_reset => {
+                self.reset_before(command)
+            }
             (command, Phase::Awake) => {
                 self.still_reports = 0;
                 self.pending_action.get_or_insert(Action::Ready);
@@ -48,80 +55,109 @@ impl Grbl {
     }
 
     fn execute_awake(&mut self, command: Command) -> Result<()> {
+        let (state, is_changing) = (self.state(), self.awaited_tool().is_some());
+        let starts = matches!(command, Command::Run | Command::DryRun | Command::CheckMode(_));
         match command {
-            Command::Hold => {
-                (self.hold_asked, self.resume_asked) = (true, false);
-                self.bytes.push(HOLD);
-            }
-            Command::Resume if self.hold_asked && !self.state().is_stationary() => self.resume_asked = true,
+            Command::Hold => self.hold(),
+            Command::Resume if is_changing => self.leave_change(),
             Command::Resume => self.resume(),
             Command::FeedOverride(per_cent) => self.overrides.want(FEED, per_cent),
             Command::RapidOverride(per_cent) => self.overrides.want(RAPID, per_cent),
             Command::PowerOverride(per_cent) => self.overrides.want(POWER, per_cent),
-            _ if self.feeder.is_some() => {
+            _ if self.job.is_some() && (starts || !is_changing) => {
                 let warning = Diagnostic::warning("machine-busy", "that cannot be done while a program runs");
                 return Err(warning.hint("stop the program first"));
             }
             Command::CancelJog => {
-                self.outbox.waiting.clear();
+                self.outbox.waiting.retain(|line| !line.text.starts_with("$J="));
                 self.bytes.push(CANCEL_JOG);
             }
-            Command::CheckMode(false) if self.state() == State::Check => self.stop(),
-            Command::CheckMode(on) if on == (self.state() == State::Check) => {}
-            _ if matches!(self.state(), State::Held | State::Suspended | State::Braking) => {
-                return Err(
-                    Diagnostic::error("machine-held", "the machine is in a hold").hint("resume or stop it first")
-                );
+            Command::CheckMode(false) if state == State::Check => self.stop(),
+            Command::CheckMode(on) if on == (state == State::Check) => {}
+            _ if state.is_held() || state == State::Braking => {
+                let cause = state.held_for().unwrap_or("the machine is in a hold");
+                return Err(Diagnostic::error("machine-held", cause).hint("resume or stop it first"));
             }
             Command::Run | Command::DryRun => self.begin(command == Command::DryRun),
+            Command::Manual(text) => {
+                let text = strip(&text, Family::Grbl)?;
+                if !text.is_empty() {
+                    self.queue_foreign(Role::Manual, &text);
+                }
+            }
+            Command::SwitchTool(false) => self.switch_tool("M5"),
+            _ if state == State::Check => {
+                return Err(
+                    Diagnostic::error("machine-busy", "that cannot be done in check mode").hint("leave it first")
+                );
+            }
             Command::CheckMode(_) => {
-                self.unchecked_frame = self.frame().filter(|_| self.state() == State::Idle);
+                // A tool that is on would stay on throughout.
+                self.queue(Role::Command, "M5");
                 self.queue(Role::Command, "$C");
             }
             Command::Home => self.queue(Role::Reference, "$H"),
             Command::Unlock => self.queue(Role::Command, "$X"),
             Command::Zero(axes) => {
-                let words = zeros(&axes);
-                let role = if words.starts_with(" X0 Y0") { Role::Reference } else { Role::Command };
-                self.queue(role, &format!("G10 L20 P0{words}"));
+                self.set_position(['X', 'Y', 'Z'].map(|axis| axes.to_ascii_uppercase().contains(axis).then_some(0.0)))
             }
             Command::Jog(jog) => self.queue(Role::Command, &format!("$J=G91 G21{}", jog_words(jog))),
-            Command::SwitchTool(false) => self.queue(Role::Command, "M5"),
-            Command::SwitchTool(true) if self.process == Process::Laser => {
+            Command::SwitchTool(true) if self.setup.machine.process == Process::Laser => {
                 let error = Diagnostic::error("not-supported", "a laser is not switched on without a power");
-                return Err(error.hint("send the G-code, such as `G1 F100 M3 S10`"));
+                return Err(error.hint("light it at a low power with `beam`"));
             }
             Command::SwitchTool(true) => {
-                let full = self.controller.settings.get(&FULL_POWER).copied().unwrap_or(1000.0);
-                self.queue(Role::Command, &format!("M3 S{}", number(self.tracker.modes.speed.unwrap_or(full))));
-            }
-            Command::Manual(text) => {
-                let text = strip(&text, Family::Grbl)?;
-                if !text.is_empty() {
-                    self.queue(Role::Manual, &text);
-                }
+                self.switch_tool(&format!("M3 S{}", number(self.tracker.modes.speed.unwrap_or(self.full_power()))))
             }
             Command::Other(other) => {
-                return Err(Diagnostic::error("not-supported", format!("Grbl has no command `{}`", other.name)));
+                let unknown = || Diagnostic::error("not-supported", format!("Grbl has no command `{}`", other.name));
+                return DriverRequest::of(&other).and_then(|request| self.grant(request)).ok_or_else(unknown)?;
             }
             Command::Stop | Command::Reset => {}
         }
         Ok(())
     }
 
-    pub(super) fn resume(&mut self) {
-        self.hold_asked = false;
-        self.bytes.push(RESUME);
+    /// None for a request that this driver does not know.
+    fn grant(&mut self, request: DriverRequest) -> Option<Result<()>> {
+        match request {
+            DriverRequest::Probe(jog) => return Some(self.probe(jog)),
+            DriverRequest::SetPosition(axes) => self.set_position(axes),
+            DriverRequest::WorkOffset(number) => {
+                let Some(tenths) = work_offset_code(number) else {
+                    let error = Diagnostic::error("not-supported", format!("there is no work offset {number}"));
+                    return Some(Err(error.hint("use G54 to G59")));
+                };
+                self.queue(Role::Command, &code('G', tenths));
+                self.read_offsets();
+            }
+            DriverRequest::Beam(_) if self.setup.machine.process != Process::Laser => {
+                let error = Diagnostic::error("not-supported", "only a laser has a beam to light");
+                return Some(Err(error.hint("use the profile of a laser")));
+            }
+            // M4 would be dark at rest.
+            DriverRequest::Beam(share) => {
+                let speed = (share.clamp(0.0, 1.0) * self.full_power()).round();
+                self.switch_tool(&format!("G94 G1 {ANY_FEED} M3 S{}", number(speed)));
+            }
+            _ => return None,
+        }
+        Some(Ok(()))
     }
 
-    fn begin(&mut self, dry: bool) {
-        self.tracker.position = self.controller.position().map_or([None; 3], known);
-        self.feeder = Some(Feeder::new(&self.tracker, dry));
-        // Whoever starts a program takes the origin to be right.
-        (self.pending_action, self.referenced) = (Some(Action::Finished), true);
-        self.actions.extend(self.controller.mode_mismatch(self.process).filter(|_| !dry).map(Action::Report));
-        if dry {
-            self.queue(Role::Program(0), "M5");
-        }
+    fn full_power(&self) -> f64 {
+        self.controller.settings.full_power().unwrap_or(USUAL_FULL_POWER)
+    }
+
+    fn switch_tool(&mut self, line: &str) {
+        self.queue(Role::Command, line);
+        self.queue(Role::Query, "$G");
+    }
+
+    fn set_position(&mut self, axes: [Option<f64>; 3]) {
+        let word = |(axis, at): (char, Option<f64>)| Some(format!(" {axis}{}", self.tracker.modes.written(at?)));
+        let words: String = ['X', 'Y', 'Z'].into_iter().zip(axes).filter_map(word).collect();
+        let role = if axes[0].is_some() && axes[1].is_some() { Role::Reference } else { Role::Command };
+        self.queue(role, &format!("G10 L20 P0{words}"));
     }
 }

@@ -1,94 +1,132 @@
 //! What is known of the controller: its build, its settings, its offsets and its last report.
 
-use super::replies::{Report, numbers, point};
-use kerfline_sdk::{Diagnostic, Point3, Process};
-use std::collections::BTreeMap;
-
-const ARC_TOLERANCE: u32 = 12;
-const REPORTS_INCHES: u32 = 13;
-const LASER_MODE: u32 = 32;
-const STEPS_PER_MILLIMETRE: [u32; 3] = [100, 101, 102];
-pub const FIRST_WORK_OFFSET: u32 = 540;
+use super::firmware::Firmware;
+use super::offsets::Offsets;
+use super::replies::{Report, State, numbers, point};
+use super::settings::Settings;
+use crate::Family;
+use crate::modes::{FIRST_WORK_OFFSET, ModalGroup, Modes};
+use crate::text::words;
+use kerfline_sdk::{Box3, Point3};
 
 #[derive(Default)]
 pub struct Controller {
-    pub settings: BTreeMap<u32, f64>,
+    pub firmware: Firmware,
+    pub version: String,
+    pub settings: Settings,
+    pub offsets: Offsets,
     pub planner_blocks: Option<usize>,
     pub buffer_bytes: Option<usize>,
     pub report: Option<Report>,
-    /// From program to machine coordinates, in the unit of reports. Grbl tells it only now and then.
-    pub offset: Option<Point3>,
-    /// Ten times the number of the work offset in use.
-    pub work_offset: Option<u32>,
-    pub has_tool_length: bool,
-    /// The parts of the offset, as `$#` lists them.
-    stored: BTreeMap<String, Point3>,
+    /// As `$G` last listed them: the groups, and the tool's switch.
+    pub modes: Modes,
+    /// The tool's output, as a report last told it. Most reports leave that out.
+    output_on: bool,
+    /// Where the last probe closed, in the machine's coordinates and the unit of reports.
+    contact: Option<Point3>,
 }
 
 impl Controller {
+    /// A line such as `[NAME:text]`.
     pub fn note(&mut self, name: &str, text: &str) {
         match name {
+            "VER" => {
+                let mut words = text.split(':').next().unwrap_or_default().split(' ');
+                self.firmware = Firmware::named_in(text.split(':').next().unwrap_or_default()).unwrap_or_default();
+                self.version = words.clone().nth(2).or(words.next()).unwrap_or_default().into();
+            }
             "OPT" => {
-                let mut sizes = numbers(text.split_once(',').unwrap_or_default().1).map(|size| size as usize);
+                let (letters, sizes) = text.split_once(',').unwrap_or((text, ""));
+                let mut sizes = numbers(sizes).map(|size| size as usize);
                 (self.planner_blocks, self.buffer_bytes) = (sizes.next(), sizes.next());
+                self.settings.build = Some(letters.into());
             }
-            "GC" => {
-                let codes = text.split(' ').filter_map(|word| word.strip_prefix('G')?.parse::<f64>().ok());
-                self.work_offset =
-                    codes.map(|code| (code * 10.0).round() as u32).find(|code| (540..600).contains(code));
+            // A grblHAL that is built to pass for Grbl still has these.
+            "NEWOPT" | "FIRMWARE" => {
+                self.firmware = Firmware::GrblHal;
+                self.settings.has_changer |= text.contains("ATC=");
             }
-            "TLO" => {
-                let length = point(text).unwrap_or(Point3::new(0.0, 0.0, numbers(text).next().unwrap_or(0.0)));
-                self.has_tool_length = length != Point3::default();
-                self.stored.insert(name.into(), length);
-            }
-            _ if name.starts_with('G') && name.len() <= 5 => {
-                self.stored.extend(point(text).map(|at| (name.into(), at)))
-            }
+            "GC" => self.note_modes(text),
+            "PRB" => self.contact = text.strip_suffix(":1").and_then(point),
+            "HOME" => self.settings.homed = text.rsplit_once(':').and_then(|(_, mask)| mask.parse().ok()),
+            "" => self.settings.note(text),
+            _ if name == "TLO" || name.starts_with('G') && name.len() <= 5 => self.offsets.note(name, text),
             _ => {}
         }
     }
 
-    /// Adds up the offset, if no report has told it yet.
-    pub fn settle_offset(&mut self) {
-        let work = crate::text::code('G', self.work_offset.unwrap_or(FIRST_WORK_OFFSET));
-        let parts = [work.as_str(), "G92", "TLO"].into_iter().filter_map(|name| self.stored.get(name));
-        self.offset = self.offset.or(Some(parts.fold(Point3::default(), |sum, part| sum + *part)));
+    fn note_modes(&mut self, text: &str) {
+        self.modes = Modes::default();
+        for word in text.split(' ').filter_map(|word| words(word, Family::Grbl)).flatten() {
+            if let Some((tenths, group)) = word.code(b'G').and_then(|tenths| Some((tenths, ModalGroup::of(tenths)?))) {
+                self.modes.stated[group as usize] = Some(tenths);
+            }
+            self.modes.switch = word.code(b'M').filter(|tenths| matches!(tenths, 30 | 40)).or(self.modes.switch);
+        }
+        self.output_on &= self.modes.switch.is_some();
+        self.offsets.select(self.modes.get(ModalGroup::WorkOffset).unwrap_or(FIRST_WORK_OFFSET));
     }
 
-    /// Millimetres in the unit of reports.
-    pub fn unit(&self) -> f64 {
-        if self.settings.get(&REPORTS_INCHES) == Some(&1.0) { 25.4 } else { 1.0 }
+    pub fn take_report(&mut self, report: Report) {
+        report.offset.into_iter().for_each(|sum| self.offsets.reported(sum, self.settings.unit()));
+        self.output_on = report.output_on.unwrap_or(self.output_on);
+        self.report = Some(report);
+    }
+
+    /// It has been reset.
+    pub fn forget_tool(&mut self) {
+        (self.output_on, self.modes.switch) = (false, None);
+    }
+
+    pub fn state(&self) -> State {
+        self.report.as_ref().map_or(State::Idle, |report| report.state)
+    }
+
+    /// Whether the tool is on, by the last report that could tell.
+    pub fn is_lit(&self) -> bool {
+        self.is_lit_with(self.output_on)
+    }
+
+    /// Whether the very last report shows the tool on.
+    pub fn is_seen_lit(&self) -> bool {
+        self.is_lit_with(self.report.as_ref().is_some_and(|report| report.output_on == Some(true)))
+    }
+
+    fn is_lit_with(&self, output_on: bool) -> bool {
+        let speed = self.report.as_ref().and_then(|report| report.speed);
+        let is_dark = self.settings.laser_mode() == Some(true) && speed == Some(0.0);
+        output_on && !is_dark || self.firmware.reports_true_speed() && speed > Some(0.0)
+    }
+
+    /// The program's origin in the machine's coordinates.
+    pub fn origin(&self) -> Option<Point3> {
+        Some(self.offsets.sum()? * self.settings.unit())
     }
 
     pub fn machine_position(&self) -> Option<Point3> {
         let report = self.report.as_ref()?;
-        Some(if report.is_machine_position { report.position } else { report.position + self.offset? } * self.unit())
+        let at = report.position * self.settings.unit();
+        Some(if report.is_machine_position { at } else { at + self.origin()? })
     }
 
     pub fn position(&self) -> Option<Point3> {
         let report = self.report.as_ref()?;
-        Some(if report.is_machine_position { report.position - self.offset? } else { report.position } * self.unit())
+        let at = report.position * self.settings.unit();
+        Some(if report.is_machine_position { at - self.origin()? } else { at })
     }
 
-    pub fn laser_mode(&self) -> Option<bool> {
-        self.settings.get(&LASER_MODE).map(|&mode| mode == 1.0)
+    /// In the program's coordinates.
+    pub fn contact(&self) -> Option<Point3> {
+        Some(self.contact? * self.settings.unit() - self.origin()?)
     }
 
-    /// How far a reported position may lie from the programmed path.
-    pub fn tolerance(&self) -> Option<f64> {
-        const ROUNDING: f64 = 0.005;
-        let steps = STEPS_PER_MILLIMETRE.iter().filter_map(|number| self.settings.get(number).copied());
-        let coarsest = steps.filter(|&steps| steps > 0.0).reduce(f64::min)?;
-        Some(2.0 / coarsest + self.settings.get(&ARC_TOLERANCE).unwrap_or(&0.0) + ROUNDING)
+    pub fn forget_contact(&mut self) {
+        self.contact = None;
     }
 
-    pub fn mode_mismatch(&self, process: Process) -> Option<Diagnostic> {
-        let (message, hint) = match (self.laser_mode()?, process == Process::Laser) {
-            (false, true) => ("laser mode is off, so the beam keeps its power in corners and rapids", "set $32=1"),
-            (true, false) => ("laser mode is on, so the tool goes off during rapids and pierces", "set $32=0"),
-            _ => return None,
-        };
-        Some(Diagnostic::warning("laser-mode", format!("the controller's {message}")).hint(hint))
+    /// In the program's coordinates.
+    pub fn soft_limits(&self) -> Option<Box3> {
+        let (limits, origin) = (self.settings.soft_limits(self.firmware, self.machine_position()?)?, self.origin()?);
+        Some(Box3 { min: limits.min - origin, max: limits.max - origin })
     }
 }

@@ -13,8 +13,17 @@ pub enum Role {
     Command,
     /// Sets the machine's origin or finds its home.
     Reference,
+    /// The operator's probe.
+    Probe,
     /// The driver's own question, which some firmware refuses.
     Query,
+}
+
+impl Role {
+    /// 0 for a line that is not the program's.
+    pub fn number(self) -> u32 {
+        if let Self::Program(number) = self { number } else { 0 }
+    }
 }
 
 pub struct Line {
@@ -25,7 +34,7 @@ pub struct Line {
 
 impl Line {
     fn goes_alone(&self) -> bool {
-        self.effect.stores || !matches!(self.role, Role::Program(_))
+        self.effect.stores || self.effect.moves_origin || !matches!(self.role, Role::Program(_))
     }
 
     pub fn is_homing(&self) -> bool {
@@ -55,15 +64,21 @@ impl Outbox {
     }
 
     /// The next line, if it may go now. It then counts as unanswered.
-    pub fn release(&mut self) -> Option<&Line> {
+    pub fn release(&mut self, one_by_one: bool) -> Option<&Line> {
         let next = self.waiting.front()?;
-        let blocked = self.unanswered.back().is_some_and(|last| last.goes_alone() || next.goes_alone());
+        let blocked = self.unanswered.back().is_some_and(|last| one_by_one || last.goes_alone() || next.goes_alone());
         if blocked || self.in_flight + next.text.len() + 1 > self.room {
             return None;
         }
         self.in_flight += next.text.len() + 1;
         self.unanswered.extend(self.waiting.pop_front());
         self.unanswered.back()
+    }
+
+    /// The waiting line at `index` has been sent out of turn.
+    pub fn unanswered_too(&mut self, index: usize) {
+        self.in_flight += self.waiting.get(index).map_or(0, |line| line.text.len() + 1);
+        self.unanswered.extend(self.waiting.remove(index));
     }
 
     pub fn answered(&mut self) -> Option<Line> {

@@ -12,8 +12,12 @@ pub enum State {
     /// On the way into a hold, or parking.
     Braking,
     Held,
-    /// Stopped by the safety door, asleep, or waiting for a tool.
-    Suspended,
+    DoorOpen,
+    /// The door has closed again, and the machine waits to be resumed.
+    DoorClosed,
+    Asleep,
+    /// grblHAL waits for a tool.
+    Tool,
     Alarm,
     Check,
 }
@@ -25,9 +29,26 @@ impl State {
             Self::Run => MachineState::Running,
             Self::Jog => MachineState::Jogging,
             Self::Home => MachineState::Homing,
-            Self::Braking | Self::Held | Self::Suspended => MachineState::Holding,
+            Self::Braking | Self::Held | Self::DoorOpen | Self::DoorClosed | Self::Asleep | Self::Tool => {
+                MachineState::Holding
+            }
             Self::Alarm => MachineState::Alarm,
             Self::Check => MachineState::Checking,
+        }
+    }
+
+    /// It stands, and reads no line until it is resumed or reset.
+    pub fn is_held(self) -> bool {
+        matches!(self, Self::Held | Self::DoorOpen | Self::DoorClosed | Self::Asleep)
+    }
+
+    /// None for a plain pause.
+    pub fn held_for(self) -> Option<&'static str> {
+        match self {
+            Self::DoorOpen => Some("the safety door is open"),
+            Self::DoorClosed => Some("the safety door has been open"),
+            Self::Asleep => Some("the controller is asleep"),
+            _ => None,
         }
     }
 
@@ -45,7 +66,10 @@ pub struct Report {
     pub is_machine_position: bool,
     pub offset: Option<Point3>,
     pub feed: f64,
-    pub speed: f64,
+    /// A build for a relay leaves it out.
+    pub speed: Option<f64>,
+    /// Whether the tool's output is on. It comes with the overrides.
+    pub output_on: Option<bool>,
     /// Feed, rapid and power, in per cent.
     pub overrides: Option<[u32; 3]>,
     pub pins: String,
@@ -117,7 +141,10 @@ fn report(fields: &str) -> Option<Report> {
         "Check" => State::Check,
         "Hold:0" => State::Held,
         "Hold:1" | "Door:2" | "Door:3" | "Door:4" => State::Braking,
-        "Door:0" | "Door:1" | "Sleep" | "Tool" => State::Suspended,
+        "Door:0" => State::DoorClosed,
+        "Door:1" => State::DoorOpen,
+        "Sleep" => State::Asleep,
+        "Tool" => State::Tool,
         other if other.starts_with("Run") => State::Run,
         other if other.starts_with("Alarm") => State::Alarm,
         _ => return None,
@@ -128,11 +155,13 @@ fn report(fields: &str) -> Option<Report> {
         match name {
             "MPos" | "WPos" => (position, report.is_machine_position) = (point(text), name == "MPos"),
             "WCO" => report.offset = Some(point(text)?),
-            "F" | "FS" => (report.feed, report.speed) = (values.next()?, values.next().unwrap_or(0.0)),
+            "F" | "FS" => (report.feed, report.speed) = (values.next()?, values.next()),
+            "A" => report.output_on = Some(text.contains(['S', 'C'])),
             "Ov" => report.overrides = Some([values.next()?, values.next()?, values.next()?].map(|share| share as u32)),
             "Pn" => report.pins = text.into(),
             _ => {}
         }
     }
-    Some(Report { position: position?, ..report })
+    let output_on = report.output_on.or(report.overrides.map(|_| false));
+    Some(Report { position: position?, output_on, ..report })
 }

@@ -1,15 +1,14 @@
 //! Stops the machine: a hold, so that no steps are lost, then a reset, which empties the queues and ends the tool.
+//! The stop is over only when the controller has been seen to stand, with the tool off and its offsets as they were.
 
-use super::controller::FIRST_WORK_OFFSET;
+use super::offsets::Frame;
 use super::outbox::Role;
 use super::replies::State;
 use super::waking::Waking;
 use super::{Grbl, HOLD, POLL, Phase, RESET, STATUS, codes};
 use crate::Family;
-use crate::modes::ModalGroup;
-use crate::text::{code, number};
 use crate::tracker::StateTracker;
-use kerfline_sdk::{Action, Diagnostic, MachineState, Point3, Process, Status, Units};
+use kerfline_sdk::{Action, Command, Diagnostic, MachineState, Point3, Process, Status, Units};
 
 /// Seconds between status requests during a stop: a torch burns on until the hold is seen to be complete.
 const STOPPING_POLL: f64 = 0.1;
@@ -17,28 +16,24 @@ const STOPPING_POLL: f64 = 0.1;
 const LONGEST_BRAKING: u32 = 100;
 const BLIND_BRAKING: u32 = 20;
 const RESET_TIME: u32 = 10;
-const MOST_RESETS: u32 = 3;
+/// After this many resets with no banner, the controller is asked how it stands all the same.
+const UNHEARD_RESETS: u32 = 3;
+const MOST_RESETS: u32 = 5;
 /// The alarms with which grblHAL and FluidNC say that they have not been homed.
 const HOMING_LOCKS: [&str; 3] = ["11", "14", "15"];
-/// Offsets are reported to a thousandth of a millimetre, or a ten-thousandth of an inch.
-const SAME_OFFSET: f64 = 0.004;
-
-/// The offsets that a reset drops.
-#[derive(Clone, Copy)]
-pub struct Frame {
-    /// In the unit of reports.
-    offset: Point3,
-    work_offset: u32,
-}
+const PROBE_CLOSED: &str = "4";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
     Braking,
+    /// The banner is awaited.
     Resetting,
-    /// The banner has come.
+    /// A standing machine is awaited.
     Restarted,
-    /// The work offset has been chosen again, and a report is awaited.
-    Reselecting,
+    /// The tool's switch and the offsets are being read.
+    Confirming,
+    /// The same, after the offsets have been set again.
+    Restoring,
 }
 
 pub struct Stopping {
@@ -47,29 +42,38 @@ pub struct Stopping {
     resets: u32,
     /// Nothing has gone wrong that makes later answers meaningless.
     in_step: bool,
-    /// The controller stopped of its own accord, somewhere that no report has told yet.
-    halted: bool,
+    /// The controller stopped of its own accord, somewhere that no report has told yet. This was the origin then.
+    halted: Option<Point3>,
     while_waking: bool,
+    /// The offsets to end with. None if the controller has restarted, and its origin means nothing.
     frame: Option<Frame>,
+    keeps_frame: bool,
+    /// A line may outlive the reset.
+    has_stale_line: bool,
+    has_greeted: bool,
+    /// What the operator asked for that needed a reset first.
+    then: Option<Command>,
 }
 
 impl Stopping {
     pub fn trusts_answers(&self) -> bool {
-        self.in_step && self.stage == Stage::Braking
+        self.in_step && !self.has_reset() || self.is_confirming()
     }
 
     pub fn has_reset(&self) -> bool {
-        self.stage != Stage::Braking
+        self.resets > 0
+    }
+
+    pub fn is_confirming(&self) -> bool {
+        matches!(self.stage, Stage::Confirming | Stage::Restoring)
+    }
+
+    fn enter(&mut self, stage: Stage) {
+        (self.stage, self.polls) = (stage, 0);
     }
 }
 
 impl Grbl {
-    pub(super) fn frame(&self) -> Option<Frame> {
-        let stated = self.tracker.modes.get(ModalGroup::WorkOffset);
-        let work_offset = stated.or(self.controller.work_offset).unwrap_or(FIRST_WORK_OFFSET);
-        Some(Frame { offset: self.controller.offset?, work_offset })
-    }
-
     pub(super) fn fail(&mut self, error: Diagnostic) {
         self.actions.push(Action::Report(error));
         self.stop();
@@ -79,7 +83,7 @@ impl Grbl {
     }
 
     pub(super) fn give_up(&mut self, error: Diagnostic) {
-        (self.phase, self.feeder) = (Phase::Lost, None);
+        (self.phase, self.job) = (Phase::Lost, None);
         let position = self.controller.position();
         let status =
             Status { state: MachineState::Connecting, position, referenced: self.referenced, ..Status::default() };
@@ -87,42 +91,80 @@ impl Grbl {
     }
 
     pub(super) fn stop(&mut self) {
-        let while_waking = match self.phase {
-            Phase::Stopping(_) => return,
+        let while_waking = match &mut self.phase {
+            Phase::Stopping(stopping) => return stopping.then = None,
             Phase::Lost => return self.actions.push(Action::Stopped),
             Phase::Waking(_) => true,
             Phase::Awake => false,
         };
-        let (stage, frame) = (Stage::Braking, None);
-        self.phase =
-            Phase::Stopping(Stopping { stage, polls: 0, resets: 0, in_step: true, halted: false, while_waking, frame });
-        (self.feeder, self.still_reports, self.silent_polls) = (None, 0, 0);
+        self.phase = Phase::Stopping(Stopping {
+            stage: Stage::Braking,
+            polls: 0,
+            resets: 0,
+            in_step: true,
+            halted: None,
+            while_waking,
+            frame: None,
+            keeps_frame: !while_waking,
+            has_stale_line: false,
+            has_greeted: false,
+            then: None,
+        });
+        (self.job, self.after_probe, self.still_reports, self.silent_polls) = (None, None, 0, 0);
         self.pending_action = self
             .pending_action
             .take()
             .filter(|pending_action| while_waking && *pending_action == Action::Ready)
             .or(Some(Action::Stopped));
-        self.outbox.waiting.clear();
         if self.outbox.unanswered.front().is_some_and(|line| line.is_homing()) {
             return self.reset();
         }
-        self.bytes.extend([HOLD, STATUS]);
+        // An offset has just been set, so the machine stands. What it now is must be known before the reset drops it.
+        let asks = |line: &&super::Line| line.text == "$#";
+        if self.outbox.unanswered.iter().all(|line| line.role == Role::Query)
+            && let Some(index) = self.outbox.waiting.iter().take(2).position(|line| asks(&line))
+            && self.outbox.waiting.iter().take(index).all(|line| line.role == Role::Query)
+        {
+            self.bytes.extend(b"$#\n");
+            self.outbox.unanswered_too(index);
+        }
+        self.outbox.waiting.clear();
+        if !self.outbox.unanswered.iter().any(|line| asks(&line)) {
+            self.bytes.push(HOLD);
+        }
+        self.bytes.push(STATUS);
         self.actions.push(Action::WakeAfter(STOPPING_POLL));
     }
 
-    pub(super) fn reset(&mut self) {
-        let frame = self.unchecked_frame.take().or(self.frame());
-        let Phase::Stopping(stopping) = &mut self.phase else { return };
-        if stopping.stage == Stage::Braking {
-            stopping.frame = frame;
+    /// Resets a controller that has not taken its last reset, and then carries out `command`.
+    pub(super) fn reset_before(&mut self, command: Command) {
+        self.stop();
+        if let Phase::Stopping(stopping) = &mut self.phase {
+            (stopping.then, self.pending_action) = (Some(command), Some(Action::Ready));
         }
-        (stopping.stage, stopping.polls, stopping.resets) = (Stage::Resetting, 0, stopping.resets + 1);
+    }
+
+    pub(super) fn reset(&mut self) {
+        let Phase::Stopping(stopping) = &mut self.phase else { return };
+        if !stopping.has_reset() {
+            let unchecked = self.check.take().map(|(_, frame)| frame);
+            let frame = self.owed.take().or(unchecked).unwrap_or(self.controller.offsets.frame());
+            stopping.frame = stopping.keeps_frame.then_some(frame);
+            let has_lines = stopping.while_waking || self.outbox.unanswered.iter().any(|it| it.role != Role::Query);
+            stopping.has_stale_line = has_lines && self.controller.firmware.runs_stale_lines();
+        }
+        stopping.enter(Stage::Resetting);
+        (stopping.resets, stopping.has_greeted) = (stopping.resets + 1, false);
         self.bytes.push(RESET);
         self.actions.push(Action::WakeAfter(STOPPING_POLL));
     }
 
     pub(super) fn alarm(&mut self, code: &str) {
-        let (error, keeps_position) = codes::alarm(code);
+        let is_probe = self.outbox.unanswered.iter().any(|line| line.effect.probes());
+        if let Some(error) = (code == PROBE_CLOSED).then(|| self.probe_was_closed()).flatten() {
+            return self.actions.push(Action::Report(error));
+        }
+        let (error, keeps_position) = codes::alarm(code, self.controller.firmware, is_probe);
         self.referenced &= keeps_position;
         let has_booted = match &self.phase {
             Phase::Stopping(stopping) => stopping.has_reset() || stopping.while_waking,
@@ -133,36 +175,57 @@ impl Grbl {
             // grblHAL and FluidNC announce their lock as they boot, before or after their banner.
             return;
         }
-        self.fail(error);
+        // grblHAL raises its alarm again at each reset, for as long as the cause lasts.
+        if !matches!(&self.phase, Phase::Stopping(stopping) if stopping.has_reset() && stopping.halted.is_some()) {
+            self.fail(error);
+        }
         if let Phase::Stopping(stopping @ Stopping { stage: Stage::Braking, .. }) = &mut self.phase {
-            stopping.halted = true;
+            stopping.halted = stopping.halted.or(self.controller.origin());
             // After a missed probe the tool may still be on.
             self.reset();
         }
     }
 
     pub(super) fn banner(&mut self) {
+        self.controller.forget_tool();
         match &mut self.phase {
             Phase::Stopping(stopping) if stopping.has_reset() => {
-                (stopping.stage, stopping.polls) = (Stage::Restarted, 0);
-                self.bytes.push(STATUS);
+                stopping.has_greeted = true;
+                self.restarted();
             }
+            // grblHAL also greets a new connection. A controller that has really restarted counts from zero.
             Phase::Waking(_) => {
-                (self.phase, self.referenced) = (Phase::Waking(Waking::settling()), false);
+                self.phase = Phase::Waking(Waking::settling());
                 self.outbox.clear();
                 self.bytes.push(STATUS);
             }
             _ => {
                 // Lines that were on their way may reach the fresh controller, so it is stopped all the same.
                 self.progress.clear();
-                (self.referenced, self.controller.offset) = (false, None);
+                (self.referenced, self.controller.offsets) = (false, Default::default());
                 let error =
                     Diagnostic::error("controller-reset", "the controller restarted, and forgot its queued moves");
                 self.fail(
                     error.hint("check its power and the cable's shielding; then home it or set its origin again"),
                 );
+                if let Phase::Stopping(stopping) = &mut self.phase {
+                    stopping.keeps_frame = false;
+                }
             }
         }
+    }
+
+    fn restarted(&mut self) {
+        let Phase::Stopping(stopping) = &mut self.phase else { return };
+        (self.still_reports, self.tracker) = (0, StateTracker::new(Family::Grbl, Units::Millimetres));
+        if std::mem::take(&mut stopping.has_stale_line) {
+            // Whatever that line has started is stopped in its turn.
+            stopping.enter(Stage::Braking);
+            self.bytes.push(HOLD);
+        } else {
+            stopping.enter(Stage::Restarted);
+        }
+        self.bytes.push(STATUS);
     }
 
     pub(super) fn tick_stopping(&mut self) {
@@ -170,81 +233,150 @@ impl Grbl {
         stopping.polls += 1;
         let Stopping { stage, polls, resets, .. } = *stopping;
         match stage {
-            Stage::Braking if polls > LONGEST_BRAKING || self.silent_polls > BLIND_BRAKING => return self.reset(),
-            Stage::Braking => self.bytes.push(STATUS),
-            _ if polls > 2 * RESET_TIME && resets >= MOST_RESETS => {
-                let message = "the controller does not confirm the stop: the machine may be moving, with the tool on";
-                return self.give_up(Diagnostic::error("not-stopped", message).hint("use its emergency stop"));
+            Stage::Braking if polls > LONGEST_BRAKING || self.silent_polls > BLIND_BRAKING => {
+                return self.reset_again();
             }
-            _ if polls > 2 * RESET_TIME => return self.reset(),
-            // FluidNC's banner can be edited away, so a report also counts once the reset has had its time.
             Stage::Resetting if polls < RESET_TIME => {}
-            _ => self.bytes.push(STATUS),
+            // grblHAL drops a reset that comes just after an alarm.
+            Stage::Resetting if self.controller.firmware.always_greets() && resets < UNHEARD_RESETS => {
+                return self.reset();
+            }
+            Stage::Resetting => self.restarted(),
+            _ if stage == Stage::Braking || polls <= 2 * RESET_TIME => self.bytes.push(STATUS),
+            _ => return self.reset_again(),
         }
         self.actions.push(Action::WakeAfter(STOPPING_POLL));
+    }
+
+    /// The last reset has not left the machine standing with the tool off.
+    fn reset_again(&mut self) {
+        let Phase::Stopping(Stopping { resets, .. }) = self.phase else { return };
+        let is_silent = self.silent_polls > BLIND_BRAKING;
+        if resets < if is_silent { UNHEARD_RESETS } else { MOST_RESETS } {
+            return self.reset();
+        }
+        let message = "the controller does not confirm the stop: THE MACHINE MAY BE MOVING, WITH THE TOOL ON";
+        let hint = "use its emergency stop, and check the origin before the next job";
+        self.give_up(Diagnostic::error("not-stopped", message).hint(hint));
     }
 
     pub(super) fn report_stopping(&mut self, state: State) {
         let is_still = self.is_still();
         let Phase::Stopping(stopping) = &mut self.phase else { return };
         match (stopping.stage, state) {
-            (Stage::Braking, State::Braking) => {}
+            (Stage::Resetting, _) | (Stage::Braking, State::Braking) => {}
             (Stage::Braking, State::Run | State::Jog) => self.bytes.push(HOLD),
             (Stage::Braking, State::Idle) if !is_still => {}
-            (Stage::Braking, _) => self.reset(),
-            (Stage::Resetting, _) if stopping.polls < RESET_TIME => {}
-            (Stage::Resetting | Stage::Restarted, State::Idle | State::Alarm | State::Suspended) => {
-                let (frame, halted) = (stopping.frame, std::mem::take(&mut stopping.halted));
-                let other = frame.map(|frame| frame.work_offset).filter(|&tenths| tenths != FIRST_WORK_OFFSET);
-                (stopping.stage, stopping.polls) = (Stage::Reselecting, 0);
-                if let Some((frame, at)) = frame.zip(self.controller.machine_position()).filter(|_| halted) {
-                    let next = self.outbox.unanswered.front().map(|line| &line.effect);
-                    self.progress.by_position(at - frame.offset * self.controller.unit(), next, &mut self.actions);
-                }
-                match other.filter(|_| state == State::Idle) {
-                    Some(tenths) => self.bytes.extend(format!("{}\n", code('G', tenths)).bytes()),
-                    None => self.stopped(state),
-                }
+            (Stage::Braking, _) => self.reset_again(),
+            (_, State::Run | State::Jog | State::Held | State::Check | State::Tool) => {
+                stopping.enter(Stage::Braking);
+                self.bytes.push(HOLD);
             }
-            (Stage::Reselecting, _) if stopping.polls >= 2 && is_still => self.stopped(state),
+            _ if !is_still => {}
+            (Stage::Restarted, State::Idle | State::Alarm) => {
+                stopping.enter(Stage::Confirming);
+                if let Some((origin, at)) = stopping.halted.zip(self.controller.machine_position()) {
+                    let next = self.outbox.unanswered.front().map(|line| &line.effect);
+                    self.progress.by_position(at - origin, next, &mut self.actions);
+                }
+                self.progress.clear();
+                self.outbox.clear();
+                self.read_offsets();
+            }
+            // Behind an open door the controller reads no line, and keeps the tool off.
+            (_, State::DoorOpen | State::DoorClosed) if !self.controller.is_lit() => self.stopped(state),
+            (Stage::Confirming | Stage::Restoring, State::Idle | State::Alarm) if self.outbox.is_empty() => {
+                self.confirm(state)
+            }
             _ => {}
         }
     }
 
-    fn stopped(&mut self, state: State) {
-        let Phase::Stopping(Stopping { frame, while_waking, .. }) = self.phase else { return };
-        self.outbox.clear();
-        self.progress.clear();
-        self.tracker = StateTracker::new(Family::Grbl, Units::Millimetres);
-        self.overrides = Default::default();
-        self.controller.work_offset = frame.filter(|_| state == State::Idle).map(|frame| frame.work_offset);
-        (self.hold_asked, self.resume_asked, self.still_reports) = (false, false, 0);
-        self.actions.push(Action::WakeAfter(POLL));
-        if while_waking && state == State::Suspended {
-            return self.give_up(Diagnostic::error("door-open", "the machine's safety door is open").hint("close it"));
-        }
-        self.phase = if while_waking { Phase::Waking(Waking::settling()) } else { Phase::Awake };
-        if let Some(frame) = frame.filter(|_| !while_waking) {
-            self.restore(frame, state);
+    /// The controller has listed its modes and offsets.
+    fn confirm(&mut self, state: State) {
+        let (is_on, restoring) = (self.is_tool_on(), self.restoring_lines());
+        let Phase::Stopping(stopping) = &mut self.phase else { return };
+        if is_on {
+            self.reset_again();
+        } else if state == State::Idle && stopping.stage == Stage::Confirming && !restoring.is_empty() {
+            stopping.enter(Stage::Restoring);
+            self.queue_restoring(&restoring);
+        } else {
+            self.stopped(state);
         }
     }
 
-    /// Gives back what G92 had added to the offset.
-    fn restore(&mut self, frame: Frame, state: State) {
-        let (unit, had_tool_length) = (self.controller.unit(), std::mem::take(&mut self.controller.has_tool_length));
-        let Some((offset, at)) = self.controller.offset.zip(self.controller.machine_position()) else { return };
-        let (lost, wanted) = ((offset - frame.offset) * unit, at - frame.offset * unit);
-        let axes = [('X', lost.x, wanted.x), ('Y', lost.y, wanted.y), ('Z', lost.z, wanted.z)];
-        let changed = axes.into_iter().filter(|(_, lost, _)| lost.abs() > SAME_OFFSET);
-        let words: String = changed.map(|(axis, _, wanted)| format!(" {axis}{}", number(wanted))).collect();
-        if words.is_empty() {
-        } else if state == State::Idle && !had_tool_length {
-            self.queue(Role::Command, &format!("G21 G92{words}"));
-        } else if self.process == Process::Mill || !words.starts_with(" Z") {
-            // A torch finds its height again by itself.
-            self.referenced = false;
-            let warning = Diagnostic::warning("origin-lost", "the reset dropped an offset that G92 or G43.1 had set");
-            self.actions.push(Action::Report(warning.hint("set the origin again")));
+    /// The lines that bring back the offsets which this stop, or an earlier one, has dropped.
+    fn restoring_lines(&self) -> Vec<String> {
+        let frame = if let Phase::Stopping(stopping) = &self.phase { stopping.frame } else { self.owed };
+        let (offsets, unit) = (&self.controller.offsets, self.controller.settings.unit());
+        frame
+            .zip(self.controller.machine_position())
+            .map_or(Vec::new(), |(frame, at)| offsets.restoring(frame, at, unit))
+    }
+
+    fn queue_restoring(&mut self, lines: &[String]) {
+        lines.iter().for_each(|line| self.queue(Role::Command, line));
+        self.read_offsets();
+    }
+
+    /// The alarm that kept the offsets from being set again has been cleared.
+    pub(super) fn repay_offsets(&mut self) {
+        let lines = self.restoring_lines();
+        self.queue_restoring(&lines);
+        self.owed = None;
+        let note = Diagnostic::note("origin-restored", "the offsets that the reset dropped are set again");
+        self.actions.extend((!lines.is_empty()).then_some(Action::Report(note)));
+    }
+
+    fn stopped(&mut self, state: State) {
+        let is_restored = self.restoring_lines().is_empty() && !state.is_held();
+        let Phase::Stopping(stopping) = std::mem::replace(&mut self.phase, Phase::Awake) else { return };
+        self.outbox.clear();
+        self.progress.clear();
+        (self.overrides, self.pausing, self.probed) = Default::default();
+        self.needs_reset = !stopping.has_greeted && self.controller.firmware.always_greets();
+        self.actions.push(Action::WakeAfter(POLL));
+        // Behind a door they could not be read.
+        self.controller.offsets.is_stale |= state.is_held();
+        if stopping.while_waking {
+            self.phase = Phase::Waking(Waking::settling());
+            if state.is_held() {
+                self.give_up(Diagnostic::error("door-open", "the machine's safety door is open").hint("close it"));
+            }
+            return;
         }
+        if let Some(frame) = stopping.frame.filter(|frame| !is_restored && (!frame.is_plain() || !state.is_held())) {
+            self.owe(frame, state);
+        }
+        if self.needs_reset {
+            let message = "the controller stays locked, and takes no reset";
+            let locked = if stopping.then.is_some() { Diagnostic::error } else { Diagnostic::warning };
+            let hint = "release its emergency stop, and then home or unlock it";
+            self.actions.push(Action::Report(locked("controller-alarm", message).hint(hint)));
+        } else if let Some(command) = stopping.then {
+            self.execute(command);
+        }
+    }
+
+    /// The offsets cannot be set again now.
+    fn owe(&mut self, frame: Frame, state: State) {
+        let (offsets, unit) = (&self.controller.offsets, self.controller.settings.unit());
+        // A torch finds its height again by itself.
+        let matters = self.setup.machine.process == Process::Mill || offsets.is_aside_from(frame, unit);
+        let Point3 { x, y, z } = offsets.distance_from(frame, unit);
+        let message = match state.is_held() {
+            true => "THE ORIGIN MAY HAVE MOVED: the reset drops what G92, G43.1 or G55 to G59 had set".into(),
+            false => format!(
+                "THE ORIGIN HAS MOVED by X{x:.3} Y{y:.3} Z{z:.3}: the reset dropped what G92, G43.1 or G55 to G59 had set"
+            ),
+        };
+        let hint = match state {
+            State::Idle => "set the origin again",
+            _ => "it is put back if the machine is freed over this connection; otherwise set the origin again",
+        };
+        self.actions.push(Action::Report(Diagnostic::warning("origin-lost", message).hint(hint)));
+        self.referenced &= !matters;
+        self.owed = Some(frame).filter(|_| state != State::Idle);
     }
 }

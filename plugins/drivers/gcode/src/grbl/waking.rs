@@ -2,7 +2,7 @@
 
 use super::outbox::Role;
 use super::replies::State;
-use super::{DEEPEST_PLANNER, Grbl, HOLD, POLL, Phase, RESET, STATUS};
+use super::{DEEPEST_PLANNER, Firmware, Grbl, HOLD, POLL, Phase, RESET, STATUS};
 use kerfline_sdk::{Action, Burst, Diagnostic, Point3, PortSettings};
 
 /// When what is sent to a silent port, in seconds. The gaps let a bootloader time out. The reset frees a Grbl that
@@ -94,18 +94,19 @@ impl Grbl {
         };
         *since_marker += 1;
         match state {
-            State::Held | State::Suspended | State::Check => self.stop(),
+            _ if state.is_held() || matches!(state, State::Check | State::Tool) => self.stop(),
             State::Alarm if *markers > MOST_MARKERS && *answers == 0 && !*marked => {
                 let error = Diagnostic::error("controller-alarm", "the controller is locked, and takes no commands");
                 self.give_up(error.hint("release its emergency stop, and connect again"));
             }
             State::Idle | State::Alarm if is_still && (*marked || *markers >= 2 && answers == markers) => {
                 self.phase = Phase::Waking(Waking::Asking);
-                ["$I", "$$", "$#"].iter().for_each(|question| self.queue(Role::Query, question));
                 if state == State::Idle {
                     // A sender that was killed leaves the tool on.
                     self.queue(Role::Query, "M5");
                 }
+                ["$I", "$$"].iter().for_each(|question| self.queue(Role::Query, question));
+                self.read_offsets();
             }
             State::Idle | State::Alarm if !*marked && *since_marker > MARKER_INTERVAL => {
                 (*markers, *since_marker, self.still_reports) = (*markers + 1, 0, 0);
@@ -121,14 +122,19 @@ impl Grbl {
     }
 
     pub(super) fn finish_waking(&mut self) {
+        let is_fluidnc = self.controller.firmware == Firmware::FluidNc;
+        let questions = if is_fluidnc { self.controller.settings.questions() } else { Vec::new() };
+        if !questions.is_empty() {
+            return questions.iter().for_each(|question| self.queue(Role::Query, question));
+        }
         self.phase = Phase::Awake;
         let controller = &mut self.controller;
-        controller.settle_offset();
+        controller.offsets.add_up();
         if let (None, Some(bytes @ 32..=65_536)) = (self.options.receive_buffer, controller.buffer_bytes) {
             self.outbox.room = bytes - 1;
         }
         self.progress.depth = controller.planner_blocks.unwrap_or(DEEPEST_PLANNER).min(DEEPEST_PLANNER) + STEP_BUFFER;
-        self.progress.tolerance = controller.tolerance().unwrap_or(self.progress.tolerance);
+        self.progress.tolerance = controller.settings.tolerance().unwrap_or(self.progress.tolerance);
         // A controller that has just been switched on counts from zero, wherever it stands.
         let looks_fresh = controller.machine_position().is_none_or(|at| at == Point3::default());
         self.referenced &= !looks_fresh && self.state() != State::Alarm;
