@@ -15,7 +15,6 @@ const NOZZLE_LIFT: f64 = 2.0;
 
 impl Link {
     /// A jog that fails unless the machine goes all the way. Some firmware shortens jogs at a soft limit in silence.
-    #[allow(dead_code, reason = "the outline is to use it")]
     pub(crate) fn jog_exactly(&mut self, jog: Jog, operator: &mut dyn Operator) -> Result<Ending> {
         Routine::run(self, operator, |routine| routine.jog_exactly(jog))
     }

@@ -94,6 +94,8 @@ pub struct Grbl {
     check: Option<(Check, Frame)>,
     /// Some from a probe's answer to the next move.
     probed: Option<AfterProbe>,
+    /// X and Y, if the program has not named them since a probe.
+    off_path: [bool; 2],
     /// The line that restores the modes, while the operator's probe is under way.
     after_probe: Option<String>,
     /// Offsets that a reset has dropped, and that an alarm has kept from being set again.
@@ -138,6 +140,7 @@ impl Driver for Grbl {
             job: None,
             check: None,
             probed: None,
+            off_path: [false; 2],
             after_probe: None,
             owed: None,
             needs_reset: false,

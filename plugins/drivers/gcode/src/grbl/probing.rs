@@ -3,7 +3,7 @@
 use super::Grbl;
 use super::outbox::Role;
 use crate::Family;
-use crate::modes::{INCREMENTAL, INVERSE_TIME, LINE, RAPID};
+use crate::modes::{CLOCKWISE, COUNTER_CLOCKWISE, INCREMENTAL, INVERSE_TIME, LINE, RAPID};
 use crate::paths::known;
 use crate::text::{code, jog_words, shifted, value, words};
 use kerfline_sdk::{Action, Diagnostic, Jog, Point3, Result};
@@ -59,6 +59,22 @@ impl Grbl {
         let end = target.max(of(limits.min) + LIMIT_MARGIN).min(of(limits.max) - LIMIT_MARGIN);
         let by = std::array::from_fn(|own| if own == axis { (end - target) / modes.unit() } else { 0.0 });
         ((end - start) * (target - start) > 0.0).then(|| shifted(&words, by))
+    }
+
+    /// After a probe the controller takes X and Y from its motors' steps, and would refuse an arc from there for its
+    /// unequal radii. This is the move back to the arc's true start, if `line` needs one.
+    pub(super) fn onto_path(&mut self, line: &str) -> Option<String> {
+        let words = (self.job.is_some() && self.off_path.contains(&true)).then(|| words(line, Family::Grbl))??;
+        let mut ahead = self.tracker.clone();
+        let (effect, modes, [x, y, _]) = (ahead.follow(line), &self.tracker.modes, self.tracker.position);
+        if !effect.sideways || !effect.has_motion_code || !matches!(ahead.modes.motion?, CLOCKWISE | COUNTER_CLOCKWISE)
+        {
+            self.off_path = [0, 1].map(|axis| self.off_path[axis] && value(&words, b"XY"[axis]).is_none());
+            return None;
+        }
+        self.off_path = [false; 2];
+        let is_plain = !modes.is(INCREMENTAL) && !modes.is(INVERSE_TIME);
+        is_plain.then_some(format!("G1 X{} Y{}", modes.written(x?), modes.written(y?)))
     }
 
     /// The machine stops beyond the contact. A line that sets the position there means the contact's.

@@ -43,7 +43,7 @@ impl Grbl {
         self.job = Some(Job::new(Feeder::new(&self.tracker, dry), self.controller.offsets.selected()));
         // Whoever starts a program takes the origin to be right.
         (self.pending_action, self.referenced) = (Some(Action::Finished), true);
-        (self.owed, self.probed) = (None, None);
+        (self.owed, self.probed, self.off_path) = Default::default();
         if dry {
             self.queue(Role::Program(0), "M5");
         }
@@ -94,7 +94,10 @@ impl Grbl {
 
     /// Queues a line of the program's or the operator's, as check mode needs it.
     pub(super) fn queue_foreign(&mut self, role: Role, text: &str) {
-        let Some((check, _)) = &mut self.check else { return self.queue(role, text) };
+        let Some((check, _)) = &mut self.check else {
+            self.onto_path(text).into_iter().for_each(|line| self.queue(Role::Program(0), &line));
+            return self.queue(role, text);
+        };
         match (check.rewrite(text), &mut self.job) {
             (Some(text), _) if text.is_empty() => {}
             (Some(text), _) => self.queue(role, &text),
@@ -185,7 +188,7 @@ impl Grbl {
         line.effect.selects.into_iter().for_each(|selected| offsets.select(selected));
         offsets.has_shifted |= line.effect.moves_origin && !line.effect.stores && !line.effect.sets_tool_length;
         if line.effect.probes() {
-            self.probed = Some(AfterProbe::Unlocated);
+            (self.probed, self.off_path) = (Some(AfterProbe::Unlocated), [self.job.is_some(); 2]);
             self.bytes.push(STATUS);
         }
         self.referenced |= line.role == Role::Reference || line.is_homing();

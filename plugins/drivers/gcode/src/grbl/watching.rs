@@ -51,7 +51,8 @@ impl Grbl {
     fn report_awake(&mut self, state: State, was: State, is_polled: bool) {
         if self.probed == Some(AfterProbe::Unlocated) {
             self.probed = Some(AfterProbe::Located);
-            self.tracker.position = self.controller.position().map_or([None; 3], known);
+            let found = self.controller.position().map_or([None; 3], known);
+            self.tracker.position = std::array::from_fn(|axis| self.tracker.position[axis].or(found[axis]));
         }
         if is_polled {
             self.bytes.extend(self.overrides.step());
