@@ -75,7 +75,14 @@ pub(crate) fn finished_by(
         let in_height = !previous.z_known || !step.z_known || (low - ON_THE_PATH..=high + ON_THE_PATH).contains(&at.z);
         is_move(step) && in_height && path(previous, step).is_some_and(|path| path.distance_to(at.xy()) <= ON_THE_PATH)
     };
-    Ok(match steps.array_windows().find(passes) {
+    // Just beyond the end of a move, the machine is within reach of both that one and the next.
+    let is_past = |[previous, step]: &[Step; 2], next: &[Step; 2]| {
+        let away = |previous, step| path(previous, step).map(|path| path.distance_to(at.xy()));
+        ends_within(step, ON_THE_PATH) && passes(&next) && away(&next[0], &next[1]) < away(previous, step)
+    };
+    let mut onward = steps.array_windows().skip_while(|pair| !passes(pair));
+    let current = onward.next().map(|first| onward.next().filter(|next| is_past(first, next)).unwrap_or(first));
+    Ok(match current {
         Some([previous, step])
             if ends_within(step, AT_THE_END) && !ends_within(previous, AT_THE_END) && step == end_of(step.line) =>
         {

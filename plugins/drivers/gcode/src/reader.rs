@@ -288,7 +288,7 @@ impl Reader {
             Some(800) | None => {}
             Some(_) => return refuse("the kind of its next move cannot be restored", from),
         }
-        let relies = self.height_origin_line.filter(|_| !(self.touches_off() || replayed && self.approach.sets_origin));
+        let relies = self.height_origin_line.filter(|_| !(self.touches_off(&wanted) || replayed && self.approach.sets_origin));
         let warning = relies.map(|line| {
             let message = "this line set the origin of Z, and is not run again";
             Action::Report(Diagnostic::warning("origin-assumed", message).on_line(line).hint("check the height shown"))
@@ -298,8 +298,8 @@ impl Reader {
     }
 
     /// A torch that is off finds the plate anew before it cuts.
-    fn touches_off(&self) -> bool {
-        self.setup.machine.process != Process::Mill && self.tracker.modes.switch.is_none()
+    fn touches_off(&self, wanted: &Modes) -> bool {
+        self.setup.machine.process != Process::Mill && wanted.switch.is_none()
     }
 
     fn safe_height(&self) -> Option<f64> {

@@ -42,8 +42,10 @@ pub struct Stopping {
     resets: u32,
     /// Nothing has gone wrong that makes later answers meaningless.
     in_step: bool,
-    /// The controller stopped of its own accord, somewhere that no report has told yet. This was the origin then.
-    halted: Option<Point3>,
+    /// The controller has raised an alarm.
+    is_alarmed: bool,
+    /// The program's, before the first reset.
+    origin: Option<Point3>,
     while_waking: bool,
     /// The offsets to end with. None if the controller has restarted, and its origin means nothing.
     frame: Option<Frame>,
@@ -102,7 +104,8 @@ impl Grbl {
             polls: 0,
             resets: 0,
             in_step: true,
-            halted: None,
+            is_alarmed: false,
+            origin: None,
             while_waking,
             frame: None,
             keeps_frame: !while_waking,
@@ -149,7 +152,7 @@ impl Grbl {
         if !stopping.has_reset() {
             let unchecked = self.check.take().map(|(_, frame)| frame);
             let frame = self.owed.take().or(unchecked).unwrap_or(self.controller.offsets.frame());
-            stopping.frame = stopping.keeps_frame.then_some(frame);
+            (stopping.frame, stopping.origin) = (stopping.keeps_frame.then_some(frame), self.controller.origin());
             let has_lines = stopping.while_waking || self.outbox.unanswered.iter().any(|it| it.role != Role::Query);
             stopping.has_stale_line = has_lines && self.controller.firmware.runs_stale_lines();
         }
@@ -176,11 +179,11 @@ impl Grbl {
             return;
         }
         // grblHAL raises its alarm again at each reset, for as long as the cause lasts.
-        if !matches!(&self.phase, Phase::Stopping(stopping) if stopping.has_reset() && stopping.halted.is_some()) {
+        if !matches!(&self.phase, Phase::Stopping(stopping) if stopping.has_reset() && stopping.is_alarmed) {
             self.fail(error);
         }
         if let Phase::Stopping(stopping @ Stopping { stage: Stage::Braking, .. }) = &mut self.phase {
-            stopping.halted = stopping.halted.or(self.controller.origin());
+            stopping.is_alarmed = true;
             // After a missed probe the tool may still be on.
             self.reset();
         }
@@ -275,9 +278,11 @@ impl Grbl {
             _ if !is_still => {}
             (Stage::Restarted, State::Idle | State::Alarm) => {
                 stopping.enter(Stage::Confirming);
-                if let Some((origin, at)) = stopping.halted.zip(self.controller.machine_position()) {
+                // An alarm halts the machine somewhere that no report has told yet.
+                if let Some((origin, at)) = stopping.origin.zip(self.controller.machine_position()) {
                     let next = self.outbox.unanswered.front().map(|line| &line.effect);
                     self.progress.by_position(at - origin, next, &mut self.actions);
+                    self.progress.by_halt(at - origin, None, &mut self.actions);
                 }
                 self.progress.clear();
                 self.outbox.clear();
