@@ -7,10 +7,10 @@ pub use keyboard::{Input, Key, Keyboard};
 pub use operator::{TerminalOperator, place};
 
 use crate::commands::{App, Overrides};
-use kerfline_model::{Diagnostic, Point3, Result, suggest_name};
+use kerfline_model::{Attribute, Diagnostic, Point3, Result, suggest_name};
 use kerfline_pipeline::{Catalogue, Controller};
 use kerfline_sender::{LoggedPort, Port, VIRTUAL, VirtualOptions, open_port};
-use kerfline_virtual::Fault;
+use kerfline_virtual::{Fault, Incident, check_option, read_option};
 use std::path::{Path, PathBuf};
 
 const FAULTS: [(&str, Fault); 8] = [
@@ -47,9 +47,12 @@ pub struct Connection {
     #[arg(long, value_name = "FACTOR", value_parser = speed, help_heading = "Virtual machine")]
     speed: Option<f64>,
     /// Make something go wrong at a simulated second: lost-ok, garbage, corruption, split-replies, reset, alarm,
-    /// silence or unplug
+    /// silence, unplug, e-stop, e-stop-released, door, door-shut, probe-open or probe-closed
     #[arg(long = "fault", value_name = "FAULT@SECONDS", value_parser = fault, help_heading = "Virtual machine")]
-    faults: Vec<(f64, Fault)>,
+    faults: Vec<(f64, &'static str)>,
+    /// Set up the controller or what its probe touches, as in '$30=255' or hole=20,20,10
+    #[arg(long = "setting", value_name = "NAME=VALUE", value_parser = read_option, help_heading = "Virtual machine")]
+    workshop: Vec<Attribute>,
 }
 
 fn speed(text: &str) -> Result<f64, String> {
@@ -58,11 +61,11 @@ fn speed(text: &str) -> Result<f64, String> {
     factor.filter(|factor| *factor >= SLOWEST).ok_or("give a factor such as 20, or `max`".into())
 }
 
-fn fault(text: &str) -> Result<(f64, Fault), String> {
+fn fault(text: &str) -> Result<(f64, &'static str), String> {
     let (name, seconds) = text.split_once('@').ok_or("write it as FAULT@SECONDS, such as reset@12")?;
-    let names = FAULTS.map(|(name, _)| name);
-    let known = FAULTS.iter().find(|(known, _)| *known == name).ok_or_else(|| suggest_name(name, names))?;
-    Ok((seconds.parse().ok().filter(|seconds| *seconds >= 0.0).ok_or("give seconds after the @")?, known.1))
+    let names = FAULTS.map(|(name, _)| name).into_iter().chain(Incident::NAMED.map(|(name, _)| name));
+    let known = names.clone().find(|known| *known == name).ok_or_else(|| suggest_name(name, names))?;
+    Ok((seconds.parse().ok().filter(|seconds| *seconds >= 0.0).ok_or("give seconds after the @")?, known))
 }
 
 /// Ends the process as any other wrong usage does.
@@ -81,8 +84,8 @@ impl Connection {
         app: &App,
         stored: impl FnOnce(&[String], &Catalogue) -> Option<Result<Controller>>,
     ) -> Result<Controller> {
-        if !self.is_virtual() && (self.speed.is_some() || !self.faults.is_empty()) {
-            wrong_usage("`--speed` and `--fault` need `--port virtual`");
+        if !self.is_virtual() && (self.speed.is_some() || !self.faults.is_empty() || !self.workshop.is_empty()) {
+            wrong_usage("`--speed`, `--fault` and `--setting` need `--port virtual`");
         }
         let catalogue = app.catalogue(self.job.as_deref().map_or(Some(Path::new("")), Path::parent))?;
         let mut settings = self.overrides.settings.clone();
@@ -97,13 +100,25 @@ impl Connection {
 
     /// A virtual machine that is `left_at` a place has stayed on there since an earlier run.
     pub fn open(&self, controller: &Controller, left_at: Option<Point3>) -> Result<Box<dyn Port>> {
+        let (mut faults, mut workshop) = (Vec::new(), self.workshop.clone());
+        for &(seconds, name) in &self.faults {
+            match FAULTS.iter().find(|(known, _)| *known == name) {
+                Some((_, fault)) => faults.push((seconds, *fault)),
+                None => workshop.push(Attribute::new(name, seconds)),
+            }
+        }
+        for option in &workshop {
+            check_option(controller.driver(), controller.driver_options(), option)
+                .unwrap_or_else(|why| wrong_usage(&why));
+        }
+        let driver_options = [controller.driver_options(), &workshop].concat();
         let options = VirtualOptions {
             driver: controller.driver(),
-            driver_options: controller.driver_options(),
+            driver_options: &driver_options,
             machine: &controller.setup().machine,
             left_at,
             speed: self.speed.unwrap_or(1.0),
-            faults: self.faults.clone(),
+            faults,
         };
         let port = open_port(&self.port, options)?;
         let Some(path) = &self.log else { return Ok(port) };

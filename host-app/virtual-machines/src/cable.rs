@@ -1,6 +1,6 @@
 //! The serial line to a virtual machine: bytes take time, CTS holds them back, and things go wrong.
 
-use crate::{Deed, Fault, Outputs, VirtualMachine};
+use crate::{Deed, Fault, Incident, Outputs, Truth, VirtualMachine};
 use kerfline_model::PortSettings;
 use std::collections::VecDeque;
 
@@ -104,6 +104,15 @@ impl Cable {
             }
             _ => self.faults.push(fault),
         }
+    }
+
+    pub fn undergo(&mut self, incident: Incident) {
+        self.machine.undergo(incident, &mut self.outputs);
+        self.carry_replies();
+    }
+
+    pub fn truth(&self) -> Option<Truth> {
+        self.machine.truth()
     }
 
     /// Runs until `deadline`, or until there is something to read or CTS changes.

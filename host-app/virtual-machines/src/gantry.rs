@@ -62,6 +62,20 @@ impl Gantry {
         self.queue.len() >= self.capacity
     }
 
+    /// The moves in the queue, the one in hand included.
+    pub fn queued(&self) -> usize {
+        self.queue.len()
+    }
+
+    pub fn rapid_feed(&self) -> f64 {
+        self.rapid_feed
+    }
+
+    pub fn tune(&mut self, rapid_feed: f64, acceleration: f64) {
+        self.rebase();
+        (self.rapid_feed, self.acceleration) = (rapid_feed.max(1.0), acceleration.max(1.0));
+    }
+
     pub fn hold(&self) -> Hold {
         self.hold
     }
@@ -110,8 +124,10 @@ impl Gantry {
     }
 
     pub fn set_overrides(&mut self, shares: [f64; 2]) {
-        self.rebase();
-        self.shares = shares;
+        if shares != self.shares {
+            self.rebase();
+            self.shares = shares;
+        }
     }
 
     pub fn brake(&mut self) {

@@ -48,7 +48,7 @@ pub fn axes(point: Point3) -> [f64; 3] {
     [point.x, point.y, point.z]
 }
 
-fn point([x, y, z]: [f64; 3]) -> Point3 {
+pub fn point([x, y, z]: [f64; 3]) -> Point3 {
     Point3::new(x, y, z)
 }
 

@@ -2,12 +2,13 @@
 
 use kerfline_model::*;
 use kerfline_sender::*;
-use kerfline_virtual::{Cable, Deed, Fault, Workshop, switch_on};
+use kerfline_virtual::{Cable, Deed, Fault, Incident, Truth, Workshop, switch_on};
 use std::cell::RefCell;
 use std::io;
 use std::path::PathBuf;
 use std::rc::Rc;
 
+/// Each with the name of its firmware.
 pub const MACHINES: [(&str, Process); 4] =
     [("grbl", Process::Laser), ("grbl", Process::Plasma), ("grbl", Process::Mill), ("marlin", Process::Laser)];
 pub const MARLIN: (&str, Process) = MACHINES[3];
@@ -18,6 +19,7 @@ const HANG: f64 = 3600.0;
 #[derive(Clone, Debug)]
 pub enum ScriptedEvent {
     Fault(Fault),
+    Incident(Incident),
     Command(Command),
     /// The sender dies without a word.
     Kill,
@@ -78,6 +80,7 @@ impl Port for BenchPort {
         for (_, scripted) in world.script.extract_if(.., |(time, _)| *time <= elapsed) {
             match scripted {
                 ScriptedEvent::Fault(fault) => world.cable.suffer(fault),
+                ScriptedEvent::Incident(incident) => world.cable.undergo(incident),
                 ScriptedEvent::Command(command) => world.commands.push(command),
                 ScriptedEvent::Kill => world.left_behind = Some(std::fs::read(&world.journal).unwrap()),
             }
@@ -149,9 +152,20 @@ impl Bench {
         Self::left_at(machine, None)
     }
 
-    pub fn left_at((driver, process): (&'static str, Process), left_at: Option<Point3>) -> Self {
+    pub fn left_at(machine: (&'static str, Process), left_at: Option<Point3>) -> Self {
+        Self::in_workshop(machine, left_at, &[])
+    }
+
+    /// `settings` are the virtual machine's options, such as `$30=255`.
+    pub fn in_workshop(
+        (firmware, process): (&'static str, Process),
+        left_at: Option<Point3>,
+        settings: &[&str],
+    ) -> Self {
+        let driver = if firmware == "marlin" { firmware } else { "grbl" };
+        let options = settings.iter().map(|text| kerfline_virtual::read_option(text).unwrap()).collect();
         let (setup, folder) = (kerfline_sdk::testing::setup(process, 1.0), tempfile::tempdir().unwrap());
-        let machine = switch_on(driver, &Workshop { machine: setup.machine.clone(), options: Vec::new(), left_at });
+        let machine = switch_on(firmware, &Workshop { machine: setup.machine.clone(), options, left_at });
         let world = World {
             cable: Cable::new(machine.unwrap(), PortSettings { baud: 115_200, flow_control: false }),
             deeds: Vec::new(),
@@ -234,6 +248,10 @@ impl Bench {
         self.operator.told.iter().map(|told| told.code.as_str()).collect()
     }
 
+    pub fn truth(&self) -> Truth {
+        self.world.borrow().cable.truth().unwrap()
+    }
+
     pub fn deeds(&self) -> Vec<Deed> {
         self.world.borrow().deeds.clone()
     }
@@ -309,6 +327,15 @@ fn open(driver: &str, setup: &Setup) -> Result<Box<dyn Session>> {
     bundle.open_driver(&Call { plugin: driver.into(), options: options.collect(), setup: setup.clone() })
 }
 
+/// How far beyond the contact a probe stops at F600, on the bench's machine.
+pub fn overshoot(firmware: &str) -> f64 {
+    match firmware {
+        "grblhal" => 0.233,
+        "fluidnc" => 1.133,
+        _ => 0.533,
+    }
+}
+
 /// Three parts with sixteen teeth each, which take about ten seconds apiece.
 pub struct Job {
     pub text: String,
@@ -324,7 +351,7 @@ impl Job {
             (_, Process::Laser) => ("M4 S800".into(), "M5".into(), 0.0),
             (_, Process::Mill) => (format!("G1 Z{} F{}", n(-2.0), n(300.0)), format!("G0 Z{}", n(5.0)), -2.0),
             _ => {
-                let probe = format!("G38.2 Z{} F{}\nG92 Z0\nG0 Z{}", n(-9.0), n(600.0), n(3.0));
+                let probe = format!("G38.2 Z{} F{}\nG92 Z{}\nG0 Z{}", n(-9.0), n(600.0), n(-overshoot(driver)), n(3.0));
                 (
                     format!("{probe}\nM3 S1000\nG4 P0.4\nG1 Z{} F{}", n(1.5), n(600.0)),
                     format!("M5\nG0 Z{}", n(5.0)),

@@ -1,53 +1,60 @@
-//! The bytes that Grbl acts on as they arrive, wherever they stand.
+//! The bytes that are acted on as they arrive, wherever they stand.
 
-use super::{Grbl, Mode, RESET_TIME, listed, say};
+use super::alarms::RESET;
+use super::tasks::Task;
+use super::{Firmware, Grbl, Mode};
 use crate::Outputs;
-use crate::gantry::Hold;
 
-const RESET: u8 = 0x18;
-/// The offset and the overrides are in one report out of this many.
-const REPORTS_BETWEEN: u32 = 10;
+const STATUS: u8 = b'?';
 
 impl Grbl {
     /// False if the byte is an ordinary one.
-    pub(super) fn execute_realtime(&mut self, byte: u8, outputs: &mut Outputs) -> bool {
-        let is_held = self.gantry.hold() == Hold::Held;
-        match (byte, self.mode) {
-            (RESET, _) => self.reset(outputs),
-            (b'?' | b'!' | b'~' | 0x80.., Mode::Frozen | Mode::Homing) => {}
-            (b'?', _) => self.report(outputs),
-            (b'!' | 0x84, Mode::Normal | Mode::Jog) | (0x85, Mode::Jog) => self.gantry.brake(),
-            (b'~', _) if is_held => {
-                if std::mem::take(&mut self.tool_suspended) {
-                    self.gantry.switch(true, outputs);
-                }
-                self.gantry.release();
-            }
-            (0x9E, _) if is_held && std::mem::take(&mut self.tool_suspended) => self.gantry.switch(true, outputs),
-            (0x9E, _) if is_held => self.suspend_tool(outputs),
-            (0x90..=0x94, _) => self.step_override(0, byte - 0x90),
-            (0x95..=0x97, _) => self.set_override(1, 100 >> (byte - 0x95)),
-            (0x99..=0x9D, _) => self.step_override(2, byte - 0x99),
-            (b'!' | b'~' | 0x80.., _) => {}
-            _ => return false,
+    pub(super) fn take_realtime(&mut self, byte: u8, outputs: &mut Outputs) -> bool {
+        let is_own = self.firmware == Firmware::GrblHal && byte == super::grblhal::STOP;
+        if !matches!(byte, RESET | STATUS | b'!' | b'~' | 0x80..) && !is_own {
+            return false;
+        }
+        let Some(byte) = (if self.firmware == Firmware::FluidNc { self.fluidnc.decode(byte) } else { Some(byte) })
+        else {
+            return true;
+        };
+        let is_silent = self.mode == Mode::Homing && self.firmware != Firmware::FluidNc && byte == STATUS;
+        if self.stall.is_none() && !is_silent {
+            self.execute_realtime(byte, outputs);
+        } else if !self.input.deferred.contains(&byte) || self.firmware == Firmware::FluidNc {
+            // Grbl and grblHAL note each kind in a flag, and FluidNC queues them.
+            self.input.deferred.push(byte);
         }
         true
     }
 
-    pub(super) fn suspend_tool(&mut self, outputs: &mut Outputs) {
-        self.tool_suspended |= self.gantry.tool_on();
-        self.gantry.switch(false, outputs);
+    pub(super) fn take_deferred(&mut self, outputs: &mut Outputs) {
+        while self.stall.is_none() && self.mode != Mode::Homing && !self.input.deferred.is_empty() {
+            let byte = self.input.deferred.remove(0);
+            self.execute_realtime(byte, outputs);
+        }
     }
 
-    pub(super) fn reset(&mut self, outputs: &mut Outputs) {
-        if !self.tasks.is_empty() && self.mode != Mode::Frozen {
-            // The line that it abandons returns as if all were well.
-            say("ok", outputs);
+    pub(super) fn execute_realtime(&mut self, byte: u8, outputs: &mut Outputs) {
+        match (byte, self.mode, self.firmware) {
+            (RESET, ..) => self.reset(outputs),
+            (_, Mode::Critical, Firmware::Grbl) => {}
+            (STATUS, ..) => self.report(false, outputs),
+            (b'!', ..) => self.hold(),
+            (b'~', ..) => self.resume(outputs),
+            (0x84, ..) => self.stop_for_door(outputs),
+            (0x85, Mode::Jog, Firmware::Grbl | Firmware::FluidNc) => self.gantry.brake(),
+            (0x90..=0x94, ..) => self.step_override(0, byte - 0x90),
+            (0x95..=0x97, ..) => self.set_override(1, 100 >> (byte - 0x95)),
+            (0x99..=0x9D, ..) => self.step_override(2, byte - 0x99),
+            (0x9E, ..) => self.toggle_tool(outputs),
+            (0xA0, Mode::Normal, _) | (0xA1, Mode::Normal, Firmware::GrblHal | Firmware::FluidNc) => {
+                self.parser.coolant[usize::from(byte == 0xA0)] ^= true;
+                self.carry_out(Task::Coolant(self.parser.coolant), outputs);
+            }
+            (_, _, Firmware::GrblHal) => self.execute_grblhal_realtime(byte, outputs),
+            _ => {}
         }
-        if self.gantry.speed() > 0.0 {
-            self.alarm(if self.mode == Mode::Homing { 6 } else { 3 }, outputs);
-        }
-        self.restart(RESET_TIME, outputs);
     }
 
     fn step_override(&mut self, which: usize, step: u8) {
@@ -56,30 +63,16 @@ impl Grbl {
     }
 
     fn set_override(&mut self, which: usize, per_cent: u32) {
-        (self.overrides[which], self.overrides_due) = (per_cent, 0);
-        self.gantry.set_overrides([0, 1].map(|which| f64::from(self.overrides[which]) / 100.0));
+        if std::mem::replace(&mut self.overrides[which], per_cent) != per_cent {
+            self.note_overrides();
+            self.apply_overrides();
+        }
     }
 
-    fn report(&mut self, outputs: &mut Outputs) {
-        let state = match (self.mode, self.gantry.hold()) {
-            (Mode::Jog, _) => "Jog",
-            (Mode::Check, _) => "Check",
-            (Mode::Alarm, _) => "Alarm",
-            (_, Hold::Held) => "Hold:0",
-            (_, Hold::Braking { .. }) => "Hold:1",
-            _ if self.gantry.is_empty() => "Idle",
-            _ => "Run",
-        };
-        let (feed, speed) = (self.gantry.speed() * 60.0, if self.gantry.tool_on() { self.parser.speed } else { 0.0 });
-        let mut report = format!("<{state}|MPos:{}|FS:{feed:.0},{speed:.0}", listed(self.machine_position()));
-        if self.offset_due == 0 {
-            report += &format!("|WCO:{}", listed(self.parser.offset()));
-            self.offset_due = REPORTS_BETWEEN;
-        } else if self.overrides_due == 0 {
-            report += &format!("|Ov:{},{},{}", self.overrides[0], self.overrides[1], self.overrides[2]);
-            self.overrides_due = REPORTS_BETWEEN;
-        }
-        (self.offset_due, self.overrides_due) = (self.offset_due - 1, self.overrides_due.saturating_sub(1));
-        say(&(report + ">"), outputs);
+    /// Jogs, probes and homing keep their own speed.
+    pub(super) fn apply_overrides(&mut self) {
+        let is_exempt = self.mode != Mode::Normal || matches!(self.tasks.get(1), Some(Task::Probed { .. }));
+        self.gantry
+            .set_overrides([0, 1].map(|which| if is_exempt { 1.0 } else { f64::from(self.overrides[which]) / 100.0 }));
     }
 }

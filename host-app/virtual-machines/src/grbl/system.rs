@@ -1,63 +1,147 @@
-//! Grbl's `$` commands.
+//! The `$` commands that the three share.
 
-use super::parser::ErrorCode;
-use super::{BUFFER_BYTES, Grbl, Mode, PLANNER_BLOCKS, Task, listed};
+use super::codes::*;
+use super::settings::*;
+use super::tasks::Task;
+use super::tool::Output;
+use super::{Firmware, Grbl, Mode};
 use crate::Outputs;
-use crate::gantry::Block;
-use crate::gcode::ARC_TOLERANCE;
+use crate::gcode::{axes, point};
 use kerfline_model::Point3;
 
-const NOT_IDLE: ErrorCode = 8;
+pub type Done = Result<Vec<Task>, ErrorCode>;
+
+pub fn said(lines: impl IntoIterator<Item: Into<String>>) -> Done {
+    Ok(lines.into_iter().map(|line| Task::Say(line.into())).collect())
+}
 
 impl Grbl {
     /// `command` is what follows the `$`.
-    pub(super) fn run_system_command(&mut self, command: &str, outputs: &mut Outputs) -> Result<Vec<Task>, ErrorCode> {
-        let said = |lines: &[String]| Ok(lines.iter().cloned().map(Task::Say).collect());
-        let is_idle = self.mode == Mode::Normal && self.gantry.is_empty();
-        let stored = &mut self.parser.stored;
+    pub(super) fn run_system_command(&mut self, command: &str, outputs: &mut Outputs) -> Done {
+        let (state, is_grblhal) = (self.state(), self.firmware == Firmware::GrblHal);
+        let is_at_rest = matches!(state, "Idle" | "Alarm") || is_grblhal && state == "Check";
+        let acts = matches!(command, "X" | "H" | "C") || command.starts_with("J=");
         match command {
-            "" => said(&["[HLP:$$ $# $G $I $J=line $C $X $H ~ ! ? ctrl-x]".into()]),
-            "G" => said(&[format!("[GC:{}]", self.parser.modes())]),
-            "X" if self.mode == Mode::Alarm => {
-                self.mode = Mode::Normal;
-                said(&["[MSG:Caution: Unlocked]".into()])
-            }
-            "X" => Ok(Vec::new()),
-            "C" if self.mode == Mode::Check => {
-                self.reset(outputs);
-                Ok(Vec::new())
-            }
-            "C" if is_idle => {
+            _ if acts && is_grblhal && self.mode == Mode::Critical => Err(RESET_FIRST),
+            "" => said(["[HLP:$$ $# $G $I $N $x=val $J=line $C $X $H ~ ! ? ctrl-x]"]),
+            "G" => said([self.modes_line()]),
+            "$" if state != "Run" => said(self.settings.lines()),
+            "#" if is_at_rest || is_grblhal => said(self.offset_lines()),
+            "X" => self.unlock(),
+            "C" if state == "Check" => Ok(vec![Task::Say(self.message_line("Disabled")), Task::Reset]),
+            "C" if state == "Idle" => {
                 self.mode = Mode::Check;
-                said(&["[MSG:Enabled]".into()])
+                said([self.message_line("Enabled")])
             }
-            _ if command.starts_with("J=") && (is_idle || self.mode == Mode::Jog) => {
-                self.parser.jog(&command[2..]).inspect(|_| self.mode = Mode::Jog)
-            }
-            _ if command == "C" || command.starts_with("J=") || !is_idle && self.mode != Mode::Alarm => Err(NOT_IDLE),
-            "$" => {
-                let fixed = ["$10=1", "$13=0", "$22=1", "$30=1000", "$100=250.000", "$101=250.000", "$102=250.000"];
-                let own = [format!("$12={ARC_TOLERANCE}"), format!("$32={}", u8::from(stored.laser_mode))];
-                said(&[&fixed.map(String::from)[..], &own].concat())
-            }
-            "I" => said(&["[VER:1.1h.virtual:]".into(), format!("[OPT:VL,{PLANNER_BLOCKS},{BUFFER_BYTES}]")]),
-            "#" => {
-                let points = (54..).zip(stored.work_offsets).chain([28, 30].into_iter().zip(stored.parks));
-                let lines =
-                    points.chain([(92, self.parser.shift)]).map(|(code, at)| format!("[G{code}:{}]", listed(at)));
-                said(&lines.chain([format!("[TLO:{:.3}]", self.parser.tool_length)]).collect::<Vec<_>>())
-            }
-            "H" => {
-                let go = |to: Point3| Task::Move(Block { to: to - self.zero, feed: None, beam: None });
-                let (up, home) = (self.gantry.position().xy().with_z(self.home.z), self.home);
-                self.mode = Mode::Homing;
-                Ok(vec![go(up), go(home), Task::Finish, Task::Homed])
-            }
-            "32=0" | "32=1" => {
-                stored.laser_mode = command.ends_with('1');
-                Ok(vec![Task::Store])
-            }
-            _ => Err(3),
+            _ if command.starts_with("J=") && matches!(state, "Idle" | "Jog" | "Tool") => self.jog(&command[2..]),
+            "H" if matches!(state, "Idle" | "Alarm") => self.begin_homing(outputs),
+            _ if acts || !is_at_rest => Err(NOT_IDLE),
+            "I" => said(self.build_lines()),
+            "N" => said(["$N0=", "$N1="]),
+            _ => self.run_setting(command),
         }
+    }
+
+    fn build_lines(&self) -> impl Iterator<Item = String> {
+        let origin = if self.settings.homing_sets_origin { "Z" } else { "" };
+        let options = format!("{origin}{}", if self.settings.must_home { "" } else { "L" });
+        self.firmware.figures().build.iter().map(move |line| line.replace("{homing}", &options))
+    }
+
+    fn run_setting(&mut self, command: &str) -> Done {
+        let (number, value) = command.split_once('=').map_or((command, None), |(number, value)| (number, Some(value)));
+        let number = number.parse().map_err(|_| UNKNOWN_COMMAND)?;
+        let Some(value) = value else {
+            let line = self.settings.line(number).filter(|_| self.firmware != Firmware::Grbl);
+            return said([line.ok_or(UNKNOWN_COMMAND)?]);
+        };
+        if self.firmware == Firmware::FluidNc && ![REPORT_FIELDS, REPORTS_INCHES].contains(&number) {
+            return Err(self.settings.line(number).map_or(UNKNOWN_COMMAND, |_| READ_ONLY));
+        }
+        self.settings.write(number, value.parse().ok().filter(|it: &f64| it.is_finite()).ok_or(BAD_NUMBER)?)?;
+        self.apply_settings();
+        if number == REPORTS_INCHES {
+            self.countdown.offset = 0;
+        }
+        Ok(vec![Task::Store])
+    }
+
+    pub(super) fn apply_settings(&mut self) {
+        self.gantry.tune(self.settings.least(TOP_FEED), self.settings.least(ACCELERATION));
+        self.parser.laser_mode = self.settings.is_on(LASER_MODE);
+        self.parser.stores_shift = self.firmware == Firmware::GrblHal && !self.settings.is_on(FORGETS_SHIFT);
+    }
+
+    fn unlock(&mut self) -> Done {
+        match self.firmware {
+            _ if self.mode != Mode::Alarm => return Ok(Vec::new()),
+            _ if self.door.is_open => return Err(DOOR_IS_OPEN),
+            Firmware::GrblHal if self.must_home() => return Err(MUST_HOME),
+            Firmware::FluidNc => self.is_homed = true,
+            _ => {}
+        }
+        self.mode = Mode::Normal;
+        said([self.message_line("Caution: Unlocked")])
+    }
+
+    /// The point on the table where homing ends, a little off the switches.
+    pub(super) fn home(&self) -> Point3 {
+        if !self.settings.has_limits() {
+            return self.plain_home;
+        }
+        let pull_off = if self.settings.homing_sets_origin { 0.0 } else { self.settings.get(PULL_OFF) };
+        let end = |axis| match self.settings.span(axis) {
+            [min, _] if self.settings.homes_low(axis) => min + pull_off,
+            [_, max] => max - pull_off,
+        };
+        self.homed_zero() + point([0, 1, 2].map(end))
+    }
+
+    fn begin_homing(&mut self, outputs: &mut Outputs) -> Done {
+        if !self.settings.has_bit(HOMING, 0) {
+            return Err(HOMING_IS_OFF);
+        } else if self.door.is_open {
+            return Err(DOOR_IS_OPEN);
+        }
+        (self.mode, self.is_homed) = (Mode::Homing, false);
+        if self.firmware == Firmware::GrblHal {
+            // Its last report until homing ends.
+            self.report(false, outputs);
+        }
+        let go = |to: Point3| Task::Move { to: to - self.zero, feed: None, output: Output::default() };
+        let home = self.home();
+        Ok(vec![go(self.gantry.position().xy().with_z(home.z)), go(home), Task::Finish, Task::Homed])
+    }
+
+    /// A laser that M3 or M4 has switched on burns during a jog, whatever the motion mode.
+    fn jog(&mut self, line: &str) -> Done {
+        let (wanted, feed) = self.parser.jog(line)?;
+        let to = match self.firmware {
+            Firmware::FluidNc => self.clamped(wanted),
+            Firmware::GrblHal if self.settings.is_on(SHORTENS_JOGS) => self.shortened(wanted),
+            _ if self.passes_limit(wanted) => return Err(JOG_TOO_FAR),
+            _ => wanted,
+        };
+        (self.mode, self.parser.position) = (Mode::Jog, to);
+        let output = Output { turn: self.parser.spindle, speed: self.parser.speed };
+        Ok(vec![Task::Move { to, feed: Some(feed), output }])
+    }
+
+    /// FluidNC holds each axis back by itself, so the jog changes its direction.
+    fn clamped(&self, to: Point3) -> Point3 {
+        point(std::array::from_fn(|axis| {
+            let ([min, max], at, to) = (self.settings.limits(axis), axes(self.parser.position)[axis], axes(to)[axis]);
+            if self.settings.guarded[axis] { to.max(min.min(at)).min(max.max(at)) } else { to }
+        }))
+    }
+
+    /// grblHAL keeps the direction.
+    fn shortened(&self, to: Point3) -> Point3 {
+        let from = self.parser.position;
+        let share = |axis: usize| {
+            let ([min, max], at, to) = (self.settings.limits(axis), axes(from)[axis], axes(to)[axis]);
+            if to == at || !self.is_homed { 1.0 } else { (to.max(min).min(max) - at) / (to - at) }
+        };
+        from + (to - from) * (0..3).map(share).fold(1.0, f64::min).max(0.0)
     }
 }
