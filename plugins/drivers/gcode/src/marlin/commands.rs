@@ -2,6 +2,7 @@
 
 use super::pausing::Hold;
 use super::protocol::{Role, code_of};
+use super::tool_change::Tools;
 use super::{LONGEST_COMMAND, Marlin, Phase, long_line};
 use crate::Family;
 use crate::feeder::Feeder;
@@ -106,14 +107,17 @@ impl Marlin {
             self.switch_tool_off();
         }
         self.printer = Printer::counting_from(&self.printer);
-        (self.feeder, self.next_tool) = (Some(Feeder::new(&self.tracker, is_dry)), None);
+        (self.feeder, self.tools) = (Some(Feeder::new(&self.tracker, is_dry)), Tools::default());
         // Whoever starts a program takes the origin to be right.
         (self.pending_action, self.referenced) = (Some(Action::Finished), Some(true));
     }
 
     fn meet(&mut self, request: DriverRequest) -> Result<()> {
         match request {
-            DriverRequest::Probe(search) => {
+            DriverRequest::Probe(_) if self.tool_may_be_on() => {
+return Err(Diagnostic::error("tool-on", "the tool is on").hint("switch it off before probing"));
+}
+DriverRequest::Probe(search) => {
                 (self.search, self.contact) = (Some(search), None);
                 (self.controller.z_min, self.controller.z_probe) = (None, None);
                 self.queue(Role::ProbeCheck, "M119");
@@ -146,7 +150,7 @@ impl Marlin {
     pub(super) fn probe(&mut self) {
         let Some(search) = self.search.take() else { return };
         if self.controller.z_probe.or(self.controller.z_min) == Some(true) {
-            let error = Diagnostic::error("probe-closed", "the probe is closed before it has moved");
+            let error = Diagnostic::error("probe-closed", "the probe is closed, so it was not moved");
             return self.report(error.hint("move the tool clear, and check the probe's leads"));
         }
         self.move_by(Role::Request, "G38.2", search);

@@ -1,12 +1,14 @@
 //! What the controller has told of its build, its settings, its limits and its temperatures.
 
 use crate::paths::Leg;
-use kerfline_sdk::{Attribute, Box3, Point3, keys};
+use kerfline_sdk::{Attribute, Box3, Point, Point3, keys};
 
 /// Positions and limits are reported to a hundredth of a millimetre.
 pub const SAME_PLACE: f64 = 0.02;
 /// A build's limits are taken to be multiples of this many millimetres.
 const LIMIT_DIGIT: f64 = 0.1;
+/// How far `M92` may be from what it reports.
+const SCALE_ROUNDING: f64 = 0.005;
 
 #[derive(Default)]
 pub struct Controller {
@@ -104,13 +106,15 @@ impl Controller {
     /// The line that gave `position`. It ends in the motors' steps, which are named after the axes if they move one each.
     pub fn read_steps(&mut self, line: &str, position: Point3) {
         let steps = line.split_once("Count").and_then(|(_, steps)| axes_in(steps));
-        self.shift = steps.zip(self.steps_per_millimetre).map(|(steps, scale)| {
+        // The steps to a millimetre are rounded too, which tells the more, the further the motors have gone.
+let is_fine = |(steps, scale): &([f64; 3], [f64; 3])| (0..2).all(|axis| scale[axis].fract() == 0.0 || steps[axis].abs() * SCALE_ROUNDING / scale[axis].powi(2) < LIMIT_DIGIT / 3.0);
+let shift = steps.zip(self.steps_per_millimetre.filter(|_| !self.in_inches)).filter(is_fine).map(|(steps, scale)| {
             let shift = |axis: usize| axes(position)[axis] - steps[axis] / scale[axis];
             point(
                 std::array::from_fn(shift)
-                    .map(|by: f64| if by.is_finite() && by.abs() > SAME_PLACE { by } else { 0.0 }),
-            )
-        });
+                    .map(|by: f64| if by.is_finite() && by.abs() > SAME_PLACE { by } else { 0.0 }), ) });
+// Only the limits can make it exact.
+self.shift = shift.filter(|shift| !self.lacks_limits || shift.xy() == Point::default());
     }
 
     /// In `T:21.25 /200.00 B:21.25 /60.00 T0:21.25 /200.00 @:127`. Old builds leave the targets out of a wait's lines.

@@ -9,6 +9,7 @@ mod replies;
 mod send_ahead;
 mod stopping;
 mod streaming;
+mod tool_change;
 mod watching;
 
 use crate::Family;
@@ -25,6 +26,7 @@ use pausing::Hold;
 use pieces::Pieces;
 use protocol::{Line, LineProtocol, Role};
 use stopping::Stop;
+use tool_change::Tools;
 
 options! {
     pub struct MarlinOptions {
@@ -94,8 +96,7 @@ pub struct Marlin {
     feeder: Option<Feeder>,
     /// What is left of the program's line in hand, with its number.
     pieces: Option<(u32, Pieces)>,
-    /// The tool that the program has asked for since it last paused.
-    next_tool: Option<String>,
+    tools: Tools,
     /// What to tell the host once all is answered.
     pending_action: Option<Action>,
     /// A command during a tool change has yet to be answered.
@@ -156,7 +157,7 @@ impl Driver for Marlin {
             underway: Underway::default(),
             feeder: None,
             pieces: None,
-            next_tool: None,
+            tools: Tools::default(),
             pending_action: Some(Action::Ready),
             owes_ready: false,
             held: None,
@@ -211,6 +212,7 @@ impl Driver for Marlin {
             Event::Tick => self.tick(),
             Event::Command(command) => self.execute(command),
             Event::Lines(lines) => {
+self.tools.look_ahead(&lines);
                 if let Some(Err(error)) = self.feeder.as_mut().map(|feeder| feeder.take(lines, &self.tracker)) {
                     self.fail(error);
                 }

@@ -3,15 +3,13 @@
 use super::Marlin;
 use super::controller::{SAME_PLACE, axes};
 use super::protocol::Role;
-use crate::Family;
 use crate::modes::{INCREMENTAL, Modes};
 use crate::printer::Printer;
-use crate::reader::SPIN_UP;
 use kerfline_sdk::*;
 
 pub struct Hold {
     /// What to go on with.
-    modes: Modes,
+    pub modes: Modes,
     printer: Printer,
     /// Where the queued moves ran out. None until they have.
     place: Option<Point3>,
@@ -38,12 +36,8 @@ impl Hold {
 impl Marlin {
     /// The program itself waits at this line.
     pub(super) fn pause_at(&mut self, line: u32) {
-        let tool = self.next_tool.take();
-        let asked = tool.as_ref().map_or(String::new(), |tool| format!("; it has asked for tool {tool}"));
-        self.report(
-            Diagnostic::note("program-paused", format!("the program waits for the operator{asked}")).on_line(line),
-        );
-        self.hold(tool);
+self.report(Diagnostic::note("program-paused", "the program waits for the operator").on_line(line));
+        self.hold(None);
     }
 
     /// Lets the queued moves run out, and then darkens a beam. A spindle stops only for a new `tool`.
@@ -81,9 +75,9 @@ impl Marlin {
         if hold.place.is_none() {
             (hold.place, hold.since, hold.is_parked) = (Some(here), self.now, self.has_extruded);
             if hold.is_parked {
-                self.park(here);
-            }
-            self.send_status();
+                self.park(here); }
+self.send_status();
+if self.held.as_ref().is_some_and(Hold::awaits_tool) { self.await_tool(); }
         } else if self.now > hold.since + self.options.hot_pause && self.controller.heats && !hold.is_cooled {
             hold.is_cooled = true;
             let (lines, is_parked) = (hold.printer.nozzle_lines("M104", |_| Some(0.0)), hold.is_parked);
@@ -98,7 +92,7 @@ impl Marlin {
     }
 
     /// Where the queued moves end.
-    fn here(&self) -> Point3 {
+    pub(super) fn here(&self) -> Point3 {
         let [x, y, z] = std::array::from_fn(|axis| {
             self.tracker.position[axis].unwrap_or(axes(self.position.unwrap_or_default())[axis])
         });
@@ -114,7 +108,7 @@ impl Marlin {
         }
     }
 
-    fn go_to(&mut self, place: &[(char, f64)], feed: f64) {
+    pub(super) fn go_to(&mut self, place: &[(char, f64)], feed: f64) {
         let modes = &self.tracker.modes;
         let words: String = place.iter().map(|(axis, at)| format!(" {axis}{}", modes.written(*at))).collect();
         let line = format!("G1{words} F{}", modes.written(feed));
@@ -122,7 +116,7 @@ impl Marlin {
     }
 
     /// `at`, within the controller's limits and the profile's travel.
-    fn reachable(&self, axis: usize, at: f64) -> f64 {
+    pub(super) fn reachable(&self, axis: usize, at: f64) -> f64 {
         let travel = self.setup.machine.travel.map(|travel| [travel.min, travel.max].map(axes));
         let limits = self.controller.soft_limits(true).into_iter().chain(travel);
         limits.fold(at, |at, [min, max]| at.max(min[axis]).min(max[axis]))
@@ -202,37 +196,12 @@ impl Marlin {
         self.restore_outputs(&hold, &present);
     }
 
-    fn restore_outputs(&mut self, Hold { modes, printer, .. }: &Hold, present: &Modes) {
+    pub(super) fn restore_outputs(&mut self, Hold { modes, printer, .. }: &Hold, present: &Modes) {
         let coolant = [(modes.mist && !present.mist, "M7"), (modes.flood && !present.flood, "M8")];
         self.queue_all(Role::Command, coolant.into_iter().filter(|it| it.0).map(|it| it.1));
         if printer.fans != self.printer.fans {
             self.queue_all(Role::Command, printer.fans.values());
         }
         self.queue_all(Role::Command, modes.switch_line().filter(|_| modes.switch != present.switch));
-    }
-
-    /// The operator may have jogged, and moved the origin for the new tool.
-    fn return_with_tool(&mut self, place: Point3, hold: &Hold) {
-        let (here, modes, rapid) = (self.here(), &hold.modes, self.setup.machine.rapid_feed);
-        self.switch_tool_off();
-        self.queue_all(Role::Command, modes.stated.iter().flatten().map(|tenths| crate::text::code('G', *tenths)));
-        if here.xy().distance(place.xy()) > SAME_PLACE {
-            self.go_to(&[('Z', self.setup.machine.clearance.unwrap_or(here.z).max(here.z).max(place.z))], rapid);
-            self.go_to(&[('X', place.x), ('Y', place.y)], rapid);
-        }
-        let is_spindle = self.setup.machine.process == Process::Mill;
-        if is_spindle {
-            self.restore_outputs(hold, &self.tracker.modes.clone());
-            self.queue_all(Role::Command, modes.switch.map(|_| format!("G4 S{SPIN_UP}")));
-        }
-        if (self.here().z - place.z).abs() > SAME_PLACE {
-            let plunge =
-                self.setup.tools.first().map(|tool| tool.plunge_feed).filter(|feed| *feed > 0.0 && place.z <= 0.0);
-            self.go_to(&[('Z', place.z)], plunge.unwrap_or(rapid));
-        }
-        self.queue(Role::Command, if modes.is(INCREMENTAL) { "G91" } else { "G90" });
-        self.queue_all(Role::Command, Modes { switch: None, ..modes.clone() }.rate_lines(Family::Marlin));
-        self.restore_outputs(hold, &self.tracker.modes.clone());
-        self.query_position();
     }
 }

@@ -99,9 +99,9 @@ impl Marlin {
         }
         let mut after = self.tracker.clone();
         let effect = after.follow(&text);
-        if after.modes.tool != self.tracker.modes.tool && !self.prints() && number > 0 {
-            self.next_tool = after.modes.tool.map(|tool| format!("T{tool}"));
-        }
+        if self.setup.machine.process == Process::Mill && self.look_for_change(number, &text, &effect) {
+return;
+}
         // Marlin would wait for a button that the machine may not have, or pause a print from its card.
         if effect.pauses || matches!(code_of(&text), "M25" | "M226" | "M601") {
             return self.pause_at(number);
