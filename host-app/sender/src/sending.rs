@@ -5,8 +5,8 @@ use crate::preflight::Preflight;
 use crate::routines::{self, Order};
 use crate::run::Run;
 use crate::{
-    DriverFactory, Ending, Journal, Link, Operator, Port, ProgramFile, Record, ResumePlan, RunState, outline, printing, resume,
-    settings,
+    DriverFactory, Ending, Journal, Link, Operator, Port, ProgramFile, Record, ResumePlan, RunState, outline, printing,
+    resume, settings,
 };
 use kerfline_model::{Command, Diagnostic, MachineState, Point3, Process, ProgramLine, Result, Status, keys};
 

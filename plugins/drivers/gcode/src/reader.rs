@@ -107,7 +107,7 @@ impl Reader {
             let fed = if is_marlin { self.printer.follow(&text, &effect, &self.tracker) } else { 0.0 };
             self.record(&effect, line.number, fed > 0.0, &mut steps);
             self.remember(&effect, line.number);
-self.follow_origin(&effect);
+            self.follow_origin(&effect);
             self.note_approach(&effect, was_on, text);
         }
         actions.extend([Action::Status(self.expectations()), Action::Steps(steps)]);
@@ -277,7 +277,8 @@ self.follow_origin(&effect);
             Some(800) | None => {}
             Some(_) => return refuse("the kind of its next move cannot be restored", from),
         }
-        let relies = self.height_origin_line.filter(|_| !(self.touches_off(&wanted) || replayed && self.approach.sets_origin));
+        let relies =
+            self.height_origin_line.filter(|_| !(self.touches_off(&wanted) || replayed && self.approach.sets_origin));
         let warning = relies.map(|line| {
             let message = "this line set the origin of Z, and is not run again";
             Action::Report(Diagnostic::warning("origin-assumed", message).on_line(line).hint("check the height shown"))

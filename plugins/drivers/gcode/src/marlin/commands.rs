@@ -115,9 +115,9 @@ impl Marlin {
     fn meet(&mut self, request: DriverRequest) -> Result<()> {
         match request {
             DriverRequest::Probe(_) if self.tool_may_be_on() => {
-return Err(Diagnostic::error("tool-on", "the tool is on").hint("switch it off before probing"));
-}
-DriverRequest::Probe(search) => {
+                return Err(Diagnostic::error("tool-on", "the tool is on").hint("switch it off before probing"));
+            }
+            DriverRequest::Probe(search) => {
                 (self.search, self.contact) = (Some(search), None);
                 (self.controller.z_min, self.controller.z_probe) = (None, None);
                 self.queue(Role::ProbeCheck, "M119");

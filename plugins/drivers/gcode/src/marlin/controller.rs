@@ -107,14 +107,22 @@ impl Controller {
     pub fn read_steps(&mut self, line: &str, position: Point3) {
         let steps = line.split_once("Count").and_then(|(_, steps)| axes_in(steps));
         // The steps to a millimetre are rounded too, which tells the more, the further the motors have gone.
-let is_fine = |(steps, scale): &([f64; 3], [f64; 3])| (0..2).all(|axis| scale[axis].fract() == 0.0 || steps[axis].abs() * SCALE_ROUNDING / scale[axis].powi(2) < LIMIT_DIGIT / 3.0);
-let shift = steps.zip(self.steps_per_millimetre.filter(|_| !self.in_inches)).filter(is_fine).map(|(steps, scale)| {
-            let shift = |axis: usize| axes(position)[axis] - steps[axis] / scale[axis];
-            point(
-                std::array::from_fn(shift)
-                    .map(|by: f64| if by.is_finite() && by.abs() > SAME_PLACE { by } else { 0.0 }), ) });
-// Only the limits can make it exact.
-self.shift = shift.filter(|shift| !self.lacks_limits || shift.xy() == Point::default());
+        let is_fine = |(steps, scale): &([f64; 3], [f64; 3])| {
+            (0..2).all(|axis| {
+                scale[axis].fract() == 0.0
+                    || steps[axis].abs() * SCALE_ROUNDING / scale[axis].powi(2) < LIMIT_DIGIT / 3.0
+            })
+        };
+        let shift =
+            steps.zip(self.steps_per_millimetre.filter(|_| !self.in_inches)).filter(is_fine).map(|(steps, scale)| {
+                let shift = |axis: usize| axes(position)[axis] - steps[axis] / scale[axis];
+                point(
+                    std::array::from_fn(shift)
+                        .map(|by: f64| if by.is_finite() && by.abs() > SAME_PLACE { by } else { 0.0 }),
+                )
+            });
+        // Only the limits can make it exact.
+        self.shift = shift.filter(|shift| !self.lacks_limits || shift.xy() == Point::default());
     }
 
     /// In `T:21.25 /200.00 B:21.25 /60.00 T0:21.25 /200.00 @:127`. Old builds leave the targets out of a wait's lines.

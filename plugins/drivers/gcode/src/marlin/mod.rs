@@ -212,7 +212,7 @@ impl Driver for Marlin {
             Event::Tick => self.tick(),
             Event::Command(command) => self.execute(command),
             Event::Lines(lines) => {
-self.tools.look_ahead(&lines);
+                self.tools.look_ahead(&lines);
                 if let Some(Err(error)) = self.feeder.as_mut().map(|feeder| feeder.take(lines, &self.tracker)) {
                     self.fail(error);
                 }

@@ -36,7 +36,7 @@ impl Hold {
 impl Marlin {
     /// The program itself waits at this line.
     pub(super) fn pause_at(&mut self, line: u32) {
-self.report(Diagnostic::note("program-paused", "the program waits for the operator").on_line(line));
+        self.report(Diagnostic::note("program-paused", "the program waits for the operator").on_line(line));
         self.hold(None);
     }
 
@@ -75,9 +75,12 @@ self.report(Diagnostic::note("program-paused", "the program waits for the operat
         if hold.place.is_none() {
             (hold.place, hold.since, hold.is_parked) = (Some(here), self.now, self.has_extruded);
             if hold.is_parked {
-                self.park(here); }
-self.send_status();
-if self.held.as_ref().is_some_and(Hold::awaits_tool) { self.await_tool(); }
+                self.park(here);
+            }
+            self.send_status();
+            if self.held.as_ref().is_some_and(Hold::awaits_tool) {
+                self.await_tool();
+            }
         } else if self.now > hold.since + self.options.hot_pause && self.controller.heats && !hold.is_cooled {
             hold.is_cooled = true;
             let (lines, is_parked) = (hold.printer.nozzle_lines("M104", |_| Some(0.0)), hold.is_parked);

@@ -226,7 +226,7 @@ impl Marlin {
             Role::Program(number) if self.prints() && matches!(code, "M125" | "M600") => self.pause_at(number),
             // Slicers write codes for displays and for other firmware, which a printer passes over on its card too.
             Role::Program(_) if code.starts_with('T') && !self.prints() => {}
-Role::Program(_) if self.skipped.iter().any(|skipped| skipped == code) => {}
+            Role::Program(_) if self.skipped.iter().any(|skipped| skipped == code) => {}
             Role::Program(number) if self.prints() && !is_needed => {
                 self.skipped.push(code.into());
                 let message = format!("the controller does not know `{code}`, and passes over it");

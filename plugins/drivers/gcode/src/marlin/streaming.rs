@@ -100,8 +100,8 @@ impl Marlin {
         let mut after = self.tracker.clone();
         let effect = after.follow(&text);
         if self.setup.machine.process == Process::Mill && self.look_for_change(number, &text, &effect) {
-return;
-}
+            return;
+        }
         // Marlin would wait for a button that the machine may not have, or pause a print from its card.
         if effect.pauses || matches!(code_of(&text), "M25" | "M226" | "M601") {
             return self.pause_at(number);
