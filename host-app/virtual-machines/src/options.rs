@@ -1,6 +1,6 @@
 //! A workshop's options, as a machine reads them and as a user writes them.
 
-use crate::{Incident, Workshop, grbl};
+use crate::{Incident, Workshop, grbl, marlin};
 use kerfline_model::{Attribute, Value};
 
 impl Workshop {
@@ -53,6 +53,7 @@ pub fn read_option(text: &str) -> Result<Attribute, String> {
 pub fn check_option(driver: &str, driver_options: &[Attribute], option: &Attribute) -> Result<(), String> {
     match grbl::Firmware::of(driver, &Workshop { options: driver_options.into(), ..Workshop::default() }) {
         Some(firmware) => grbl::check_option(firmware, option),
-        None => Err(format!("the virtual machine of the driver `{driver}` has no `{}`: leave it out", option.name)),
+        None if driver == "marlin" => marlin::check_option(option),
+None => Err(format!("the virtual machine of the driver `{driver}` has no `{}`: leave it out", option.name)),
     }
 }

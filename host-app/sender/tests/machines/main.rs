@@ -3,6 +3,9 @@
 mod bench;
 mod commands;
 mod faults;
+mod marlin;
+mod marlin_rig;
+mod printing;
 mod resuming;
 mod safety;
 mod streaming;

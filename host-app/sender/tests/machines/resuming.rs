@@ -19,15 +19,11 @@ fn a_job_that_is_stopped_again_and_again_is_cut_once() {
     for (mut bench, job, time) in sweep(25) {
         let mut summary = bench.at(time, STOP).send(&job.text);
         assert_eq!((summary.ending, bench.codes()), (Ending::Stopped, vec![]));
-        // Marlin can only halt dead.
-        let home = bench.driver == "marlin";
+        
         for time in [0.3, 4.1, 1000.0] {
             bench.assert_safe();
             if summary.ending == Ending::Stopped {
-                summary = bench
-                    .at(time, STOP)
-                    .send_with(&job.text, |options| (options.start, options.home) = (Start::Resume, home))
-                    .unwrap();
+                summary = bench.at(time, STOP).resume(&job.text).unwrap();
                 assert!(
                     bench.operator.told.iter().all(|told| told.severity == Severity::Note),
                     "{:?}",
@@ -62,11 +58,11 @@ fn an_inch_program_goes_on_with_inch_feeds_after_a_lift_and_a_pierce() {
 }
 
 #[test]
-fn marlin_keeps_its_position_if_it_is_paused_before_it_is_stopped() {
-    let (mut bench, job) = stopped(MARLIN, Units::Millimetres);
+fn marlin_keeps_its_position_unless_it_is_halted_dead() {
+    let (mut bench, job) = (Bench::new(MARLIN), Job::new(MARLIN, Units::Millimetres));
+    bench.at(15.0, ScriptedEvent::Command(Command::Reset)).send(&job.text);
     assert_eq!(bench.resume(&job.text).unwrap_err().code, "position-unknown");
-    let mut bench = Bench::new(MARLIN);
-    bench.at(5.0, ScriptedEvent::Command(Command::Hold)).at(30.0, STOP).send(&job.text);
+    let (mut bench, job) = stopped(MARLIN, Units::Millimetres);
     assert_eq!((bench.resume(&job.text).unwrap().ending, bench.repeats(&job)), (Ending::Done, 0));
 }
 

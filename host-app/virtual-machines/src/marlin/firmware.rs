@@ -18,15 +18,27 @@ pub struct Build {
     pub laser_timeout: bool,
     /// The nozzle's heater has come loose.
     pub dead_heater: bool,
-    /// The software endstops: the machine's travel, from its home.
+    /// The software endstops: `bed` gives their three lengths, or else the machine's travel does.
     pub limits: Option<Box3>,
 }
 
+const SWITCHES: [&str; 6] = ["emergency_parser", "reports_temperatures", "coolant", "cnc", "laser_timeout", "dead_heater"];
+
+pub fn check_option(Attribute { name, value }: &Attribute) -> Result<(), String> {
+    match (name.as_str(), value) {
+        ("bed", Value::Numbers(lengths)) if lengths.len() == 3 && lengths.iter().all(|length| *length >= 0.0) => Ok(()),
+        ("bed", _) => Err("give `bed` three lengths, as in bed=200,200,180".into()),
+        (name, Value::Flag(_)) if SWITCHES.contains(&name) => Ok(()),
+        (name, _) if SWITCHES.contains(&name) => Err(format!("give `{name}` as `true` or `false`")),
+        (name, _) => Err(format!("the virtual Marlin has no `{name}`: use `bed`, or one of {}", SWITCHES.join(", "))),
+    }
+}
+
 impl Build {
-    pub fn of(Workshop { machine, options, .. }: &Workshop) -> Self {
+    pub fn of(workshop: &Workshop) -> Self {
         /// Marlin has no axis without ends.
         const FARTHEST: f64 = 10_000.0;
-        let has = |name, usual| Attribute::find(options, name).map_or(usual, |value| *value == Value::from(true));
+        let (machine, has) = (&workshop.machine, |name, usual| workshop.number(name).map_or(usual, |it| it != 0.0));
         let near = |at: Point3| {
             let [x, y, z] = [at.x, at.y, at.z].map(|value| value.clamp(-FARTHEST, FARTHEST));
             Point3::new(x, y, z)
@@ -35,11 +47,14 @@ impl Build {
             process: machine.process,
             emergency_parser: has("emergency_parser", true),
             reports_temperatures: has("reports_temperatures", true),
-            coolant: has("coolant", true),
+            coolant: has("coolant", false),
             cnc: has("cnc", machine.process == Process::Mill),
             laser_timeout: has("laser_timeout", machine.process == Process::Laser),
             dead_heater: has("dead_heater", false),
-            limits: machine.travel.map(|travel| Box3 { min: near(travel.min), max: near(travel.max) }),
+            limits: match workshop.numbers("bed") {
+Some([x, y, z]) => Some(Box3 { min: Point3::default(), max: near(Point3::new(x, y, z)) }),
+None => machine.travel.map(|travel| Box3 { min: near(travel.min), max: near(travel.max) }),
+},
         }
     }
 

@@ -6,9 +6,10 @@ mod frame;
 mod heaters;
 
 use crate::gantry::{Block, Gantry};
-use crate::{Deed, Fault, Outputs, VirtualMachine, Workshop};
+use crate::{Deed, Fault, Outputs, Truth, VirtualMachine, Workshop};
 use commands::{LaserMode, Modes};
 use firmware::Build;
+pub use firmware::check_option;
 use frame::Frame;
 use heaters::Heaters;
 use kerfline_model::Point3;
@@ -330,8 +331,21 @@ impl VirtualMachine for Marlin {
         times.into_iter().flatten().filter(|time| *time > self.now).chain(self.gantry.next_change()).reduce(f64::min)
     }
 
-    fn suffer(&mut self, fault: Fault, outputs: &mut Outputs) {
-        match fault {
+    fn truth(&self) -> Option<Truth> {
+let is_moving = !self.gantry.is_empty();
+Some(Truth {
+state: if self.killed { "Halted" } else if is_moving { "Run" } else { "Idle" },
+position: self.gantry.position(),
+machine_zero: self.frame.zero,
+is_moving,
+tool_on: self.gantry.tool_on(),
+selected_offset: self.frame.selected.max(1),
+shift: self.frame.origin() - self.frame.zero,
+..Truth::default()
+})
+}
+
+fn suffer(&mut self, fault: Fault, outputs: &mut Outputs) { match fault {
             Fault::Alarm if self.build.prints() => {
                 self.kill("Error:Thermal Runaway, system stopped! Heater_ID: E0", outputs)
             }

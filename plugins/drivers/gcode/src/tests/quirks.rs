@@ -147,7 +147,7 @@ fn marlin_at_work() -> ScriptedSession<Marlin> {
     session.run(3.0, answer);
     session.give(Event::Command(Command::Run));
     session.give(Event::Lines(
-        (1..6).map(|number| ProgramLine { number, text: format!("G1 X{number} Y0 Z0 F60") }).collect(),
+        (1..6).map(|number| ProgramLine { number, text: format!("G1 X{number} Y0 Z0 F60000") }).collect(),
     ));
     session.run(0.7, answer);
     session.assert_ready();
@@ -158,7 +158,7 @@ fn marlin_at_work() -> ScriptedSession<Marlin> {
 fn marlin_s_word_for_where_it_halted_is_not_taken_if_it_is_the_end_of_a_waiting_move() {
     for (told, executed) in [("4.00", None), ("2.50", Some(2))] {
         let mut session = marlin_at_work();
-        session.give(Event::Command(Command::Stop));
+session.give(Event::Command(Command::Reset));
         session.say(&format!("ok\nok\nok\nX:{told} Y:0.00 Z:0.00 E:0.00\nok\n"));
         let lines =
             session.actions.iter().filter_map(|it| if let Action::Executed(line) = it { Some(*line) } else { None });
