@@ -12,6 +12,7 @@ mod costs;
 mod deviation;
 mod job_sheet;
 mod markup;
+mod part_numbers;
 mod sheet;
 #[cfg(test)]
 mod tests;
@@ -19,5 +20,6 @@ mod traces;
 
 pub use deviation::{deviation_colour, deviation_png};
 pub use job_sheet::{JobSheetTables, LayerRow, SheetSummary, job_sheet_html, job_sheet_with, job_sheet_with_layers};
+pub use part_numbers::part_number_places;
 pub use sheet::sheet_svg;
 pub use traces::{Trace, Traced, trace};

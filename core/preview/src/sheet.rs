@@ -1,6 +1,7 @@
 //! Draws one sheet as SVG.
 
 use crate::markup::{PathData, ShortNumber};
+use crate::part_number_places;
 use crate::traces::{Trace, Traces};
 use kerfline_geometry::{Affine, Bounds, rectangle};
 use kerfline_model::markup::Escaped;
@@ -18,12 +19,16 @@ const LETTER: f64 = 6.6;
 const LETTERS_IN_A_ROW: usize = 160;
 const MOST_FINDINGS: usize = 26;
 /// An order number needs this much room, in pixels, or it is left out.
-const NUMBER_ROOM: Point = Point::new(18.0, 11.0);
+const NUMBER_ROOM: Point = Point::new(24.0, 11.0);
+/// A part's number is so many pixels high; on a crowded sheet, this share of the side of the room that a part has.
+const PART_NUMBER_SIZE: f64 = 14.0;
+const PART_NUMBER_SHARE: f64 = 0.25;
 
 const INK: &str = "#1f2933";
 const FAINT: &str = "#7b8794";
 const STOCK: &str = "#f5f4f0";
 const PART: &str = "#cfdeec";
+const PART_NUMBER: &str = "#8a3d00";
 const KEEP_OUT: &str = "#e9d5cf";
 
 impl Trace {
@@ -75,6 +80,7 @@ pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
     picture.motion();
     picture.svg += "</g>\n";
     picture.numbers();
+    picture.part_numbers();
     let mut y = HEADER + frame.size().y * scale + EDGE + 4.0;
     picture.legend(y);
     y = picture.findings(findings, y + 6.0);
@@ -186,9 +192,23 @@ impl Picture<'_> {
             let is_clear =
                 |other: &Point| (other.x - at.x).abs() > NUMBER_ROOM.x || (other.y - at.y).abs() > NUMBER_ROOM.y;
             if taken.iter().all(is_clear) {
-                put!(self.svg, "<text x=\"{:.0}\" y=\"{:.0}\">{number}</text>\n", at.x, at.y);
+                put!(self.svg, "<text x=\"{:.0}\" y=\"{:.0}\">#{number}</text>\n", at.x, at.y);
                 taken.push(at);
             }
+        }
+        self.svg += "</g>\n";
+    }
+
+    /// All are written, however small the parts, so that any can be found by zooming in.
+    fn part_numbers(&mut self) {
+        let sheet = self.case.sheet;
+        let places = part_number_places(&sheet.parts, &sheet.placements);
+        let room = (self.frame.size().x * self.frame.size().y / places.len().max(1) as f64).sqrt() / self.pixel;
+        let size = (room * PART_NUMBER_SHARE).min(PART_NUMBER_SIZE);
+        put!(self.svg, "<g font-size=\"{size:.1}\" font-weight=\"bold\" fill=\"{PART_NUMBER}\" text-anchor=\"middle\">\n");
+        for (number, place) in (1..).zip(places) {
+            let at = self.to_page.point(place);
+            put!(self.svg, "<text x=\"{:.1}\" y=\"{:.1}\">{number}</text>\n", at.x, at.y + size / 3.0);
         }
         self.svg += "</g>\n";
     }
@@ -214,9 +234,12 @@ impl Picture<'_> {
             put!(self.svg, "<text x=\"{:.0}\" y=\"{y:.0}\">{name}</text>\n", x + 24.0);
             x += 44.0 + LETTER * name.len() as f64;
         }
+        put!(self.svg, "<text x=\"{x:.0}\" y=\"{y:.0}\"><tspan font-weight=\"bold\" fill=\"{PART_NUMBER}\">1, 2, 3</tspan>");
+        self.svg += ": part numbers";
         if !self.traces.numbers.is_empty() {
-            put!(self.svg, "<text x=\"{x:.0}\" y=\"{y:.0}\" fill=\"{FAINT}\">1, 2, 3: order of cutting</text>\n");
+            put!(self.svg, "<tspan dx=\"20\" font-size=\"9\">#1, #2, #3</tspan>: order of cutting");
         }
+        self.svg += "</text>\n";
     }
 
     /// Lists warnings and errors below `y`, marks their places, and returns where the list ends.

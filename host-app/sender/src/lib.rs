@@ -2,6 +2,8 @@
 //!
 //! [`Sending`] checks a program, runs it and keeps its [`Journal`]. A [`Link`] alone serves a console.
 
+mod awake;
+mod busy;
 mod journal;
 mod link;
 mod operator;
@@ -10,6 +12,7 @@ mod port;
 mod preflight;
 mod program;
 mod reader;
+mod recut;
 mod resume;
 mod routines;
 mod run;
@@ -18,7 +21,7 @@ mod sending;
 pub use journal::{Journal, Record, RunState};
 pub use link::{Ending, Link};
 pub use operator::{JOG_FEED, Operator, Progress, ResumePlan, duration};
-pub use port::{LoggedPort, Port, PortEntry, VIRTUAL, VirtualOptions, list_ports, open_port};
+pub use port::{LoggedPort, Medium, Port, PortEntry, VIRTUAL, VirtualOptions, list_ports, open_port};
 pub use program::ProgramFile;
 pub use reader::DriverFactory;
 pub use routines::{

@@ -1,7 +1,9 @@
 //! Joins a driver to a port: carries bytes and time to the driver, and carries out what it answers.
 
+use crate::awake::StayAwake;
+use crate::busy::BusyMeter;
 use crate::run::Run;
-use crate::{Operator, Port, ProgramFile, RunState};
+use crate::{Medium, Operator, Port, ProgramFile, RunState};
 use kerfline_model::{Action, Burst, Command, Diagnostic, Event, MachineState, Result, Session, Status, keys};
 use std::collections::VecDeque;
 
@@ -11,7 +13,6 @@ const LONGEST_WAIT: f64 = 0.02;
 const SHORTEST_WAIT: f64 = 1e-6;
 /// The seconds that a driver gets to stop the machine, and to wake a controller that says nothing.
 const DRIVER_TIMEOUT: f64 = 30.0;
-const BITS_IN_A_BYTE: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
@@ -28,7 +29,6 @@ pub struct Link {
     port: Box<dyn Port>,
     status: Status,
     fail_safe: Vec<Burst>,
-    baud: u32,
     events: VecDeque<Event>,
     wake_at: Option<f64>,
     /// None without flow control.
@@ -43,18 +43,17 @@ pub struct Link {
     busy: bool,
     broken: bool,
     port_lost: bool,
-    /// The seconds that the bytes sent so far have taken on the wire.
-    pub(crate) wire_seconds: f64,
+    pub(crate) meter: BusyMeter,
 }
 
 impl Link {
     pub fn new(driver: Box<dyn Session>, port: Box<dyn Port>) -> Self {
         Self {
+            meter: BusyMeter::new(port.medium()),
             driver,
             port,
             status: Status::default(),
             fail_safe: Vec::new(),
-            baud: 0,
             events: VecDeque::new(),
             wake_at: None,
             clear_to_send: None,
@@ -65,7 +64,6 @@ impl Link {
             busy: false,
             broken: false,
             port_lost: false,
-            wire_seconds: 0.0,
         }
     }
 
@@ -108,6 +106,7 @@ impl Link {
     }
 
     pub(crate) fn run(&mut self, command: Command, run: &mut Run, operator: &mut dyn Operator) -> Result<Ending> {
+        let _awake = (self.port.medium() != Medium::Other).then(StayAwake::begin);
         run.save(operator);
         let ending = self.run_to_end(Event::Command(command), Some(run), operator);
         let is_silent = self.port_lost || self.status.state == MachineState::Connecting;
@@ -174,6 +173,7 @@ impl Link {
         }
         if !bytes.is_empty() {
             self.last_heard = self.now();
+            self.meter.heard(&bytes, self.last_heard);
             self.events.push_back(Event::Received(bytes));
         }
         let now = self.now();
@@ -208,11 +208,11 @@ impl Link {
             match (action, &mut run) {
                 (Action::Configure(settings), _) => {
                     self.port.configure(settings)?;
-                    (self.baud, self.clear_to_send) = (settings.baud, settings.flow_control.then_some(true));
+                    (self.meter.baud, self.clear_to_send) = (settings.baud, settings.flow_control.then_some(true));
                 }
                 (Action::FailSafe(bursts), _) => self.fail_safe = bursts,
                 (Action::Send(bytes), _) => {
-                    self.wire_seconds += bytes.len() as f64 * BITS_IN_A_BYTE / f64::from(self.baud.max(1));
+                    self.meter.sent(&bytes, now);
                     self.port.send(&bytes).map_err(|error| self.lose_port(error))?;
                 }
                 (Action::WantLines(wanted), Some(run)) => self.events.push_back(run.next_lines(wanted)?),
@@ -242,6 +242,10 @@ impl Link {
     fn ending(&mut self) -> Ending {
         self.events.retain(|event| !matches!(event, Event::Lines(_) | Event::EndOfProgram));
         (self.stop_by, self.busy) = (None, false);
+        self.meter.forget_lines();
+        if self.failed && self.status.state == MachineState::Connecting {
+            self.port.hang_up();
+        }
         match (std::mem::take(&mut self.failed), std::mem::take(&mut self.stop_asked)) {
             (true, _) => Ending::Failed,
             (false, true) => Ending::Stopped,
@@ -251,7 +255,8 @@ impl Link {
 
     fn lose_port(&mut self, error: std::io::Error) -> Diagnostic {
         self.port_lost = true;
-        Diagnostic::error("link-lost", format!("the link to the machine is lost: {error}")).hint("check the cable")
+        let hint = if self.port.medium() == Medium::Network { "check the network" } else { "check the cable" };
+        Diagnostic::error("link-lost", format!("the link to the machine is lost: {error}")).hint(hint)
     }
 
     /// Stops the machine without the driver, and adds to `error` what came of that.
@@ -282,6 +287,7 @@ impl Link {
             Ok::<(), std::io::Error>(())
         };
         self.port_lost |= self.fail_safe.iter().try_for_each(send).is_err();
+        self.port.hang_up();
         !self.port_lost && !self.fail_safe.is_empty()
     }
 }

@@ -54,6 +54,8 @@ pub struct ResumePlan {
     pub position: Option<Point3>,
     /// The driver's own lines, numbered 0, and then the program's up to its next move.
     pub plan: Vec<ProgramLine>,
+    /// The parts and their lines in words, if only some are cut. `plan` then has the way into each stretch of them.
+    pub only: Option<String>,
 }
 
 /// "12 s", "3 min 20 s", "2 h 5 min".

@@ -1,7 +1,8 @@
 //! A program's lines, read from disk as they are needed.
 
 use kerfline_cut_file::{CutFile, CutSheet, REFUSED_EXTENSION, sha256};
-use kerfline_model::{Diagnostic, Point3, ProgramLine, Result};
+use kerfline_model::{Diagnostic, Point3, ProgramLine, Result, Stock};
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::Path;
@@ -15,7 +16,13 @@ pub struct ProgramFile {
     pub(crate) sha256: String,
     /// Where it starts from. Only set for a program whose cuts depend on that.
     pub(crate) start: Option<Point3>,
+    /// The sheet that it was made for, where that is known.
+    pub(crate) stock: Option<Stock>,
+    /// The numbers of the parts that each cut works on, as far as the sheet tells.
+    pub(crate) cut_groups: BTreeSet<BTreeSet<u32>>,
     copy: File,
+    /// The number of each line, if they were picked from a longer program. They never fall.
+    numbers: Vec<u32>,
 }
 
 impl ProgramFile {
@@ -29,7 +36,24 @@ impl ProgramFile {
     }
 
     pub fn of_sheet(cut_file: &CutFile, sheet: &CutSheet) -> Result<Self> {
-        Self::read(&format!("{} in {}", sheet.program, cut_file.path.display()), cut_file.program(sheet)?)
+        let name = format!("{} in {}", sheet.program, cut_file.path.display());
+        let cuts = sheet.order.iter().map(|cut| cut.placements.as_slice());
+        Ok(Self::read(&name, cut_file.program(sheet)?)?.made_for(&sheet.layout.stock, cuts))
+    }
+
+    /// Tells what the text does not: where the clamps are, and the placements that each cut works on.
+    #[doc(hidden)]
+    pub fn made_for<'a>(self, stock: &Stock, cuts: impl IntoIterator<Item = &'a [u32]>) -> Self {
+        let numbers = |placements: &[u32]| placements.iter().map(|index| index.saturating_add(1)).collect();
+        Self { stock: Some(stock.clone()), cut_groups: cuts.into_iter().map(numbers).collect(), ..self }
+    }
+
+    /// From now on it has these lines, under their own numbers. Its hash stays that of the whole.
+    pub(crate) fn replace_with(&mut self, lines: &[ProgramLine]) -> Result<()> {
+        let text: String = lines.iter().flat_map(|line| [line.text.as_str(), "\n"]).collect();
+        self.copy = Self::read(&self.name, text.as_bytes())?.copy;
+        self.numbers = lines.iter().map(|line| line.number).collect();
+        Ok(())
     }
 
     /// `name` is for messages.
@@ -40,12 +64,15 @@ impl ProgramFile {
             error.hint(format!("check the permissions and free space of {}", std::env::temp_dir().display()))
         })?;
         let sha256 = io::copy(&mut source, &mut copy).and_then(|_| copy.rewind()).and_then(|()| sha256(&copy));
-        Ok(Self { name: name.into(), sha256: sha256.map_err(|error| unreadable(name, error))?, start: None, copy })
+        let (sha256, (start, stock, cut_groups, numbers)) =
+            (sha256.map_err(|error| unreadable(name, error))?, Default::default());
+        Ok(Self { name: name.into(), sha256, start, stock, cut_groups, copy, numbers })
     }
 
     pub(crate) fn lines(&mut self) -> Result<Lines<'_>> {
         self.copy.rewind().map_err(|error| unreadable(&self.name, error))?;
-        Ok(Lines { name: &self.name, reader: BufReader::new(&self.copy), number: 0, after_return: false })
+        let (reader, numbers) = (BufReader::new(&self.copy), self.numbers.iter());
+        Ok(Lines { name: &self.name, reader, numbers, number: 0, after_return: false })
     }
 
     /// Points a finding that has a line at this program.
@@ -66,6 +93,7 @@ fn unreadable(name: &str, error: io::Error) -> Diagnostic {
 pub(crate) struct Lines<'a> {
     pub name: &'a str,
     reader: BufReader<&'a File>,
+    numbers: std::slice::Iter<'a, u32>,
     /// Of the last line that was read.
     pub number: u32,
     after_return: bool,
@@ -100,7 +128,7 @@ impl Lines<'_> {
                 return Ok(None);
             }
             if is_last || end.is_some() {
-                self.number += 1;
+                self.number = self.numbers.next().copied().unwrap_or(self.number + 1);
                 let text = String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').into();
                 return Ok(Some(ProgramLine { number: self.number, text }));
             }

@@ -3,7 +3,7 @@
 use crate::program::{Lines, ProgramFile};
 use kerfline_geometry::Segment;
 use kerfline_model::keys::{self, Key};
-use kerfline_model::{Action, Diagnostic, Event, MoveShape, Point3, Result, Session, Setup, Step, StepKind};
+use kerfline_model::{Action, Diagnostic, Event, MoveShape, Point3, ProgramLine, Result, Session, Setup, Step, StepKind};
 
 /// Lines in one event: few enough to be read well within a driver's time limit.
 const BATCH: u32 = 1024;
@@ -41,8 +41,13 @@ impl<'a> ProgramReader<'a> {
 
     /// The driver's answer to the next lines, none beyond `last`. None if there are no more.
     pub fn next_batch(&mut self, last: u32) -> Result<Option<Vec<Action>>> {
-        let lines = self.lines.take(last.saturating_sub(self.lines.number).min(BATCH))?;
+        let lines = self.take_batch(last)?;
         if lines.is_empty() { Ok(None) } else { self.ask(Event::Read(lines)).map(Some) }
+    }
+
+    /// The next lines, none beyond `last`, which the driver is not given.
+    pub fn take_batch(&mut self, last: u32) -> Result<Vec<ProgramLine>> {
+        self.lines.take(last.saturating_sub(self.lines.number).min(BATCH))
     }
 
     /// An error among the actions fails too.

@@ -3,6 +3,7 @@
 use crate::journal::Writer;
 use crate::preflight::Preflight;
 use crate::routines::{self, Order};
+use crate::recut::Recut;
 use crate::run::Run;
 use crate::{
     DriverFactory, Ending, Journal, Link, Operator, Port, ProgramFile, Record, ResumePlan, RunState, outline, resume,
@@ -49,6 +50,10 @@ pub struct SendOptions {
     pub position_known: bool,
     /// The port leads to a virtual machine.
     pub simulated: bool,
+    /// Cut only these parts, by the numbers in the program's comments, and keep no journal. Empty: all of it.
+    pub only_parts: Vec<u32>,
+    /// Their cuts are made whole even where those also run along other parts.
+    pub shared_cuts: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -60,7 +65,8 @@ pub struct Summary {
     /// `record` is in the journal.
     pub journalled: bool,
     pub seconds: f64,
-    /// The share of that time in which bytes were on their way to the machine.
+    /// The share of that time in which bytes were on their way to the machine. On a network: in which a line was on
+    /// its way or not yet answered, so that the controller was not left waiting for the sender.
     pub link_busy: f64,
 }
 
@@ -80,6 +86,8 @@ pub struct Sending<'a> {
     journal: Option<Writer>,
     /// The run that is resumed.
     earlier: Option<Record>,
+    /// Only some parts are cut, with the run that cut them before if the journal has it.
+    recut: Option<(Recut, Option<Record>)>,
     /// The last line that is not to be sent.
     done: u32,
 }
@@ -93,6 +101,7 @@ impl<'a> Sending<'a> {
         drivers: DriverFactory<'a>,
         operator: &mut dyn Operator,
     ) -> Result<Option<Self>> {
+        let recut = Recut::make(&mut program, &options, drivers, operator)?;
         let Some(preflight) = Preflight::of(&mut program, drivers, operator)? else { return Ok(None) };
         check_preflight(&preflight, drivers, operator).map_err(|error| error.in_file(&program.name))?;
         routines::check_orders(&options, &mut program)?;
@@ -100,12 +109,13 @@ impl<'a> Sending<'a> {
         let is_open = |last: &&Record| last.program_sha256 == program.sha256 && last.state != RunState::Finished;
         let unfinished = last.as_ref().filter(is_open).filter(|last| last.sent > 0 && !last.simulated);
         // A rehearsal must not cost a real job its place.
-        let keeps_journal = options.mode == Mode::Cut && !(options.simulated && unfinished.is_some());
+        let keeps_journal = options.mode == Mode::Cut && recut.is_none() && !(options.simulated && unfinished.is_some());
         let writer = keeps_journal.then(|| journal.claim()).transpose()?;
         if let Some(last) = unfinished.filter(|_| keeps_journal && options.start == Start::Beginning) {
             let message = format!("the last run ended after line {}, and this one starts from the top", last.executed);
             operator.tell(&Diagnostic::warning("unfinished-run", message).hint("`--resume` goes on where a run ended"));
         }
+        let recut = recut.map(|it| (it, last.clone().filter(|last| last.program_sha256 == program.sha256 && !last.simulated)));
         let earlier =
             (options.start == Start::Resume).then(|| resumable(last, &program, &options, journal)).transpose()?;
         // A virtual machine is switched on at its origin; only a fault that is played on it costs it its position.
@@ -122,7 +132,7 @@ impl<'a> Sending<'a> {
             _ => earlier.as_ref().map_or(0, |earlier| earlier.executed),
         };
         let start = earlier.as_ref().and_then(|earlier| earlier.start_mm).map(resume::point);
-        let mut sending = Self { program, drivers, options, preflight, journal: writer, earlier, done };
+        let mut sending = Self { program, drivers, options, preflight, journal: writer, earlier, recut, done };
         Ok(start.map_or(Ok(true), |start| sending.preflight_from(start, operator))?.then_some(sending))
     }
 
@@ -154,7 +164,8 @@ impl<'a> Sending<'a> {
     /// As `send`, over a link that is connected already, to a driver with the same options.
     pub fn send_over(mut self, link: &mut Link, operator: &mut dyn Operator) -> Result<Summary> {
         self.allow_for_unattended_lines(link.status(), operator)?;
-        let rejoins = self.options.start != Start::Beginning && self.options.mode != Mode::Outline;
+        let recuts = self.recut.is_some() && self.options.mode != Mode::Check;
+        let rejoins = (recuts || self.options.start != Start::Beginning) && self.options.mode != Mode::Outline;
         if self.earlier.is_some() && self.done >= self.preflight.last_step {
             return Ok(self.close_finished(link.status(), operator));
         }
@@ -228,7 +239,8 @@ impl<'a> Sending<'a> {
             let error = Diagnostic::error("controller-alarm", "the controller is locked by an alarm");
             return Err(error.hint("add `--home`, or `--unlock` if it has no homing switches"));
         }
-        let was_lost = self.earlier.as_ref().is_some_and(|earlier| !earlier.position_known);
+        let earlier = self.earlier.as_ref().or(self.recut.as_ref().and_then(|(_, run)| run.as_ref().filter(|_| rejoins)));
+        let was_lost = earlier.is_some_and(|earlier| !earlier.position_known);
         if rejoins && !position_known && (!status.referenced || was_lost && !home) {
             let cause = if was_lost {
                 "it may have lost steps when the run ended"
@@ -240,7 +252,7 @@ impl<'a> Sending<'a> {
                 .hint("add `--home`; or set the same origin again in `kerfline console`, and add `--position-known`"));
         }
         if let Some(shift) =
-            self.earlier.as_ref().and_then(|earlier| resume::origin_shift(earlier, status)).filter(|_| !position_known)
+            earlier.and_then(|earlier| resume::origin_shift(earlier, status)).filter(|_| !position_known)
         {
             let error =
                 Diagnostic::error("position-unknown", format!("the origin has moved by {shift:.3} mm since the run"));
@@ -251,8 +263,11 @@ impl<'a> Sending<'a> {
 
     fn ask(&self, plan: &[ProgramLine], link: &mut Link, operator: &mut dyn Operator) -> Result<Ending> {
         let (line, position) = (self.done + 1, link.status().position);
-        let resume_plan =
-            ResumePlan { line, part: self.preflight.part_at(line).map(String::from), position, plan: plan.into() };
+        let part = self.preflight.part_at(line).map(String::from);
+        let resume_plan = match &self.recut {
+            Some((recut, _)) => recut.plan_from(position)?,
+            None => ResumePlan { line, part, position, plan: plan.into(), only: None },
+        };
         if operator.confirm(&resume_plan) { link.poll_idle(RESTART_WAIT, operator) } else { Ok(Ending::Stopped) }
     }
 
@@ -281,7 +296,7 @@ impl<'a> Sending<'a> {
     ) -> Result<Summary> {
         let (mode, record, journalled) =
             (self.options.mode, self.record(self.done, link.status()), self.journal.is_some());
-        let (began, wire_before) = (link.now(), link.wire_seconds);
+        let (began, wire_before) = (link.now(), link.meter.seconds);
         if mode == Mode::Outline {
             let ending = outline::trace(self.preflight.cuts, &self.drivers.setup.machine, link, operator)?;
             return Ok(Summary { seconds: link.now() - began, ..Summary::unsent(ending) });
@@ -303,7 +318,7 @@ impl<'a> Sending<'a> {
         let ending = link.run(if mode == Mode::DryRun { Command::DryRun } else { Command::Run }, &mut run, operator);
         let mut ending = ending.map_err(|error| operator.tell(&error)).unwrap_or(Ending::Failed);
         let seconds = link.now() - began;
-        let link_busy = (link.wire_seconds - wire_before) / seconds.max(f64::MIN_POSITIVE);
+        let link_busy = (link.meter.seconds - wire_before) / seconds.max(f64::MIN_POSITIVE);
         if mode == Mode::Check
             && ending == Ending::Done
             && link.perform(Command::CheckMode(false), operator)? == Ending::Failed

@@ -43,6 +43,12 @@ pub struct Arguments {
     /// Go on at this part, by its number or its file's name
     #[arg(long, group = "start", value_name = "PART", help_heading = "Going on")]
     from_part: Option<String>,
+    /// Cut only this part again, in its place, by its number in the preview. It may be given several times
+    #[arg(long, value_name = "NUMBER", value_delimiter = ',', conflicts_with = "start", help_heading = "Going on")]
+    only_part: Vec<u32>,
+    /// Make those parts' shared cuts whole, though they also run along other parts
+    #[arg(long, requires = "only_part", help_heading = "Going on")]
+    shared_cuts: bool,
     /// Vouch that the machine's position and origin are right for the sheet
     #[arg(long, help_heading = "Going on")]
     position_known: bool,
@@ -67,6 +73,7 @@ impl Arguments {
         options.start = starts.into_iter().flatten().next().unwrap_or_default();
         (options.home, options.unlock, options.simulated) = (self.home, self.unlock, self.connection.is_virtual());
         options.position_known = self.position_known;
+        (options.only_parts, options.shared_cuts) = (self.only_part.clone(), self.shared_cuts);
         options
     }
 }
@@ -134,6 +141,7 @@ fn choose_sheet<'a>(file: &'a CutFile, arguments: &Arguments) -> Result<&'a CutS
         None if arguments.journal.is_some() => {
             return Err(refuse("with `--journal`, the sheet in hand cannot be told".into()));
         }
+        None if !arguments.only_part.is_empty() => return Err(refuse("each sheet numbers its own parts".into())),
         None => {}
     }
     for sheet in sheets {

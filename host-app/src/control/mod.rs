@@ -32,7 +32,7 @@ pub struct Connection {
     /// Take the machine and its settings from this job file
     #[arg(long, value_name = "FILE", conflicts_with = "machine")]
     job: Option<PathBuf>,
-    /// A port from `kerfline ports`, or `virtual` for a simulated machine
+    /// A port from `kerfline ports`, `tcp://HOST:PORT`, `ws://HOST:PORT`, or `virtual` for a simulated machine
     #[arg(long, short)]
     port: String,
     /// The speed of the serial line [default: the profile's]

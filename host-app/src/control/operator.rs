@@ -144,7 +144,10 @@ impl Operator for TerminalOperator<'_> {
     fn confirm(&mut self, resume_plan: &ResumePlan) -> bool {
         let part = resume_plan.part.as_ref().map_or(String::new(), |part| format!(", in part {part}"));
         let from = resume_plan.position.map_or(String::new(), |at| format!(" The machine is at {}.", place(at)));
-        self.terminal.print(format!("The program will go on at line {}{part}.{from}", resume_plan.line));
+        self.terminal.print(match &resume_plan.only {
+            Some(parts) => format!("This will cut only {parts}. The tool travels there in straight lines.{from}"),
+            None => format!("The program will go on at line {}{part}.{from}", resume_plan.line),
+        });
         for line in &resume_plan.plan {
             let number = if line.number > 0 { line.number.to_string() } else { "+".into() };
             self.terminal.print(format!("{number:>8}  {}", line.text));

@@ -1,6 +1,6 @@
 //! Writes down all that passes through a port.
 
-use super::Port;
+use super::{Medium, Port};
 use kerfline_model::{PortSettings, Result};
 use std::io::{self, Write};
 
@@ -71,5 +71,13 @@ impl<W: Write> Port for LoggedPort<W> {
 
     fn discard_output(&mut self) {
         self.port.discard_output();
+    }
+
+    fn medium(&self) -> Medium {
+        self.port.medium()
+    }
+
+    fn hang_up(&mut self) {
+        self.port.hang_up();
     }
 }

@@ -1,9 +1,13 @@
 //! The way to a controller.
 
+mod address;
+mod connect;
 mod logged;
+mod network;
 mod open;
 mod serial;
 mod simulated;
+mod websocket;
 
 pub use logged::LoggedPort;
 pub use open::{VIRTUAL, open_port};
@@ -12,6 +16,16 @@ pub use simulated::VirtualOptions;
 
 use kerfline_model::{PortSettings, Result};
 use std::io;
+
+/// What a port's bytes travel on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Medium {
+    Serial,
+    Network,
+    /// It may lead to no real machine, so the computer is not kept awake for it. It counts as a serial line otherwise.
+    Other,
+}
 
 /// An I/O error means that the link is gone.
 pub trait Port {
@@ -25,4 +39,9 @@ pub trait Port {
     fn clear_to_send(&mut self) -> bool;
     /// Drops what has not left yet.
     fn discard_output(&mut self);
+    fn medium(&self) -> Medium {
+        Medium::Other
+    }
+    /// The controller has been given up. A port that could still deliver its bytes much later closes instead.
+    fn hang_up(&mut self) {}
 }

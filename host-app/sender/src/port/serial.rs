@@ -1,6 +1,6 @@
 //! The computer's serial ports.
 
-use super::Port;
+use super::{Medium, Port};
 use kerfline_model::{Diagnostic, PortSettings, Result};
 use serde::Serialize;
 use serialport::{ClearBuffer, ErrorKind, FlowControl, SerialPortType};
@@ -57,7 +57,10 @@ pub struct SerialPort {
 
 impl SerialPort {
     pub fn open(name: &str) -> Result<Self> {
-        let port = serialport::new(name, FIRST_BAUD).open_native().map_err(|error| open_error(name, error))?;
+        let wanted = serialport::new(name, FIRST_BAUD);
+        // Windows alone leaves DTR low, and a USB controller such as an RP2040 says nothing until it is raised.
+        let wanted = if cfg!(windows) { wanted.dtr_on_open(true) } else { wanted };
+        let port = wanted.open_native().map_err(|error| open_error(name, error))?;
         #[cfg(unix)]
         let port = set_unix_options(name, port);
         // Answers to an earlier sender would be taken for answers to this one.
@@ -120,7 +123,7 @@ fn open_error(name: &str, error: serialport::Error) -> Diagnostic {
 }
 
 /// Counts a transfer that has to be tried again as one of no bytes.
-fn zero_if_retry(transfer: io::Result<usize>) -> io::Result<usize> {
+pub fn zero_if_retry(transfer: io::Result<usize>) -> io::Result<usize> {
     use io::ErrorKind::{Interrupted, TimedOut, WouldBlock};
     transfer
         .or_else(|error| if matches!(error.kind(), TimedOut | WouldBlock | Interrupted) { Ok(0) } else { Err(error) })
@@ -169,6 +172,10 @@ impl Port for SerialPort {
     fn discard_output(&mut self) {
         self.unsent.clear();
         let _ = self.port.clear(ClearBuffer::Output);
+    }
+
+    fn medium(&self) -> Medium {
+        Medium::Serial
     }
 }
 

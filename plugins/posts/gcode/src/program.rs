@@ -33,6 +33,7 @@ pub fn write(dialect: &Dialect, sheet: &SheetLayout, toolpath: &Toolpath, contex
         other_tools: cuts.iter().any(|cut| setup.tools[cut.tool as usize].number != setup.tools[0].number),
         cut: first,
         cut_number: 1,
+        placement: first.placements.first().copied(),
         point: first.start.xy(),
         feed_percent: 100.0,
     };
@@ -74,7 +75,7 @@ impl<'a> Writer<'a> {
     }
 
     fn cut(&mut self, index: usize, cut: &'a Cut) {
-        let new_part = index == 0 || self.scope.cut.placements.first() != cut.placements.first();
+        let new_part = index == 0 || self.scope.cut.placements != cut.placements;
         let tool = &self.scope.setup.tools[cut.tool as usize];
         let old_tool = self.running;
         let new_tool = old_tool.is_none_or(|old| old.number != tool.number);
@@ -82,6 +83,7 @@ impl<'a> Writer<'a> {
             self.stop_tool();
         }
         (self.scope.cut, self.scope.cut_number, self.scope.tool) = (cut, index + 1, tool);
+        self.scope.placement = cut.placements.first().copied();
         self.scope.point = cut.approach.first().unwrap_or(&cut.start).xy();
         if new_tool {
             self.scope.first_tool = old_tool.is_none();
@@ -91,13 +93,23 @@ impl<'a> Writer<'a> {
             }
         }
         self.start_tool(tool);
-        if new_part && !cut.placements.is_empty() {
-            self.event(Event::PartStart);
+        if new_part {
+            self.name_parts(cut, index == 0);
         }
         self.scope.point = cut.start.xy();
         self.event(Event::CutStart);
         cut.approach.iter().for_each(|&point| self.travel(point));
         if self.is_mill { self.mill(cut) } else { self.burn(cut) }
+    }
+
+    /// Names each part that `cut` works on, so that a sender can cut one again. Cuts in the scrap end the last part.
+    fn name_parts(&mut self, cut: &Cut, is_first: bool) {
+        let scrap = (cut.placements.is_empty() && !is_first).then_some(None);
+        for placement in cut.placements.iter().copied().map(Some).chain(scrap) {
+            self.scope.placement = placement;
+            self.event(Event::PartStart);
+        }
+        self.scope.placement = cut.placements.first().copied();
     }
 
     /// Starts whatever `tool` needs that is not running yet.

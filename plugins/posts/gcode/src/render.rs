@@ -24,6 +24,8 @@ pub struct TemplateScope<'a> {
     pub cut: &'a Cut,
     /// Counted from 1.
     pub cut_number: usize,
+    /// The one among the cut's that is being named, or else its first.
+    pub placement: Option<u32>,
     /// Where the tool is, or is about to go.
     pub point: Point,
     pub feed_percent: f64,
@@ -141,7 +143,7 @@ impl TemplateScope<'_> {
             PostValue::CutHeight => tool.cut_height,
             PostValue::Air => f64::from(tool.air),
             PostValue::Cut => self.cut_number as f64,
-            PostValue::PartNumber => cut.placements.first().map_or(0.0, |&index| f64::from(index) + 1.0),
+            PostValue::PartNumber => self.placement.map_or(0.0, |index| f64::from(index) + 1.0),
             PostValue::X => self.point.x,
             PostValue::Y => self.point.y,
             PostValue::Power => cut.power * self.dialect.controller.full_power,
@@ -157,7 +159,7 @@ impl TemplateScope<'_> {
     }
 
     fn part_name(&self) -> Option<String> {
-        let placement = self.sheet.placements.get(*self.cut.placements.first()? as usize)?;
+        let placement = self.sheet.placements.get(self.placement? as usize)?;
         let label = self.sheet.parts.get(placement.part as usize)?.label();
         label.rsplit(['/', '\\']).next().map(String::from)
     }

@@ -31,14 +31,16 @@ pub fn write(
     let at = Point3::new(0.0, 0.0, lines.clearance);
     let mut writer = Writer { lines, options, chord_tolerance: CHORD_SHARE * context.setup.tolerance, at };
     writer.open(sheet);
-    let mut part = None;
+    let mut named: &[u32] = &[];
     for (index, cut) in path.cuts.iter().enumerate() {
         if index % CUTS_A_REPORT == 0 {
             context.progress(index as f64 / path.cuts.len() as f64, "writing");
         }
-        if let Some(&placement) = cut.placements.first().filter(|&&placement| part != Some(placement)) {
-            part = Some(placement);
-            writer.name_part(sheet, placement);
+        if std::mem::replace(&mut named, &cut.placements) != cut.placements {
+            cut.placements.iter().for_each(|&placement| writer.name_part(sheet, placement));
+            if cut.placements.is_empty() {
+                writer.lines.comment("Part 0");
+            }
         }
         writer.cut(cut, &context.setup.tools[cut.tool as usize], index == 0);
     }
