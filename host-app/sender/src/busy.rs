@@ -1,6 +1,7 @@
 //! Measures how long a link is busy.
 
 use crate::Medium;
+use std::ops::Range;
 
 const BITS_IN_A_BYTE: f64 = 10.0;
 
@@ -12,8 +13,11 @@ pub(crate) struct BusyMeter {
     pub baud: u32,
     /// So far.
     pub seconds: f64,
+    /// When the port was last listened to, and the lines that were left unanswered then.
+    listened_until: f64,
     unanswered: usize,
-    counted_until: f64,
+    /// The lines that have been sent since.
+    fresh: usize,
     /// The first byte of the reply that is arriving.
     reply: Option<u8>,
 }
@@ -23,34 +27,34 @@ impl BusyMeter {
         Self { is_network: medium == Medium::Network, ..Self::default() }
     }
 
-    pub fn sent(&mut self, bytes: &[u8], now: f64) {
+    pub fn sent(&mut self, bytes: &[u8]) {
         if self.is_network {
-            self.count_until(now);
-            self.unanswered += bytes.iter().filter(|byte| **byte == b'\n').count();
+            self.fresh += bytes.iter().filter(|byte| **byte == b'\n').count();
         } else {
             self.seconds += bytes.len() as f64 * BITS_IN_A_BYTE / f64::from(self.baud.max(1));
         }
     }
 
-    /// Every reply counts as an answer but for reports, which stand in brackets. So any error is towards too little.
-    pub fn heard(&mut self, bytes: &[u8], now: f64) {
-        self.count_until(now);
-        for &byte in bytes {
-            let first = *self.reply.get_or_insert(byte);
-            if byte == b'\n' {
-                self.unanswered = self.unanswered.saturating_sub(usize::from(!b"<[".contains(&first)));
-                self.reply = None;
-            }
-        }
+    /// `bytes` ended a wait of these `seconds`.
+    pub fn listened(&mut self, seconds: Range<f64>, bytes: &[u8]) {
+        let (answers, waiting) = (self.answers_in(bytes), self.unanswered + std::mem::take(&mut self.fresh));
+        // The sender's own time counts only if the controller has provably not run out of lines in it.
+        let from = if self.unanswered > answers { self.listened_until } else { seconds.start };
+        self.seconds += if waiting > 0 { seconds.end - from } else { 0.0 };
+        (self.listened_until, self.unanswered) = (seconds.end, waiting.saturating_sub(answers));
     }
 
     /// A stop leaves lines that are never answered.
     pub fn forget_lines(&mut self) {
-        self.unanswered = 0;
+        (self.unanswered, self.fresh) = (0, 0);
     }
 
-    fn count_until(&mut self, now: f64) {
-        let since = std::mem::replace(&mut self.counted_until, now);
-        self.seconds += if self.unanswered > 0 { now - since } else { 0.0 };
+    /// Every reply counts but for reports, which stand in brackets. So any error is towards too little busy time.
+    fn answers_in(&mut self, bytes: &[u8]) -> usize {
+        let ends_answer = |&&byte: &&u8| {
+            let first = *self.reply.get_or_insert(byte);
+            self.reply.take_if(|_| byte == b'\n').is_some() && !b"<[".contains(&first)
+        };
+        bytes.iter().filter(ends_answer).count()
     }
 }

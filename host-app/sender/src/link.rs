@@ -167,13 +167,13 @@ impl Link {
         let now = self.now();
         let until = self.wake_at.unwrap_or(f64::MAX).clamp(now + SHORTEST_WAIT, now + LONGEST_WAIT);
         let bytes = self.port.receive(until).map_err(|error| self.lose_port(error))?;
+        self.meter.listened(now..self.now(), &bytes);
         if let Some(clear) = self.clear_to_send.as_mut().filter(|clear| **clear != self.port.clear_to_send()) {
             *clear = !*clear;
             self.events.push_back(Event::ClearToSend(*clear));
         }
         if !bytes.is_empty() {
             self.last_heard = self.now();
-            self.meter.heard(&bytes, self.last_heard);
             self.events.push_back(Event::Received(bytes));
         }
         let now = self.now();
@@ -212,7 +212,7 @@ impl Link {
                 }
                 (Action::FailSafe(bursts), _) => self.fail_safe = bursts,
                 (Action::Send(bytes), _) => {
-                    self.meter.sent(&bytes, now);
+                    self.meter.sent(&bytes);
                     self.port.send(&bytes).map_err(|error| self.lose_port(error))?;
                 }
                 (Action::WantLines(wanted), Some(run)) => self.events.push_back(run.next_lines(wanted)?),

@@ -1,9 +1,18 @@
 //! `send`, `console`, `ports` and cut files, through the command.
 
+#[cfg(unix)]
+mod awake;
 mod cut_files;
 #[cfg(unix)]
+mod network;
+mod only_parts;
+#[cfg(unix)]
 mod serial;
+#[cfg(unix)]
+mod server;
 mod simulated;
+#[cfg(unix)]
+mod sockets;
 #[cfg(unix)]
 mod table;
 

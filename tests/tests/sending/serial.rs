@@ -12,48 +12,51 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Stdio};
 
-const MOVES: u32 = 40;
+pub const MOVES: u32 = 40;
 
 /// A shop with `cut.nc`, whose lines end at X 5, 10, 15 and so on, each after a third of a second.
-fn shop() -> Shop {
+pub fn shop() -> Shop {
     let moves: String = (1..=MOVES).map(|index| format!("G1 X{} Y{} F1200\n", 5 * index, 6 - index % 2 * 5)).collect();
     let shop = Shop::default();
     shop.write("cut.nc", format!("G21\nG90\nG0 X0 Y6\nM3 S255\n{moves}M5\n"));
     shop
 }
 
-fn start(shop: &Shop, arguments: &str, input: Stdio) -> Child {
-    let mut command = shop.command(&arguments.split_whitespace().collect::<Vec<_>>());
+pub fn start(shop: &Shop, arguments: &str, input: Stdio) -> Child {
+    spawn(&mut shop.command(&arguments.split_whitespace().collect::<Vec<_>>()), input)
+}
+
+pub fn spawn(command: &mut std::process::Command, input: Stdio) -> Child {
     let _no_new_terminals = crate::FORKING.read().unwrap();
     command.stdin(input).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
-fn outcome(mut child: Child) -> Outcome {
+pub fn outcome(mut child: Child) -> Outcome {
     wait_until(|| child.try_wait().unwrap().is_some());
     let (output, text) = (child.wait_with_output().unwrap(), |bytes| String::from_utf8(bytes).unwrap());
     Outcome { status: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
 }
 
-fn send(table: &Table, more: &str) -> String {
+pub fn send(table: &Table, more: &str) -> String {
     let machine = if more.contains("--machine") { "" } else { "--machine grbl-plasma" };
     format!("send cut.nc {machine} --port {} {more}", table.port)
 }
 
 /// A sender whose machine has made its first cuts.
-fn under_way(shop: &Shop, table: &Table, more: &str, input: Stdio) -> Child {
+pub fn under_way(shop: &Shop, table: &Table, more: &str, input: Stdio) -> Child {
     let child = start(shop, &send(table, more), input);
     wait_until(|| table.cuts().len() >= 3);
     child
 }
 
 /// How often each line was run to its end.
-fn runs(table: &Table) -> Vec<usize> {
+pub fn runs(table: &Table) -> Vec<usize> {
     let cuts = table.cuts();
     (1..=MOVES).map(|index| cuts.iter().filter(|to| (to.x - f64::from(5 * index)).abs() < 1e-6).count()).collect()
 }
 
 #[track_caller]
-fn assert_resumes(shop: &Shop, table: &Table, more: &str) {
+pub fn assert_resumes(shop: &Shop, table: &Table, more: &str) {
     outcome(start(shop, &send(table, &format!("--resume --yes {more}")), Stdio::null())).succeeded();
     assert!(!table.tool_is_on());
     assert_eq!(runs(table), [1; MOVES as usize]);

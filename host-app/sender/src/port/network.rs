@@ -5,7 +5,7 @@ use super::connect::connect;
 use super::serial::zero_if_retry;
 use super::websocket::Framed;
 use super::{Medium, Port};
-use kerfline_model::{Diagnostic, PortSettings, Result};
+use kerfline_model::{PortSettings, Result};
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::time::{Duration, Instant};
@@ -14,6 +14,9 @@ use std::time::{Duration, Instant};
 const WATCH_INTERVAL: Duration = Duration::from_millis(2);
 /// How long the last bytes get to arrive when the port is closed.
 const LONGEST_DRAIN: Duration = Duration::from_secs(1);
+
+/// No more pieces are read at once, so that a peer that never falls silent cannot keep a stop from being sent.
+const MOST_PIECES: usize = 64;
 
 /// Carries a controller's bytes over a socket. No call waits.
 pub trait Carrier {
@@ -91,11 +94,15 @@ fn hung_up() -> io::Error {
 /// Sends what it can, and waits for at most `time` for something to arrive.
 fn exchange(carrier: &mut dyn Carrier, unsent: &mut Vec<u8>, time: Duration) -> io::Result<Vec<u8>> {
     let time = if carrier.push(unsent)? { time } else { time.min(WATCH_INTERVAL) };
-    match carrier.pull()? {
-        None if !time.is_zero() => wait_for_input(carrier.socket(), time).and_then(|()| carrier.pull()),
-        arrived => Ok(arrived),
+    let mut arrived = carrier.pull()?;
+    if arrived.is_none() && !time.is_zero() {
+        wait_for_input(carrier.socket(), time)?;
+        arrived = carrier.pull()?;
     }
-    .map(Option::unwrap_or_default)
+    let Some(first) = arrived else { return Ok(Vec::new()) };
+    // The last words before an error count, such as an alarm. The next call meets the error again.
+    let more = std::iter::from_fn(|| carrier.pull().ok().flatten()).take(MOST_PIECES);
+    Ok(first.into_iter().chain(more.flatten()).collect())
 }
 
 impl Port for NetworkPort {
@@ -104,7 +111,7 @@ impl Port for NetworkPort {
     }
 
     fn configure(&mut self, settings: PortSettings) -> Result<()> {
-        let refusal = || -> Diagnostic {
+        let refusal = || {
             let error = self.address.error("has no CTS line, without which this machine's controller loses bytes");
             error.hint("connect it to a serial port")
         };

@@ -57,10 +57,7 @@ pub struct SerialPort {
 
 impl SerialPort {
     pub fn open(name: &str) -> Result<Self> {
-        let wanted = serialport::new(name, FIRST_BAUD);
-        // Windows alone leaves DTR low, and a USB controller such as an RP2040 says nothing until it is raised.
-        let wanted = if cfg!(windows) { wanted.dtr_on_open(true) } else { wanted };
-        let port = wanted.open_native().map_err(|error| open_error(name, error))?;
+        let port = serialport::new(name, FIRST_BAUD).open_native().map_err(|error| open_error(name, error))?;
         #[cfg(unix)]
         let port = set_unix_options(name, port);
         // Answers to an earlier sender would be taken for answers to this one.
@@ -141,7 +138,13 @@ impl Port for SerialPort {
             let error =
                 Diagnostic::error("no-port", format!("the port {} cannot be set to {baud} baud: {error}", self.name));
             error.hint("check `baud` under [driver]")
-        })
+        })?;
+        // Windows leaves DTR low, and may lower it again with each setting. A USB controller such as an RP2040 says
+        // nothing until it is raised. A port without the line is used as it is.
+        if cfg!(windows) {
+            let _ = self.port.write_data_terminal_ready(true);
+        }
+        Ok(())
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {

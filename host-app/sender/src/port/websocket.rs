@@ -23,6 +23,8 @@ pub struct Framed {
     answers_in_binary: bool,
     /// The last text ended within a line.
     in_line: bool,
+    /// Why reading has failed. What follows a bad frame cannot be trusted.
+    fault: Option<String>,
 }
 
 impl Framed {
@@ -35,7 +37,7 @@ impl Framed {
         let mut attempt = tungstenite::client::client_with_config(address.to_string(), socket, Some(config));
         loop {
             match attempt {
-                Ok((socket, _)) => return Ok(Self { socket, answers_in_binary: false, in_line: false }),
+                Ok((socket, _)) => return Ok(Self { socket, answers_in_binary: false, in_line: false, fault: None }),
                 Err(HandshakeError::Interrupted(begun)) => {
                     let left = deadline.checked_duration_since(Instant::now()).filter(|left| !left.is_zero());
                     let left = left.ok_or_else(|| refuse("it does not answer as one".into()))?;
@@ -51,6 +53,19 @@ impl Framed {
                 Err(HandshakeError::Failure(_)) => return Err(refuse("it does not answer as one".into())),
             }
         }
+    }
+
+    fn read(&mut self) -> io::Result<Option<Vec<u8>>> {
+        Ok(match outcome(self.socket.read())? {
+            None => None,
+            Some(Message::Binary(bytes)) => {
+                self.answers_in_binary = true;
+                Some(bytes.into())
+            }
+            Some(Message::Text(text)) => Some(self.for_driver(&text)),
+            Some(Message::Close(_)) => return Err(closed_by_controller()),
+            Some(_) => Some(Vec::new()),
+        })
     }
 
     /// grblHAL answers in text frames, and FluidNC keeps them for other things.
@@ -95,16 +110,10 @@ impl Carrier for Framed {
 
     /// The library answers a ping with the next read or write.
     fn pull(&mut self) -> io::Result<Option<Vec<u8>>> {
-        Ok(match outcome(self.socket.read())? {
-            None => None,
-            Some(Message::Binary(bytes)) => {
-                self.answers_in_binary = true;
-                Some(bytes.into())
-            }
-            Some(Message::Text(text)) => Some(self.for_driver(&text)),
-            Some(Message::Close(_)) => return Err(closed_by_controller()),
-            Some(_) => Some(Vec::new()),
-        })
+        if let Some(fault) = &self.fault {
+            return Err(io::Error::other(fault.clone()));
+        }
+        self.read().inspect_err(|error| self.fault = Some(error.to_string()))
     }
 
     fn finish(&mut self) {

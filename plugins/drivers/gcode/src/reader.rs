@@ -37,6 +37,8 @@ pub struct Reader {
     plunge_feed: Option<f64>,
     spin_up: Option<f64>,
     just_switched: bool,
+    /// The program has used air or coolant, so the controller knows how to end it.
+    uses_air: bool,
     /// The last lines that moved the origin in X or Y, in Z, and set a tool length.
     origin_line: Option<u32>,
     height_origin_line: Option<u32>,
@@ -61,6 +63,7 @@ impl Reader {
             plunge_feed: None,
             spin_up: None,
             just_switched: false,
+            uses_air: false,
             origin_line: None,
             height_origin_line: None,
             tool_length_line: None,
@@ -149,6 +152,7 @@ impl Reader {
         if self.just_switched && effect.dwell.is_some() {
             self.spin_up = effect.dwell;
         }
+        self.uses_air |= modes.mist || modes.flood;
         self.just_switched = effect.switches && modes.switch.is_some();
         let note = |happened: bool, old: Option<u32>| happened.then_some(line).or(old);
         self.origin_line = note(effect.shifts[0] || effect.shifts[1], self.origin_line);
@@ -294,6 +298,7 @@ impl Reader {
             let word = if family == Family::Marlin { 'S' } else { 'P' };
             script.extend([start, format!("G4 {word}{}", number(self.spin_up.unwrap_or(SPIN_UP)))]);
         }
+        script.extend((self.uses_air && !wanted.mist && !wanted.flood).then(|| "M9".into()));
         script.extend([(wanted.mist, "M7"), (wanted.flood, "M8")].iter().filter(|air| air.0).map(|air| air.1.into()));
         let [x, y, z] = self.tracker.position;
         script.extend(x.zip(y).map(|(x, y)| rapid(format!("X{} Y{}", wanted.written(x), wanted.written(y)))));
