@@ -205,7 +205,10 @@ impl Picture<'_> {
         let places = part_number_places(&sheet.parts, &sheet.placements);
         let room = (self.frame.size().x * self.frame.size().y / places.len().max(1) as f64).sqrt() / self.pixel;
         let size = (room * PART_NUMBER_SHARE).min(PART_NUMBER_SIZE);
-        put!(self.svg, "<g font-size=\"{size:.1}\" font-weight=\"bold\" fill=\"{PART_NUMBER}\" text-anchor=\"middle\">\n");
+        put!(
+            self.svg,
+            "<g font-size=\"{size:.1}\" font-weight=\"bold\" fill=\"{PART_NUMBER}\" text-anchor=\"middle\">\n"
+        );
         for (number, place) in (1..).zip(places) {
             let at = self.to_page.point(place);
             put!(self.svg, "<text x=\"{:.1}\" y=\"{:.1}\">{number}</text>\n", at.x, at.y + size / 3.0);
@@ -234,7 +237,10 @@ impl Picture<'_> {
             put!(self.svg, "<text x=\"{:.0}\" y=\"{y:.0}\">{name}</text>\n", x + 24.0);
             x += 44.0 + LETTER * name.len() as f64;
         }
-        put!(self.svg, "<text x=\"{x:.0}\" y=\"{y:.0}\"><tspan font-weight=\"bold\" fill=\"{PART_NUMBER}\">1, 2, 3</tspan>");
+        put!(
+            self.svg,
+            "<text x=\"{x:.0}\" y=\"{y:.0}\"><tspan font-weight=\"bold\" fill=\"{PART_NUMBER}\">1, 2, 3</tspan>"
+        );
         self.svg += ": part numbers";
         if !self.traces.numbers.is_empty() {
             put!(self.svg, "<tspan dx=\"20\" font-size=\"9\">#1, #2, #3</tspan>: order of cutting");

@@ -3,7 +3,9 @@
 use crate::program::{Lines, ProgramFile};
 use kerfline_geometry::Segment;
 use kerfline_model::keys::{self, Key};
-use kerfline_model::{Action, Diagnostic, Event, MoveShape, Point3, ProgramLine, Result, Session, Setup, Step, StepKind};
+use kerfline_model::{
+    Action, Diagnostic, Event, MoveShape, Point3, ProgramLine, Result, Session, Setup, Step, StepKind,
+};
 
 /// Lines in one event: few enough to be read well within a driver's time limit.
 const BATCH: u32 = 1024;

@@ -2,8 +2,8 @@
 
 use crate::journal::Writer;
 use crate::preflight::Preflight;
-use crate::routines::{self, Order};
 use crate::recut::Recut;
+use crate::routines::{self, Order};
 use crate::run::Run;
 use crate::{
     DriverFactory, Ending, Journal, Link, Operator, Port, ProgramFile, Record, ResumePlan, RunState, outline, resume,
@@ -109,13 +109,15 @@ impl<'a> Sending<'a> {
         let is_open = |last: &&Record| last.program_sha256 == program.sha256 && last.state != RunState::Finished;
         let unfinished = last.as_ref().filter(is_open).filter(|last| last.sent > 0 && !last.simulated);
         // A rehearsal must not cost a real job its place.
-        let keeps_journal = options.mode == Mode::Cut && recut.is_none() && !(options.simulated && unfinished.is_some());
+        let keeps_journal =
+            options.mode == Mode::Cut && recut.is_none() && !(options.simulated && unfinished.is_some());
         let writer = keeps_journal.then(|| journal.claim()).transpose()?;
         if let Some(last) = unfinished.filter(|_| keeps_journal && options.start == Start::Beginning) {
             let message = format!("the last run ended after line {}, and this one starts from the top", last.executed);
             operator.tell(&Diagnostic::warning("unfinished-run", message).hint("`--resume` goes on where a run ended"));
         }
-        let recut = recut.map(|it| (it, last.clone().filter(|last| last.program_sha256 == program.sha256 && !last.simulated)));
+        let recut =
+            recut.map(|it| (it, last.clone().filter(|last| last.program_sha256 == program.sha256 && !last.simulated)));
         let earlier =
             (options.start == Start::Resume).then(|| resumable(last, &program, &options, journal)).transpose()?;
         // A virtual machine is switched on at its origin; only a fault that is played on it costs it its position.
@@ -239,7 +241,8 @@ impl<'a> Sending<'a> {
             let error = Diagnostic::error("controller-alarm", "the controller is locked by an alarm");
             return Err(error.hint("add `--home`, or `--unlock` if it has no homing switches"));
         }
-        let earlier = self.earlier.as_ref().or(self.recut.as_ref().and_then(|(_, run)| run.as_ref().filter(|_| rejoins)));
+        let earlier =
+            self.earlier.as_ref().or(self.recut.as_ref().and_then(|(_, run)| run.as_ref().filter(|_| rejoins)));
         let was_lost = earlier.is_some_and(|earlier| !earlier.position_known);
         if rejoins && !position_known && (!status.referenced || was_lost && !home) {
             let cause = if was_lost {

@@ -104,7 +104,9 @@ fn it_asks_first_and_leaves_the_journal_of_the_whole_job() {
         send("--fault unplug@9").refused(&["link-lost"]);
         let stopped = std::fs::read(shop.path("out/job.kcut")).unwrap();
         let asked = send("--only-part 2").refused(&["--yes"]);
-        assert!(asked.stdout.contains("This will cut only part 2 part.dxf, in lines") && asked.stdout.contains("  +  "));
+        assert!(
+            asked.stdout.contains("This will cut only part 2 part.dxf, in lines") && asked.stdout.contains("  +  ")
+        );
         for part in [1, 2] {
             let again = send(&format!("--only-part {part} --yes")).succeeded();
             assert!(again.stdout.contains("finished in") && !again.stderr.contains("warning"), "{}", again.stderr);

@@ -62,7 +62,6 @@ impl Server {
         self.client = None;
     }
 
-    #[expect(clippy::result_large_err, reason = "the library gives the callback its type")]
     fn accept(&mut self) {
         let Ok((socket, _)) = self.listener.accept() else { return };
         let handle = socket.try_clone().unwrap();

@@ -26,7 +26,8 @@ pub struct Address {
 impl Address {
     /// None for a name that is not meant as an address.
     pub fn parse(name: &str) -> Result<Option<Self>> {
-        let refuse = |cause: &str, hint: &str| Diagnostic::error("no-port", format!("the port {name} {cause}")).hint(hint);
+        let refuse =
+            |cause: &str, hint: &str| Diagnostic::error("no-port", format!("the port {name} {cause}")).hint(hint);
         let Some((scheme, rest)) = name.split_once("://") else {
             return bare_host(name)
                 .map_or(Ok(None), |host| Err(refuse("does not say how to connect", &format!("write tcp://{host}"))));

@@ -97,7 +97,12 @@ fn numbered(numbers: &BTreeSet<u32>) -> String {
 }
 
 /// Returns the other parts that the chosen parts' cuts run along, if that is `allowed`.
-fn check_shared(survey: &Survey, chosen: &BTreeSet<u32>, program: &ProgramFile, allowed: bool) -> Result<BTreeSet<u32>> {
+fn check_shared(
+    survey: &Survey,
+    chosen: &BTreeSet<u32>,
+    program: &ProgramFile,
+    allowed: bool,
+) -> Result<BTreeSet<u32>> {
     let touches = |group: &&BTreeSet<u32>| !group.is_disjoint(chosen);
     // Posts of earlier releases, and other people's, name one part for each cut. A cut file knows the rest.
     let named: BTreeSet<&BTreeSet<u32>> = survey.groups().collect();

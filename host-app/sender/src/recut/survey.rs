@@ -90,7 +90,9 @@ impl Survey {
     fn begin(&mut self, first: u32, part: Option<u32>) {
         match self.sections.last_mut().filter(|section| section.last_work.is_none()) {
             Some(shared) => shared.parts.extend(part),
-            None => self.sections.push(Section { first, parts: part.into_iter().collect(), last_work: None, length: 0.0 }),
+            None => {
+                self.sections.push(Section { first, parts: part.into_iter().collect(), last_work: None, length: 0.0 })
+            }
         }
     }
 
@@ -178,7 +180,8 @@ impl Survey {
     /// Each with its new tool. It runs from the last step with the old tool until the new one starts or travels.
     fn tool_changes(&self) -> Vec<(Stretch, u32)> {
         let change = |(index, deed): (usize, &Deed)| {
-            let (done, tool) = index.checked_sub(1).map_or((0, 0), |last| (self.deeds[last].line, self.deeds[last].tool));
+            let (done, tool) =
+                index.checked_sub(1).map_or((0, 0), |last| (self.deeds[last].line, self.deeds[last].tool));
             (deed.tool != tool).then(|| {
                 let goes_on = |later: &&Deed| later.tool_on || matches!(later.kind, Kind::Work | Kind::Travel);
                 let last = self.deeds[index..].iter().find(goes_on).map_or(self.lines, |later| later.line - 1);

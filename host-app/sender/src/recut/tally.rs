@@ -24,7 +24,11 @@ pub struct Tally {
 
 impl Tally {
     /// `check` is given each sideways rapid.
-    pub fn of(program: &mut ProgramFile, drivers: DriverFactory, check: impl Fn(Segment) -> Result<()>) -> Result<Self> {
+    pub fn of(
+        program: &mut ProgramFile,
+        drivers: DriverFactory,
+        check: impl Fn(Segment) -> Result<()>,
+    ) -> Result<Self> {
         let mut tally = Self::default();
         let error = ProgramReader::new(drivers, program, None)?.find(u32::MAX, |previous, step| {
             (tally.length, tally.last) = (tally.length + cut_length(previous, step), *step);
