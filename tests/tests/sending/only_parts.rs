@@ -1,8 +1,9 @@
 //! `send --only-part`, judged by what the controller is sent.
 
-use crate::simulated::{VIRTUAL, shop_with};
-use kerfline_tests::{Shop, checkout};
+use kerfline_tests::{Dxf, Shop};
 use std::collections::BTreeMap;
+
+const VIRTUAL: &str = "--port virtual --speed max --runtime linked";
 
 /// A move at feed that ends in the material.
 #[derive(Clone, Debug, PartialEq, PartialOrd)]
@@ -72,17 +73,25 @@ fn is_between(cuts: &[Cut], [x, y]: [f64; 2]) -> bool {
     level().any(|cut| cut.from[0].min(cut.to[0]) < x) && level().any(|cut| cut.from[0].max(cut.to[0]) > x)
 }
 
-fn example(name: &str, machine: &str, more: &str) -> Shop {
-    let (shop, job) = (Shop::default(), checkout().join("examples").join(name).join("job.toml"));
-    shop.run(&format!("run {} --out out --machine {machine} --set stage.nest.effort=1 {more}", job.display()))
-        .succeeded();
+/// A shop that has cut three small plates in a row, each with a hole. A router drills that with a tool of its own.
+fn shop_with(machine: &str, more: &str) -> Shop {
+    let pins = [10.0, 50.0, 90.0].map(|x| format!("{{ file = 'part.dxf', x = {x}, y = 10 }}")).join(", ");
+    let tools = "material.thickness = 3\ntool.diameter = 3\ntool.step_down = 2\ntool.air = true\n\
+                 tools.screw = { shape = 'drill', diameter = 8, spindle_speed = 6000 }";
+    let tools = if machine == "grbl-router" { tools } else { "" };
+    let parts = "part = [{ file = 'part.dxf', quantity = 3 }]";
+    let (shop, sheet) = (Shop::default(), if more.contains("sheet =") { "" } else { "sheet = [{ size = [130, 50] }]" });
+    let pins = if more.contains("common_line") { "stage.pair.max_parts = 2\nstage.snap.distance = 0".into() } else { format!("pin = [{pins}]") };
+    shop.write("part.dxf", Dxf::default().rectangle(0.0, 0.0, 22.0, 20.0).circle(8.0, 8.0, 8.0).text());
+    shop.write("job.toml", format!("format = 1\nmachine = '{machine}'\n{parts}\n{pins}\n{sheet}\n{tools}\n{more}\n"));
+    shop.run("run job.toml --out out --runtime linked").succeeded();
     shop
 }
 
 #[test]
 fn the_parts_one_by_one_make_the_whole_jobs_cuts_each_where_the_preview_has_its_number() {
-    let flat = ["grbl-plasma", "grbl-laser"].map(|machine| (shop_with(machine, "600x400", ""), false));
-    for (shop, is_mill) in flat.into_iter().chain([(example("router", "grbl-router", ""), true)]) {
+    for (machine, is_mill) in [("grbl-plasma", false), ("grbl-laser", false), ("grbl-router", true)] {
+        let shop = shop_with(machine, "");
         let (whole, places) = (cuts_in(&sent(&shop, ""), is_mill), numbers_in(&shop.read("out/sheet-1.svg")));
         let mut together = Vec::new();
         for (part, place) in (1..).zip(&places) {
@@ -90,7 +99,8 @@ fn the_parts_one_by_one_make_the_whole_jobs_cuts_each_where_the_preview_has_its_
             assert!(is_between(&cuts, *place) && cuts.len() < whole.len(), "part {part} is not at {place:?}");
             together.extend(cuts);
         }
-        assert!(places.len() > 1 && sorted(together) == sorted(whole.clone()));
+        assert_eq!(whole.iter().any(|cut| cut.settings.0 == 2), is_mill);
+        assert!(places.len() == 3 && sorted(together) == sorted(whole.clone()));
         let all: String = (1..=places.len()).rev().map(|part| format!("--only-part {part} ")).collect();
         assert!(cuts_in(&sent(&shop, &all), is_mill) == whole);
     }
@@ -99,19 +109,19 @@ fn the_parts_one_by_one_make_the_whole_jobs_cuts_each_where_the_preview_has_its_
 #[test]
 fn it_asks_first_and_leaves_the_journal_of_the_whole_job() {
     for machine in ["grblhal-plasma", "marlin-laser", "step-router"] {
-        let shop = shop_with(machine, "600x400", "");
+        let shop = shop_with(machine, "");
         let send = |more: &str| shop.run(&format!("send out/job.kcut {VIRTUAL} {more}"));
-        send("--fault unplug@9").refused(&["link-lost"]);
+        send("--fault unplug@5").refused(&["link-lost"]);
         let stopped = std::fs::read(shop.path("out/job.kcut")).unwrap();
         let asked = send("--only-part 2").refused(&["--yes"]);
         assert!(
             asked.stdout.contains("This will cut only part 2 part.dxf, in lines") && asked.stdout.contains("  +  ")
         );
-        for part in [1, 2] {
+        for part in ["1,3", "2"] {
             let again = send(&format!("--only-part {part} --yes")).succeeded();
             assert!(again.stdout.contains("finished in") && !again.stderr.contains("warning"), "{}", again.stderr);
         }
-        send("--only-part 1,3 --yes").refused(&["unknown-part", "no part 3", "from 1 to 2"]);
+        send("--only-part 1,4 --yes").refused(&["unknown-part", "no part 4", "from 1 to 3"]);
         assert_eq!(send("--only-part 1 --resume").status, 2);
         assert!(std::fs::read(shop.path("out/job.kcut")).unwrap() == stopped);
     }
@@ -119,7 +129,7 @@ fn it_asks_first_and_leaves_the_journal_of_the_whole_job() {
 
 #[test]
 fn rehearsals_take_only_those_parts() {
-    let shop = shop_with("grbl-plasma", "600x400", "");
+    let shop = shop_with("grbl-plasma", "");
     let cuts = [1, 2].map(|part| cuts_in(&sent(&shop, &format!("--only-part {part}")), false));
     let reaches = |log: &str, cut: &Cut| log.contains(&format!("X{} Y{}", cut.to[0], cut.to[1]));
     for mode in ["--dry-run", "--check"] {
@@ -137,28 +147,34 @@ fn rehearsals_take_only_those_parts() {
 
 #[test]
 fn shared_cuts_are_found_from_either_side_and_need_the_operators_word() {
-    let shop = shop_with("grbl-laser", "600x400", "--set cutting.common_line=true");
+    let shop = shop_with("grbl-laser", "cutting.common_line = true\nstage.nest.effort = 1");
     let whole = cuts_in(&sent(&shop, ""), false);
     let places = numbers_in(&shop.read("out/sheet-1.svg"));
-    for (part, other) in [(1, 2), (2, 1)] {
+    let program = shop.read("out/sheet-1.nc");
+    let number = |line: &str| line.strip_prefix("(Part ")?.split(' ').next()?.parse::<usize>().ok();
+    let numbers: Vec<_> = program.lines().map(number).collect();
+    let [one, other] = numbers.array_windows().find_map(|&[one, other]| Some([one?, other?])).unwrap();
+    let single = 1 + 2 + 3 - one - other;
+    for (part, other) in [(one, other), (other, one)] {
         for file in ["job.kcut", "sheet-1.nc -m grbl-laser"] {
             shop.run(&format!("send out/{file} {VIRTUAL} --yes --only-part {part}"))
                 .refused(&[&format!("also run along part {other}"), "--shared-cuts"]);
         }
         let cuts = cuts_in(&sent(&shop, &format!("--only-part {part} --shared-cuts")), false);
-        assert!(is_between(&cuts, places[part - 1]) && cuts.len() < whole.len());
-        // The outlines come last.
-        assert_eq!(cuts.last(), whole.last());
+        assert!(is_between(&cuts, places[part - 1]) && !is_between(&cuts, places[single - 1]));
     }
-    assert!(cuts_in(&sent(&shop, "--only-part 1,2"), false) == whole);
+    let [pair, single] = [format!("{one},{other}"), single.to_string()].map(|parts| sent(&shop, &format!("--only-part {parts}")));
+    assert!(sorted([cuts_in(&pair, false), cuts_in(&single, false)].concat()) == sorted(whole));
 }
 
 #[test]
 fn it_does_not_travel_through_a_clamp() {
-    let shop = example("clamps", "grbl-router", "");
-    let behind = numbers_in(&shop.read("out/sheet-1.svg")).iter().position(|&[x, y]| x > 325.0 && y < x * 70.0 / 160.0);
-    shop.run(&format!("send out/job.kcut {VIRTUAL} --yes --only-part {}", behind.unwrap() + 1))
-        .refused(&["keep-out-crossed", "jog the tool"]);
+    let shop = shop_with("grbl-laser", "sheet = [{ size = [130, 50], keep_out = [[78, 0, 6, 35]] }]");
+    let send = |parts: &str| shop.run(&format!("send out/job.kcut {VIRTUAL} --yes --only-part {parts}"));
+    // From the machine's place, and from one part to the next.
+    ["3", "1,3"].into_iter().for_each(|parts| drop(send(parts).refused(&["keep-out-crossed", "jog the tool"])));
+    // Parts that follow each other keep the program's own way round.
+    send("2,3").succeeded();
 }
 
 #[test]
