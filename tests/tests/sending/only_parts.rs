@@ -19,15 +19,17 @@ fn cuts_in(log: &str, is_mill: bool) -> Vec<Cut> {
     let sent: String = log.lines().filter_map(|line| Some(line.split_once(" > ")?.1)).collect();
     let (mut words, mut at, mut cuts) = (BTreeMap::from([('G', 0.0), ('S', 0.0)]), [0.0, 0.0, 5.0], Vec::new());
     let (mut is_on, mut air, mut fitted) = (false, false, 0);
-    for line in sent.replace('?', "").split("\\n").filter(|line| !line.contains(['$', '\\'])) {
+    // The driver stops for a tool itself, and switches off after naming it.
+    let sent = (1..=2).fold(sent.replace('?', ""), |sent, tool| sent.replace(&format!("T{tool}\\nM5"), &format!("H{tool} M5")));
+    for line in sent.split("\\n").filter(|line| !line.contains(['$', '\\'])) {
         let (from, line) = (at, line.split('*').next().unwrap());
         for word in line.split_whitespace() {
             let (letter, Ok(value)) = (word.chars().next().unwrap(), word[1..].parse::<f64>()) else { continue };
             match (letter, value) {
                 ('G', 4.0..) if !line.contains(['X', 'Y', 'Z']) => {}
                 ('G', 4.0..) => break,
-                ('M', 0.0) => fitted = words[&'T'] as u32,
                 ('M', 3.0 | 4.0 | 5.0) => is_on = value != 5.0,
+                ('H', _) => fitted = value as u32,
                 ('M', 8.0 | 9.0) => air = value == 8.0,
                 ('X'..='Z', _) => at[letter as usize - 'X' as usize] = value,
                 _ => drop(words.insert(letter, value)),
@@ -81,7 +83,11 @@ fn shop_with(machine: &str, more: &str) -> Shop {
     let tools = if machine == "grbl-router" { tools } else { "" };
     let parts = "part = [{ file = 'part.dxf', quantity = 3 }]";
     let (shop, sheet) = (Shop::default(), if more.contains("sheet =") { "" } else { "sheet = [{ size = [130, 50] }]" });
-    let pins = if more.contains("common_line") { "stage.pair.max_parts = 2\nstage.snap.distance = 0".into() } else { format!("pin = [{pins}]") };
+    let pins = if more.contains("common_line") {
+        "stage.pair.max_parts = 2\nstage.snap.distance = 0".into()
+    } else {
+        format!("pin = [{pins}]")
+    };
     shop.write("part.dxf", Dxf::default().rectangle(0.0, 0.0, 22.0, 20.0).circle(8.0, 8.0, 8.0).text());
     shop.write("job.toml", format!("format = 1\nmachine = '{machine}'\n{parts}\n{pins}\n{sheet}\n{tools}\n{more}\n"));
     shop.run("run job.toml --out out --runtime linked").succeeded();
@@ -163,7 +169,8 @@ fn shared_cuts_are_found_from_either_side_and_need_the_operators_word() {
         let cuts = cuts_in(&sent(&shop, &format!("--only-part {part} --shared-cuts")), false);
         assert!(is_between(&cuts, places[part - 1]) && !is_between(&cuts, places[single - 1]));
     }
-    let [pair, single] = [format!("{one},{other}"), single.to_string()].map(|parts| sent(&shop, &format!("--only-part {parts}")));
+    let [pair, single] =
+        [format!("{one},{other}"), single.to_string()].map(|parts| sent(&shop, &format!("--only-part {parts}")));
     assert!(sorted([cuts_in(&pair, false), cuts_in(&single, false)].concat()) == sorted(whole));
 }
 
