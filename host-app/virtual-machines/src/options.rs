@@ -54,6 +54,6 @@ pub fn check_option(driver: &str, driver_options: &[Attribute], option: &Attribu
     match grbl::Firmware::of(driver, &Workshop { options: driver_options.into(), ..Workshop::default() }) {
         Some(firmware) => grbl::check_option(firmware, option),
         None if driver == "marlin" => marlin::check_option(option),
-None => Err(format!("the virtual machine of the driver `{driver}` has no `{}`: leave it out", option.name)),
+        None => Err(format!("the virtual machine of the driver `{driver}` has no `{}`: leave it out", option.name)),
     }
 }

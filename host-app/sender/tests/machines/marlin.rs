@@ -47,7 +47,8 @@ fn a_stop_leaves_no_beam_on_one_spot_and_loses_no_step() {
             let summary = rig.bench.at(time, STOP).send(&program);
             assert_eq!((summary.ending, rig.bench.codes()), (Ending::Stopped, vec![]), "{on} at {time}");
             assert!(rig.longest_burn() < NO_BURN, "{on} at {time}, {build}: {}", rig.longest_burn());
-            let moments: Vec<f64> = rig.timed_deeds().iter().filter(|it| matches!(it.1, Deed::Moved(_))).map(|it| it.0).collect();
+            let moments: Vec<f64> =
+                rig.timed_deeds().iter().filter(|it| matches!(it.1, Deed::Moved(_))).map(|it| it.0).collect();
             assert!(moments[moments.len() - 1] - moments[0] < time + 1.2, "it ran on too long");
             rig.bench.assert_safe();
             assert_eq!(rig.bench.resume(&program).unwrap().ending, Ending::Done);
@@ -154,7 +155,10 @@ fn the_status_tells_the_settings_and_where_a_clamped_jog_ended() {
         assert_eq!(link.perform(command, &mut rig.bench.operator), Ok(Ending::Done));
     }
     let (status, at) = (link.status(), Point3::new);
-    assert_eq!((status.position, keys::MACHINE_POSITION.get(status)), (Some(at(150.0, 20.0, 0.0)), Some(at(200.0, 20.0, 0.0))));
+    assert_eq!(
+        (status.position, keys::MACHINE_POSITION.get(status)),
+        (Some(at(150.0, 20.0, 0.0)), Some(at(200.0, 20.0, 0.0)))
+    );
     assert_eq!(keys::SOFT_LIMITS.get(status), Some(Box3 { min: at(-50.0, 0.0, 0.0), max: at(150.0, 200.0, 200.0) }));
     assert_eq!(keys::FIRMWARE.get(status).as_deref(), Some("Marlin 2.1.2.1"));
     assert_eq!(keys::TRAVEL.get(status), Some(at(200.0, 200.0, 200.0)));
@@ -163,10 +167,12 @@ fn the_status_tells_the_settings_and_where_a_clamped_jog_ended() {
 
 #[test]
 fn homing_undoes_a_zero_so_the_job_does_not_go_on_in_another_place() {
-    let (mut rig, program) = (Rig::new(Process::Laser, Some(Point3::new(30.0, 30.0, 0.0)), &[]), "M3 S255\nG1 X50 Y0 F600\nG1 Y50\nM5");
+    let (mut rig, program) =
+        (Rig::new(Process::Laser, Some(Point3::new(30.0, 30.0, 0.0)), &[]), "M3 S255\nG1 X50 Y0 F600\nG1 Y50\nM5");
     rig.bench.connect().perform(Command::Zero("XY".into()), &mut rig.bench.operator).unwrap();
     rig.bench.at(6.0, STOP).send(program);
-    let error = rig.bench.send_with(program, |options| (options.start, options.home) = (Start::Resume, true)).unwrap_err();
+    let error =
+        rig.bench.send_with(program, |options| (options.start, options.home) = (Start::Resume, true)).unwrap_err();
     assert!(error.message.contains("the origin has moved by 42.426"), "{error:?}");
 }
 
@@ -186,15 +192,21 @@ fn a_framing_beam_stays_lit_until_it_is_switched_off() {
 #[test]
 fn probes_and_work_offsets_work_where_the_build_has_them() {
     let start = Some(Point3::new(10.0, 10.0, 8.0));
-    let (probe, second) = (|by| Command::from(DriverRequest::Probe(jog(0.0, 0.0, by))), Command::from(DriverRequest::WorkOffset(2)));
+    let (probe, second) =
+        (|by| Command::from(DriverRequest::Probe(jog(0.0, 0.0, by))), Command::from(DriverRequest::WorkOffset(2)));
     let mut rig = Rig::new(Process::Mill, start, &[]);
     let mut link = rig.bench.connect();
-    for (by, ending, contact) in [(-3.0, Ending::Failed, None), (-9.0, Ending::Done, Some(0.0)), (-9.0, Ending::Failed, None)] {
+    for (by, ending, contact) in
+        [(-3.0, Ending::Failed, None), (-9.0, Ending::Done, Some(0.0)), (-9.0, Ending::Failed, None)]
+    {
         assert_eq!(link.perform(probe(by), &mut rig.bench.operator), Ok(ending));
         assert_eq!(keys::CONTACT.get(link.status()).map(|at| at.z), contact);
     }
     assert_eq!(link.perform(second.clone(), &mut rig.bench.operator), Ok(Ending::Done));
-    assert_eq!((keys::SELECTED_OFFSET.get(link.status()), rig.bench.codes()), (Some(2), vec!["probe-missed", "probe-closed"]));
+    assert_eq!(
+        (keys::SELECTED_OFFSET.get(link.status()), rig.bench.codes()),
+        (Some(2), vec!["probe-missed", "probe-closed"])
+    );
 
     let mut rig = Rig::new(Process::Mill, start, &["cnc=false"]);
     let mut link = rig.bench.connect();
@@ -209,14 +221,20 @@ fn probes_and_work_offsets_work_where_the_build_has_them() {
 fn a_router_waits_for_each_tool_and_goes_back_with_its_new_zero() {
     for ask in [";Tool 2 fine\nM0", ";Tool 2 fine\nT2\nM0", ";Tool 2 fine\nT2 M6\nM0"] {
         let mut rig = Rig::new(Process::Mill, HOME, &[]);
-        let program = format!("G0 Z5 F3000\nM3 S9000\nG0 X20 Y20\nG1 Z-1 F600\nG0 Z5\n{ask}\nG1 Z-2\n;Tool 3 next\nG0 Z5");
+        let program =
+            format!("G0 Z5 F3000\nM3 S9000\nG0 X20 Y20\nG1 Z-1 F600\nG0 Z5\n{ask}\nG1 Z-2\n;Tool 3 next\nG0 Z5");
         rig.bench.at(20.0, ScriptedEvent::Command(Command::Jog(jog(30.0, 0.0, -2.0))));
         rig.bench.at(25.0, ScriptedEvent::Command(Command::Zero("Z".into()))).at(30.0, RESUME);
-        assert_eq!((rig.bench.send(&program).ending, rig.bench.codes()), (Ending::Done, vec!["program-paused"]), "{ask}");
+        assert_eq!(
+            (rig.bench.send(&program).ending, rig.bench.codes()),
+            (Ending::Done, vec!["program-paused"]),
+            "{ask}"
+        );
         assert!(rig.bench.operator.told[0].message.ends_with("tool 2 (fine)"));
         let moves = rig.bench.moves();
         let jogged = moves.iter().position(|(_, to, _)| to.x == 50.0).unwrap();
-        let (sideways, upright): (Vec<_>, Vec<_>) = moves[jogged + 1..].iter().partition(|it: &&(Point3, Point3, bool)| it.0.xy() != it.1.xy());
+        let (sideways, upright): (Vec<_>, Vec<_>) =
+            moves[jogged + 1..].iter().partition(|it: &&(Point3, Point3, bool)| it.0.xy() != it.1.xy());
         assert!(!moves[jogged].2 && sideways.iter().all(|(_, to, on)| to.z == 13.0 && !on), "{moves:?}");
         assert_eq!(upright.iter().filter(|it| it.2).map(|it| it.1.z).reduce(f64::min), Some(1.0));
     }

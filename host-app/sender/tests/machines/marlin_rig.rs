@@ -63,10 +63,14 @@ impl Rig {
     pub fn new(process: Process, left_at: Option<Point3>, settings: &[&str]) -> Self {
         let (bench, log) = (Bench::new(("marlin", process)), Arc::<Mutex<Log>>::default());
         let min = Point3::new(0.0, 0.0, if process == Process::Mill { -50.0 } else { 0.0 });
-        let machine = Machine { travel: Some(Box3 { min, max: Point3::new(200.0, 200.0, 200.0) }), ..bench.setup.machine.clone() };
+        let machine = Machine {
+            travel: Some(Box3 { min, max: Point3::new(200.0, 200.0, 200.0) }),
+            ..bench.setup.machine.clone()
+        };
         let options = settings.iter().map(|text| read_option(text).unwrap()).collect();
         let timed = Timed(switch_on("marlin", &Workshop { machine, options, left_at }).unwrap(), log.clone());
-        bench.world.borrow_mut().cable = Cable::new(Box::new(timed), PortSettings { baud: 115_200, flow_control: false });
+        bench.world.borrow_mut().cable =
+            Cable::new(Box::new(timed), PortSettings { baud: 115_200, flow_control: false });
         Self { bench, log }
     }
 
@@ -81,7 +85,11 @@ impl Rig {
     }
 
     pub fn taken(&self) -> Vec<String> {
-        self.bench.deeds().into_iter().filter_map(|deed| if let Deed::Took(it) = deed { Some(it) } else { None }).collect()
+        self.bench
+            .deeds()
+            .into_iter()
+            .filter_map(|deed| if let Deed::Took(it) = deed { Some(it) } else { None })
+            .collect()
     }
 
     /// The most seconds between the end of the last move and the tool going out.

@@ -31,7 +31,9 @@ struct Print {
 impl Print {
     fn new(slicer: Slicer) -> Self {
         let (start, end) = match slicer {
-            Slicer::Kerfline => ("G21|G90|M83|M107|M190 S60|M109 S205|G28|G0 Z2.2 F6000", "G0 Z2.6|M104 S0|M140 S0|M107|M84"),
+            Slicer::Kerfline => {
+                ("G21|G90|M83|M107|M190 S60|M109 S205|G28|G0 Z2.2 F6000", "G0 Z2.6|M104 S0|M140 S0|M107|M84")
+            }
             Slicer::Prusa => (
                 "M73 P0 R1|M201 X1000 Y1000 ; sets maximum accelerations|M862.3 P \"MK3S\"|M115 U3.11.0|M486 AWürfel.stl|\
                  G90|M83|M140 S60|M190 S60|M109 S205|G28 W|G92 E0|M900 K0.05|M73 P1 R1|G1 Z2 F720",
@@ -86,7 +88,9 @@ impl Rig {
         for (from, to, lays) in self.bench.moves() {
             assert!(to.z > top - NEAR, "the nozzle went down to {to:?} with the print at {top}");
             let is_bead = |(start, end): &(Point3, Point3)| {
-                [from, to].iter().all(|at| (at.z - end.z).abs() < NEAR && Segment::line(start.xy(), end.xy()).distance_to(at.xy()) < NEAR)
+                [from, to].iter().all(|at| {
+                    (at.z - end.z).abs() < NEAR && Segment::line(start.xy(), end.xy()).distance_to(at.xy()) < NEAR
+                })
             };
             assert!(!lays || print.beads.iter().any(is_bead), "a stray bead from {from:?} to {to:?}");
             // The program's own travels, within a layer or just above it, start where a row of beads ends.
@@ -103,7 +107,11 @@ impl Rig {
         self.assert_unharmed(print);
         let ends: Vec<Point3> = self.bench.moves().into_iter().filter(|it| it.2).map(|it| it.1).collect();
         let arrivals = |end: &Point3| ends.iter().filter(|to| to.distance(*end) < NEAR).count();
-        print.beads.iter().map(|(_, end)| arrivals(end).checked_sub(1).unwrap_or_else(|| panic!("{end:?} is not laid"))).sum()
+        print
+            .beads
+            .iter()
+            .map(|(_, end)| arrivals(end).checked_sub(1).unwrap_or_else(|| panic!("{end:?} is not laid")))
+            .sum()
     }
 
     /// Each bead's filament and feed, and all the filament that was fed, by Marlin's rules for the commands it took.
@@ -147,7 +155,10 @@ fn temperatures_are_in_the_status_with_or_without_reports() {
             link.perform(Command::Manual(line.into()), &mut rig.bench.operator).unwrap();
         }
         link.poll_idle(70.0, &mut rig.bench.operator).unwrap();
-        assert_eq!([keys::NOZZLE, keys::BED].map(|key| key.get(link.status())), [Some(vec![200.0; 2]), Some(vec![60.0; 2])]);
+        assert_eq!(
+            [keys::NOZZLE, keys::BED].map(|key| key.get(link.status())),
+            [Some(vec![200.0; 2]), Some(vec![60.0; 2])]
+        );
         assert_eq!(rig.taken().iter().filter(|command| *command == "M105").count() > 20, asks);
         assert!(link.status().tool_on && rig.bench.codes().is_empty());
         assert_eq!(link.leave(&mut rig.bench.operator), Ok(Ending::Done));
@@ -163,7 +174,10 @@ fn a_stop_ends_a_wait_for_a_heater_and_the_print_then_starts_from_the_top() {
             let mut rig = printer(&[build]);
             let summary = rig.bench.at(time, STOP).send(&print.text);
             assert_eq!((summary.ending, rig.bench.codes()), (Ending::Stopped, vec![]), "{build} at {time}");
-            assert!(summary.seconds < time + 3.0 && !rig.is_heating() && rig.bench.moves().is_empty(), "{build} at {time}");
+            assert!(
+                summary.seconds < time + 3.0 && !rig.is_heating() && rig.bench.moves().is_empty(),
+                "{build} at {time}"
+            );
             if time > 1.0 {
                 assert_eq!(rig.resume_print(&print, false).unwrap().ending, Ending::Done);
                 assert_eq!((rig.relaid(&print), rig.bench.codes()), (0, vec!["nothing-printed"]));
@@ -178,7 +192,10 @@ fn heater_faults_and_a_cold_nozzle_fail_the_print() {
     let (mut dead, mut runaway, mut cold) = (printer(&["dead_heater=true"]), printer(&[]), printer(&[]));
     runaway.bench.at(PRINTING.start, ScriptedEvent::Fault(Fault::Alarm));
     for rig in [&mut dead, &mut runaway] {
-        assert_eq!((rig.bench.send(&print.text).ending, rig.bench.codes()), (Ending::Failed, vec!["heater-fault", "not-stopped"]));
+        assert_eq!(
+            (rig.bench.send(&print.text).ending, rig.bench.codes()),
+            (Ending::Failed, vec!["heater-fault", "not-stopped"])
+        );
     }
     assert_eq!(cold.bench.send(&print.text.replace("M109 S205", "M104 S100")).ending, Ending::Failed);
     assert!(cold.bench.operator.told[0].message.contains("cold extrusion") && !cold.is_heating());
@@ -207,7 +224,10 @@ fn a_program_s_own_pause_keeps_its_relative_moves() {
     for pause in ["M0", "M600", "M601"] {
         let mut rig = printer(&[]);
         let program = format!("M109 S200\nG28\nG1 X50.123 Y50 Z0.2 F3000\nG91\nM82\nG1 X5 E1 F900\n{pause}\nG1 X5 E2");
-        assert_eq!((rig.bench.at(200.0, RESUME).send(&program).ending, rig.bench.codes()), (Ending::Done, vec!["program-paused"]));
+        assert_eq!(
+            (rig.bench.at(200.0, RESUME).send(&program).ending, rig.bench.codes()),
+            (Ending::Done, vec!["program-paused"])
+        );
         assert!(rig.bench.truth().position.distance(Point3::new(60.123, 50.0, 0.2)) < 1e-9);
         assert_eq!(rig.filament(), (vec![(100_000, 900.0); 2], 200_000));
     }
@@ -216,7 +236,9 @@ fn a_program_s_own_pause_keeps_its_relative_moves() {
 #[test]
 fn the_printer_s_display_and_sensor_pause_resume_and_cancel() {
     let (mut rig, print) = (printer(&[]), Print::new(Slicer::Cura));
-    rig.says(120.0, "//action:pause filament_runout 0\n").says(130.0, "//action:resumed\n").says(200.0, "//action:resume\n");
+    rig.says(120.0, "//action:pause filament_runout 0\n")
+        .says(130.0, "//action:resumed\n")
+        .says(200.0, "//action:resume\n");
     let summary = rig.says(210.0, "//action:cancel\n").bench.send(&print.text);
     assert_eq!((summary.ending, rig.bench.codes()), (Ending::Stopped, vec!["program-paused", "program-cancelled"]));
     assert!(rig.bench.operator.told[0].message.contains("run out") && summary.seconds > 205.0 && !rig.is_heating());
@@ -233,7 +255,10 @@ fn a_stop_cools_and_lifts_and_the_print_goes_on_even_after_a_restart() {
         if index % 5 == 0 {
             rig.bench.at(time - 0.1, HOLD);
         }
-        assert_eq!(rig.bench.at(time + if index % 5 == 0 { 10.0 } else { 0.0 }, STOP).send(&print.text).ending, Ending::Stopped);
+        assert_eq!(
+            rig.bench.at(time + if index % 5 == 0 { 10.0 } else { 0.0 }, STOP).send(&print.text).ending,
+            Ending::Stopped
+        );
         let top = rig.bench.moves().iter().filter(|it| it.2).map(|it| it.1.z).fold(0.0, f64::max);
         assert!(!rig.is_heating() && rig.bench.truth().position.z > top + 4.9);
         assert_eq!(rig.taken().iter().rfind(|it| it.starts_with("M106") || it.starts_with("M107")).unwrap(), "M107");
@@ -241,7 +266,12 @@ fn a_stop_cools_and_lifts_and_the_print_goes_on_even_after_a_restart() {
         if index % 4 > 1 {
             rig.bench.world.borrow_mut().cable.suffer(Fault::Reset);
         }
-        assert_eq!(rig.resume_print(&print, index % 8 > 3).unwrap().ending, Ending::Done, "{:?}", rig.bench.operator.told);
+        assert_eq!(
+            rig.resume_print(&print, index % 8 > 3).unwrap().ending,
+            Ending::Done,
+            "{:?}",
+            rig.bench.operator.told
+        );
         assert_eq!((rig.relaid(&print), rig.bench.codes().contains(&"height-assumed")), (0, index % 4 > 1));
         assert!(rig.filament().0.iter().all(|bead| *bead == (17_000, 2400.0)));
     }
@@ -264,7 +294,9 @@ fn a_height_that_nothing_vouches_for_is_refused_until_the_operator_gives_it() {
         assert_eq!(rig.bench.moves().len(), moves);
         if meddling != "G28\n" {
             rig.ask(&format!("G92 Z{:.3}\n", rig.bench.truth().position.z), 1.0);
-            rig.bench.send_with(&print.text, |options| (options.start, options.position_known) = (Start::Resume, true)).unwrap();
+            rig.bench
+                .send_with(&print.text, |options| (options.start, options.position_known) = (Start::Resume, true))
+                .unwrap();
             assert_eq!(rig.relaid(&print), 0);
         }
     }
@@ -279,7 +311,8 @@ fn draw(state: &mut u64, limit: usize) -> usize {
 #[test]
 fn whatever_keys_and_faults_come_the_heaters_are_seen_off_or_it_says_so_and_the_print_is_unharmed() {
     use Fault::*;
-    let faults = [LostOk, LostOk, Garbage, Corruption, SplitReplies, Reset, Alarm, Silence, Unplug].map(ScriptedEvent::Fault);
+    let faults =
+        [LostOk, LostOk, Garbage, Corruption, SplitReplies, Reset, Alarm, Silence, Unplug].map(ScriptedEvent::Fault);
     let events = [&faults[..], &[HOLD, HOLD, HOLD, RESUME, RESUME, STOP, STOP, ScriptedEvent::Kill]].concat();
     let (seeds, mut finished) = (60, 0);
     for seed in 0..seeds {
@@ -299,7 +332,11 @@ fn whatever_keys_and_faults_come_the_heaters_are_seen_off_or_it_says_so_and_the_
         if rig.bench.truth().state == "Halted" || draw(state, 3) == 0 {
             rig.bench.world.borrow_mut().cable.suffer(Reset);
         }
-        let outcome = if ending == Ending::Done { Ok(ending) } else { rig.resume_print(&print, seed % 2 == 0).map(|it| it.ending) };
+        let outcome = if ending == Ending::Done {
+            Ok(ending)
+        } else {
+            rig.resume_print(&print, seed % 2 == 0).map(|it| it.ending)
+        };
         match outcome {
             Ok(ending) => {
                 assert_eq!(ending, Ending::Done, "{:?}", rig.bench.operator.told);
@@ -324,7 +361,9 @@ fn a_bead_beyond_the_limits_is_refused() {
 
 #[test]
 fn a_dry_run_and_an_outline_stay_cold_and_clear_of_the_bed() {
-    for (slicer, mode) in SLICERS.into_iter().flat_map(|slicer| [Mode::DryRun, Mode::Outline].map(|mode| (slicer, mode))) {
+    for (slicer, mode) in
+        SLICERS.into_iter().flat_map(|slicer| [Mode::DryRun, Mode::Outline].map(|mode| (slicer, mode)))
+    {
         let (left_at, print) = ((mode == Mode::DryRun).then_some(Point3::new(0.0, 0.0, 90.0)), Print::new(slicer));
         let mut rig = Rig::new(Process::Filament, left_at, &[]);
         assert_eq!(rig.bench.send_with(&print.text, |options| options.mode = mode).unwrap().ending, Ending::Done);
@@ -342,7 +381,8 @@ fn a_dry_run_and_an_outline_stay_cold_and_clear_of_the_bed() {
 
 #[test]
 fn short_beads_keep_the_link_busy() {
-    let bead = |index| format!("G1 X{:.3} Y{:.3} E0.0012\n", 1.0 + f64::from(index) * 0.003, f64::from(index % 7) * 0.01);
+    let bead =
+        |index| format!("G1 X{:.3} Y{:.3} E0.0012\n", 1.0 + f64::from(index) * 0.003, f64::from(index % 7) * 0.01);
     let (mut rig, program) = (printer(&["reports_temperatures=false"]), (0..10_000).map(bead).collect::<String>());
     rig.ask("", 1.0);
     rig.ask("M109 S200\n", 70.0);

@@ -19,7 +19,7 @@ fn a_job_that_is_stopped_again_and_again_is_cut_once() {
     for (mut bench, job, time) in sweep(25) {
         let mut summary = bench.at(time, STOP).send(&job.text);
         assert_eq!((summary.ending, bench.codes()), (Ending::Stopped, vec![]));
-        
+
         for time in [0.3, 4.1, 1000.0] {
             bench.assert_safe();
             if summary.ending == Ending::Stopped {

@@ -22,7 +22,8 @@ pub struct Build {
     pub limits: Option<Box3>,
 }
 
-const SWITCHES: [&str; 6] = ["emergency_parser", "reports_temperatures", "coolant", "cnc", "laser_timeout", "dead_heater"];
+const SWITCHES: [&str; 6] =
+    ["emergency_parser", "reports_temperatures", "coolant", "cnc", "laser_timeout", "dead_heater"];
 
 pub fn check_option(Attribute { name, value }: &Attribute) -> Result<(), String> {
     match (name.as_str(), value) {
@@ -52,9 +53,9 @@ impl Build {
             laser_timeout: has("laser_timeout", machine.process == Process::Laser),
             dead_heater: has("dead_heater", false),
             limits: match workshop.numbers("bed") {
-Some([x, y, z]) => Some(Box3 { min: Point3::default(), max: near(Point3::new(x, y, z)) }),
-None => machine.travel.map(|travel| Box3 { min: near(travel.min), max: near(travel.max) }),
-},
+                Some([x, y, z]) => Some(Box3 { min: Point3::default(), max: near(Point3::new(x, y, z)) }),
+                None => machine.travel.map(|travel| Box3 { min: near(travel.min), max: near(travel.max) }),
+            },
         }
     }
 

@@ -332,20 +332,27 @@ impl VirtualMachine for Marlin {
     }
 
     fn truth(&self) -> Option<Truth> {
-let is_moving = !self.gantry.is_empty();
-Some(Truth {
-state: if self.killed { "Halted" } else if is_moving { "Run" } else { "Idle" },
-position: self.gantry.position(),
-machine_zero: self.frame.zero,
-is_moving,
-tool_on: self.gantry.tool_on(),
-selected_offset: self.frame.selected.max(1),
-shift: self.frame.origin() - self.frame.zero,
-..Truth::default()
-})
-}
+        let is_moving = !self.gantry.is_empty();
+        Some(Truth {
+            state: if self.killed {
+                "Halted"
+            } else if is_moving {
+                "Run"
+            } else {
+                "Idle"
+            },
+            position: self.gantry.position(),
+            machine_zero: self.frame.zero,
+            is_moving,
+            tool_on: self.gantry.tool_on(),
+            selected_offset: self.frame.selected.max(1),
+            shift: self.frame.origin() - self.frame.zero,
+            ..Truth::default()
+        })
+    }
 
-fn suffer(&mut self, fault: Fault, outputs: &mut Outputs) { match fault {
+    fn suffer(&mut self, fault: Fault, outputs: &mut Outputs) {
+        match fault {
             Fault::Alarm if self.build.prints() => {
                 self.kill("Error:Thermal Runaway, system stopped! Heater_ID: E0", outputs)
             }
