@@ -19,12 +19,10 @@ pub(crate) fn has_begun(earlier: &Record, program: &mut ProgramFile, drivers: Dr
 }
 
 /// The nozzle's height, if the controller has forgotten it. Fails if nothing vouches for any height.
+/// `done` moves on if the printer has run into a later layer unattended.
 pub(crate) fn lost_height(
     earlier: Option<&Record>,
-    status: &Status,
-    program: &mut ProgramFile,
-    drivers: DriverFactory,
-) -> Result<Option<f64>> {
+    status: &Status, done: &mut u32, program: &mut ProgramFile, drivers: DriverFactory) -> Result<Option<f64>> {
     let now = status.position.unwrap_or_default();
     let has_restarted = !status.referenced && now.z == 0.0;
     // A controller that restarted during the run has left its own zero in the journal.
@@ -41,7 +39,8 @@ pub(crate) fn lost_height(
         (_, Some(left)) if is_same(left) => return Ok(None),
         (Some(earlier), _) => {
             let ran_out = earlier.state != RunState::Stopped && status.referenced;
-            if ran_out && resume::finished_by(earlier, now, status, program, drivers)?.is_some() {
+            if ran_out && let Some(line) = resume::finished_by(earlier, now, status, program, drivers)? {
+*done = line.max(*done);
                 return Ok(None);
             }
             "it is not where the run left it, and the controller may have restarted since"

@@ -133,7 +133,14 @@ impl Marlin {
             self.queue_all(Role::Command, self.tracker.modes.switch_line().filter(|_| self.feeder.is_some()));
         }
         match line.role {
-            Role::Program(number) => self.progress.acknowledged(number, line.effect),
+            Role::Program(number) => {
+let has_ended = line.effect.waits && line.moves();
+self.progress.acknowledged(number, line.effect);
+if has_ended {
+// A resumed print must not come to its `G28` again.
+self.progress.by_standstill(&mut self.actions);
+}
+}
             Role::Piece(_) => self.progress.acknowledged(0, line.effect),
             Role::Reference => self.referenced = Some(true),
             Role::ProbeCheck => self.probe(),
