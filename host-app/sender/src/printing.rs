@@ -22,7 +22,11 @@ pub(crate) fn has_begun(earlier: &Record, program: &mut ProgramFile, drivers: Dr
 /// `done` moves on if the printer has run into a later layer unattended.
 pub(crate) fn lost_height(
     earlier: Option<&Record>,
-    status: &Status, done: &mut u32, program: &mut ProgramFile, drivers: DriverFactory) -> Result<Option<f64>> {
+    status: &Status,
+    done: &mut u32,
+    program: &mut ProgramFile,
+    drivers: DriverFactory,
+) -> Result<Option<f64>> {
     let now = status.position.unwrap_or_default();
     let has_restarted = !status.referenced && now.z == 0.0;
     // A controller that restarted during the run has left its own zero in the journal.
@@ -40,7 +44,7 @@ pub(crate) fn lost_height(
         (Some(earlier), _) => {
             let ran_out = earlier.state != RunState::Stopped && status.referenced;
             if ran_out && let Some(line) = resume::finished_by(earlier, now, status, program, drivers)? {
-*done = line.max(*done);
+                *done = line.max(*done);
                 return Ok(None);
             }
             "it is not where the run left it, and the controller may have restarted since"

@@ -239,7 +239,8 @@ impl<'a> Sending<'a> {
         if self.options.position_known {
             return Ok(None);
         }
-        let height = printing::lost_height(self.earlier.as_ref(), status, &mut self.done, &mut self.program, self.drivers)?;
+        let height =
+            printing::lost_height(self.earlier.as_ref(), status, &mut self.done, &mut self.program, self.drivers)?;
         height.iter().for_each(|height| operator.tell(&printing::assumption(*height)));
         Ok(height)
     }

@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod awake;
 mod cut_files;
+mod printing;
 #[cfg(unix)]
 mod network;
 mod only_parts;

@@ -273,8 +273,8 @@ fn a_stop_cools_and_lifts_and_the_print_goes_on_even_after_a_restart() {
             rig.bench.operator.told
         );
         assert_eq!(rig.bench.codes().contains(&"height-assumed"), index % 4 > 1);
-// A halt within a step or two of a corner may be taken for one before it.
-assert!(rig.relaid(&print) <= 1);
+        // A halt within a step or two of a corner may be taken for one before it.
+        assert!(rig.relaid(&print) <= 1);
         assert!(rig.filament().0.iter().all(|bead| *bead == (17_000, 2400.0)));
     }
 }

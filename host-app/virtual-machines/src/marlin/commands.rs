@@ -57,7 +57,7 @@ impl Marlin {
             ("M105", _) if self.build.prints() => return said(format!("ok{}", self.heaters.report())),
             ("M105", _) => return said("ok T:0"),
             ("M115", _) => said(self.build.report()),
-("M117", _) => Vec::new(),
+            ("M117", _) => Vec::new(),
             ("M118", text) => said(text),
             _ => {
                 let words = Words::read(&command.replace(' ', ""), true).ok();
@@ -117,7 +117,7 @@ impl Marlin {
             18 | 84 | 400 => return Some(vec![Task::Finish]),
             110 => self.last_number = words.get(b'N').map_or(self.last_number, |number| number as u32),
             114 => return Some(vec![Task::SayPosition]),
-            
+
             119 => {
                 let state = if self.gantry.position().z <= 0.0 { "TRIGGERED" } else { "open" };
                 let input = if self.build.prints() { "z_min" } else { "z_probe" };

@@ -134,13 +134,13 @@ impl Marlin {
         }
         match line.role {
             Role::Program(number) => {
-let has_ended = line.effect.waits && line.moves();
-self.progress.acknowledged(number, line.effect);
-if has_ended {
-// A resumed print must not come to its `G28` again.
-self.progress.by_standstill(&mut self.actions);
-}
-}
+                let has_ended = line.effect.waits && line.moves();
+                self.progress.acknowledged(number, line.effect);
+                if has_ended {
+                    // A resumed print must not come to its `G28` again.
+                    self.progress.by_standstill(&mut self.actions);
+                }
+            }
             Role::Piece(_) => self.progress.acknowledged(0, line.effect),
             Role::Reference => self.referenced = Some(true),
             Role::ProbeCheck => self.probe(),
@@ -281,8 +281,10 @@ self.progress.by_standstill(&mut self.actions);
         let next = self.protocol.awaited().map(|line| (number(line), line.effect.clone()));
         let end = next.as_ref().and_then(|(_, effect)| effect.legs.last()).filter(|leg| leg.from != leg.to);
         self.underway.rise = None;
-        if was_dead && !self.is_overdue && end.is_some_and(|leg| is_at(leg.to, position, SAME_PLACE)) {
-            // Marlin gives the end of a move that was waiting for the planner, and not the place where it halted.
+        let is_doubtful = was_dead && !self.is_overdue && !self.prints();
+if is_doubtful && end.is_some_and(|leg| is_at(leg.to, position, SAME_PLACE)) {
+            // If the second halt failed, this is the end of the move that was waiting for the planner, and others were
+            // dropped. A cut can be made again; a print would be sent back into a layer that it has covered.
             return self.progress.clear();
         }
         let usual = self.progress.tolerance;
