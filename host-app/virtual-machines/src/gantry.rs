@@ -89,15 +89,19 @@ impl Gantry {
         self.queue.back().map_or(self.from, |block| block.to)
     }
 
-    /// Millimetres a second.
-    pub fn speed(&self) -> f64 {
-        let full = self.queue.front().map_or(0.0, |block| match block.feed {
+    /// Millimetres a second, were it not held.
+    pub fn full_speed(&self) -> f64 {
+        self.queue.front().map_or(0.0, |block| match block.feed {
             Some(feed) => (feed * self.shares[0]).clamp(1.0, self.rapid_feed) / 60.0,
             None => self.rapid_feed * self.shares[1] / 60.0,
-        });
+        })
+    }
+
+    /// Millimetres a second.
+    pub fn speed(&self) -> f64 {
         match self.hold {
-            Hold::Released => full,
-            Hold::Braking { .. } => full / 2.0,
+            Hold::Released => self.full_speed(),
+            Hold::Braking { .. } => self.full_speed() / 2.0,
             Hold::Held => 0.0,
         }
     }
@@ -130,10 +134,12 @@ impl Gantry {
         }
     }
 
-    pub fn brake(&mut self) {
+    /// It goes as far as if it ran on at full speed for these seconds first.
+    pub fn brake_after(&mut self, seconds: f64) {
         if self.hold == Hold::Released {
             self.rebase();
-            let until = self.now + self.speed() / self.acceleration;
+            let run_on = if self.is_empty() { 0.0 } else { 2.0 * seconds };
+            let until = self.now + run_on + self.speed() / self.acceleration;
             self.hold = if until > self.now { Hold::Braking { until } } else { Hold::Held };
         }
     }

@@ -82,7 +82,7 @@ impl Grbl {
     }
 
     pub(super) fn greet(&mut self, outputs: &mut Outputs) {
-        self.countdown = Countdown::default();
+        self.countdown = Countdown::FRESH;
         ["", self.firmware.figures().banner].iter().for_each(|line| say(line, outputs));
     }
 
@@ -106,7 +106,8 @@ impl Grbl {
     }
 
     pub(super) fn reset(&mut self, outputs: &mut Outputs) {
-        let (was_moving, is_fluidnc) = (self.gantry.speed() > 0.0, self.firmware == Firmware::FluidNc);
+        let was_moving = self.gantry.speed() > 0.0 || self.has_just_probed && self.mode != Mode::Critical;
+        let is_fluidnc = self.firmware == Firmware::FluidNc;
         if self.firmware == Firmware::GrblHal && self.emergency_stop {
             return;
         }
@@ -148,7 +149,7 @@ impl Grbl {
             Firmware::FluidNc => self.abandon_line(&before),
         }
         self.door.forget();
-        (self.tasks, self.busy_until, self.probed) = Default::default();
+        (self.tasks, self.busy_until, self.probed, self.has_just_probed) = Default::default();
         (self.overrides, self.stall) = ([100; 3], Some((self.now + seconds, Sequel::Greet)));
     }
 

@@ -21,8 +21,9 @@ pub struct Figures {
     pub work_offsets: usize,
     /// The seconds for which it does nothing else once it has named an alarm.
     pub alarm_time: f64,
-    /// The seconds of steps that are already prepared when a probe closes, and run before it brakes.
-    pub prepared_time: f64,
+    /// The seconds of steps that it has already prepared, and runs before it brakes: for a hold, and for a probe.
+    pub hold_lag: f64,
+    pub probe_lag: f64,
     /// The seconds that a spindle is given to reach its speed once the door is shut.
     pub spin_up_time: f64,
 }
@@ -36,7 +37,8 @@ const GRBL: Figures = Figures {
     longest_line: 79,
     work_offsets: 6,
     alarm_time: 0.5,
-    prepared_time: 0.0433,
+    hold_lag: 0.0433,
+    probe_lag: 0.0433,
     spin_up_time: 4.0,
 };
 
@@ -56,7 +58,8 @@ const GRBL_HAL: Figures = Figures {
     longest_line: 256,
     work_offsets: 9,
     alarm_time: 0.1,
-    prepared_time: 0.0133,
+    hold_lag: 0.0833,
+    probe_lag: 0.0133,
     spin_up_time: 4.0,
 };
 
@@ -69,7 +72,8 @@ const FLUID_NC: Figures = Figures {
     longest_line: 254,
     work_offsets: 9,
     alarm_time: 0.5,
-    prepared_time: 0.1033,
+    hold_lag: 0.1033,
+    probe_lag: 0.1033,
     spin_up_time: 0.0,
 };
 

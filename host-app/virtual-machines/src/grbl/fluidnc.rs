@@ -1,5 +1,6 @@
 //! What only FluidNC does: its configuration, its reports of changes, and its way with soft limits and resets.
 
+use super::alarms::Sequel;
 use super::codes::*;
 use super::parser::Parser;
 use super::settings::*;
@@ -173,10 +174,12 @@ impl Grbl {
         let (state, interval) = (self.state(), self.fluidnc.report_interval);
         let is_moving = matches!(state, "Run" | "Jog" | "Home");
         self.report_due.take_if(|_| !is_moving || interval == 0.0);
-        if interval == 0.0 || self.now < self.ignores_input_until {
+        if interval == 0.0 || matches!(self.stall, Some((_, Sequel::Greet))) {
             return;
         }
         let (pins, told) = (self.pins(), &self.fluidnc.told);
+        // The end of the braking is no change of state.
+        let state = state.split_once(':').map_or(state, |(state, _)| state);
         let is_news = state != told.0 || pins != told.1 || self.fluidnc.has_news;
         if is_news || is_moving && self.report_due.is_none_or(|time| time <= self.now) {
             (self.fluidnc.told.0, self.fluidnc.told.1, self.fluidnc.has_news) = (state, pins, false);
@@ -200,7 +203,20 @@ impl Grbl {
         self.do_next([Task::Finish]);
     }
 
-    pub(super) fn raise_noted_limit(&mut self, outputs: &mut Outputs) {
+    /// An error's words come after its number.
+    pub(super) fn follow_answer(&mut self, answer: Result<(), ErrorCode>, outputs: &mut Outputs) {
+        if let Err(code) = answer {
+            let words = match code {
+                UNKNOWN_COMMAND => "Invalid $ statement",
+                NOT_IDLE => "Command requires idle state",
+                LOCKED => "GCode cannot be executed in lock or alarm state",
+                READ_ONLY => "Read-only setting",
+                20 => "Unsupported GCode command",
+                22 => "Gcode undefined feed rate",
+                _ => "Refused",
+            };
+            say(&format!("[MSG:ERR: {words}]"), outputs);
+        }
         if std::mem::take(&mut self.fluidnc.passed_limit) {
             self.trip(Alarm::SoftLimit, outputs);
         }

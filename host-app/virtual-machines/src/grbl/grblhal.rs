@@ -27,7 +27,8 @@ pub struct GrblHal {
 }
 
 struct ToolChange {
-    tool: u32,
+    /// Any move or G-code during the change makes it forget this, so that only M61 sets the tool.
+    tool: Option<u32>,
     /// The program's lines, once the sender has acknowledged the change and has the buffer to itself.
     set_aside: Option<VecDeque<u8>>,
     /// Where it lifted the tool from, and how that ran.
@@ -35,6 +36,10 @@ struct ToolChange {
 }
 
 impl GrblHal {
+    pub fn forget_next_tool(&mut self) {
+        self.change.iter_mut().for_each(|change| change.tool = None);
+    }
+
     pub fn awaits_acknowledgement(&self) -> bool {
         self.change.as_ref().is_some_and(|change| change.set_aside.is_none())
     }
@@ -53,7 +58,7 @@ impl Grbl {
                 self.input.flush();
                 self.grblhal.last_error = None;
                 if self.mode == Mode::Jog {
-                    self.gantry.brake();
+                    self.brake();
                 }
             }
             0x87 => self.report(true, outputs),
@@ -101,7 +106,7 @@ impl Grbl {
         let lifts = self.settings.get(TOOL_CHANGE_MODE) != ONLY_WAITS;
         let lifted_from = lifts.then_some((self.parser.position, self.tool.output));
         self.parser.changes_tool = true;
-        self.grblhal.change = Some(ToolChange { tool, set_aside: None, lifted_from });
+        self.grblhal.change = Some(ToolChange { tool: Some(tool), set_aside: None, lifted_from });
         if lifts {
             self.parser.position.z = self.home().z - self.zero.z;
             self.do_next([Task::Tool(Output::default()), rapid(self.parser.position), Task::Finish]);
@@ -111,7 +116,7 @@ impl Grbl {
     /// What the sender has sent since it acknowledged the change, and the controller has not read, is lost.
     pub(super) fn finish_tool_change(&mut self, outputs: &mut Outputs) {
         let Some(change) = self.grblhal.change.take_if(|_| self.gantry.is_empty()) else { return };
-        (self.parser.changes_tool, self.tool.number) = (false, change.tool);
+        (self.parser.changes_tool, self.tool.number) = (false, change.tool.unwrap_or(self.tool.number));
         if let Some(lines) = change.set_aside {
             self.input.buffer = lines;
         }

@@ -31,9 +31,9 @@ impl Grbl {
             Mode::Normal if self.parser.changes_tool => {}
             Mode::Normal if self.gantry.hold() == Hold::Released => {
                 self.tool.stop_asked = self.settings.is_on(LASER_MODE);
-                self.gantry.brake();
+                self.brake();
             }
-            Mode::Jog => self.gantry.brake(),
+            Mode::Jog => self.brake(),
             _ => {}
         }
     }
@@ -47,7 +47,7 @@ impl Grbl {
             self.tasks.retain(|task| !matches!(task, Task::Move { .. }));
             (self.mode, self.parser.position) = (Mode::Normal, self.machine_position());
             if self.door.holds {
-                self.gantry.brake();
+                self.brake();
             }
         }
         match self.door.restored_at {
@@ -64,6 +64,10 @@ impl Grbl {
         }
     }
 
+    pub(super) fn brake(&mut self) {
+        self.gantry.brake_after(self.firmware.figures().hold_lag);
+    }
+
     fn suspend_tool(&mut self, suspends: bool) {
         if std::mem::replace(&mut self.tool.is_suspended, suspends) != suspends {
             self.note_accessories();
@@ -75,6 +79,8 @@ impl Grbl {
         if self.mode == Mode::Normal && self.gantry.hold() != Hold::Released && !self.door.holds {
             self.tool.stop_asked = !self.tool.is_suspended;
             self.restore_tool(outputs);
+            // grblHAL's beam waits for the motion.
+            self.tool.awaits_motion = self.firmware == Firmware::GrblHal && self.settings.is_on(LASER_MODE);
         }
     }
 
@@ -91,6 +97,9 @@ impl Grbl {
             _ if self.parser.changes_tool => self.finish_tool_change(outputs),
             Hold::Held if !self.door.holds => {
                 self.restore_tool(outputs);
+                if self.firmware == Firmware::GrblHal {
+                    self.message("", outputs);
+                }
                 self.release();
             }
             Hold::Held if !self.door.is_open && self.door.restored_at.is_none() => {
@@ -105,7 +114,7 @@ impl Grbl {
 
     fn release(&mut self) {
         self.suspend_tool(false);
-        self.tool.coolant_is_suspended = false;
+        (self.tool.coolant_is_suspended, self.tool.awaits_motion) = (false, false);
         self.door.forget();
         self.gantry.release();
     }
@@ -131,7 +140,7 @@ impl Grbl {
             Mode::Normal | Mode::Jog => {
                 self.message(if self.firmware == Firmware::FluidNc { "Check door" } else { "Check Door" }, outputs);
                 (self.door.holds, self.door.restored_at) = (true, None);
-                self.gantry.brake();
+                self.brake();
             }
             _ => {}
         }

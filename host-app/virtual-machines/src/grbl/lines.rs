@@ -134,6 +134,7 @@ impl Grbl {
         let mut tasks = parser.run(line)?;
         if self.firmware == Firmware::GrblHal && !is_checking {
             self.admit_for_tool_change(&mut tasks, &parser)?;
+            self.grblhal.forget_next_tool();
         }
         self.stop_at_limit(&mut tasks);
         if is_checking {

@@ -68,6 +68,8 @@ pub struct Grbl {
     is_homed: bool,
     /// The last probe's machine position, and whether it made contact.
     probed: (Point3, bool),
+    /// Grbl and FluidNC take the braking after a contact to be under way until the next move.
+    has_just_probed: bool,
     /// It brakes, and will then raise the alarm for a soft limit.
     brakes_for_limit: bool,
     door: Door,
@@ -106,6 +108,7 @@ impl Grbl {
             plain_home: Point3::new(1.0, 1.0, 2.0 * workshop.machine.clearance.unwrap_or(0.0)),
             is_homed: true,
             probed: Default::default(),
+            has_just_probed: false,
             brakes_for_limit: false,
             door: Door::default(),
             emergency_stop: false,

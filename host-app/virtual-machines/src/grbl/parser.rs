@@ -192,7 +192,7 @@ impl Parser {
             (self.modes.has_length, self.stored.listed_length) = (code == 431, self.tool_length);
         }
         self.run_once(once, words, &mut tasks)?;
-        if self.offset() != before.offset() {
+        if self.offset() != before.offset() || self.modes.work_offset != before.modes.work_offset {
             tasks.extend([Task::Finish, Task::ShowOffset]);
         }
         if moves {
@@ -380,7 +380,7 @@ impl Parser {
                     return Err(20);
                 }
                 (b'M', 60 | 70 | 610.., Firmware::Grbl) | (b'E' | b'Q', _, Firmware::Grbl) => return Err(20),
-                (b'G', 591..600, Firmware::Grbl) => return Err(29),
+                (b'G', 591..600, Firmware::Grbl) => return Err(23),
                 (b'G' | b'M', ..) => {}
                 _ if !b"EFIJKLNPQRSTXYZ".contains(&letter) => return Err(20),
                 _ if words.0[..index].iter().any(|earlier| earlier.0 == letter) => return Err(25),

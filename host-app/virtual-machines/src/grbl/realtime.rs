@@ -43,7 +43,7 @@ impl Grbl {
             (b'!', ..) => self.hold(),
             (b'~', ..) => self.resume(outputs),
             (0x84, ..) => self.stop_for_door(outputs),
-            (0x85, Mode::Jog, Firmware::Grbl | Firmware::FluidNc) => self.gantry.brake(),
+            (0x85, Mode::Jog, Firmware::Grbl | Firmware::FluidNc) => self.brake(),
             (0x90..=0x94, ..) => self.step_override(0, byte - 0x90),
             (0x95..=0x97, ..) => self.set_override(1, 100 >> (byte - 0x95)),
             (0x99..=0x9D, ..) => self.step_override(2, byte - 0x99),

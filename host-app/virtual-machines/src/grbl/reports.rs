@@ -1,6 +1,6 @@
 //! What the controller tells of itself: its status, its modes and its offsets.
 
-use super::settings::{FULL_POWER, HOMING, REPORT_FIELDS, REPORT_INTERVAL, REPORTS_INCHES};
+use super::settings::{FULL_POWER, HOMING, LASER_MODE, REPORT_FIELDS, REPORT_INTERVAL, REPORTS_INCHES};
 use super::tool::Turn;
 use super::{Firmware, Grbl, Mode, say};
 use crate::Outputs;
@@ -14,17 +14,22 @@ const OVERRIDES_EVERY: [u32; 2] = [10, 20];
 const WORK_OFFSETS: [&str; 9] = ["G54", "G55", "G56", "G57", "G58", "G59", "G59.1", "G59.2", "G59.3"];
 
 /// The reports until the next that tells each.
-#[derive(Default)]
 pub struct Countdown {
     pub offset: u32,
     pub overrides: u32,
     /// grblHAL tells at once of a change in the spindle or the coolant, even to nothing.
     pub accessories_changed: bool,
+    /// It does the same for whether it is homed, and for an offset that it is given.
+    pub homing_changed: bool,
+    pub offset_changed: bool,
 }
 
 impl Countdown {
     /// As an earlier sender leaves it.
-    pub const UNDER_WAY: Self = Self { offset: 7, overrides: 7, accessories_changed: false };
+    pub const UNDER_WAY: Self =
+        Self { offset: 7, overrides: 7, accessories_changed: false, homing_changed: false, offset_changed: false };
+    pub const FRESH: Self =
+        Self { offset: 0, overrides: 0, accessories_changed: true, homing_changed: true, offset_changed: false };
 }
 
 impl Grbl {
@@ -50,7 +55,7 @@ impl Grbl {
     /// FluidNC hastens the offset only for a client that has asked for reports of changes.
     pub(super) fn note_offset(&mut self) {
         if self.firmware != Firmware::FluidNc || self.fluidnc.reports_changes() {
-            (self.countdown.offset, self.fluidnc.has_news) = (0, true);
+            (self.countdown.offset, self.countdown.offset_changed, self.fluidnc.has_news) = (0, true, true);
         }
     }
 
@@ -90,7 +95,9 @@ impl Grbl {
             let blocks = self.firmware.figures().planner_blocks.saturating_sub(self.gantry.queued());
             fields.push(format!("Bf:{blocks},{}", self.input.capacity.saturating_sub(self.input.buffer.len())));
         }
-        fields.push(format!("FS:{},{:.0}", self.rate(self.gantry.speed() * 60.0), self.shown_speed()));
+        // grblHAL goes on showing the feed in a hold.
+        let speed = if is_grblhal { self.gantry.full_speed() } else { self.gantry.speed() };
+        fields.push(format!("FS:{},{:.0}", self.rate(speed * 60.0), self.shown_speed()));
         fields.extend(Some(self.pins()).filter(|pins| !pins.is_empty()).map(|pins| format!("Pn:{pins}")));
 
         let is_busy = usize::from(!matches!(state, "Idle" | "Alarm" | "Check" | "Tool"));
@@ -103,10 +110,11 @@ impl Grbl {
         {
             fields.push(format!("A:{accessories}"));
         }
-        if in_full {
-            fields.extend([format!("H:{}", u8::from(self.is_homed)), format!("T:{}", self.tool.number)]);
-            fields.push("FW:grblHAL".into());
+        if is_grblhal && self.settings.is_on(HOMING) && (std::mem::take(&mut self.countdown.homing_changed) || in_full)
+        {
+            fields.push(format!("H:{}", u8::from(self.is_homed)));
         }
+        fields.extend(in_full.then(|| format!("T:{}|FW:grblHAL", self.tool.number)));
         say(&format!("<{}>", fields.join("|")), outputs);
     }
 
@@ -115,7 +123,7 @@ impl Grbl {
         let (countdown, is_grblhal) = (&mut self.countdown, self.firmware == Firmware::GrblHal);
         let (offset, overrides) = match (countdown.offset == 0, countdown.overrides == 0) {
             _ if in_full => (true, true),
-            (true, true) => (!is_grblhal, is_grblhal),
+            (true, true) => (!is_grblhal || countdown.offset_changed, is_grblhal),
             due => due,
         };
         for (left, is_shown, every) in
@@ -126,11 +134,13 @@ impl Grbl {
                 *left = (*left).min(every[is_busy] - 1);
             }
         }
+        countdown.offset_changed = false;
         (offset, overrides)
     }
 
     fn shown_speed(&self) -> f64 {
         match self.firmware {
+            _ if self.settings.is_on(LASER_MODE) && self.tool.output.burns() && !self.gantry.tool_on() => 0.0,
             // It shows the last speed that it was given, even with M5.
             Firmware::FluidNc if !self.tool.is_suspended => self.spindle_speed(),
             _ if self.shown_turn() == Turn::Off => 0.0,
@@ -188,7 +198,8 @@ impl Grbl {
             [(parser.spindle as u8, true), (6, parser.changes_tool), (7, mist), (8, flood), (9, !mist && !flood)];
         words.extend(switches.iter().filter(|(_, on)| *on).map(|(number, _)| format!("M{number}")));
         let tool = if is_grblhal { self.tool.number } else { parser.tool };
-        format!("[GC:{} T{tool} F{} S{:.0}]", words.join(" "), self.rate(parser.feed), parser.speed)
+        let point = if is_grblhal { "." } else { "" };
+        format!("[GC:{} T{tool} F{} S{:.0}{point}]", words.join(" "), self.rate(parser.feed), parser.speed)
     }
 
     /// The answer to `$#`.
@@ -227,7 +238,11 @@ impl Grbl {
     }
 
     fn rate(&self, feed: f64) -> String {
-        if self.settings.is_on(REPORTS_INCHES) { format!("{:.1}", feed / 25.4) } else { format!("{feed:.0}") }
+        match (self.settings.is_on(REPORTS_INCHES), self.firmware) {
+            (true, Firmware::Grbl) => format!("{:.1}", feed / 25.4),
+            (true, _) => format!("{:.0}", feed / 25.4),
+            (false, _) => format!("{feed:.0}"),
+        }
     }
 }
 

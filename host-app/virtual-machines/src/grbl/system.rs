@@ -37,7 +37,7 @@ impl Grbl {
             "H" if matches!(state, "Idle" | "Alarm") => self.begin_homing(outputs),
             _ if acts || !is_at_rest => Err(NOT_IDLE),
             "I" => said(self.build_lines()),
-            "N" => said(["$N0=", "$N1="]),
+            "N" if self.firmware != Firmware::FluidNc => said(["$N0=", "$N1="]),
             _ => self.run_setting(command),
         }
     }
@@ -60,7 +60,7 @@ impl Grbl {
         }
         self.settings.write(number, value.parse().ok().filter(|it: &f64| it.is_finite()).ok_or(BAD_NUMBER)?)?;
         self.apply_settings();
-        if number == REPORTS_INCHES {
+        if number == REPORTS_INCHES && self.firmware != Firmware::FluidNc {
             self.countdown.offset = 0;
         }
         Ok(vec![Task::Store])
@@ -122,7 +122,10 @@ impl Grbl {
             _ if self.passes_limit(wanted) => return Err(JOG_TOO_FAR),
             _ => wanted,
         };
-        (self.mode, self.parser.position) = (Mode::Jog, to);
+        // Straight after a probe, Grbl runs a jog as a program's move, which cannot be cancelled.
+        let is_plain = self.has_just_probed && self.firmware == Firmware::Grbl;
+        (self.mode, self.parser.position) = (if is_plain { Mode::Normal } else { Mode::Jog }, to);
+        self.grblhal.forget_next_tool();
         let output = Output { turn: self.parser.spindle, speed: self.parser.speed };
         Ok(vec![Task::Move { to, feed: Some(feed), output }])
     }

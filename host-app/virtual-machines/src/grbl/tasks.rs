@@ -97,18 +97,22 @@ impl Grbl {
             Task::Probed { contact, probe } => self.end_probe(contact, probe, outputs),
             Task::PassLimit(to) if self.firmware == Firmware::FluidNc => self.note_soft_limit(to, outputs),
             Task::PassLimit(_) => {
-                self.gantry.brake();
+                self.brake();
                 self.brakes_for_limit = true;
             }
             Task::ChangeTool(number) if number == self.tool.number => {}
             Task::ChangeTool(number) if self.firmware == Firmware::GrblHal => self.begin_tool_change(number),
             Task::ChangeTool(number) | Task::SetTool(number) => {
                 self.tool.number = number;
+                if self.firmware == Firmware::FluidNc {
+                    (self.parser.spindle, self.tool.output) = Default::default();
+                }
                 self.note_accessories();
             }
             Task::Homed => {
                 (self.mode, self.zero, self.is_homed) = (Mode::Normal, self.homed_zero(), true);
                 self.parser.position = self.machine_position();
+                self.countdown.homing_changed = true;
                 self.take_deferred(outputs);
             }
             Task::Store if self.firmware == Firmware::Grbl => {
@@ -124,7 +128,9 @@ impl Grbl {
             Task::Say(line) => say(&line, outputs),
             Task::Answer(answer) => {
                 say(&answer.map_or_else(|code| format!("error:{code}"), |()| "ok".into()), outputs);
-                self.raise_noted_limit(outputs);
+                if self.firmware == Firmware::FluidNc {
+                    self.follow_answer(answer, outputs);
+                }
             }
         }
     }
@@ -132,6 +138,7 @@ impl Grbl {
     fn plan(&mut self, to: Point3, feed: Option<f64>, output: Output, outputs: &mut Outputs) {
         let (before, is_laser) = (self.gantry.queued(), self.settings.is_on(LASER_MODE));
         self.apply_overrides();
+        self.has_just_probed = false;
         self.gantry.push(Block { to: to + self.zero, feed, beam: is_laser.then(|| output.burns()) }, outputs);
         if is_laser && self.gantry.queued() > before {
             self.tool.planned.push_back(output);
@@ -157,7 +164,7 @@ impl Grbl {
         let contact = self.workpiece.first_change(from, to);
         let speed = probe.feed.min(self.gantry.rapid_feed()) / 60.0;
         let braking = speed * speed / (2.0 * self.settings.least(ACCELERATION).max(1.0));
-        let overshoot = speed * self.firmware.figures().prepared_time + braking;
+        let overshoot = speed * self.firmware.figures().probe_lag + braking;
         let end = contact.map_or(to, |at| at + (to - at) * (overshoot / at.distance(to)).min(1.0));
         let output = Output { speed: 0.0, ..self.tool.output };
         self.do_next([Task::Finish, Task::Probed { contact: contact.map(|at| at - self.zero), probe }]);
@@ -169,6 +176,7 @@ impl Grbl {
         let keeps_last = probe.must_trip && self.firmware != Firmware::GrblHal;
         let missed = if keeps_last { self.probed.0 } else { self.parser.position };
         self.probed = (contact.unwrap_or(missed), contact.is_some());
+        self.has_just_probed = contact.is_some() && self.firmware != Firmware::GrblHal;
         self.do_next([Task::Say(self.probe_line())]);
         if probe.must_trip && contact.is_none() {
             self.alarm(Alarm::ProbeMissed, Sequel::GoOn, outputs);

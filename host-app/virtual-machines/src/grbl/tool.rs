@@ -35,6 +35,8 @@ pub struct Tool {
     pub stop_asked: bool,
     /// A hold or the door has put it out, and going on brings it back.
     pub is_suspended: bool,
+    /// It is switched on again, and has no power until the hold ends.
+    pub awaits_motion: bool,
     /// Mist and flood.
     pub coolant: [bool; 2],
     pub coolant_is_suspended: bool,
@@ -60,7 +62,7 @@ impl Grbl {
         let last_done = tool.planned.drain(..done).next_back();
         tool.output = tool.planned.front().copied().or(last_done).unwrap_or(tool.output);
         let follows_speed = tool.output.turn == Turn::Counter && self.settings.is_on(LASER_MODE);
-        let is_dark = tool.is_suspended || follows_speed && self.gantry.speed() == 0.0;
+        let is_dark = tool.is_suspended || tool.awaits_motion || follows_speed && self.gantry.speed() == 0.0;
         self.gantry.switch(tool.output.burns() && !is_dark, outputs);
     }
 
