@@ -1,6 +1,6 @@
 //! The computer's serial ports.
 
-use super::Port;
+use super::{Medium, Port};
 use kerfline_model::{Diagnostic, PortSettings, Result};
 use serde::Serialize;
 use serialport::{ClearBuffer, ErrorKind, FlowControl, SerialPortType};
@@ -120,7 +120,7 @@ fn open_error(name: &str, error: serialport::Error) -> Diagnostic {
 }
 
 /// Counts a transfer that has to be tried again as one of no bytes.
-fn zero_if_retry(transfer: io::Result<usize>) -> io::Result<usize> {
+pub fn zero_if_retry(transfer: io::Result<usize>) -> io::Result<usize> {
     use io::ErrorKind::{Interrupted, TimedOut, WouldBlock};
     transfer
         .or_else(|error| if matches!(error.kind(), TimedOut | WouldBlock | Interrupted) { Ok(0) } else { Err(error) })
@@ -138,7 +138,13 @@ impl Port for SerialPort {
             let error =
                 Diagnostic::error("no-port", format!("the port {} cannot be set to {baud} baud: {error}", self.name));
             error.hint("check `baud` under [driver]")
-        })
+        })?;
+        // Windows leaves DTR low, and may lower it again with each setting. A USB controller such as an RP2040 says
+        // nothing until it is raised. A port without the line is used as it is.
+        if cfg!(windows) {
+            let _ = self.port.write_data_terminal_ready(true);
+        }
+        Ok(())
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -169,6 +175,10 @@ impl Port for SerialPort {
     fn discard_output(&mut self) {
         self.unsent.clear();
         let _ = self.port.clear(ClearBuffer::Output);
+    }
+
+    fn medium(&self) -> Medium {
+        Medium::Serial
     }
 }
 
