@@ -327,15 +327,6 @@ fn open(driver: &str, setup: &Setup) -> Result<Box<dyn Session>> {
     bundle.open_driver(&Call { plugin: driver.into(), options: options.collect(), setup: setup.clone() })
 }
 
-/// How far beyond the contact a probe stops at F600, on the bench's machine.
-pub fn overshoot(firmware: &str) -> f64 {
-    match firmware {
-        "grblhal" => 0.233,
-        "fluidnc" => 1.133,
-        _ => 0.533,
-    }
-}
-
 /// Three parts with sixteen teeth each, which take about ten seconds apiece.
 pub struct Job {
     pub text: String,
@@ -351,7 +342,7 @@ impl Job {
             (_, Process::Laser) => ("M4 S800".into(), "M5".into(), 0.0),
             (_, Process::Mill) => (format!("G1 Z{} F{}", n(-2.0), n(300.0)), format!("G0 Z{}", n(5.0)), -2.0),
             _ => {
-                let probe = format!("G38.2 Z{} F{}\nG92 Z{}\nG0 Z{}", n(-9.0), n(600.0), n(-overshoot(driver)), n(3.0));
+                let probe = format!("G38.2 Z{} F{}\nG92 Z0\nG0 Z{}", n(-9.0), n(600.0), n(3.0));
                 (
                     format!("{probe}\nM3 S1000\nG4 P0.4\nG1 Z{} F{}", n(1.5), n(600.0)),
                     format!("M5\nG0 Z{}", n(5.0)),
