@@ -3,10 +3,10 @@
 #[cfg(unix)]
 mod awake;
 mod cut_files;
-mod printing;
 #[cfg(unix)]
 mod network;
 mod only_parts;
+mod printing;
 #[cfg(unix)]
 mod serial;
 #[cfg(unix)]

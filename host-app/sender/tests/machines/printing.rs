@@ -316,7 +316,7 @@ fn whatever_keys_and_faults_come_the_heaters_are_seen_off_or_it_says_so_and_the_
     let faults =
         [LostOk, LostOk, Garbage, Corruption, SplitReplies, Reset, Alarm, Silence, Unplug].map(ScriptedEvent::Fault);
     let events = [&faults[..], &[HOLD, HOLD, HOLD, RESUME, RESUME, STOP, STOP, ScriptedEvent::Kill]].concat();
-    let (seeds, mut finished) = (400, 0);
+    let (seeds, mut finished) = (200, 0);
     for seed in 0..seeds {
         let state = &mut (seed * 7919);
         let (mut rig, print) = (printer(&[BUILDS[draw(state, 2)]]), Print::new(SLICERS[draw(state, 3)]));

@@ -221,7 +221,7 @@ impl Marlin {
     /// The tool stays as it is, and what is left of the command in hand is queued once the halt is over.
     fn halt(&mut self, outputs: &mut Outputs) {
         self.gantry.halt(outputs);
-        self.gantry.brake();
+        self.gantry.brake_after(0.0);
         self.halted_until = self.now + HALT_TIME;
         self.moves_from = Some(self.halted_until + FIRST_MOVE_DELAY);
         self.watch_standstill(outputs);

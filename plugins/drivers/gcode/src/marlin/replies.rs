@@ -282,7 +282,7 @@ impl Marlin {
         let end = next.as_ref().and_then(|(_, effect)| effect.legs.last()).filter(|leg| leg.from != leg.to);
         self.underway.rise = None;
         let is_doubtful = was_dead && !self.is_overdue && !self.prints();
-if is_doubtful && end.is_some_and(|leg| is_at(leg.to, position, SAME_PLACE)) {
+        if is_doubtful && end.is_some_and(|leg| is_at(leg.to, position, SAME_PLACE)) {
             // If the second halt failed, this is the end of the move that was waiting for the planner, and others were
             // dropped. A cut can be made again; a print would be sent back into a layer that it has covered.
             return self.progress.clear();
