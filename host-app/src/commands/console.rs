@@ -37,9 +37,7 @@ fn run_console(connection: &Connection, app: &App) -> Result<bool> {
         terminal.status("type `help` for the commands");
     }
     let went_well = console.serve(&mut link)?;
-    // Nothing is left burning, or held with moves to come.
-    let is_at_rest = !link.status().tool_on && link.status().state != kerfline_model::MachineState::Holding;
-    let ending = if is_at_rest { Ending::Done } else { link.perform(Command::Stop, &mut console)? };
+    let ending = link.leave(&mut Onlooker(terminal))?;
     Ok(went_well && ending != Ending::Failed)
 }
 

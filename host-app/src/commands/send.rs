@@ -6,7 +6,7 @@ use kerfline_cut_file::{CutFile, CutSheet};
 use kerfline_model::{Diagnostic, Result, Setup};
 use kerfline_pipeline::{Controller, parse_length};
 use kerfline_sender::{
-    DriverFactory, Ending, Journal, Mode, Order, ProgramFile, RunState, SendOptions, Sending, Start, Summary, duration,
+    DriverFactory, Ending, Journal, Mode, Order, ProgramFile, RunState, SendOptions, Sending, Start, Summary, beam_power, duration,
 };
 use std::path::PathBuf;
 
@@ -32,6 +32,9 @@ pub struct Arguments {
     /// Clear the controller's alarm first
     #[arg(long)]
     unlock: bool,
+    /// With `--outline`: light a laser weakly, at the profile's `framing_power` or at this many per cent
+    #[arg(long, requires = "outline", value_name = "PER_CENT", value_parser = per_cent)]
+    beam: Option<Option<f64>>,
     #[command(flatten)]
     connection: Connection,
     #[command(flatten)]
@@ -77,6 +80,10 @@ struct Around {
     park: bool,
 }
 
+fn per_cent(text: &str) -> Result<f64, String> {
+    text.trim_end_matches('%').parse().map_err(|_| "give a number of per cent, such as 2".into())
+}
+
 impl Around {
     /// The orders before the program, and those after it.
     fn orders(&self, setup: &Setup) -> Result<(Vec<Order>, Vec<Order>)> {
@@ -105,6 +112,8 @@ impl Arguments {
         (options.home, options.unlock, options.simulated) = (self.home, self.unlock, self.connection.is_virtual());
         options.position_known = self.position_known;
         (options.before, options.after) = self.around.orders(setup)?;
+        let beam = |per_cent: Option<f64>| beam_power(&setup.machine, per_cent.map(|per_cent| per_cent / 100.0));
+        options.beam = self.beam.map(beam).transpose()?;
         Ok(options)
     }
 }

@@ -1,6 +1,6 @@
 //! The operator's side of `send`: progress, keys, tool changes, and the questions before a start.
 
-use super::run_keys::{KEYS, Overrides, is_keys, next_key};
+use super::run_keys::{KEYS, Overrides, next_key};
 use super::tool_change::ToolChange;
 use super::{Input, Key, Prompt};
 use crate::terminal::Terminal;
@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 const BAR_INTERVAL: Duration = Duration::from_millis(100);
 /// Without a terminal, progress is a line now and then.
 const LINE_INTERVAL: Duration = Duration::from_secs(10);
-const KEY_INTERVAL: Duration = Duration::from_millis(10);
+pub(super) const KEY_INTERVAL: Duration = Duration::from_millis(10);
 
 pub struct TerminalOperator<'a> {
     terminal: &'a Terminal,
@@ -85,6 +85,14 @@ impl<'a> TerminalOperator<'a> {
         }
     }
 
+    fn prompted_order(&mut self) -> Option<Order> {
+        let change = self.tool_change.get_or_insert_with(|| {
+            let tool = keys::TOOL_CHANGE.get(&self.status).unwrap_or_default();
+            ToolChange::begin(&tool, &mut self.prompt, self.terminal)
+        });
+        change.order(&mut self.prompt, &self.status, self.is_virtual, self.terminal)
+    }
+
     fn ask(&mut self) -> bool {
         let keyboard = &mut self.prompt.keyboard;
         if keyboard.is_terminal() {
@@ -112,7 +120,7 @@ impl Operator for TerminalOperator<'_> {
             return self.stop();
         }
         self.shown?;
-        if self.tool_change.as_ref().is_some_and(|change| !change.is_ending) {
+        if self.tool_change.is_some() {
             return self
                 .prompt
                 .urgent()
@@ -130,31 +138,20 @@ impl Operator for TerminalOperator<'_> {
     }
 
     fn order(&mut self) -> Option<Order> {
-        let is_stopping = self.terminal.interrupt.cancelled() || self.stopping;
-        let Some(change) = self.tool_change.as_mut().filter(|change| !change.is_ending && !is_stopping) else {
-            return self.command().map(Order::Command);
-        };
-        let (reads_lines, keyboard) = (self.prompt.reads_lines(), &mut self.prompt.keyboard);
-        keyboard.bring_back();
-        keyboard.wait(if self.is_virtual { KEY_INTERVAL } else { Duration::ZERO });
-        // A key that comes through a pipe needs no Enter.
-        if reads_lines && !keyboard.is_terminal() && keyboard.is_quiet() {
-            let text = keyboard.unread();
-            if !text.is_empty() && !text.contains(&b'\n') && is_keys(text) {
-                let key = keyboard.unread_key();
-                let command = self.press(key).filter(|command| *command != Command::Hold);
-                self.tool_change.iter_mut().for_each(|change| change.is_ending = command == Some(Command::Resume));
-                return command.map(Order::Command);
-            }
+        if self.terminal.interrupt.cancelled() || self.stopping {
+            return self.stop().map(Order::Command);
         }
-        match change.order(&mut self.prompt, &self.status, self.is_virtual, self.terminal)? {
-            Order::Command(Command::Stop) => self.stop().map(Order::Command),
-            Order::Command(command) => {
-                self.overrides.note(&command, self.terminal);
-                Some(Order::Command(command))
+        let order = self.prompted_order()?;
+        match &order {
+            Order::Command(Command::Stop) => return self.stop().map(Order::Command),
+            Order::Command(Command::Resume) => {
+                self.tool_change.take().into_iter().for_each(|change| change.end(&mut self.prompt));
+                self.take_keys();
             }
-            order => Some(order),
+            Order::Command(command) => self.overrides.note(command, self.terminal),
+            _ => {}
         }
+        Some(order)
     }
 
     fn tell(&mut self, diagnostic: &Diagnostic) {
@@ -175,23 +172,11 @@ impl Operator for TerminalOperator<'_> {
     }
 
     fn status(&mut self, status: &Status) {
-        let (tool, cause) = (keys::TOOL_CHANGE.get(status), keys::HELD_FOR.get(status));
+        let (waits_for_tool, cause) = (keys::TOOL_CHANGE.get(status).is_some(), keys::HELD_FOR.get(status));
         let is_news = self.status.state != status.state || keys::HELD_FOR.get(&self.status) != cause;
-        match tool {
-            _ if self.stopping || self.shown.is_none() => self.tool_change = None,
-            Some(tool) if keys::TOOL_CHANGE.get(&self.status).as_ref() != Some(&tool) => {
-                self.tool_change = Some(ToolChange::begin(&tool, &mut self.prompt, self.terminal));
-            }
-            Some(_) => {}
-            None if self.tool_change.take().is_some() => {
-                self.prompt.drop_ahead();
-                self.take_keys();
-            }
-            None if status.state == MachineState::Holding && is_news => {
-                let cause = cause.map_or(String::new(), |cause| format!(", since {cause}"));
-                self.terminal.status(&format!("paused{cause}: r resumes, s stops"));
-            }
-            None => {}
+        if status.state == MachineState::Holding && is_news && !waits_for_tool && !self.stopping {
+            let cause = cause.map_or(String::new(), |cause| format!(", since {cause}"));
+            self.terminal.status(&format!("paused{cause}: r resumes, s stops"));
         }
         (self.status, self.resuming) = (status.clone(), false);
     }

@@ -1,5 +1,6 @@
 //! Typed lines and jog keys as orders, for the console and for a tool change.
 
+use super::run_keys::is_keys;
 use super::{Input, Key, Keyboard};
 use crate::terminal::Terminal;
 use kerfline_model::{Command, Point3, Result, Setup};
@@ -85,10 +86,6 @@ impl<'a> Prompt<'a> {
         self.ahead.clear();
     }
 
-    pub fn reads_lines(&self) -> bool {
-        self.step.is_none()
-    }
-
     pub fn leave_keys(&mut self) {
         self.step = None;
         self.keyboard.take_single_keys(false);
@@ -98,7 +95,7 @@ impl<'a> Prompt<'a> {
         let Some(step) = self.step else {
             return match self.keyboard.line() {
                 Input::Some(line) => (!line.is_empty()).then(|| self.parse(&line)),
-                Input::NotYet => None,
+                Input::NotYet => self.piped_key().map(|command| Ok(Typed::Order(Order::Command(command)))),
                 Input::Ended => Some(Ok(Typed::End)),
             };
         };
@@ -123,6 +120,19 @@ impl<'a> Prompt<'a> {
             _ => return None,
         };
         Some(Ok(Typed::Order(Order::jog(Point3::new(x, y, z) * STEPS[step], &self.setup.machine))))
+    }
+
+    /// A key for a waiting program needs no newline if it comes through a pipe.
+    fn piped_key(&mut self) -> Option<Command> {
+        let keyboard = &mut self.keyboard;
+        if !self.in_program || keyboard.is_terminal() || !keyboard.is_quiet() || !is_keys(keyboard.unread()) {
+            return None;
+        }
+        match keyboard.unread_key() {
+            Input::Some(Key::Letter('r' | ' ')) => Some(Command::Resume),
+            Input::Some(Key::Letter('s' | 'q' | '\x1b')) => Some(Command::Stop),
+            _ => None,
+        }
     }
 
     fn set_step(&mut self, step: usize) {

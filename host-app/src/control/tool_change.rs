@@ -1,5 +1,6 @@
 //! The prompt at which a program waits for a tool.
 
+use super::operator::KEY_INTERVAL;
 use super::prompt::{Prompt, Typed};
 use crate::terminal::Terminal;
 use kerfline_model::{Command, Status};
@@ -12,8 +13,6 @@ pub struct ToolChange {
     shown: String,
     /// The last order has failed.
     failed: bool,
-    /// `Resume` has been given, and the machine has yet to take it.
-    pub is_ending: bool,
 }
 
 impl ToolChange {
@@ -26,7 +25,7 @@ impl ToolChange {
             prompt.keyboard.forget();
         }
         prompt.leave_keys();
-        Self { shown: String::new(), failed: false, is_ending: false }
+        Self { shown: String::new(), failed: false }
     }
 
     /// What follows in a script counted on the order having worked, and `resume` most of all.
@@ -35,7 +34,7 @@ impl ToolChange {
         if !prompt.keyboard.is_terminal() {
             prompt.keyboard.forget();
         }
-        (self.failed, self.is_ending) = (true, false);
+        self.failed = true;
     }
 
     /// `is_virtual`: the machine has no start button, so with no input it would wait for ever.
@@ -52,6 +51,10 @@ impl ToolChange {
             self.shown = line;
         }
         prompt.keyboard.bring_back();
+        if is_virtual {
+            // A simulation at full speed would otherwise spin.
+            prompt.keyboard.wait(KEY_INTERVAL);
+        }
         let order = match prompt.next()? {
             Ok(Typed::Order(order)) => order,
             Ok(_) if self.failed || prompt.keyboard.is_terminal() => Order::Command(Command::Stop),
@@ -64,11 +67,15 @@ impl ToolChange {
                 return None;
             }
         };
-        (self.failed, self.is_ending) = (false, order == Order::Command(Command::Resume));
-        if self.is_ending && !prompt.keyboard.is_terminal() && prompt.keyboard.unread().contains(&b'\n') {
+        self.failed = false;
+        Some(order)
+    }
+
+    pub fn end(self, prompt: &mut Prompt) {
+        prompt.drop_ahead();
+        if !prompt.keyboard.is_terminal() && prompt.keyboard.unread().contains(&b'\n') {
             // The rest of a script is for the next change.
             prompt.keyboard.set_aside();
         }
-        Some(order)
     }
 }

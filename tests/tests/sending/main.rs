@@ -1,6 +1,8 @@
 //! `send`, `console`, `ports` and cut files, through the command.
 
 mod cut_files;
+mod detect;
+mod routines;
 #[cfg(unix)]
 mod serial;
 mod simulated;
