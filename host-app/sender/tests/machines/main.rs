@@ -5,4 +5,5 @@ mod commands;
 mod faults;
 mod resuming;
 mod routines;
+mod safety;
 mod streaming;
