@@ -6,7 +6,8 @@ use kerfline_cut_file::{CutFile, CutSheet};
 use kerfline_model::{Diagnostic, Result, Setup};
 use kerfline_pipeline::{Controller, parse_length};
 use kerfline_sender::{
-    DriverFactory, Ending, Journal, Mode, Order, ProgramFile, RunState, SendOptions, Sending, Start, Summary, beam_power, duration,
+    DriverFactory, Ending, Journal, Mode, Order, ProgramFile, RunState, SendOptions, Sending, Start, Summary,
+    beam_power, duration,
 };
 use std::path::PathBuf;
 

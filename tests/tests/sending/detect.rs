@@ -3,7 +3,8 @@
 use crate::simulated::VIRTUAL;
 use kerfline_tests::{Dxf, Shop};
 
-const SETTINGS: &str = "--setting $130=420 --setting $131=297.5 --setting $110=9000 --setting $111=7000 --setting $121=250";
+const SETTINGS: &str =
+    "--setting $130=420 --setting $131=297.5 --setting $110=9000 --setting $111=7000 --setting $121=250";
 
 fn shop() -> Shop {
     let shop = Shop::default();
@@ -43,7 +44,8 @@ fn a_detected_profile_cuts_on_its_controller_with_no_warning() {
 fn detecting_builds_on_a_given_profile_and_replaces_no_file() {
     let shop = shop();
     shop.write("mine.toml", "extends = \"fluidnc-laser\"\n[rates]\nper_hour = 77\n");
-    let detect = |more: &str| shop.run(&format!("machine detect {VIRTUAL} --setting $30=255 --machine mine.toml {more}"));
+    let detect =
+        |more: &str| shop.run(&format!("machine detect {VIRTUAL} --setting $30=255 --machine mine.toml {more}"));
     let text = detect("--out new/laser.toml").succeeded().stdout;
     assert!(text.contains("FluidNC") && shop.read("new/laser.toml") == text, "{text}");
     let shown = shop.run("machine show new/laser.toml").succeeded().stdout;

@@ -6,7 +6,8 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
 /// Two changes of tool, each followed by one move.
-const TOOL_CHANGES: &str = "G21 G90\nG0 Z5\nM3 S9000\nG1 X10 F900\nM5\nT2\nM0\nM3 S9000\nG1 X20\nM5\nT7\nM0\nG1 X30\nM2\n";
+const TOOL_CHANGES: &str =
+    "G21 G90\nG0 Z5\nM3 S9000\nG1 X10 F900\nM5\nT2\nM0\nM3 S9000\nG1 X20\nM5\nT7\nM0\nG1 X30\nM2\n";
 
 /// Runs a command with `input` as all that its standard input holds. Arguments are parted by spaces, and `~` is one.
 fn piped(shop: &Shop, arguments: &str, input: &str) -> Outcome {
@@ -17,7 +18,9 @@ fn piped(shop: &Shop, arguments: &str, input: &str) -> Outcome {
 
 #[track_caller]
 fn has_in_order(text: &str, phrases: &[&str]) {
-    phrases.iter().fold(text, |rest, phrase| rest.split_once(phrase).unwrap_or_else(|| panic!("no `{phrase}` in:\n{text}")).1);
+    phrases
+        .iter()
+        .fold(text, |rest, phrase| rest.split_once(phrase).unwrap_or_else(|| panic!("no `{phrase}` in:\n{text}")).1);
 }
 
 /// A shop that has run the example, and has nothing but its cut file.
@@ -33,13 +36,20 @@ fn the_examples_macro_finds_the_corner() {
     shop.write("router.toml", std::fs::read(checkout().join("examples/touch-plate/shop-router.toml")).unwrap());
     let plate = "--setting surface=-10 --setting block=-12,-14,50,50 --setting tip_diameter=6.35";
     let said = piped(&shop, &format!("console -m router.toml {plate}"), "macros\nmacro set-up\nmacro warm-up\nhelp\n");
-    let phrases = ["set-up: probe xyz", "6.350 mm wide", "tool is at X2.000 Y4.000 Z25.000", "Idle at X0.000 Y0.000 Z35.000 in G54"];
+    let phrases = [
+        "set-up: probe xyz",
+        "6.350 mm wide",
+        "tool is at X2.000 Y4.000 Z25.000",
+        "Idle at X0.000 Y0.000 Z35.000 in G54",
+    ];
     has_in_order(&said.succeeded().stdout, &phrases);
 
     let console = |more: &str, script| piped(&shop, &format!("console -m router.toml {more}"), script);
     let thinner = console(&format!("{plate} --set probe.plate_thickness=1/2in"), "probe z\nprobe z 1/4in\n");
     has_in_order(&thinner.succeeded().stdout, &["Z22.700", "Z16.350"]);
-    assert!(!console("--setting surface=-99", "probe z\njog X5\n").refused(&["probe-missed"]).stdout.contains("X5.000"));
+    assert!(
+        !console("--setting surface=-99", "probe z\njog X5\n").refused(&["probe-missed"]).stdout.contains("X5.000")
+    );
     console("--set probe.thikness=3", "").refused(&["unknown key `thikness`"]);
     console("--set framing_power=0.5", "").refused(&["at most 0.05"]);
     console("--set macros.bad=3", "").refused(&["lines of text"]);
@@ -126,7 +136,10 @@ fn keys_override_the_power_and_the_rapids() {
     let shop = Shop::default();
     shop.write("long.nc", "G21 G90\nM3 S9000\nG1 X500 F100\nT2\nM0\nM5\n");
     let said = piped(&shop, "send long.nc -m grbl-router --log log", "]]<<+0[").succeeded().stderr;
-    has_in_order(&said, &["power at 120", "rapids at 25", "feed at 110", "power at 100", "rapids at 100", "power at 90"]);
+    has_in_order(
+        &said,
+        &["power at 120", "rapids at 25", "feed at 110", "power at 100", "rapids at 100", "power at 90"],
+    );
 }
 
 #[test]
@@ -137,7 +150,8 @@ fn the_outline_is_traced_with_a_weak_beam() {
         let _ = std::fs::remove_file(shop.path("log"));
         piped(&shop, &format!("send cut.nc --outline --log log {more}"), "")
     };
-    for (more, word) in [("--beam", "S10\\n"), ("--beam 2.5", "S25\\n"), ("--beam --set framing_power=0.03", "S30\\n")] {
+    for (more, word) in [("--beam", "S10\\n"), ("--beam 2.5", "S25\\n"), ("--beam --set framing_power=0.03", "S30\\n")]
+    {
         trace(&format!("-m grbl-laser {more}")).succeeded();
         has_in_order(&shop.read("log"), &[word, "$J=", "M5"]);
     }

@@ -8,7 +8,7 @@ use kerfline_model::{Command, Diagnostic, DriverRequest, Jog, MachineState, Poin
 /// How far the tool draws back from a contact, in millimetres.
 pub(super) const BACK_OFF: f64 = 2.0;
 /// The second touch must come this near to the first.
-const SAME_CONTACT: f64 = 0.5;
+const SAME_CONTACT: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 pub(super) struct Feeds {

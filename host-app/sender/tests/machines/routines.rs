@@ -33,7 +33,8 @@ impl Desk {
     }
 
     fn with_macros(mut self, macros: &[[&str; 2]]) -> Self {
-        keys::MACROS.set(&mut self.bench.setup.machine, macros.as_flattened().iter().map(|it| it.to_string()).collect());
+        keys::MACROS
+            .set(&mut self.bench.setup.machine, macros.as_flattened().iter().map(|it| it.to_string()).collect());
         self
     }
 
@@ -76,7 +77,10 @@ impl Desk {
     fn route(&mut self, line: &str) -> Vec<[f64; 3]> {
         let before = self.bench.moves().len();
         self.does(&[line]);
-        self.bench.moves()[before..].iter().map(|(_, to, _)| [to.x, to.y, to.z].map(|it| (it * 10.0).round() / 10.0)).collect()
+        self.bench.moves()[before..]
+            .iter()
+            .map(|(_, to, _)| [to.x, to.y, to.z].map(|it| (it * 10.0).round() / 10.0))
+            .collect()
     }
 
     /// How far the tool has been pushed into the top or the sides of a block.
@@ -85,7 +89,9 @@ impl Desk {
             let sides = [at.x - x0.min(x1), x0.max(x1) - at.x, at.y - y0.min(y1), y0.max(y1) - at.y];
             sides.into_iter().map(|inside| inside + 3.0).fold(top - at.z, f64::min)
         };
-        let along = |(from, to, _): (Point3, Point3, bool)| (0..=50).map(move |step| from + (to - from) * (f64::from(step) / 50.0));
+        let along = |(from, to, _): (Point3, Point3, bool)| {
+            (0..=50).map(move |step| from + (to - from) * (f64::from(step) / 50.0))
+        };
         self.bench.moves().into_iter().flat_map(along).map(depth).fold(f64::MIN, f64::max)
     }
 }
@@ -154,7 +160,7 @@ fn typed_sizes_replace_the_profiles_and_none_is_guessed() {
     assert_eq!(desk.read("probe xyz").unwrap_err().code, "missing-key");
     keys::PROBE_DIAMETER.set(&mut desk.bench.setup.machine, 6.0);
     desk.does(&["probe xyz"]).has_origin(-2.3, -4.7, -25.0);
-    desk.does(&["probe xyz diameter 4 wall 0"]).has_origin(-13.3, -15.7, -25.0);
+    desk.does(&["probe xyz diameter 4 wall 0 reach 20"]).has_origin(-13.3, -15.7, -25.0);
 }
 
 #[test]
@@ -198,7 +204,11 @@ fn a_stop_or_a_loose_lead_at_any_moment_never_leaves_a_wrong_origin() {
             let says_set = desk.bench.operator.replies.iter().any(|reply| reply.contains("origin is set"));
             println!("{event:?} at step {step}: {ending:?}");
             assert!(says_set || ending != Ending::Done);
-            if says_set { desk.has_origin(-2.3, -4.7, -25.0) } else { desk.has_origin(0.0, 0.0, 0.0) }
+            if says_set {
+                desk.has_origin(-2.3, -4.7, -25.0)
+            } else {
+                desk.has_origin(0.0, 0.0, 0.0)
+            }
             ended_early += usize::from(!says_set);
         }
         assert!((20..40).contains(&ended_early), "{ended_early}");
