@@ -107,7 +107,6 @@ impl<'a> Sending<'a> {
         let recut = Recut::make(&mut program, &options, drivers, operator)?;
         let Some(preflight) = Preflight::of(&mut program, drivers, operator)? else { return Ok(None) };
         check_preflight(&preflight, drivers, operator).map_err(|error| error.in_file(&program.name))?;
-        routines::check_orders(&options, &mut program)?;
         let last = if options.start == Start::Resume { journal.read()? } else { journal.read().unwrap_or_default() };
         let is_open = |last: &&Record| last.program_sha256 == program.sha256 && last.state != RunState::Finished;
         let unfinished = last.as_ref().filter(is_open).filter(|last| last.sent > 0 && !last.simulated);
@@ -163,7 +162,10 @@ impl<'a> Sending<'a> {
         if connected != Ending::Done {
             return Ok(Summary::unsent(connected));
         }
-        self.send_over(&mut link, operator)
+        let summary = self.send_over(&mut link, operator);
+        // A macro may have left the tool on.
+        let is_off = link.leave(operator).map_err(|error| operator.tell(&error)) == Ok(Ending::Done);
+        summary.map(|summary| if is_off { summary } else { Summary { ending: Ending::Failed, ..summary } })
     }
 
     /// As `send`, over a link that is connected already, to a driver with the same options.
@@ -186,7 +188,7 @@ impl<'a> Sending<'a> {
                 ending => return Ok(Summary::unsent(ending)),
             }
         }
-        match routines::set_up(link, &self.options, self.drivers.setup, operator)? {
+        match routines::set_up(link, &self.options, self.preflight.needs.work_offset, self.drivers.setup, operator)? {
             Ending::Done => {}
             ending => return Ok(Summary::unsent(ending)),
         }

@@ -18,7 +18,7 @@ pub(crate) struct Needs {
     highest_power: Option<(f64, u32)>,
     /// The first rapid that it makes with the tool switched on.
     lit_rapid: Option<u32>,
-    work_offset: Option<u32>,
+    pub work_offset: Option<u32>,
     /// The last line before which it has not moved its origin by an amount that only the controller knows.
     keeps_origin_to: u32,
     /// A driver that does not say is taken to have followed the origin.

@@ -66,7 +66,7 @@ pub struct Arguments {
     journal: Option<PathBuf>,
 }
 
-/// What is done before and after the program, in this order. A check does none of it.
+// What is done before and after the program, in this order. A check does none of it.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Before and after")]
 struct Around {

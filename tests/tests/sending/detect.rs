@@ -23,20 +23,22 @@ fn a_detected_profile_cuts_on_its_controller_with_no_warning() {
         ("router", "--setting $30=24000", "", "S16000"),
     ];
     for (kind, own, process, word) in cases {
-        let (shop, settings) = (shop(), format!("{VIRTUAL} {SETTINGS} {own}"));
+        let (shop, settings) = (shop(), format!("{VIRTUAL} {SETTINGS} {own} --runtime linked"));
         let text = shop.run(&format!("machine detect {settings} {process} --name shop --log log")).succeeded().stdout;
         let base = format!("extends = \"grbl-{kind}\"");
         for line in [base.as_str(), "x = 420", "y = 297.5", "rapid_feed = 7000", "acceleration = 250"] {
             assert!(text.lines().any(|own| own == line), "no `{line}` in:\n{text}");
         }
-        assert!(["G0", "G1 ", "$J", "$H", "M3"].iter().all(|sent| !shop.read("log").contains(&format!("> {sent}"))));
+        let log = shop.read("log");
+        let sent: String = log.lines().filter(|line| line.contains(" > ")).collect();
+        assert!(sent.contains("$$") && ["G0", "G1", "$J", "$H", "M3"].iter().all(|it| !sent.contains(it)), "{log}");
 
         let power = if kind == "laser" { "--set tool.power=0.25" } else { "" };
-        shop.run(&format!("cut part.dxf --machine shop {power}")).succeeded();
+        shop.run(&format!("cut part.dxf --machine shop {power} --runtime linked")).succeeded();
         assert!(shop.read("out/sheet-1.nc").split_whitespace().any(|own| own == word), "{kind} has no {word}");
         let sent = shop.run(&format!("send out/job.kcut {settings}")).succeeded();
         assert!(!sent.stderr.contains("warning"), "{}", sent.stderr);
-        shop.run("cut long.dxf --machine shop").refused(&["travel"]);
+        shop.run("cut long.dxf --machine shop --runtime linked").refused(&["travel"]);
     }
 }
 
@@ -54,6 +56,14 @@ fn detecting_builds_on_a_given_profile_and_replaces_no_file() {
     detect("--name grbl-laser").refused(&["cannot be called"]);
     assert!(shop.read("mine.toml").contains("per_hour"));
     shop.run(&format!("machine detect {VIRTUAL} --fault silence@0")).refused(&["no-answer"]);
+}
+
+#[test]
+fn a_printers_travel_is_its_own_limits() {
+    let shop = shop();
+    shop.write("printer.toml", "extends = \"marlin-filament\"\n[travel]\nx = [-5, 220]\ny = 180\n");
+    let text = shop.run(&format!("machine detect {VIRTUAL} --machine printer.toml")).succeeded().stdout;
+    assert!(text.contains("\nx = [-5, 220]\ny = [0, 180]\n") && !text.contains("full_power"), "{text}");
 }
 
 #[cfg(unix)]

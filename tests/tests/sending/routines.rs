@@ -11,7 +11,7 @@ const TOOL_CHANGES: &str =
 
 /// Runs a command with `input` as all that its standard input holds. Arguments are parted by spaces, and `~` is one.
 fn piped(shop: &Shop, arguments: &str, input: &str) -> Outcome {
-    let arguments: Vec<String> = format!("{arguments} {VIRTUAL}").split(' ').map(|it| it.replace('~', " ")).collect();
+    let arguments: Vec<String> = format!("{arguments} {VIRTUAL} --runtime linked").split(' ').map(|it| it.replace('~', " ")).collect();
     let mut command = shop.command(&arguments.iter().map(String::as_str).collect::<Vec<_>>());
     Outcome::of(command.stdin(std::fs::File::open(shop.write("input", input).path("input")).unwrap()))
 }
@@ -89,7 +89,10 @@ fn a_cut_file_keeps_the_profiles_plate_macros_and_parking_place() {
 fn a_program_that_selects_another_offset_is_refused() {
     let shop = Shop::default();
     shop.write("own.nc", "(not G56)\nG21 G90 G54\nG0 X1\n");
-    piped(&shop, "send own.nc -m grbl-router --offset G55", "").refused(&["selects G54", "own.nc, line 2"]);
+    piped(&shop, "send own.nc -m grbl-router --offset G55", "").refused(&["selects G54", "--offset G54"]);
+    shop.write("other.nc", "G21 G90 G56\nG0 X1\n");
+    piped(&shop, "send other.nc -m grbl-router --probe z~5 --yes --log log", "").refused(&["selects G56"]);
+    assert!(!shop.read("log").contains("G38."));
     piped(&shop, "send own.nc -m grbl-router --offset G54", "").succeeded();
 }
 
@@ -110,25 +113,30 @@ fn piped_lines_wait_for_their_tool_change() {
     }
 }
 
-#[test]
-fn a_piped_key_needs_no_newline_and_a_failed_line_leaves_the_program_waiting() {
-    let shop = Shop::default();
-    shop.write("tools.nc", TOOL_CHANGES);
+/// Sends `tools.nc`, and gives each answer once the sender has said what goes with it. The run must then succeed.
+fn converse(shop: &Shop, input: Stdio, keyboard: &mut dyn Write, talk: &[(&str, &str)]) {
     let mut command = shop.command(&format!("send tools.nc -m grbl-router {VIRTUAL}").split(' ').collect::<Vec<_>>());
     let (said, says) = std::io::pipe().unwrap();
     let mut child = {
         #[cfg(unix)]
         let _no_new_terminals = crate::FORKING.read().unwrap();
-        command.stdin(Stdio::piped()).stdout(says.try_clone().unwrap()).stderr(says).spawn().unwrap()
+        command.stdin(input).stdout(says.try_clone().unwrap()).stderr(says).spawn().unwrap()
     };
     drop(command);
-    let (mut input, mut lines) = (child.stdin.take().unwrap(), BufReader::new(said).lines());
-    let talk = [("tool 2", "G47\n"), ("error:20", "jog Y3\n"), ("Y3.000", "r"), ("tool 7", "r"), ("finished", "")];
+    let mut lines = BufReader::new(said).lines();
     for (heard, answer) in talk {
         assert!(lines.any(|line| line.unwrap().contains(heard)), "it never said `{heard}`");
-        input.write_all(answer.as_bytes()).unwrap();
+        keyboard.write_all(answer.as_bytes()).unwrap();
     }
     assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_piped_key_needs_no_newline_and_a_failed_line_leaves_the_program_waiting() {
+    let (shop, (input, mut keyboard)) = (Shop::default(), std::io::pipe().unwrap());
+    shop.write("tools.nc", TOOL_CHANGES);
+    let talk = [("fit tool 2", "G47\n"), ("error:20", "jog Y3\n"), ("Y3.000", "r"), ("fit tool 7", "r"), ("finished", "")];
+    converse(&shop, input.into(), &mut keyboard, &talk);
 }
 
 #[test]
@@ -140,6 +148,47 @@ fn keys_override_the_power_and_the_rapids() {
         &said,
         &["power at 120", "rapids at 25", "feed at 110", "power at 100", "rapids at 100", "power at 90"],
     );
+}
+
+#[test]
+fn a_hold_says_its_cause_and_a_printer_its_temperatures() {
+    let shop = Shop::default();
+    shop.write("long.nc", "G21 G90\nG1 X100 F600\n");
+    let sent = piped(&shop, "send long.nc -m grblhal-router --fault door@5 --fault door-shut@6", "").succeeded();
+    assert!(sent.stderr.contains("paused, since the safety door is open"), "{}", sent.stderr);
+    let said = piped(&shop, "console -m marlin-filament", "M109 S200\nstatus\n").succeeded().stdout;
+    assert!(said.contains("/200 °C, bed "), "{said}");
+    shop.write("print.gcode", "G28\nG1 X10 F600\n");
+    piped(&shop, "send print.gcode -m marlin-filament", "").succeeded().said(&["nozzle 2", "/0 °C"]);
+}
+
+#[test]
+fn a_spindle_that_a_macro_leaves_on_is_switched_off() {
+    let shop = Shop::default();
+    shop.write("short.nc", "G21 G90\nG0 X1\n");
+    let send = |more: &str| piped(&shop, &format!("send short.nc -m grbl-router --set macros.spin=M3~S777 {more}"), "");
+    assert!(!send("--end-macro spin --log log").succeeded().stderr.contains("warning"));
+    has_in_order(&shop.read("log"), &["M3 S777", "[GC:", " M5 "]);
+    send("--set macros.dry=$C --macro dry").refused(&["check mode"]);
+    let failed = send("--set macros.bad=G47 --end-macro bad").refused(&["error:20"]).stdout;
+    assert!(failed.contains("what was to follow is not done"), "{failed}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_terminal_gives_lines_and_jog_keys_at_a_tool_change_and_single_keys_after_it() {
+    use serialport::SerialPort;
+    let (shop, (mut keyboard, terminal)) = (Shop::default(), crate::table::pseudo_terminal());
+    shop.write("tools.nc", TOOL_CHANGES.replace("T7\n", ""));
+    let talk = [
+        ("Holding at", "probe z\n"),
+        ("thickness of the touch plate", "keys\n"),
+        ("step: 1 mm", "\x1b[A"),
+        ("Y1.000", "qr\n"),
+        ("paused", "r"),
+        ("finished", ""),
+    ];
+    converse(&shop, std::fs::File::open(terminal.name().unwrap()).unwrap().into(), &mut keyboard, &talk);
 }
 
 #[test]

@@ -10,7 +10,7 @@ mod probing;
 mod touch;
 mod words;
 
-pub(crate) use around::{check_orders, finish, set_up};
+pub(crate) use around::{finish, set_up};
 pub use beam::beam_power;
 pub use macros::macro_names;
 pub use offsets::offset_name;

@@ -19,16 +19,6 @@ pub(super) fn offset_number(word: &str) -> Option<u32> {
     (1..).zip(NAMES).find(is_named).map(|(number, _)| number)
 }
 
-/// The offset that a program's line selects.
-pub(super) fn selected_by(line: &str) -> Option<u32> {
-    let code = line.split(';').next()?;
-    let outside_comments = code.split(')').filter_map(|piece| piece.split('(').next()).collect::<String>();
-    outside_comments.split(['G', 'g']).skip(1).find_map(|rest| {
-        let digits = rest.trim_start().split(|letter: char| !letter.is_ascii_digit() && letter != '.').next()?;
-        offset_number(&format!("G{}", digits.parse::<f64>().ok()?))
-    })
-}
-
 impl Routine<'_> {
     pub(super) fn work_offset(&mut self, wanted: Option<u32>) -> Outcome {
         if let Some(number) = wanted {

@@ -160,15 +160,16 @@ fn base_profile(
     }
     let firmware = keys::FIRMWARE.get(status).unwrap_or(driver.into());
     let family = firmware.split(' ').next().unwrap_or_default().to_lowercase();
-    let kind = arguments.process.unwrap_or_else(|| match keys::LASER_MODE.get(status) {
-        Some(true) => MachineKind::Laser,
-        _ if keys::NOZZLE.get(status).is_some() => MachineKind::Filament,
-        _ => {
-            let kind = if is_known(&format!("{driver}-router")) { MachineKind::Router } else { MachineKind::Laser };
-            let note = Diagnostic::note("assumed-process", format!("the machine is taken to be a {}", kind.word()));
-            terminal.tell(&note.hint("if it is not, say what it is with `--process`"));
-            kind
-        }
+    let kind = arguments.process.or((keys::LASER_MODE.get(status) == Some(true)).then_some(MachineKind::Laser));
+    let kind = kind.unwrap_or_else(|| {
+        let kind = match keys::NOZZLE.get(status) {
+            Some(_) => MachineKind::Filament,
+            None if is_known(&format!("{driver}-router")) => MachineKind::Router,
+            None => MachineKind::Laser,
+        };
+        let note = Diagnostic::note("assumed-process", format!("this is taken to be a {} machine", kind.word()));
+        terminal.tell(&note.hint("if it is not, say what it is with `--process`"));
+        kind
     });
     [family.as_str(), driver].into_iter().map(|it| format!("{it}-{}", kind.word())).find(|it| is_known(it)).ok_or_else(
         || {

@@ -66,7 +66,7 @@ fn travel(status: &Status) -> String {
             return "# The controller does not tell its travel: give `x` and `y` under [travel].".into();
         }
         Some(_) => "`send` also holds each job against the soft limits, from where its origin then lies.",
-        None => "Soft limits are off, so these may be the firmware's defaults: measure them.",
+        None => "No soft limits were in force, so these may be the firmware's defaults: measure them.",
     };
     format!(
         "# From a job's origin at the front left of the travel. Z counts from the material's top, so it is left out.\n\
