@@ -4,10 +4,10 @@
 mod awake;
 mod cut_files;
 mod detect;
-mod routines;
 #[cfg(unix)]
 mod network;
 mod only_parts;
+mod routines;
 #[cfg(unix)]
 mod serial;
 #[cfg(unix)]

@@ -11,7 +11,8 @@ const TOOL_CHANGES: &str =
 
 /// Runs a command with `input` as all that its standard input holds. Arguments are parted by spaces, and `~` is one.
 fn piped(shop: &Shop, arguments: &str, input: &str) -> Outcome {
-    let arguments: Vec<String> = format!("{arguments} {VIRTUAL} --runtime linked").split(' ').map(|it| it.replace('~', " ")).collect();
+    let arguments: Vec<String> =
+        format!("{arguments} {VIRTUAL} --runtime linked").split(' ').map(|it| it.replace('~', " ")).collect();
     let mut command = shop.command(&arguments.iter().map(String::as_str).collect::<Vec<_>>());
     Outcome::of(command.stdin(std::fs::File::open(shop.write("input", input).path("input")).unwrap()))
 }
@@ -135,7 +136,8 @@ fn converse(shop: &Shop, input: Stdio, keyboard: &mut dyn Write, talk: &[(&str, 
 fn a_piped_key_needs_no_newline_and_a_failed_line_leaves_the_program_waiting() {
     let (shop, (input, mut keyboard)) = (Shop::default(), std::io::pipe().unwrap());
     shop.write("tools.nc", TOOL_CHANGES);
-    let talk = [("fit tool 2", "G47\n"), ("error:20", "jog Y3\n"), ("Y3.000", "r"), ("fit tool 7", "r"), ("finished", "")];
+    let talk =
+        [("fit tool 2", "G47\n"), ("error:20", "jog Y3\n"), ("Y3.000", "r"), ("fit tool 7", "r"), ("finished", "")];
     converse(&shop, input.into(), &mut keyboard, &talk);
 }
 
