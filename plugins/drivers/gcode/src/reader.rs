@@ -288,7 +288,8 @@ impl Reader {
             Some(800) | None => {}
             Some(_) => return refuse("the kind of its next move cannot be restored", from),
         }
-        let relies = self.height_origin_line.filter(|_| !(self.touches_off(&wanted) || replayed && self.approach.sets_origin));
+        let relies =
+            self.height_origin_line.filter(|_| !(self.touches_off(&wanted) || replayed && self.approach.sets_origin));
         let warning = relies.map(|line| {
             let message = "this line set the origin of Z, and is not run again";
             Action::Report(Diagnostic::warning("origin-assumed", message).on_line(line).hint("check the height shown"))

@@ -24,6 +24,8 @@ pub struct Controller {
     output_on: bool,
     /// Where the last probe closed, in the machine's coordinates and the unit of reports.
     contact: Option<Point3>,
+    /// The soft limits in the machine's coordinates, as of the last report.
+    pub limits: Option<Box3>,
 }
 
 impl Controller {
@@ -71,6 +73,7 @@ impl Controller {
         report.offset.into_iter().for_each(|sum| self.offsets.reported(sum, self.settings.unit()));
         self.output_on = report.output_on.unwrap_or(self.output_on);
         self.report = Some(report);
+        self.limits = self.machine_position().and_then(|at| self.settings.soft_limits(self.firmware, at));
     }
 
     /// It has been reset.
@@ -126,7 +129,7 @@ impl Controller {
 
     /// In the program's coordinates.
     pub fn soft_limits(&self) -> Option<Box3> {
-        let (limits, origin) = (self.settings.soft_limits(self.firmware, self.machine_position()?)?, self.origin()?);
+        let (limits, origin) = (self.limits?, self.origin()?);
         Some(Box3 { min: limits.min - origin, max: limits.max - origin })
     }
 }

@@ -4,6 +4,7 @@ mod codes;
 mod commands;
 mod controller;
 mod firmware;
+mod limits;
 mod offsets;
 mod outbox;
 mod overrides;
@@ -58,6 +59,9 @@ const STATUS: u8 = b'?';
 const HOLD: u8 = b'!';
 const RESUME: u8 = b'~';
 const RESET: u8 = 0x18;
+
+/// FluidNC says this, and then `ok`, before it raises the alarm.
+const SOFT_LIMIT_NEWS: &str = "Soft limit on";
 
 /// Seconds between status requests.
 const POLL: f64 = 0.2;
@@ -230,6 +234,9 @@ impl Grbl {
                 self.controller.note(name, text);
                 if let (Phase::Waking(Waking::Settling { marked, .. }), "GC") = (&mut self.phase, name) {
                     *marked = true;
+                }
+                if name == "MSG" && text.contains(SOFT_LIMIT_NEWS) && self.job.is_some() {
+                    self.stop();
                 }
                 let is_news = name == "MSG" && role != Some(Role::Query);
                 self.actions.extend((shown || is_news).then(|| Action::Reply(line.into())));

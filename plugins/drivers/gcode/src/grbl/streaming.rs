@@ -50,12 +50,16 @@ impl Grbl {
     }
 
     pub(super) fn queue(&mut self, role: Role, text: &str) {
-        let from = self.tracker.position;
+        if matches!(role, Role::Program(_)) && self.job.is_none() {
+            // The line before it has failed.
+            return;
+        }
+        let before = self.tracker.clone();
         // Queries change nothing, and following one would forget the position.
         let effect = if role == Role::Query { Default::default() } else { self.tracker.follow(text) };
         let mut text = String::from(text);
         if effect.probes() {
-            text = self.within_limits(&text, from).unwrap_or(text);
+            text = self.within_limits(&text, before.position).unwrap_or(text);
         } else if effect.sets_position
             && self.probed.is_some()
             && matches!(role, Role::Program(_) | Role::Manual)
@@ -63,6 +67,13 @@ impl Grbl {
         {
             self.tracker.follow(&exact);
             text = exact;
+        }
+        if let Some(error) = self.overtravel(&text, &effect) {
+            self.tracker = before;
+            return match role {
+                Role::Program(number) => self.fail(error.on_line(number)),
+                _ => self.actions.push(Action::Report(error)),
+            };
         }
         self.probed.take_if(|_| !effect.legs.is_empty());
         let too_long = |text: &str| text.len() >= self.outbox.room;

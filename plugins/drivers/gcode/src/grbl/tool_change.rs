@@ -204,7 +204,7 @@ impl Grbl {
             let own = stood - origin;
             let back = |axis: usize, own: f64| was[axis].filter(|_| placed[axis / 2]).unwrap_or(own);
             let (x, y, z) = (back(0, own.x), back(1, own.y), back(2, own.z));
-            let ceiling = controller.settings.soft_limits(controller.firmware, at).map_or(f64::MAX, |it| it.max.z);
+            let ceiling = controller.limits.map_or(f64::MAX, |it| it.max.z);
             let under_ceiling = |z: f64| z.min(ceiling - origin.z - SAME_PLACE);
             let clear = under_ceiling(z.max(machine.clearance.unwrap_or(z)));
             lines.push(format!("G0 Z{}", number(clear.max(under_ceiling(at.z - origin.z)))));

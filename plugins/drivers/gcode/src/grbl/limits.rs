@@ -1,0 +1,46 @@
+//! Keeps from the controller any move that would raise its soft-limit alarm.
+//!
+//! That alarm costs a reset, with the offsets that a reset drops, and FluidNC runs the lines behind the move all the
+//! same. The host has checked what it could beforehand; here the offsets and a probe's result are known too.
+
+use super::Grbl;
+use crate::Family;
+use crate::paths::Position;
+use crate::text::{value, words};
+use crate::tracker::Effect;
+use kerfline_sdk::{Diagnostic, Point3};
+
+/// Offsets are reported rounded, so a move may seem to pass a limit by this many millimetres.
+const ROUNDING: f64 = 0.005;
+
+impl Grbl {
+    /// The error for a line that would leave the soft limits.
+    pub(super) fn overtravel(&self, line: &str, effect: &Effect) -> Option<Diagnostic> {
+        let limits = self.controller.soft_limits().filter(|_| effect.selects.is_none() && !effect.moves_origin)?;
+        let mut reached = Vec::from_iter(effect.inexact.then(|| self.machine_target(line)).flatten());
+        for leg in effect.legs.iter().filter(|_| !effect.inexact) {
+            // An axis that stands still may stand anywhere.
+            reached.push(std::array::from_fn(|axis| leg.to[axis].filter(|to| leg.from[axis] != Some(*to))));
+            let bounds = leg.plan().filter(|plan| !plan.is_line()).map(|arc| arc.bounds());
+            reached.extend(bounds.iter().flat_map(|it| [it.min, it.max]).map(|at| [Some(at.x), Some(at.y), None]));
+        }
+        let of = |corner: Point3| [corner.x, corner.y, corner.z];
+        let (axis, reach, limit) = reached.into_iter().flat_map(|at| (0..3).zip(at)).find_map(|(axis, reach)| {
+            let limit = reach?.max(of(limits.min)[axis]).min(of(limits.max)[axis]);
+            ((reach? - limit).abs() > ROUNDING).then_some((['X', 'Y', 'Z'][axis], reach?, limit))
+        })?;
+        let message =
+            format!("`{line}` reaches {axis} {reach:.3} mm, and the controller's soft limit lies at {limit:.3}");
+        Some(
+            Diagnostic::error("overtravel", message)
+                .hint("it was not sent; move the work and its origin, or correct it"),
+        )
+    }
+
+    /// Where a move in the machine's coordinates ends, in the program's.
+    fn machine_target(&self, line: &str) -> Option<Position> {
+        let words = words(line, Family::Grbl).filter(|words| words.iter().any(|word| word.code(b'G') == Some(530)))?;
+        let (Point3 { x, y, z }, unit) = (self.controller.origin()?, self.tracker.modes.unit());
+        Some([(b'X', x), (b'Y', y), (b'Z', z)].map(|(axis, origin)| Some(value(&words, axis)? * unit - origin)))
+    }
+}
