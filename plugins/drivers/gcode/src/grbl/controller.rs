@@ -22,6 +22,7 @@ pub struct Controller {
     pub modes: Modes,
     /// The tool's output, as a report last told it. Most reports leave that out.
     output_on: bool,
+    is_output_seen: bool,
     /// Where the last probe closed, in the machine's coordinates and the unit of reports.
     contact: Option<Point3>,
     /// The soft limits in the machine's coordinates, as of the last report.
@@ -72,6 +73,7 @@ impl Controller {
     pub fn take_report(&mut self, report: Report) {
         report.offset.into_iter().for_each(|sum| self.offsets.reported(sum, self.settings.unit()));
         self.output_on = report.output_on.unwrap_or(self.output_on);
+        self.is_output_seen |= report.output_on.is_some();
         self.report = Some(report);
         self.limits = self.machine_position().and_then(|at| self.settings.soft_limits(self.firmware, at));
     }
@@ -79,6 +81,12 @@ impl Controller {
     /// It has been reset.
     pub fn forget_tool(&mut self) {
         (self.output_on, self.modes.switch) = (false, None);
+        self.offsets.apply_length(Some(!self.firmware.lists_dropped_length()));
+    }
+
+    /// The tool has just been switched, so what reports have told of it no longer counts as seen.
+    pub fn doubt_output(&mut self) {
+        self.is_output_seen = false;
     }
 
     pub fn state(&self) -> State {
@@ -90,9 +98,9 @@ impl Controller {
         self.is_lit_with(self.output_on)
     }
 
-    /// Whether the very last report shows the tool on.
+    /// Whether reports have shown the tool on since it was last switched.
     pub fn is_seen_lit(&self) -> bool {
-        self.is_lit_with(self.report.as_ref().is_some_and(|report| report.output_on == Some(true)))
+        self.is_lit_with(self.output_on && self.is_output_seen)
     }
 
     fn is_lit_with(&self, output_on: bool) -> bool {

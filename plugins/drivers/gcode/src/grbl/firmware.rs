@@ -36,6 +36,10 @@ impl Firmware {
         self != Self::FluidNc
     }
 
+    pub fn lists_dropped_length(self) -> bool {
+        self == Self::FluidNc
+    }
+
     /// FluidNC goes on reporting the last speed after the tool is off.
     pub fn reports_true_speed(self) -> bool {
         self != Self::FluidNc

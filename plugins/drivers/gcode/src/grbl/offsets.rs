@@ -37,11 +37,15 @@ pub struct Offsets {
     pub has_shifted: bool,
     /// A report has told another sum than the parts give, as when a pendant has set the origin.
     pub is_stale: bool,
+    /// Whether the tool length that is listed is in force: FluidNC goes on listing one that a reset has dropped.
+    /// None until a report has settled it.
+    length_applies: Option<bool>,
 }
 
 impl Default for Offsets {
     fn default() -> Self {
-        Self { selected: FIRST_WORK_OFFSET, parts: BTreeMap::new(), sum: None, has_shifted: false, is_stale: false }
+        let (parts, sum, has_shifted, is_stale) = Default::default();
+        Self { selected: FIRST_WORK_OFFSET, parts, sum, has_shifted, is_stale, length_applies: Some(true) }
     }
 }
 
@@ -59,7 +63,17 @@ impl Offsets {
     }
 
     pub fn frame(&self) -> Frame {
-        Frame { selected: self.selected, shift: self.part("G92"), tool_length: self.part("TLO") }
+        let tool_length = if self.length_applies == Some(true) { self.part("TLO") } else { Point3::default() };
+        Frame { selected: self.selected, shift: self.part("G92"), tool_length }
+    }
+
+    /// None: a report is to tell.
+    pub fn apply_length(&mut self, applies: Option<bool>) {
+        self.length_applies = applies;
+    }
+
+    pub fn is_length_unsettled(&self) -> bool {
+        self.length_applies.is_none() && self.part("TLO") != Point3::default()
     }
 
     fn sum_in(&self, frame: Frame) -> Point3 {
@@ -94,6 +108,9 @@ impl Offsets {
     /// A report has told the sum. `unit` is the millimetres in the unit of reports.
     pub fn reported(&mut self, sum: Point3, unit: f64) {
         self.is_stale |= self.sum.replace(sum).is_some_and(|old| old.distance(sum) * unit > SAME_OFFSET);
+        if self.is_length_unsettled() {
+            self.length_applies = Some(self.sum_in(self.frame()).distance(sum) * unit > SAME_OFFSET);
+        }
         if self.has_shifted {
             // A hold may keep `$#` from being answered.
             self.parts.insert("G92".into(), sum - self.sum_in(Frame { shift: Point3::default(), ..self.frame() }));

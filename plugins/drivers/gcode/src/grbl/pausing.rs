@@ -62,6 +62,7 @@ impl Grbl {
 
     fn release(&mut self) {
         self.pausing = Pausing { polls_since_switch: 0, is_resuming: true, ..Pausing::default() };
+        self.controller.doubt_output();
         self.bytes.push(RESUME);
     }
 
@@ -82,7 +83,7 @@ impl Grbl {
         }
         let pausing = &mut self.pausing;
         match (state, pausing.wish) {
-            (State::Braking, _) => {}
+            (State::Braking, _) => (pausing.switches, pausing.is_resuming) = (0, false),
             // The machine must not start by itself when the door closes.
             (State::DoorOpen, _) => *pausing = Pausing::default(),
             (_, Some(Wish::Resume)) if state.is_held() => {
@@ -118,6 +119,7 @@ impl Grbl {
             // The firmware may be waiting for the tool that it has just lit again.
             let counts = !is_resuming || wish.is_some();
             (self.pausing.switches, self.pausing.polls_since_switch) = ((switches + u32::from(counts)).max(1), 0);
+            self.controller.doubt_output();
             self.bytes.push(SUSPEND_TOOL);
         } else {
             let error = Diagnostic::error("still-lit", "the tool stays on in the pause, so the machine is stopped");

@@ -190,7 +190,6 @@ impl Grbl {
     }
 
     pub(super) fn banner(&mut self) {
-        self.controller.forget_tool();
         match &mut self.phase {
             Phase::Stopping(stopping) if stopping.has_reset() => {
                 stopping.has_greeted = true;
@@ -220,6 +219,7 @@ impl Grbl {
 
     fn restarted(&mut self) {
         let Phase::Stopping(stopping) = &mut self.phase else { return };
+        self.controller.forget_tool();
         (self.still_reports, self.tracker) = (0, StateTracker::new(Family::Grbl, Units::Millimetres));
         if std::mem::take(&mut stopping.has_stale_line) {
             // Whatever that line has started is stopped in its turn.

@@ -198,6 +198,9 @@ impl Grbl {
         let offsets = &mut self.controller.offsets;
         line.effect.selects.into_iter().for_each(|selected| offsets.select(selected));
         offsets.has_shifted |= line.effect.moves_origin && !line.effect.stores && !line.effect.sets_tool_length;
+        if line.effect.sets_tool_length {
+            offsets.apply_length(Some(true));
+        }
         if line.effect.probes() {
             (self.probed, self.off_path) = (Some(AfterProbe::Unlocated), [self.job.is_some(); 2]);
             self.bytes.push(STATUS);

@@ -129,6 +129,7 @@ impl Grbl {
         }
         self.phase = Phase::Awake;
         let controller = &mut self.controller;
+        controller.offsets.apply_length((!controller.firmware.lists_dropped_length()).then_some(true));
         controller.offsets.add_up();
         if let (None, Some(bytes @ 32..=65_536)) = (self.options.receive_buffer, controller.buffer_bytes) {
             self.outbox.room = bytes - 1;

@@ -99,6 +99,7 @@ impl Grbl {
     fn at_rest(&mut self, state: State) {
         match &self.job {
             _ if !self.overrides.are_reached() || self.is_pause_unsettled() => {}
+            None if self.controller.offsets.is_length_unsettled() => {}
             Some(job) if job.change.is_some() => self.follow_change(state),
             Some(job) if !job.feeder.is_exhausted() || state.is_held() => {}
             Some(_) => {
