@@ -3,10 +3,12 @@
 #[cfg(unix)]
 mod awake;
 mod cut_files;
+mod detect;
 #[cfg(unix)]
 mod network;
 mod only_parts;
 mod printing;
+mod routines;
 #[cfg(unix)]
 mod serial;
 #[cfg(unix)]

@@ -7,5 +7,6 @@ mod marlin;
 mod marlin_rig;
 mod printing;
 mod resuming;
+mod routines;
 mod safety;
 mod streaming;

@@ -220,6 +220,10 @@ impl Marlin {
 
     /// The tool stays as it is, and what is left of the command in hand is queued once the halt is over.
     fn halt(&mut self, outputs: &mut Outputs) {
+        if self.build.prints() && self.moves_from.is_some() {
+            // The queued bead has not begun.
+            self.gantry.switch(false, outputs);
+        }
         self.gantry.halt(outputs);
         self.gantry.brake_after(0.0);
         self.halted_until = self.now + HALT_TIME;
