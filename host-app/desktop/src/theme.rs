@@ -123,6 +123,11 @@ pub fn progress_bar(ui: &mut Ui, done: f64, width: f32) {
     });
 }
 
+/// The second click of a double click was not aimed at whatever has come under the pointer since the first.
+pub fn is_first_click(response: &Response) -> bool {
+    response.clicked() && !response.double_clicked() && !response.triple_clicked()
+}
+
 pub fn button_if(ui: &mut Ui, enabled: bool, text: &str) -> bool {
     ui.add_enabled(enabled, Button::new(text)).clicked()
 }
@@ -220,7 +225,7 @@ pub fn ask<const COUNT: usize>(
             0 => ui.add(solid_button(answers[0], palette(ui).accent)),
             _ => ui.add(Button::new(answers[number]).min_size(vec2(0.0, 28.0))),
         };
-        ui.horizontal(|ui| (0..COUNT).filter(|&number| button(ui, number).clicked()).last()).inner
+        ui.horizontal(|ui| (0..COUNT).filter(|&number| is_first_click(&button(ui, number))).last()).inner
     });
     answer.or(context.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape)).then_some(COUNT - 1))
 }

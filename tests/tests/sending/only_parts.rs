@@ -20,7 +20,8 @@ fn cuts_in(log: &str, is_mill: bool) -> Vec<Cut> {
     let (mut words, mut at, mut cuts) = (BTreeMap::from([('G', 0.0), ('S', 0.0)]), [0.0, 0.0, 5.0], Vec::new());
     let (mut is_on, mut air, mut fitted) = (false, false, 0);
     // The driver stops for a tool itself, and switches off after naming it.
-    let sent = (1..=2).fold(sent.replace('?', ""), |sent, tool| sent.replace(&format!("T{tool}\\nM5"), &format!("H{tool} M5")));
+    let sent = (1..=2)
+        .fold(sent.replace('?', ""), |sent, tool| sent.replace(&format!("T{tool}\\nM5"), &format!("H{tool} M5")));
     for line in sent.split("\\n").filter(|line| !line.contains(['$', '\\'])) {
         let (from, line) = (at, line.split('*').next().unwrap());
         for word in line.split_whitespace() {

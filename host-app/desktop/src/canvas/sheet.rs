@@ -1,9 +1,9 @@
 //! Paints a sheet: its stock, its parts, and what its program does.
 
 use super::{Brush, Surface};
-use crate::plan::Arrangement;
+use crate::plan::{Arrangement, Program};
 use crate::theme::Palette;
-use eframe::egui::{Align2, Color32, FontId, Ui, vec2};
+use eframe::egui::{Align2, Color32, FontId, Pos2, Ui, vec2};
 use kerfline_geometry::{Affine, PolylineExt, polygon, rectangle};
 use kerfline_model::{Body, Mesh, Point, Polyline};
 use kerfline_preview::{Trace, Traced};
@@ -16,20 +16,21 @@ pub struct Overlays {
     pub leads: bool,
     pub tabs: bool,
     pub rapids: bool,
+    pub parts: bool,
     pub order: bool,
 }
 
 impl Default for Overlays {
     fn default() -> Self {
-        Self { stock: true, kerf: true, leads: true, tabs: true, rapids: true, order: false }
+        Self { stock: true, kerf: true, leads: true, tabs: true, rapids: true, parts: true, order: false }
     }
 }
 
 impl Overlays {
     pub fn switches(&mut self, ui: &mut Ui) {
-        let Self { stock, kerf, leads, tabs, rapids, order } = self;
-        let names = ["Stock", "Kerf", "Leads", "Tabs", "Rapids", "Order numbers"];
-        for (switch, name) in [stock, kerf, leads, tabs, rapids, order].into_iter().zip(names) {
+        let Self { stock, kerf, leads, tabs, rapids, parts, order } = self;
+        let names = ["Stock", "Kerf", "Leads", "Tabs", "Rapids", "Part numbers", "Order of cutting"];
+        for (switch, name) in [stock, kerf, leads, tabs, rapids, parts, order].into_iter().zip(names) {
             ui.checkbox(switch, name);
         }
     }
@@ -115,16 +116,31 @@ pub fn paint_traces(brush: &mut Brush, traces: &[Traced], shown: Overlays, colou
     brush.dots(pierces.map(|traced| traced.path.start), 1.8, colour.unwrap_or(colours.good));
 }
 
-/// Numbers the places from 1, wherever there is room.
+/// Writes the numbers that `shown` asks for: those of the parts, as programs give them, and those of the cuts.
+pub fn paint_numbers(surface: &Surface, sheet: &Arrangement, program: Option<&Program>, shown: Overlays) {
+    let colours = surface.colours;
+    for (number, at) in spaced(surface, sheet.number_places.iter().copied().filter(|_| shown.parts)) {
+        surface.painter.text(at, Align2::CENTER_CENTER, number, FontId::proportional(15.0), colours.ink);
+    }
+    let pierces = program.filter(|_| shown.order).into_iter().flat_map(|program| &program.pierces);
+    sheet_numbers(surface, pierces.copied(), colours.faint);
+}
+
+/// Writes each place's turn from #1, wherever there is room.
 pub fn sheet_numbers(surface: &Surface, places: impl IntoIterator<Item = Point>, colour: Color32) {
+    for (number, at) in spaced(surface, places) {
+        let (at, font) = (at + vec2(3.0, -2.0), FontId::proportional(12.0));
+        surface.painter.text(at, Align2::LEFT_BOTTOM, format!("#{number}"), font, colour);
+    }
+}
+
+/// The places on the screen that have room for a number, each with its own from 1.
+fn spaced(surface: &Surface, places: impl IntoIterator<Item = Point>) -> impl Iterator<Item = (u32, Pos2)> {
     /// The points on the screen that one number needs.
     const ROOM: [f32; 2] = [34.0, 20.0];
     const MOST_NUMBERS: usize = 500;
     let mut taken = HashSet::new();
     let in_sight = (1..).zip(places).map(|(number, place)| (number, surface.view.to_screen(place)));
     let in_sight = in_sight.filter(|(_, at)| surface.view.rect.contains(*at));
-    let spaced = in_sight.filter(|(_, at)| taken.insert(((at.x / ROOM[0]) as i32, (at.y / ROOM[1]) as i32)));
-    for (number, at) in spaced.take(MOST_NUMBERS) {
-        surface.painter.text(at + vec2(3.0, -2.0), Align2::LEFT_BOTTOM, number, FontId::proportional(12.0), colour);
-    }
+    in_sight.filter(move |(_, at)| taken.insert(((at.x / ROOM[0]) as i32, (at.y / ROOM[1]) as i32))).take(MOST_NUMBERS)
 }

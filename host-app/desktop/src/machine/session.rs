@@ -16,6 +16,7 @@ use std::time::Duration;
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 const REPAINT: Duration = Duration::from_millis(40);
 const LONGEST_LOG: usize = 300;
+const MOST_FAULTS: usize = 8;
 
 /// A program on its way to the machine.
 #[derive(Clone)]
@@ -29,8 +30,19 @@ pub struct SendRequest {
     pub overrides: Vec<Command>,
 }
 
-enum Order {
-    Perform(Command),
+impl SendRequest {
+    pub fn activity(&self) -> &'static str {
+        match self.options.mode {
+            Mode::Outline => "Tracing",
+            Mode::DryRun => "Rehearsing",
+            _ => "Cutting",
+        }
+    }
+}
+
+enum Errand {
+    /// With the settings that it goes by.
+    Order(Order, Arc<Controller>),
     Send(Box<SendRequest>),
 }
 
@@ -61,20 +73,29 @@ pub struct Dashboard {
     pub request: Option<SendRequest>,
     pub ending: Option<Ending>,
     pub question: Option<ResumePlan>,
-    /// The gravest thing said since the last order.
-    pub worst_diagnostic: Option<Diagnostic>,
+    /// The program waits for a tool, and the machine stands.
+    awaits_order: bool,
+    /// The last warnings and errors since the last order.
+    pub faults: Arc<VecDeque<Diagnostic>>,
     /// Shared, since the dashboard is copied several times in each frame.
     pub log: Arc<VecDeque<String>>,
+}
+
+impl Dashboard {
+    pub fn takes_orders(&self) -> bool {
+        self.phase == Phase::Ready || self.phase == Phase::Sending && self.awaits_order
+    }
 }
 
 #[derive(Default)]
 struct Shared {
     dashboard: Dashboard,
-    order: Option<Order>,
+    errand: Option<Errand>,
     /// These go through while the machine is busy.
     urgent: VecDeque<Command>,
     answer: Option<bool>,
     is_closing: bool,
+    parting_fault: Option<Diagnostic>,
 }
 
 /// Dropping it stops the machine, and waits for that.
@@ -115,27 +136,31 @@ impl Session {
     }
 
     /// Nothing is stored up: an order is dropped unless the machine is ready for it.
-    fn order(&self, order: Order) {
-        let Shared { dashboard, order: slot, .. } = &mut *lock(&self.shared);
-        if dashboard.phase == Phase::Ready {
-            (dashboard.phase, dashboard.worst_diagnostic) = (Phase::Busy, None);
-            if let Order::Send(request) = &order {
-                (dashboard.phase, dashboard.request) = (Phase::Sending, Some((**request).clone()));
-                (dashboard.send_progress, dashboard.ending) = Default::default();
-            }
-            *slot = Some(order);
+    pub fn give(&self, order: Order, profile: Arc<Controller>) {
+        let Shared { dashboard, errand, .. } = &mut *lock(&self.shared);
+        if dashboard.takes_orders() {
+            dashboard.phase = if dashboard.phase == Phase::Ready { Phase::Busy } else { dashboard.phase };
+            (dashboard.awaits_order, dashboard.faults) = Default::default();
+            *errand = Some(Errand::Order(order, profile));
         }
     }
 
-    pub fn perform(&self, command: Command) {
-        if let Command::Manual(line) = &command {
-            lock(&self.shared).note(format!("> {line}"));
-        }
-        self.order(Order::Perform(command));
-    }
-
+    /// The same holds for a program.
     pub fn send(&self, request: SendRequest) {
-        self.order(Order::Send(Box::new(request)));
+        let Shared { dashboard, errand, .. } = &mut *lock(&self.shared);
+        if dashboard.phase == Phase::Ready {
+            (dashboard.phase, dashboard.request) = (Phase::Sending, Some(request.clone()));
+            (dashboard.send_progress, dashboard.ending, dashboard.faults) = Default::default();
+            *errand = Some(Errand::Send(Box::new(request)));
+        }
+    }
+
+    pub fn note(&self, text: String) {
+        lock(&self.shared).note(text);
+    }
+
+    pub fn take_parting_fault(&self) -> Option<Diagnostic> {
+        lock(&self.shared).parting_fault.take()
     }
 
     pub fn send_urgent(&self, command: Command) {
@@ -144,7 +169,7 @@ impl Session {
 
     pub fn stop(&self) {
         let mut shared = lock(&self.shared);
-        (shared.order, shared.urgent) = (None, [Command::Stop].into());
+        (shared.errand, shared.urgent) = (None, [Command::Stop].into());
     }
 
     pub fn answer(&self, goes_on: bool) {
@@ -207,30 +232,32 @@ impl WindowOperator {
             return Ok(());
         }
         while !self.is_closing() {
-            let order = {
+            let (urgent, errand) = {
                 let mut shared = lock(&self.shared);
-                let order = shared.urgent.pop_front().map(Order::Perform).or_else(|| shared.order.take());
-                shared.dashboard.phase = if order.is_none() { Phase::Ready } else { shared.dashboard.phase };
-                order
+                let urgent = shared.urgent.pop_front();
+                let errand = shared.errand.take_if(|_| urgent.is_none());
+                let is_free = urgent.is_none() && errand.is_none();
+                shared.dashboard.phase = if is_free { Phase::Ready } else { shared.dashboard.phase };
+                (urgent, errand)
             };
-            match order {
-                Some(Order::Perform(command)) => drop(link.perform(command, self)?),
-                Some(Order::Send(request)) => {
+            match (urgent, errand) {
+                (Some(command), _) => drop(link.perform(command, self)?),
+                (_, Some(Errand::Order(order, profile))) => drop(link.carry_out(order, profile.setup(), self)?),
+                (_, Some(Errand::Send(request))) => {
                     self.is_preparing = true;
                     let ending = self.send(&request, &mut link, &mut setup).map_err(|error| self.tell(&error));
                     self.is_preparing = false;
                     lock(&self.shared).urgent.retain(|command| !matches!(command, Command::Hold | Command::Resume));
-                    self.update(|shared| shared.dashboard.ending = Some(ending.unwrap_or(Ending::Failed)));
+                    self.update(|shared| {
+                        shared.dashboard.ending = Some(ending.unwrap_or(Ending::Failed));
+                        (shared.dashboard.awaits_order, shared.errand) = (false, None);
+                    });
                 }
-                None => drop(link.poll_idle(POLL_INTERVAL.as_secs_f64(), self)?),
+                _ => drop(link.poll_idle(POLL_INTERVAL.as_secs_f64(), self)?),
             }
             self.context.request_repaint_after(REPAINT);
         }
-        // Nothing is left burning, or held with moves to come.
-        if link.status().tool_on || link.status().state == MachineState::Holding {
-            link.perform(Command::Stop, self)?;
-        }
-        Ok(())
+        link.leave(self).map(drop)
     }
 
     fn send(&mut self, request: &SendRequest, link: &mut Link, in_use: &mut Setup) -> Result<Ending> {
@@ -239,7 +266,8 @@ impl WindowOperator {
         let (file, setup) = (&program.work.program, &program.work.setup);
         let open = |setup: &Setup| controller.open(setup, Arc::new(Unwatched));
         let drivers = DriverFactory { setup, open: &open };
-        let text = ProgramFile::read(&file.name, file.bytes.as_slice())?;
+        let cuts = program.cut_placements.iter().map(Vec::as_slice);
+        let text = ProgramFile::read(&file.name, file.bytes.as_slice())?.made_for(&program.work.sheet.stock, cuts);
         let Some(sending) = Sending::prepare(text, journal, options.clone(), drivers, self)? else {
             // The stop was taken by the reading of the program, and is the machine's too.
             return link.perform(Command::Stop, self).map(|_| Ending::Stopped);
@@ -267,12 +295,35 @@ impl Operator for WindowOperator {
         lock(&self.shared).urgent.pop_front_if(|command| !self.is_preparing || *command == Command::Stop)
     }
 
+    fn order(&mut self) -> Option<Order> {
+        let urgent = self.command().map(Order::Command);
+        let Shared { dashboard, errand, .. } = &mut *lock(&self.shared);
+        // An order that Resume or Stop has overtaken must not be carried out later.
+        let given =
+            errand.take().and_then(|errand| if let Errand::Order(order, _) = errand { Some(order) } else { None });
+        let order = urgent.or(given);
+        dashboard.awaits_order = order.is_none();
+        if order == Some(Order::Command(Command::Resume)) {
+            dashboard.faults = Arc::default();
+        }
+        order
+    }
+
     fn tell(&mut self, diagnostic: &Diagnostic) {
+        let is_closing = self.is_closing();
+        if diagnostic.is_error() && self.environment.interrupted() {
+            // The window is about to go, and asks nobody.
+            eprintln!("{diagnostic}");
+        }
         self.update(|shared| {
             shared.note(format!("{}: {}", diagnostic.severity, diagnostic.message));
-            let least = shared.dashboard.worst_diagnostic.as_ref().map_or(Severity::Note, |known| known.severity);
-            if diagnostic.severity > least {
-                shared.dashboard.worst_diagnostic = Some(diagnostic.clone());
+            if diagnostic.is_error() && is_closing {
+                shared.parting_fault = Some(diagnostic.clone());
+            }
+            if diagnostic.severity > Severity::Note && !shared.dashboard.faults.contains(diagnostic) {
+                let faults = Arc::make_mut(&mut shared.dashboard.faults);
+                faults.push_back(diagnostic.clone());
+                faults.drain(..faults.len().saturating_sub(MOST_FAULTS));
             }
         });
     }

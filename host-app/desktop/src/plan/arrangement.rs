@@ -4,6 +4,7 @@ use crate::task::next_revision;
 use kerfline_geometry::{Affine, Bounds, PolylineExt};
 use kerfline_model::*;
 use kerfline_pipeline::editor::bounds_of;
+use kerfline_preview::part_number_places;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -17,13 +18,16 @@ pub struct Arrangement {
     pub placements: Vec<Placement>,
     /// The box round each placement.
     pub boxes: Vec<Bounds>,
+    /// Where the number of each is written.
+    pub number_places: Vec<Point>,
 }
 
 impl Arrangement {
     pub fn new(stock: Stock, stock_entry: u32, parts: Arc<Vec<Part>>, mut placements: Vec<Placement>) -> Self {
         placements.retain(|it| (it.part as usize) < parts.len() && is_finite(it.pose));
         let boxes = placements.iter().map(|it| bounds_of(&parts[it.part as usize], it.pose)).collect();
-        Self { revision: next_revision(), stock, stock_entry, parts, placements, boxes }
+        let number_places = part_number_places(&parts, &placements);
+        Self { revision: next_revision(), stock, stock_entry, parts, placements, boxes, number_places }
     }
 
     pub fn part(&self, placement: usize) -> &Part {
@@ -45,6 +49,8 @@ impl Arrangement {
     }
 
     pub fn set_pose(&mut self, placement: usize, pose: Pose) {
+        let (back, place) = (self.map(placement).inverse(), &mut self.number_places[placement]);
+        *place = back.map_or(*place, |back| back.then(Affine::of_pose(pose)).point(*place));
         self.placements[placement].pose = pose;
         (self.boxes[placement], self.revision) = (bounds_of(self.part(placement), pose), next_revision());
     }

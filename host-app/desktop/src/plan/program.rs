@@ -34,6 +34,8 @@ pub struct Program {
     /// By line.
     pub traces: Vec<Traced>,
     pub pierces: Vec<Point>,
+    /// The placements that each cut works on.
+    pub cut_placements: Vec<Vec<u32>>,
     pub statistics: Statistics,
     pub levels: Vec<Level>,
     /// A cut file keeps its own progress.
@@ -68,6 +70,7 @@ impl Program {
             verdict,
             pierces: traces.iter().filter(|it| it.kind == Trace::Pierce).map(|it| it.path.start).collect(),
             traces,
+            cut_placements: work.toolpath.cuts.iter().map(|cut| cut.placements.clone()).collect(),
             levels: levels(&work),
             journal: None,
             sha256: kerfline_cut_file::sha256(bytes.as_slice()).unwrap_or_default(),

@@ -31,6 +31,7 @@ pub fn open_cut_file(path: &Path, catalogue: &Catalogue) -> Result<Plan> {
         let mut program =
             Program::new(work, if file.contents.verified { Verdict::Verified } else { Verdict::Unverified });
         program.journal = Some(Journal::of_sheet(&file, sheet)?);
+        program.cut_placements = sheet.order.iter().map(|cut| cut.placements.clone()).collect();
         let arrangement = Arc::new(Arrangement::new(stock, 0, Arc::new(parts), placements));
         sheets.push(SheetPlan { arrangement, program: Some(Arc::new(program)) });
     }

@@ -125,6 +125,7 @@ impl Arranging {
             for &own in selection.iter().rev().filter(|_| !adds) {
                 sheet.placements.remove(own);
                 sheet.boxes.remove(own);
+                sheet.number_places.remove(own);
             }
         };
         project.arrange(change, |job| {
@@ -189,9 +190,7 @@ impl Arranging {
                 })
             }
         });
-        if let Some(program) = program.filter(|_| shown.order) {
-            sheet_numbers(&surface, program.pierces.iter().copied(), colours.ink);
-        }
+        paint_numbers(&surface, &sheet, program.as_deref(), shown);
         surface.ring(project.findings().iter().filter(|finding| finding.place.sheet == Some(project.sheet as u32)));
         match self.tool {
             SheetTool::Select => self.select(ui, &surface, &sheet, project),

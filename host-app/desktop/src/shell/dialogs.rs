@@ -26,7 +26,7 @@ pub enum Dialog {
 
 impl Desktop {
     pub(super) fn dialogs(&mut self, context: &Context) {
-        self.machine.questions(context);
+        self.machine.questions(context, self.unit());
         if let Some(mut open) = self.dialog.take() {
             match self.answer(context, &mut open) {
                 None => self.dialog = Some(open),

@@ -110,7 +110,12 @@ impl Desktop {
         if self.is_quitting {
             self.machine.disconnect();
         }
-        if self.is_quitting && !self.machine.is_connected() && self.writing.is_none() {
+        let has_left = !self.machine.is_connected();
+        // The window stays until the operator has read that the machine may still run.
+        if let Some(fault) = has_left.then(|| self.machine.take_parting_fault()).flatten() {
+            (self.is_quitting, self.dialog) = (self.environment.interrupted(), Some(Dialog::Fault(fault)));
+        }
+        if self.is_quitting && has_left && self.writing.is_none() {
             context.send_viewport_cmd(ViewportCommand::Close);
         } else if is_asked {
             context.send_viewport_cmd(ViewportCommand::CancelClose);

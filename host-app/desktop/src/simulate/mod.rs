@@ -205,7 +205,5 @@ pub fn progress_picture(
             })
         }
     });
-    if shown.order {
-        sheet_numbers(surface, program.pierces.iter().copied(), colours.ink);
-    }
+    paint_numbers(surface, sheet, Some(program), shown);
 }

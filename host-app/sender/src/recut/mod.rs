@@ -92,8 +92,14 @@ fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
 }
 
+/// "parts 1, 3 to 9 and 12".
 fn numbered(numbers: &BTreeSet<u32>) -> String {
-    format!("{} {}", parts(numbers.len()), listed(numbers))
+    let numbers = Vec::from_iter(numbers.iter().copied());
+    let runs = numbers.chunk_by(|a, b| a + 1 == *b).flat_map(|run| match run {
+        [first, _, .., last] => vec![format!("{first} to {last}")],
+        few => few.iter().map(u32::to_string).collect(),
+    });
+    format!("{} {}", parts(numbers.len()), listed(runs))
 }
 
 /// Returns the other parts that the chosen parts' cuts run along, if that is `allowed`.

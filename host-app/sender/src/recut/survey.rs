@@ -171,10 +171,19 @@ impl Survey {
             append(&mut stretches, Stretch { first: section.first, last, rejoins_after, cuts: true });
             fitted = before(last).map(|(_, tool)| *tool);
         }
-        let last_work = self.deeds.iter().rfind(|deed| deed.kind == Kind::Work).map_or(0, |deed| deed.line);
-        let first = last_work.max(stretches.last().map_or(0, |stretch| stretch.last)) + 1;
+        let first = self.ending_after(stretches.last().map_or(0, |stretch| stretch.last));
         stretches.push(Stretch { first, last: self.lines, rejoins_after: None, cuts: false });
         stretches
+    }
+
+    /// The first of the lines that end the program, for a machine that has run up to `line`.
+    fn ending_after(&self, line: u32) -> u32 {
+        let last_work = self.deeds.iter().rfind(|deed| deed.kind == Kind::Work).map_or(0, |deed| deed.line);
+        let last_move = self.deeds.iter().rfind(|deed| deed.moves && deed.line <= line);
+        // The lift out of the last cut may name that cut's place, so a tool that is up already is spared it.
+        let is_spared = last_move.is_some_and(|deed| deed.kind == Kind::Lift)
+            && self.after(last_work).first().is_some_and(|deed| deed.kind == Kind::Lift && deed.line == last_work + 1);
+        line.max(last_work + u32::from(is_spared)) + 1
     }
 
     /// Each with its new tool. It runs from the last step with the old tool until the new one starts or travels.
