@@ -237,15 +237,12 @@ impl Picture<'_> {
             put!(self.svg, "<text x=\"{:.0}\" y=\"{y:.0}\">{name}</text>\n", x + 24.0);
             x += 44.0 + LETTER * name.len() as f64;
         }
-        put!(
-            self.svg,
-            "<text x=\"{x:.0}\" y=\"{y:.0}\"><tspan font-weight=\"bold\" fill=\"{PART_NUMBER}\">1, 2, 3</tspan>"
-        );
-        self.svg += ": part numbers";
+        let parts = "1, 2, 3: part numbers";
+        put!(self.svg, "<text x=\"{x:.0}\" y=\"{y:.0}\" font-weight=\"bold\" fill=\"{PART_NUMBER}\">{parts}</text>\n");
         if !self.traces.numbers.is_empty() {
-            put!(self.svg, "<tspan dx=\"20\" font-size=\"9\">#1, #2, #3</tspan>: order of cutting");
+            x += 24.0 + LETTER * parts.len() as f64;
+            put!(self.svg, "<text x=\"{x:.0}\" y=\"{y:.0}\" fill=\"{FAINT}\">#1, #2, #3: order of cutting</text>\n");
         }
-        self.svg += "</text>\n";
     }
 
     /// Lists warnings and errors below `y`, marks their places, and returns where the list ends.

@@ -129,17 +129,20 @@ impl Machine {
     }
 
     fn origin_rows(&mut self, ui: &mut Ui, dashboard: &Dashboard) -> Option<Order> {
-        let rows = [
-            [("Home", Order::Command(Command::Home)), ("Unlock", Order::Command(Command::Unlock))],
-            [("Zero XY", Command::Zero("XY".into())), ("Zero Z", Command::Zero("Z".into()))]
-                .map(|(name, command)| (name, Order::Command(command))),
-            [("Go to zero", Order::GoToZero), ("Park", Order::Park)],
+        let (command, zero) = (Order::Command, |axes: &str| Order::Command(Command::Zero(axes.into())));
+        let buttons = [
+            ("Home", command(Command::Home)),
+            ("Unlock", command(Command::Unlock)),
+            ("Reset", command(Command::Reset)),
+            ("Zero XY", zero("XY")),
+            ("Zero Z", zero("Z")),
+            ("Go to zero", Order::GoToZero),
+            ("Park", Order::Park),
         ];
+        let places = [&cells::<3>(ui, ROW)[..], &cells::<2>(ui, ROW), &cells::<2>(ui, ROW)].concat();
         let (is_ready, mut given) = (dashboard.takes_orders(), None);
-        for row in rows {
-            for (cell, (name, order)) in cells::<2>(ui, ROW).into_iter().zip(row) {
-                given = pressed(ui, cell, is_ready, name).then_some(order).or(given);
-            }
+        for (cell, (name, order)) in places.into_iter().zip(buttons) {
+            given = pressed(ui, cell, is_ready, name).then_some(order).or(given);
         }
         let [left, right] = cells(ui, ROW);
         if pressed(ui, left, is_ready, "Probe…") {
@@ -162,9 +165,7 @@ impl Machine {
             self.pending_confirmation = Some(question);
         }
         let switches_off = slots::button(ui, off, is_ready, Button::new("Tool off")).clicked();
-        let [reset, _] = cells(ui, ROW);
-        let command = pressed(ui, reset, is_ready, "Reset").then_some(Command::Reset);
-        command.or(switches_off.then_some(Command::SwitchTool(false))).map(Order::Command)
+        switches_off.then_some(Order::Command(Command::SwitchTool(false)))
     }
 
     /// A macro may start the tool, and an open list lies over other buttons. So the list only chooses.

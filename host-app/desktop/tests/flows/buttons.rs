@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 const SIZES: [[f32; 2]; 2] = [[1366.0, 768.0], [1100.0, 620.0]];
 /// The inner edges of the side panels, and where the bars above and below them end.
 const PANELS: [f32; 2] = [250.0, 320.0];
-const BARS: [f32; 2] = [44.0, 28.0];
+const BARS: [f32; 2] = [44.0, 36.0];
 
 /// Every control in the side panels, under what it does.
 fn controls(window: &Window, [width, height]: [f32; 2]) -> BTreeMap<String, Rect> {
@@ -20,7 +20,7 @@ fn controls(window: &Window, [width, height]: [f32; 2]) -> BTreeMap<String, Rect
     for node in window.harness.query_all(By::new().predicate(move |node| is_control(node.role()))) {
         let (rect, label) = (node.rect(), node.accesskit_node().label().unwrap_or_default());
         let is_beside = rect.right() <= PANELS[0] || rect.left() >= width - PANELS[1];
-        let is_in_bar = rect.top() < BARS[0] || rect.top() > height - BARS[1] && label.starts_with(['W', 'N']);
+        let is_in_bar = rect.top() < BARS[0] || label == "What is proved" || label.starts_with("Notes");
         if !is_beside || is_in_bar {
             continue;
         }

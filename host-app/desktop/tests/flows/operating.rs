@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 /// The plates' holes take a second tool.
-pub const ROUTER: &str = "[material]\nthickness = 3\n[tool]\ndiameter = 6\nstep_down = 4\n\
+pub const ROUTER: &str = "[material]\nthickness = 3\n[cutting]\nspoilboard = 9\n[tool]\ndiameter = 6\nstep_down = 4\n\
     [tools.bore]\nshape = \"drill\"\ndiameter = 20\n";
 const PROFILE: &str =
     "[probe]\nplate_thickness = 2\n[park]\nx = 40\ny = 30\n[macros]\naside = [\"jog X3\", \"jog Y4\"]\n";
@@ -28,7 +28,7 @@ pub fn job_for(machine: &str, more: &str, speed: f64) -> Window {
 #[test]
 fn the_origin_is_probed_and_gone_to_and_offsets_and_macros_are_chosen() {
     let mut window = job_for("grbl-router", ROUTER, 50.0);
-    window.press("Connect").press("Home").press("Z+").sees("Z     10.000");
+    window.press("Connect").press("Z+").sees("Z     10.000");
     window.press("Probe…").fill("Plate thickness", "thick").press("Probe").sees("cannot be `thick`");
     window.press("Probe…").fill("Plate thickness", "7").press("Probe").wait("new Z", |it| it.shows("Z      9.0"));
     window.press("Probe…").press("Corner XY").press("Probe").sees("wall of the corner plate is not known");
