@@ -160,6 +160,7 @@ fn busy_shares(style: Style, delay: f64) -> [f64; 2] {
 fn short_moves_keep_a_network_link_busy_and_a_slow_sender_shows_in_the_figure() {
     for style in [Style::Telnet, Style::Binary] {
         let shares = busy_shares(style, 0.0);
+        println!("{style:?}: {shares:.4?}");
         assert!(shares.iter().all(|share| (0.95..=1.0).contains(share)), "{style:?}: {shares:?}");
     }
     let shares = busy_shares(Style::Binary, 0.03);

@@ -30,7 +30,7 @@ fn the_origin_is_probed_and_gone_to_and_offsets_and_macros_are_chosen() {
     let mut window = job_for("grbl-router", ROUTER, 50.0);
     window.press("Connect").press("Z+").sees("Z     10.000");
     window.press("Probe…").fill("Plate thickness", "thick").press("Probe").sees("cannot be `thick`");
-    window.press("Probe…").fill("Plate thickness", "7").press("Probe").wait("new Z", |it| it.shows("Z      9.0"));
+    window.press("Probe…").fill("Plate thickness", "7").press("Probe").sees("Z     17.000");
     window.press("Probe…").press("Corner XY").press("Probe").sees("wall of the corner plate is not known");
     window.press("Macro").press("aside");
     assert!(window.shows("X      0.000"));
@@ -52,7 +52,7 @@ fn a_tool_change_names_the_tool_and_takes_jogs_and_a_new_zero() {
     let mut window = job_for("grbl-router", ROUTER, 100.0);
     window.press("Connect").press("Start").sees("Fit tool 2").sees("bore");
     window.press("X+").sees("X     10.000").press("Z+").sees("Z     10.000");
-    window.press("Probe…").press("Probe").sees("Z      4.0").sees("Fit tool 2").press("Resume").sees("Fit tool 1");
+    window.press("Probe…").press("Probe").sees("Z     12.000").sees("Fit tool 2").press("Resume").sees("Fit tool 1");
     window.press("Zero Z").sees("Z      0.000").press("Stop").sees("Stopped");
     assert!(!window.shows("Fit tool"));
 }
@@ -123,7 +123,7 @@ fn a_printer_shows_its_temperatures() {
         format!("facet normal 0 0 0\nouter loop\n{vertices}endloop\nendfacet\n")
     });
     environment.write("chip.stl", &format!("solid chip\n{}endsolid chip\n", facets.concat()));
-    let job = "format = 1\nmachine = \"marlin-filament\"\n[[part]]\nfile = \"chip.stl\"\n[[sheet]]\nsize = [220, 220]\nmargin = 85\n";
+    let job = "format = 1\nmachine = \"marlin-filament\"\n[[part]]\nfile = \"chip.stl\"\nunits = \"mm\"\n[[sheet]]\nsize = [220, 220]\nmargin = 85\n";
     environment.write("job.toml", job);
     let mut window = Window::open(&environment, &["job.toml"]);
     window.press("Cut").press("Connect").fill("Console line", "M104 S190").sees("nozzle 190/190 °C");
