@@ -203,3 +203,31 @@ fn a_program_of_another_make_is_cut_in_part_or_refused_in_words() {
     send(program.replace("G0 Z5\nM2", "M2"), 2).refused(&["cannot-recut", "tool lifted"]);
     send(program.replace("Part", "Item"), 1).refused(&["cannot-recut", "no comment"]);
 }
+
+#[test]
+fn a_cut_file_of_several_sheets_needs_the_sheet_named() {
+    let shop = crate::simulated::shop_with("grbl-laser", "190x160", "--set part.rotations=[0]");
+    shop.run(&format!("send out/job.kcut {VIRTUAL} --yes --only-part 1")).refused(&["its own parts", "--sheet"]);
+    assert!(sent(&shop, "--only-part 1 --sheet 2 --check").contains("M4"));
+}
+
+#[cfg(unix)]
+#[test]
+fn it_needs_the_position_and_the_origin_of_the_run_before() {
+    use crate::serial::{outcome, spawn};
+    let (shop, table) = (Shop::default(), crate::table::Table::new("grbl"));
+    let part = |number: u32| format!("(Part {number} a)\nG0 X{number} Y1\nM3 S255\nG1 Y4 F1200\nM5\n");
+    shop.write("cut.nc", format!("G21 G90\n{}{}", part(1), part(2))).write("zero", "zero x\n");
+    let run = |arguments: &str, input| {
+        let arguments = format!("{arguments} -m grbl-plasma -p {} --runtime linked", table.port);
+        outcome(spawn(&mut shop.command(&arguments.split(' ').collect::<Vec<_>>()), input))
+    };
+    let send = |more: &str| run(&format!("send cut.nc --yes{more}"), std::process::Stdio::null());
+    send(" --only-part 1").refused(&["position is unknown"]);
+    send("").succeeded();
+    send(" --only-part 1").succeeded();
+    run("console", std::fs::File::open(shop.path("zero")).unwrap().into()).succeeded();
+    send(" --only-part 2").refused(&["origin has moved by 1.000 mm"]);
+    send(" --only-part 2 --position-known").succeeded();
+    assert_eq!(table.cuts().iter().map(|to| to.x.round()).collect::<Vec<_>>(), [1.0, 2.0, 1.0, 3.0]);
+}

@@ -94,7 +94,8 @@ impl Grbl {
         };
         *since_marker += 1;
         match state {
-            _ if state.is_held() || matches!(state, State::Check | State::Tool) => self.stop(),
+            // FluidNC can be left braking for ever by a hold and a reset that reach it together.
+            _ if state.is_held() || matches!(state, State::Braking | State::Check | State::Tool) => self.stop(),
             State::Alarm if *markers > MOST_MARKERS && *answers == 0 && !*marked => {
                 let error = Diagnostic::error("controller-alarm", "the controller is locked, and takes no commands");
                 self.give_up(error.hint("release its emergency stop, and connect again"));
