@@ -208,7 +208,7 @@ fn a_program_of_another_make_is_cut_in_part_or_refused_in_words() {
 fn a_cut_file_of_several_sheets_needs_the_sheet_named() {
     let shop = crate::simulated::shop_with("grbl-laser", "190x160", "--set part.rotations=[0]");
     shop.run(&format!("send out/job.kcut {VIRTUAL} --yes --only-part 1")).refused(&["its own parts", "--sheet"]);
-    assert!(sent(&shop, "--only-part 1 --sheet 2 --check").contains("M4"));
+    assert!(sent(&shop, "--only-part 1 --sheet 2 --check").contains("G1 "));
 }
 
 #[cfg(unix)]

@@ -91,7 +91,9 @@ impl Machine {
         is_lit || matches!(self.phase(), Phase::Busy | Phase::Sending)
     }
 
-    pub fn stop(&self) {
+    /// It also answers any question with no.
+    pub fn stop(&mut self) {
+        self.pending_confirmation = None;
         self.session.iter().for_each(Session::stop);
     }
 
@@ -153,7 +155,7 @@ impl Machine {
             .is_some_and(|session| self.pending_confirmation.is_some() || session.dashboard().question.is_some())
     }
 
-    pub fn stop_button(&self, ui: &mut Ui) {
+    pub fn stop_button(&mut self, ui: &mut Ui) {
         if ui
             .add(solid_button("Stop", palette(ui).danger))
             .on_hover_text("Stops the machine with the tool off: F12")
@@ -164,7 +166,7 @@ impl Machine {
     }
 
     /// Stop, how far the cut has come, and whether the machine needs the operator. These are in sight in every mode.
-    pub fn badge(&self, ui: &mut Ui) {
+    pub fn badge(&mut self, ui: &mut Ui) {
         let Some(dashboard) = self.session.as_ref().map(Session::dashboard) else { return };
         if self.is_connected() {
             self.stop_button(ui);

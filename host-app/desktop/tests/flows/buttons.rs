@@ -113,6 +113,8 @@ fn a_double_click_on_pause_does_not_resume_and_starting_over_asks_first() {
     let stopped = window.name_of("Go on after line");
     window.press("Start").sees("Start again from the top?").press("Cancel");
     assert!(!window.shows("Cutting") && window.shows(&stopped));
+    window.press("Start").sees("Start again from the top?").press("Stop");
+    assert!(!window.shows("Start again"));
     window.press("Dry run").sees("Rehearsing").press("Stop").sees(&stopped);
     window.press("Start").press("Start again").sees("Cutting");
 }
