@@ -4,13 +4,24 @@ use kerfline_model::*;
 use kerfline_sender::*;
 use kerfline_virtual::{Cable, Deed, Fault, Incident, Truth, Workshop, switch_on};
 use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::io;
 use std::path::PathBuf;
 use std::rc::Rc;
 
 /// Each with the name of its firmware.
-pub const MACHINES: [(&str, Process); 4] =
-    [("grbl", Process::Laser), ("grbl", Process::Plasma), ("grbl", Process::Mill), ("marlin", Process::Laser)];
+pub const MACHINES: [(&str, Process); 10] = [
+    ("grbl", Process::Laser),
+    ("grbl", Process::Plasma),
+    ("grbl", Process::Mill),
+    ("marlin", Process::Laser),
+    ("grblhal", Process::Laser),
+    ("grblhal", Process::Plasma),
+    ("grblhal", Process::Mill),
+    ("fluidnc", Process::Laser),
+    ("fluidnc", Process::Plasma),
+    ("fluidnc", Process::Mill),
+];
 pub const MARLIN: (&str, Process) = MACHINES[3];
 pub const BACKSPACE: char = '\u{8}';
 /// No test's session takes this many simulated seconds unless it hangs.
@@ -21,6 +32,8 @@ pub enum ScriptedEvent {
     Fault(Fault),
     Incident(Incident),
     Command(Command),
+    /// It waits for a tool change.
+    Order(Order),
     /// The sender dies without a word.
     Kill,
 }
@@ -33,6 +46,14 @@ pub struct World {
     script: Vec<(f64, ScriptedEvent)>,
     began: Option<f64>,
     commands: Vec<Command>,
+    orders: VecDeque<Order>,
+    /// The last of the keys that pause and resume was a pause.
+    is_paused: bool,
+    /// The seconds for which the tool has been on in a pause with the machine at rest, and the most that they have been.
+    lit_in_pause: f64,
+    pub longest_lit_in_pause: f64,
+    /// All that was sent and received, with its time, for a test that fails to show.
+    pub wire: Vec<(f64, char, Vec<u8>)>,
     journal: PathBuf,
     /// The journal as a kill left it.
     left_behind: Option<Vec<u8>>,
@@ -50,8 +71,17 @@ impl World {
     }
 
     fn run_until(&mut self, time: f64) {
+        let before = self.cable.now();
         self.cable.run_until(time);
         self.deeds.extend(self.cable.take_deeds());
+        let burns = |truth: Truth| {
+            // Once the door is shut, the firmware itself lights the tool ahead of the motion.
+            let is_paused = self.is_paused && !truth.state.starts_with("Door") || truth.state == "Hold:0";
+            is_paused && truth.tool_on && !truth.is_moving
+        };
+        self.lit_in_pause =
+            if self.cable.truth().is_some_and(burns) { self.lit_in_pause + self.cable.now() - before } else { 0.0 };
+        self.longest_lit_in_pause = self.longest_lit_in_pause.max(self.lit_in_pause);
     }
 }
 
@@ -69,6 +99,7 @@ impl Port for BenchPort {
         let world = &mut *self.0.borrow_mut();
         world.check()?;
         world.sent.extend(bytes);
+        world.wire.push((world.cable.now(), '>', bytes.into()));
         world.cable.write(bytes);
         Ok(())
     }
@@ -78,7 +109,9 @@ impl Port for BenchPort {
         let world = &mut *self.0.borrow_mut();
         let elapsed = world.began.map_or(-1.0, |began| world.cable.now() - began);
         for (_, scripted) in world.script.extract_if(.., |(time, _)| *time <= elapsed) {
+            world.wire.push((world.cable.now(), '*', format!("{scripted:?}").into()));
             match scripted {
+                ScriptedEvent::Order(order) => world.orders.push_back(order),
                 ScriptedEvent::Fault(fault) => world.cable.suffer(fault),
                 ScriptedEvent::Incident(incident) => world.cable.undergo(incident),
                 ScriptedEvent::Command(command) => world.commands.push(command),
@@ -88,7 +121,9 @@ impl Port for BenchPort {
         world.check()?;
         // Rounding must not leave the clock a hair short of `until` for ever.
         world.run_until((until + self.1).next_up());
-        Ok(world.cable.read())
+        let bytes = world.cable.read();
+        world.wire.extend((!bytes.is_empty()).then(|| (world.cable.now(), '<', bytes.clone())));
+        Ok(bytes)
     }
 
     fn clear_to_send(&mut self) -> bool {
@@ -111,7 +146,15 @@ pub struct TestOperator {
 
 impl Operator for TestOperator {
     fn command(&mut self) -> Option<Command> {
-        self.world.borrow_mut().commands.pop()
+        let world = &mut *self.world.borrow_mut();
+        let command = (!world.commands.is_empty()).then(|| world.commands.remove(0))?;
+        world.is_paused = command == Command::Hold || world.is_paused && command != Command::Resume;
+        Some(command)
+    }
+
+    fn order(&mut self) -> Option<Order> {
+        let order = self.world.borrow_mut().orders.pop_front();
+        order.or_else(|| self.command().map(Order::Command))
     }
 
     fn tell(&mut self, diagnostic: &Diagnostic) {
@@ -173,6 +216,11 @@ impl Bench {
             script: Vec::new(),
             began: None,
             commands: Vec::new(),
+            orders: VecDeque::new(),
+            is_paused: false,
+            lit_in_pause: 0.0,
+            longest_lit_in_pause: 0.0,
+            wire: Vec::new(),
             journal: folder.path().join("journal"),
             left_behind: None,
         };
@@ -199,8 +247,12 @@ impl Bench {
         Box::new(BenchPort(self.world.clone(), cable.now()))
     }
 
+    pub fn link(&self) -> Link {
+        Link::new(open(self.driver, &self.setup).unwrap(), self.plug())
+    }
+
     pub fn connect(&mut self) -> Link {
-        let mut link = Link::new(open(self.driver, &self.setup).unwrap(), self.plug());
+        let mut link = self.link();
         assert_eq!(link.connect(&mut self.operator), Ok(Ending::Done), "{:?}", self.operator.told);
         link
     }
@@ -227,7 +279,7 @@ impl Bench {
         )?;
         let summary = sending.unwrap().send(port, &mut self.operator);
         let world = &mut *self.world.borrow_mut();
-        (world.script, world.commands) = Default::default();
+        (world.script, world.commands, world.orders, world.is_paused) = Default::default();
         if let Some(journal) = world.left_behind.take() {
             std::fs::write(&world.journal, journal).unwrap();
         }
@@ -242,6 +294,34 @@ impl Bench {
             world.run_until(until);
             world.cable.read();
         }
+    }
+
+    /// Sends lines as another sender would, before this one comes.
+    pub fn prepare(&mut self, lines: &[&str]) {
+        for line in lines {
+            self.wait(1.0);
+            self.world.borrow_mut().cable.write(format!("{line}\n").as_bytes());
+        }
+        self.wait(1.0);
+    }
+
+    /// What was sent and received, less the polls that found nothing new.
+    pub fn transcript(&self) -> String {
+        let (mut lines, mut heard, mut last) = (Vec::new(), String::new(), String::new());
+        for (time, way, bytes) in &self.world.borrow().wire {
+            if *way == '<' {
+                heard += &String::from_utf8_lossy(bytes);
+                while let Some((line, rest)) =
+                    heard.split_once('\n').map(|(line, rest)| (line.trim().to_string(), rest.into()))
+                {
+                    lines.extend((line != last || !line.starts_with('<')).then(|| format!("{time:.3} < {line}")));
+                    (last, heard) = (line, rest);
+                }
+            } else if bytes != b"?" {
+                lines.push(format!("{time:.3} {way} {}", bytes.escape_ascii()));
+            }
+        }
+        lines.join("\n")
     }
 
     pub fn codes(&self) -> Vec<&str> {

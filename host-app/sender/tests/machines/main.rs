@@ -3,6 +3,7 @@
 mod bench;
 mod commands;
 mod faults;
+mod invariant;
 mod resuming;
 mod safety;
 mod streaming;

@@ -3,15 +3,201 @@
 use crate::bench::*;
 use kerfline_model::*;
 use kerfline_sender::*;
-use kerfline_virtual::Incident;
+use kerfline_virtual::{Deed, Incident};
+
+const FIRMWARES: [&str; 3] = ["grbl", "grblhal", "fluidnc"];
+/// A table that reaches from -10 to 190 in X, and 39 mm below the work's top.
+const SOFT_LIMITS: [&str; 3] = ["$20=1", "$130=200", "$132=60"];
+/// Only the controller knows where this leads.
+const BEYOND_LIMITS: &str = "G53 G0 X900";
+
+fn key(command: Command) -> ScriptedEvent {
+    ScriptedEvent::Command(command)
+}
+
+fn limited(firmware: &'static str, process: Process) -> Bench {
+    println!("{firmware}");
+    Bench::in_workshop((firmware, process), None, &SOFT_LIMITS)
+}
+
+fn check(bench: &mut Bench, program: &str) -> Ending {
+    bench.send_with(program, |options| options.mode = Mode::Check).unwrap().ending
+}
+
+fn touch_offs(count: usize) -> String {
+    "G0 Z5\nG38.2 Z-30 F600\nG92 Z0\nG0 Z3\nM3 S1000\nG1 X20 F900\nM5\nG0 X0\n".repeat(count)
+}
+
+fn said(bench: &Bench) -> String {
+    bench.operator.told.iter().map(|told| format!("{told}\n")).collect()
+}
 
 #[test]
-fn the_emergency_stop_ends_a_job_with_the_tool_off() {
-    for firmware in ["grbl", "grblhal"] {
-        let machine = (firmware, Process::Mill);
-        let mut bench = Bench::new(machine);
-        bench.at(6.0, ScriptedEvent::Incident(Incident::EmergencyStop));
-        assert_eq!(bench.send(&Job::new(machine, Units::Millimetres).text).ending, Ending::Failed);
-        assert!(!bench.truth().tool_on && !bench.truth().is_moving);
+fn a_check_that_meets_a_soft_limit_moves_and_lights_nothing() {
+    for (firmware, next) in
+        FIRMWARES.into_iter().flat_map(|firmware| ["M3 S1000", "G0 X50"].map(|next| (firmware, next)))
+    {
+        let mut bench = limited(firmware, Process::Plasma);
+        assert_eq!(check(&mut bench, &format!("G0 X1\n{BEYOND_LIMITS}\n{next}\nG1 X9 F600\nM5")), Ending::Failed);
+        bench.wait(5.0);
+        assert!(said(&bench).contains("ALARM:2"), "{}", said(&bench));
+        assert!(bench.moves().is_empty() && !bench.deeds().contains(&Deed::Switched(true)));
+    }
+}
+
+#[test]
+fn a_job_that_meets_a_soft_limit_ends_with_the_spindle_off() {
+    for firmware in FIRMWARES {
+        let mut bench = limited(firmware, Process::Mill);
+        assert_eq!(bench.send(&format!("G1 X9 F600\n{BEYOND_LIMITS}\nM3 S9000\nG1 X20\nM5")).ending, Ending::Failed);
+        bench.assert_safe();
+        assert_eq!(bench.codes(), ["controller-alarm"]);
+    }
+}
+
+#[test]
+fn a_check_that_fails_leaves_no_offset_behind() {
+    for (firmware, bad) in FIRMWARES.into_iter().flat_map(|firmware| [BEYOND_LIMITS, "G47"].map(|bad| (firmware, bad)))
+    {
+        let mut bench = limited(firmware, Process::Plasma);
+        bench.wait(1.0);
+        let before = bench.truth().origin();
+        assert_eq!(check(&mut bench, &format!("{}G10 L2 P1 X-7\n{bad}", touch_offs(1))), Ending::Failed);
+        assert_eq!(bench.truth().origin(), before);
+    }
+}
+
+#[test]
+fn a_good_plasma_job_passes_its_check_within_soft_limits() {
+    for firmware in FIRMWARES {
+        let mut bench = limited(firmware, Process::Plasma);
+        let program = touch_offs(20).replace("G0 Z3\n", "G0 Z3.8\n");
+        assert_eq!((check(&mut bench, &program), bench.codes()), (Ending::Done, vec![]));
+        assert_eq!(bench.truth().shift, Point3::default());
+    }
+}
+
+#[test]
+fn a_search_that_is_longer_than_the_travel_still_finds_the_plate() {
+    for firmware in FIRMWARES {
+        let mut bench = Bench::in_workshop((firmware, Process::Plasma), None, &["$20=1", "$132=30"]);
+        assert_eq!((bench.send(&touch_offs(2)).ending, bench.codes()), (Ending::Done, vec![]));
+        assert!(bench.cuts().len() == 2 && bench.cuts().iter().all(|(_, to)| (to.z - 3.0).abs() < 0.01));
+    }
+}
+
+#[test]
+fn a_pause_that_follows_a_resume_at_once_puts_the_torch_out_again() {
+    for (firmware, gap) in FIRMWARES.into_iter().flat_map(|firmware| [0.0, 0.03, 0.1, 0.3].map(|gap| (firmware, gap))) {
+        let mut bench = Bench::new((firmware, Process::Plasma));
+        bench.at(1.0, key(Command::Hold)).at(3.05, key(Command::Resume)).at(3.05 + gap, key(Command::Hold));
+        bench.at(9.0, ScriptedEvent::Kill).send("M3 S1000\nG1 X200 F600\nM5");
+        assert_eq!((bench.truth().state, bench.truth().tool_on), ("Hold:0", false), "{firmware} after {gap} s");
+    }
+}
+
+#[test]
+fn a_wrong_power_scale_stops_a_laser_and_is_a_warning_for_a_spindle() {
+    for firmware in FIRMWARES {
+        let mut bench = Bench::in_workshop((firmware, Process::Laser), None, &["$30=255"]);
+        let error = bench.send_with("M4 S250\nG1 X9 F600\nM5", |_| {}).unwrap_err();
+        assert!(error.code == "power-scale" && error.message.contains("25 % would burn at 98 %"), "{error}");
+        assert!(bench.moves().is_empty());
+
+        let mut bench = Bench::in_workshop((firmware, Process::Mill), None, &["$30=1000"]);
+        assert_eq!(
+            (bench.send("M3 S16000\nG1 X9 F600\nM5").ending, bench.codes()),
+            (Ending::Done, vec!["power-scale"])
+        );
+    }
+}
+
+#[test]
+fn each_tool_change_names_its_own_tool_and_takes_one_resume() {
+    for (firmware, change) in FIRMWARES.into_iter().zip(["", " M6", " M6"]) {
+        let mut bench = Bench::new((firmware, Process::Mill));
+        let program: String =
+            (2..=3).map(|tool| format!("T{tool}{change}\nM0\nM3 S9000\nG1 X{tool} F600\nM5\n")).collect();
+        bench.at(10.0, key(Command::Resume)).at(20.0, key(Command::Resume)).at(40.0, key(Command::Stop));
+        assert_eq!(bench.send(&program).ending, Ending::Done, "{firmware}");
+        let named: Vec<String> =
+            bench.operator.told.iter().map(|told| told.message.matches(char::is_numeric).collect()).collect();
+        assert_eq!(named, ["2", "3"], "{}", said(&bench));
+    }
+}
+
+#[test]
+fn a_stop_just_after_zeroing_keeps_the_new_origin() {
+    for (firmware, polls) in FIRMWARES.into_iter().flat_map(|firmware| (0..10).map(move |polls| (firmware, polls))) {
+        let mut bench = Bench::new((firmware, Process::Mill));
+        let mut link = bench.connect();
+        link.poll_idle(0.2 * f64::from(polls), &mut bench.operator).unwrap();
+        let jog = Command::Jog(Jog { by: Point3::new(12.0, 7.0, 0.0), feed: 3000.0 });
+        for command in [jog, Command::Zero("XY".into()), Command::Stop] {
+            link.perform(command, &mut bench.operator).unwrap();
+        }
+        assert_eq!(bench.truth().origin(), Point3::new(12.0, 7.0, 0.0), "{firmware}");
+        assert_eq!((link.status().position, bench.codes()), (Some(Point3::default()), vec![]));
+    }
+}
+
+#[test]
+fn an_outline_that_the_soft_limits_would_shorten_is_no_success() {
+    for (firmware, settings) in [("fluidnc", ["$20=1", "$130=60"]), ("grblhal", ["$40=1", "$130=60"])] {
+        let mut bench = Bench::in_workshop((firmware, Process::Laser), None, &settings);
+        let program = "G0 X10 Y10\nM4 S500\nG1 X71 Y30 F900\nM5";
+        let summary = bench.send_with(program, |options| options.mode = Mode::Outline);
+        assert_ne!(summary.as_ref().map(|summary| summary.ending), Ok(Ending::Done));
+        let error = summary.err().or(bench.operator.told.pop()).unwrap();
+        assert!(error.to_string().contains("limit"), "{error}");
+    }
+}
+
+#[test]
+fn after_a_soft_limit_the_machine_can_be_unlocked_or_homed() {
+    for (firmware, remedy) in
+        FIRMWARES.into_iter().flat_map(|firmware| [Command::Unlock, Command::Home].map(|it| (firmware, it)))
+    {
+        let mut bench = limited(firmware, Process::Mill);
+        let mut link = bench.connect();
+        assert_eq!(link.perform(Command::Manual(BEYOND_LIMITS.into()), &mut bench.operator), Ok(Ending::Failed));
+        for command in [remedy, Command::Manual("G0 X5".into())] {
+            assert_eq!(link.perform(command, &mut bench.operator), Ok(Ending::Done), "{}", said(&bench));
+        }
+        assert_eq!((bench.truth().state, bench.truth().position.x), ("Idle", 5.0));
+    }
+}
+
+#[test]
+fn the_emergency_stop_is_called_by_its_name_and_ends_with_the_tool_off() {
+    for firmware in ["grblhal", "fluidnc"] {
+        let mut bench = Bench::new((firmware, Process::Mill));
+        bench.at(2.0, ScriptedEvent::Incident(Incident::EmergencyStop));
+        assert_eq!(bench.send("M3 S9000\nG1 X200 F600\nM5").ending, Ending::Failed);
+        assert!(bench.operator.told[0].message.contains("emergency stop"), "{}", said(&bench));
+        bench.assert_safe();
+    }
+}
+
+#[test]
+fn a_machine_that_must_be_homed_says_so_when_it_is_unlocked() {
+    let mut bench = Bench::in_workshop(("grblhal", Process::Mill), None, &["must_home=true"]);
+    assert_eq!(bench.connect().perform(Command::Unlock, &mut bench.operator), Ok(Ending::Failed));
+    assert!(said(&bench).contains("must be homed") && !said(&bench).contains("correct the line"), "{}", said(&bench));
+}
+
+#[test]
+fn an_open_door_is_called_a_door_and_a_tool_that_is_off_is_shown_off() {
+    for firmware in FIRMWARES {
+        let mut bench = Bench::new((firmware, Process::Mill));
+        let mut link = bench.connect();
+        for (line, is_on) in [("M3 S9000", true), ("M5", false)] {
+            link.perform(Command::Manual(line.into()), &mut bench.operator).unwrap();
+            link.poll_idle(3.0, &mut bench.operator).unwrap();
+            assert_eq!(link.status().tool_on, is_on, "{firmware}");
+        }
+        bench.world.borrow_mut().cable.undergo(Incident::DoorOpened);
+        link.poll_idle(1.0, &mut bench.operator).unwrap();
+        assert!(keys::HELD_FOR.get(link.status()).is_some_and(|cause| cause.contains("door is open")));
     }
 }
