@@ -59,7 +59,7 @@ impl Grbl {
                 (self.tool.stop_asked, self.tool.coolant_is_suspended) = (false, true);
                 self.suspend_tool(true);
             }
-            None if std::mem::take(&mut self.tool.stop_asked) => self.suspend_tool(self.parser.spindle != Turn::Off),
+            None if std::mem::take(&mut self.tool.stop_asked) => self.suspend_tool(self.tool.output.turn != Turn::Off),
             None => {}
         }
     }

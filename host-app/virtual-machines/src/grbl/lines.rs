@@ -141,7 +141,7 @@ impl Grbl {
             if self.firmware == Firmware::FluidNc && tasks.iter().any(|task| matches!(task, Task::Probe(_))) {
                 parser.position = self.parser.position;
             }
-            tasks.retain(|task| matches!(task, Task::Store | Task::ShowOffset | Task::PassLimit(_) | Task::Say(_)));
+            tasks.retain(|task| matches!(task, Task::Store | Task::ShowOffset | Task::PassLimit(_) | Task::EndProgram));
         }
         if self.firmware == Firmware::Grbl {
             self.tool.number = parser.tool;

@@ -200,7 +200,7 @@ impl Parser {
         }
         match stop {
             Some(0) => tasks.extend([Task::Finish, Task::Pause]),
-            Some(20 | 300) => self.end_program(&mut tasks),
+            Some(20 | 300) => tasks.extend([Task::Finish, Task::EndProgram]),
             _ => {}
         }
         Ok(tasks)
@@ -245,12 +245,11 @@ impl Parser {
         }
     }
 
-    fn end_program(&mut self, tasks: &mut Vec<Task>) {
+    /// What M2 and M30 do to the modes, once the motion has ended.
+    pub fn end_program(&mut self) {
         self.modes =
             Modes { motion: 10, plane: 170, work_offset: 0, incremental: false, inverse_time: false, ..self.modes };
         (self.spindle, self.coolant) = Default::default();
-        let message = if self.firmware == Firmware::FluidNc { "[MSG:INFO: Program End]" } else { "[MSG:Pgm End]" };
-        tasks.extend([Task::Finish, Task::EndProgram, Task::ShowOffset, Task::Say(message.into())]);
     }
 
     fn run_once(&mut self, code: Option<u32>, words: &Words, tasks: &mut Vec<Task>) -> Result<(), ErrorCode> {

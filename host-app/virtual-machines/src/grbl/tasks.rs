@@ -86,13 +86,7 @@ impl Grbl {
                 self.note_accessories();
             }
             Task::Pause => self.hold(),
-            Task::EndProgram => {
-                self.switch_all_off(outputs);
-                self.note_accessories();
-                if self.firmware != Firmware::GrblHal {
-                    self.overrides = [100; 3];
-                }
-            }
+            Task::EndProgram => self.end_program(outputs),
             Task::Probe(probe) => self.start_probe(probe, outputs),
             Task::Probed { contact, probe } => self.end_probe(contact, probe, outputs),
             Task::PassLimit(to) if self.firmware == Firmware::FluidNc => self.note_soft_limit(to, outputs),
@@ -146,6 +140,19 @@ impl Grbl {
             // A move of no length still sets a steady beam's power.
             self.do_next([Task::Finish, Task::Tool(output)]);
         }
+    }
+
+    fn end_program(&mut self, outputs: &mut Outputs) {
+        self.parser.end_program();
+        if self.firmware != Firmware::GrblHal {
+            self.overrides = [100; 3];
+        }
+        if self.mode != Mode::Check {
+            self.switch_all_off(outputs);
+            self.note_accessories();
+            self.note_offset();
+        }
+        self.message(if self.firmware == Firmware::FluidNc { "Program End" } else { "Pgm End" }, outputs);
     }
 
     fn start_probe(&mut self, probe: Probe, outputs: &mut Outputs) {

@@ -33,6 +33,17 @@ fn a_torch_burns_in_a_hold_until_it_is_stopped_and_resuming_ends_that_stop() {
 }
 
 #[test]
+fn a_line_that_waits_for_the_motion_to_end_has_changed_nothing_yet() {
+    for (firmware, waiting) in ALL.into_iter().flat_map(|firmware| ["M5", "M2"].map(|line| (firmware, line))) {
+        let mut desk = Desk::new(firmware, &[]);
+        desk.ask(&format!("G55 M3 S500\nG1 X900 F600\n{waiting}"));
+        desk.settle(b'!');
+        desk.settle(TOGGLE_TOOL);
+        assert_eq!((desk.stands(), desk.truth().selected_offset), (("Hold:0", false), 2));
+    }
+}
+
+#[test]
 fn a_resume_while_it_brakes_is_ignored() {
     for firmware in ALL {
         let mut desk = cutting(firmware, &[]);
