@@ -2,12 +2,14 @@
 
 use crate::reader::{DriverFactory, ProgramReader, is_move, path, standing_at};
 use crate::{Operator, ProgramFile, Record, RunState};
-use kerfline_model::{Action, Diagnostic, Event, Point3, ProgramLine, Result, Status, Step, keys};
+use kerfline_model::{Action, Diagnostic, Event, Point3, ProgramLine, Result, Status, Step, StepKind, keys};
 
 /// How far a machine's steps and arcs may put it from the programmed path, in millimetres.
 const ON_THE_PATH: f64 = 0.1;
 /// So near its end, a move that was cut short counts as made.
 const AT_THE_END: f64 = 0.02;
+/// So far from a sharp corner, a place can lie on the moves to both sides of it.
+const AT_A_CORNER: f64 = 0.5;
 /// A driver that looks ahead to the next move gets at most this many lines.
 const LONGEST_LOOK_AHEAD: u32 = 10_000;
 
@@ -70,7 +72,12 @@ pub(crate) fn finished_by(
     if let Some(line) = ran_out.find(|line| ends_within(end_of(*line), ON_THE_PATH)) {
         return Ok(Some(line));
     }
-    let passes = |[previous, step]: &&[Step; 2]| {
+    // The lines after a probe wait for its answer, so the machine runs out wherever the probe has closed.
+let last = end_of(record.sent);
+if last.kind == StepKind::Probe && last.line > record.executed && ends_within(&Step { z_known: false, ..*last }, ON_THE_PATH) {
+return Ok(Some(last.line - 1));
+}
+let passes = |[previous, step]: &&[Step; 2]| {
         let (low, high) = (previous.to.z.min(step.to.z), previous.to.z.max(step.to.z));
         let in_height = !previous.z_known || !step.z_known || (low - ON_THE_PATH..=high + ON_THE_PATH).contains(&at.z);
         is_move(step) && in_height && path(previous, step).is_some_and(|path| path.distance_to(at.xy()) <= ON_THE_PATH)
@@ -78,7 +85,7 @@ pub(crate) fn finished_by(
     // Just beyond the end of a move, the machine is within reach of both that one and the next.
     let is_past = |[previous, step]: &[Step; 2], next: &[Step; 2]| {
         let away = |previous, step| path(previous, step).map(|path| path.distance_to(at.xy()));
-        ends_within(step, ON_THE_PATH) && passes(&next) && away(&next[0], &next[1]) < away(previous, step)
+        ends_within(step, AT_A_CORNER) && passes(&next) && away(&next[0], &next[1]) < away(previous, step)
     };
     let mut onward = steps.array_windows().skip_while(|pair| !passes(pair));
     let current = onward.next().map(|first| onward.next().filter(|next| is_past(first, next)).unwrap_or(first));

@@ -76,7 +76,8 @@ impl Case {
                 some(&[&["G55", "G10 L20 P2 X-4 Y-3 Z0"], &["G92 X2 Y1"], &["G43.1 Z0.5"]]),
             ),
         };
-        let bad_line = (random.u8(..6) == 0).then(|| one_of(random, &["G47", "G53 G0 X900", "G38.2 X25 F900"]));
+        let bad_line =
+            (random.u8(..6) == 0).then(|| one_of(random, &["G47", "G53 G0 X400", "G30 X400", "G38.2 X25 F900"]));
         let beam = (process == Process::Laser && work == Work::Send(Mode::Outline) && random.bool()).then_some(0.02);
         let events = (0..random.usize(..4)).flat_map(|_| events(random, work)).collect();
         let orders = (0..random.usize(1..7)).map(|_| order(random, work, process)).collect();
@@ -85,6 +86,13 @@ impl Case {
 
     fn suffers(&self, faults: &[Fault]) -> bool {
         self.events.iter().any(|(_, event)| matches!(event, ScriptedEvent::Fault(fault) if faults.contains(fault)))
+    }
+
+    /// Grbl's emergency stop is its reset button.
+    fn restarts(&self) -> bool {
+        let presses =
+            |(_, event): &(f64, ScriptedEvent)| matches!(event, ScriptedEvent::Incident(Incident::EmergencyStop));
+        self.suffers(&[Fault::Reset]) || self.machine.0 == "grbl" && self.events.iter().any(presses)
     }
 
     /// Two short cuts.
@@ -149,7 +157,7 @@ const SETS_OFFSETS: [&str; 5] = ["zero Z", "probe z 2", "zero XY", "G92 X1", "of
 
 fn order(random: &mut Rng, work: Work, process: Process) -> &'static str {
     let lights = if process == Process::Laser { "beam 2" } else { "on" };
-    let in_console = ["M3 S200", "G1 X30 F900", "G0 X900", "G4 P1", "check on", "check off", "unlock", "home", "stop"];
+    let in_console = ["M3 S200", "G1 X30 F900", "G30 X400", "G4 P1", "check on", "check off", "unlock", "home", "stop"];
     match random.u8(..if work == Work::Console { 8 } else { 4 }) {
         0 => one_of(random, &SETS_OFFSETS[..if work == Work::Console { 5 } else { 2 }]),
         1 => lights,
@@ -254,7 +262,7 @@ impl Session {
     fn fault(&mut self) -> Option<String> {
         let (at_exit, is_loud) = (self.bench.truth(), self.was_told(&NOT_SEEN_OFF));
         let (moved, lit_in_pause) = (self.moved_offsets(), self.bench.world.borrow().longest_lit_in_pause);
-        let has_lost_power = self.case.suffers(&[Fault::Reset]) && self.was_told(&["controller-reset"]);
+        let has_restarted = self.case.restarts() && self.was_told(&["controller-reset"]);
         let deeds_at_exit = self.bench.deeds().len();
         // Nothing may be left that shutting the door and pressing the machine's own start button would set off.
         self.bench.wait(10.0);
@@ -279,7 +287,7 @@ impl Session {
             _ if self.case.machine.1 != Process::Mill && lit_in_pause > SETTLING_TIME => {
                 format!("the tool burnt for {lit_in_pause:.1} s in a pause")
             }
-            _ if !moved.is_empty() && !self.was_told(&[ORIGIN_LOST]) && !has_lost_power => {
+            _ if !moved.is_empty() && !self.was_told(&[ORIGIN_LOST]) && !has_restarted => {
                 format!("it silently changed {}", moved.join(", "))
             }
             _ => return None,

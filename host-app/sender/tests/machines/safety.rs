@@ -8,8 +8,8 @@ use kerfline_virtual::{Deed, Incident};
 const FIRMWARES: [&str; 3] = ["grbl", "grblhal", "fluidnc"];
 /// A table that reaches from -10 to 190 in X, and 39 mm below the work's top.
 const SOFT_LIMITS: [&str; 3] = ["$20=1", "$130=200", "$132=60"];
-/// Only the controller knows where this leads.
-const BEYOND_LIMITS: &str = "G53 G0 X900";
+/// No sender follows a move to a stored place, so only the controller can refuse it.
+const BEYOND_LIMITS: &str = "G30 X900";
 
 fn key(command: Command) -> ScriptedEvent {
     ScriptedEvent::Command(command)
