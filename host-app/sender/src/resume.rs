@@ -73,11 +73,14 @@ pub(crate) fn finished_by(
         return Ok(Some(line));
     }
     // The lines after a probe wait for its answer, so the machine runs out wherever the probe has closed.
-let last = end_of(record.sent);
-if last.kind == StepKind::Probe && last.line > record.executed && ends_within(&Step { z_known: false, ..*last }, ON_THE_PATH) {
-return Ok(Some(last.line - 1));
-}
-let passes = |[previous, step]: &&[Step; 2]| {
+    let last = end_of(record.sent);
+    if last.kind == StepKind::Probe
+        && last.line > record.executed
+        && ends_within(&Step { z_known: false, ..*last }, ON_THE_PATH)
+    {
+        return Ok(Some(last.line - 1));
+    }
+    let passes = |[previous, step]: &&[Step; 2]| {
         let (low, high) = (previous.to.z.min(step.to.z), previous.to.z.max(step.to.z));
         let in_height = !previous.z_known || !step.z_known || (low - ON_THE_PATH..=high + ON_THE_PATH).contains(&at.z);
         is_move(step) && in_height && path(previous, step).is_some_and(|path| path.distance_to(at.xy()) <= ON_THE_PATH)

@@ -3,7 +3,7 @@
 use crate::bench::*;
 use kerfline_model::*;
 use kerfline_sender::*;
-use kerfline_virtual::{Deed, Incident};
+use kerfline_virtual::{Deed, Fault, Incident};
 
 const FIRMWARES: [&str; 3] = ["grbl", "grblhal", "fluidnc"];
 /// A table that reaches from -10 to 190 in X, and 39 mm below the work's top.
@@ -199,5 +199,43 @@ fn an_open_door_is_called_a_door_and_a_tool_that_is_off_is_shown_off() {
         bench.world.borrow_mut().cable.undergo(Incident::DoorOpened);
         link.poll_idle(1.0, &mut bench.operator).unwrap();
         assert!(keys::HELD_FOR.get(link.status()).is_some_and(|cause| cause.contains("door is open")));
+    }
+}
+
+#[test]
+fn a_stop_just_after_a_probes_contact_keeps_the_position_and_the_offsets() {
+    for firmware in FIRMWARES {
+        let mut bench = Bench::in_workshop((firmware, Process::Plasma), None, &["surface=-2"]);
+        bench.prepare(&["G92 X5"]);
+        let summary = bench.at(3.0, key(Command::Stop)).send("G38.2 Z-9 F600\nG4 P9\nG0 Z5");
+        assert_eq!((summary.ending, bench.codes()), (Ending::Stopped, vec![]), "{firmware}");
+        assert!(summary.record.unwrap().position_known);
+        assert_eq!((bench.truth().state, bench.truth().shift.x), ("Idle", -5.0));
+    }
+}
+
+#[test]
+fn a_stop_at_a_programs_very_end_keeps_the_work_offset() {
+    for firmware in FIRMWARES {
+        let mut bench = Bench::new((firmware, Process::Mill));
+        bench.prepare(&["G55"]);
+        // The line after M2 is the first with a digit to be sent from then on.
+        bench.at(1.0, ScriptedEvent::Fault(Fault::Corruption));
+        assert_eq!(bench.send("G1 X20 F600\nM2").ending, Ending::Failed, "{firmware}");
+        assert_eq!(bench.truth().selected_offset, 2);
+    }
+}
+
+#[test]
+fn an_outline_that_the_door_interrupts_leaves_no_beam_to_come_back() {
+    for firmware in FIRMWARES {
+        let mut bench = Bench::new((firmware, Process::Laser));
+        bench.at(2.0, ScriptedEvent::Incident(Incident::DoorOpened));
+        let outline = |options: &mut SendOptions| (options.mode, options.beam) = (Mode::Outline, Some(0.02));
+        assert_eq!(bench.send_with("M4 S500\nG1 X90 Y90 F900\nM5", outline).unwrap().ending, Ending::Failed);
+        assert!(bench.deeds().contains(&Deed::Switched(true)));
+        bench.world.borrow_mut().cable.undergo(Incident::DoorShut);
+        bench.prepare(&["~"]);
+        bench.assert_safe();
     }
 }

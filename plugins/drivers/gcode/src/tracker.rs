@@ -38,7 +38,9 @@ pub struct Effect {
     pub moves_origin: bool,
     /// The work offset that it selects in place of another.
     pub selects: Option<u32>,
-    pub changes_tool: bool,
+    /// M2 or M30.
+pub ends_program: bool,
+pub changes_tool: bool,
     /// It is not made of plain words.
     pub opaque: bool,
 }
@@ -105,8 +107,8 @@ impl StateTracker {
                 0 | 10 => (effect.pauses, effect.waits) = (true, tenths == 0 || is_marlin),
                 20 | 300 if !is_marlin => {
                     (modes.switch, modes.mist, modes.flood) = (None, false, false);
-                    (effect.switches, effect.waits) = (true, true);
-                    let selected = modes.stated[ModalGroup::WorkOffset as usize].as_mut();
+                    (effect.switches, effect.waits, effect.ends_program) = (true, true, true);
+let selected = modes.stated[ModalGroup::WorkOffset as usize].as_mut();
                     let old = selected.map(|selected| std::mem::replace(selected, FIRST_WORK_OFFSET));
                     effect.selects = old.filter(|old| *old != FIRST_WORK_OFFSET).map(|_| FIRST_WORK_OFFSET);
                 }
