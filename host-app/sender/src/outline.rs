@@ -5,7 +5,9 @@ use crate::reader::standing_at;
 use crate::settings::beyond_limits;
 use crate::{Ending, Link, Operator, Progress};
 use kerfline_geometry::{Bounds, SAME_POINT};
-use kerfline_model::{Command, Diagnostic, DriverRequest, Jog, Machine, MachineState, Point, Point3, Result, Step, StepKind, keys};
+use kerfline_model::{
+    Command, Diagnostic, DriverRequest, Jog, Machine, MachineState, Point, Point3, Result, Step, StepKind, keys,
+};
 
 /// Slow enough to follow by eye, in millimetres a minute.
 const FASTEST: f64 = 3000.0;
@@ -68,8 +70,8 @@ pub(crate) fn trace(
         ending = follow(&route[first..=last], link, operator)?;
     }
     // A beam that a hold has darkened would come back with the resume.
-let is_held = beam.is_some() && ending != Ending::Stopped && link.status().state == MachineState::Holding;
-if is_held || link.status().tool_on && link.perform(Command::SwitchTool(false), operator)? != Ending::Done {
+    let is_held = beam.is_some() && ending != Ending::Stopped && link.status().state == MachineState::Holding;
+    if is_held || link.status().tool_on && link.perform(Command::SwitchTool(false), operator)? != Ending::Done {
         return link.leave(operator).map(|_| Ending::Failed);
     }
     if ending == Ending::Done { follow(&route[last..], link, operator) } else { Ok(ending) }

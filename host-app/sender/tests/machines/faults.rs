@@ -181,9 +181,9 @@ fn the_host_stops_the_machine_when_the_driver_cannot() {
             assert!(bench.operator.told[0].to_string().contains("fail-safe stop"));
             bench.assert_safe();
             bench.tamper = |driver| driver;
-// A blind reset just after a probe's contact counts as one in motion.
-let is_locked = bench.world.borrow().cable.truth().is_some_and(|truth| truth.state == "Alarm");
-assert_eq!(finish(&mut bench, &job, is_locked), 0);
+            // A blind reset just after a probe's contact counts as one in motion.
+            let is_locked = bench.world.borrow().cable.truth().is_some_and(|truth| truth.state == "Alarm");
+            assert_eq!(finish(&mut bench, &job, is_locked), 0);
         }
     }
 }

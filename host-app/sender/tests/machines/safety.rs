@@ -232,7 +232,7 @@ fn an_outline_that_the_door_interrupts_leaves_no_beam_to_come_back() {
         let mut bench = Bench::new((firmware, Process::Laser));
         bench.at(2.0, ScriptedEvent::Incident(Incident::DoorOpened));
         let outline = |options: &mut SendOptions| (options.mode, options.beam) = (Mode::Outline, Some(0.02));
-        assert_eq!(bench.send_with("M4 S500\nG1 X90 Y90 F900\nM5", outline).unwrap().ending, Ending::Failed);
+        assert_eq!(bench.send_with("G0 X1 Y1\nM4 S500\nG1 X90 Y90 F900\nM5", outline).unwrap().ending, Ending::Failed);
         assert!(bench.deeds().contains(&Deed::Switched(true)));
         bench.world.borrow_mut().cable.undergo(Incident::DoorShut);
         bench.prepare(&["~"]);

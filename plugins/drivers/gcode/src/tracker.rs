@@ -39,8 +39,8 @@ pub struct Effect {
     /// The work offset that it selects in place of another.
     pub selects: Option<u32>,
     /// M2 or M30.
-pub ends_program: bool,
-pub changes_tool: bool,
+    pub ends_program: bool,
+    pub changes_tool: bool,
     /// It is not made of plain words.
     pub opaque: bool,
 }
@@ -108,7 +108,7 @@ impl StateTracker {
                 20 | 300 if !is_marlin => {
                     (modes.switch, modes.mist, modes.flood) = (None, false, false);
                     (effect.switches, effect.waits, effect.ends_program) = (true, true, true);
-let selected = modes.stated[ModalGroup::WorkOffset as usize].as_mut();
+                    let selected = modes.stated[ModalGroup::WorkOffset as usize].as_mut();
                     let old = selected.map(|selected| std::mem::replace(selected, FIRST_WORK_OFFSET));
                     effect.selects = old.filter(|old| *old != FIRST_WORK_OFFSET).map(|_| FIRST_WORK_OFFSET);
                 }

@@ -235,7 +235,9 @@ impl Grbl {
                 if let (Phase::Waking(Waking::Settling { marked, .. }), "GC") = (&mut self.phase, name) {
                     *marked = true;
                 }
-                if name == "MSG" && text.contains(SOFT_LIMIT_NEWS) && self.job.is_some() { self.expect_soft_limit(); }
+                if name == "MSG" && text.contains(SOFT_LIMIT_NEWS) && self.job.is_some() {
+                    self.expect_soft_limit();
+                }
                 let is_news = name == "MSG" && role != Some(Role::Query);
                 self.actions.extend((shown || is_news).then(|| Action::Reply(line.into())));
             }

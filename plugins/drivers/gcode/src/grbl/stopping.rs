@@ -47,12 +47,12 @@ pub struct Stopping {
     /// The controller has raised an alarm.
     is_alarmed: bool,
     /// The operator has been told of the soft limit ahead of its alarm.
-has_told_limit: bool,
-/// The machine was seen to stand just before the last reset.
-stood: bool,
-/// Grbl and FluidNC take a reset after a probe's contact for one in motion. That alarm is only unlocked.
-has_false_alarm: bool,
-/// The program's, before the first reset.
+    has_told_limit: bool,
+    /// The machine was seen to stand just before the last reset.
+    stood: bool,
+    /// Grbl and FluidNC take a reset after a probe's contact for one in motion. That alarm is only unlocked.
+    has_false_alarm: bool,
+    /// The program's, before the first reset.
     origin: Option<Point3>,
     while_waking: bool,
     /// The offsets to end with. None if the controller has restarted, and its origin means nothing.
@@ -113,9 +113,9 @@ impl Grbl {
             resets: 0,
             in_step: true,
             is_alarmed: false,
-has_told_limit: false,
-stood: false,
-has_false_alarm: false,
+            has_told_limit: false,
+            stood: false,
+            has_false_alarm: false,
             origin: None,
             while_waking,
             frame: None,
@@ -174,19 +174,21 @@ has_false_alarm: false,
     }
 
     /// FluidNC raises this alarm only once its moves have run out, so the stop may come first.
-pub(super) fn expect_soft_limit(&mut self) {
-let is_probe = self.outbox.unanswered.iter().any(|line| line.effect.probes());
-self.fail(codes::alarm(SOFT_LIMIT, self.controller.firmware, is_probe).0);
-if let Phase::Stopping(stopping) = &mut self.phase {
-stopping.has_told_limit = true;
-}
-}
+    pub(super) fn expect_soft_limit(&mut self) {
+        let is_probe = self.outbox.unanswered.iter().any(|line| line.effect.probes());
+        self.fail(codes::alarm(SOFT_LIMIT, self.controller.firmware, is_probe).0);
+        if let Phase::Stopping(stopping) = &mut self.phase {
+            stopping.has_told_limit = true;
+        }
+    }
 
-pub(super) fn alarm(&mut self, code: &str) {
-if let Phase::Stopping(stopping) = &mut self.phase {
-stopping.has_false_alarm = code == RESET_IN_MOTION && stopping.stood && !stopping.is_alarmed;
-if stopping.has_false_alarm { return; }
-}
+    pub(super) fn alarm(&mut self, code: &str) {
+        if let Phase::Stopping(stopping) = &mut self.phase {
+            stopping.has_false_alarm = code == RESET_IN_MOTION && stopping.stood && !stopping.is_alarmed;
+            if stopping.has_false_alarm {
+                return;
+            }
+        }
         let is_probe = self.outbox.unanswered.iter().any(|line| line.effect.probes());
         if let Some(error) = (code == PROBE_CLOSED).then(|| self.probe_was_closed()).flatten() {
             return self.actions.push(Action::Report(error));
@@ -204,7 +206,7 @@ if stopping.has_false_alarm { return; }
         }
         // grblHAL raises its alarm again at each reset, for as long as the cause lasts.
         let is_told = |it: &Stopping| it.has_reset() && it.is_alarmed || it.has_told_limit && code == SOFT_LIMIT;
-if !matches!(&self.phase, Phase::Stopping(stopping) if is_told(stopping)) {
+        if !matches!(&self.phase, Phase::Stopping(stopping) if is_told(stopping)) {
             self.fail(error);
         }
         if let Phase::Stopping(stopping @ Stopping { stage: Stage::Braking, .. }) = &mut self.phase {
@@ -296,11 +298,11 @@ if !matches!(&self.phase, Phase::Stopping(stopping) if is_told(stopping)) {
             (Stage::Braking, State::Run | State::Jog) => self.bytes.push(HOLD),
             (Stage::Braking, State::Idle) if !is_still => {}
             (Stage::Braking, _) => {
-self.reset_again();
-if let Phase::Stopping(stopping) = &mut self.phase {
-stopping.stood = state != State::Alarm;
-}
-}
+                self.reset_again();
+                if let Phase::Stopping(stopping) = &mut self.phase {
+                    stopping.stood = state != State::Alarm;
+                }
+            }
             (_, State::Run | State::Jog | State::Held | State::Check | State::Tool) => {
                 stopping.enter(Stage::Braking);
                 self.bytes.push(HOLD);
@@ -308,7 +310,7 @@ stopping.stood = state != State::Alarm;
             _ if !is_still => {}
             (Stage::Restarted, State::Idle | State::Alarm) => {
                 stopping.enter(Stage::Confirming);
-let unlocks = std::mem::take(&mut stopping.has_false_alarm);
+                let unlocks = std::mem::take(&mut stopping.has_false_alarm);
                 // An alarm halts the machine somewhere that no report has told yet.
                 if let Some((origin, at)) = stopping.origin.zip(self.controller.machine_position()) {
                     let next = self.outbox.unanswered.front().map(|line| &line.effect);
@@ -317,8 +319,10 @@ let unlocks = std::mem::take(&mut stopping.has_false_alarm);
                 }
                 self.progress.clear();
                 self.outbox.clear();
-if unlocks { self.queue(Role::Query, "$X"); }
-self.read_offsets();
+                if unlocks {
+                    self.queue(Role::Query, "$X");
+                }
+                self.read_offsets();
             }
             // Behind an open door the controller reads no line, and keeps the tool off.
             (_, State::DoorOpen | State::DoorClosed) if !self.controller.is_lit() => self.stopped(state),

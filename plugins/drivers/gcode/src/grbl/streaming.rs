@@ -197,8 +197,8 @@ impl Grbl {
     fn accepted(&mut self, line: Line) {
         let offsets = &mut self.controller.offsets;
         // The work offset that a program's end drops is selected again, by the next lines or by a stop.
-let is_dropped = line.effect.ends_program && matches!(line.role, Role::Program(_));
-line.effect.selects.filter(|_| !is_dropped).into_iter().for_each(|selected| offsets.select(selected));
+        let is_dropped = line.effect.ends_program && matches!(line.role, Role::Program(_));
+        line.effect.selects.filter(|_| !is_dropped).into_iter().for_each(|selected| offsets.select(selected));
         offsets.has_shifted |= line.effect.moves_origin && !line.effect.stores && !line.effect.sets_tool_length;
         if line.effect.sets_tool_length {
             offsets.apply_length(Some(true));
