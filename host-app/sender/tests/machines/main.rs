@@ -5,5 +5,6 @@ mod commands;
 mod faults;
 mod invariant;
 mod resuming;
+mod routines;
 mod safety;
 mod streaming;
