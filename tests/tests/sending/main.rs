@@ -3,9 +3,11 @@
 #[cfg(unix)]
 mod awake;
 mod cut_files;
+mod detect;
 #[cfg(unix)]
 mod network;
 mod only_parts;
+mod routines;
 #[cfg(unix)]
 mod serial;
 #[cfg(unix)]
