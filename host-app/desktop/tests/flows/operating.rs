@@ -35,7 +35,14 @@ fn the_origin_is_probed_and_gone_to_and_offsets_and_macros_are_chosen() {
     window.press("Macro").press("aside");
     assert!(window.shows("X      0.000"));
     window.press("Run macro").sees("X      3.000").sees("Y      4.000");
-    window.press("Park").sees("Home it first").press("Home").press("Park").sees("Y     30.000").press("Go to zero").sees("Y      0.000");
+    window
+        .press("Park")
+        .sees("Home it first")
+        .press("Home")
+        .press("Park")
+        .sees("Y     30.000")
+        .press("Go to zero")
+        .sees("Y      0.000");
     window.press("Work offset").press("G55").sees("work offset G55").press("X+").sees("X     10.000").press("Zero XY");
     window.sees("X      0.000").press("Work offset").press("G54").sees("X     10.000");
 }
