@@ -74,7 +74,7 @@ impl Grbl {
             }
             Command::CheckMode(false) if state == State::Check => self.stop(),
             Command::CheckMode(on) if on == (state == State::Check) => {}
-            _ if state.is_held() || state == State::Braking => {
+            _ if state.is_held() || matches!(state, State::Braking | State::Parking) => {
                 let cause = state.held_for().unwrap_or("the machine is in a hold");
                 return Err(Diagnostic::error("machine-held", cause).hint("resume or stop it first"));
             }

@@ -111,6 +111,8 @@ pub struct Grbl {
     referenced: bool,
     /// Polls that have found the machine standing, since the last line or answer.
     still_reports: u32,
+    /// Polls that have found it braking, at one place.
+    stuck_reports: u32,
     /// A poll has not been answered yet. Reports also come unasked, and those do not measure time.
     is_polled: bool,
     /// Counted in polls, not seconds, so that a computer that was busy does not blame the controller.
@@ -151,6 +153,7 @@ impl Driver for Grbl {
             pending_action: None,
             referenced: true,
             still_reports: 0,
+            stuck_reports: 0,
             is_polled: false,
             silent_polls: 0,
             actions: Vec::new(),

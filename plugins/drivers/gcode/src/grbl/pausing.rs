@@ -83,7 +83,7 @@ impl Grbl {
         }
         let pausing = &mut self.pausing;
         match (state, pausing.wish) {
-            (State::Braking, _) => (pausing.switches, pausing.is_resuming) = (0, false),
+            (State::Braking | State::Parking, _) => (pausing.switches, pausing.is_resuming) = (0, false),
             // The machine must not start by itself when the door closes.
             (State::DoorOpen, _) => *pausing = Pausing::default(),
             (_, Some(Wish::Resume)) if state.is_held() => {

@@ -9,8 +9,10 @@ pub enum State {
     Run,
     Jog,
     Home,
-    /// On the way into a hold, or parking.
+    /// On the way into a hold.
     Braking,
+    /// On the way to or from its place for an open door.
+    Parking,
     Held,
     DoorOpen,
     /// The door has closed again, and the machine waits to be resumed.
@@ -29,7 +31,7 @@ impl State {
             Self::Run => MachineState::Running,
             Self::Jog => MachineState::Jogging,
             Self::Home => MachineState::Homing,
-            Self::Braking | Self::Held | Self::DoorOpen | Self::DoorClosed | Self::Asleep | Self::Tool => {
+            Self::Braking | Self::Parking | Self::Held | Self::DoorOpen | Self::DoorClosed | Self::Asleep | Self::Tool => {
                 MachineState::Holding
             }
             Self::Alarm => MachineState::Alarm,
@@ -53,7 +55,7 @@ impl State {
     }
 
     pub fn is_stationary(self) -> bool {
-        !matches!(self, Self::Run | Self::Jog | Self::Home | Self::Braking)
+        !matches!(self, Self::Run | Self::Jog | Self::Home | Self::Braking | Self::Parking)
     }
 }
 
@@ -140,7 +142,8 @@ fn report(fields: &str) -> Option<Report> {
         "Home" => State::Home,
         "Check" => State::Check,
         "Hold:0" => State::Held,
-        "Hold:1" | "Door:2" | "Door:3" | "Door:4" => State::Braking,
+        "Hold:1" => State::Braking,
+        "Door:2" | "Door:3" | "Door:4" => State::Parking,
         "Door:0" => State::DoorClosed,
         "Door:1" => State::DoorOpen,
         "Sleep" => State::Asleep,

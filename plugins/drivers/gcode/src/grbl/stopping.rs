@@ -267,7 +267,7 @@ impl Grbl {
         let is_still = self.is_still();
         let Phase::Stopping(stopping) = &mut self.phase else { return };
         match (stopping.stage, state) {
-            (Stage::Resetting, _) | (Stage::Braking, State::Braking) => {}
+            (Stage::Resetting, _) | (Stage::Braking, State::Braking | State::Parking) => {}
             (Stage::Braking, State::Run | State::Jog) => self.bytes.push(HOLD),
             (Stage::Braking, State::Idle) if !is_still => {}
             (Stage::Braking, _) => self.reset_again(),

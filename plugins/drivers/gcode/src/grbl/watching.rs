@@ -11,17 +11,24 @@ use kerfline_sdk::{Action, Diagnostic, MachineState, Process, Status, keys};
 
 /// Seconds that firmware may wait of its own accord for a spindle's speed.
 const LONGEST_SPIN_UP: f64 = 30.0;
+/// FluidNC can stay in "braking" for ever. After this many polls at one place, the hold counts as complete.
+const STUCK_BRAKING: u32 = 5;
 
 impl Grbl {
-    pub(super) fn report(&mut self, report: Report) {
+    pub(super) fn report(&mut self, mut report: Report) {
+        let is_polled = std::mem::take(&mut self.is_polled);
+        let stays = self.controller.report.as_ref().is_some_and(|last| last.position == report.position);
+        let is_stuck = stays && report.state == State::Braking;
+        self.stuck_reports = if is_stuck { self.stuck_reports.saturating_add(is_polled.into()) } else { 0 };
+        if self.stuck_reports >= STUCK_BRAKING {
+            report.state = State::Held;
+        }
         let (state, was) = (report.state, self.state());
         // grblHAL moves without leaving its state for tool changes.
-        let has_moved =
-            state == State::Tool && self.controller.report.as_ref().is_some_and(|it| it.position != report.position);
+        let has_moved = state == State::Tool && !stays;
         self.overrides.present = report.overrides.unwrap_or(self.overrides.present);
         self.controller.take_report(report);
         let so_far = if state == was && !has_moved { self.still_reports } else { 0 };
-        let is_polled = std::mem::take(&mut self.is_polled);
         self.still_reports = if state.is_stationary() { so_far.saturating_add(is_polled.into()) } else { 0 };
         self.follow_progress(state);
         match self.phase {
