@@ -270,11 +270,12 @@ impl<'a> Sending<'a> {
 
     /// Holds the program against what the controller has said of itself.
     fn check_settings(&mut self, status: &Status, operator: &mut dyn Operator) -> Result<()> {
-        let (mode, needs) = (self.options.mode, &self.preflight.needs);
+        let (mode, needs, mut warnings) = (self.options.mode, &self.preflight.needs, Vec::new());
         if matches!(mode, Mode::Cut | Mode::Check) {
-            settings::check_tool(needs, self.drivers.setup.machine.process, status, operator)?;
+            warnings = settings::check_tool(needs, self.drivers.setup.machine.process, status)?;
         }
-        settings::check_length(self.preflight.cuts, status, operator);
+        warnings.extend(settings::check_length(self.preflight.cuts, status));
+        warnings.into_iter().for_each(|warning| operator.tell(&warning.in_file(&self.program.name)));
         match mode {
             Mode::Outline => Ok(()),
             _ => settings::check_soft_limits(needs, &mut self.program, self.drivers, status),

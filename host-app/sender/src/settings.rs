@@ -1,8 +1,8 @@
 //! Holds a program against the controller's own settings, before any of it is sent.
 
+use crate::ProgramFile;
 use crate::preflight::{Overtravel, overtravel};
 use crate::reader::{DriverFactory, ProgramReader, standing_at};
-use crate::{Operator, ProgramFile};
 use kerfline_geometry::Bounds;
 use kerfline_model::{Diagnostic, Process, Result, Status, Step, StepKind, keys};
 
@@ -45,9 +45,10 @@ impl Needs {
     }
 }
 
-/// The power's scale, and laser mode.
-pub(crate) fn check_tool(needs: &Needs, process: Process, status: &Status, operator: &mut dyn Operator) -> Result<()> {
-    let Some((highest, line)) = needs.highest_power else { return Ok(()) };
+/// The power's scale, and laser mode. It gives the warnings.
+pub(crate) fn check_tool(needs: &Needs, process: Process, status: &Status) -> Result<Vec<Diagnostic>> {
+    let mut warnings = Vec::new();
+    let Some((highest, line)) = needs.highest_power else { return Ok(warnings) };
     if let Some((written, own)) = needs.full_power.zip(keys::FULL_POWER.get(status)) {
         let speed = (highest * written).round();
         if process == Process::Laser && (written / own - 1.0).abs() > SAME_SCALE {
@@ -65,7 +66,7 @@ pub(crate) fn check_tool(needs: &Needs, process: Process, status: &Status, opera
         if matches!(process, Process::Laser | Process::Mill) && speed > own * (1.0 + SAME_SCALE) {
             let message = format!("the program asks for S{speed}, and the controller runs flat out from S{own}");
             let hint = "if the controller sets the tool's speed, make its $30 the tool's top speed";
-            operator.tell(&Diagnostic::warning("power-scale", message).on_line(line).hint(hint));
+            warnings.push(Diagnostic::warning("power-scale", message).on_line(line).hint(hint));
         }
     }
     match (keys::LASER_MODE.get(status), process == Process::Laser, needs.lit_rapid) {
@@ -79,24 +80,21 @@ pub(crate) fn check_tool(needs: &Needs, process: Process, status: &Status, opera
         }
         (Some(false), true, None) => {
             let message = "the controller's laser mode is off, so the beam keeps its power in corners";
-            operator.tell(&Diagnostic::warning("laser-mode", message).hint("set $32=1 in `kerfline console`"));
-            Ok(())
+            warnings.push(Diagnostic::warning("laser-mode", message).hint("set $32=1 in `kerfline console`"));
+            Ok(warnings)
         }
-        _ => Ok(()),
+        _ => Ok(warnings),
     }
 }
 
 /// Without soft limits the controller does not use its travel, which may never have been set. So this only warns.
-pub(crate) fn check_length(cuts: Bounds, status: &Status, operator: &mut dyn Operator) {
-    let travel = keys::TRAVEL.get(status).filter(|_| !cuts.is_empty() && keys::SOFT_LIMITS.get(status).is_none());
-    let Some((travel, size)) = travel.map(|travel| (travel, cuts.max - cuts.min)) else { return };
-    let axes = [('X', size.x, travel.x), ('Y', size.y, travel.y)];
-    if let Some((axis, size, travel)) = axes.into_iter().find(|(_, size, travel)| *travel > 0.0 && size > travel) {
-        let message =
-            format!("the cuts span {size:.1} mm in {axis}, and the controller's settings give it {travel} mm");
-        let hint = "stop now if the machine is that small; otherwise correct the travel in the controller's settings";
-        operator.tell(&Diagnostic::warning("overtravel", message).hint(hint));
-    }
+pub(crate) fn check_length(cuts: Bounds, status: &Status) -> Option<Diagnostic> {
+    let travel = keys::TRAVEL.get(status).filter(|_| !cuts.is_empty() && keys::SOFT_LIMITS.get(status).is_none())?;
+    let axes = [('X', cuts.max.x - cuts.min.x, travel.x), ('Y', cuts.max.y - cuts.min.y, travel.y)];
+    let (axis, size, travel) = axes.into_iter().find(|(_, size, travel)| *travel > 0.0 && size > travel)?;
+    let message = format!("the cuts span {size:.1} mm in {axis}, and the controller's settings give it {travel} mm");
+    let hint = "stop now if the machine is that small; otherwise correct the travel in the controller's settings";
+    Some(Diagnostic::warning("overtravel", message).hint(hint))
 }
 
 /// At its soft limits one controller halts in the middle of the cut, and another cuts along them.

@@ -2,6 +2,7 @@
 
 use super::Grbl;
 use super::outbox::Role;
+use super::replies::State;
 use crate::Family;
 use crate::modes::{CLOCKWISE, COUNTER_CLOCKWISE, INCREMENTAL, INVERSE_TIME, LINE, RAPID};
 use crate::paths::known;
@@ -15,6 +16,10 @@ impl Grbl {
     pub(super) fn probe(&mut self, Jog { by, feed }: Jog) -> Result<()> {
         if self.controller.is_lit() {
             return Err(Diagnostic::error("tool-on", "the tool is on").hint("switch it off before probing"));
+        }
+        if self.state() == State::Tool {
+            let error = Diagnostic::error("not-supported", "in its own tool change, grblHAL probes only by itself");
+            return Err(error.hint("type `$TPW`, or set $341=0 to have Kerfline lead the change"));
         }
         let (modes, unit) = (&self.tracker.modes, self.tracker.modes.unit());
         let motion = modes.motion.filter(|mode| *mode == LINE && !modes.is(INVERSE_TIME)).unwrap_or(RAPID);

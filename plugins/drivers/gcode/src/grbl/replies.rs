@@ -31,9 +31,13 @@ impl State {
             Self::Run => MachineState::Running,
             Self::Jog => MachineState::Jogging,
             Self::Home => MachineState::Homing,
-            Self::Braking | Self::Parking | Self::Held | Self::DoorOpen | Self::DoorClosed | Self::Asleep | Self::Tool => {
-                MachineState::Holding
-            }
+            Self::Braking
+            | Self::Parking
+            | Self::Held
+            | Self::DoorOpen
+            | Self::DoorClosed
+            | Self::Asleep
+            | Self::Tool => MachineState::Holding,
             Self::Alarm => MachineState::Alarm,
             Self::Check => MachineState::Checking,
         }
