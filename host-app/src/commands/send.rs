@@ -6,7 +6,8 @@ use kerfline_cut_file::{CutFile, CutSheet};
 use kerfline_model::{Diagnostic, Result, Setup};
 use kerfline_pipeline::{Controller, parse_length};
 use kerfline_sender::{
-    DriverFactory, Ending, Journal, Mode, Order, ProgramFile, RunState, SendOptions, Sending, Start, Summary, duration,
+    DriverFactory, Ending, Journal, Mode, Order, ProgramFile, RunState, SendOptions, Sending, Start, Summary,
+    beam_power, duration,
 };
 use std::path::PathBuf;
 
@@ -32,6 +33,9 @@ pub struct Arguments {
     /// Clear the controller's alarm first
     #[arg(long)]
     unlock: bool,
+    /// With `--outline`: light a laser weakly, at the profile's `framing_power` or at this many per cent
+    #[arg(long, requires = "outline", value_name = "PER_CENT", value_parser = per_cent)]
+    beam: Option<Option<f64>>,
     #[command(flatten)]
     connection: Connection,
     #[command(flatten)]
@@ -62,7 +66,7 @@ pub struct Arguments {
     journal: Option<PathBuf>,
 }
 
-/// What is done before and after the program, in this order. A check does none of it.
+// What is done before and after the program, in this order. A check does none of it.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Before and after")]
 struct Around {
@@ -81,6 +85,10 @@ struct Around {
     /// Go to the profile's parking place once the program has ended
     #[arg(long)]
     park: bool,
+}
+
+fn per_cent(text: &str) -> Result<f64, String> {
+    text.trim_end_matches('%').parse().map_err(|_| "give a number of per cent, such as 2".into())
 }
 
 impl Around {
@@ -112,6 +120,8 @@ impl Arguments {
         options.position_known = self.position_known;
         (options.only_parts, options.shared_cuts) = (self.only_part.clone(), self.shared_cuts);
         (options.before, options.after) = self.around.orders(setup)?;
+        let beam = |per_cent: Option<f64>| beam_power(&setup.machine, per_cent.map(|per_cent| per_cent / 100.0));
+        options.beam = self.beam.map(beam).transpose()?;
         Ok(options)
     }
 }

@@ -3,6 +3,8 @@
 mod bench;
 mod commands;
 mod faults;
+mod invariant;
 mod resuming;
+mod routines;
 mod safety;
 mod streaming;

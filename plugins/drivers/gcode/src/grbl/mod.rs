@@ -239,7 +239,7 @@ impl Grbl {
                     *marked = true;
                 }
                 if name == "MSG" && text.contains(SOFT_LIMIT_NEWS) && self.job.is_some() {
-                    self.stop();
+                    self.expect_soft_limit();
                 }
                 let is_news = name == "MSG" && role != Some(Role::Query);
                 self.actions.extend((shown || is_news).then(|| Action::Reply(line.into())));
