@@ -39,6 +39,11 @@ impl Default for Pausing {
 }
 
 impl Pausing {
+    /// A hold that is reported now may be one that is just ending.
+    pub fn is_resuming(&self) -> bool {
+        self.is_resuming
+    }
+
     pub fn poll(&mut self) {
         self.polls_since_wish = self.polls_since_wish.saturating_add(1);
         self.polls_since_switch = self.polls_since_switch.saturating_add(1);
@@ -78,7 +83,7 @@ impl Grbl {
     }
 
     pub(super) fn follow_hold(&mut self, state: State, was: State) {
-        if state != was && self.pausing.wish.is_none() {
+        if state != was && (self.pausing.wish.is_none() || state == State::DoorOpen) {
             self.tell_of_hold(state);
         }
         let pausing = &mut self.pausing;

@@ -297,6 +297,7 @@ impl Grbl {
             (Stage::Resetting, _) | (Stage::Braking, State::Braking | State::Parking) => {}
             (Stage::Braking, State::Run | State::Jog) => self.bytes.push(HOLD),
             (Stage::Braking, State::Idle) if !is_still => {}
+            (Stage::Braking, State::Held) if !is_still && self.pausing.is_resuming() => {}
             (Stage::Braking, _) => {
                 self.reset_again();
                 if let Phase::Stopping(stopping) = &mut self.phase {
