@@ -3,6 +3,7 @@
 mod bench;
 mod commands;
 mod faults;
+mod invariant;
 mod marlin;
 mod marlin_rig;
 mod printing;
