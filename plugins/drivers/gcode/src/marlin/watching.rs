@@ -59,6 +59,10 @@ impl Marlin {
             self.protocol.probe();
         } else if silence > self.options.timeout + self.busy_timeout() {
             self.is_overdue = true;
+            if self.stop_began.is_some() {
+                // The stop is tried again, and says so itself if it runs out of time.
+                return self.stop(false);
+            }
             let error = Diagnostic::error("no-answer", "the controller has stopped answering");
             self.fail(error.hint("check the cable and the controller's power"));
         }
