@@ -29,6 +29,8 @@ INCH = 25.4
 # Grbl's limits on the difference of an arc's two radii, in millimetres and as a share of the radius. They are the
 # tightest that any of these controllers publishes.
 MISMATCH, MISMATCH_SHARE, MISMATCH_LIMIT = 0.005, 0.001, 0.5
+# After a probe Grbl takes its position from the motors. These steps are those of a rack and pinion.
+STEPS_PER_MM = 26.667
 # Grbl takes an arc of fewer radians as a full circle.
 LEAST_SWEEP = 5e-7
 # By what share the length of the cuts may differ from the report's.
@@ -47,8 +49,8 @@ class Rules:
 
 
 SHARED_CODES = "G0 G1 G2 G3 G4 G17 G20 G21 G40 G49 G54 G80 G90 G94 M0 M2 M3 M4 M5 M8 M9 M30"
-GRBL = Rules(79, f"{SHARED_CODES} G38.2 G92")
-LINUXCNC = Rules(252, f"{SHARED_CODES} G38.2 G43 G64 G91.1 G92 M6")
+GRBL = Rules(79, f"{SHARED_CODES} G38.2 G38.4 G92")
+LINUXCNC = Rules(252, f"{SHARED_CODES} G38.2 G38.4 G43 G64 G91.1 G92 M6")
 FANUC = Rules(
     128,
     f"{SHARED_CODES} G28 G43 G91 M6",
@@ -61,7 +63,7 @@ RULES = {
     "fluidnc-laser": GRBL,
     "linuxcnc-plasma": LINUXCNC,
     "qtplasmac-plasma": Rules(
-        252, f"{SHARED_CODES} G64 G91.1 G92.1 G97 M52 M62 M65 M67 M68", word=r"\$0|[A-Y]-?\d+(\.\d+)?"
+        252, f"{SHARED_CODES} G64 G91.1 G92.1 G97 M52 M62 M65 M67 M68", word=r"\$0|F\[[\d.]+\]|[A-Y]-?\d+(\.\d+)?"
     ),
     "mach3-plasma": Rules(255, f"{SHARED_CODES} G31 G91.1 G92", suits_rs274=False),
     "marlin-laser": Rules(95, "G0 G1 G2 G3 G4 G21 G90 M3 M5 M400", r";[A-Za-z0-9 ._-]*", suits_rs274=False),
@@ -110,6 +112,8 @@ def arc_faults(text: str, rules: Rules, unit: float, cut_mm: float) -> Iterator[
     """Follows the program in 32 bits. An arc that rounding made a full circle shows in the length."""
     x, y, length, arcs, overburn_start = float32(0), float32(0), 0.0, 0, 0.0
     for line, words in blocks(text, rules):
+        if rules is GRBL and line.startswith("G38"):
+            x, y = (float32(round(axis * STEPS_PER_MM) / STEPS_PER_MM) for axis in (x, y))
         # QtPlasmaC's torch is out between these two, and the report does not count that as a cut.
         overburn_start = length if line == "M62 P3" else overburn_start
         length = overburn_start if line == "M65 P3" else length
@@ -133,6 +137,8 @@ def arc_faults(text: str, rules: Rules, unit: float, cut_mm: float) -> Iterator[
 
 def faults(binary: str, drawings: list[Path], out: Path, machine: str, units: str) -> Iterator[str]:
     settings = [f"output.units={units}", "sheet.margin=[2400, 1200, 5, 5]", "material.thickness=2"]
+    # The codes for air must be among the controller's too.
+    settings += ["tool.air=true"]
     settings += sample(quick=["stage.nest.effort=1"], full=[])
     command = [binary, "cut", *map(str, drawings), "--machine", machine, "--sheet", "3600x2000", "--out", str(out)]
     done = subprocess.run([*command, *(f"--set={setting}" for setting in settings)], capture_output=True, text=True)

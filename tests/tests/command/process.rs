@@ -62,7 +62,7 @@ fn a_trim_is_a_warning_and_is_not_called_proved() {
 fn a_value_that_the_dialect_omits_is_a_warning_and_one_that_an_edit_omits_an_error() {
     let omissions = [
         ("grbl-plasma", "[plasma.events]\npierce = 'M3 S{power}'", "pierce-delay", "G4 P0.2\n"),
-        ("grbl-plasma", "[plasma.events]\ntouch_off = ''", "touch-off", "G38.2 Z-30 F300\nG92 Z0\n"),
+        ("grbl-plasma", "[plasma.events]\ntouch_off = ''", "touch-off", "G38.2 Z-30 F300\nG38.4 Z15 F30\nG92 Z0\n"),
         ("linuxcnc-mill", "[mill.events]\ntool_change = 'T{tool} M6'", "tool-length", "G43 H1\n"),
         ("linuxcnc-mill", "[events]\nspindle_on = 'M3 S{spindle_speed}'", "spin-up", "G4 P3\n"),
         ("linuxcnc-mill", "[events]\nair_on = ''", "air", "M8\n"),
@@ -110,6 +110,39 @@ fn the_habits_of_a_shops_dialect_keep_working() {
         shop.run("verify out/sheet-1.nc --job job.toml").succeeded();
         shop.run("verify out/sheet-1.nc --job job.toml --set post.dialect=grbl").refused(&["error["]);
     }
+}
+
+#[test]
+fn a_second_touch_is_timed_and_checked_and_a_single_one_still_passes() {
+    let shop = shop("fluidnc-plasma", "");
+    let seconds = |variable: &str| {
+        shop.write("own.toml", shop.read("job.toml") + &format!("post.variables = ['{variable}']"));
+        assert!(!shop.run("run own.toml").succeeded().stderr.contains("probe-feed"), "{variable}");
+        assert_eq!([standing(&shop, "touch-off"), standing(&shop, "probe-feed")], ["proved"; 2]);
+        shop.report()["sheets"][0]["machine_seconds"].as_f64().unwrap()
+    };
+    seconds("probe_feed = 1500");
+    let single = seconds("latch_feed = 0");
+    assert!((seconds("latch_feed = 30") - single - 2.0 * 1.2).abs() < 0.11, "{single}");
+    assert!(!edited(&shop, "G38.4 Z15 F30\n", "").succeeded().stderr.contains("probe"));
+    edited(&shop, "Z15 F30\n", "Z15\n").succeeded().said(&["warning[fast-latch]"]);
+    edited(&shop, "Z15 F30\n", "Z15 F3000\n").refused(&["wrong-probe-feed"]);
+    edited(&shop, "G38.4 Z15 F30\nG92 Z0", "G92 Z0\nG38.4 Z15 F30").refused(&["touch-off-omitted"]);
+}
+
+#[test]
+fn marlins_air_is_the_operators_unless_the_shop_says_otherwise() {
+    let shop = shop("marlin-laser", "material = { name = 'plywood', thickness = 3 }\nsheet = [{ size = [80, 60] }]");
+    shop.write("job.toml", shop.read("job.toml").replace("'plate.dxf'", "'plate.dxf', quantity = 2"));
+    let outcome = shop.run("run job.toml").succeeded();
+    assert_eq!((outcome.stderr.matches("note[air-by-hand]").count(), standing(&shop, "air")), (1, "assumed"));
+    assert!(!outcome.stderr.contains("warning") && !shop.read("out/sheet-2.gcode").contains("M8"));
+    edited(&shop, "M400", "M9").succeeded().said(&["warning[no-air-assist]"]);
+
+    shop.write("job.toml", shop.read("job.toml") + "post.variables = ['air_assist = true']");
+    assert!(!shop.run("run job.toml").succeeded().stderr.contains("air"));
+    assert_eq!(standing(&shop, "air"), "proved");
+    edited(&shop, "M8\n", "").refused(&["error[air-omitted]"]);
 }
 
 #[test]

@@ -115,9 +115,12 @@ fn check_probes(sheet: &Sheet, audit: &mut Audit) -> Result<()> {
         return Ok(());
     }
     let Some(asked) = audit.reads(Property::ProbeFeed, keys::ASKED_PROBE_FEED)? else { return Ok(()) };
+    let mut last_place = None;
     for (feed, leg) in probes.map(|leg| (leg.step.feed, leg)) {
+        // A second touch in one place may be as slow as it likes.
+        let is_latch = last_place.replace(leg.path.end) == Some(leg.path.end);
         let words = || [format!("the probe runs at {}", speed(feed)), speed(asked)];
-        match bands::PROBE_FEED.grade(feed, asked) {
+        match bands::PROBE_FEED.grade(if is_latch { feed.max(asked) } else { feed }, asked) {
             _ if feed <= 0.0 => audit.ledger.assume(Property::ProbeFeed, "the controller's own routine probes"),
             grade => audit.graded_as_habit(Property::ProbeFeed, grade, feed <= FASTEST_PROBE, leg, words),
         }

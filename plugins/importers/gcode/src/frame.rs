@@ -27,6 +27,8 @@ pub struct Frame {
     pub touching: bool,
     /// A probe has found the material, and Z has not been set from it.
     pub awaits_zero: bool,
+    /// For X and Y: a probe has rounded the controller's position to a step, and no move has stated it since.
+    pub is_rounded: [bool; 2],
     /// None where the tool's length is the operator's business.
     pub has_tool_length: Option<bool>,
     /// The tool whose length was applied last.

@@ -86,6 +86,9 @@ impl<'a> Machine<'a> {
             self.set_modes(&commands, block)?;
         }
         self.settings.follow(&commands, block, self.line);
+        if commands.effect(ModalGroup::Air).is_some() {
+            self.warn_of_missing_air(&commands);
+        }
         if let Some(mode) = commands.effect(ModalGroup::Motion) {
             self.set_motion_mode(mode);
         }
@@ -287,7 +290,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Warns of each kind of thing once.
-    fn warn(&mut self, code: &str, message: &str, hint: &str) {
+    pub fn warn(&mut self, code: &str, message: &str, hint: &str) {
         if self.warnings.iter().all(|warning| warning.code != code) {
             self.warnings.push(Diagnostic::warning(code, message).hint(hint).on_line(self.line));
         }
@@ -302,6 +305,16 @@ impl<'a> Machine<'a> {
     pub fn warn_of_missing_speed(&mut self) {
         if self.switch != Effect::ToolOff && self.needs_speed && self.speed.is_none() {
             self.warn("no-power", "the tool stays off, because no S word has set its power or speed", "add one to M3");
+        }
+    }
+
+    fn warn_of_missing_air(&mut self, commands: &Commands) {
+        let code = commands.code(ModalGroup::Air);
+        let mut own = [Event::AirOn, Event::AirOff].into_iter().flat_map(|event| self.dialect.codes_of(event));
+        if self.dialect.lacks_air_assist() && own.any(|own| code == Some((own.letter, own.tenths))) {
+            let message = format!("the program switches air, and {} as shipped has no code for it", self.dialect.title);
+            let hint = "write the program again; if yours is built with air assist, set the variable `air_assist`";
+            self.warn("no-air-assist", &message, hint);
         }
     }
 

@@ -56,6 +56,9 @@ impl Machine<'_> {
         if is_arc && block.has_any(b"IJK") {
             self.settings.rely_on(Mode::Centres, self.line);
         }
+        if self.frame.is_rounded != [false; 2] {
+            self.follow_rounding(is_arc, block);
+        }
         match mode {
             Effect::Rapid | Effect::Line if !has_target => {
                 self.show_tool(self.is_burning(StepKind::Switch));
@@ -70,6 +73,19 @@ impl Machine<'_> {
             Effect::Cubic | Effect::Quadratic => self.bezier(mode == Effect::Cubic, block),
             Effect::Probe | Effect::ProbeAway => self.probe(mode == Effect::ProbeAway, block),
             _ => self.drill(mode, block),
+        }
+    }
+
+    fn follow_rounding(&mut self, is_arc: bool, block: &Block) {
+        if is_arc && block.has_any(b"IJ") {
+            let message = format!(
+                "{} may refuse this arc, since the probe before it has rounded X and Y to the motors' steps",
+                self.dialect.title
+            );
+            self.warn("arc-after-probe", &message, "before the arc, go to its start with G1 and both X and Y");
+        }
+        for (is_rounded, letter) in std::iter::zip(&mut self.frame.is_rounded, AXES) {
+            *is_rounded &= self.incremental || !block.has(letter);
         }
     }
 
@@ -171,7 +187,28 @@ impl Machine<'_> {
         }
         self.touch()?;
         (self.frame.touching, self.frame.awaits_zero) = (!away, true);
+        self.frame.is_rounded = [self.dialect.probe_rounds_position(); 2];
+        if away {
+            self.latch();
+        }
         Ok(())
+    }
+
+    /// The probe that was just recorded rises by as much as the search has overrun the switch.
+    fn latch(&mut self) {
+        /// Beyond this many times the dialect's feed, the latch's own overrun begins to show in the cut height.
+        const FASTEST_SHARE: f64 = 2.0;
+        let mut probes = self.motion.steps.iter_mut().rev().filter(|step| step.kind == StepKind::Probe);
+        if let (Some(latch), Some(search)) = (probes.next(), probes.next()) {
+            latch.seconds = self.dialect.probe_lag() * search.feed / self.feed;
+        }
+        if let Some(asked) = self.dialect.latch_feed().filter(|asked| self.feed > asked * FASTEST_SHARE) {
+            let message = format!(
+                "the second touch runs at {:.0} mm/min and `latch_feed` is {asked:.0}, so the torch will run too high",
+                self.feed
+            );
+            self.warn("fast-latch", &message, "slow it down; if it is meant, give `latch_feed` the same value");
+        }
     }
 
     /// The tool rests on the material, while the axis has gone on by the switch's travel.

@@ -114,7 +114,11 @@ impl<'a> Scanner<'a> {
                 }
             }
             let is_address = letter.is_ascii_uppercase() || letter == b'$';
-            let Some((value, has_point, after)) = number(after).filter(|_| is_address) else {
+            let read = match after {
+                [b'[', inner @ ..] if letter == b'F' && dialect.brackets_feeds() => bracketed(inner),
+                _ => number(after),
+            };
+            let Some((value, has_point, after)) = read.filter(|_| is_address) else {
                 return self.unreadable(rest);
             };
             self.add(block, letter, value, has_point)?;
@@ -189,6 +193,12 @@ impl<'a> Scanner<'a> {
 
 fn describe(byte: u8) -> String {
     if byte.is_ascii_graphic() { format!("`{}`", char::from(byte)) } else { format!("the byte 0x{byte:02X}") }
+}
+
+/// As `number`, for one that a `]` closes.
+fn bracketed(text: &[u8]) -> Option<(f64, bool, &[u8])> {
+    let (value, has_point, after) = number(text)?;
+    Some((value, has_point, after.strip_prefix(b"]")?))
 }
 
 /// The number at the start of `text`, whether it has a point, and what follows it.

@@ -182,6 +182,7 @@ fn owned(dialect: &Dialect) -> Vec<String> {
         ("touch-off", sets_height),
         ("pierce-delay", sets_height && !dialect.uses(Event::Pierce, PostValue::PierceDelay)),
         ("feed", selects_material && dialect.codes.has(Effect::MaterialFeed)),
+        ("air", dialect.lacks_air_assist()),
         ("corner-rounding", !dialect.codes.has(Effect::Blend)),
         ("tool-length", !dialect.codes.has(Effect::ToolLength)),
     ];

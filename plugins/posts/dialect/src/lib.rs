@@ -18,6 +18,8 @@ pub use variables::{Measure, PostValue, Quantity};
 
 use std::collections::BTreeMap;
 
+const AIR_ASSIST: &str = "air_assist";
+
 /// A dialect with all that it extends, as it applies to one process.
 #[derive(Clone, Debug, Default)]
 pub struct Dialect {
@@ -36,6 +38,8 @@ pub struct Dialect {
     pub codes: Codes,
     variables: BTreeMap<String, Quantity>,
     events: BTreeMap<Event, Vec<Line>>,
+    /// `air_assist` is a standard variable here, and not one of the shop's own.
+    has_optional_air: bool,
 }
 
 impl Dialect {
@@ -69,13 +73,43 @@ impl Dialect {
         self.variables.get(name)
     }
 
+    fn amount(&self, name: &str) -> f64 {
+        self.variable(name).map_or(0.0, Quantity::amount)
+    }
+
     /// How far the Z axis goes on after the torch has met the material, until the probe's switch trips.
     pub fn switch_travel(&self) -> f64 {
-        self.variable("switch_travel").map_or(0.0, Quantity::amount)
+        self.amount("switch_travel")
+    }
+
+    /// The feed of the touch-off's second, slow touch. None if its template takes no such touch.
+    pub fn latch_feed(&self) -> Option<f64> {
+        let is_used = self.template(Event::TouchOff).iter().flat_map(Line::names).any(|name| name == "latch_feed");
+        Some(self.amount("latch_feed")).filter(|&feed| is_used && feed > 0.0)
+    }
+
+    /// For how many seconds the machine runs on after its probe has tripped.
+    pub fn probe_lag(&self) -> f64 {
+        self.amount("probe_lag")
+    }
+
+    /// After a probe the controller takes X and Y from its motors, up to half a step from those of the program.
+    pub fn probe_rounds_position(&self) -> bool {
+        self.amount("probe_rounds_position") != 0.0
+    }
+
+    /// Feeds are written as `F[3900]`.
+    pub fn brackets_feeds(&self) -> bool {
+        self.amount("bracket_feeds") != 0.0
+    }
+
+    /// The controller has codes for air only as an option, and this one is said to be without it.
+    pub fn lacks_air_assist(&self) -> bool {
+        self.variable(AIR_ASSIST) == Some(&Quantity::Number(0.0, Measure::Flag)) && self.has_optional_air
     }
 
     /// How far above the material a mill's rapid descent ends.
     pub fn approach_height(&self) -> f64 {
-        self.variable("approach_height").map_or(0.0, Quantity::amount)
+        self.amount("approach_height")
     }
 }

@@ -1,7 +1,7 @@
 //! Builds a dialect from a standard one and the user's file that extends it.
 
 use crate::document::{self, Data, Entry, fault};
-use crate::{Dialect, Event, Quantity, template};
+use crate::{AIR_ASSIST, Dialect, Event, Measure, Quantity, template};
 use kerfline_sdk::{Diagnostic, Process, Result, suggest_name};
 
 const FORMAT: f64 = 1.0;
@@ -63,7 +63,8 @@ impl Dialect {
             Some(parent) => Self::standard(parent.text()?, process, 0)?,
             None => Self::default(),
         };
-        parent.extended(&entries, process, false)
+        let dialect = parent.extended(&entries, process, false)?;
+        Ok(Self { has_optional_air: dialect.variable(AIR_ASSIST).is_some(), ..dialect })
     }
 
     fn from_file(text: &str, process: Process) -> Result<Self> {
@@ -83,13 +84,17 @@ impl Dialect {
                 .hint(format!("before the first table, add `extends = \"NAME\"` with one of: {names}"))
         })?;
         let build = |(name, process): (&str, Process)| {
-            let base = Self::standard(parent.text()?, process, parent.line)?;
-            let dialect = base.clone().extended(&entries, process, true)?;
+            let mut base = Self::standard(parent.text()?, process, parent.line)?;
             let scopes = [find(&entries, name).map_or(Ok(&[][..]), Entry::table)?, &entries];
             let line_of = |table: &str, key: &str| {
                 let mut found = scopes.iter().filter_map(|scope| find(find(scope, table)?.table().ok()?, key));
                 found.next().map_or(0, |entry| entry.line)
             };
+            if base.has_optional_air && ["air_on", "air_off"].iter().any(|event| line_of("events", event) > 0) {
+                // A shop that writes one of the two events has air, and needs the other one too.
+                base.variables.insert(AIR_ASSIST.into(), Quantity::Number(1.0, Measure::Flag));
+            }
+            let dialect = base.clone().extended(&entries, process, true)?;
             dialect.check(&line_of)?;
             Ok((process, base, dialect))
         };

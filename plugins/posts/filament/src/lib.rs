@@ -54,7 +54,8 @@ impl Post for FilamentPost {
         let FilamentOptions { nozzle_temperature: nozzle, bed_temperature: bed, retraction, retraction_feed, .. } =
             options;
         let (section, travel) = (PI * options.filament_diameter.powi(2) / 4.0, context.setup.machine.rapid_feed);
-        let heat_bed = if bed > 0 { format!("M190 S{bed}\n") } else { String::new() };
+        // A Marlin with no heated bed knows neither code.
+        let (heat_bed, cool_bed) = if bed > 0 { (format!("M190 S{bed}\n"), "M140 S0\n") } else { Default::default() };
         let mut text = format!("G21\nG90\nM83\nM107\nM104 S{nozzle}\n{heat_bed}M109 S{nozzle}\nG28\n");
         let (first_height, mut at, mut is_cooling, mut remainder) =
             (toolpath.cuts[0].start.z, None::<Point3>, false, 0.0);
@@ -102,7 +103,7 @@ impl Post for FilamentPost {
         let parked = at.map_or(0.0, |at| (at.z + FINAL_LIFT).min(highest).max(at.z));
         _ = write!(
             text,
-            "G1 E-{retraction:.3} F{retraction_feed:.0}\nG0 Z{parked:.3} F{travel:.0}\nM104 S0\nM140 S0\nM107\nM84\n"
+            "G1 E-{retraction:.3} F{retraction_feed:.0}\nG0 Z{parked:.3} F{travel:.0}\nM104 S0\n{cool_bed}M107\nM84\n"
         );
         Ok(Program { extension: "gcode".into(), bytes: text.into_bytes() })
     }

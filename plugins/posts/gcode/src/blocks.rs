@@ -102,8 +102,13 @@ impl<'a> Blocks<'a> {
         let [x, y] = rounded(arc.start);
         let from = [self.modal.position[0].unwrap_or(x), self.modal.position[1].unwrap_or(y)];
         let words = arcs::words(from, rounded(arc.end), arc.bulge, &dialect.arcs, self.length, self.inches)?;
+        if self.modal.is_rounded {
+            // The controller would find the arc's two radii unequal, and refuse it with the torch lit.
+            self.forget_place();
+            self.line([Some(self.length.value(from[0])), Some(self.length.value(from[1])), None], feed);
+        }
         self.motion(if arc.bulge < 0.0 { &dialect.moves.clockwise } else { &dialect.moves.counter_clockwise });
-        self.modal.position[..2].fill(None);
+        self.forget_place();
         self.axes(self.rounded(to));
         match words {
             ArcWords::Centre([i, j]) => {
@@ -173,6 +178,9 @@ impl<'a> Blocks<'a> {
     }
 
     fn axes(&mut self, to: [Option<Ticks>; 3]) {
+        if self.modal.is_rounded && to[..2].iter().all(Option::is_some) {
+            self.forget_place();
+        }
         for (axis, letter) in ["X", "Y", "Z"].into_iter().enumerate() {
             if let Some(ticks) = to[axis]
                 && (self.modal.position[axis].replace(ticks) != Some(ticks) || self.dialect.moves.repeat_axes)
@@ -184,8 +192,20 @@ impl<'a> Blocks<'a> {
 
     fn feed_word(&mut self, feed: f64) {
         let ticks = self.feed.ticks(feed).max(1);
-        if self.modal.feed.replace(ticks) != Some(ticks) || self.dialect.moves.repeat_feed {
-            self.word("F", self.feed, ticks);
+        let is_new = self.modal.feed.replace(ticks) != Some(ticks);
+        if ticks == self.feed.ticks(self.material_feed)
+            && let Some(line) = &self.modal.material_feed_line
+        {
+            // A number would put the job's feed in place of the material's.
+            if is_new {
+                let unfinished = std::mem::replace(&mut self.code, line.clone());
+                self.end_line("");
+                self.code = unfinished;
+            }
+        } else if is_new || self.dialect.moves.repeat_feed {
+            let (open, close) = if self.dialect.brackets_feeds() { ("F[", "]") } else { ("F", "") };
+            self.word(open, self.feed, ticks);
+            self.code.push_str(close);
         }
     }
 
@@ -210,6 +230,12 @@ impl<'a> Blocks<'a> {
     /// Makes the next move state everything anew.
     pub fn forget(&mut self) {
         self.modal.forget();
+    }
+
+    /// Makes the next move state both X and Y, even if the tool is there.
+    pub fn forget_place(&mut self) {
+        self.modal.position[..2].fill(None);
+        self.modal.is_rounded = false;
     }
 
     fn end_line(&mut self, comment: &str) {

@@ -14,7 +14,7 @@ mod tests;
 mod writable;
 
 use kerfline_dialect::Dialect;
-use kerfline_sdk::{About, Context, Post, Program, Result, SheetLayout, Toolpath, export_plugins, options};
+use kerfline_sdk::{About, Context, Diagnostic, Post, Program, Result, SheetLayout, Toolpath, export_plugins, options};
 
 options! {
     pub struct GcodeOptions {
@@ -40,6 +40,11 @@ impl Post for GcodePost {
         let dialect = Dialect::load(&options.dialect, context.setup.machine.process, &variables)?
             .with_full_power(options.full_power);
         let text = program::write(&dialect, sheet, toolpath, context)?;
+        if sheet.index == 0 && dialect.lacks_air_assist() && context.setup.tools.iter().any(|tool| tool.air) {
+            let message = format!("switch the air on yourself: {} as shipped has no code for it", dialect.title);
+            let hint = "if yours is built with air assist, add `variables = [\"air_assist = true\"]` under [post]";
+            context.report(Diagnostic::note("air-by-hand", message).hint(hint));
+        }
         Ok(Program { extension: dialect.extension, bytes: text.into_bytes() })
     }
 }

@@ -8,22 +8,26 @@ pub struct ModalState<'a> {
     pub position: [Option<Ticks>; 3],
     pub feed: Option<Ticks>,
     pub motion: Option<&'a str>,
+    /// A probe has left the controller's X and Y a little beside `position`, until a move states both.
+    pub is_rounded: bool,
+    /// The line that takes the feed from the controller's own material, once a template has written it.
+    pub material_feed_line: Option<String>,
     /// A template has left absolute mode for now.
     incremental: bool,
 }
 
 impl ModalState<'_> {
     pub fn forget(&mut self) {
-        *self = Self { incremental: self.incremental, ..Self::default() };
+        (self.position, self.feed, self.motion) = Default::default();
     }
 
     /// Takes a template's line into account. Whatever is in doubt afterwards is forgotten.
-    pub fn follow(&mut self, line: &str, dialect: &Dialect, length: Format, material_feed: Ticks) {
-        let line = line.replace(' ', "").to_ascii_uppercase();
+    pub fn follow(&mut self, written: &str, dialect: &Dialect, length: Format, material_feed: Ticks) {
+        let line = written.replace(' ', "").to_ascii_uppercase();
         let call =
             dialect.codes.call(line.as_bytes()).and_then(|call| dialect.codes.meanings(Codes::CALL, call).next());
         if call.is_some_and(|call| call.effect == Effect::MaterialFeed) {
-            self.feed = Some(material_feed);
+            (self.feed, self.material_feed_line) = (Some(material_feed), Some(written.into()));
             return;
         }
         let Some(words) = words(&line) else { return self.forget() };
@@ -36,7 +40,9 @@ impl ModalState<'_> {
                 Some(effect @ (Effect::Absolute | Effect::Incremental)) => {
                     self.incremental = effect == Effect::Incremental
                 }
-                Some(Effect::Probe | Effect::ProbeAway) => self.motion = None,
+                Some(Effect::Probe | Effect::ProbeAway) => {
+                    (self.motion, self.is_rounded) = (None, dialect.probe_rounds_position())
+                }
                 Some(Effect::SetPosition | Effect::Dwell) => {}
                 Some(effect) if switches_only(effect) => {}
                 _ => is_harmless = false,

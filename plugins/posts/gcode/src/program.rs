@@ -202,6 +202,10 @@ impl<'a> Writer<'a> {
 
     fn pierce(&mut self, at: Point) {
         self.scope.point = at;
+        if self.scope.dialect.controller.sets_height {
+            // QtPlasmaC refuses a pierce that no move leads to, and its pierce-only mode keeps just the last move.
+            self.blocks.forget_place();
+        }
         self.travel(at.with_z(0.0));
         let (tool, has_z) = (self.scope.tool, self.scope.clearance.is_some());
         if has_z {
@@ -230,11 +234,14 @@ impl<'a> Writer<'a> {
 
     /// Where the dialect slows down with a code of its own, writes that. Returns the feed for the F word.
     fn set_speed(&mut self, feed: f64) -> f64 {
+        /// QtPlasmaC takes any less as full speed.
+        const LEAST_PERCENT: f64 = 10.0;
         if !self.has(Event::SlowDown) {
             return feed;
         }
-        let full = self.scope.tool.feed.max(feed);
-        let percent = (100.0 * feed / full).round().max(1.0);
+        let tool_feed = self.scope.tool.feed;
+        let full = if (LEAST_PERCENT..100.0).contains(&(100.0 * feed / tool_feed)) { tool_feed } else { feed };
+        let percent = if feed > 0.0 { (100.0 * feed / full).round() } else { 100.0 };
         if std::mem::replace(&mut self.scope.feed_percent, percent) != percent {
             self.event(if percent < 100.0 { Event::SlowDown } else { Event::FullSpeed });
         }

@@ -15,6 +15,8 @@ pub enum Action {
     Rapid,
     Feed,
     Probe,
+    /// The slow rise until the probe opens again.
+    Latch,
     Wait(f64),
     Switch,
 }
@@ -57,6 +59,7 @@ struct Modes {
 /// None if the controller would stop, or what it does depends on the earlier program.
 pub fn run(lines: &[String]) -> Option<Vec<Step>> {
     let (mut steps, mut at, mut state, mut modes) = (Vec::new(), [f64::NAN; 3], State::default(), Modes::default());
+    let mut is_touching = false;
     for line in lines {
         let mut words = words(line);
         let codes: Vec<(char, f64)> = words.extract_if(.., |word| "GM".contains(word.0)).collect();
@@ -66,7 +69,7 @@ pub fn run(lines: &[String]) -> Option<Vec<Step>> {
         (state.s_word, modes.next_tool) = (take('S').unwrap_or(state.s_word), take('T').unwrap_or(modes.next_tool));
         for &(letter, number) in &codes {
             match format!("{letter}{number}").as_str() {
-                "G0" | "G1" | "G2" | "G3" | "G38.2" => modes.motion = Some(number),
+                "G0" | "G1" | "G2" | "G3" | "G38.2" | "G38.4" => modes.motion = Some(number),
                 "G4" => record(Action::Wait(take('P')?), vec![at], state),
                 "G17" | "G18" | "G19" => modes.is_xy_plane = number == 17.0,
                 "G20" | "G21" => modes.unit = Some(if number == 20.0 { 25.4 } else { 1.0 }),
@@ -105,7 +108,7 @@ pub fn run(lines: &[String]) -> Option<Vec<Step>> {
         }
         let (given, centre) = (['X', 'Y', 'Z'].map(&mut take), ['I', 'J'].map(&mut take));
         let is_arc = matches!(modes.motion, Some(2.0 | 3.0));
-        let names_arc = codes.iter().any(|code| matches!(code, ('G', 2.0 | 3.0 | 38.2)));
+        let names_arc = codes.iter().any(|code| matches!(code, ('G', 2.0 | 3.0 | 38.2 | 38.4)));
         if !words.is_empty() || centre != [None; 2] && !is_arc {
             return None;
         }
@@ -122,12 +125,17 @@ pub fn run(lines: &[String]) -> Option<Vec<Step>> {
                 (to[2], state.awaits_zero) = (0.0, true);
                 Action::Probe
             }
-            38.2 => return None,
+            38.4 if to[2] > 0.0 && at[2] == 0.0 && is_touching => {
+                (to[2], state.awaits_zero) = (0.0, true);
+                Action::Latch
+            }
+            38.2 | 38.4 => return None,
             _ => Action::Feed,
         };
         let offset = centre.map(|it| it.unwrap_or(0.0) * unit);
         let path =
             if is_arc { arc(at, to, offset, motion == 2.0).filter(|_| modes.is_xy_plane)? } else { straight(at, to) };
+        is_touching = action == Action::Probe || is_touching && action != Action::Latch && to[2] == at[2];
         record(action, path, state);
         at = to;
     }

@@ -148,7 +148,7 @@ impl Cutter {
                 Class::of(self.plunge_feed / state.feed, [2.0, 8.0]),
             ]);
         }
-        if step.action == Action::Probe {
+        if matches!(step.action, Action::Probe | Action::Latch) {
             classes.extend([Class::of(state.feed / 300.0, [1.5, 2.5]), Class::harmful_if(self.is_lit(step))]);
         }
         worst(classes)

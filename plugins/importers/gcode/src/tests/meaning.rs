@@ -87,6 +87,32 @@ fn a_set_position_shifts_what_follows() {
 }
 
 #[test]
+fn what_a_real_controller_may_do_otherwise_gets_a_warning() {
+    let warnings = |dialect, lines: &str| {
+        try_read(dialect, Process::Plasma, &format!("G21|G90|G0 X0 Y0 Z9|{lines}")).unwrap().1.join(" ")
+    };
+    let probed = |dialect, lines| warnings(dialect, &format!("G17 G40 G94 G91.1|G38.2 Z-20 F300|{lines}|M2"));
+    assert_eq!(probed("grbl", "G92 Z-2|G0 Z4|G2 X4 Y0 I2"), "arc-after-probe");
+    assert_eq!(probed("grbl", "G92 Z-2|G0 Z4|G1 X2|G2 X4 Y0 I1"), "arc-after-probe");
+    assert_eq!(probed("grbl", "G92 Z-2|G0 Z4|G1 X0 Y0|G2 X4 Y0 I2"), "");
+    assert_eq!(probed("linuxcnc", "G92 Z-2|G0 Z4|G2 X4 Y0 I2"), "");
+    assert_eq!([probed("grbl", "G38.4 Z9"), probed("grbl", "G38.4 Z9 F50")], ["fast-latch", ""]);
+    assert_eq!([warnings("marlin", "M8"), warnings("grbl", "M8")], ["no-air-assist", ""]);
+}
+
+#[test]
+fn a_feed_may_stand_in_brackets_where_the_dialect_writes_it_so() {
+    let feed = |dialect, word| {
+        let read = try_read(dialect, Process::Plasma, &format!("G21|G0 X0 Y0|G1 X1 {word}|M2"));
+        read.map(|(motion, _)| motion.steps[1].feed).map_err(|error| error.code)
+    };
+    assert_eq!([feed("qtplasmac", "F[12.5]"), feed("qtplasmac", "F12.5")], [Ok(12.5), Ok(12.5)]);
+    for (dialect, word) in [("qtplasmac", "F[12*2]"), ("qtplasmac", "F[12"), ("qtplasmac", "Y[1]"), ("grbl", "F[12]")] {
+        assert_eq!(feed(dialect, word), Err("program-unverifiable".into()), "{word}");
+    }
+}
+
+#[test]
 fn heights_after_a_probe_count_from_the_material() {
     let after = |lines: &str| path("grbl", &format!("G21|G0 X0 Y0 Z9|G38.2 Z-20 F99|{lines}"));
     assert_eq!(after("G92 Z-2|G0 Z4"), "R0,0,9 P0,0,0 R0,0,4");

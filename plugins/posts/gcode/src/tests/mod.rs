@@ -1,5 +1,6 @@
 //! Writes toolpaths and reads them back.
 
+mod controllers;
 mod round_trip;
 mod sequences;
 mod splines;

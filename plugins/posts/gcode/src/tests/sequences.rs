@@ -3,14 +3,14 @@
 use super::*;
 
 /// The program's lines between its header and its end code, without comments.
-fn body(job: &Job) -> String {
+pub fn body(job: &Job) -> String {
     job.read_back();
     let text = job.write();
     let lines = text.lines().skip_while(|line| !["M5", "M52 P1"].contains(line)).skip(1);
     lines.filter(|line| !line.starts_with('(')).take_while(|line| *line != "M2").collect::<Vec<_>>().join("|")
 }
 
-fn stroke(roles: &[Role]) -> Cut {
+pub fn stroke(roles: &[Role]) -> Cut {
     let moves = (2..).zip(roles).map(|(count, &role)| step(f64::from(count * 10), 5.0, 0.0, role)).collect();
     cut(Point3::new(10.0, 5.0, 0.0), moves)
 }
@@ -30,8 +30,8 @@ fn milled() -> Cut {
 fn plasma_touches_off_pierces_high_and_cuts_low() {
     let mut job = Job::new("grbl", Process::Plasma, vec![Cut { pierce_delay: 0.4, ..stroke(&[Role::Cut]) }]);
     job.dialect = "format = 1\nextends = 'grbl'\n[variables]\nswitch_travel = 1.2\n".into();
-    let expected =
-        "G0 Z10|G0 X10 Y5|G38.2 Z-30 F300|G92 Z-1.2|G0 Z3.8|M3 S1000|G4 P0.4|G1 Z1.5 F500|G1 X20 F2000|M5|G0 Z10";
+    let expected = "G0 Z10|G0 X10 Y5|G38.2 Z-30 F300|G38.4 Z10 F30|G92 Z-1.2|G0 Z3.8|M3 S1000|G4 P0.4|G1 Z1.5 F500|\
+        G1 X20 Y5 F2000|M5|G0 Z10";
     assert_eq!(body(&job), expected);
     let steps = job.read_back().steps;
     let height = |kind| steps.iter().find(|step| step.kind == kind).unwrap().to.z;
@@ -58,7 +58,8 @@ fn overburn_runs_on_only_where_the_torch_can_go_out_in_motion() {
     let mut hole = stroke(&[Role::Cut, Role::Overburn]);
     hole.moves.iter_mut().for_each(|step| step.feed = 1200.0);
     let mut job = Job::new("qtplasmac", Process::Plasma, vec![hole]);
-    assert!(body(&job).starts_with("G0 X10 Y5|M3 $0 S1|M67 E3 Q60|G1 X20 F2000|M62 P3|G1 X30|M5 $0|M65 P3|M67 E3 Q0|"));
+    let expected = "F[2000]|G0 X10 Y5|M3 $0 S1|M67 E3 Q60|G1 X20 F[2000]|M62 P3|G1 X30|M5 $0|M65 P3|M67 E3 Q0|";
+    assert!(body(&job).starts_with(expected), "{}", body(&job));
     let feeds = job.read_back().steps.into_iter().filter(|step| step.kind == StepKind::Feed);
     assert_eq!(feeds.map(|step| (step.tool_on, step.feed)).collect::<Vec<_>>(), [(true, 1200.0), (false, 1200.0)]);
     job.dialect = "linuxcnc".into();
@@ -70,7 +71,7 @@ fn a_qtplasmac_material_brings_its_own_feed() {
     let dialect = "format = 1\nextends = 'qtplasmac'\n[variables]\nmaterial_number = 7\n";
     let job = Job::new(dialect, Process::Plasma, vec![stroke(&[Role::Cut]); 2]);
     let cut = "G0 X10 Y5|M3 $0 S1|G1 X20|M5 $0";
-    let expected = format!("M190 P7|M66 P3 L3 Q1|F#<_hal[plasmac.cut-feed-rate]>|{cut}|{}|", cut.replace(" Y5", ""));
+    let expected = format!("M190 P7|M66 P3 L3 Q1|F#<_hal[plasmac.cut-feed-rate]>|{cut}|{cut}|");
     assert!(body(&job).starts_with(&expected), "{}", body(&job));
     let feeds = job.read_back().steps.into_iter().filter(|step| step.kind == StepKind::Feed);
     assert_eq!(feeds.map(|step| step.feed).collect::<Vec<_>>(), [2000.0; 2]);
