@@ -134,13 +134,14 @@ impl Grbl {
         let mut tasks = parser.run(line)?;
         if self.firmware == Firmware::GrblHal && !is_checking {
             self.admit_for_tool_change(&mut tasks, &parser)?;
+            self.grblhal.forget_next_tool();
         }
         self.stop_at_limit(&mut tasks);
         if is_checking {
             if self.firmware == Firmware::FluidNc && tasks.iter().any(|task| matches!(task, Task::Probe(_))) {
                 parser.position = self.parser.position;
             }
-            tasks.retain(|task| matches!(task, Task::Store | Task::ShowOffset | Task::PassLimit(_) | Task::Say(_)));
+            tasks.retain(|task| matches!(task, Task::Store | Task::ShowOffset | Task::PassLimit(_) | Task::EndProgram));
         }
         if self.firmware == Firmware::Grbl {
             self.tool.number = parser.tool;

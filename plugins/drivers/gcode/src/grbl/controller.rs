@@ -22,8 +22,11 @@ pub struct Controller {
     pub modes: Modes,
     /// The tool's output, as a report last told it. Most reports leave that out.
     output_on: bool,
+    is_output_seen: bool,
     /// Where the last probe closed, in the machine's coordinates and the unit of reports.
     contact: Option<Point3>,
+    /// The soft limits in the machine's coordinates, as of the last report.
+    pub limits: Option<Box3>,
 }
 
 impl Controller {
@@ -70,12 +73,20 @@ impl Controller {
     pub fn take_report(&mut self, report: Report) {
         report.offset.into_iter().for_each(|sum| self.offsets.reported(sum, self.settings.unit()));
         self.output_on = report.output_on.unwrap_or(self.output_on);
+        self.is_output_seen |= report.output_on.is_some();
         self.report = Some(report);
+        self.limits = self.machine_position().and_then(|at| self.settings.soft_limits(self.firmware, at));
     }
 
     /// It has been reset.
     pub fn forget_tool(&mut self) {
         (self.output_on, self.modes.switch) = (false, None);
+        self.offsets.apply_length(Some(!self.firmware.lists_dropped_length()));
+    }
+
+    /// The tool has just been switched, so what reports have told of it no longer counts as seen.
+    pub fn doubt_output(&mut self) {
+        self.is_output_seen = false;
     }
 
     pub fn state(&self) -> State {
@@ -87,9 +98,9 @@ impl Controller {
         self.is_lit_with(self.output_on)
     }
 
-    /// Whether the very last report shows the tool on.
+    /// Whether reports have shown the tool on since it was last switched.
     pub fn is_seen_lit(&self) -> bool {
-        self.is_lit_with(self.report.as_ref().is_some_and(|report| report.output_on == Some(true)))
+        self.is_lit_with(self.output_on && self.is_output_seen)
     }
 
     fn is_lit_with(&self, output_on: bool) -> bool {
@@ -126,7 +137,7 @@ impl Controller {
 
     /// In the program's coordinates.
     pub fn soft_limits(&self) -> Option<Box3> {
-        let (limits, origin) = (self.settings.soft_limits(self.firmware, self.machine_position()?)?, self.origin()?);
+        let (limits, origin) = (self.limits?, self.origin()?);
         Some(Box3 { min: limits.min - origin, max: limits.max - origin })
     }
 }
