@@ -39,6 +39,11 @@ impl Default for Pausing {
 }
 
 impl Pausing {
+    /// A hold that is reported now may be one that is just ending.
+    pub fn is_resuming(&self) -> bool {
+        self.is_resuming
+    }
+
     pub fn poll(&mut self) {
         self.polls_since_wish = self.polls_since_wish.saturating_add(1);
         self.polls_since_switch = self.polls_since_switch.saturating_add(1);
@@ -78,12 +83,12 @@ impl Grbl {
     }
 
     pub(super) fn follow_hold(&mut self, state: State, was: State) {
-        if state != was && self.pausing.wish.is_none() {
+        if state != was && (self.pausing.wish.is_none() || state == State::DoorOpen) {
             self.tell_of_hold(state);
         }
         let pausing = &mut self.pausing;
         match (state, pausing.wish) {
-            (State::Braking, _) => (pausing.switches, pausing.is_resuming) = (0, false),
+            (State::Braking | State::Parking, _) => (pausing.switches, pausing.is_resuming) = (0, false),
             // The machine must not start by itself when the door closes.
             (State::DoorOpen, _) => *pausing = Pausing::default(),
             (_, Some(Wish::Resume)) if state.is_held() => {
