@@ -15,7 +15,7 @@ fn a_print_is_streamed_and_goes_on_without_homing_z() {
     }
     send("--setting bed=80,80,80").refused(&["overtravel", "soft limit"]);
     send("--setting dead_heater=true").refused(&["heater-fault", "Heating failed"]);
-    send("--fault unplug@130").refused(&["link-lost"]);
+    send("--fault unplug@68").refused(&["link-lost"]);
 
     let resumed = send("--resume --home --yes --log wire.txt").succeeded();
     assert!(resumed.stdout.contains("will go on at line") && resumed.stdout.contains("finished"), "{}", resumed.stdout);
