@@ -4,6 +4,7 @@
 mod awake;
 mod cut_files;
 mod detect;
+mod firmwares;
 #[cfg(unix)]
 mod network;
 mod only_parts;

@@ -227,7 +227,9 @@ impl Session {
             let (order, bench) = (self.parse(line), &mut self.bench);
             let before = offsets(&bench.truth());
             link.carry_out(order, &bench.setup, &mut bench.operator)?;
-            if SETS_OFFSETS.contains(&line) && before != offsets(&bench.truth()) {
+            // Homing drops Marlin's G92.
+            let is_meant = SETS_OFFSETS.contains(&line) || line == "home" && self.case.machine.0 == "marlin";
+            if is_meant && before != offsets(&bench.truth()) {
                 self.expected = bench.truth();
             }
             link.poll_idle(0.4, &mut bench.operator)?;
@@ -309,7 +311,8 @@ fn hold_to_the_invariant(firmware: &str) {
         if only.is_some() {
             println!("{:?}\n{}\n{:#?}", session.case, session.bench.transcript(), session.bench.codes());
         }
-        if !session.case.suffers(&LINK_FAULTS) {
+        // A Marlin that has halted answers no more than a dead link does.
+        if !(session.case.suffers(&LINK_FAULTS) || firmware == "marlin" && session.case.suffers(&[Fault::Alarm])) {
             sound_links += 1;
             gave_up.extend(session.was_told(&NOT_SEEN_OFF).then_some(seed));
             false_alarms
