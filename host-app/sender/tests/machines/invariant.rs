@@ -343,3 +343,8 @@ fn on_grblhal() {
 fn on_fluidnc() {
     hold_to_the_invariant("fluidnc");
 }
+
+#[test]
+fn on_marlin() {
+    hold_to_the_invariant("marlin");
+}
