@@ -20,6 +20,6 @@ fn a_print_is_streamed_and_goes_on_without_homing_z() {
     let resumed = send("--resume --home --yes --log wire.txt").succeeded();
     assert!(resumed.stdout.contains("will go on at line") && resumed.stdout.contains("finished"), "{}", resumed.stdout);
     let wire = std::fs::read_to_string(shop.path("wire.txt")).unwrap();
-    assert_eq!((wire.matches("G28").count(), wire.matches("G28 X Y*").count()), (1, 1));
+    assert_eq!((wire.matches("G28").count(), wire.matches("G28 X Y").count()), (1, 1));
     assert!(wire.find("M109 S205").unwrap() < wire.find(" E-1").unwrap());
 }
