@@ -52,7 +52,9 @@ pub(crate) fn check_tool(needs: &Needs, process: Process, status: &Status) -> Re
     if let Some((written, own)) = needs.full_power.zip(keys::FULL_POWER.get(status)) {
         let speed = (highest * written).round();
         if process == Process::Laser && (written / own - 1.0).abs() > SAME_SCALE {
-            let (asked, burnt) = (100.0 * highest.min(1.0), 100.0 * (speed / own).min(1.0));
+            // At full power, a scale that is too small makes no difference.
+            let (share, shown) = if highest < 1.0 || own > written { (highest, line) } else { (0.25, 0) };
+            let (asked, burnt) = (100.0 * share, 100.0 * (share * written / own).min(1.0));
             let message = format!(
                 "the program is written for S{written} as full power and the controller takes S{own}, \
                  so {asked:.0} % would burn at {burnt:.0} %"
@@ -61,7 +63,7 @@ pub(crate) fn check_tool(needs: &Needs, process: Process, status: &Status) -> Re
                 "nothing was sent; write it again with `full_power = {own}` under [post], as in the profile from \
                  `kerfline machine detect`; or, if it is written for S{own}, add `--set driver.full_power={own}`"
             );
-            return Err(Diagnostic::error("power-scale", message).on_line(line).hint(hint));
+            return Err(Diagnostic::error("power-scale", message).on_line(shown).hint(hint));
         }
         if matches!(process, Process::Laser | Process::Mill) && speed > own * (1.0 + SAME_SCALE) {
             let message = format!("the program asks for S{speed}, and the controller runs flat out from S{own}");

@@ -235,9 +235,11 @@ registry! {
     POWER_OVERRIDE: Status => "power_override" as u32, only_shown;
     /// The controller's inputs that are active, in its own letters.
     INPUTS: Status => "inputs" as String, only_shown;
+    /// Whether the machine has been homed since it last lost its position. Without it, that is not known.
+    HOMED: Status => "kerfline:homed" as bool;
     /// The firmware's name, a space and its version.
     FIRMWARE: Status => "kerfline:firmware" as String;
-    /// The S word that the controller takes for full power or speed.
+    /// The S word that the controller takes for full power or speed. From a driver that reads: the program's.
     FULL_POWER: Status => "kerfline:full-power" as f64, positive;
     /// Whether the controller darkens the tool in rapids.
     LASER_MODE: Status => "kerfline:laser-mode" as bool;
@@ -250,7 +252,7 @@ registry! {
     RAPID_FEED: Status => "kerfline:rapid-feed" as f64, positive;
     /// The same for the acceleration.
     ACCELERATION: Status => "kerfline:acceleration" as f64, positive;
-    /// The work offset in use, counted from 1.
+    /// The work offset in use, counted from 1. From a driver that reads: the one that the program selects.
     SELECTED_OFFSET: Status => "kerfline:selected-offset" as u32, at_least_one;
     /// Where the last probe closed, in the program's present coordinates. It is left out after a miss.
     CONTACT: Status => "kerfline:contact" as Point3;

@@ -126,9 +126,9 @@ pub(super) fn parking_place(machine: &Machine, status: &Status) -> Result<(Point
         let error = Diagnostic::error("not-supported", "the controller does not tell the machine's own coordinates");
         return Err(error.hint("use `go zero`, or a macro"));
     };
-    if !status.referenced {
-        let error = Diagnostic::error("position-unknown", "the machine cannot park, since its position is unknown");
-        return Err(error.hint("home it first, with `home` or `--home`"));
+    if !status.referenced || keys::HOMED.get(status) == Some(false) {
+        let error = Diagnostic::error("position-unknown", "the machine cannot park, since it has not been homed");
+        return Err(error.hint("home it first, with `home` or `--home`; with no switches, use a macro"));
     }
     let target = here + Point3::new(x, y, z.unwrap_or(own.z)) - own;
     Ok((target, z.map(|_| target.z)))

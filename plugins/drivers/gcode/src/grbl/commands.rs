@@ -137,7 +137,7 @@ impl Grbl {
             }
             // M4 would be dark at rest.
             DriverRequest::Beam(share) => {
-                let speed = (share.clamp(0.0, 1.0) * self.full_power()).round();
+                let speed = share.clamp(0.0, 1.0) * self.full_power();
                 self.switch_tool(&format!("G94 G1 {ANY_FEED} M3 S{}", number(speed)));
             }
             _ => return None,

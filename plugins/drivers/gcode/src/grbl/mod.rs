@@ -109,6 +109,8 @@ pub struct Grbl {
     /// What to tell the host once all is answered and the machine stands.
     pending_action: Option<Action>,
     referenced: bool,
+    /// None if the machine knew its position when it was found.
+    homed: Option<bool>,
     /// Polls that have found the machine standing, since the last line or answer.
     still_reports: u32,
     /// Polls that have found it braking, at one place.
@@ -152,6 +154,7 @@ impl Driver for Grbl {
             needs_reset: false,
             pending_action: None,
             referenced: true,
+            homed: None,
             still_reports: 0,
             stuck_reports: 0,
             is_polled: false,

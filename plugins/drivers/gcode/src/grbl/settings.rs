@@ -76,6 +76,10 @@ impl Settings {
         self.get(LASER_MODE).map(|mode| mode == 1.0)
     }
 
+    pub fn homes(&self) -> Option<bool> {
+        self.get(HOMING).map(|_| self.has_bit(HOMING, 0))
+    }
+
     pub fn full_power(&self) -> Option<f64> {
         self.positive(FULL_POWER)
     }

@@ -208,6 +208,7 @@ impl Grbl {
             self.bytes.push(STATUS);
         }
         self.referenced |= line.role == Role::Reference || line.is_homing();
+        self.homed = line.is_homing().then_some(true).or(self.homed);
         match line.role {
             Role::Program(number) => {
                 if line.effect.shifts.contains(&true) {

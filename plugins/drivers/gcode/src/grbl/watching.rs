@@ -155,6 +155,10 @@ impl Grbl {
     }
 
     pub(super) fn send_status(&mut self) {
+        // Setting the origin by hand makes up for a loss of position, but the machine's own coordinates stay wrong.
+        if !self.referenced || self.controller.settings.homes() == Some(false) {
+            self.homed = Some(false);
+        }
         let (controller, settings) = (&self.controller, &self.controller.settings);
         let Some(report) = &controller.report else { return };
         let overrides =
@@ -169,6 +173,7 @@ impl Grbl {
             controller.contact().map(|at| keys::CONTACT.attribute(at)),
             report.state.held_for().map(|cause| keys::HELD_FOR.attribute(cause.into())),
             tool.map(|tool| keys::TOOL_CHANGE.attribute(tool.into())),
+            self.homed.map(|is_homed| keys::HOMED.attribute(is_homed)),
             Some(keys::FIRMWARE.attribute(firmware.trim().into())),
             settings.full_power().filter(|_| has_scale).map(|speed| keys::FULL_POWER.attribute(speed)),
             settings.laser_mode().map(|is_on| keys::LASER_MODE.attribute(is_on)),
