@@ -35,3 +35,10 @@ impl Incoming {
         }
     }
 }
+
+/// Nothing has come that a controller of this family would say.
+pub fn no_answer(family: &str, baud: u32) -> Diagnostic {
+    let hint =
+        format!("check the port and the controller's power; on a serial port, check that it talks at {baud} baud");
+    Diagnostic::error("no-answer", format!("no {family} controller answers")).hint(hint + ", or give `--baud`")
+}

@@ -66,9 +66,7 @@ impl Grbl {
             None if now > WAKE_TIMEOUT
                 && (now > LONGEST_BOOT || f64::from(self.silent_polls) * POLL > WAKE_TIMEOUT / 2.0) =>
             {
-                let message = format!("no Grbl controller answers at {} baud", self.options.baud);
-                let hint = "check the port, the controller's power, and `baud` under [driver]";
-                return self.give_up(Diagnostic::error("no-answer", message).hint(hint));
+                return self.give_up(crate::incoming::no_answer("Grbl", self.options.baud));
             }
             _ => {}
         }

@@ -302,19 +302,23 @@ impl Marlin {
         self.controller.homed = [Some(false); 3];
         self.progress.clear();
         self.tracker = StateTracker::new(Family::Marlin, Units::Millimetres);
+        let error = Diagnostic::error("controller-reset", "the controller restarted, and forgot its queued moves");
+        let next = if self.prints() {
+            "do not home Z while the print is on the bed"
+        } else {
+            "then home it or set its origin again"
+        };
+        let error = error.hint(format!("check its power and the cable's shielding; {next}"));
         match self.phase {
             Phase::Awake => {
                 self.protocol.lines.clear();
-                let error =
-                    Diagnostic::error("controller-reset", "the controller restarted, and forgot its queued moves");
-                let next = if self.prints() {
-                    "do not home Z while the print is on the bed"
-                } else {
-                    "then home it or set its origin again"
-                };
-                self.fail(error.hint(format!("check its power and the cable's shielding; {next}")));
+                self.fail(error);
             }
-            Phase::Stopping(_) => self.greet(),
+            Phase::Stopping(_) => {
+                // Its origin is gone, although the stop will be confirmed.
+                self.report(error);
+                self.greet();
+            }
             _ => {}
         }
     }

@@ -32,11 +32,7 @@ impl Marlin {
             Phase::Stopping(Stop { stage: Stage::Located, .. }) if is_due => self.finish_waking(),
             Phase::Waking { .. } | Phase::Stopping(_) if !is_due => {}
             Phase::Waking { .. } | Phase::Stopping(_) if self.greetings < MOST_GREETINGS => self.greet(),
-            Phase::Waking { .. } => {
-                let message = format!("no Marlin controller answers at {} baud", self.options.baud);
-                let hint = "check the port, the controller's power, and `baud` under [driver]";
-                self.give_up(Diagnostic::error("no-answer", message).hint(hint));
-            }
+            Phase::Waking { .. } => self.give_up(crate::incoming::no_answer("Marlin", self.options.baud)),
             Phase::Stopping(_) => self.give_up(self.not_stopped("the controller does not confirm the stop")),
             Phase::Awake => self.watch_answers(),
         }
