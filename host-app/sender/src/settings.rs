@@ -1,8 +1,8 @@
 //! Holds a program against the controller's own settings, before any of it is sent.
 
-use crate::ProgramFile;
 use crate::preflight::{Overtravel, overtravel};
 use crate::reader::{DriverFactory, ProgramReader, standing_at};
+use crate::{ProgramFile, offset_name};
 use kerfline_geometry::Bounds;
 use kerfline_model::{Diagnostic, Process, Result, Status, Step, StepKind, keys};
 
@@ -33,6 +33,11 @@ impl Needs {
         self.has_lost_origin |= !status.referenced;
         self.keeps_origin_to = if self.has_lost_origin { self.keeps_origin_to } else { line };
         Ok(())
+    }
+
+    /// The work offset that the program selects, unless that is the one in use.
+    fn other_offset(&self, status: &Status) -> Option<u32> {
+        self.work_offset.filter(|own| *own != keys::SELECTED_OFFSET.get(status).unwrap_or(1))
     }
 
     pub fn follow(&mut self, previous: &Step, step: &Step) {
@@ -99,6 +104,15 @@ pub(crate) fn check_length(cuts: Bounds, status: &Status) -> Option<Diagnostic> 
     Some(Diagnostic::warning("overtravel", message).hint(hint))
 }
 
+/// An outline is traced in the work offset in use, and would show the wrong place for a program that selects another.
+pub(crate) fn check_outline_offset(needs: &Needs, status: &Status) -> Result<()> {
+    let other = needs.other_offset(status).filter(|_| keys::SELECTED_OFFSET.get(status).is_some());
+    let Some(name) = other.map(offset_name) else { return Ok(()) };
+    let error =
+        Diagnostic::error("wrong-offset", format!("the program cuts in {name}, which is not the work offset in use"));
+    Err(error.hint(format!("add `--offset {name}`, or choose it in the app")))
+}
+
 /// At its soft limits one controller halts in the middle of the cut, and another cuts along them.
 pub(crate) fn check_soft_limits(
     needs: &Needs,
@@ -106,8 +120,9 @@ pub(crate) fn check_soft_limits(
     drivers: DriverFactory,
     status: &Status,
 ) -> Result<()> {
-    let is_same_origin = needs.work_offset.is_none_or(|own| keys::SELECTED_OFFSET.get(status).unwrap_or(1) == own);
-    let Some(limits) = keys::SOFT_LIMITS.get(status).filter(|_| is_same_origin) else { return Ok(()) };
+    let Some(limits) = keys::SOFT_LIMITS.get(status).filter(|_| needs.other_offset(status).is_none()) else {
+        return Ok(());
+    };
     let (start, mut has_probed) = (program.start.or(status.position), false);
     let check = |previous: &Step, step: &Step| {
         // From then on, heights count from a surface that nobody has measured yet.

@@ -23,6 +23,8 @@ pub const MACHINES: [(&str, Process); 10] = [
     ("fluidnc", Process::Mill),
 ];
 pub const MARLIN: (&str, Process) = MACHINES[3];
+/// Those that speak Grbl's protocol.
+pub const FIRMWARES: [&str; 3] = ["grbl", "grblhal", "fluidnc"];
 pub const BACKSPACE: char = '\u{8}';
 /// No test's session takes this many simulated seconds unless it hangs.
 const HANG: f64 = 3600.0;

@@ -11,3 +11,4 @@ mod resuming;
 mod routines;
 mod safety;
 mod streaming;
+mod tool_changes;

@@ -5,7 +5,6 @@ use kerfline_model::*;
 use kerfline_sender::*;
 use kerfline_virtual::Incident;
 
-const FIRMWARES: [&str; 3] = ["grbl", "grblhal", "fluidnc"];
 const CORNERS: [(&str, f64, f64); 4] =
     [("front-left", 1.0, 1.0), ("front-right", -1.0, 1.0), ("back-left", 1.0, -1.0), ("back-right", -1.0, -1.0)];
 /// How near a probed origin must lie to the true one, in millimetres.
@@ -242,6 +241,7 @@ fn parking_is_in_the_machines_own_coordinates_and_needs_them_known() {
         let mut desk = Desk::router(firmware, &["$23=0"]);
         keys::PARK.set(&mut desk.bench.setup.machine, vec![-20.0, -30.0, -50.0]);
         desk.fails("park", "position-unknown");
+        desk.does(&["zero"]).fails("park", "position-unknown");
         assert!(desk.bench.moves().is_empty());
         desk.does(&["home", "G53 G0 X-100 Y-100 Z-70", "offset G56", "zero"]);
         let zero = desk.bench.truth().machine_zero;

@@ -5,13 +5,12 @@ use kerfline_model::*;
 use kerfline_sender::*;
 use kerfline_virtual::{Deed, Fault, Incident};
 
-const FIRMWARES: [&str; 3] = ["grbl", "grblhal", "fluidnc"];
 /// A table that reaches from -10 to 190 in X, and 39 mm below the work's top.
 const SOFT_LIMITS: [&str; 3] = ["$20=1", "$130=200", "$132=60"];
 /// No sender follows a move to a stored place, so only the controller can refuse it.
 const BEYOND_LIMITS: &str = "G30 X900";
 
-fn key(command: Command) -> ScriptedEvent {
+pub fn key(command: Command) -> ScriptedEvent {
     ScriptedEvent::Command(command)
 }
 
@@ -238,4 +237,77 @@ fn an_outline_that_the_door_interrupts_leaves_no_beam_to_come_back() {
         bench.prepare(&["~"]);
         bench.assert_safe();
     }
+}
+
+#[test]
+fn a_stop_keeps_a_tool_length_and_makes_up_none_that_a_reset_has_dropped() {
+    for (firmware, is_reset) in FIRMWARES.into_iter().flat_map(|firmware| [false, true].map(|it| (firmware, it))) {
+        let mut bench = Bench::new((firmware, Process::Mill));
+        bench.prepare(&["G55", "G92 X1 Y2 Z3", "G43.1 Z2", if is_reset { "\u{18}" } else { "" }]);
+        let before = bench.truth();
+        assert_eq!(bench.at(1.0, key(Command::Stop)).send("G1 X90 F600").ending, Ending::Stopped);
+        let after = bench.truth();
+        assert!(bench.codes().is_empty() && after.origin().distance(before.origin()) < 0.002, "{firmware}: {after:?}");
+        assert_eq!(after.tool_length, before.tool_length);
+    }
+}
+
+#[test]
+fn a_stop_that_follows_a_resume_at_once_keeps_the_position() {
+    for (firmware, gap) in FIRMWARES.into_iter().flat_map(|firmware| [0.0, 0.001, 0.03].map(|gap| (firmware, gap))) {
+        let mut bench = Bench::new((firmware, Process::Plasma));
+        bench.at(1.0, key(Command::Hold)).at(3.05, key(Command::Resume)).at(3.05 + gap, key(Command::Stop));
+        let record = bench.send("M3 S1000\nG1 X200 F3000\nM5").record.unwrap();
+        assert!(record.position_known && bench.codes().is_empty(), "{firmware} after {gap} s: {}", said(&bench));
+    }
+}
+
+#[test]
+fn laser_mode_must_suit_the_tool() {
+    let lit_rapid = "M4 S500\nG1 X9 F600\nG0 X20\nG1 X30\nM5";
+    for (process, mode) in [(Process::Laser, "$32=0"), (Process::Plasma, "$32=1"), (Process::Mill, "$32=1")] {
+        let mut bench = Bench::in_workshop(("grbl", process), None, &[mode]);
+        assert_eq!(bench.send_with(lit_rapid, |_| {}).unwrap_err().code, "laser-mode");
+        assert!(bench.moves().is_empty());
+    }
+    let mut bench = Bench::in_workshop(("grbl", Process::Laser), None, &["$32=0"]);
+    assert_eq!(
+        (bench.send("M3 S500\nG1 X9 F600\nM5\nG0 X20").ending, bench.codes()),
+        (Ending::Done, vec!["laser-mode"])
+    );
+}
+
+#[test]
+fn a_move_beyond_a_soft_limit_never_reaches_the_controller() {
+    for firmware in FIRMWARES {
+        let mut bench = limited(firmware, Process::Mill);
+        let error = bench.send_with("G1 X9 F600\nG3 X9 Y50 J25\nG2 X9 Y0 J-25\nG2 X9 Y50 J25", |_| {}).unwrap_err();
+        assert_eq!((error.code.as_str(), error.place.line, bench.moves().len()), ("overtravel", Some(4), 0));
+        // Only the driver can know where these end.
+        for beyond in ["G53 G0 X900", "G10 L2 P1 X900\nG0 X0"] {
+            assert_eq!((bench.send(beyond).ending, bench.codes()), (Ending::Failed, vec!["overtravel"]), "{beyond}");
+            assert_eq!((bench.truth().state, bench.moves().len()), ("Idle", 0));
+        }
+    }
+}
+
+#[test]
+fn a_check_follows_the_shifts_that_it_does_not_send() {
+    for firmware in FIRMWARES {
+        let mut bench = Bench::new((firmware, Process::Laser));
+        let program = |radius| format!("G0 X50 Y50\nG92 X0 Y0\nG2 X20 Y0 I{radius} J0 F600");
+        assert_eq!([10, 9].map(|radius| check(&mut bench, &program(radius))), [Ending::Done, Ending::Failed]);
+        assert!(!bench.sent().contains("G92"));
+    }
+}
+
+#[test]
+fn an_outline_is_traced_only_in_the_offset_that_the_program_cuts_in() {
+    let mut bench = Bench::new(("grbl", Process::Laser));
+    let program = "G55\nG0 X1 Y1\nM4 S500\nG1 X9 Y9 F900\nM5";
+    assert_eq!(bench.send_with(program, |options| options.mode = Mode::Outline).unwrap_err().code, "wrong-offset");
+    let in_its_own = |options: &mut SendOptions| {
+        (options.mode, options.before) = (Mode::Outline, vec![Order::WorkOffset(Some(2))]);
+    };
+    assert_eq!(bench.send_with(program, in_its_own).unwrap().ending, Ending::Done);
 }

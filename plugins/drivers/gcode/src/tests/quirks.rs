@@ -174,3 +174,31 @@ fn a_move_that_marlin_drops_fails_the_program() {
         assert_eq!(session.errors(), ["controller-alarm"]);
     }
 }
+
+#[test]
+fn a_hold_that_never_completes_does_not_keep_a_stop_waiting() {
+    let (mut session, mut is_stuck) = (ScriptedSession::<Grbl>::open(), true);
+    session.run(5.0, |sent| grbl("Idle", sent));
+    session.give(Event::Command(Command::Stop));
+    session.run(3.0, |sent| {
+        is_stuck &= sent != "\u{18}";
+        grbl(if is_stuck { "Hold:1" } else { "Idle" }, sent)
+    });
+    assert!(!is_stuck && session.actions.contains(&Action::Stopped) && session.errors().is_empty());
+}
+
+#[test]
+fn an_arc_that_follows_a_probe_is_given_its_exact_start() {
+    let (mut session, mut moves) = (ScriptedSession::<Grbl>::open(), Vec::new());
+    session.run(5.0, |sent| grbl("Idle", sent));
+    session.give(Event::Command(Command::Run));
+    let program = ["G0 X1.004 Y2", "G38.2 Z-9 F99", "G1 Z1", "G2 X3.004 I1", "G2 X5.004 I1"];
+    session.give(Event::Lines(
+        (1..).zip(program).map(|(number, text)| ProgramLine { number, text: text.into() }).collect(),
+    ));
+    session.run(3.0, |sent| {
+        moves.extend(sent.starts_with('G').then(|| sent.to_string()));
+        grbl("Idle", sent)
+    });
+    assert_eq!(moves[2..], ["G1 Z1", "G1 X1.004 Y2", "G2 X3.004 I1", "G2 X5.004 I1"]);
+}

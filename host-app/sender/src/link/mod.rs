@@ -1,9 +1,11 @@
 //! Joins a driver to a port: carries bytes and time to the driver, and carries out what it answers.
 
+mod tool_change;
+
 use crate::awake::StayAwake;
 use crate::busy::BusyMeter;
 use crate::run::Run;
-use crate::{Medium, Operator, Order, Port, ProgramFile, RunState};
+use crate::{Medium, Operator, Port, ProgramFile, RunState};
 use kerfline_model::{Action, Burst, Command, Diagnostic, Event, MachineState, Result, Session, Setup, Status, keys};
 use std::collections::VecDeque;
 
@@ -154,32 +156,6 @@ impl Link {
         };
         run.end(state, !is_silent, operator);
         ending
-    }
-
-    fn waits_for_tool(&self) -> bool {
-        keys::TOOL_CHANGE.get(&self.status).is_some()
-    }
-
-    /// Carries out the operator's orders. `Done` if the program is to go on.
-    fn change_tool(&mut self, setup: &Setup, operator: &mut dyn Operator) -> Result<Ending> {
-        while !self.goes_on {
-            let ending = match operator.order() {
-                // There is nothing to hold.
-                Some(Order::Command(Command::Hold)) => continue,
-                Some(order) => self.carry_out(order, setup, operator),
-                None => self.poll_idle(LONGEST_WAIT, &mut Listening(operator)),
-            };
-            match ending {
-                Err(error) if self.broken => return Err(error),
-                // An order that fails leaves the program waiting.
-                Err(error) => operator.tell(&error),
-                Ok(ending) if !self.waits_for_tool() => {
-                    return Ok(if ending == Ending::Done { Ending::Stopped } else { ending });
-                }
-                Ok(_) => {}
-            }
-        }
-        Ok(Ending::Done)
     }
 
     fn run_to_end(&mut self, event: Event, mut run: Option<&mut Run>, operator: &mut dyn Operator) -> Result<Ending> {
@@ -362,27 +338,6 @@ impl Link {
         self.port_lost |= self.fail_safe.iter().try_for_each(send).is_err();
         self.port.hang_up();
         !self.port_lost && !self.fail_safe.is_empty()
-    }
-}
-
-/// Hears the machine for an operator who is asked for orders, and not for commands.
-struct Listening<'a>(&'a mut dyn Operator);
-
-impl Operator for Listening<'_> {
-    fn command(&mut self) -> Option<Command> {
-        None
-    }
-
-    fn tell(&mut self, diagnostic: &Diagnostic) {
-        self.0.tell(diagnostic);
-    }
-
-    fn reply(&mut self, text: &str) {
-        self.0.reply(text);
-    }
-
-    fn status(&mut self, status: &Status) {
-        self.0.status(status);
     }
 }
 
