@@ -24,10 +24,6 @@ pub(crate) fn trace(
         let error = Diagnostic::error("no-outline", "no cut in the program has a place that can be told beforehand");
         return Err(error.hint("use `--dry-run`"));
     }
-    if link.status().tool_on && !crate::printing::is_printer(link.status()) {
-        let error = Diagnostic::error("tool-on", "the tool is on, and would cut on its way round the outline");
-        return Err(error.hint("switch it off first"));
-    }
     // Where the material's top is not known, only the machine's home is sure to be clear of it.
     let lifts_by_homing = keys::OWN_HEIGHTS.is_set(link.status());
     let lifted = if lifts_by_homing { link.perform(Command::Home, operator)? } else { Ending::Done };

@@ -70,7 +70,13 @@ pub(crate) fn check_tool(needs: &Needs, process: Process, status: &Status) -> Re
             );
             return Err(Diagnostic::error("power-scale", message).on_line(shown).hint(hint));
         }
-        if matches!(process, Process::Laser | Process::Mill) && speed > own * (1.0 + SAME_SCALE) {
+        let is_beyond = speed > own * (1.0 + SAME_SCALE);
+        if is_beyond && process == Process::Laser {
+            let message = format!("the program asks for S{speed}, and the controller burns at full power from S{own}");
+            let hint = format!("nothing was sent; write the program again with S{own} as its full power");
+            return Err(Diagnostic::error("power-scale", message).on_line(line).hint(hint));
+        }
+        if is_beyond && process == Process::Mill {
             let message = format!("the program asks for S{speed}, and the controller runs flat out from S{own}");
             let hint = "if the controller sets the tool's speed, make its $30 the tool's top speed";
             warnings.push(Diagnostic::warning("power-scale", message).on_line(line).hint(hint));
@@ -125,8 +131,8 @@ pub(crate) fn check_soft_limits(
     };
     let (start, mut has_probed) = (program.start.or(status.position), false);
     let check = |previous: &Step, step: &Step| {
-        // From then on, heights count from a surface that nobody has measured yet.
-        has_probed |= step.kind == StepKind::Probe;
+        // From then on, heights count from a surface or a tool that nobody has measured yet.
+        has_probed |= step.kind == StepKind::Probe || step.tool != previous.tool;
         let here = start.filter(|_| previous.line == 0).map_or(*previous, standing_at);
         // Slicers count on the limits to shorten a travel, such as the one that presents the print.
         let may_be_shortened = drivers.setup.machine.process == Process::Filament && !step.tool_on;

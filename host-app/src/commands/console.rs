@@ -97,7 +97,7 @@ impl Operator for Console<'_> {
         if self.terminal.interrupt.cancelled() {
             return (!std::mem::replace(&mut self.interrupted, true)).then_some(Command::Stop);
         }
-        self.prompt.urgent()
+        self.prompt.urgent(false)
     }
 
     fn tell(&mut self, diagnostic: &Diagnostic) {

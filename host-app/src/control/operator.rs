@@ -123,7 +123,7 @@ impl Operator for TerminalOperator<'_> {
         if self.tool_change.is_some() {
             return self
                 .prompt
-                .urgent()
+                .urgent(keys::HELD_FOR.get(&self.status).is_some())
                 .and_then(|command| if command == Command::Stop { self.stop() } else { Some(command) });
         }
         let is_held = self.status.state == MachineState::Holding;

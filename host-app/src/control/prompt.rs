@@ -60,12 +60,12 @@ impl<'a> Prompt<'a> {
     }
 
     /// While the machine is busy, only a person's wish to hold it or stop it goes through at once.
-    pub fn urgent(&mut self) -> Option<Command> {
+    pub fn urgent(&mut self, is_held: bool) -> Option<Command> {
         let waits = !self.keyboard.is_terminal()
             || matches!(self.ahead.back(), Some(Ok(Typed::Quit | Typed::End | Typed::Keys)));
         match (!waits).then(|| self.read())?? {
             // A program must not go on in the middle of a probe.
-            resume @ Ok(Typed::Order(Order::Command(Command::Resume))) if self.in_program => {
+            resume @ Ok(Typed::Order(Order::Command(Command::Resume))) if self.in_program && !is_held => {
                 self.ahead.push_back(resume)
             }
             Ok(Typed::Order(Order::Command(

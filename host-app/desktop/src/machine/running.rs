@@ -99,7 +99,11 @@ impl Machine {
         let is_held = self.is_connected() && dashboard.status.state == MachineState::Holding;
         // An outline is traced in jogs, which a hold would cut short.
         let may_pause = sent.is_some_and(|it| it.options.mode != Mode::Outline) && !is_held && !changes_tool;
-        let may_resume = if changes_tool { dashboard.takes_orders() } else { is_held };
+        let may_resume = if changes_tool {
+            dashboard.takes_orders() || keys::HELD_FOR.get(&dashboard.status).is_some()
+        } else {
+            is_held
+        };
         let ([left, right], colour) = (cells(ui, TALL_ROW), palette(ui).accent);
         let pauses = slots::button(ui, left, may_pause, solid_button("Pause", colour)).clicked();
         let resumes = is_first_click(&slots::button(ui, right, may_resume, solid_button("Resume", colour)));

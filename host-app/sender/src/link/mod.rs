@@ -184,12 +184,9 @@ impl Link {
         if self.events.is_empty() {
             self.listen()?;
         }
-        let command = operator.command().and_then(|command| match command {
-            // A hold would keep the machine from taking orders, and only an order goes on with the program.
-            Command::Hold if self.changes_tool => Some(Command::CancelJog),
-            Command::Resume if self.changes_tool => None,
-            command => Some(command),
-        });
+        // In a tool change this may only end a hold. It takes an order to go on with the program.
+        let is_early = self.changes_tool && keys::HELD_FOR.get(&self.status).is_none();
+        let command = operator.command().filter(|command| !is_early || *command != Command::Resume);
         self.events.extend(command.map(Event::Command));
         if self.stop_by.is_some_and(|time| self.now() > time) {
             let error = Diagnostic::error(

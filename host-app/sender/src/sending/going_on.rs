@@ -73,7 +73,7 @@ impl Sending<'_> {
             let cause = if was_lost {
                 "it may have lost steps when the run ended"
             } else {
-                "it has not been homed since it was switched on"
+                "it has not been homed since it was switched on, or stands at its own zero, which looks the same"
             };
             let error = Diagnostic::error("position-unknown", format!("the machine's position is unknown: {cause}"));
             return Err(error

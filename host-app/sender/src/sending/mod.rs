@@ -200,6 +200,14 @@ impl<'a> Sending<'a> {
             ending => return Ok(Summary::unsent(ending)),
         }
         self.check_machine(link.status(), rejoins && !prints)?;
+        // A beam or a torch would cut on its way to the start. A spindle may have been started by hand for the job.
+        let may_run = prints || self.drivers.setup.machine.process == Process::Mill && self.options.mode == Mode::Cut;
+        if link.status().tool_on && !may_run {
+            match link.perform(Command::SwitchTool(false), operator)? {
+                Ending::Done => {}
+                ending => return Ok(Summary::unsent(ending)),
+            }
+        }
         match link.status().position.filter(|_| !needs_plan) {
             Some(start) if !self.preflight.is_relative => {
                 self.preflight.check_from(start, &mut self.program, self.drivers)?

@@ -3,7 +3,7 @@
 use crate::bench::*;
 use kerfline_model::*;
 use kerfline_sender::*;
-use kerfline_virtual::Incident;
+use kerfline_virtual::{Fault, Incident};
 
 const CORNERS: [(&str, f64, f64); 4] =
     [("front-left", 1.0, 1.0), ("front-right", -1.0, 1.0), ("back-left", 1.0, -1.0), ("back-right", -1.0, -1.0)];
@@ -240,6 +240,11 @@ fn parking_is_in_the_machines_own_coordinates_and_needs_them_known() {
     for firmware in FIRMWARES {
         let mut desk = Desk::router(firmware, &["$23=0"]);
         keys::PARK.set(&mut desk.bench.setup.machine, vec![-20.0, -30.0, -50.0]);
+        // grblHAL says that it is homed, though it stands at its zero. It must lose that first.
+        if firmware == "grblhal" {
+            desk.bench.world.borrow_mut().cable.suffer(Fault::Reset);
+            desk.link = desk.bench.connect();
+        }
         desk.fails("park", "position-unknown");
         desk.does(&["zero"]).fails("park", "position-unknown");
         assert!(desk.bench.moves().is_empty());

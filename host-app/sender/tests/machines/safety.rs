@@ -311,3 +311,53 @@ fn an_outline_is_traced_only_in_the_offset_that_the_program_cuts_in() {
     };
     assert_eq!(bench.send_with(program, in_its_own).unwrap().ending, Ending::Done);
 }
+
+#[test]
+fn a_work_offset_that_the_program_selects_after_a_lift_is_noticed() {
+    let mut bench = Bench::new(("grbl", Process::Mill));
+    let in_another = |options: &mut SendOptions| options.before = vec![Order::WorkOffset(Some(2))];
+    let summary = bench.send_with("G28 G91 Z0\nG90\nG54\nG0 X5 Y5\nG1 Z-1 F99", in_another).unwrap();
+    assert_eq!((summary.ending, bench.codes(), bench.moves().len()), (Ending::Failed, vec!["wrong-offset"], 0));
+}
+
+#[test]
+fn a_torch_that_is_on_goes_off_before_a_job_travels() {
+    let mut bench = Bench::new(("grbl", Process::Plasma));
+    let lit = |options: &mut SendOptions| options.before = vec![Order::Command(Command::SwitchTool(true))];
+    assert_eq!(bench.send_with("G0 X50 Y50", lit).unwrap().ending, Ending::Done);
+    assert!(bench.deeds().contains(&Deed::Switched(true)) && bench.moves().len() == 1 && bench.cuts().is_empty());
+}
+
+#[test]
+fn a_laser_program_that_asks_for_more_than_full_power_is_refused() {
+    let mut bench = Bench::new(("grbl", Process::Laser));
+    assert_eq!(bench.send_with("M4 S7000\nG1 X9 F600\nM5", |_| {}).unwrap_err().code, "power-scale");
+}
+
+#[test]
+fn programs_that_set_their_own_origin_within_the_limits_are_checked_and_run() {
+    let two_zeros = "G0 Z5\nG38.2 Z-20 F600\nG92 Z0\nG0 Z3\nG92 Z0\nG0 Z5\n".repeat(20);
+    for firmware in FIRMWARES {
+        let mut bench = limited(firmware, Process::Plasma);
+        bench.wait(1.0);
+        let Point3 { x, z, .. } = Point3::new(100.0, 0.0, 5.0) - bench.truth().machine_zero;
+        let after_g53 = format!("G53 G0 X{x}\nG92 X-500\nG1 X-490 F900\nG53 G0 Z{z}\nG38.2 Z-80\nG0 Z5\nG92.1");
+        for program in [&after_g53, &two_zeros] {
+            assert_eq!([check(&mut bench, program), bench.send(program).ending], [Ending::Done; 2], "{}", said(&bench));
+        }
+    }
+}
+
+#[test]
+fn grblhal_is_reset_after_its_emergency_stop_although_it_greets_the_connection() {
+    let mut bench = Bench::new(("grblhal", Process::Mill));
+    bench.wait(1.0);
+    for incident in [Incident::EmergencyStop, Incident::EmergencyStopReleased] {
+        bench.world.borrow_mut().cable.undergo(incident);
+        bench.wait(1.0);
+    }
+    let summary = bench
+        .at(-1.0, ScriptedEvent::Incident(Incident::TelnetConnected))
+        .send_with("G0 X5", |options| options.home = true);
+    assert_eq!(summary.unwrap().ending, Ending::Done, "{}", said(&bench));
+}

@@ -6,6 +6,7 @@
 use crate::modes::INCREMENTAL;
 use crate::text::{Word, shifted, words};
 use crate::tracker::StateTracker;
+use kerfline_sdk::Point3;
 
 pub struct Check {
     /// Follows the program as it is written.
@@ -15,8 +16,8 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn new(tracker: &StateTracker, has_mist: bool) -> Self {
-        Self { tracker: StateTracker { shift: [0.0; 3], ..tracker.clone() }, has_mist }
+    pub fn new(tracker: &StateTracker, origin: Option<Point3>, has_mist: bool) -> Self {
+        Self { tracker: StateTracker { shift: [0.0; 3], origin, ..tracker.clone() }, has_mist }
     }
 
     /// The line to send in place of `line`; it may be empty. None if what it does cannot be told.

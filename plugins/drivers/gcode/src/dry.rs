@@ -2,7 +2,7 @@
 
 use crate::Family;
 use crate::modes::{CLOCKWISE, COUNTER_CLOCKWISE, INCREMENTAL, ModalGroup, PLANE_XY};
-use crate::text::{Word, words};
+use crate::text::{Word, value, words};
 use crate::tracker::StateTracker;
 use kerfline_sdk::{Diagnostic, Result};
 
@@ -12,13 +12,13 @@ const MARLIN_STARTS: &[u32] = &[30, 40, 1040, 1060, 1090, 1400, 1410, 1900, 1910
 pub struct DryRun {
     /// Follows the program as it is written.
     tracker: StateTracker,
-    /// The height that the tool has been lifted to.
-    height: f64,
+    /// The tool's true height, as far as it is known. Only a move to above both this and the material lifts it.
+    height: Option<f64>,
 }
 
 impl DryRun {
     pub fn new(tracker: StateTracker) -> Self {
-        Self { height: tracker.position[2].unwrap_or(0.0).max(0.0), tracker }
+        Self { height: tracker.position[2], tracker }
     }
 
     /// The line to send in place of `line`; it may be empty.
@@ -36,16 +36,20 @@ impl DryRun {
         if matches!(mode, Some(382..=385)) || effect.shifts == [false, false, true] || starts_marlin {
             return Ok(String::new());
         }
-        if family == Family::Marlin && has(b'G', &[280]) && self.tracker.position[2].is_none() {
-            // Marlin's home is down at the bed.
-            self.height = 0.0;
-        }
         let is_arc = matches!(mode, Some(CLOCKWISE | COUNTER_CLOCKWISE));
         let upright_arc = is_arc && modes.get(ModalGroup::Plane).is_some_and(|plane| plane != PLANE_XY);
         let is_cycle = matches!(mode, Some(730..));
-        let rise = self.tracker.position[2].filter(|&z| z > self.height && !modes.is(INCREMENTAL) && !is_arc);
-        let lifts = rise.is_some() && !effect.legs.is_empty() || has(b'G', &[280, 300, 530]);
-        self.height = rise.filter(|_| lifts).unwrap_or(self.height);
+        let leaves_heights = effect.in_machine && self.tracker.position[2].is_none();
+        if leaves_heights || effect.selects.is_some() || effect.sets_tool_length {
+            self.height = None;
+        }
+        let names_height = !effect.legs.is_empty() && !is_arc && value(&words, b'Z').is_some();
+        let rise = self.tracker.position[2].filter(|&z| names_height && z > self.height.unwrap_or(0.0).max(0.0));
+        // The moves down were left out, so a relative move up has less to make good.
+        let height = if modes.is(INCREMENTAL) { rise.zip(self.height).map(|(to, from)| to - from) } else { rise };
+        let lift = height.map(|z| format!("Z{}", modes.written(z))).filter(|_| modes.is(INCREMENTAL));
+        let keeps_height = height.is_some() && lift.is_none() || effect.in_machine || effect.sets_tool_length;
+        self.height = rise.filter(|_| height.is_some()).or(self.height);
 
         let is_setting = family == Family::Marlin && words.first().is_some_and(|word| word.letter == b'M');
         if is_setting && !has(b'M', &[70, 80]) {
@@ -58,14 +62,14 @@ impl DryRun {
             (b'G', code) if upright_arc || is_cycle => code != mode,
             (b'I' | b'J' | b'K' | b'R', _) if upright_arc => false,
             (b'R' | b'P' | b'Q' | b'L', _) if is_cycle => false,
-            (b'Z', _) => lifts,
+            (b'Z', _) => keeps_height,
             (b'S', _) => effect.dwell.is_some() && family == Family::Marlin,
             (b'E', _) => false,
             _ => true,
         };
         let stand_in = if is_cycle { Some("G0") } else { upright_arc.then_some("G1") };
         let mut kept: Vec<&str> = words.iter().filter(keeps).map(|word| word.text).collect();
-        kept.extend(stand_in);
+        kept.extend(lift.as_deref().into_iter().chain(stand_in));
         if is_arc && !upright_arc && !effect.has_motion_code {
             // A stand-in on an earlier line may have changed the controller's mode.
             kept.push(if mode == Some(CLOCKWISE) { "G2" } else { "G3" });

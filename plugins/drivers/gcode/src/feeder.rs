@@ -67,6 +67,15 @@ impl Feeder {
         self.tools.get(&tool).map_or(format!("tool {tool}"), |words| format!("tool {tool} ({words})"))
     }
 
+    /// Those that have been taken and not yet given out.
+    pub fn lines(&self) -> impl Iterator<Item = &ProgramLine> {
+        self.lines.iter()
+    }
+
+    pub fn lines_mut(&mut self) -> impl Iterator<Item = &mut ProgramLine> {
+        self.lines.iter_mut()
+    }
+
     pub fn peek(&self) -> Option<&ProgramLine> {
         self.lines.front()
     }

@@ -100,6 +100,18 @@ pub fn shifted(words: &[Word], by: [f64; 3]) -> String {
     words.iter().map(text).collect::<Vec<_>>().join(" ")
 }
 
+/// The line of these words, without those that name a tool, change it or pause.
+pub fn without_change(words: &[Word]) -> String {
+    let is_kept = |word: &&Word| word.letter != b'T' && !matches!(word.code(b'M'), Some(0 | 60));
+    words.iter().filter(is_kept).map(|word| word.text).collect::<Vec<_>>().join(" ")
+}
+
+/// Whether a stripped line is `M0` and no more.
+pub fn is_pause(line: &str, family: Family) -> bool {
+    let words = words(line, family).unwrap_or_default();
+    words.iter().filter(|word| word.letter != b'N').map(|word| word.code(b'M')).eq([Some(0)])
+}
+
 /// A code as programs write it, from ten times its number.
 pub fn code(letter: char, tenths: u32) -> String {
     format!("{letter}{}", f64::from(tenths) / 10.0)

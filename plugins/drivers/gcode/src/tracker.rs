@@ -5,7 +5,7 @@ use crate::Family;
 use crate::modes::*;
 use crate::paths::{Centre, Leg, Position, arc};
 use crate::text::{Word, value, words};
-use kerfline_sdk::{Point, StepKind, Units};
+use kerfline_sdk::{Point, Point3, StepKind, Units};
 
 const AXES: [u8; 3] = *b"XYZ";
 /// How closely an arc in an upright plane is followed, in millimetres.
@@ -17,6 +17,8 @@ pub struct Effect {
     pub legs: Vec<Leg>,
     /// The tool may stray from the legs.
     pub inexact: bool,
+    /// It moves in the machine's coordinates, or to a stored place.
+    pub in_machine: bool,
     /// The line names X or Y in a move.
     pub sideways: bool,
     pub dwell: Option<f64>,
@@ -33,6 +35,8 @@ pub struct Effect {
     pub shifts: [bool; 3],
     /// It says where the tool now stands, as G92 does.
     pub sets_position: bool,
+    /// The axes among those whose place was not known, so that neither is their shift.
+    pub sets_blindly: [bool; 3],
     pub sets_tool_length: bool,
     /// It sets or clears an offset of any kind.
     pub moves_origin: bool,
@@ -40,12 +44,17 @@ pub struct Effect {
     pub selects: Option<u32>,
     /// M2 or M30.
     pub ends_program: bool,
+    pub names_tool: bool,
     pub changes_tool: bool,
     /// It is not made of plain words.
     pub opaque: bool,
 }
 
 impl Effect {
+    pub fn cuts(&self) -> bool {
+        self.legs.iter().any(|leg| leg.kind == StepKind::Feed)
+    }
+
     pub fn probes(&self) -> bool {
         self.legs.iter().any(|leg| leg.kind == StepKind::Probe)
     }
@@ -58,13 +67,20 @@ pub struct StateTracker {
     pub position: Position,
     /// From the program's present coordinates to those that it began with.
     pub shift: [f64; 3],
+    /// The origin that it began with, in the machine's coordinates, if that is known.
+    pub origin: Option<Point3>,
 }
 
 impl StateTracker {
     pub fn new(family: Family, units: Units) -> Self {
         let mut modes = Modes::default();
         modes.stated[ModalGroup::Units as usize] = Some(if units == Units::Inches { INCHES } else { MILLIMETRES });
-        Self { family, modes, position: [None; 3], shift: [0.0; 3] }
+        Self::with(family, modes)
+    }
+
+    /// It does not know where the tool is.
+    pub fn with(family: Family, modes: Modes) -> Self {
+        Self { family, modes, position: [None; 3], shift: [0.0; 3], origin: None }
     }
 
     pub fn follow(&mut self, line: &str) -> Effect {
@@ -90,7 +106,7 @@ impl StateTracker {
                 (_, Some(group)) => {
                     let old = modes.stated[group as usize].replace(tenths);
                     if matches!(group, ModalGroup::WorkOffset) && old.unwrap_or(FIRST_WORK_OFFSET) != tenths {
-                        (self.position, effect.selects) = ([None; 3], Some(tenths));
+                        (self.position, self.origin, effect.selects) = ([None; 3], None, Some(tenths));
                     }
                 }
                 (0 | 10 | 20 | 30 | 50 | 51 | 382..=385 | 730 | 800..=890, _) => {
@@ -134,6 +150,7 @@ impl StateTracker {
             modes.speed = value(words, b'S').or(modes.speed);
         }
         if !is_marlin || words.len() == 1 {
+            effect.names_tool = value(words, b'T').is_some();
             modes.tool = value(words, b'T').map(|tool| tool as u32).or(modes.tool);
         }
         once
@@ -164,6 +181,7 @@ impl StateTracker {
             Some(tenths @ (100 | 920)) => {
                 (effect.stores, effect.shifts, effect.waits) = (tenths == 100, named, self.family == Family::Grbl);
                 effect.sets_position = true;
+                effect.sets_blindly = std::array::from_fn(|axis| named[axis] && self.position[axis].is_none());
                 for (axis, given) in given.into_iter().enumerate().filter_map(|(axis, given)| Some((axis, given?))) {
                     self.shift[axis] += self.position[axis].replace(given).map_or(0.0, |old| old - given);
                 }
@@ -174,12 +192,17 @@ impl StateTracker {
                 self.forget(named);
             }
             Some(921) => (self.position, self.shift) = ([None; 3], [0.0; 3]),
-            Some(_) => {
+            Some(tenths) => {
                 // Homing, or a move in machine coordinates.
-                let from = self.position;
+                let (from, origin) = (self.position, self.origin.filter(|_| tenths == 530));
                 self.forget(if named.contains(&true) { named } else { [true; 3] });
+                if let Some(Point3 { x, y, z }) = origin {
+                    let place = |axis: usize| given[axis].map(|given| given - [x, y, z][axis] - self.shift[axis]);
+                    self.position = std::array::from_fn(|axis| place(axis).or(from[axis]));
+                }
                 effect.legs.push(Leg { kind: StepKind::Rapid, from, to: self.position, bulge: 0.0 });
-                (effect.inexact, effect.sideways) = (true, named != [false, false, true]);
+                (effect.in_machine, effect.inexact) = (true, origin.is_none());
+                effect.sideways = named != [false, false, true];
             }
             None => self.travel(given, words, effect),
         }
@@ -207,7 +230,9 @@ impl StateTracker {
             RAPID => effect.legs.push(leg(StepKind::Rapid, from, to)),
             LINE => effect.legs.push(leg(StepKind::Feed, from, to)),
             382..=385 => {
+                // What follows counts from the contact, and no longer from an earlier one.
                 self.forget(given.map(|value| value.is_some()));
+                self.shift = std::array::from_fn(|axis| if given[axis].is_some() { 0.0 } else { self.shift[axis] });
                 effect.legs.push(leg(StepKind::Probe, from, self.position));
                 effect.waits = true;
             }

@@ -45,6 +45,9 @@ impl Grbl {
             }
             (command, Phase::Awake) => {
                 self.still_reports = 0;
+                if command == Command::Resume && self.awaited_tool().is_some() && self.pending_action.is_none() {
+                    return self.leave_change();
+                }
                 self.pending_action.get_or_insert(Action::Ready);
                 if let Err(error) = self.execute_awake(command) {
                     self.actions.push(Action::Report(error));
@@ -59,7 +62,6 @@ impl Grbl {
         let starts = matches!(command, Command::Run | Command::DryRun | Command::CheckMode(_));
         match command {
             Command::Hold => self.hold(),
-            Command::Resume if is_changing => self.leave_change(),
             Command::Resume => self.resume(),
             Command::FeedOverride(per_cent) => self.overrides.want(FEED, per_cent),
             Command::RapidOverride(per_cent) => self.overrides.want(RAPID, per_cent),

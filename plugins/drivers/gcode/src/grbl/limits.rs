@@ -4,9 +4,7 @@
 //! same. The host has checked what it could beforehand; here the offsets and a probe's result are known too.
 
 use super::Grbl;
-use crate::Family;
 use crate::paths::Position;
-use crate::text::{value, words};
 use crate::tracker::Effect;
 use kerfline_sdk::{Diagnostic, Point3};
 
@@ -17,7 +15,7 @@ impl Grbl {
     /// The error for a line that would leave the soft limits.
     pub(super) fn overtravel(&self, line: &str, effect: &Effect) -> Option<Diagnostic> {
         let limits = self.controller.soft_limits().filter(|_| effect.selects.is_none() && !effect.moves_origin)?;
-        let mut reached = Vec::from_iter(effect.inexact.then(|| self.machine_target(line)).flatten());
+        let mut reached = Vec::<Position>::new();
         for leg in effect.legs.iter().filter(|_| !effect.inexact) {
             // An axis that stands still may stand anywhere.
             reached.push(std::array::from_fn(|axis| leg.to[axis].filter(|to| leg.from[axis] != Some(*to))));
@@ -35,12 +33,5 @@ impl Grbl {
             Diagnostic::error("overtravel", message)
                 .hint("it was not sent; move the work and its origin, or correct it"),
         )
-    }
-
-    /// Where a move in the machine's coordinates ends, in the program's.
-    fn machine_target(&self, line: &str) -> Option<Position> {
-        let words = words(line, Family::Grbl).filter(|words| words.iter().any(|word| word.code(b'G') == Some(530)))?;
-        let (Point3 { x, y, z }, unit) = (self.controller.origin()?, self.tracker.modes.unit());
-        Some([(b'X', x), (b'Y', y), (b'Z', z)].map(|(axis, origin)| Some(value(&words, axis)? * unit - origin)))
     }
 }

@@ -17,6 +17,7 @@ mod streaming;
 mod tool_change;
 mod waking;
 mod watching;
+mod way_back;
 
 use crate::Family;
 use crate::check::Check;

@@ -86,6 +86,7 @@ impl Grbl {
         if state != was && (self.pausing.wish.is_none() || state == State::DoorOpen) {
             self.tell_of_hold(state);
         }
+        let is_running = self.job.is_some() && self.awaited_tool().is_none();
         let pausing = &mut self.pausing;
         match (state, pausing.wish) {
             (State::Braking | State::Parking, _) => (pausing.switches, pausing.is_resuming) = (0, false),
@@ -103,7 +104,7 @@ impl Grbl {
                 }
             }
             (_, wish) => {
-                let goes_on = state == State::Run || state == State::Idle && self.job.is_some();
+                let goes_on = state == State::Run || state == State::Idle && is_running;
                 let is_open = wish == Some(Wish::Hold) && goes_on || pausing.polls_since_wish < SETTLED;
                 (pausing.wish, pausing.switches, pausing.is_resuming) = (wish.filter(|_| is_open), 0, false);
                 self.bytes.extend((wish == Some(Wish::Hold) && goes_on).then_some(HOLD));
@@ -135,7 +136,13 @@ impl Grbl {
     fn tell_of_hold(&mut self, state: State) {
         let note = match (state, self.outbox.unanswered.front()) {
             (State::DoorOpen, _) => {
-                Diagnostic::note("door-open", "the machine's safety door is open").hint("close it, and then resume")
+                let relights = self.burns() && self.setup.machine.process != Process::Laser;
+                Diagnostic::note("door-open", "the machine's safety door is open").hint(match relights {
+                    true => {
+                        "close it, stop, and go on with `--resume`: a resume would light the tool and leave it standing"
+                    }
+                    false => "close it, and then resume",
+                })
             }
             (State::Held, Some(&Line { role: Role::Program(number), ref effect, .. })) if effect.pauses => {
                 Diagnostic::note("program-paused", "the program waits for the operator").on_line(number)

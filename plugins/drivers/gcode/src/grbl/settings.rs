@@ -80,6 +80,12 @@ impl Settings {
         self.get(HOMING).map(|_| self.has_bit(HOMING, 0))
     }
 
+    /// Only grblHAL says so.
+    pub fn is_homed(&self) -> bool {
+        const X_AND_Y: u32 = 0b11;
+        self.homed.is_some_and(|mask| mask & X_AND_Y == X_AND_Y)
+    }
+
     pub fn full_power(&self) -> Option<f64> {
         self.positive(FULL_POWER)
     }

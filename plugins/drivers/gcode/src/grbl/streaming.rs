@@ -4,29 +4,38 @@ use super::outbox::{Line, Role};
 use super::replies::{self, Reply};
 use super::tool_change::{ToolChange, ToolWords};
 use super::waking::Waking;
-use super::{Grbl, Phase, STATUS, codes};
+use super::{Firmware, Grbl, Phase, STATUS, codes};
+use crate::Family;
 use crate::feeder::Feeder;
+use crate::modes::{ModalGroup, Modes};
 use crate::paths::known;
-use crate::text::code;
-use kerfline_sdk::{Action, Diagnostic, Process, ProgramLine};
+use crate::text::{code, words};
+use crate::tracker::StateTracker;
+use kerfline_sdk::{Action, Diagnostic, ProgramLine};
+
+/// Grbl refuses a higher number, and has no use for any.
+const HIGHEST_TOOL: f64 = 255.0;
 
 /// A program that runs.
 pub struct Job {
     pub feeder: Feeder,
-    /// The work offset that it began in, which M2 would change for the first.
-    work_offset: u32,
+    /// The line that brings back the work offset, units and distance mode that it began in.
+    modes: String,
     pub tools: ToolWords,
     pub change: Option<ToolChange>,
     has_skipped: bool,
 }
 
 impl Job {
-    pub fn new(feeder: Feeder, work_offset: u32) -> Self {
-        Self { feeder, work_offset, tools: ToolWords::default(), change: None, has_skipped: false }
+    pub fn new(feeder: Feeder, work_offset: u32, modes: &Modes) -> Self {
+        let others = [ModalGroup::Units, ModalGroup::Distance].into_iter().filter_map(|group| modes.get(group));
+        let modes =
+            [work_offset].into_iter().chain(others).map(|tenths| code('G', tenths)).collect::<Vec<_>>().join(" ");
+        Self { feeder, modes, tools: ToolWords::default(), change: None, has_skipped: false }
     }
 
     pub fn end(&mut self) {
-        self.feeder.end(&["M5", &code('G', self.work_offset), "G4 P0"]);
+        self.feeder.end(&["M5", &self.modes, "G4 P0"]);
     }
 }
 
@@ -40,7 +49,8 @@ pub enum AfterProbe {
 impl Grbl {
     pub(super) fn begin(&mut self, dry: bool) {
         self.tracker.position = self.controller.position().map_or([None; 3], known);
-        self.job = Some(Job::new(Feeder::new(&self.tracker, dry), self.controller.offsets.selected()));
+        let feeder = Feeder::new(&StateTracker { origin: None, ..self.tracker.clone() }, dry);
+        self.job = Some(Job::new(feeder, self.controller.offsets.selected(), &self.tracker.modes));
         // Whoever starts a program takes the origin to be right.
         (self.pending_action, self.referenced) = (Some(Action::Finished), true);
         (self.owed, self.probed, self.off_path) = Default::default();
@@ -54,10 +64,14 @@ impl Grbl {
             // The line before it has failed.
             return;
         }
+        (self.tracker.origin, self.tracker.shift) = (self.controller.origin(), [0.0; 3]);
         let before = self.tracker.clone();
         // Queries change nothing, and following one would forget the position.
         let effect = if role == Role::Query { Default::default() } else { self.tracker.follow(text) };
         let mut text = String::from(text);
+        if effect.names_tool && self.controller.firmware == Firmware::Grbl {
+            text = without_high_tool(&text).unwrap_or(text);
+        }
         if effect.probes() {
             text = self.within_limits(&text, before.position).unwrap_or(text);
         } else if effect.sets_position
@@ -82,7 +96,7 @@ impl Grbl {
             let error = Diagnostic::error("program-refused", "the line is longer than the controller's buffer");
             return self.fail(error.on_line(role.number()).hint("shorten it"));
         }
-        self.job.iter_mut().filter(|_| role.number() > 0).for_each(|job| job.tools.follow(&effect));
+        self.job.iter_mut().filter(|_| matches!(role, Role::Program(_))).for_each(|job| job.tools.follow(&effect));
         let is_system = text.starts_with('$') && role != Role::Query && !text.to_ascii_uppercase().starts_with("$J=");
         let moves_origin = effect.moves_origin;
         self.outbox.waiting.push_back(Line { role, text, effect });
@@ -131,8 +145,10 @@ impl Grbl {
                 sent = sent.max(line.role.number());
                 self.still_reports = self.still_reports.min((line.role == Role::Query).into());
             } else if let Some(line) = self.next_line() {
-                let is_mill = self.setup.machine.process == Process::Mill && self.check.is_none();
-                if let Some(line) = if is_mill { self.look_for_change(line) } else { Some(line) } {
+                if let Some(line) = if self.check.is_none() { self.look_for_change(line) } else { Some(line) } {
+                    let begins = self.job.as_ref().filter(|job| line.number == 0 && !job.tools.has_travelled());
+                    let travel = begins.and_then(|job| self.travel_before(&line.text, &job.feeder));
+                    travel.into_iter().for_each(|travel| self.queue(Role::Program(0), &travel));
                     self.queue_foreign(Role::Program(line.number), &line.text);
                 }
             } else {
@@ -235,4 +251,11 @@ impl Grbl {
             Role::Query | Role::Command | Role::Reference => {}
         }
     }
+}
+
+/// None if the line names no such tool.
+fn without_high_tool(line: &str) -> Option<String> {
+    let mut words = words(line, Family::Grbl)?;
+    words.remove(words.iter().position(|word| word.letter == b'T' && word.value > HIGHEST_TOOL)?);
+    Some(words.iter().map(|word| word.text).collect::<Vec<_>>().join(" "))
 }

@@ -5,19 +5,15 @@
 
 use super::outbox::Role;
 use super::replies::State;
+use super::way_back::{Departure, restate_arc};
 use super::{Firmware, Grbl, RESUME};
 use crate::Family;
-use crate::modes::{CLOCKWISE, INVERSE_TIME, ModalGroup, Modes, RAPID};
-use crate::paths::{Position, is_at};
-use crate::reader::SPIN_UP;
-use crate::text::{Word, code, number, value, words};
+use crate::text::{is_pause, value, without_change, words};
 use crate::tracker::Effect;
-use kerfline_sdk::{Action, Diagnostic, Point3, ProgramLine, StepKind};
+use kerfline_sdk::{Action, Diagnostic, ProgramLine, StepKind};
 
 /// Tells grblHAL that the sender has stopped sending, so that it takes jogs.
 const ACKNOWLEDGE: u8 = 0xA3;
-/// A machine that is no further than these millimetres from where it stood has not moved.
-const SAME_PLACE: f64 = 0.005;
 /// A controller that stands for this many polls after a resume still waits for the tool.
 const STILL_WAITING: u32 = 10;
 /// Stands in for a line of which nothing is left to send, so that it counts as run.
@@ -28,129 +24,150 @@ const NO_OPERATION: &str = "G4 P0";
 pub struct ToolWords {
     /// A tool has been named, and nothing has been cut since.
     is_named: bool,
-    /// The operator has fitted it, so a pause that follows needs no second answer.
-    is_fitted: bool,
-    /// The program has moved the tool sideways, and up or down.
+    /// The program has moved the tool sideways, and up or down, in its own coordinates.
     placed: [bool; 2],
 }
 
 impl ToolWords {
     pub fn follow(&mut self, effect: &Effect) {
         for leg in &effect.legs {
-            (self.is_named, self.is_fitted) = (self.is_named && leg.kind != StepKind::Feed, false);
-            self.placed[0] |= effect.sideways;
-            self.placed[1] |= !effect.sideways || leg.from[2] != leg.to[2];
+            self.is_named &= leg.kind != StepKind::Feed;
+            let moves = [effect.sideways, !effect.sideways || leg.from[2] != leg.to[2]];
+            self.placed = [0, 1].map(|index| if moves[index] { !effect.in_machine } else { self.placed[index] });
         }
+    }
+
+    pub fn has_travelled(&self) -> bool {
+        self.placed[0]
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
-    /// The moves before it are running out.
+    /// The moves before an M6 that is the controller's are running out.
+    Approaching,
+    /// The controller has that M6. It has been seen to do something about it, or not.
+    Working { is_seen: bool },
+    /// The machine is coming to rest, with its tool off.
     Arriving,
-    Waiting,
+    /// The controller waits for the operator too, or not.
+    Waiting { with_controller: bool },
     /// The controller is ending a procedure of its own.
     Leaving,
 }
 
 pub struct ToolChange {
     stage: Stage,
-    /// The controller has been sent the M6.
-    is_controllers: bool,
+    /// It is an M6, so a pause that follows needs no second answer.
+    is_m6: bool,
     tool: Option<u32>,
     name: String,
     /// The line, without the words that ask for the change.
     rest: ProgramLine,
-    /// As the program left them.
-    modes: Modes,
-    position: Position,
-    /// The machine's position and the origin when it came to rest.
-    stood: Option<(Point3, Point3)>,
+    departure: Departure,
 }
 
 impl ToolChange {
-    /// The tool that the operator is to fit, once the machine takes commands.
-    pub fn awaited(&self) -> Option<&str> {
-        (self.stage == Stage::Waiting).then_some(&self.name)
+    pub fn follow(&mut self, state: State) {
+        if let Stage::Working { is_seen } = &mut self.stage {
+            *is_seen |= state != State::Idle;
+        }
     }
 }
 
 impl Grbl {
-    pub(super) fn awaited_tool(&self) -> Option<&str> {
-        self.job.as_ref()?.change.as_ref()?.awaited()
+    fn change(&mut self) -> Option<&mut ToolChange> {
+        self.job.as_mut()?.change.as_mut()
     }
 
-    /// Begins a change, if this line of a mill's program asks for one. Otherwise it gives the line to send.
+    /// The tool that the operator is to fit, once the machine takes commands.
+    pub(super) fn awaited_tool(&self) -> Option<&str> {
+        let change = self.job.as_ref()?.change.as_ref()?;
+        matches!(change.stage, Stage::Waiting { .. }).then_some(&change.name)
+    }
+
+    /// Begins a change, if this line asks for one. Otherwise it gives the line to send.
     pub(super) fn look_for_change(&mut self, line: ProgramLine) -> Option<ProgramLine> {
         let found = line.text.contains(['M', 'm', 'T', 't']).then(|| words(&line.text, Family::Grbl)).flatten();
         let (Some(words), Some(job)) = (found, &mut self.job) else { return Some(line) };
         let has = |tenths| words.iter().any(|word| word.code(b'M') == Some(tenths));
-        let (named, changes, pauses) = (value(&words, b'T').map(|tool| tool as u32), has(60), has(0));
-        if named.is_some() {
-            (job.tools.is_named, job.tools.is_fitted) = (true, false);
-        }
-        let is_controllers = changes && self.controller.settings.changes_tools(self.controller.firmware);
-        let without = |codes: &[u32]| {
-            let kept = |word: &&Word| word.letter != b'T' && word.code(b'M').is_none_or(|code| !codes.contains(&code));
-            words.iter().filter(kept).map(|word| word.text).collect::<Vec<_>>().join(" ")
-        };
-        let rest = match is_controllers {
-            true => String::from(if pauses { "M0" } else { "" }),
-            false => without(&[0, 60]),
-        };
-        let rest = ProgramLine { number: line.number, text: if rest.is_empty() { NO_OPERATION.into() } else { rest } };
-        if !changes && pauses && job.tools.is_fitted {
-            return Some(rest);
-        } else if !(changes || pauses && job.tools.is_named) {
+        let (named, is_m6) = (value(&words, b'T').map(|tool| tool as u32), has(60));
+        job.tools.is_named |= named.is_some();
+        if !(is_m6 || has(0) && job.tools.is_named) {
             return Some(line);
         }
+        let text = Some(without_change(&words)).filter(|rest| !rest.is_empty()).unwrap_or(NO_OPERATION.into());
         let tool = named.or(self.tracker.modes.tool);
         let name = tool.map_or("the next tool".into(), |tool| job.feeder.tool_name(tool));
-        let (modes, position) = (self.tracker.modes.clone(), self.tracker.position);
-        let stage = Stage::Arriving;
-        job.change = Some(ToolChange { stage, is_controllers, tool, name, rest, modes, position, stood: None });
-        named.into_iter().for_each(|tool| self.queue(Role::Program(0), &format!("T{tool}")));
-        if is_controllers {
-            self.queue(Role::Program(0), &without(&[0]));
-        } else {
-            self.queue(Role::Program(0), "M5");
+        // What the line itself switches off is not to be started again.
+        let (mut modes, mut after) = (self.tracker.modes.clone(), self.tracker.clone());
+        after.follow(&text);
+        (modes.mist, modes.flood) = (modes.mist && after.modes.mist, modes.flood && after.modes.flood);
+        modes.switch = after.modes.switch.and(modes.switch);
+        let position = std::array::from_fn(|axis| self.tracker.position[axis].filter(|_| job.tools.placed[axis / 2]));
+        let (rest, departure) = (ProgramLine { number: line.number, text }, Departure { modes, position, stood: None });
+        job.change = Some(ToolChange { stage: Stage::Approaching, is_m6, tool, name, rest, departure });
+        named.into_iter().for_each(|tool| self.queue_foreign(Role::Program(0), &format!("T{tool}")));
+        if is_m6 && self.controller.settings.changes_tools(self.controller.firmware) {
             self.queue(Role::Program(0), NO_OPERATION);
-            self.queue(Role::Query, "$G");
+        } else {
+            self.come_to_rest();
         }
         None
     }
 
+    fn come_to_rest(&mut self) {
+        self.change().into_iter().for_each(|change| change.stage = Stage::Arriving);
+        ["M5", NO_OPERATION].iter().for_each(|line| self.queue(Role::Program(0), line));
+        self.queue(Role::Query, "$G");
+    }
+
     /// All is answered, and the machine stands.
     pub(super) fn follow_change(&mut self, state: State) {
-        let Some(change) = self.job.as_mut().and_then(|job| job.change.as_mut()) else { return };
+        let (is_lit, has_waited) = (self.controller.is_lit(), self.still_reports > STILL_WAITING);
+        // Nothing tells whether FluidNC has a changer, but what it does.
+        let may_ignore = self.controller.firmware == Firmware::FluidNc;
+        let Some(change) = self.change() else { return };
         match (change.stage, state) {
-            (Stage::Waiting, _) => return self.actions.extend(self.pending_action.take()),
-            (Stage::Arriving | Stage::Leaving, State::Idle) if change.is_controllers => {
-                let is_fitted = change.stage == Stage::Leaving;
-                let stays = |at| is_at(self.tracker.position, at, self.progress.tolerance);
-                if !self.controller.position().is_some_and(stays) {
-                    self.tracker.position = [None; 3];
-                }
+            (Stage::Waiting { .. }, _) => self.actions.extend(self.pending_action.take()),
+            (Stage::Approaching, State::Idle) => {
+                change.stage = Stage::Working { is_seen: false };
+                self.queue(Role::Program(0), "M6");
+            }
+            (Stage::Working { is_seen: false }, State::Idle) if may_ignore => self.come_to_rest(),
+            (stage @ (Stage::Working { .. } | Stage::Leaving), State::Idle) => {
+                self.tracker.position = [None; 3];
                 self.read_offsets();
-                return self.end_change(is_fitted);
+                self.end_change(stage == Stage::Leaving);
             }
-            (Stage::Arriving, State::Idle) if self.controller.is_lit() => {
-                let error = Diagnostic::error("still-lit", "the spindle stays on for the tool change");
-                return self.fail(error.hint("see that it stands, and then go on with `--resume`"));
+            (Stage::Working { .. }, State::Tool) => {
+                self.bytes.push(ACKNOWLEDGE);
+                self.await_tool(true);
             }
-            (Stage::Arriving, State::Idle) => {}
-            (Stage::Arriving, State::Tool) => self.bytes.push(ACKNOWLEDGE),
-            (Stage::Leaving, State::Tool) if self.still_reports > STILL_WAITING => {}
-            _ => return,
+            (Stage::Leaving, State::Tool) if has_waited => self.await_tool(true),
+            (Stage::Arriving, State::Idle) if is_lit => {
+                let error = Diagnostic::error("still-lit", "the tool stays on for its change");
+                self.fail(error.hint("see that it is off, and then go on with `--resume`"));
+            }
+            (Stage::Arriving, State::Idle) => {
+                // What the operator types, and macros, must not depend on the program's modes.
+                self.queue(Role::Command, "G21 G90 G94");
+                self.await_tool(false);
+            }
+            _ => {}
         }
-        change.stage = Stage::Waiting;
-        change.stood = self.controller.machine_position().zip(self.controller.origin());
+    }
+
+    fn await_tool(&mut self, with_controller: bool) {
+        let stood = self.controller.machine_position().zip(self.controller.origin());
+        let Some(change) = self.change() else { return };
+        (change.stage, change.departure.stood) = (Stage::Waiting { with_controller }, stood);
         let note = Diagnostic::note("program-paused", format!("the program waits for {}", change.name));
-        let hint = match change.is_controllers {
+        let note = note.on_line(change.rest.number).hint(match with_controller {
             true => "fit it, measure it as the controller's tool change mode asks, and then resume",
             false => "fit it, set its Z, and then resume",
-        };
-        self.actions.push(Action::Report(note.on_line(change.rest.number).hint(hint)));
+        });
+        self.actions.push(Action::Report(note));
         self.pending_action = None;
         self.send_status();
         self.actions.push(Action::Ready);
@@ -158,70 +175,34 @@ impl Grbl {
 
     /// The operator has fitted the tool.
     pub(super) fn leave_change(&mut self) {
-        let Some(job) = &mut self.job else { return };
-        let (placed, Some(change)) = (job.tools.placed, &mut job.change) else { return };
         (self.pending_action, self.still_reports) = (Some(Action::Finished), 0);
-        if change.is_controllers {
+        let Some(change) = self.change() else { return };
+        if change.stage == (Stage::Waiting { with_controller: true }) {
             change.stage = Stage::Leaving;
             return self.bytes.push(RESUME);
         }
-        let (tool, modes, position, stood) = (change.tool, change.modes.clone(), change.position, change.stood);
-        if self.state().is_held() {
-            self.resume();
-        }
-        if let Some(tool) = tool.filter(|_| self.controller.firmware == Firmware::GrblHal) {
+        if let Some(tool) = change.tool.filter(|_| self.controller.firmware == Firmware::GrblHal) {
             // It never saw the M6, and takes a tool's length from its table.
             self.queue(Role::Query, &format!("M61 Q{tool}"));
             self.queue(Role::Query, "$G");
         }
-        self.way_back(&modes, position, stood, placed).iter().for_each(|line| self.queue(Role::Program(0), line));
-        self.end_change(true);
-    }
-
-    fn end_change(&mut self, is_fitted: bool) {
+        self.resume();
+        let Some(departure) = self.end_change(true) else { return };
+        let lines = self.job.as_ref().map_or(Vec::new(), |job| self.way_back(&departure, &job.feeder));
         let Some(job) = &mut self.job else { return };
-        job.change.take().into_iter().for_each(|change| job.feeder.put_back(change.rest));
-        job.tools.is_named &= !is_fitted;
-        job.tools.is_fitted = is_fitted;
+        restate_arc(&mut job.feeder, &departure.modes);
+        lines.into_iter().rev().for_each(|text| job.feeder.put_back(ProgramLine { number: 0, text }));
     }
 
-    /// Lifts, travels and comes down to where the program left the tool, and restores its modes.
-    fn way_back(
-        &self,
-        modes: &Modes,
-        was: Position,
-        stood: Option<(Point3, Point3)>,
-        placed: [bool; 2],
-    ) -> Vec<String> {
-        let (controller, machine) = (&self.controller, &self.setup.machine);
-        let selected = modes.get(ModalGroup::WorkOffset).unwrap_or(controller.offsets.selected());
-        let origin = controller.offsets.sum_with(selected).map(|sum| sum * controller.settings.unit());
-        let (mut lines, mut descent) = (vec!["M5".into(), format!("{} G21 G90 G94", code('G', selected))], Vec::new());
-        if let (Some((stood, old_origin)), Some(at), Some(origin)) = (stood, controller.machine_position(), origin)
-            && at.distance(stood).max(origin.distance(old_origin)) > SAME_PLACE
-        {
-            // What the program has not placed goes back to its place on the machine, wherever the origin now is.
-            let own = stood - origin;
-            let back = |axis: usize, own: f64| was[axis].filter(|_| placed[axis / 2]).unwrap_or(own);
-            let (x, y, z) = (back(0, own.x), back(1, own.y), back(2, own.z));
-            let ceiling = controller.limits.map_or(f64::MAX, |it| it.max.z);
-            let under_ceiling = |z: f64| z.min(ceiling - origin.z - SAME_PLACE);
-            let clear = under_ceiling(z.max(machine.clearance.unwrap_or(z)));
-            lines.push(format!("G0 Z{}", number(clear.max(under_ceiling(at.z - origin.z)))));
-            lines.push(format!("G0 X{} Y{}", number(x), number(y)));
-            descent.extend(placed[1].then(|| format!("G0 Z{}", number(clear))));
-            let feed = self.setup.tools.first().map(|tool| tool.plunge_feed).or(modes.feed);
-            let plunge = |feed| format!("G1 Z{} F{}", number(z), number(feed));
-            descent.extend(feed.filter(|_| placed[1] && was[2].is_some() && z < clear).map(plunge));
+    /// `is_fitted`: the operator has been asked for the tool.
+    fn end_change(&mut self, is_fitted: bool) -> Option<Departure> {
+        let job = self.job.as_mut()?;
+        let ToolChange { is_m6, rest, departure, .. } = job.change.take()?;
+        if is_fitted && is_m6 && job.feeder.peek().is_some_and(|line| is_pause(&line.text, Family::Grbl)) {
+            job.feeder.next();
         }
-        lines.extend(modes.switch_line().into_iter().flat_map(|start| [start, format!("G4 P{}", number(SPIN_UP))]));
-        lines.extend([(modes.mist, "M7"), (modes.flood, "M8")].iter().filter(|air| air.0).map(|air| air.1.into()));
-        lines.extend(descent);
-        lines.extend(modes.stated.iter().flatten().map(|&tenths| code('G', tenths)));
-        lines.extend(modes.rate_lines(Family::Grbl));
-        let is_straight =
-            |mode: &u32| *mode < CLOCKWISE && (*mode == RAPID || modes.feed.is_some() && !modes.is(INVERSE_TIME));
-        lines.extend(modes.motion.filter(is_straight).map(|mode| code('G', mode)));
-        lines
+        job.feeder.put_back(rest);
+        job.tools.is_named &= !is_fitted;
+        Some(departure)
     }
 }

@@ -73,8 +73,8 @@ impl Grbl {
         self.actions.push(Action::WakeAfter(POLL));
     }
 
-    pub(super) fn report_waking(&mut self, state: State) {
-        if matches!(self.phase, Phase::Waking(Waking::Listening { .. })) {
+    pub(super) fn report_waking(&mut self, state: State, is_first: bool) {
+        if is_first {
             self.phase = Phase::Waking(Waking::settling());
             if state == State::Alarm {
                 // After a limit switch grblHAL and FluidNC still report, but only a reset frees them.
@@ -137,6 +137,7 @@ impl Grbl {
         self.progress.tolerance = controller.settings.tolerance().unwrap_or(self.progress.tolerance);
         // A controller that has just been switched on counts from zero, wherever it stands.
         let looks_fresh = controller.machine_position().is_none_or(|at| at == Point3::default());
-        self.referenced &= !looks_fresh && self.state() != State::Alarm;
+        let is_lost = looks_fresh && !controller.settings.is_homed();
+        self.referenced &= !is_lost && self.state() != State::Alarm;
     }
 }

@@ -18,6 +18,7 @@ impl Grbl {
     pub(super) fn report(&mut self, mut report: Report) {
         let is_polled = std::mem::take(&mut self.is_polled);
         let stays = self.controller.report.as_ref().is_some_and(|last| last.position == report.position);
+        let is_first = self.controller.report.is_none();
         let is_stuck = stays && report.state == State::Braking;
         self.stuck_reports = if is_stuck { self.stuck_reports.saturating_add(is_polled.into()) } else { 0 };
         if self.stuck_reports >= STUCK_BRAKING {
@@ -32,7 +33,7 @@ impl Grbl {
         self.still_reports = if state.is_stationary() { so_far.saturating_add(is_polled.into()) } else { 0 };
         self.follow_progress(state);
         match self.phase {
-            Phase::Waking(_) => self.report_waking(state),
+            Phase::Waking(_) => self.report_waking(state, is_first),
             Phase::Stopping(_) => self.report_stopping(state),
             _ => self.report_awake(state, was, is_polled),
         }
@@ -65,6 +66,7 @@ impl Grbl {
             self.bytes.extend(self.overrides.step());
         }
         self.follow_hold(state, was);
+        self.job.iter_mut().flat_map(|job| &mut job.change).for_each(|change| change.follow(state));
         if let Err(error) = self.follow_state(state) {
             self.send_status();
             return self.fail(error);
@@ -94,7 +96,8 @@ impl Grbl {
         if state == State::Check && self.check.is_none() {
             self.tracker.position = self.controller.position().map_or([None; 3], known);
             let has_mist = self.controller.settings.is_built_with('M') != Some(false);
-            self.check = Some((Check::new(&self.tracker, has_mist), self.controller.offsets.frame()));
+            self.check =
+                Some((Check::new(&self.tracker, self.controller.origin(), has_mist), self.controller.offsets.frame()));
         } else if state != State::Check && self.check.is_some() {
             let error = Diagnostic::error("controller-reset", "the controller has left its check mode unasked");
             return Err(error.hint("see that no other program is connected to it"));
@@ -104,6 +107,9 @@ impl Grbl {
 
     /// All is answered, and the machine stands.
     fn at_rest(&mut self, state: State) {
+        if state == State::Idle && (self.job.is_none() || self.awaited_tool().is_some()) {
+            self.tracker.position = self.controller.position().map_or([None; 3], known);
+        }
         match &self.job {
             _ if !self.overrides.are_reached() || self.is_pause_unsettled() => {}
             None if self.controller.offsets.is_length_unsettled() => {}
@@ -164,6 +170,7 @@ impl Grbl {
         let overrides =
             [keys::FEED_OVERRIDE, keys::RAPID_OVERRIDE, keys::POWER_OVERRIDE].into_iter().zip(self.overrides.present);
         let (firmware, tool) = (format!("{} {}", controller.firmware.name(), controller.version), self.awaited_tool());
+        let is_paused_in_change = tool.is_some() && report.state == State::Held;
         // A Grbl that is built for a relay has no scale.
         let has_scale = controller.firmware != Firmware::Grbl || settings.is_built_with('V') != Some(false);
         let known = [
@@ -171,7 +178,11 @@ impl Grbl {
             (!report.pins.is_empty()).then(|| keys::INPUTS.attribute(report.pins.clone())),
             Some(keys::SELECTED_OFFSET.attribute(work_offset_number(controller.offsets.selected()))),
             controller.contact().map(|at| keys::CONTACT.attribute(at)),
-            report.state.held_for().map(|cause| keys::HELD_FOR.attribute(cause.into())),
+            report
+                .state
+                .held_for()
+                .or(is_paused_in_change.then_some("it is paused"))
+                .map(|cause| keys::HELD_FOR.attribute(cause.into())),
             tool.map(|tool| keys::TOOL_CHANGE.attribute(tool.into())),
             self.homed.map(|is_homed| keys::HOMED.attribute(is_homed)),
             Some(keys::FIRMWARE.attribute(firmware.trim().into())),

@@ -111,3 +111,17 @@ fn a_dry_run_never_starts_the_tool_or_comes_down() {
     let sent: Vec<String> = program.split('|').map(|line| dry.rewrite(line).unwrap()).collect();
     assert_eq!(sent.join("|"), "G0 Z5||G0 X1 Y1|||G1 F100|G2 X3 I1|G18 X5 G1|G17|X7 I1 G2|G0");
 }
+
+#[test]
+fn a_dry_run_lifts_in_whatever_coordinates_the_program_uses() {
+    for (program, wanted) in [
+        ("G0 Z20|G55|G0 Z15|Z-1", "G0 Z20|G55|G0 Z15|"),
+        ("G91|G0 Z5|G1 Z-7 F99|G0 Z9", "G91|G0 Z5|G1 F99|G0 Z2"),
+        ("G0 Z15|G53 G0 Z-5|G0 Z15", "G0 Z15|G53 G0 Z-5|G0 Z15"),
+        ("G0 Z15|G43.1 Z10|G0 Z15", "G0 Z15|G43.1 Z10|G0 Z15"),
+    ] {
+        let tracker = StateTracker { position: [Some(0.0); 3], ..StateTracker::new(Family::Grbl, Units::Millimetres) };
+        let mut dry = DryRun::new(tracker);
+        assert_eq!(program.split('|').map(|line| dry.rewrite(line).unwrap()).collect::<Vec<_>>().join("|"), wanted);
+    }
+}
