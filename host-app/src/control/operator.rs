@@ -178,6 +178,7 @@ impl Operator for TerminalOperator<'_> {
             let cause = cause.map_or(String::new(), |cause| format!(", since {cause}"));
             self.terminal.status(&format!("paused{cause}: r resumes, s stops"));
         }
+        self.tool_change.iter_mut().for_each(|change| change.follow(status));
         (self.status, self.resuming) = (status.clone(), false);
     }
 

@@ -3,7 +3,7 @@
 use super::operator::KEY_INTERVAL;
 use super::prompt::{Prompt, Typed};
 use crate::terminal::Terminal;
-use kerfline_model::{Command, Status};
+use kerfline_model::{Command, Status, keys};
 use kerfline_sender::{Order, status_line};
 
 const HINT: &str = "jog, then `zero z` or `probe z`; `resume` or `r` goes on, `stop` or `s` ends, `help` has more";
@@ -13,6 +13,16 @@ pub struct ToolChange {
     shown: String,
     /// The last order has failed.
     failed: bool,
+    button: StartButton,
+}
+
+/// With no input left, the controller is made to pause, so that its own start button can end the wait.
+#[derive(Clone, Copy, PartialEq)]
+enum StartButton {
+    Unused,
+    Asked,
+    /// The pause has been seen. One that the controller passed over must not count as an answer.
+    Armed,
 }
 
 impl ToolChange {
@@ -25,7 +35,13 @@ impl ToolChange {
             prompt.keyboard.forget();
         }
         prompt.leave_keys();
-        Self { shown: String::new(), failed: false }
+        Self { shown: String::new(), failed: false, button: StartButton::Unused }
+    }
+
+    pub fn follow(&mut self, status: &Status) {
+        if self.button == StartButton::Asked && keys::HELD_FOR.get(status).is_some() {
+            self.button = StartButton::Armed;
+        }
     }
 
     /// What follows in a script counted on the order having worked, and `resume` most of all.
@@ -58,7 +74,12 @@ impl ToolChange {
         let order = match prompt.next()? {
             Ok(Typed::Order(order)) => order,
             Ok(_) if self.failed || prompt.keyboard.is_terminal() => Order::Command(Command::Stop),
-            Ok(_) if is_virtual => Order::Command(Command::Resume),
+            Ok(_) if is_virtual || self.button == StartButton::Armed => Order::Command(Command::Resume),
+            Ok(_) if self.button == StartButton::Unused => {
+                terminal.status("the input has ended, so the machine's own start button goes on");
+                self.button = StartButton::Asked;
+                Order::Command(Command::Manual("M0".into()))
+            }
             Ok(_) => return None,
             Err(error) => {
                 terminal.finish();

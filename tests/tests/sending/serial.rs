@@ -169,6 +169,18 @@ fn keys_pause_resume_and_stop_and_a_resume_asks_first() {
 }
 
 #[test]
+fn with_no_input_the_machines_start_button_ends_a_tool_change() {
+    let (shop, table) = (shop(), Table::new("grbl"));
+    shop.write("cut.nc", "T2 M6\nM3 S255\nG1 X5 F1200\nM5\n").write("log", "");
+    let child = start(&shop, &send(&table, "--log log"), Stdio::null());
+    wait_until(|| shop.read("log").matches("Hold:0").count() > 3);
+    assert!(table.cuts().is_empty());
+    table.press_start();
+    outcome(child).succeeded().said(&["waits for tool 2", "start button"]);
+    assert_eq!(table.cuts().len(), 1);
+}
+
+#[test]
 fn a_driver_that_traps_or_hangs_is_replaced_by_its_fail_safe() {
     for (fault, words) in [("panic", "the widget is bent"), ("loop", "without progress")] {
         let (shop, table) = (shop(), Table::new("grbl"));

@@ -97,6 +97,10 @@ impl Table {
         state.server.iter_mut().filter(|_| fault == Fault::Unplug).for_each(Server::close);
     }
 
+    pub fn press_start(&self) {
+        self.state.lock().unwrap().cable.write(b"~");
+    }
+
     /// Where each move ended that was made with the tool on.
     pub fn cuts(&self) -> Vec<Point3> {
         let (deeds, mut on) = (self.state.lock().unwrap().deeds.clone(), false);

@@ -245,7 +245,7 @@ impl Grbl {
                 if name == "MSG" && text.contains(SOFT_LIMIT_NEWS) && self.job.is_some() {
                     self.expect_soft_limit();
                 }
-                let is_news = name == "MSG" && role != Some(Role::Query);
+                let is_news = name == "MSG" && !text.is_empty() && role != Some(Role::Query);
                 self.actions.extend((shown || is_news).then(|| Action::Reply(line.into())));
             }
             Reply::Unknown if shown => self.actions.push(Action::Reply(line.into())),
