@@ -11,6 +11,7 @@ mod overrides;
 mod pausing;
 mod probing;
 mod replies;
+mod restoring;
 mod settings;
 mod stopping;
 mod streaming;

@@ -8,7 +8,7 @@ use super::waking::Waking;
 use super::{Grbl, HOLD, POLL, Phase, RESET, STATUS, codes};
 use crate::Family;
 use crate::tracker::StateTracker;
-use kerfline_sdk::{Action, Command, Diagnostic, MachineState, Point3, Process, Status, Units};
+use kerfline_sdk::{Action, Command, Diagnostic, MachineState, Point3, Status, Units};
 
 /// Seconds between status requests during a stop: a torch burns on until the hold is seen to be complete.
 const STOPPING_POLL: f64 = 0.1;
@@ -56,7 +56,7 @@ pub struct Stopping {
     origin: Option<Point3>,
     while_waking: bool,
     /// The offsets to end with. None if the controller has restarted, and its origin means nothing.
-    frame: Option<Frame>,
+    pub(super) frame: Option<Frame>,
     keeps_frame: bool,
     /// A line may outlive the reset.
     has_stale_line: bool,
@@ -348,29 +348,6 @@ impl Grbl {
         }
     }
 
-    /// The lines that bring back the offsets which this stop, or an earlier one, has dropped.
-    fn restoring_lines(&self) -> Vec<String> {
-        let frame = if let Phase::Stopping(stopping) = &self.phase { stopping.frame } else { self.owed };
-        let (offsets, unit) = (&self.controller.offsets, self.controller.settings.unit());
-        frame
-            .zip(self.controller.machine_position())
-            .map_or(Vec::new(), |(frame, at)| offsets.restoring(frame, at, unit))
-    }
-
-    fn queue_restoring(&mut self, lines: &[String]) {
-        lines.iter().for_each(|line| self.queue(Role::Command, line));
-        self.read_offsets();
-    }
-
-    /// The alarm that kept the offsets from being set again has been cleared.
-    pub(super) fn repay_offsets(&mut self) {
-        let lines = self.restoring_lines();
-        self.queue_restoring(&lines);
-        self.owed = None;
-        let note = Diagnostic::note("origin-restored", "the offsets that the reset dropped are set again");
-        self.actions.extend((!lines.is_empty()).then_some(Action::Report(note)));
-    }
-
     fn stopped(&mut self, state: State) {
         let is_restored = self.restoring_lines().is_empty() && !state.is_held();
         let Phase::Stopping(stopping) = std::mem::replace(&mut self.phase, Phase::Awake) else { return };
@@ -399,26 +376,5 @@ impl Grbl {
         } else if let Some(command) = stopping.then {
             self.execute(command);
         }
-    }
-
-    /// The offsets cannot be set again now.
-    fn owe(&mut self, frame: Frame, state: State) {
-        let (offsets, unit) = (&self.controller.offsets, self.controller.settings.unit());
-        // A torch finds its height again by itself.
-        let matters = self.setup.machine.process == Process::Mill || offsets.is_aside_from(frame, unit);
-        let Point3 { x, y, z } = offsets.distance_from(frame, unit);
-        let message = match state.is_held() {
-            true => "THE ORIGIN MAY HAVE MOVED: the reset drops what G92, G43.1 or G55 to G59 had set".into(),
-            false => format!(
-                "THE ORIGIN HAS MOVED by X{x:.3} Y{y:.3} Z{z:.3}: the reset dropped what G92, G43.1 or G55 to G59 had set"
-            ),
-        };
-        let hint = match state {
-            State::Idle => "set the origin again",
-            _ => "it is put back if the machine is freed over this connection; otherwise set the origin again",
-        };
-        self.actions.push(Action::Report(Diagnostic::warning("origin-lost", message).hint(hint)));
-        self.referenced &= !matters;
-        self.owed = Some(frame).filter(|_| state != State::Idle);
     }
 }
