@@ -41,12 +41,12 @@ impl Routine<'_> {
 
     /// The move to `target`, which must lie within the controller's limits.
     pub(super) fn way_to(&self, target: Point3) -> Result<Point3> {
-        let here = self.position()?;
-        if self.within_limits(target)?.distance(target) > ARRIVED {
+        let (here, reachable) = (self.position()?, self.within_limits(target)?);
+        if reachable.distance(target) > ARRIVED {
             let message = format!("{} lies beyond the controller's soft limits", place(target));
             return Err(Diagnostic::error("overtravel", message).hint("check the origin, and the machine's travel"));
         }
-        let Point3 { x, y, z } = self.within_limits(target)? - here;
+        let Point3 { x, y, z } = reachable - here;
         let [x, y, z] = [x, y, z].map(|by| if by.abs() < NO_MOVE { 0.0 } else { by });
         Ok(Point3::new(x, y, z))
     }

@@ -1,6 +1,7 @@
 //! The modal state that a program has set, and the lines that set it again.
 
 use crate::Family;
+use crate::paths::Position;
 use crate::text::{code, number};
 
 pub const RAPID: u32 = 0;
@@ -91,6 +92,12 @@ impl Modes {
     /// A length or feed in the program's units.
     pub fn written(&self, millimetres: f64) -> String {
         number(millimetres / self.unit())
+    }
+
+    /// Such as " X1 Z2.5", for the axes that `place` gives.
+    pub fn axis_words(&self, place: Position) -> String {
+        let word = |(axis, at): (char, Option<f64>)| Some(format!(" {axis}{}", self.written(at?)));
+        "XYZ".chars().zip(place).filter_map(word).collect()
     }
 
     /// The line that switches the tool as it is now, if it is on.

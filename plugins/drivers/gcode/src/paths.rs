@@ -7,8 +7,12 @@ use std::f64::consts::{PI, TAU};
 /// In millimetres, in the program's present coordinates. None: not known.
 pub type Position = [Option<f64>; 3];
 
+pub fn axes(point: Point3) -> [f64; 3] {
+    [point.x, point.y, point.z]
+}
+
 pub fn known(point: Point3) -> Position {
-    [point.x, point.y, point.z].map(Some)
+    axes(point).map(Some)
 }
 
 /// X and Y must be known; a height that is not known matches any.

@@ -157,8 +157,7 @@ impl Grbl {
     }
 
     fn set_position(&mut self, axes: [Option<f64>; 3]) {
-        let word = |(axis, at): (char, Option<f64>)| Some(format!(" {axis}{}", self.tracker.modes.written(at?)));
-        let words: String = ['X', 'Y', 'Z'].into_iter().zip(axes).filter_map(word).collect();
+        let words = self.tracker.modes.axis_words(axes);
         let role = if axes[0].is_some() && axes[1].is_some() { Role::Reference } else { Role::Command };
         self.queue(role, &format!("G10 L20 P0{words}"));
     }

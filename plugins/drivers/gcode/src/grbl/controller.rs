@@ -6,6 +6,7 @@ use super::replies::{Report, State, numbers, point};
 use super::settings::Settings;
 use crate::Family;
 use crate::modes::{FIRST_WORK_OFFSET, ModalGroup, Modes};
+use crate::paths::{Position, known};
 use crate::text::words;
 use kerfline_sdk::{Box3, Point3};
 
@@ -34,8 +35,9 @@ impl Controller {
     pub fn note(&mut self, name: &str, text: &str) {
         match name {
             "VER" => {
-                let mut words = text.split(':').next().unwrap_or_default().split(' ');
-                self.firmware = Firmware::named_in(text.split(':').next().unwrap_or_default()).unwrap_or_default();
+                let build = text.split(':').next().unwrap_or_default();
+                let mut words = build.split(' ');
+                self.firmware = Firmware::named_in(build).unwrap_or_default();
                 self.version = words.clone().nth(2).or(words.next()).unwrap_or_default().into();
             }
             "OPT" => {
@@ -124,6 +126,11 @@ impl Controller {
         let report = self.report.as_ref()?;
         let at = report.position * self.settings.unit();
         Some(if report.is_machine_position { at - self.origin()? } else { at })
+    }
+
+    /// The position as a tracker holds it.
+    pub fn known_position(&self) -> Position {
+        self.position().map_or([None; 3], known)
     }
 
     /// In the program's coordinates.

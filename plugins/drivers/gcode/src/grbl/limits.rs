@@ -4,9 +4,9 @@
 //! same. The host has checked what it could beforehand; here the offsets and a probe's result are known too.
 
 use super::Grbl;
-use crate::paths::Position;
+use crate::paths::{Position, axes};
 use crate::tracker::Effect;
-use kerfline_sdk::{Diagnostic, Point3};
+use kerfline_sdk::Diagnostic;
 
 /// Offsets are reported rounded, so a move may seem to pass a limit by this many millimetres.
 const ROUNDING: f64 = 0.005;
@@ -22,9 +22,8 @@ impl Grbl {
             let bounds = leg.plan().filter(|plan| !plan.is_line()).map(|arc| arc.bounds());
             reached.extend(bounds.iter().flat_map(|it| [it.min, it.max]).map(|at| [Some(at.x), Some(at.y), None]));
         }
-        let of = |corner: Point3| [corner.x, corner.y, corner.z];
         let (axis, reach, limit) = reached.into_iter().flat_map(|at| (0..3).zip(at)).find_map(|(axis, reach)| {
-            let limit = reach?.max(of(limits.min)[axis]).min(of(limits.max)[axis]);
+            let limit = reach?.max(axes(limits.min)[axis]).min(axes(limits.max)[axis]);
             ((reach? - limit).abs() > ROUNDING).then_some((['X', 'Y', 'Z'][axis], reach?, limit))
         })?;
         let message =

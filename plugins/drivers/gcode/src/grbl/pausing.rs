@@ -121,7 +121,9 @@ impl Grbl {
             false => self.controller.is_seen_lit() && self.is_still(),
         };
         if !is_lit || polls_since_switch < SETTLED {
-        } else if switches < MOST_SWITCHES {
+            return;
+        }
+        if switches < MOST_SWITCHES {
             // The firmware may be waiting for the tool that it has just lit again.
             let counts = !is_resuming || wish.is_some();
             (self.pausing.switches, self.pausing.polls_since_switch) = ((switches + u32::from(counts)).max(1), 0);

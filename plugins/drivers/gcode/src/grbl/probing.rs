@@ -5,7 +5,7 @@ use super::outbox::Role;
 use super::replies::State;
 use crate::Family;
 use crate::modes::{CLOCKWISE, COUNTER_CLOCKWISE, INCREMENTAL, INVERSE_TIME, LINE, RAPID};
-use crate::paths::known;
+use crate::paths::axes;
 use crate::text::{code, jog_words, shifted, value, words};
 use kerfline_sdk::{Action, Diagnostic, Jog, Point3, Result};
 
@@ -27,7 +27,7 @@ impl Grbl {
         let after = format!("{distance} {}", code('G', motion));
         self.controller.forget_contact();
         self.queue(Role::Command, "G91 G94");
-        self.tracker.position = self.controller.position().map_or([None; 3], known);
+        self.tracker.position = self.controller.known_position();
         // G38.3 misses with no alarm, which would cost the offsets that a reset drops.
         self.queue(Role::Probe, &format!("G38.3{}", jog_words(Jog { by: by / unit, feed: feed / unit })));
         self.after_probe = Some(after);
@@ -59,7 +59,7 @@ impl Grbl {
         let (limits, modes, words) = (self.controller.soft_limits()?, &self.tracker.modes, words(line, Family::Grbl)?);
         let mut named = (0..3).filter_map(|axis| Some((axis, value(&words, b"XYZ"[axis])? * modes.unit())));
         let (axis, given) = named.next().filter(|_| named.next().is_none())?;
-        let (start, of) = (from[axis]?, |corner: Point3| [corner.x, corner.y, corner.z][axis]);
+        let (start, of) = (from[axis]?, |corner: Point3| axes(corner)[axis]);
         let target = if modes.is(INCREMENTAL) { start + given } else { given };
         let end = target.max(of(limits.min) + LIMIT_MARGIN).min(of(limits.max) - LIMIT_MARGIN);
         let by = std::array::from_fn(|own| if own == axis { (end - target) / modes.unit() } else { 0.0 });
@@ -85,6 +85,6 @@ impl Grbl {
     /// The machine stops beyond the contact. A line that sets the position there means the contact's.
     pub(super) fn at_contact(&self, line: &str) -> Option<String> {
         let beyond = (self.controller.position()? - self.controller.contact()?) / self.tracker.modes.unit();
-        Some(shifted(&words(line, Family::Grbl)?, [beyond.x, beyond.y, beyond.z]))
+        Some(shifted(&words(line, Family::Grbl)?, axes(beyond)))
     }
 }

@@ -2,7 +2,7 @@
 //! The stop is over only when the controller has been seen to stand, with the tool off and its offsets as they were.
 
 use super::offsets::Frame;
-use super::outbox::Role;
+use super::outbox::{Line, Role};
 use super::replies::State;
 use super::waking::Waking;
 use super::{Grbl, HOLD, POLL, Phase, RESET, STATUS, codes};
@@ -134,16 +134,16 @@ impl Grbl {
             return self.reset();
         }
         // An offset has just been set, so the machine stands. What it now is must be known before the reset drops it.
-        let asks = |line: &&super::Line| line.text == "$#";
+        let asks = |line: &Line| line.text == "$#";
         if self.outbox.unanswered.iter().all(|line| line.role == Role::Query)
-            && let Some(index) = self.outbox.waiting.iter().take(2).position(|line| asks(&line))
+            && let Some(index) = self.outbox.waiting.iter().take(2).position(asks)
             && self.outbox.waiting.iter().take(index).all(|line| line.role == Role::Query)
         {
             self.bytes.extend(b"$#\n");
             self.outbox.unanswered_too(index);
         }
         self.outbox.waiting.clear();
-        if !self.outbox.unanswered.iter().any(|line| asks(&line)) {
+        if !self.outbox.unanswered.iter().any(asks) {
             self.bytes.push(HOLD);
         }
         self.bytes.push(STATUS);

@@ -8,7 +8,6 @@ use super::{Firmware, Grbl, Phase, STATUS, codes};
 use crate::Family;
 use crate::feeder::Feeder;
 use crate::modes::{ModalGroup, Modes};
-use crate::paths::known;
 use crate::text::{code, words};
 use crate::tracker::StateTracker;
 use kerfline_sdk::{Action, Diagnostic, ProgramLine};
@@ -48,7 +47,7 @@ pub enum AfterProbe {
 
 impl Grbl {
     pub(super) fn begin(&mut self, dry: bool) {
-        self.tracker.position = self.controller.position().map_or([None; 3], known);
+        self.tracker.position = self.controller.known_position();
         let feeder = Feeder::new(&StateTracker { origin: None, ..self.tracker.clone() }, dry);
         self.job = Some(Job::new(feeder, self.controller.offsets.selected(), &self.tracker.modes));
         // Whoever starts a program takes the origin to be right.

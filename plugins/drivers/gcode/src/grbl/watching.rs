@@ -6,7 +6,7 @@ use super::streaming::AfterProbe;
 use super::{Firmware, Grbl, POLL, Phase};
 use crate::check::Check;
 use crate::modes::work_offset_number;
-use crate::paths::{is_at, known};
+use crate::paths::is_at;
 use kerfline_sdk::{Action, Diagnostic, MachineState, Process, Status, keys};
 
 /// Seconds that firmware may wait of its own accord for a spindle's speed.
@@ -59,7 +59,7 @@ impl Grbl {
     fn report_awake(&mut self, state: State, was: State, is_polled: bool) {
         if self.probed == Some(AfterProbe::Unlocated) {
             self.probed = Some(AfterProbe::Located);
-            let found = self.controller.position().map_or([None; 3], known);
+            let found = self.controller.known_position();
             self.tracker.position = std::array::from_fn(|axis| self.tracker.position[axis].or(found[axis]));
         }
         if is_polled {
@@ -73,7 +73,9 @@ impl Grbl {
         }
         self.send_status();
         if !self.is_still() || !matches!(self.phase, Phase::Awake) {
-        } else if self.outbox.is_empty() {
+            return;
+        }
+        if self.outbox.is_empty() {
             self.at_rest(state);
         } else if !state.is_held() && state != State::Tool && f64::from(self.still_reports) * POLL > self.idle_timeout()
         {
@@ -94,7 +96,7 @@ impl Grbl {
             return Err(error.hint("home the machine, or unlock it"));
         }
         if state == State::Check && self.check.is_none() {
-            self.tracker.position = self.controller.position().map_or([None; 3], known);
+            self.tracker.position = self.controller.known_position();
             let has_mist = self.controller.settings.is_built_with('M') != Some(false);
             self.check =
                 Some((Check::new(&self.tracker, self.controller.origin(), has_mist), self.controller.offsets.frame()));
@@ -108,7 +110,7 @@ impl Grbl {
     /// All is answered, and the machine stands.
     fn at_rest(&mut self, state: State) {
         if state == State::Idle && (self.job.is_none() || self.awaited_tool().is_some()) {
-            self.tracker.position = self.controller.position().map_or([None; 3], known);
+            self.tracker.position = self.controller.known_position();
         }
         match &self.job {
             _ if !self.overrides.are_reached() || self.is_pause_unsettled() => {}

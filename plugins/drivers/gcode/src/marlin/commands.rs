@@ -6,7 +6,7 @@ use super::tool_change::Tools;
 use super::{LONGEST_COMMAND, Marlin, Phase, long_line};
 use crate::Family;
 use crate::feeder::Feeder;
-use crate::modes::INCREMENTAL;
+use crate::modes::{INCREMENTAL, work_offset_code};
 use crate::printer::Printer;
 use crate::text::{code, jog_words, number, strip, zeros};
 use kerfline_sdk::{Action, Command, Diagnostic, DriverRequest, Jog, Process, Result, Severity};
@@ -122,15 +122,11 @@ impl Marlin {
                 (self.controller.z_min, self.controller.z_probe) = (None, None);
                 self.queue(Role::ProbeCheck, "M119");
             }
-            DriverRequest::SetPosition(place) => {
-                let word =
-                    |(axis, at): (char, Option<f64>)| Some(format!(" {axis}{}", self.tracker.modes.written(at?)));
-                self.set_position(&"XYZ".chars().zip(place).filter_map(word).collect::<String>());
+            DriverRequest::SetPosition(place) => self.set_position(&self.tracker.modes.axis_words(place)),
+            DriverRequest::WorkOffset(offset) => {
+                let tenths = work_offset_code(offset).ok_or_else(|| unsupported(&format!("work offset {offset}")))?;
+                self.carry_out(Role::Request, &code('G', tenths));
             }
-            DriverRequest::WorkOffset(offset @ 1..=9) => {
-                self.carry_out(Role::Request, &code('G', if offset <= 6 { 530 + 10 * offset } else { 584 + offset }));
-            }
-            DriverRequest::WorkOffset(offset) => return Err(unsupported(&format!("work offset {offset}"))),
             DriverRequest::Beam(share) if self.setup.machine.process == Process::Laser => {
                 self.switch_tool_off();
                 if share > 0.0 {

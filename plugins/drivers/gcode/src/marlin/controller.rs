@@ -1,6 +1,6 @@
 //! What the controller has told of its build, its settings, its limits and its temperatures.
 
-use crate::paths::Leg;
+use crate::paths::{Leg, axes};
 use kerfline_sdk::{Attribute, Box3, Point, Point3, keys};
 
 /// Positions and limits are reported to a hundredth of a millimetre.
@@ -43,10 +43,6 @@ pub struct Controller {
     /// Whether these inputs are closed.
     pub z_min: Option<bool>,
     pub z_probe: Option<bool>,
-}
-
-pub fn axes(point: Point3) -> [f64; 3] {
-    [point.x, point.y, point.z]
 }
 
 fn point([x, y, z]: [f64; 3]) -> Point3 {

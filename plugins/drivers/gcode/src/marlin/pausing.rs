@@ -1,9 +1,10 @@
 //! Pauses and tool changes: getting out of the work's way, and back to it.
 
 use super::Marlin;
-use super::controller::{SAME_PLACE, axes};
+use super::controller::SAME_PLACE;
 use super::protocol::Role;
 use crate::modes::{INCREMENTAL, Modes};
+use crate::paths::axes;
 use crate::printer::Printer;
 use kerfline_sdk::*;
 

@@ -1,13 +1,13 @@
 //! What the driver makes of each line that Marlin sends.
 
 use super::commands::unsupported;
-use super::controller::{Controller, SAME_PLACE, axes, axes_in, number_after};
+use super::controller::{Controller, SAME_PLACE, axes_in, number_after};
 use super::protocol::{Line, Role, code_of};
 use super::stopping::{END_WAIT, Stage, Stop};
 use super::watching::LASER_TIMEOUT;
 use super::{Marlin, Phase, Underway};
 use crate::Family;
-use crate::paths::{is_at, known};
+use crate::paths::{axes, is_at, known};
 use crate::tracker::StateTracker;
 use kerfline_sdk::*;
 
