@@ -109,6 +109,9 @@ pub struct Point3 {
 }
 
 impl Point3 {
+    /// The axis of an upright tool.
+    pub const UP: Self = Self::new(0.0, 0.0, 1.0);
+
     #[inline]
     pub const fn new(x: f64, y: f64, z: f64) -> Self {
         Self { x, y, z }
@@ -141,6 +144,31 @@ impl Point3 {
     #[inline]
     pub fn distance(self, other: Self) -> f64 {
         (self - other).length()
+    }
+
+    /// The same direction at length one; zero stays zero.
+    #[inline]
+    pub fn unit(self) -> Self {
+        let length = self.length();
+        if length > 0.0 { self / length } else { self }
+    }
+
+    #[inline]
+    pub fn lerp(self, other: Self, share: f64) -> Self {
+        self + (other - self) * share
+    }
+
+    /// The radians between two directions, from 0 to π.
+    #[inline]
+    pub fn angle_to(self, other: Self) -> f64 {
+        self.cross(other).length().atan2(self.dot(other))
+    }
+
+    /// Turned about the unit vector `axis`, by the right-hand rule.
+    #[inline]
+    pub fn rotated(self, axis: Self, radians: f64) -> Self {
+        let (sin, cos) = radians.sin_cos();
+        self * cos + axis.cross(self) * sin + axis * (axis.dot(self) * (1.0 - cos))
     }
 
     #[inline]
@@ -186,4 +214,19 @@ vector_arithmetic!(Point3: x, y, z);
 pub struct Box3 {
     pub min: Point3,
     pub max: Point3,
+}
+
+impl Box3 {
+    /// The box round these points. With none, its `min` lies above its `max`.
+    pub fn of(points: impl IntoIterator<Item = Point3>) -> Self {
+        let far = Point3::new(f64::MAX, f64::MAX, f64::MAX);
+        points.into_iter().fold(Self { min: far, max: -far }, |Self { min, max }, it| Self {
+            min: Point3::new(min.x.min(it.x), min.y.min(it.y), min.z.min(it.z)),
+            max: Point3::new(max.x.max(it.x), max.y.max(it.y), max.z.max(it.z)),
+        })
+    }
+
+    pub fn size(self) -> Point3 {
+        self.max - self.min
+    }
 }

@@ -43,6 +43,10 @@ provisions! {
     Passes => "passes";
     /// Keeps rapids off keep-out areas. Such a stage runs last in each job that has one, listed or not.
     ClearRapids => "clear-rapids";
+    /// Gives parts the sloped edges that their layers' bevels ask for.
+    Bevels => "bevels";
+    /// Cuts sloped edges with a tilted tool.
+    SlopedEdges => "sloped-edges";
 }
 
 impl Provision {

@@ -23,6 +23,17 @@ impl Frame {
     pub fn point(self, local: Point3) -> Point3 {
         self.origin + self.x * local.x + self.y * local.y + self.z * local.z
     }
+
+    /// As [`Frame::point`], for a direction.
+    pub fn vector(self, local: Point3) -> Point3 {
+        self.x * local.x + self.y * local.y + self.z * local.z
+    }
+
+    /// The reverse of [`Frame::point`], for axes of length 1.
+    pub fn local(self, point: Point3) -> Point3 {
+        let offset = point - self.origin;
+        Point3::new(offset.dot(self.x), offset.dot(self.y), offset.dot(self.z))
+    }
 }
 
 /// `origin + t·direction`, with a direction of length 1.

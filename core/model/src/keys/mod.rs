@@ -9,11 +9,14 @@
 //! under any other name that does not start with [`RESERVED_PREFIX`].
 
 mod key;
+mod layer_values;
 mod values;
 
 pub use key::{Entry, Key, Owner, check};
+pub use layer_values::{Bead, RuledEdge, Ruling};
 pub use values::{Border, Change, KeyValue, LayerWords, LeadSettings, ModelStage, TipPath};
 
+use crate::extras::{Frame, RotaryAxis};
 use crate::{
     Box3, Cut, Description, Drawing, Machine, Motion, Part, Point, Point3, Setup, Slice, Status, Stock, Toolpath,
 };
@@ -98,6 +101,15 @@ registry! {
     MACROS: Machine => "kerfline:macros" as Vec<String>;
     /// The share of a laser's full power that shows its place and marks nothing.
     FRAMING_POWER: Machine => "kerfline:framing-power" as f64, positive;
+    /// The rotary axes. Each carries the later ones on its own side, head or table. Without any, the tool stays upright.
+    ROTARY_AXES: Machine => "kerfline:rotary-axes" as Vec<RotaryAxis>;
+    /// The most degrees that a rotary axis turns in a minute.
+    ROTARY_FEED: Machine => "kerfline:rotary-feed" as f64, positive;
+    /// The controller keeps the tip on its path while rotary axes turn, so a program's X, Y and Z are the tip's on the work.
+    FOLLOWS_TIP: Machine => "kerfline:follows-tip" as bool;
+    /// The outline of the nozzle and what carries it, from the tip up: each x is a radius, and its y the height above the
+    /// tip. The last radius goes on upwards. Without it, only the tip is held against the work.
+    HEAD: Machine => "kerfline:head" as Vec<Point>;
 
     /// The stock was made to fit its parts, so a nester that refines them need not keep within it.
     FITTED: Stock => "fitted" as bool;
@@ -143,6 +155,14 @@ registry! {
     /// One for each bend of an unfolded part: the x and y of its line's two ends, its angle in degrees, and its inner
     /// radius. The angle is positive if the flange rises towards the tool. Without any, the part stays flat.
     BEND: Part => "kerfline:bend" as Vec<f64>;
+    /// One for each closed edge of a flat part that leans. The part's outline or hole then only bounds that edge on both
+    /// faces of the sheet, so that a nester keeps its spacing. Without any, all edges are upright.
+    RULED_EDGE: Part => "kerfline:ruled-edge" as RuledEdge;
+    /// Pairs of a layer's index and an angle in degrees. The part's edges that lie along that layer's curves lean by it.
+    /// The drawing is the wider face, and above 0 that is the bottom.
+    BEVELS: Part => "kerfline:bevels" as Vec<f64>;
+    /// The cubic millimetres of the model that its slices were cut from.
+    MODEL_VOLUME: Part => "kerfline:model-volume" as f64, not_negative;
 
     /// This is the thick inside of a slab whose outer band has thin layers.
     CORE: Slice => "core" as bool;
@@ -150,6 +170,15 @@ registry! {
     LIMITED: Slice => "limited" as bool;
     /// The cusp that the layer leaves, in millimetres, for the report.
     CUSP_MM: Slice => "cusp_mm" as f64, only_shown;
+    /// Takes the slice's x, y and heights into its part's coordinates, and its z is the tool's axis. A part whose slices
+    /// have one lists them in the order that they are built. Without it, the slice is level.
+    FRAME: Slice => "kerfline:frame" as Frame;
+    /// The piece of a divided model that it belongs to. The slices of one piece lie on each other as their x, y and heights
+    /// say, whatever their frames. Without it, that is piece 0, which stands on the bed.
+    PIECE: Slice => "kerfline:piece" as u32;
+    /// How much thicker the slice is for each millimetre along its x and its y. Its top is flat, and it is as thick as its
+    /// heights say where x and y are 0. Without it, the slice is even.
+    WEDGE: Slice => "kerfline:wedge" as Point;
 
     /// How many millimetres of the job's tolerance the cut has used up. Without it, fitting may use its own share.
     DEVIATION: Cut => "deviation" as f64;
@@ -174,6 +203,8 @@ registry! {
     OUTERMOST: Cut => "kerfline:outermost" as bool;
     /// The stretches of a shared cut on which a tab would hold. Without it, there are none.
     BORDERS: Cut => "borders" as Vec<Border>;
+    /// What a printer's bead is for. Without it, the bead is part of the model.
+    BEAD: Cut => "kerfline:bead" as Bead;
 
     /// The cuts are linked, so no cut's ends may move.
     LINKED: Toolpath => "linked" as bool;
@@ -191,6 +222,19 @@ registry! {
     /// What the job asks of a stage that roughs or finishes models. There is one for each such stage, even if it cuts
     /// nothing, and the verifier holds the program to it. Without any, a model's completeness is not proved.
     MODEL_STAGE: Toolpath => "kerfline:model-stage" as ModelStage;
+    /// How deep the job wants a print to be solid behind its walls. Without it and the next two, the plan alone says how
+    /// full the layers are.
+    WALL_DEPTH: Toolpath => "kerfline:wall-depth" as f64, not_negative;
+    /// The same under its top and over its bottom.
+    SKIN_DEPTH: Toolpath => "kerfline:skin-depth" as f64, not_negative;
+    /// The share of the rest that is filled.
+    INFILL_SHARE: Toolpath => "kerfline:infill-share" as f64, not_negative;
+    /// How far the job lets a bead run through the air between two places that hold it.
+    LONGEST_BRIDGE: Toolpath => "kerfline:longest-bridge" as f64, not_negative;
+    /// The gap that the job leaves between supports and the model, so that they come off.
+    SUPPORT_GAP: Toolpath => "kerfline:support-gap" as f64, not_negative;
+    /// How many degrees the job lets a wall lean with nothing under it.
+    GREATEST_LEAN: Toolpath => "kerfline:greatest-lean" as f64, not_negative;
 
     /// The filament's diameter. A print cannot be verified without it.
     FILAMENT_DIAMETER: Motion => "filament_diameter" as f64, positive;

@@ -270,12 +270,12 @@ impl KeyValue for LayerWords {
     }
 }
 
-fn whole(number: f64) -> Option<u32> {
+pub(super) fn whole(number: f64) -> Option<u32> {
     Some(number as u32).filter(|&whole| f64::from(whole) == number)
 }
 
 /// None unless it is a list of numbers that divides into such groups.
-fn groups<const N: usize>(value: &Value) -> Option<&[[f64; N]]> {
+pub(super) fn groups<const N: usize>(value: &Value) -> Option<&[[f64; N]]> {
     let Value::Numbers(numbers) = value else { return None };
     let (groups, rest) = numbers.as_chunks();
     rest.is_empty().then_some(groups)

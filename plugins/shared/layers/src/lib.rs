@@ -7,13 +7,37 @@ pub mod svg;
 pub use hatch::hatch;
 
 use kerfline_sdk::geometry::{Affine, PolylineExt};
-use kerfline_sdk::{Body, Diagnostic, Part, Result, SheetLayout, Slice};
+use kerfline_sdk::{Body, Diagnostic, Part, Result, SheetLayout, Slice, keys};
 
 /// Heights within this many millimetres are the same.
 pub const SAME_HEIGHT: f64 = 1e-6;
 
-/// The part's slices, or an error that names `stage`.
+/// The part's slices if they are level and have upright edges, or an error that names `stage`.
 pub fn slices_of<'a>(part: &'a Part, stage: &str) -> Result<&'a [Slice]> {
+    let slices = any_slices_of(part, stage)?;
+    upright(slices, part, stage).and(level(slices, part, stage))
+}
+
+/// Refuses sloped edges.
+pub fn upright<'a>(slices: &'a [Slice], part: &Part, stage: &str) -> Result<&'a [Slice]> {
+    if slices.iter().all(|slice| slice.top_regions.is_empty()) {
+        return Ok(slices);
+    }
+    let error = Diagnostic::error("sloped-edges", format!("`{stage}` cannot make layers with sloped edges"));
+    Err(error.in_file(&part.file).hint("set `edges = \"upright\"` in [stage.slice]"))
+}
+
+/// Refuses slices in several directions.
+pub fn level<'a>(slices: &'a [Slice], part: &Part, stage: &str) -> Result<&'a [Slice]> {
+    if slices.iter().all(|slice| keys::FRAME.get(slice).is_none()) {
+        return Ok(slices);
+    }
+    let error = Diagnostic::error("several-directions", format!("`{stage}` takes only layers that are level"));
+    Err(error.in_file(&part.file).hint("set `directions = \"one\"` in [stage.slice]"))
+}
+
+/// The part's slices of any kind, or an error that names `stage`.
+pub fn any_slices_of<'a>(part: &'a Part, stage: &str) -> Result<&'a [Slice]> {
     match &part.body {
         Body::Slices(slices) => Ok(slices),
         _ => Err(Diagnostic::error("not-sliced", format!("`{stage}` takes a sliced model, and this is not one"))
