@@ -40,6 +40,7 @@ mod tabs;
 mod target;
 #[cfg(test)]
 mod tests;
+mod tilt;
 mod tool_handling;
 mod verdict;
 
@@ -51,6 +52,7 @@ pub use measure::{Statistics, measure};
 pub use moved::largest_move;
 pub use solid::{Simulation, wanted_mesh_error};
 pub use stroke::{Effect, Stroke};
+pub use tilt::{Stance, Tilt};
 pub use verdict::Verdict;
 
 use claims::{Ledger, Property};

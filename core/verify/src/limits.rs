@@ -34,6 +34,7 @@ pub fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) {
     } else {
         ledger.skip(Property::Travel, "the machine's profile gives none");
     }
+    crate::tilt::limits::check(sheet, findings);
     // A cutter reaches the slopes at a model's sides from beyond its block.
     if !crate::solid::is_solid(sheet.case) {
         check_stock(sheet, findings);

@@ -112,6 +112,8 @@ impl Stroke {
 #[derive(Clone, Copy)]
 pub(crate) struct Leg<'a> {
     pub step: &'a Step,
+    /// The step's place in the motion.
+    pub index: usize,
     pub path: Segment,
     pub z: [f64; 2],
     /// X and Y, and Z, were known at the start.
@@ -151,11 +153,11 @@ impl Leg<'_> {
 pub(crate) fn legs(motion: &Motion) -> Vec<Leg<'_>> {
     let mut legs = Vec::with_capacity(motion.steps.len());
     let (mut from_known_xy, mut from_known_z) = (false, false);
-    for (mut from, step) in motion.walk() {
+    for (index, (mut from, step)) in motion.walk().enumerate() {
         let mut go = |to: Point3| {
             let still = from.xy().distance(to.xy()) < SAME_POINT;
             let path = if still { dot(to.xy()) } else { Segment::of_move(from, to, step.shape) };
-            legs.push(Leg { step, path, z: [from.z, to.z], from_known_xy, from_known_z });
+            legs.push(Leg { step, index, path, z: [from.z, to.z], from_known_xy, from_known_z });
             from = to;
         };
         if let MoveShape::Spline(index) = step.shape

@@ -231,7 +231,7 @@ options! {
 }
 
 /// Tables that a profile gives and a job may override.
-pub(crate) const SHARED_KEYS: [&str; 20] = [
+pub(crate) const SHARED_KEYS: [&str; 22] = [
     "format",
     "requires",
     "units",
@@ -252,6 +252,8 @@ pub(crate) const SHARED_KEYS: [&str; 20] = [
     "park",
     "macros",
     "framing_power",
+    "rotary",
+    "head",
 ];
 pub(crate) const JOB_KEYS: [&str; 5] = ["machine", "part", "parts", "sheet", "pin"];
 pub(crate) const PROFILE_KEYS: [&str; 6] =
@@ -289,6 +291,7 @@ pub fn job_sections() -> Vec<Section> {
         ),
         ("start", "Where the tool starts: a corner such as \"bottom-left\" (the default), \"first-part\", or [x, y]."),
     ];
+    let [rotary, head] = super::rotary::sections();
     vec![
         entries("part", PartKeys::specs(), part_keys),
         entries("sheet", SheetKeys::specs(), sheet_keys),
@@ -307,5 +310,7 @@ pub fn job_sections() -> Vec<Section> {
         shared("park", ParkKeys::specs()),
         Section { in_job: false, ..shared("motion", MotionKeys::specs()) },
         Section { in_job: false, ..shared("travel", TravelKeys::specs()) },
+        rotary,
+        head,
     ]
 }

@@ -14,6 +14,7 @@ mod parts;
 mod profile;
 mod providers;
 pub(crate) mod requirements;
+pub(crate) mod rotary;
 mod stages;
 mod stock;
 mod thickness;

@@ -1,7 +1,7 @@
 //! Machine profiles, each of which may extend another.
 
 use super::keys::{CuttingKeys, MotionKeys, OutputKeys, PROFILE_KEYS, RateKeys, SHARED_KEYS, TravelKeys};
-use super::{operating, tools};
+use super::{operating, rotary, tools};
 use crate::Catalogue;
 use crate::catalogue::Stored;
 use crate::config::{Data, Node, Table, convert, read_text};
@@ -141,6 +141,7 @@ pub(super) fn machine(name: &str, settings: &Table) -> Result<Machine> {
         attributes: rates.into_iter().flatten().collect(),
     };
     operating::apply(settings, &mut machine)?;
+    rotary::apply(settings, &mut machine)?;
     Ok(machine)
 }
 
@@ -204,12 +205,13 @@ fn as_toml(node: &Node, unit: f64, measured: &[String]) -> toml::Value {
         Data::List(items) => toml::Value::Array(items.iter().map(|item| as_toml(item, unit, measured)).collect()),
         Data::Table(entries) => {
             use kerfline_model::OptionType::{Feed, Length, Lengths};
-            let keys = super::job_sections()
-                .into_iter()
-                .filter(|section| section.name == node.key)
-                .flat_map(|section| section.keys);
-            let measured: Vec<String> =
-                keys.filter(|key| matches!(key.value_type, Length | Lengths | Feed)).map(|key| key.name).collect();
+            let section = match rotary::AXIS_TABLES.contains(&node.key.as_str()) {
+                true => Some(rotary::axis_section()),
+                false => super::job_sections().into_iter().find(|section| section.name == node.key),
+            };
+            let keys = section.into_iter().flat_map(|section| section.keys);
+            let keys = keys.filter(|key| matches!(key.value_type, Length | Lengths | Feed)).map(|key| key.name);
+            let measured: Vec<String> = keys.chain((node.key == "head").then(|| "outline".into())).collect();
             toml::Value::Table(
                 entries.iter().map(|entry| (entry.key.clone(), as_toml(entry, unit, &measured))).collect(),
             )

@@ -2,7 +2,7 @@
 
 use super::TOP_KEYS;
 use super::words::{default_of, range_of, type_name};
-use crate::job::{JOB_KEYS, PROFILE_KEYS};
+use crate::job::{JOB_KEYS, PROFILE_KEYS, rotary};
 use crate::{Catalogue, Section, job_sections};
 use kerfline_model::{Description, Kind, OptionSpec};
 
@@ -18,7 +18,7 @@ such as `\"20 mm/s\"`. A key with no default may be left out unless the job cann
 /// Every key of jobs and profiles, and every option of the catalogue's plugins.
 pub fn markdown(catalogue: &Catalogue) -> String {
     let mut blocks = vec![INTRODUCTION.into(), "## Jobs and profiles".into(), top_keys()];
-    blocks.extend(job_sections().iter().flat_map(section));
+    blocks.extend(job_sections().iter().chain([&rotary::axis_section()]).flat_map(section));
     for kind in Kind::ALL {
         let all = catalogue.plugins().iter().map(|plugin| &plugin.description);
         let mut plugins: Vec<&Description> = all.filter(|plugin| plugin.kind == kind).collect();

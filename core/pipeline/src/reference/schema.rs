@@ -4,7 +4,7 @@
 
 use super::TOP_KEYS;
 use super::words::{default_of, range_of};
-use crate::job::{JOB_KEYS, PROFILE_KEYS, SHARED_KEYS};
+use crate::job::{JOB_KEYS, PROFILE_KEYS, SHARED_KEYS, rotary};
 use crate::{Catalogue, Section, job_sections, json_value};
 use kerfline_model::{Description, Kind, OptionSpec, OptionType};
 use serde_json::{Map, Value, json};
@@ -37,6 +37,13 @@ fn document(title: &str, own_keys: &[&str], catalogue: &Catalogue) -> Value {
             "macros" => json!({ "type": "object", "additionalProperties": one_or_many(json!({ "type": "string" })) }),
             "framing_power" => json!({ "type": ["number", "string"] }),
             "tools" => json!({ "type": "object", "additionalProperties": section_named("tool") }),
+            "rotary" => {
+                let mut table = section_named(key);
+                for axis in rotary::AXIS_TABLES {
+                    table["properties"][axis] = section(&rotary::axis_section());
+                }
+                table
+            }
             "stage" => stages(catalogue),
             "post" => choosing(&of_kinds(catalogue, &[Kind::Post]), &CHOICE_KEYS),
             "driver" => choosing(&of_kinds(catalogue, &[Kind::Driver]), &CHOICE_KEYS),

@@ -3,12 +3,12 @@
 use super::runner::Runner;
 use crate::job::Stage;
 use crate::{Job, Unwatched};
-use kerfline_model::extras::ExtraStore;
+use kerfline_model::extras::{ExtraStore, ExtraType, RotaryMotion};
 use kerfline_model::{
     Attribute, Diagnostic, File, Imported, Kind, Motion, OptionType, Request, Response, Result, Setup, SheetLayout,
     Source, Toolpath, Value, keys,
 };
-use kerfline_verify::{Case, Claim, Simulation};
+use kerfline_verify::{Case, Claim, Simulation, Tilt};
 use std::sync::Arc;
 
 /// One sheet on its way through the stages.
@@ -157,6 +157,8 @@ pub(super) fn read_back(reader: &Stage, sheets: &mut [Work], runner: &Runner) ->
             return Err(error.hint("name an importer of the post's language under [reader]"));
         };
         work.motion = motion;
+        let extras = super::extras::extras_of(&work.motion, &work.extras)?;
+        Tilt::attach(&work.setup, &mut work.motion, extras.iter().find_map(|extra| RotaryMotion::within(extra)));
         Ok(())
     })?;
     Ok(())
