@@ -124,6 +124,12 @@ pub struct LayerEntry {
     pub bottom_mm: f64,
     pub top_mm: f64,
     pub area_mm2: f64,
+    /// The piece of a model that is built in several directions, counted from 0. Heights run on from piece to piece.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub piece: Option<u32>,
+    /// The direction in which such a layer is built, in the model's coordinates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub axis: Option<[f64; 3]>,
     /// What the slicing stage says of it.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub figures: BTreeMap<String, serde_json::Value>,

@@ -1,10 +1,12 @@
 //! The layout of a job that has no nester or no stock: each file's parts stay as they were drawn.
 
 use kerfline_geometry::{Affine, Bounds, PolylineExt};
-use kerfline_model::{Body, Layout, Margins, Part, Placement, Point, Pose, Setup, Sheet, Stock, keys};
+use kerfline_model::{Body, Layout, Margins, Part, Placement, Point, Point3, Pose, Setup, Sheet, Stock, keys};
 
 /// A sheet that is made to fit keeps at least this many millimetres round the kerfs, for tabs to hold to.
 const LEAST_RIM: f64 = 1.0;
+/// How far, in millimetres, the extent of a leaning slice may fall short of its arcs.
+const CHORD_ERROR: f64 = 0.001;
 
 /// A part's extent on the sheet, seen from above.
 pub fn bounds_of(part: &Part, pose: Pose) -> Bounds {
@@ -16,9 +18,14 @@ pub fn bounds_of(part: &Part, pose: Pose) -> Bounds {
         Body::Flat(flat) => {
             around(&mut std::iter::once(&flat.outline).chain(&flat.features).map(|contour| &contour.path))
         }
-        Body::Slices(slices) => {
-            around(&mut slices.iter().flat_map(|slice| &slice.regions).map(|region| &region.outline))
-        }
+        Body::Slices(slices) => Bounds::around(slices.iter().map(|slice| {
+            let mut outlines = slice.regions.iter().chain(&slice.top_regions).map(|region| &region.outline);
+            let Some(frame) = keys::FRAME.get(slice) else { return around(&mut outlines) };
+            let wedge = keys::WEDGE.get(slice).unwrap_or_default();
+            let points = outlines.flat_map(|outline| outline.flattened(CHORD_ERROR));
+            let corners = points.flat_map(|at| [at.with_z(slice.top), at.with_z(slice.bottom - wedge.dot(at))]);
+            Bounds::of(corners.map(|corner| map.point(frame.point(corner).xy())))
+        })),
         Body::Mesh(mesh) => {
             Bounds::of(mesh.positions.as_chunks().0.iter().map(|&[x, y, _]| map.point(Point::new(x, y))))
         }
@@ -37,9 +44,49 @@ pub fn bounds_of(part: &Part, pose: Pose) -> Bounds {
 pub(super) fn lift(part: &Part) -> f64 {
     match &part.body {
         Body::Mesh(mesh) => 0.0 - mesh.positions.iter().skip(2).step_by(3).copied().reduce(f64::max).unwrap_or(0.0),
-        Body::Slices(slices) => 0.0 - slices.iter().map(|slice| slice.bottom).reduce(f64::min).unwrap_or(0.0),
+        Body::Slices(slices) => match slices.first().and_then(|first| Some((first, keys::FRAME.get(first)?))) {
+            // They are in the order of building, and the underside of the first is the bed even if it is a wedge.
+            Some((first, frame)) => 0.0 - frame.point(Point3::UP * first.bottom).z,
+            None => 0.0 - slices.iter().map(|slice| slice.bottom).reduce(f64::min).unwrap_or(0.0),
+        },
         _ => 0.0,
     }
+}
+
+/// A copy of one file's parts, which keep their places among each other.
+pub(super) struct Block {
+    pub members: Vec<u32>,
+    pub bounds: Bounds,
+}
+
+impl Block {
+    pub fn of(members: Vec<u32>, parts: &[Part]) -> Self {
+        let bounds = Bounds::around(members.iter().map(|&index| bounds_of(&parts[index as usize], Pose::default())));
+        Self { members, bounds }
+    }
+
+    pub fn placements(&self, parts: &[Part], pose: Pose) -> impl Iterator<Item = Placement> {
+        let pose = move |part: u32| Pose { z: lift(&parts[part as usize]), ..pose };
+        self.members.iter().map(move |&part| Placement { part, pose: pose(part), pinned: false })
+    }
+}
+
+pub(super) fn blocks(parts: &[Part]) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    let mut order: Vec<u32> = (0..parts.len() as u32).collect();
+    // Those with no room for the kerf where they are drawn stand alone.
+    let block_of =
+        |index: u32| (parts[index as usize].entry, keys::CROWDED.is_set(&parts[index as usize]).then_some(index));
+    order.sort_by_key(|&index| block_of(index));
+    for file in order.chunk_by(|&a, &b| block_of(a) == block_of(b)) {
+        let quantity = |index: &u32| parts[*index as usize].demand.quantity;
+        let bounds = Block::of(file.to_vec(), parts).bounds;
+        for copy in 0..file.iter().map(quantity).max().unwrap_or(0) {
+            blocks
+                .push(Block { members: file.iter().filter(|index| quantity(index) > copy).copied().collect(), bounds });
+        }
+    }
+    blocks
 }
 
 /// One sheet of the first stock. With no stock, `setup` gets one that just holds the parts.
@@ -52,32 +99,17 @@ pub(super) fn lay_out(parts: &[Part], asks_for_tabs: bool, setup: &mut Setup) ->
         setup.stock.first().map_or(Margins { left: edge, bottom: edge, right: edge, top: edge }, |stock| stock.margins);
     let gap = setup.default_spacing();
 
-    // A file's parts keep their places among each other, so each copy of a file is one block.
-    let mut blocks: Vec<(Vec<u32>, Bounds)> = Vec::new();
-    let mut order: Vec<u32> = (0..parts.len() as u32).collect();
-    // Those with no room for the kerf where they are drawn stand alone.
-    let block_of =
-        |index: u32| (parts[index as usize].entry, keys::CROWDED.is_set(&parts[index as usize]).then_some(index));
-    order.sort_by_key(|&index| block_of(index));
-    for file in order.chunk_by(|&a, &b| block_of(a) == block_of(b)) {
-        let quantity = |index: &u32| parts[*index as usize].demand.quantity;
-        let bounds = Bounds::around(file.iter().map(|&index| bounds_of(&parts[index as usize], Pose::default())));
-        for copy in 0..file.iter().map(quantity).max().unwrap_or(0) {
-            blocks.push((file.iter().filter(|index| quantity(index) > copy).copied().collect(), bounds));
-        }
-    }
-    let area: f64 = blocks.iter().map(|(_, bounds)| (bounds.size().x + gap) * (bounds.size().y + gap)).sum();
+    let blocks = blocks(parts);
+    let area: f64 = blocks.iter().map(|Block { bounds, .. }| (bounds.size().x + gap) * (bounds.size().y + gap)).sum();
     let column_height = setup.stock.first().map_or(area.sqrt(), |stock| stock.size.y - margins.bottom - margins.top);
 
     let (mut placements, mut cursor, mut filled) = (Vec::new(), Point::default(), Point::default());
-    for (members, bounds) in blocks.into_iter().filter(|(_, bounds)| !bounds.is_empty()) {
+    for block @ Block { bounds, .. } in blocks.iter().filter(|block| !block.bounds.is_empty()) {
         if cursor.y > 0.0 && cursor.y + bounds.size().y > column_height {
             cursor = Point::new(filled.x + gap, 0.0);
         }
         let pose = Pose { offset: Point::new(margins.left, margins.bottom) + cursor - bounds.min, ..Pose::default() };
-        let place =
-            |part: u32| Placement { part, pose: Pose { z: lift(&parts[part as usize]), ..pose }, pinned: false };
-        placements.extend(members.into_iter().map(place));
+        placements.extend(block.placements(parts, pose));
         filled = Bounds::of([filled, cursor + bounds.size()]).max;
         cursor.y += bounds.size().y + gap;
     }

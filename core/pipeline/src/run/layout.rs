@@ -1,7 +1,7 @@
 //! From parts to sheets: pins and nesters, and the proof that they kept to the job.
 
 use super::runner::{Caller, Runner};
-use super::{as_drawn, batches, clusters};
+use super::{as_drawn, batches, bed, clusters};
 use crate::{Job, UnplacedEntry};
 use kerfline_model::{
     Diagnostic, Kind, Layout, Part, Placement, Pose, Request, Response, Result, Rotations, Setup, Shapes, Sheet,
@@ -38,9 +38,11 @@ pub(super) fn arrange(job: &Job, shapes: Shapes, setup: &mut Setup, runner: &Run
 
 fn arrange_together(job: &Job, shapes: Shapes, pins: Vec<Sheet>, setup: &mut Setup, runner: &Runner) -> Result<Layout> {
     let Shapes { parts, mut clusters } = shapes;
-    let nested = is_nested(job);
+    let (nested, are_printed) = (is_nested(job), bed::are_printed(&parts, setup));
     let sheets = if nested || !job.pins.is_empty() {
         pins
+    } else if are_printed {
+        bed::lay_out(&parts, setup, runner)
     } else {
         vec![as_drawn::lay_out(&parts, job.stages.ask_for_tabs(), setup)]
     };
@@ -52,8 +54,11 @@ fn arrange_together(job: &Job, shapes: Shapes, pins: Vec<Sheet>, setup: &mut Set
             keeps_to_the_job(&layout, &sheets, setup).map_err(|cause| nester.fault(&cause))?;
             Ok(sheets)
         })?;
-        as_drawn::refit(&mut layout, setup);
+        if !are_printed {
+            as_drawn::refit(&mut layout, setup);
+        }
     }
+    bed::keep_apart(&mut layout, setup)?;
     layout.sheets.retain(|sheet| !sheet.placements.is_empty());
     Ok(layout)
 }

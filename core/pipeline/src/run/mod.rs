@@ -2,6 +2,7 @@
 
 mod as_drawn;
 mod batches;
+mod bed;
 mod blanks;
 mod clusters;
 mod drift;

@@ -3,7 +3,7 @@
 use crate::job::PartEntry;
 use kerfline_geometry::{Affine, CurveExt, PolylineExt};
 use kerfline_model::extras::{Extra, ExtraStore, Frame, PlaneFrame, Reference};
-use kerfline_model::{Body, Entity, Part, Point3, Region, Result};
+use kerfline_model::{Body, Entity, Part, Point, Point3, Region, Result, Slice, keys};
 
 pub(super) fn reshape(mut part: Part, entry: &PartEntry, store: &ExtraStore) -> Result<Part> {
     if entry.reshaping() == Affine::IDENTITY {
@@ -13,6 +13,9 @@ pub(super) fn reshape(mut part: Part, entry: &PartEntry, store: &ExtraStore) -> 
         if let Some(reference) = Reference::of(attribute) {
             *attribute = store.put(reshaped_extra(Extra::clone(&*store.get(reference)?), entry)).reference.attribute();
         }
+    }
+    if let Some(volume) = keys::MODEL_VOLUME.get(&part) {
+        keys::MODEL_VOLUME.set(&mut part, volume * entry.scale.powi(3));
     }
     Ok(Part { body: reshaped(part.body, entry), ..part })
 }
@@ -49,10 +52,23 @@ pub(super) fn reshaped(mut body: Body, entry: &PartEntry) -> Body {
                 (slice.bottom, slice.top) = (slice.bottom * entry.scale, slice.top * entry.scale);
                 place_regions(&mut slice.regions, map);
                 place_regions(&mut slice.top_regions, map);
+                reshape_frame(slice, entry);
             }
         }
     }
     body
+}
+
+/// The slice's own x is mirrored with its regions, so its frame keeps its hand.
+fn reshape_frame(slice: &mut Slice, entry: &PartEntry) {
+    let hand = if entry.mirror { -1.0 } else { 1.0 };
+    if let Some(Frame { origin, x, y, z }) = keys::FRAME.get(slice) {
+        let [x, y, z] = [x * hand, y, z].map(|axis| in_space(axis, entry).unit());
+        keys::FRAME.set(slice, Frame { origin: in_space(origin, entry), x, y, z });
+    }
+    if let Some(wedge) = keys::WEDGE.get(slice) {
+        keys::WEDGE.set(slice, Point::new(wedge.x * hand, wedge.y));
+    }
 }
 
 fn reshaped_extra(mut extra: Extra, entry: &PartEntry) -> Extra {

@@ -5,7 +5,7 @@ use super::programs::Work;
 use crate::{BendEntry, Job, LayerEntry, LayerReading, PlacementEntry, SheetEntry, SurfaceEntry, json_value};
 use kerfline_cut_file::{DriverChoice, FinishedSheet};
 use kerfline_geometry::PolylineExt;
-use kerfline_model::{Body, Diagnostic, File, Part, Placement, Result, Slice, keys};
+use kerfline_model::{Attribute, Body, Diagnostic, File, Part, Placement, Result, Slice, keys};
 use kerfline_preview::{Bend, JobSheetTables, LayerRow, SheetSummary};
 use kerfline_verify::Statistics;
 use std::collections::BTreeMap;
@@ -85,13 +85,17 @@ pub(super) fn of_sheet(job: &Job, work: &Work, stock: u32, passed: bool, told: &
 }
 
 pub(super) fn layers(part: &Part) -> Vec<LayerEntry> {
-    let (Body::Slices(slices), lift) = (&part.body, super::as_drawn::lift(part)) else { return Vec::new() };
+    let Body::Slices(slices) = &part.body else { return Vec::new() };
+    let lowest = slices.iter().map(|slice| slice.bottom).fold(f64::MAX, f64::min);
+    let is_figure = |it: &&Attribute| ![keys::FRAME.name(), keys::PIECE.name()].contains(&it.name.as_str());
     let entry = |slice: &Slice| LayerEntry {
         entry: part.entry,
-        bottom_mm: slice.bottom + lift,
-        top_mm: slice.top + lift,
+        bottom_mm: slice.bottom - lowest,
+        top_mm: slice.top - lowest,
         area_mm2: slice.regions.iter().flat_map(|it| it.holes.iter().chain([&it.outline])).map(PolylineExt::area).sum(),
-        figures: slice.attributes.iter().map(|it| (it.name.clone(), json_value(&it.value))).collect(),
+        piece: keys::PIECE.get(slice).or(keys::FRAME.get(slice).map(|_| 0)),
+        axis: keys::FRAME.get(slice).map(|frame| [frame.z.x, frame.z.y, frame.z.z]),
+        figures: slice.attributes.iter().filter(is_figure).map(|it| (it.name.clone(), json_value(&it.value))).collect(),
     };
     slices.iter().map(entry).collect()
 }

@@ -3,7 +3,7 @@
 use crate::cover::flattened_outwards;
 use crate::hull::convex_hull;
 use kerfline_sdk::geometry::{Bounds, CurveExt, PolylineExt, polygon, rectangle};
-use kerfline_sdk::{Body, Flat, Operation, Part, Point, Polyline, Region};
+use kerfline_sdk::{Body, Flat, Operation, Part, Point, Polyline, Region, Slice, keys};
 
 /// The chord error, in millimetres, of hulls round arcs.
 pub const HULL_TOLERANCE: f64 = 0.01;
@@ -21,13 +21,19 @@ pub fn footprint(part: &Part) -> Option<Region> {
             let rows = surfaces.iter().flat_map(|surface| &surface.rows);
             Bounds::of(rows.flat_map(|row| &row.points).map(|point| point.xy()))
         }
-        Body::Slices(slices) => {
-            let regions = slices.iter().flat_map(|slice| slice.regions.iter().chain(&slice.top_regions));
-            Bounds::around(regions.map(|region| region.outline.bounds()))
-        }
+        Body::Slices(slices) => Bounds::around(slices.iter().map(of_slice)),
     };
     let size = Point::new(bounds.size().x.max(LEAST_SIZE), bounds.size().y.max(LEAST_SIZE));
     (!bounds.is_empty()).then(|| Region { outline: rectangle(bounds.min, size), holes: Vec::new() })
+}
+
+fn of_slice(slice: &Slice) -> Bounds {
+    let outlines = slice.regions.iter().chain(&slice.top_regions).map(|region| &region.outline);
+    let Some(frame) = keys::FRAME.get(slice) else { return Bounds::around(outlines.map(PolylineExt::bounds)) };
+    let wedge = keys::WEDGE.get(slice).unwrap_or_default();
+    let points = outlines.flat_map(|outline| flattened_outwards(outline, HULL_TOLERANCE));
+    let corners = points.flat_map(|at| [at.with_z(slice.top), at.with_z(slice.bottom - wedge.dot(at))]);
+    Bounds::of(corners.map(|corner| frame.point(corner).xy()))
 }
 
 fn of_flat(flat: &Flat) -> Region {
