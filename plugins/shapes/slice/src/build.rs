@@ -30,18 +30,29 @@ pub struct Build {
     pub figures: Figures,
 }
 
-/// Cuts the solids if there are any, and otherwise the mesh.
-pub fn best_build(
-    mesh: Mesh,
+/// The model's vector that is to point up.
+pub fn up_of(
+    mesh: &Mesh,
     solids: &[Solid],
     options: &SliceOptions,
     range: &ThicknessRange,
     context: Context,
+) -> Result<Point3> {
+    match AXES.iter().find(|(name, _)| *name == options.direction) {
+        Some(&(_, up)) => Ok(up),
+        None => best_direction(mesh, solids, options, range, context),
+    }
+}
+
+/// Cuts the solids if there are any, and otherwise the mesh.
+pub fn build_along(
+    mesh: Mesh,
+    solids: &[Solid],
+    up: Point3,
+    options: &SliceOptions,
+    range: &ThicknessRange,
+    context: Context,
 ) -> Result<Build> {
-    let up = match AXES.iter().find(|(name, _)| *name == options.direction) {
-        Some(&(_, up)) => up,
-        None => best_direction(&mesh, solids, options, range, context)?,
-    };
     let containment = match options.containment.as_str() {
         "inside" => Containment::Inside,
         "outside" => Containment::Outside,

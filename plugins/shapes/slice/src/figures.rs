@@ -10,7 +10,7 @@ use kerfline_sdk::*;
 
 #[derive(Default)]
 pub struct Figures {
-    up: Point3,
+    pub up: Point3,
     layers: usize,
     worst_cusp: f64,
     worst_roughness: f64,
@@ -69,6 +69,11 @@ impl Figures {
         all.volume_error -= model.volume();
         all.limited = limited.len() as i64;
         Ok((all, limited_finding(&limited).into_iter().chain(missed_level_faces(model, &tops)).collect()))
+    }
+
+    /// Round a bend, where no one thickness could take the layers' place.
+    pub fn of_wedges(layers: usize, worst_cusp: f64, seconds: f64) -> Self {
+        Self { layers, worst_cusp, seconds, uniform_layers: layers as f64, uniform_seconds: seconds, ..Self::default() }
     }
 
     /// Takes in another part's figures.

@@ -1,6 +1,7 @@
 //! The `slice` and `stack` shape processors: a model's layers, and flat parts made of them.
 
 mod build;
+mod directions;
 mod figures;
 mod model;
 mod overlay;

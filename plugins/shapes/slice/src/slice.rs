@@ -1,6 +1,7 @@
 //! The `slice` shape processor, and its options.
 
-use crate::build::best_build;
+use crate::build::{build_along, up_of};
+use crate::directions::Division;
 use crate::figures::Figures;
 use crate::rules::ThicknessRange;
 use crate::side_view;
@@ -43,6 +44,14 @@ options! {
         containment: String = choice(&["middle", "inside", "outside"]).default("middle"),
         /// The model's axis that points up, or the direction with the least build time or the least stair volume.
         direction: String = choice(&["z", "-z", "x", "-x", "y", "-y", "least_time", "least_error"]).default("z"),
+        /// With `several`, a printer that tilts builds the model in pieces, each along an axis of its own.
+        directions: String = choice(&["one", "several"]).default("one"),
+        /// For `several`: a face overhangs if it leans further than this from its piece's axis.
+        lean: f64 = degrees().default(45.0).at_least(1.0).at_most(89.0),
+        /// For `several`: the most pieces that a model is divided into.
+        most_pieces: u32 = integer().default(16).at_least(1).at_most(100),
+        /// For `several`: a model that cannot be divided is refused if its supports would take more than this share of its volume.
+        most_support: f64 = number().default(0.25).at_least(0.0),
         /// Whether a solid's exact faces are cut, or its mesh.
         surface: String = choice(&["exact", "mesh"]).default("exact"),
         /// Puts layer boundaries at peaks, pits and saddles. If left out, the method and the model decide.
@@ -89,6 +98,7 @@ impl ShapeProcessor for Slicing {
 
     fn process(mut shapes: Shapes, options: SliceOptions, context: Context) -> Result<Shapes> {
         let (range, mut total) = (range_of(&options, context.setup)?, Figures::default());
+        let mut division = (options.directions == "several").then(Division::default);
         for (number, part) in (1..).zip(&mut shapes.parts) {
             let Body::Mesh(mesh) = std::mem::replace(&mut part.body, Body::Slices(Vec::new())) else {
                 let error = Diagnostic::error("not-a-model", "`slice` takes models, and this is not one");
@@ -98,8 +108,12 @@ impl ShapeProcessor for Slicing {
             };
             let solids: Vec<Solid> = if options.surface == "exact" { context.extras(part)? } else { Vec::new() };
             extras::remove::<Solid>(part);
-            let mut build =
-                best_build(mesh, &solids, &options, &range, context).map_err(|error| error.in_file(&part.file))?;
+            let build = match &mut division {
+                Some(division) => division.build(mesh, &solids, &options, &range, context),
+                None => up_of(&mesh, &solids, &options, &range, context)
+                    .and_then(|up| build_along(mesh, &solids, up, &options, &range, context)),
+            };
+            let mut build = build.map_err(|error| error.in_file(&part.file))?;
             build.findings.drain(..).for_each(|finding| context.report(finding.in_file(&part.file)));
             total.add(&build.figures);
             let picture = side_view::svg(&part.file, &build.slices);
@@ -107,6 +121,7 @@ impl ShapeProcessor for Slicing {
             part.body = Body::Slices(build.slices);
         }
         total.report(context);
+        division.inspect(|it| it.report(context));
         Ok(shapes)
     }
 }

@@ -1,0 +1,154 @@
+//! What a piece overhangs, and whether supports could stand under that.
+
+use super::plumb::Plumb;
+use super::surface::{Face, ON_PLANE, Plane, Surface, area, cover, fan, middle};
+use kerfline_sdk::geometry::groups::DisjointSets;
+use kerfline_sdk::{Box3, Point, Point3};
+
+/// A normal may pass the lean by this much of its length, since files round their points.
+const NORMAL_ROUNDING: f64 = 1e-4;
+/// An underside is tried at this many places along the piece, but no closer together than so many millimetres.
+const PLACES_ALONG: f64 = 100.0;
+const LEAST_STEP: f64 = 0.5;
+/// A bead stands out this many millimetres from the one below with no support.
+const LEDGE: f64 = 0.3;
+/// The sine of the slope below which the lowest edge of a keel advances too far in each layer.
+const FLAT_KEEL: f64 = 0.5;
+
+/// How far faces may lean.
+#[derive(Clone, Copy)]
+pub struct Lean {
+    least_along: f64,
+}
+
+impl Lean {
+    pub fn new(degrees: f64) -> Self {
+        Self { least_along: -degrees.to_radians().sin() - NORMAL_ROUNDING }
+    }
+
+    pub fn overhangs(self, face: &Face, up: Point3) -> bool {
+        face.normal.dot(up) < self.least_along
+    }
+
+    pub fn area(self, surface: &Surface, up: Point3) -> f64 {
+        let faces = surface.faces.iter().filter(|face| self.overhangs(face, up));
+        faces.fold(0.0, |sum, face| sum + surface.exposed_area(face))
+    }
+
+    /// The overhanging faces in groups that touch, with their areas, the largest first.
+    pub fn patches(self, surface: &Surface, up: Point3) -> Vec<Patch> {
+        let mut joined = DisjointSets::new(surface.points.len());
+        let own =
+            || (0..).zip(&surface.faces).filter(|(_, it)| self.overhangs(it, up) && surface.exposed_area(it) > 0.0);
+        for [a, b, c] in own().map(|(_, face)| face.corners.map(|corner| corner as usize)) {
+            joined.join(a, b);
+            joined.join(b, c);
+        }
+        let mut faces: Vec<(usize, u32)> =
+            own().map(|(at, face)| (joined.root(face.corners[0] as usize), at)).collect();
+        faces.sort_unstable();
+        let patch = |group: &[(usize, u32)]| Patch {
+            area: group.iter().map(|it| surface.exposed_area(&surface.faces[it.1 as usize])).sum(),
+            faces: group.iter().map(|it| it.1).collect(),
+        };
+        let mut patches: Vec<Patch> = faces.chunk_by(|a, b| a.0 == b.0).map(patch).collect();
+        patches.sort_by(|a, b| b.area.total_cmp(&a.area));
+        patches
+    }
+
+    /// The cubic millimetres of the columns under the overhangs, down to the surface itself or to `base`.
+    pub fn support_volume(self, surface: &Surface, base: Plane) -> f64 {
+        let (plumb, step, mut volume) = (Plumb::new(surface, base), step_of(surface), 0.0);
+        for face in surface.faces.iter().filter(|face| self.overhangs(face, base.normal)) {
+            surface.exposed(face, |part| {
+                for corners in fan(part) {
+                    let height = |point: Point3| {
+                        let under = point + face.normal * ON_PLANE;
+                        plumb.drop(under).unwrap_or(base.height(point))
+                    };
+                    volume -= integral(corners, step, &height) * face.normal.dot(base.normal);
+                }
+            });
+        }
+        volume
+    }
+
+    /// Whether some of a piece would start in the air, with none of the piece under it for supports to stand on.
+    pub fn hangs(self, piece: &Surface, base: Plane) -> bool {
+        let (plumb, step, frame) = (Plumb::new(piece, base), step_of(piece), base.frame());
+        let is_held = |point: Point3| {
+            const SIDES: u32 = 8;
+            let under = point - base.normal * (2.0 * ON_PLANE);
+            let aside = |side| Point::from_angle(std::f64::consts::TAU * f64::from(side) / f64::from(SIDES)) * LEDGE;
+            let is_ledge = || (0..SIDES).any(|side| plumb.is_solid(under + frame.vector(aside(side).with_z(0.0))));
+            plumb.drop(under).is_some() || plumb.is_solid(under) || is_ledge()
+        };
+        let mut hangs = false;
+        for face in piece.faces.iter().filter(|face| self.overhangs(face, base.normal)) {
+            piece.exposed(face, |part| {
+                for corners in fan(part) {
+                    // Its rim may lie on the base, or exactly over the edge of what holds it.
+                    let inwards = |it: Point3| it + (middle(&corners) - it).unit() * (10.0 * ON_PLANE);
+                    let is_free =
+                        |it: Point3| (base.height(it) > LEDGE || face.normal.dot(base.normal) < -0.99) && !is_held(it);
+                    cover(corners, step, |point| hangs = hangs || is_free(inwards(point)));
+                }
+            });
+            if hangs {
+                return true;
+            }
+        }
+        lowest_places(piece, base, step).into_iter().any(|point| !is_held(point))
+    }
+}
+
+/// Overhanging faces that touch each other.
+pub struct Patch {
+    pub faces: Vec<u32>,
+    pub area: f64,
+}
+
+fn step_of(surface: &Surface) -> f64 {
+    (Box3::of(surface.points.iter().copied()).size().length() / PLACES_ALONG).max(LEAST_STEP)
+}
+
+/// Of a value over a triangle, which is halved until its sides are no longer than `step`.
+fn integral(corners: [Point3; 3], step: f64, value: &impl Fn(Point3) -> f64) -> f64 {
+    let [a, b, c] = corners;
+    match [[a, b, c], [b, c, a], [c, a, b]].into_iter().find(|it| it[0].distance(it[1]) > step) {
+        Some([from, to, apex]) if area(&corners) > step * step => {
+            let half = from.lerp(to, 0.5);
+            integral([apex, from, half], step, value) + integral([to, apex, half], step, value)
+        }
+        _ => area(&corners) * value(middle(&corners)),
+    }
+}
+
+/// Points and nearly level edges from which the surface rises all round. Their faces need not overhang.
+fn lowest_places(piece: &Surface, base: Plane, step: f64) -> Vec<Point3> {
+    let (fans, mut places) = (piece.fans(), Vec::new());
+    let face = |index: &u32| &piece.faces[*index as usize];
+    for (own, (&point, around)) in (0..).zip(piece.points.iter().zip(&fans)) {
+        let rise = |other: u32| (piece.points[other as usize] - point).dot(base.normal);
+        let looks_down = |index: &u32| face(index).normal.dot(base.normal) < -NORMAL_ROUNDING;
+        let is_lowest = around.iter().flat_map(|it| face(it).corners).all(|other| rise(other) > -ON_PLANE);
+        if is_lowest && base.height(point) > ON_PLANE && around.iter().any(looks_down) {
+            places.push(point);
+        }
+        for one in around.iter().filter(|it| looks_down(it)).map(face) {
+            let end = one.corners[(one.corners.iter().position(|it| *it == own).unwrap_or(0) + 1) % 3];
+            let along = piece.points[end as usize] - point;
+            let across = base.normal.cross(along);
+            // A keel's faces look down on opposite sides of it.
+            let is_keel =
+                |other: &Face| other.corners.contains(&end) && across.dot(other.normal) * across.dot(one.normal) < 0.0;
+            let is_flat = rise(end).abs() < FLAT_KEEL * along.length();
+            if own < end && is_flat && around.iter().filter(|it| looks_down(it)).map(face).any(is_keel) {
+                let count = (along.length() / step).ceil();
+                let on_edge = (0..count as u32).map(|index| point + along * ((f64::from(index) + 0.5) / count));
+                places.extend(on_edge.filter(|&it| base.height(it) > ON_PLANE));
+            }
+        }
+    }
+    places
+}
