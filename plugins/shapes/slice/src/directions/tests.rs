@@ -243,7 +243,7 @@ fn a_machine_that_tilts_less_gets_a_slanted_cut_or_a_clear_error() {
 #[test]
 fn a_cut_through_a_tube_is_closed_round_its_bore() {
     use super::surface::Plane;
-    let square = |half: f64| rectangle(Point::new(-half, -half), Point::new(half, half));
+    let square = |half: f64| rectangle(Point::new(-half, -half), Point::new(half, half) * 2.0);
     let rings = [square(10.0), polygon(areas::points(&square(6.0)).collect::<Vec<_>>().into_iter().rev())];
     let points: Vec<Point3> = rings.iter().flat_map(areas::points).map(|it| it.with_z(5.0)).collect();
     let rim: Vec<(u32, u32)> = (0..8).map(|it| (it, it / 4 * 4 + (it + 1) % 4)).collect();
