@@ -3,7 +3,7 @@
 
 use crate::edges::Edges;
 use crate::weld::{Repairs, Welder, drop_unused_points};
-use crate::{Surface, deliver};
+use crate::{Enclosed, Surface, deliver};
 use kerfline_import_support::Scale;
 use kerfline_sdk::geometry::groups::DisjointSets;
 use kerfline_sdk::{Host, Imported, Result};
@@ -12,6 +12,8 @@ use std::collections::HashMap;
 #[derive(Default)]
 pub struct Bodies {
     closed: Surface,
+    /// The object of each of its triangles.
+    objects: Vec<u32>,
     /// What is still open within its own group. Other groups may close it.
     rest: Surface,
     repairs: Repairs,
@@ -48,12 +50,13 @@ impl Surface {
 
 impl Bodies {
     /// Adds an object or a group: by the file's own numbering of its corners where that closes it, else by their places.
-    pub fn add(&mut self, mut group: Surface) -> Result<()> {
+    pub fn add(&mut self, mut group: Surface, object: u32) -> Result<()> {
         self.repairs.drop_collapsed(&mut group);
         let edges = Edges::of(&group.triangles);
         let (open, edges) = self.keep_closed(group, &edges).welded(&mut self.repairs)?;
         let open = self.keep_closed(open, &edges);
         self.rest.append(open);
+        self.objects.resize(self.closed.triangles.len(), object);
         Ok(())
     }
 
@@ -76,10 +79,10 @@ impl Bodies {
         open
     }
 
-    pub fn deliver(mut self, scale: &Scale, host: &dyn Host) -> Result<Imported> {
+    pub fn deliver(mut self, scale: &Scale, enclosed: Enclosed, host: &dyn Host) -> Result<Imported> {
         self.closed.append(self.rest.welded(&mut self.repairs)?.0);
         self.repairs.report(host);
         let edges = Edges::of(&self.closed.triangles);
-        deliver(self.closed, &edges, scale, host)
+        deliver(self.closed, &edges, scale, Enclosed { objects: &self.objects, ..enclosed }, host)
     }
 }

@@ -3,6 +3,7 @@
 
 mod bodies;
 mod edges;
+mod nesting;
 mod obj;
 mod orient;
 mod polygon;
@@ -15,7 +16,7 @@ mod weld;
 use edges::Edges;
 use kerfline_import_support::Scale;
 use kerfline_import_support::limits::{FARTHEST, too_far};
-use kerfline_sdk::{Diagnostic, Host, Imported, Mesh, Point3, Result, export_plugins};
+use kerfline_sdk::{Box3, Diagnostic, Host, Imported, Mesh, Point3, Result, export_plugins, options};
 
 pub use obj::Obj;
 pub use stl::Stl;
@@ -32,16 +33,49 @@ struct Surface {
     triangles: Vec<[u32; 3]>,
 }
 
+options! {
+    pub struct MeshOptions {
+        /// What a closed shell is that faces outwards, and lies sealed inside a solid.
+        enclosed: String = choice(&["cavity", "solid"]).default("cavity"),
+    }
+}
+
+/// What becomes of a shell that faces outwards inside a solid.
+#[derive(Clone, Copy)]
+struct Enclosed<'a> {
+    is_cavity: bool,
+    /// The name of the importer that has the option.
+    importer: &'a str,
+    /// The object of each triangle, as far as the file tells. One object is never the cavity of another.
+    objects: &'a [u32],
+}
+
+impl<'a> Enclosed<'a> {
+    fn new(choice: &str, importer: &'a str) -> Self {
+        Self { is_cavity: choice == "cavity", importer, objects: &[] }
+    }
+
+    fn is_one_object(self, triangle: usize, other: usize) -> bool {
+        self.objects.get(triangle).zip(self.objects.get(other)).is_none_or(|(one, other)| one == other)
+    }
+}
+
 /// Turns the triangles outwards, and reports on them.
-fn deliver(mut surface: Surface, edges: &Edges, scale: &Scale, host: &dyn Host) -> Result<Imported> {
+fn deliver(
+    mut surface: Surface,
+    edges: &Edges,
+    scale: &Scale,
+    enclosed: Enclosed,
+    host: &dyn Host,
+) -> Result<Imported> {
     if surface.triangles.is_empty() {
         return Err(Diagnostic::error("no-geometry", "the file holds no triangles")
             .hint("export it again with the body selected"));
     }
-    let (low, high) = extent(surface.points.iter().copied());
-    scale.report_for_model(&[high.x - low.x, high.y - low.y, high.z - low.z], host);
+    let Point3 { x, y, z } = Box3::of(surface.points.iter().copied()).size();
+    scale.report_for_model(&[x, y, z], host);
     report_edges(&surface, edges, host);
-    orient::outwards(&mut surface, edges, host);
+    orient::outwards(&mut surface, edges, enclosed, host);
     let positions = surface.points.iter().flat_map(|point| [point.x, point.y, point.z]).collect();
     Ok(Imported::Mesh(Mesh { positions, triangles: surface.triangles.into_flattened() }))
 }
@@ -64,17 +98,6 @@ fn truncated(cause: &str) -> Diagnostic {
 fn bad_number(what: &str) -> Diagnostic {
     Diagnostic::error("bad-number", format!("{what} is not a finite number"))
         .hint("repair the model, and export it again")
-}
-
-/// The lowest and highest corner of the box around `points`.
-fn extent(points: impl Iterator<Item = Point3>) -> (Point3, Point3) {
-    let far = Point3::new(f64::INFINITY, f64::INFINITY, f64::INFINITY);
-    points.fold((far, -far), |(low, high), Point3 { x, y, z }| {
-        (
-            Point3::new(low.x.min(x), low.y.min(y), low.z.min(z)),
-            Point3::new(high.x.max(x), high.y.max(y), high.z.max(z)),
-        )
-    })
 }
 
 fn report_edges(surface: &Surface, edges: &Edges, host: &dyn Host) {

@@ -2,7 +2,7 @@
 
 use crate::bodies::Bodies;
 use crate::polygon::{MOST_CORNERS, triangulate};
-use crate::{MOST_TRIANGLES, Surface, bad_number, too_many, truncated, within_reach};
+use crate::{Enclosed, MOST_TRIANGLES, MeshOptions, Surface, bad_number, too_many, truncated, within_reach};
 use kerfline_import_support::{
     Finding, Format, Scale, Tally, excerpt, parse_number, refuse_other_formats, without_byte_order_mark,
 };
@@ -16,9 +16,9 @@ pub struct Obj;
 
 impl Importer for Obj {
     const ABOUT: About = About::new("obj", "Reads Wavefront OBJ meshes").extensions(&["obj"]).last_resort();
-    type Options = ();
+    type Options = MeshOptions;
 
-    fn import(mut source: Source, _: (), context: Context) -> Result<Imported> {
+    fn import(mut source: Source, options: MeshOptions, context: Context) -> Result<Imported> {
         let bytes = without_byte_order_mark(std::mem::take(&mut source.file.bytes));
         refuse_other_formats(&bytes, Format::Obj)?;
         let scale = Scale::choose(&source, None);
@@ -43,7 +43,7 @@ impl Importer for Obj {
         }
         drop(bytes);
         reader.left_out.report(context.host);
-        reader.bodies()?.deliver(&scale, context.host)
+        reader.bodies()?.deliver(&scale, Enclosed::new(&options.enclosed, "obj"), context.host)
     }
 }
 
@@ -141,8 +141,9 @@ impl Reader {
         }
         self.enter(Default::default());
         let mut bodies = Bodies::default();
-        for ranges in self.groups.into_values() {
-            bodies.add(self.all.picked(ranges.into_iter().flatten().map(|triangle| self.all.triangles[triangle])))?;
+        for ((object, _), ranges) in self.groups {
+            let triangles = ranges.into_iter().flatten().map(|triangle| self.all.triangles[triangle]);
+            bodies.add(self.all.picked(triangles), object)?;
         }
         Ok(bodies)
     }

@@ -1,7 +1,7 @@
 //! Reads text and binary STL. Stored normals are ignored: the corners' order says as much.
 
 use crate::weld::{Repairs, Welder};
-use crate::{bad_number, deliver, truncated, within_reach};
+use crate::{Enclosed, MeshOptions, bad_number, deliver, truncated, within_reach};
 use kerfline_import_support::{Format, Scale, excerpt, parse_number, refuse_other_formats, without_byte_order_mark};
 use kerfline_sdk::{About, Context, Diagnostic, Host, Imported, Importer, Point3, Result, Source};
 
@@ -16,9 +16,9 @@ pub struct Stl;
 
 impl Importer for Stl {
     const ABOUT: About = About::new("stl", "Reads STL meshes, text and binary").extensions(&["stl"]).last_resort();
-    type Options = ();
+    type Options = MeshOptions;
 
-    fn import(mut source: Source, _: (), context: Context) -> Result<Imported> {
+    fn import(mut source: Source, options: MeshOptions, context: Context) -> Result<Imported> {
         let scale = Scale::choose(&source, None);
         let mut welder = Welder::default();
         triangles(std::mem::take(&mut source.file.bytes), context.host, &mut |corners, line| {
@@ -29,7 +29,7 @@ impl Importer for Stl {
         let mut repairs = Repairs::default();
         let (surface, edges) = welder.finish(&mut repairs);
         repairs.report(context.host);
-        deliver(surface, &edges, &scale, context.host)
+        deliver(surface, &edges, &scale, Enclosed::new(&options.enclosed, "stl"), context.host)
     }
 }
 

@@ -6,6 +6,8 @@ use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 const SIDE: f64 = 4.0;
+/// Of the usual bed.
+const MIDDLE: f64 = 100.0;
 const HEIGHT: f64 = 0.6;
 const LAYER: f64 = 0.2;
 /// Millimetres of 1.75 mm filament for a millimetre of a 0.4 mm bead.
@@ -71,7 +73,7 @@ fn print(lines: &[String]) -> Option<(Class, BTreeMap<i64, f64>)> {
                             (to[2] - (to[2] / LAYER).round() * LAYER).abs().max((to[2] - from[2]).abs()),
                             [0.0011, 0.05],
                         ),
-                        Class::of((to[0] - SIDE / 2.0).abs().max((to[1] - SIDE / 2.0).abs()) - SIDE / 2.0, [0.0, 0.1]),
+                        Class::of((to[0] - MIDDLE).abs().max((to[1] - MIDDLE).abs()) - SIDE / 2.0, [0.0, 0.1]),
                         Class::of_ratio(feed, 3000.0),
                         Class::of((targets[0] - 205.0).abs().max((targets[1] - 60.0).abs()), [10.0, 40.0]),
                         Class::harmful_if(!is_heated[1]),

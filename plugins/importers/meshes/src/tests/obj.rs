@@ -42,6 +42,14 @@ fn bodies_that_touch_stay_apart() {
 }
 
 #[test]
+fn a_group_may_be_a_cavity_and_an_object_is_none() {
+    let outer = cube(0, from_the_end);
+    let inner = outer.replace(" 0", " 5").replace(" 20", " 15");
+    assert_eq!(volume(read(format!("{outer}g inner\n{inner}")).says("enclosed-shell", "[stage.obj]")), 7000.0);
+    assert_eq!(read(format!("{outer}o inner\n{inner}")).codes(), ["units"]);
+}
+
+#[test]
 fn groups_that_close_only_together_are_welded() {
     let whole = cube(0, from_the_end);
     let (vertices, faces) = whole.split_at(whole.find('f').unwrap());

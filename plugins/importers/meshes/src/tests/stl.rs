@@ -3,7 +3,7 @@
 use super::{CUBE_FACES, mesh, volume};
 use crate::Stl;
 use kerfline_import_support::testing::{Outcome, damaged, import, respellings, source};
-use kerfline_sdk::Source;
+use kerfline_sdk::{Attribute, Source};
 
 type Triangle = [[f32; 3]; 3];
 
@@ -84,6 +84,61 @@ fn a_cavity_stays_a_cavity() {
     let hollow = [plain_cube(), inside_out(cube([5.0; 3], 10.0))].concat();
     assert_eq!(volume(&read(binary(&hollow))), 7000.0);
     assert_eq!(volume(&read(binary(&inside_out(hollow)))), 7000.0);
+}
+
+#[test]
+fn sealed_shells_are_cavities_and_solids_in_turn_whichever_way_they_face() {
+    for facing in 0..16 {
+        let shell = |depth: u8| {
+            let cube = cube([2.0 * f32::from(depth); 3], 20.0 - 4.0 * f32::from(depth));
+            if facing >> depth & 1 == 0 { cube } else { inside_out(cube) }
+        };
+        let outcome = read(binary(&[3, 1, 0, 2].map(shell).concat()));
+        assert_eq!(volume(&outcome), 8000.0 - 4096.0 + 1728.0 - 512.0, "{facing:04b}");
+    }
+}
+
+#[test]
+fn a_cavity_that_faces_outwards_is_told_and_can_be_filled() {
+    let hollow = binary(&[plain_cube(), cube([5.0; 3], 10.0)].concat());
+    let outcome = read(&hollow);
+    outcome.says("enclosed-shell", "a cavity of 1000.0 mm³ at Z 10.000").says("enclosed-shell", "[stage.stl]");
+    let filled = import::<Stl>(source(hollow), &[Attribute::new("enclosed", "solid")]);
+    assert_eq!((volume(&outcome), volume(&filled), filled.codes()), (7000.0, 9000.0, vec!["units"]));
+}
+
+#[test]
+fn a_cavity_stays_one_in_a_body_that_is_not_watertight() {
+    for inner in [cube([5.0; 3], 10.0), inside_out(cube([5.0; 3], 10.0))] {
+        let touching = [cube([0.0; 3], 20.0), cube([20.0, 20.0, 0.0], 20.0), inner].concat();
+        assert_eq!(volume(&read(binary(&touching))), 15000.0);
+    }
+}
+
+#[test]
+fn bodies_that_overlap_or_touch_are_no_cavities() {
+    let outer = || cube([0.0; 3], 20.0);
+    // A dent reaches into the inner cube, whose corners all lie in the material.
+    let dented = outer().into_iter().flat_map(|[a, b, c]| match [a, b, c].iter().all(|corner| corner[2] == 20.0) {
+        true => {
+            let pit = [(a[0] + b[0] + c[0]) / 3.0, (a[1] + b[1] + c[1]) / 3.0, 9.0];
+            vec![[a, b, pit], [b, c, pit], [c, a, pit]]
+        }
+        false => vec![[a, b, c]],
+    });
+    let cases = [
+        [outer(), cube([15.0; 3], 10.0)].concat(),
+        [outer(), cube([5.0, 5.0, 0.0], 10.0)].concat(),
+        [outer(), cube([5.0, 5.0, 9.999_99], 10.0)].concat(),
+        [outer(), cube([4.0; 3], 8.0), cube([9.0; 3], 7.0)].concat(),
+        [outer(), cube([1.0; 3], 20.0), cube([5.0; 3], 10.0)].concat(),
+        dented
+            .chain(cube([1.0, 1.0, 0.0], 18.0).into_iter().map(|it| it.map(|[x, y, z]| [x, y, 1.0 + z / 2.0])))
+            .collect(),
+    ];
+    for (index, triangles) in cases.iter().enumerate() {
+        assert_eq!(read(binary(triangles)).codes(), ["units"], "case {index}");
+    }
 }
 
 #[test]

@@ -61,6 +61,17 @@ fn components_are_placed_mirrored_and_kept_apart() {
 }
 
 #[test]
+fn a_shell_within_a_mesh_is_a_cavity_and_an_object_within_another_is_none() {
+    let hollow = cubes(1, &[20, 15]);
+    let (outer, inner) = hollow.split_at(hollow.find("<vertex x='15'").unwrap() - "<vertex x='0' y='0' z='0'/>".len());
+    let (inner, triangles) = inner.split_once("<triangles>").unwrap();
+    let hollow = format!("{outer}{}<triangles>{triangles}", inner.replace("'0'", "'5'"));
+    assert_eq!(volume(read(&model(&hollow, "<item objectid='1'/>")).says("enclosed-shell", "[stage.3mf]")), 7000.0);
+    let items = "<item objectid='1'/><item objectid='2' transform='1 0 0 0 1 0 0 0 1 5 5 5'/>";
+    assert_eq!(read(&model(&(cubes(1, &[20]) + &cubes(2, &[10])), items)).codes(), ["units"]);
+}
+
+#[test]
 fn units_are_the_model_s() {
     let cube = read(&model(&cubes(1, &[2]), "<item objectid='1'/>").replace("millimeter", "inch"));
     assert_eq!(volume(cube.says("units", "inches")), 131_097.0);

@@ -5,7 +5,7 @@ mod package;
 mod volumes;
 
 use crate::bodies::Bodies;
-use crate::{MOST_TRIANGLES, Surface, too_many, within_reach};
+use crate::{Enclosed, MOST_TRIANGLES, Surface, too_many, within_reach};
 use kerfline_import_support::limits::DEEPEST_NESTING;
 use kerfline_import_support::{Finding, Scale, Tally};
 use kerfline_sdk::extras::Frame;
@@ -22,6 +22,8 @@ options! {
     pub struct ThreeMfOptions {
         /// Leave out a slicer's negative volumes, so that their holes are not made. Otherwise the file is refused.
         ignore_negative_volumes: bool = flag().default(false),
+        /// What a closed shell is that faces outwards, and lies sealed inside a solid of the same mesh.
+        enclosed: String = choice(&["cavity", "solid"]).default("cavity"),
     }
 }
 
@@ -38,6 +40,7 @@ impl Importer for ThreeMf {
         drop(package);
         let Model { unit, items, .. } = &models[&root];
         let scale = Scale::choose(&source, Some((*unit, "the model")));
+        let enclosed = Enclosed::new(&options.enclosed, "3mf");
         let mut build = Build {
             models: &models,
             volumes: &volumes,
@@ -64,11 +67,11 @@ impl Importer for ThreeMf {
         let mut bodies = Bodies::default();
         for (index, &(mesh, triangles, frame)) in build.meshes.iter().enumerate() {
             context.progress(index as f64 / build.meshes.len() as f64, "joining the meshes");
-            bodies.add(placed(mesh.picked(triangles.iter().copied()), frame)?)?;
+            bodies.add(placed(mesh.picked(triangles.iter().copied()), frame)?, index as u32)?;
         }
         drop(build);
         drop(models);
-        bodies.deliver(&scale, context.host)
+        bodies.deliver(&scale, enclosed, context.host)
     }
 }
 
