@@ -88,6 +88,10 @@ properties! {
     CutterLoad => "cutter-load", "no pass is deeper than the tool's step-down";
     Rapids => "rapids", "no rapid runs with the tool engaged";
     Travel => "travel", "every move stays within the machine's travel";
+    RotaryAxes => "rotary-axes", "each rotary axis keeps within its limits and its speed";
+    BetweenBlocks => "between-blocks", "while the axes turn, the tool keeps to its line within the tolerance";
+    Head => "head", "the head keeps clear of the work and the clamps";
+    TiltedWork => "tilted-work", "the tool is followed as it leans";
     KeepOut => "keep-out", "the tool keeps off each keep-out area, if it starts where the job says";
     Feed => "feed", "each cut runs at the job's feed";
     PlungeFeed => "plunge-feed", "the tool goes down at the job's plunge feed";

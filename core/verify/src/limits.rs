@@ -1,9 +1,10 @@
 //! Keeps the motion inside the machine's travel and the sheet.
 
-use crate::Sheet;
 use crate::claims::{Ledger, Property};
 use crate::findings::{FindingText, Findings};
 use crate::spans::{Spans, inside_by};
+use crate::stroke::Leg;
+use crate::{Sheet, Tilt};
 use kerfline_geometry::{Bounds, PolylineExt, SAME_POINT, Segment, SegmentIndex, rectangle};
 use kerfline_model::{Box3, Point, StepKind, Stock};
 
@@ -34,7 +35,7 @@ pub fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) {
     } else {
         ledger.skip(Property::Travel, "the machine's profile gives none");
     }
-    crate::tilt::limits::check(sheet, findings);
+    crate::tilt::check(sheet, findings, ledger);
     // A cutter reaches the slopes at a model's sides from beyond its block.
     if !crate::solid::is_solid(sheet.case) {
         check_stock(sheet, findings);
@@ -45,7 +46,14 @@ pub fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) {
 }
 
 fn check_travel(sheet: &Sheet, Box3 { min, max }: Box3, findings: &mut Findings) {
+    let tilt = Tilt::of(sheet.case.setup, sheet.case.motion);
     for leg in sheet.legs.iter().filter(|leg| matches!(leg.step.kind, StepKind::Rapid | StepKind::Feed)) {
+        // The travel bounds the machine's own X, Y and Z, which rotary axes take away from the tip's.
+        let in_machine = tilt.as_ref().filter(|tilt| tilt.is_turned(leg.index)).map(|tilt| {
+            let (from, to) = (tilt.position_before(leg.index), tilt.position(leg.index));
+            Leg { path: Segment::of_move(from, to, leg.step.shape), z: [from.z, to.z], ..*leg }
+        });
+        let (point, leg) = (leg.path.end, in_machine.as_ref().unwrap_or(leg));
         // A line's start was the last move's end, but an arc may swing out between its ends.
         let swings = leg.from_known_xy && !leg.path.is_line();
         let reach = if swings { leg.path.bounds() } else { Bounds::of([leg.path.end]) };
@@ -65,7 +73,7 @@ fn check_travel(sheet: &Sheet, Box3 { min, max }: Box3, findings: &mut Findings)
                 message: format!("the move reaches {axis} {value:.3}, and the machine's travel ends at {limit:.3}"),
                 hint: "keep the work inside the travel, or correct the machine's profile",
                 line: leg.step.line,
-                point: leg.path.end,
+                point,
             });
         }
     }

@@ -1,8 +1,10 @@
 //! Lengths, pierces and machine time of a program.
 
+use crate::Tilt;
 use crate::beam::sets_height;
 use crate::stroke::{Leg, legs};
-use kerfline_model::{Machine, Motion, Point3, Process, Setup, StepKind};
+use kerfline_geometry::Segment;
+use kerfline_model::{Machine, Motion, Point3, Process, Setup, StepKind, keys};
 
 /// A cutter has left the material at this many millimetres above it. Passing over a model's top is no new plunge.
 const LIFTED: f64 = 0.05;
@@ -24,7 +26,7 @@ struct Block {
     entry_speed: f64,
 }
 
-/// The time allows for acceleration, the speed that corners and arcs permit, dwells and probing.
+/// The time allows for acceleration, the speed that corners and arcs permit, dwells, probing and rotary axes.
 pub fn measure(setup: &Setup, motion: &Motion) -> Statistics {
     let (machine, legs) = (&setup.machine, legs(motion));
     let is_mill = machine.process == Process::Mill;
@@ -33,19 +35,26 @@ pub fn measure(setup: &Setup, motion: &Motion) -> Statistics {
     // The direction and top speed of the last move, while the machine has not stopped.
     let mut moving: Option<(Point3, f64)> = None;
     let (mut was_engaged, mut dwells) = (false, false);
+    let (tilt, rotary_feed) = (Tilt::of(setup, motion), keys::ROTARY_FEED.get(machine));
     for leg in &legs {
         let engaged = leg.is_engaged(is_mill);
         statistics.pierces += u32::from(engaged && !was_engaged);
         was_engaged = if is_mill { (engaged || was_engaged) && leg.z[1] < LIFTED } else { engaged };
         let cuts = engaged && leg.step.kind == StepKind::Feed;
         *(if cuts { &mut statistics.cut_mm } else { &mut statistics.rapid_mm }) += leg.path.length();
-        statistics.machine_seconds += leg.step.seconds;
+        let turn = tilt.as_ref().filter(|tilt| tilt.turns(leg.index)).map(|tilt| turn(tilt, leg, rotary_feed));
+        let leg = turn.as_ref().map_or(leg, |(in_machine, _)| in_machine);
         dwells |= leg.step.kind == StepKind::Dwell;
         let rise = leg.heights().map_or(0.0, |[start, end]| end - start);
         let length = leg.path.length().hypot(rise);
+        if length == 0.0 || turn.is_none() {
+            statistics.machine_seconds += turn.map_or(leg.step.seconds, |(_, seconds)| seconds);
+            moving = moving.filter(|_| turn.is_none());
+        }
         if length > 0.0 {
             let direction = |share: f64| (leg.path.tangent_at(share) * leg.path.length()).with_z(rise) / length;
-            let top_speed = top_speed(machine, leg);
+            let top_speed =
+                turn.map_or_else(|| top_speed(machine, leg), |(_, least)| fastest(machine).min(length / least));
             let entry = |(last, speed): (Point3, f64)| corner_speed(machine, last, direction(0.0)).min(speed);
             blocks.push(Block { length, top_speed, entry_speed: moving.map_or(0.0, entry).min(top_speed) });
             moving = Some((direction(1.0), top_speed));
@@ -63,10 +72,21 @@ pub fn measure(setup: &Setup, motion: &Motion) -> Statistics {
     statistics
 }
 
+/// What the linear axes do while rotary ones turn, and the least seconds that the turn takes.
+fn turn<'a>(tilt: &Tilt, leg: &Leg<'a>, rotary_feed: Option<f64>) -> (Leg<'a>, f64) {
+    let (from, to) = (tilt.position_before(leg.index), tilt.position(leg.index));
+    let degrees = tilt.swings(leg.index).map(|[start, end]| (end - start).abs()).fold(0.0, f64::max);
+    let seconds = leg.step.seconds.max(rotary_feed.map_or(0.0, |feed| 60.0 * degrees / feed));
+    (Leg { path: Segment::line(from.xy(), to.xy()), z: [from.z, to.z], ..*leg }, seconds)
+}
+
+fn fastest(machine: &Machine) -> f64 {
+    (if machine.rapid_feed > 0.0 { machine.rapid_feed } else { f64::MAX }) / 60.0
+}
+
 fn top_speed(machine: &Machine, leg: &Leg) -> f64 {
     let is_rapid = leg.step.kind == StepKind::Rapid || leg.step.feed <= 0.0;
-    let fastest = if machine.rapid_feed > 0.0 { machine.rapid_feed } else { f64::MAX };
-    let speed = if is_rapid { fastest } else { leg.step.feed.min(fastest) } / 60.0;
+    let speed = if is_rapid { fastest(machine) } else { fastest(machine).min(leg.step.feed / 60.0) };
     match leg.path.circle() {
         Some((_, radius)) if machine.acceleration > 0.0 => speed.min((machine.acceleration * radius).sqrt()),
         _ => speed,

@@ -1,6 +1,6 @@
 //! All that is found out about one program.
 
-use crate::claims::{Claim, Ledger, Property};
+use crate::claims::{Claim, Ledger, Property, Standing};
 use crate::findings::Findings;
 use crate::process::{self, Departure};
 use crate::{Case, Sheet, Simulation};
@@ -28,6 +28,11 @@ impl Verdict {
         let mut verdict = Self { findings: Vec::new(), simulation: None, claims: ledger.finish(), departures, settled };
         verdict.settle(case, None);
         verdict
+    }
+
+    /// Some check has followed what a leaning tool does to the work. Otherwise only its tip was looked at.
+    pub fn follows_tilt(&self) -> bool {
+        self.claims.iter().any(|it| it.property == Property::TiltedWork.name() && it.standing != Standing::Unchecked)
     }
 
     /// The program leaves out a value, or does something else that is right only if its post is meant to.

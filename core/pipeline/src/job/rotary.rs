@@ -15,8 +15,8 @@ const PARALLEL: f64 = 1e-3;
 
 options! {
     pub(crate) struct RotaryKeys {
-        /// The most degrees that an axis turns in a minute. If left out, only the tool's feed limits it.
-        speed: Option<f64> = number().at_least(1).at_most(1e7),
+        /// The most degrees that an axis turns in a minute.
+        speed: f64 = number().default(3600.0).at_least(1).at_most(1e7),
         /// The controller keeps the tip on its path while the axes turn, so X, Y and Z are the tip's on the work.
         follows_tip: bool = flag().default(false),
     }
@@ -82,7 +82,7 @@ pub(super) fn apply(settings: &Table, machine: &mut Machine) -> Result<()> {
         return Err(refusal(&table.at, cause, "give `clearance` under [cutting]"));
     }
     keys::ROTARY_AXES.set(machine, axes);
-    speed.into_iter().for_each(|speed| keys::ROTARY_FEED.set(machine, speed));
+    keys::ROTARY_FEED.set(machine, speed);
     if follows_tip {
         keys::FOLLOWS_TIP.set(machine, true);
     }

@@ -58,7 +58,7 @@ pub(super) fn examine(
         let motion = read.map(|()| std::mem::take(&mut posted[0].motion)).unwrap_or_default();
         verdict.hold_to_post(Case { motion: &motion, ..work.case() });
     }
-    let gaps = extras::unproved(work, reader)?;
+    let gaps = extras::unproved(work, reader, &verdict)?;
     (work.simulation, work.claims) = (verdict.simulation, verdict.claims);
     work.claims.extend(gaps.iter().map(|gap| Claim::unchecked("program", &gap.message)));
     let moved = runner.diagnostics().into_iter().find(|told| told.code == "edge-moved" && !work.claims.is_empty());

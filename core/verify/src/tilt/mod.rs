@@ -2,11 +2,15 @@
 //!
 //! The kinematics are the verifier's own, and share nothing with those of the posts and readers.
 
-pub(crate) mod limits;
+mod head;
+mod limits;
 
+use crate::Sheet;
+use crate::claims::Ledger;
+use crate::findings::Findings;
 use kerfline_geometry::{Segment, SplineExt};
 use kerfline_model::extras::{RotaryAxis, RotaryMotion};
-use kerfline_model::{Attribute, Motion, MoveShape, Point, Point3, Setup, Value, keys};
+use kerfline_model::{Attribute, Motion, MoveShape, Point, Point3, Process, Setup, Value, keys};
 
 /// The attribute of a motion in which the host hands the angles in.
 const ANGLES: &str = "verifier:angles";
@@ -14,6 +18,15 @@ const ANGLES: &str = "verifier:angles";
 const UPRIGHT: f64 = 1e-9;
 /// A wild step is divided into no more pieces than this.
 const MOST_PIECES: f64 = 20_000.0;
+
+/// Checks what the rotary axes do, whatever the parts are. A printer's head is held against its print elsewhere.
+pub(crate) fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) {
+    let Some(tilt) = Tilt::of(sheet.case.setup, sheet.case.motion) else { return };
+    limits::check(sheet, &tilt, findings, ledger);
+    if !matches!(sheet.case.setup.machine.process, Process::Mill | Process::Filament) {
+        head::check(sheet, &tilt, findings, ledger);
+    }
+}
 
 /// Where a tool is, in the work's coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,6 +94,11 @@ impl<'a> Tilt<'a> {
     /// A rotary axis moves in this step. If none does, the tip follows the step's shape and the axis stays.
     pub fn turns(&self, step: usize) -> bool {
         self.swings(step).any(|[start, end]| start != end)
+    }
+
+    /// Some rotary axis stands away from 0 during this step.
+    pub(crate) fn is_turned(&self, step: usize) -> bool {
+        self.swings(step).any(|angles| angles != [0.0; 2])
     }
 
     pub fn start(&self, step: usize) -> Stance {

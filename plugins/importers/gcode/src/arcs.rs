@@ -10,7 +10,7 @@ use std::f64::consts::{PI, TAU};
 
 /// In millimetres: lengths that differ by less do so only through floating-point error.
 const ARITHMETIC_ERROR: f64 = 1e-9;
-/// In millimetres: how closely lines follow an arc in an upright plane, which a step cannot hold.
+/// In millimetres: how closely lines follow an arc in an upright or turned plane, which a step cannot hold.
 const UPRIGHT_CHORD_ERROR: f64 = 0.001;
 
 impl Machine<'_> {
@@ -39,21 +39,26 @@ impl Machine<'_> {
         let radius = start.distance(centre);
         let sweep = if angle * radius > ARITHMETIC_ERROR { angle } else { angle + TAU };
 
-        let is_flat = self.plane == Effect::PlaneXy;
+        let is_rotary = self.is_rotary_move(block);
+        let is_flat = self.plane == Effect::PlaneXy && !is_rotary;
         let halves = if sweep > PI + ARITHMETIC_ERROR { 2 } else { 1 };
         let half = Segment { start: Point::new(radius, 0.0), end: Point::new(-radius, 0.0), bulge: 1.0 };
         let pieces = if is_flat { halves } else { halves * half.chord_count(UPRIGHT_CHORD_ERROR) };
         let bulge = (sweep / pieces as f64 / 4.0).tan().min(1.0) * turn;
         let shape = if is_flat { MoveShape::Arc(bulge) } else { MoveShape::Line };
-        for share in (1..pieces).map(|piece| piece as f64 / pieces as f64) {
+        let path = (1..pieces).map(|piece| piece as f64 / pieces as f64).map(|share| {
             let reach = radius + (end.distance(centre) - radius) * share;
             let point = centre + (start - centre).unit().rotated(sweep * share * turn) * reach;
             let mut between = [None; 3];
             (between[first], between[second]) = (Some(point.x), Some(point.y));
             between[normal] = from[normal].zip(to[normal]).map(|(from, to)| from + (to - from) * share);
-            self.go(StepKind::Feed, between, shape)?;
+            between
+        });
+        let mut path = path.chain([to]);
+        match is_rotary {
+            true => self.go_turning(StepKind::Feed, &path.collect::<Vec<_>>(), block),
+            false => path.try_for_each(|to| self.go(StepKind::Feed, to, shape)),
         }
-        self.go(StepKind::Feed, to, shape)
     }
 
     fn centre_from_radius(&self, start: Point, end: Point, radius: f64, clockwise: bool) -> Result<Point> {

@@ -22,6 +22,7 @@ pub enum ModalGroup {
     Inhibit,
     ToolChange,
     Feed,
+    FeedMode,
     Air,
     Stop,
 }
@@ -122,6 +123,7 @@ fn group(effect: Effect) -> Option<ModalGroup> {
         ToolInhibit | ToolAllow => ModalGroup::Inhibit,
         ToolChange => ModalGroup::ToolChange,
         FeedPercent | MaterialFeed => ModalGroup::Feed,
+        InverseTime | FeedPerMinute => ModalGroup::FeedMode,
         Air => ModalGroup::Air,
         Pause | End => ModalGroup::Stop,
     })

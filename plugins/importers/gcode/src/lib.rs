@@ -8,6 +8,7 @@ mod frame;
 mod machine;
 mod moves;
 mod program;
+mod rotary;
 mod scan;
 mod settings;
 mod splines;
@@ -15,6 +16,7 @@ mod splines;
 mod tests;
 
 use kerfline_dialect::Dialect;
+use kerfline_sdk::extras::Capability;
 use kerfline_sdk::{About, Context, Diagnostic, Imported, Importer, Result, Source, export_plugins, options};
 
 options! {
@@ -34,7 +36,8 @@ pub struct GcodeImporter;
 impl Importer for GcodeImporter {
     const ABOUT: About = About::new("gcode", "Reads G-code as strictly as its controller would")
         .extensions(&["nc", "ngc", "gcode", "tap", "mpf", "cnc", "gc"])
-        .language("gcode");
+        .language("gcode")
+        .understands(&[Capability::ToolAxes, Capability::RotaryAxes]);
     type Options = GcodeOptions;
 
     fn import(source: Source, options: GcodeOptions, context: Context) -> Result<Imported> {

@@ -4,6 +4,7 @@ use crate::block::Block;
 use crate::commands::{Commands, ModalGroup};
 use crate::cycles::Cycle;
 use crate::frame::Frame;
+use crate::rotary::Rotary;
 use crate::settings::{Mode, Settings};
 use crate::splines::OpenSpline;
 use crate::{refused, unknowable};
@@ -31,8 +32,11 @@ pub struct Machine<'a> {
     pub spline: Option<OpenSpline>,
     /// Millimetres a minute; 0 until the program says.
     pub feed: f64,
-    feed_units: Units,
-    feed_share: f64,
+    pub feed_units: Units,
+    pub feed_share: f64,
+    /// A feed holds for its own line only, and is how often that move could be made in a minute.
+    pub inverse_time: bool,
+    pub rotary: Option<Rotary>,
     switch: Effect,
     /// The tool was switched on in a way that does nothing without an S word.
     needs_speed: bool,
@@ -47,6 +51,7 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(dialect: &'a Dialect, setup: &'a Setup) -> Self {
+        let rotary = Rotary::of(setup);
         Self {
             dialect,
             setup,
@@ -55,7 +60,7 @@ impl<'a> Machine<'a> {
             warnings: Vec::new(),
             ended: false,
             frame: Frame::default(),
-            settings: Settings::new(dialect),
+            settings: Settings::new(dialect, rotary.is_some()),
             mode: None,
             plane: Effect::PlaneXy,
             units: None,
@@ -67,6 +72,8 @@ impl<'a> Machine<'a> {
             feed: 0.0,
             feed_units: setup.machine.units,
             feed_share: 1.0,
+            inverse_time: false,
+            rotary,
             switch: Effect::ToolOff,
             needs_speed: false,
             inhibited: false,
@@ -107,12 +114,22 @@ impl<'a> Machine<'a> {
             self.set_offsets(&commands, block)?;
         }
         self.travel(&commands, block)?;
+        if self.inverse_time {
+            self.feed = 0.0;
+        }
         if let Some(effect) = commands.effect(ModalGroup::Stop) {
             self.stop(effect)?;
         }
         match block.left_over() {
-            Some(axis @ ('A' | 'B' | 'C' | 'U' | 'V' | 'W')) => {
-                unknowable(format!("the axis {axis} cannot be followed"), "use X, Y and Z only")
+            Some(axis @ ('A' | 'B' | 'C')) if self.has_angles(block) => {
+                unknowable(format!("what this line does to {axis} cannot be followed"), "turn it only with G0 to G3")
+            }
+            Some(axis @ ('A' | 'B' | 'C')) => unknowable(
+                format!("the machine has no axis {axis}"),
+                "remove the word, or describe the axis under [rotary] in the machine's profile",
+            ),
+            Some(axis @ ('U' | 'V' | 'W')) => {
+                unknowable(format!("the axis {axis} cannot be followed"), "use X, Y, Z and the rotary axes only")
             }
             Some(letter) => refused(format!("nothing on this line uses its {letter} word"), "remove the word"),
             None if block.has_spline_words() => refused("SD, PL and PW belong to a B-spline's points", "remove them"),
@@ -127,6 +144,9 @@ impl<'a> Machine<'a> {
             if matches!(effect, Effect::Inches | Effect::Millimetres) {
                 self.feed_units = units;
             }
+        }
+        if let Some(effect) = commands.effect(ModalGroup::FeedMode) {
+            self.set_feed_mode(effect == Effect::InverseTime)?;
         }
         let is = |group, effect, old| commands.effect(group).map_or(old, |named| named == effect);
         self.plane = commands.effect(ModalGroup::Plane).unwrap_or(self.plane);
@@ -352,6 +372,7 @@ impl<'a> Machine<'a> {
     pub fn record(&mut self, kind: StepKind, shape: MoveShape, seconds: f64) {
         let speed = self.speed.filter(|_| self.has_power_levels());
         let (to, xy_known, z_known) = self.frame.shown();
+        let to = self.rotary.as_mut().map_or(to, |rotary| rotary.record(to));
         self.motion.steps.push(Step {
             line: self.line,
             kind,

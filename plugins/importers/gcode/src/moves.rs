@@ -32,16 +32,23 @@ impl Machine<'_> {
         }
         let named = commands.effect(ModalGroup::Motion).filter(|&mode| mode != Effect::CancelCycle);
         if let Some(mode @ (Effect::BSpline | Effect::Nurbs)) = self.mode {
+            if self.is_rotary_move(block) {
+                self.check_rotary_move(mode, block)?;
+            }
             return self.add_to_spline(mode == Effect::Nurbs, block);
         }
         let is_arc = matches!(self.mode, Some(Effect::Clockwise | Effect::CounterClockwise));
-        let has_target = block.has_any(&AXES) || is_arc && block.has_any(b"IJK");
+        let has_target = block.has_any(&AXES) || self.has_angles(block) || is_arc && block.has_any(b"IJK");
         if !has_target && named.is_none() {
             return Ok(());
         }
         let Some(mode) = self.mode.filter(|_| named.is_some() || controller.modal_motion) else {
             return refused("nothing says what kind of move this is", "start the line with G0, G1, G2 or G3");
         };
+        let is_rotary = self.is_rotary_move(block);
+        if is_rotary {
+            self.check_rotary_move(mode, block)?;
+        }
         if mode != Effect::Rapid && self.feed <= 0.0 {
             return refused("a feed move comes before any feed", "add an F word above 0");
         }
@@ -50,6 +57,7 @@ impl Machine<'_> {
             self.settings.rely_on(Mode::Plane, self.line);
         }
         if mode != Effect::Rapid {
+            self.settings.rely_on(Mode::Angles, self.line);
             self.settings.rely_on(Mode::FeedPerMinute, self.line);
             self.settings.rely_on(Mode::NoCompensation, self.line);
         }
@@ -67,7 +75,8 @@ impl Machine<'_> {
             _ if !has_target => refused("the move has no end point", "add X, Y or Z"),
             Effect::Rapid | Effect::Line => {
                 let to = self.target(block)?;
-                self.go(if mode == Effect::Rapid { StepKind::Rapid } else { StepKind::Feed }, to, MoveShape::Line)
+                let kind = if mode == Effect::Rapid { StepKind::Rapid } else { StepKind::Feed };
+                if is_rotary { self.go_turning(kind, &[to], block) } else { self.go(kind, to, MoveShape::Line) }
             }
             Effect::Clockwise | Effect::CounterClockwise => self.arc(mode == Effect::Clockwise, block),
             Effect::Cubic | Effect::Quadratic => self.bezier(mode == Effect::Cubic, block),
@@ -161,6 +170,10 @@ impl Machine<'_> {
         if to_machine_zero && !matches!(self.mode, Some(Effect::Rapid | Effect::Line)) {
             return refused("a move in machine coordinates must be straight", "add G0");
         }
+        if self.rotary.as_ref().is_some_and(|rotary| rotary.is_turned() && !rotary.keeps_tip) {
+            let message = "only the controller knows where this move takes the tip of the tilted tool";
+            return unknowable(message, "first bring the rotary axes back to 0");
+        }
         block.take(b'Z');
         self.settings.set_open(Mode::Height, false);
         self.show_tool(self.is_burning(StepKind::Rapid));
@@ -213,6 +226,12 @@ impl Machine<'_> {
 
     /// The tool rests on the material, while the axis has gone on by the switch's travel.
     pub fn touch(&mut self) -> Result<()> {
+        if self.is_turned() {
+            return unknowable(
+                "the tool probes while a rotary axis is turned",
+                "first bring the rotary axes back to 0",
+            );
+        }
         self.show_tool(self.is_burning(StepKind::Probe));
         (self.frame.position[2], self.frame.shown_height) = (Some(-self.dialect.switch_travel()), Some(0.0));
         self.record(StepKind::Probe, MoveShape::Line, 0.0);

@@ -40,12 +40,13 @@ pub fn read(file: &File, dialect: &Dialect, context: Context) -> Result<Motion> 
         reader.line(line).map_err(|error| locate(quote(error, line), number))?;
     }
     reader.finish().map_err(|error| locate(error, reader.machine.line))?;
-    let Machine { mut motion, settings, warnings, speed, .. } = reader.machine;
+    let Machine { mut motion, settings, warnings, speed, rotary, .. } = reader.machine;
     for warning in warnings.into_iter().chain(settings.doubts()) {
         context.report(warning.in_file(&file.name));
     }
     keys::POWER_STATED.set(&mut motion, speed.is_some());
     settings.describe(dialect, &mut motion);
+    rotary.map_or(Ok(()), |rotary| rotary.describe(&mut motion, context))?;
     Ok(motion)
 }
 

@@ -23,16 +23,19 @@ pub enum Mode {
     Plane,
     /// Open from a tool change until the next Z word.
     Height,
+    /// Open until each rotary axis has been given an angle.
+    Angles,
     Centres,
     FeedPerMinute,
     NoCompensation,
 }
 
-const MODE_NAMES: [&str; 7] = [
+const MODE_NAMES: [&str; 8] = [
     "units",
     "distance mode",
     "plane",
     "height after a tool change",
+    "rotary axes",
     "arc centre mode",
     "feed mode",
     "cutter compensation",
@@ -68,7 +71,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn new(dialect: &Dialect) -> Self {
+    pub fn new(dialect: &Dialect, has_rotary_axes: bool) -> Self {
         let air = |event| -> Vec<CodeName> {
             let codes = dialect.codes_of(event).filter(|code| code.effect == Effect::Air);
             codes.map(|code| (code.letter, code.tenths)).collect()
@@ -86,6 +89,7 @@ impl Settings {
             has(Effect::Incremental),
             has(Effect::PlaneZx) || has(Effect::PlaneYz),
             false,
+            has_rotary_axes,
             has(Effect::AbsoluteCentres) && has(Effect::IncrementalCentres),
             in_header(FEED_PER_MINUTE),
             in_header(NO_COMPENSATION),

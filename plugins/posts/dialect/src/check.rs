@@ -47,6 +47,10 @@ impl Dialect {
             refuse("controller", "full_power", "is 0", "give the S number of full power, such as 1000")
         } else if self.splines.style != SplineStyle::Arcs && self.splines.code.is_empty() {
             refuse("splines", "style", "needs a code", "give `code` too, such as \"G5\", and declare it under [codes]")
+        } else if !self.rotary.letters.chars().all(|letter| "ABC".contains(letter)) {
+            refuse("rotary", "letters", "holds another letter than A, B and C", "write it like \"AC\"")
+        } else if self.rotary.largest_inverse_feed < 1.0 {
+            refuse("rotary", "largest_inverse_feed", "is below 1", "give the greatest F that G93 takes, such as 9999")
         } else if self.dwell.word.is_none() {
             refuse("dwell", "word", "is empty", "give a letter, such as \"P\"")
         } else {

@@ -31,6 +31,9 @@ effects! {
     "feed-percent" => FeedPercent,
     /// Takes the feed from the controller's own table of materials. It is taken to be that of the job's first tool.
     "material-feed" => MaterialFeed,
+    /// Each feed move then gives, as F, how often it could be made in a minute.
+    "inverse-time" => InverseTime,
+    "feed-per-minute" => FeedPerMinute,
     "air" => Air,
     "pause" => Pause,
     "end" => End,

@@ -33,6 +33,7 @@ pub struct Dialect {
     pub moves: Moves,
     pub arcs: Arcs,
     pub splines: Splines,
+    pub rotary: Rotary,
     pub dwell: Dwell,
     pub comments: Comments,
     pub codes: Codes,
@@ -67,6 +68,14 @@ impl Dialect {
     pub fn codes_of(&self, event: Event) -> impl Iterator<Item = &Code> {
         let named = self.template(event).iter().flat_map(Line::codes);
         named.filter_map(|(letter, tenths)| self.codes.meanings(letter, tenths).next())
+    }
+
+    /// Whether the event's template may move the tool or shift its coordinates, as any named call may.
+    pub fn moves_in(&self, event: Event) -> bool {
+        let may_move =
+            |piece: &Piece| matches!(piece, Piece::Literal(text) if codes::is_call(text) || text.contains(['G', 'g']));
+        let is_routine = |code: &Code| matches!(code.effect, Effect::TouchOff | Effect::ToolChange);
+        self.template(event).iter().flat_map(|line| &line.code).any(may_move) || self.codes_of(event).any(is_routine)
     }
 
     pub fn variable(&self, name: &str) -> Option<&Quantity> {

@@ -34,8 +34,20 @@ const PROCESSES: [(&str, Process); 7] = [
     ("mill", Process::Mill),
     ("filament", Process::Filament),
 ];
-const TABLES: [&str; 11] =
-    ["controller", "lines", "numbers", "moves", "arcs", "splines", "dwell", "comments", "codes", "variables", "events"];
+const TABLES: [&str; 12] = [
+    "controller",
+    "lines",
+    "numbers",
+    "moves",
+    "arcs",
+    "splines",
+    "rotary",
+    "dwell",
+    "comments",
+    "codes",
+    "variables",
+    "events",
+];
 const TOP_KEYS: [&str; 4] = ["format", "extends", "title", "extension"];
 
 pub fn standard_names() -> impl Iterator<Item = &'static str> {
@@ -132,6 +144,7 @@ impl Dialect {
             "moves" => self.moves.apply(table),
             "arcs" => self.arcs.apply(table),
             "splines" => self.splines.apply(table),
+            "rotary" => self.rotary.apply(table),
             "dwell" => self.dwell.apply(table),
             "comments" => self.comments.apply(table),
             "codes" => self.codes.apply(table),

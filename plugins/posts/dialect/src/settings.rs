@@ -235,6 +235,21 @@ tables! {
         code: String,
     }
 
+    Rotary {
+        /// Those of A, B and C that the controller can have.
+        letters: String,
+        /// Of an angle in degrees.
+        decimals: Decimals,
+        inverse_time: String,
+        per_minute: String,
+        /// The greatest F of an inverse-time move.
+        largest_inverse_feed: f64,
+        /// An inverse-time feed gives an arc's whole time, as it does a line's.
+        times_arcs: bool,
+        /// A feed for each minute counts X, Y and Z alone, and degrees only where those stand still.
+        feed_is_linear: bool,
+    }
+
     Dwell {
         code: String,
         word: Option<u8>,

@@ -93,6 +93,7 @@ fn the_manual_names_every_key_event_value_and_effect() {
         Moves::KEYS,
         Arcs::KEYS,
         Splines::KEYS,
+        Rotary::KEYS,
         Dwell::KEYS,
         Comments::KEYS,
         PostValue::NAMES,

@@ -11,9 +11,11 @@ mod render;
 mod splines;
 #[cfg(test)]
 mod tests;
+mod tilt;
 mod writable;
 
 use kerfline_dialect::Dialect;
+use kerfline_sdk::extras::Capability;
 use kerfline_sdk::{About, Context, Diagnostic, Post, Program, Result, SheetLayout, Toolpath, export_plugins, options};
 
 options! {
@@ -31,8 +33,10 @@ options! {
 pub struct GcodePost;
 
 impl Post for GcodePost {
-    const ABOUT: About =
-        About::new("gcode", "Writes G-code in a standard dialect or a shop's own").language("gcode").provides(&[]);
+    const ABOUT: About = About::new("gcode", "Writes G-code in a standard dialect or a shop's own")
+        .language("gcode")
+        .provides(&[])
+        .understands(&[Capability::ToolAxes, Capability::RotaryAxes]);
     type Options = GcodeOptions;
 
     fn write(sheet: &SheetLayout, toolpath: &Toolpath, options: GcodeOptions, context: Context) -> Result<Program> {

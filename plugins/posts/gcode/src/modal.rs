@@ -6,6 +6,8 @@ use kerfline_dialect::{Codes, Dialect, Effect};
 #[derive(Default)]
 pub struct ModalState<'a> {
     pub position: [Option<Ticks>; 3],
+    /// Of A, B and C.
+    pub angles: [Option<Ticks>; 3],
     pub feed: Option<Ticks>,
     pub motion: Option<&'a str>,
     /// A probe has left the controller's X and Y a little beside `position`, until a move states both.
@@ -18,7 +20,7 @@ pub struct ModalState<'a> {
 
 impl ModalState<'_> {
     pub fn forget(&mut self) {
-        (self.position, self.feed, self.motion) = Default::default();
+        (self.position, self.angles, self.feed, self.motion) = Default::default();
     }
 
     /// Takes a template's line into account. Whatever is in doubt afterwards is forgotten.
@@ -43,7 +45,7 @@ impl ModalState<'_> {
                 Some(Effect::Probe | Effect::ProbeAway) => {
                     (self.motion, self.is_rounded) = (None, dialect.probe_rounds_position())
                 }
-                Some(Effect::SetPosition | Effect::Dwell) => {}
+                Some(Effect::SetPosition | Effect::Dwell | Effect::FeedPerMinute) => {}
                 Some(effect) if switches_only(effect) => {}
                 _ => is_harmless = false,
             }
@@ -57,6 +59,7 @@ impl ModalState<'_> {
                 b'X' | b'Y' | b'Z' => {
                     self.position[usize::from(letter - b'X')] = is_exact.then(|| length.ticks_of_units(number));
                 }
+                b'A' | b'B' | b'C' => self.angles[usize::from(letter - b'A')] = None,
                 b'F' => self.feed = None,
                 _ => {}
             }

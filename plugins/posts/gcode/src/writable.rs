@@ -1,9 +1,10 @@
 //! Refuses a job that the dialect cannot express, before anything is written.
 
+use crate::tilt::is_tilted;
 use kerfline_dialect::{Dialect, Effect, Event, PostValue};
-use kerfline_sdk::geometry::{SAME_POINT, SplineExt};
+use kerfline_sdk::geometry::SplineExt;
 use kerfline_sdk::{
-    Cut, Diagnostic, MoveShape, Point3, Process, Result, Role, Setup, Tool, ToolShape, Toolpath, Units,
+    Cut, Diagnostic, MoveShape, Point3, Process, Result, Role, Setup, Tool, ToolShape, Toolpath, Units, keys,
 };
 
 /// In millimetres: beyond any machine, and well within what a number's digits can hold.
@@ -15,6 +16,7 @@ fn refuse(message: impl Into<String>, hint: &str) -> Result<()> {
 
 pub fn check(dialect: &Dialect, setup: &Setup, toolpath: &Toolpath) -> Result<()> {
     check_machine(dialect, setup)?;
+    check_rotary_axes(dialect, setup)?;
     let mut last: Option<&Tool> = None;
     for cut in &toolpath.cuts {
         let Some(tool) = setup.tools.get(cut.tool as usize) else {
@@ -41,6 +43,27 @@ fn check_machine(dialect: &Dialect, setup: &Setup) -> Result<()> {
         refuse(format!("{title} does not take programs in inches"), "set the machine's units to \"mm\"")
     } else if dialect.controller.rapids_use_feed && machine.rapid_feed <= 0.0 {
         refuse(format!("{title} needs a feed for rapids"), "set the machine's `rapid_feed`")
+    } else {
+        Ok(())
+    }
+}
+
+fn check_rotary_axes(dialect: &Dialect, setup: &Setup) -> Result<()> {
+    let (axes, title) = (keys::ROTARY_AXES.get(&setup.machine).unwrap_or_default(), &dialect.title);
+    if axes.is_empty() {
+        Ok(())
+    } else if let Some(axis) = axes.iter().find(|axis| !dialect.rotary.letters.contains(&axis.name)) {
+        let hint =
+            "choose a dialect that has it, such as linuxcnc, or list it as `letters` under [rotary] in a dialect file";
+        refuse(format!("the machine has a rotary axis {}, which the dialect of {title} cannot write", axis.name), hint)
+    } else if !dialect.codes.has(Effect::InverseTime) || !dialect.codes.has(Effect::FeedPerMinute) {
+        let hint = "declare G93 = \"inverse-time\" and G94 = \"feed-per-minute\" under [codes] in the dialect file";
+        refuse(format!("rotary axes need inverse-time feeds, which the dialect of {title} lacks"), hint)
+    } else if dialect.controller.sets_height || setup.machine.clearance.is_none() {
+        refuse(
+            "a tool cannot be tilted by a program that has no Z words",
+            "choose a dialect without `sets_height`, and give the machine a `clearance`",
+        )
     } else {
         Ok(())
     }
@@ -87,8 +110,11 @@ fn check_cut(dialect: &Dialect, setup: &Setup, cut: &Cut) -> Result<()> {
     let least_power = 0.5 / f64::from(10_u32.pow(dialect.numbers.power_decimals.0)) / dialect.controller.full_power;
     if !ends.chain(&cut.approach).chain([&cut.start]).all(in_reach) {
         refuse("a cut lies more than a kilometre from the origin", "check the drawing's units and scale")
-    } else if cut.tool_axes.iter().any(|axis| axis.xy().length() > SAME_POINT) {
-        refuse("a cut tilts the tool, and the gcode post writes three axes only", "use a post for this machine's axes")
+    } else if is_tilted(cut) && keys::ROTARY_AXES.get(&setup.machine).is_none_or(|axes| axes.is_empty()) {
+        let hint = "choose a machine that tilts, such as linuxcnc-tilt-waterjet, or describe the axes under [rotary]";
+        refuse("a cut tilts the tool, and the machine has no rotary axes", hint)
+    } else if is_tilted(cut) && cut.tool_axes.len() != cut.moves.len() {
+        refuse("a cut's tool axes do not match its moves", STAGE_HINT)
     } else if cut.moves.iter().any(|step| step.role != Role::Rapid && !(step.feed > 0.0 && step.feed < FARTHEST)) {
         refuse("a cut has no usable feed", "set the tool's `feed` and `plunge_feed`")
     } else if setup.machine.process == Process::Laser && !(least_power..=1.0).contains(&cut.power) {

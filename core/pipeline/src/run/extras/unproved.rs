@@ -5,10 +5,13 @@ use crate::job::Stage;
 use crate::run::Work;
 use kerfline_model::extras::{Capability, Extra};
 use kerfline_model::{Diagnostic, Point3, Result};
+use kerfline_verify::{Tilt, Verdict};
 use std::collections::BTreeSet;
 
 /// An axis that leans by less than this many radians is upright.
 const UPRIGHT: f64 = 1e-9;
+/// A post may leave out a lean of less than this many radians, as it rounds any other number.
+const SLIGHT: f64 = 2e-3;
 
 /// A solid is proved on a mesh of known error, and every step that is read back has its own power.
 const PROVED: [Capability; 2] = [Capability::Solids, Capability::MovePowers];
@@ -18,7 +21,7 @@ fn leans(axis: &Point3) -> bool {
 }
 
 /// Empty if the verifier's findings are the whole truth about the program that `reader` has read back.
-pub(in crate::run) fn unproved(work: &Work, reader: &Stage) -> Result<Vec<Diagnostic>> {
+pub(in crate::run) fn unproved(work: &Work, reader: &Stage, verdict: &Verdict) -> Result<Vec<Diagnostic>> {
     let (mut held, store) = (extras_of(&work.motion, &work.extras)?, &*work.extras);
     held.retain(|extra| match &**extra {
         Extra::ToolAxes(tool) => tool.axes.iter().any(leans),
@@ -27,7 +30,9 @@ pub(in crate::run) fn unproved(work: &Work, reader: &Stage) -> Result<Vec<Diagno
     });
     let tilting = [Capability::ToolAxes, Capability::RotaryAxes];
     let program_tilts = held.iter().any(|extra| tilting.contains(&extra.capability()));
-    let plan_tilts = work.toolpath.cuts.iter().flat_map(|cut| &cut.tool_axes).any(leans);
+    let planned = || work.toolpath.cuts.iter().flat_map(|cut| &cut.tool_axes);
+    let counts = |axis: &Point3| program_tilts || axis.angle_to(Point3::UP) > SLIGHT;
+    let plan_tilts = planned().any(|axis| leans(axis) && counts(axis));
     let place = |finding: Diagnostic| vec![finding.in_file(&work.program.name).on_sheet(work.sheet.index)];
     let sees_tilt = tilting.iter().any(|&capability| reader.plugin.understands(capability));
     if program_tilts != plan_tilts && (program_tilts || sees_tilt) {
@@ -45,7 +50,12 @@ pub(in crate::run) fn unproved(work: &Work, reader: &Stage) -> Result<Vec<Diagno
         held.extend(extras_of(cut, store)?);
     }
     let needs = held.iter().map(|extra| extra.capability()).filter(|needed| !PROVED.contains(needed));
-    let needs: BTreeSet<Capability> = needs.chain(plan_tilts.then_some(Capability::ToolAxes)).collect();
+    let mut needs: BTreeSet<Capability> = needs.chain(plan_tilts.then_some(Capability::ToolAxes)).collect();
+    // A program with an error claims nothing, and needs no warning beside it.
+    let has_error = verdict.findings.iter().any(Diagnostic::is_error);
+    if Tilt::of(&work.setup, &work.motion).is_some() && (verdict.follows_tilt() || has_error) {
+        needs.retain(|needed| !tilting.contains(needed));
+    }
     if needs.is_empty() {
         return Ok(Vec::new());
     }

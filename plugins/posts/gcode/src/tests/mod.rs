@@ -5,6 +5,7 @@ mod round_trip;
 mod sequences;
 mod splines;
 mod templates;
+mod tilted;
 
 use crate::{GcodeOptions, GcodePost};
 use kerfline_gcode_reader::GcodeImporter;

@@ -1,12 +1,15 @@
 //! Puts a sheet's moves and events in order: tool changes, travel, pierces, plunges and lifts.
 
+mod tilted;
+
 use crate::blocks::{Blocks, Target};
 use crate::render::TemplateScope;
+use crate::tilt::{Pose, Rig, is_tilted};
 use crate::{fit, splines, writable};
 use kerfline_dialect::{Dialect, Event, SplineStyle};
 use kerfline_sdk::geometry::Segment;
 use kerfline_sdk::{
-    Context, Cut, Move, MoveShape, Point, Point3, Process, Result, Role, SheetLayout, Tool, Toolpath, keys,
+    Context, Cut, Diagnostic, Move, MoveShape, Point, Point3, Process, Result, Role, SheetLayout, Tool, Toolpath, keys,
 };
 
 struct Writer<'a> {
@@ -15,6 +18,12 @@ struct Writer<'a> {
     is_mill: bool,
     /// The tool that is fitted and running.
     running: Option<&'a Tool>,
+    /// For the cut's tool, if the machine has rotary axes.
+    rig: Option<Rig>,
+    /// None while the rotary axes stand at 0 between cuts.
+    pose: Option<Pose>,
+    /// Where cuts stop for an axis to wind back.
+    rewindings: Vec<Point>,
 }
 
 pub fn write(dialect: &Dialect, sheet: &SheetLayout, toolpath: &Toolpath, context: Context) -> Result<String> {
@@ -38,14 +47,25 @@ pub fn write(dialect: &Dialect, sheet: &SheetLayout, toolpath: &Toolpath, contex
         feed_percent: 100.0,
     };
     let is_mill = setup.machine.process == Process::Mill;
-    let mut writer = Writer { scope, blocks: Blocks::new(dialect, setup), is_mill, running: None };
+    let blocks = Blocks::new(dialect, setup);
+    let rig = Rig::of(setup, sheet, first.tool as usize, &blocks);
+    let mut writer = Writer { scope, blocks, is_mill, running: None, rig, pose: None, rewindings: Vec::new() };
     writer.event(Event::Header);
     for (index, cut) in cuts.iter().enumerate() {
-        if index % CUTS_A_REPORT == 0 {
+        if index % CUTS_A_REPORT == 0 || !cut.tool_axes.is_empty() {
             context.progress(index as f64 / cuts.len() as f64, "writing");
         }
-        writer.cut(index, cut);
+        writer.cut(index, cut).map_err(|error| error.on_sheet(sheet.index))?;
     }
+    if let Some(&first) = writer.rewindings.first() {
+        let count = writer.rewindings.len();
+        let message =
+            format!("a rotary axis reaches its limit within a cut, which stops for it to wind back ({count} in all)");
+        let hint =
+            "the tool starts again on the edge and may mark it; if the axis turns further, say so under [rotary]";
+        context.report(Diagnostic::warning("axis-rewound", message).hint(hint).at(first).on_sheet(sheet.index));
+    }
+    writer.stand_upright();
     writer.stop_tool();
     writer.event(Event::Footer);
     Ok(writer.blocks.finish())
@@ -74,13 +94,17 @@ impl<'a> Writer<'a> {
         !self.scope.dialect.template(event).is_empty()
     }
 
-    fn cut(&mut self, index: usize, cut: &'a Cut) {
+    fn cut(&mut self, index: usize, cut: &'a Cut) -> Result<()> {
         let new_part = index == 0 || self.scope.cut.placements != cut.placements;
         let tool = &self.scope.setup.tools[cut.tool as usize];
         let old_tool = self.running;
         let new_tool = old_tool.is_none_or(|old| old.number != tool.number);
+        if new_tool || !is_tilted(cut) || !self.travels_tilted(cut) {
+            self.stand_upright();
+        }
         if new_tool {
             self.stop_tool();
+            self.rig = Rig::of(self.scope.setup, self.scope.sheet, cut.tool as usize, &self.blocks);
         }
         (self.scope.cut, self.scope.cut_number, self.scope.tool) = (cut, index + 1, tool);
         self.scope.placement = cut.placements.first().copied();
@@ -92,6 +116,9 @@ impl<'a> Writer<'a> {
                 self.event(Event::ToolChange);
             }
         }
+        if index == 0 {
+            self.zero_rotary_axes();
+        }
         self.start_tool(tool);
         if new_part {
             self.name_parts(cut, index == 0);
@@ -99,7 +126,12 @@ impl<'a> Writer<'a> {
         self.scope.point = cut.start.xy();
         self.event(Event::CutStart);
         cut.approach.iter().for_each(|&point| self.travel(point));
-        if self.is_mill { self.mill(cut) } else { self.burn(cut) }
+        match self.rig.clone().filter(|_| is_tilted(cut)) {
+            Some(rig) => return self.tilted(&rig, cut),
+            None if self.is_mill => self.mill(cut),
+            None => self.burn(cut),
+        }
+        Ok(())
     }
 
     /// Names each part that `cut` works on, so that a sender can cut one again. Cuts in the scrap end the last part.
@@ -137,7 +169,8 @@ impl<'a> Writer<'a> {
     /// Rises to the clearance, or to `least` if that is higher.
     fn lift(&mut self, least: f64) {
         let Some(height) = self.scope.clearance.map(|clearance| clearance.max(least)) else { return };
-        if self.blocks.height().is_none_or(|now| now < height) {
+        // A tilted cut lifts its own tool, whose height is then not the machine's Z.
+        if self.pose.is_none() && self.blocks.height().is_none_or(|now| now < height) {
             self.blocks.rapid(upright(height));
         }
     }

@@ -1,5 +1,7 @@
 //! Writes a program's lines, leaving out the words that the controller already holds.
 
+mod rotary;
+
 use crate::arcs::{self, ArcWords};
 use crate::modal::ModalState;
 use crate::number::{Format, Ticks};
@@ -19,6 +21,7 @@ pub struct Blocks<'a> {
     pub dialect: &'a Dialect,
     pub length: Format,
     pub feed: Format,
+    pub angle: Format,
     pub chord_tolerance: f64,
     pub inches: bool,
     rapid_feed: f64,
@@ -27,6 +30,8 @@ pub struct Blocks<'a> {
     modal: ModalState<'a>,
     /// The last move was a spline of many lines, among which nothing else may stand.
     in_spline: bool,
+    /// The controller takes F as an inverse time.
+    inverse_time: bool,
     next_number: u32,
     /// The code of the line being built.
     code: String,
@@ -45,12 +50,14 @@ impl<'a> Blocks<'a> {
             dialect,
             length,
             feed: Format::styled(feed_decimals, units.millimetres(), numbers),
+            angle: Format::styled(dialect.rotary.decimals, 1.0, numbers),
             chord_tolerance: (setup.tolerance * CHORD_SHARE).max(length.value(1) / 2.0),
             inches: units == Units::Inches,
             rapid_feed: setup.machine.rapid_feed,
             material_feed: setup.tools.first().map_or(0.0, |tool| tool.feed),
             modal: ModalState::default(),
             in_spline: false,
+            inverse_time: false,
             next_number: dialect.lines.first_number,
             code: String::new(),
             text: String::new(),
@@ -107,6 +114,7 @@ impl<'a> Blocks<'a> {
             self.forget_place();
             self.line([Some(self.length.value(from[0])), Some(self.length.value(from[1])), None], feed);
         }
+        self.end_inverse_time();
         self.motion(if arc.bulge < 0.0 { &dialect.moves.clockwise } else { &dialect.moves.counter_clockwise });
         self.forget_place();
         self.axes(self.rounded(to));
@@ -155,15 +163,20 @@ impl<'a> Blocks<'a> {
 
     fn straight(&mut self, code: &'a str, to: Target, feed: Option<f64>) {
         let to = self.rounded(to);
-        if to.iter().zip(self.modal.position).all(|(&to, modal)| to.is_none() || to == modal) {
+        if !self.moves_to(to) {
             return;
         }
+        self.end_inverse_time();
         self.motion(code);
         self.axes(to);
         if let Some(feed) = feed {
             self.feed_word(feed);
         }
         self.end_line("");
+    }
+
+    fn moves_to(&self, to: [Option<Ticks>; 3]) -> bool {
+        to.iter().zip(self.modal.position).any(|(&to, modal)| to.is_some() && to != modal)
     }
 
     fn rounded(&self, to: Target) -> [Option<Ticks>; 3] {
@@ -173,6 +186,7 @@ impl<'a> Blocks<'a> {
     fn motion(&mut self, code: &'a str) {
         self.in_spline = false;
         if self.modal.motion.replace(code) != Some(code) || self.dialect.moves.repeat_motion {
+            self.separate();
             self.code.push_str(code);
         }
     }
@@ -209,16 +223,21 @@ impl<'a> Blocks<'a> {
         }
     }
 
-    fn word(&mut self, address: &str, format: Format, ticks: Ticks) {
+    fn separate(&mut self) {
         if self.dialect.lines.spaces && !self.code.is_empty() {
             self.code.push(' ');
         }
+    }
+
+    fn word(&mut self, address: &str, format: Format, ticks: Ticks) {
+        self.separate();
         self.code.push_str(address);
         format.spell(ticks, &mut self.code);
     }
 
     /// Writes a line of a template.
     pub fn verbatim(&mut self, code: &str, comment: &str) {
+        self.end_inverse_time();
         if self.in_spline && !code.is_empty() {
             self.line_mode(None);
         }
