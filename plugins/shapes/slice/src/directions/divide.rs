@@ -6,9 +6,10 @@ use super::surface::{Face, ON_PLANE, Plane, Surface};
 use super::{Rules, bends, cut};
 use kerfline_sdk::{Box3, Point3};
 
-/// At each cut, this many planes are tried in full, and so many more with pieces that are divided in their turn.
-const MOST_TRIED: usize = 80;
-const MOST_TRIED_DIVIDED: usize = 4;
+/// At each cut, this many planes are tried in full for the largest overhang, and so many more with pieces that are
+/// divided in their turn. Smaller overhangs get fewer.
+const MOST_TRIED: f64 = 24.0;
+const MOST_TRIED_DIVIDED: f64 = 2.0;
 /// Pieces of pieces are divided this many times over.
 const DEEPEST: usize = 2;
 /// A piece takes in what is in the head's way at most this many times.
@@ -90,13 +91,17 @@ impl Site<'_> {
         let mut obstacle = all.iter().any(is_for_largest).then_some(Obstacle::NoGain).ok_or(Obstacle::Table);
         let mut best: Option<Cut> = None;
         let may_nest = room > 1 && self.built.len() < DEEPEST;
-        for (divides, most) in [(false, MOST_TRIED), (true, if may_nest { MOST_TRIED_DIVIDED } else { 0 })] {
+        for (divides, most) in [(false, MOST_TRIED), (true, if may_nest { MOST_TRIED_DIVIDED } else { 0.0 })] {
             let hope = |it: &Candidate| if divides { it.removed } else { (it.removed - it.own) * it.weight };
             all.sort_by(|a, b| hope(b).total_cmp(&hope(a)).then(b.weight.total_cmp(&a.weight)));
-            for candidate in all.iter().filter(|it| !divides || it.own >= rules.least_gain).take(most) {
+            let mut tries: Vec<f64> = patches.iter().map(|it| most * (it.area / patches[0].area).sqrt()).collect();
+            for candidate in all.iter().filter(|it| !divides || it.own >= rules.least_gain) {
                 if hope(candidate) < best.as_ref().map_or(rules.least_gain, |best| best.gain / GOOD_ENOUGH) {
                     break;
+                } else if tries[candidate.patch] < 1.0 {
+                    continue;
                 }
+                tries[candidate.patch] -= 1.0;
                 rules.host.progress(0.0, "dividing the model");
                 match self.try_cut(candidate, &fans, if divides { room } else { 1 }) {
                     Ok(cut) => best = best.filter(|best| best.gain >= cut.gain).or(Some(cut)),

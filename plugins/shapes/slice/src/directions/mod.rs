@@ -29,8 +29,10 @@ use overhang::Lean;
 use surface::{Plane, Surface, middle};
 
 /// A piece must save this share of the model's overhang, and at least so many square millimetres.
-const LEAST_GAIN_SHARE: f64 = 0.005;
+const LEAST_GAIN_SHARE: f64 = 0.01;
 const LEAST_GAIN: f64 = 2.0;
+/// A model stays whole unless its pieces together save this share, since each joint weakens it.
+const WORTHWHILE_SHARE: f64 = 0.1;
 /// The overhang that remains is explained once it is more than this share of that along Z.
 const EXPLAINED_SHARE: f64 = 0.1;
 
@@ -101,10 +103,12 @@ impl Division {
             range,
             host: context.host,
         };
-        let (pieces, obstacle) = divide::divide(surface, bed, &[], options.most_pieces as usize, &rules);
-        let runs = || pieces.iter().flatten();
-        let (left, bends) =
-            (runs().map(|run| rules.overhang(run)).sum::<f64>(), runs().filter(|it| it.end.is_some()).count());
+        let (mut pieces, obstacle) = divide::divide(surface.clone(), bed, &[], options.most_pieces as usize, &rules);
+        let overhang = |pieces: &[Piece]| pieces.iter().flatten().fold(0.0, |sum, run| sum + rules.overhang(run));
+        if overhang(&pieces) > (1.0 - WORTHWHILE_SHARE) * along_z {
+            pieces = vec![vec![Run { surface, base: bed, end: None }]];
+        }
+        let (left, bends) = (overhang(&pieces), pieces.iter().flatten().filter(|run| run.end.is_some()).count());
         let is_whole = pieces.len() <= 1 && bends == 0;
         let finding = (left >= rules.least_gain.max(EXPLAINED_SHARE * along_z))
             .then(|| remaining(&pieces, obstacle, [left, along_z], is_whole, options, &rules))
