@@ -102,8 +102,10 @@ fn can_be_built(site: &Site, run: &Run, rest: &Surface) -> bool {
             && (work.is_empty() || rules.head.meets(work, plane, obstacles).is_empty())
     };
     let Some(end) = run.end else {
-        let work: Vec<[Point3; 3]> = surface.faces.iter().map(|face| surface.corners(face)).collect();
-        return is_clear(&work, run.base) && !rules.lean.hangs(surface, run.base);
+        let is_over_table = surface.points.iter().all(|it| it.z >= rules.floor(run.base.normal) - ON_PLANE);
+        return is_over_table
+            && is_clear(&surface.underside(run.base.normal), run.base)
+            && !rules.lean.hangs(surface, run.base);
     };
     let Some(bend) = Bend::new(surface, run.base, end, rules.range) else { return false };
     let tries = (bend.angle.to_degrees() / HEAD_STEP).ceil() as u32;

@@ -1,7 +1,7 @@
 //! Cuts off the piece that removes the most overhang, and repeats on the rest. Pieces are built in the reverse order, so
 //! the head must clear what is left at each cut.
 
-use super::planes::{Candidate, Descent, LEAST_HEIGHT, candidates};
+use super::planes::{Candidate, Descent, LEAST_HEIGHT, area_beyond, candidates};
 use super::surface::{Face, ON_PLANE, Plane, Surface};
 use super::{Rules, bends, cut};
 use kerfline_sdk::{Box3, Point3};
@@ -14,6 +14,11 @@ const MOST_TRIED_DIVIDED: f64 = 2.0;
 const DEEPEST: usize = 2;
 /// A piece takes in what is in the head's way at most this many times.
 const MOST_MERGES: usize = 6;
+/// The search starts again at most this many times, each with a first cut that is so many degrees from the earlier ones,
+/// and only until it has handled this many faces.
+const MOST_STARTS: usize = 5;
+const SAME_START: f64 = 20.0;
+const MOST_SPENT: usize = 4_000_000;
 /// A cut that comes within this share of the best that is left to try is good enough.
 const GOOD_ENOUGH: f64 = 0.95;
 
@@ -55,19 +60,42 @@ pub struct Site<'a> {
     pub rules: &'a Rules<'a>,
 }
 
-/// At most `most` pieces in the order of building, and what keeps the largest overhang that is left.
-pub fn divide(
+/// As [`divide`], for a model on the bed. The best first cut may spoil the later ones, so others are tried in its place.
+pub fn best_division(surface: &Surface, bed: Plane, most: usize, rules: &Rules) -> (Vec<Piece>, Obstacle) {
+    let overhang = |pieces: &[Piece]| pieces.iter().flatten().map(|run| rules.overhang(run)).sum::<f64>();
+    let cost = |pieces: &[Piece]| overhang(pieces) + rules.least_gain * pieces.len() as f64;
+    let mut best = divide(surface.clone(), bed, &[], most, &[], rules);
+    let mut tried: Vec<Point3> = Vec::new();
+    let last_axis = |pieces: &[Piece]| pieces.last().filter(|_| pieces.len() > 1)?.first().map(|run| run.base.normal);
+    let mut first_cut = last_axis(&best.0);
+    while let Some(axis) = first_cut.filter(|_| tried.len() < MOST_STARTS && rules.spent.get() < MOST_SPENT) {
+        if overhang(&best.0) < rules.least_gain {
+            break;
+        }
+        tried.push(axis);
+        let other = divide(surface.clone(), bed, &[], most, &tried, rules);
+        first_cut = last_axis(&other.0);
+        best = if cost(&other.0) < cost(&best.0) { other } else { best };
+    }
+    best
+}
+
+/// At most `most` pieces in the order of building, and what keeps the largest overhang that is left. The first cut is
+/// along none of the axes that are `barred`.
+fn divide(
     mut surface: Surface,
     base: Plane,
     built: &[&Surface],
     most: usize,
+    barred: &[Point3],
     rules: &Rules,
 ) -> (Vec<Piece>, Obstacle) {
     let (mut later, mut obstacle) = (Vec::<Piece>::new(), Obstacle::NoGain);
     while rules.lean.area(&surface, base.normal) >= rules.least_gain {
         let (site, room) = (Site { surface: &surface, base, built, rules }, most.saturating_sub(later.len() + 1));
+        let barred = if later.is_empty() { barred } else { &[] };
         let bend = bends::best(&site).filter(|cut| room > 0 || cut.rest.faces.is_empty());
-        match bend.map_or_else(|| if room > 0 { site.best_cut(room) } else { Err(Obstacle::PieceLimit) }, Ok) {
+        match bend.map_or_else(|| if room > 0 { site.best_cut(room, barred) } else { Err(Obstacle::PieceLimit) }, Ok) {
             Ok(cut) => {
                 later.splice(..0, cut.pieces);
                 surface = cut.rest;
@@ -83,10 +111,11 @@ pub fn divide(
 }
 
 impl Site<'_> {
-    fn best_cut(&self, room: usize) -> Result<Cut, Obstacle> {
+    fn best_cut(&self, room: usize, barred: &[Point3]) -> Result<Cut, Obstacle> {
         let (rules, fans) = (self.rules, self.surface.fans());
         let patches = rules.lean.patches(self.surface, self.base.normal);
         let mut all = candidates(self.surface, &fans, &patches, self.base.normal, rules);
+        all.retain(|it| barred.iter().all(|axis| axis.angle_to(it.plane.normal) > SAME_START.to_radians()));
         let is_for_largest = |it: &Candidate| it.patch == 0 && it.removed >= rules.least_gain;
         let mut obstacle = all.iter().any(is_for_largest).then_some(Obstacle::NoGain).ok_or(Obstacle::Table);
         let mut best: Option<Cut> = None;
@@ -96,14 +125,15 @@ impl Site<'_> {
             all.sort_by(|a, b| hope(b).total_cmp(&hope(a)).then(b.weight.total_cmp(&a.weight)));
             let mut tries: Vec<f64> = patches.iter().map(|it| most * (it.area / patches[0].area).sqrt()).collect();
             for candidate in all.iter().filter(|it| !divides || it.own >= rules.least_gain) {
-                if hope(candidate) < best.as_ref().map_or(rules.least_gain, |best| best.gain / GOOD_ENOUGH) {
+                let needed = best.as_ref().map_or(rules.least_gain, |best| best.gain / GOOD_ENOUGH);
+                if hope(candidate) < needed {
                     break;
                 } else if tries[candidate.patch] < 1.0 {
                     continue;
                 }
                 tries[candidate.patch] -= 1.0;
                 rules.host.progress(0.0, "dividing the model");
-                match self.try_cut(candidate, &fans, if divides { room } else { 1 }) {
+                match self.try_cut(candidate, &fans, needed, if divides { room } else { 1 }) {
                     Ok(cut) => best = best.filter(|best| best.gain >= cut.gain).or(Some(cut)),
                     // The most promising try says why.
                     Err(found) if is_for_largest(candidate) => obstacle = obstacle.and(Err(found)),
@@ -114,12 +144,12 @@ impl Site<'_> {
         best.ok_or(obstacle.unwrap_or_else(|found| found))
     }
 
-    fn try_cut(&self, candidate: &Candidate, fans: &[Vec<u32>], most: usize) -> Result<Cut, Obstacle> {
-        let (rules, (plane, piece, rest)) = (self.rules, self.clear_cut(candidate, fans)?);
+    fn try_cut(&self, candidate: &Candidate, fans: &[Vec<u32>], needed: f64, most: usize) -> Result<Cut, Obstacle> {
+        let (rules, (plane, piece, rest)) = (self.rules, self.clear_cut(candidate, fans, needed)?);
         let removed = rules.lean.area(self.surface, self.base.normal) - rules.lean.area(&rest, self.base.normal);
         let pieces = match most {
             1 => vec![vec![Run { surface: piece, base: plane, end: None }]],
-            _ => divide(piece, plane, &[self.built, &[&rest]].concat(), most, rules).0,
+            _ => divide(piece, plane, &[self.built, &[&rest]].concat(), most, &[], rules).0,
         };
         let gain = removed - pieces.iter().flatten().map(|run| rules.overhang(run)).sum::<f64>();
         if gain < rules.least_gain * pieces.len() as f64 {
@@ -133,17 +163,28 @@ impl Site<'_> {
     }
 
     /// The plane, the piece and the rest. What is in the head's way is taken into the piece, or left behind a higher plane.
-    fn clear_cut(&self, candidate: &Candidate, fans: &[Vec<u32>]) -> Result<(Plane, Surface, Surface), Obstacle> {
+    fn clear_cut(
+        &self,
+        candidate: &Candidate,
+        fans: &[Vec<u32>],
+        needed: f64,
+    ) -> Result<(Plane, Surface, Surface), Obstacle> {
         let (surface, mut plane, mut seeds) = (self.surface, candidate.plane, vec![candidate.seed]);
         let (floor, mut descent) = (self.rules.floor(plane.normal), Descent::new(surface, fans));
         for _ in 0..MOST_MERGES {
             let taken = cut::joined(surface, fans, plane, &seeds);
+            let left = |face: &&Face| face.corners.iter().all(|&it| !taken[it as usize]);
+            let overhangs = |face: &&Face| self.rules.lean.overhangs(face, self.base.normal);
+            let removed = surface.faces.iter().filter(|it| overhangs(it) && !left(it));
+            if removed.map(|face| area_beyond(surface, face, plane)).sum::<f64>() < needed {
+                return Err(Obstacle::Built);
+            }
+            self.rules.spend(surface.faces.len());
             let (piece, rest) = cut::split(surface, plane, &taken);
             if piece.points.iter().all(|&it| plane.height(it) < LEAST_HEIGHT) || rest.faces.is_empty() {
                 return Err(Obstacle::Built);
             }
-            let work: Vec<[Point3; 3]> = piece.faces.iter().map(|face| piece.corners(face)).collect();
-            let left = |face: &&Face| face.corners.iter().all(|&it| !taken[it as usize]);
+            let work = piece.underside(plane.normal);
             let height = |corner: &u32| plane.height(surface.points[*corner as usize]);
             let top = |face: &Face| face.corners.into_iter().max_by(|a, b| height(a).total_cmp(&height(b)));
             let own = surface.faces.iter().filter(left).flat_map(|face| {
@@ -172,7 +213,9 @@ impl Site<'_> {
         }
         let foot = |point: Point3| point - self.base.normal * self.base.height(point);
         let sides = [(a, b), (b, c), (c, a)].into_iter().filter(|_| self.rules.lean.overhangs(face, self.base.normal));
-        [vec![a, b, c]].into_iter().chain(sides.map(|(from, to)| vec![from, to, foot(to), foot(from)])).collect()
+        // What looks down is hidden by what lies over it.
+        let own = (face.normal.dot(plane.normal) > 0.0).then(|| vec![a, b, c]);
+        own.into_iter().chain(sides.map(|(from, to)| vec![from, to, foot(to), foot(from)])).collect()
     }
 
     pub fn built_beyond(&self, plane: Plane) -> impl Iterator<Item = Vec<Point3>> {

@@ -26,6 +26,7 @@ use kerfline_sdk::geometry::Kinematics;
 use kerfline_sdk::geometry::mesh::OrientedMesh;
 use kerfline_sdk::*;
 use overhang::Lean;
+use std::cell::Cell;
 use surface::{Plane, Surface, middle};
 
 /// A piece must save this share of the model's overhang, and at least so many square millimetres.
@@ -46,11 +47,17 @@ pub struct Rules<'a> {
     /// The height of the table.
     table: f64,
     least_gain: f64,
+    /// How many faces the search has handled.
+    spent: Cell<usize>,
     range: &'a ThicknessRange,
     host: &'a dyn Host,
 }
 
 impl Rules<'_> {
+    fn spend(&self, faces: usize) {
+        self.spent.set(self.spent.get().saturating_add(faces));
+    }
+
     fn reaches(&self, axis: Point3) -> bool {
         axis.z >= 0.0 && self.kinematics.angles(axis, &[]).is_some()
     }
@@ -100,10 +107,11 @@ impl Division {
             kinematics,
             table: bed.level,
             least_gain: (LEAST_GAIN_SHARE * along_z).max(LEAST_GAIN),
+            spent: Cell::new(0),
             range,
             host: context.host,
         };
-        let (mut pieces, obstacle) = divide::divide(surface.clone(), bed, &[], options.most_pieces as usize, &rules);
+        let (mut pieces, obstacle) = divide::best_division(&surface, bed, options.most_pieces as usize, &rules);
         let overhang = |pieces: &[Piece]| pieces.iter().flatten().fold(0.0, |sum, run| sum + rules.overhang(run));
         if overhang(&pieces) > (1.0 - WORTHWHILE_SHARE) * along_z {
             pieces = vec![vec![Run { surface, base: bed, end: None }]];

@@ -22,6 +22,8 @@ const FREE_START_SHARE: f64 = 0.3;
 /// A fine mesh gets fewer directions, so that faces times directions stay under this.
 const MOST_FACE_VISITS: usize = 8_000_000;
 const LEAST_DIRECTIONS: usize = 12;
+/// Trying a plane in full takes about as long as finding the planes of this many directions.
+const DESCENTS_IN_A_CUT: usize = 8;
 /// The millimetres that a piece must rise above its base.
 pub const LEAST_HEIGHT: f64 = 0.6;
 
@@ -82,6 +84,7 @@ pub fn candidates(
     let (mut found, mut descent) = (Vec::new(), Descent::new(surface, fans));
     for (direction, weight) in directions(surface, up, rules) {
         rules.host.progress(0.0, "dividing the model");
+        rules.spend(surface.faces.len() / DESCENTS_IN_A_CUT);
         let (height, floor) = (|point: Point3| point.dot(direction), rules.floor(direction));
         for (index, patch) in patches.iter().enumerate().take(PATCHES_TRIED) {
             let faces = || patch.faces.iter().map(|&face| &surface.faces[face as usize]);
@@ -121,7 +124,7 @@ pub fn candidates(
     found
 }
 
-fn area_beyond(surface: &Surface, face: &Face, plane: Plane) -> f64 {
+pub fn area_beyond(surface: &Surface, face: &Face, plane: Plane) -> f64 {
     let mut sum = 0.0;
     surface.exposed(face, |part| match part.iter().all(|&it| plane.height(it) >= 0.0) {
         true => sum += area(part),

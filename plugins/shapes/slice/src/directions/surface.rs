@@ -124,6 +124,11 @@ impl Surface {
         sum
     }
 
+    /// The faces that look down. Every lowest point along `up` is on one.
+    pub fn underside(&self, up: Point3) -> Vec<[Point3; 3]> {
+        self.faces.iter().filter(|face| face.normal.dot(up) < 0.0).map(|face| self.corners(face)).collect()
+    }
+
     /// Where bodies overlap, it counts twice.
     pub fn volume(&self) -> f64 {
         let from = self.points.first().copied().unwrap_or_default();
