@@ -142,6 +142,17 @@ fn is_plain(cut: &Cut) -> bool {
     cut.splines.is_empty() && cut.tool_axes.is_empty()
 }
 
+/// A tilted loop takes its leads and tabs from the upright one that it replaces, so none can be added afterwards.
+pub fn refuse_if_tilted(sheet: &SheetLayout, path: &Toolpath, stage: &str) -> Result<()> {
+    let is_sloped =
+        |own: &u32| keys::RULED_EDGE.get(&sheet.parts[sheet.placements[*own as usize].part as usize]).is_some();
+    if !path.cuts.iter().any(|cut| !cut.tool_axes.is_empty() && cut.placements.iter().any(is_sloped)) {
+        return Ok(());
+    }
+    let error = Diagnostic::error("stage-order", format!("`{stage}` cannot change cuts that are already tilted"));
+    Err(error.hint(format!("put `{stage}` before `tilt` in the pipeline")))
+}
+
 /// Half the width of the tool that makes `cut`.
 pub fn tool_radius(cut: &Cut, setup: &Setup) -> f64 {
     setup.tools.get(cut.tool as usize).map_or(0.0, |tool| tool.diameter / 2.0)

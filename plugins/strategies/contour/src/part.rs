@@ -161,7 +161,10 @@ impl Planner<'_> {
         require_side_cutter(tool, "an outline or a hole").map_err(|error| self.locate(error, contour))?;
         let (radius, failed) = (tool.diameter / 2.0, |failure| offset_failed(self.part, contour, failure));
         let finishing = loops::snugly_in_scrap(&contour.path, radius, self.setup.tolerance).map_err(failed)?;
-        if finishing.is_empty() {
+        if finishing.is_empty() && self.options.too_small == "skip" && self.is_sloped(contour) {
+            // A tilted jet may still pass through it, and the stage that plans that reports it if not.
+            return Ok(Vec::new());
+        } else if finishing.is_empty() {
             return self.too_small(contour, radius, found);
         }
         let mut part_cuts = Vec::new();
@@ -188,6 +191,11 @@ impl Planner<'_> {
             part_cuts.push(PartCut { reliefs, bays, feed: finish_feed.unwrap_or(part_cut.feed), ..part_cut });
         }
         Ok(part_cuts)
+    }
+
+    fn is_sloped(&self, contour: &Contour) -> bool {
+        let number = self.flat.boundaries().position(|it| std::ptr::eq(it, contour)).map(|it| it as u32);
+        keys::RULED_EDGE.read_all(self.part).flatten().any(|edge| edge.boundary == number)
     }
 
     /// `path` has scrap on its right.

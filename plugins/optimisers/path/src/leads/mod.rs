@@ -55,6 +55,7 @@ impl PathOptimiser for Leads {
 
     fn optimise(sheet: &SheetLayout, mut path: Toolpath, options: LeadOptions, context: Context) -> Result<Toolpath> {
         crate::links::refuse_if_linked(&path, "leads")?;
+        crate::edit::refuse_if_tilted(sheet, &path, "leads")?;
         let (scrap, setup) = (Scrap::new(sheet, context.setup), context.setup);
         let process = setup.machine.process;
         if process == Process::Mill && options.edge_start > 0.0 {

@@ -62,6 +62,7 @@ fn find_links(sheet: &SheetLayout, cuts: &[Cut], scrap: &Scrap, options: &LinkOp
         }
         let radius = tool_radius(cut, setup);
         let may_chain = cut.kind == CutKind::Outline
+            && cut.tool_axes.is_empty()
             && !cut.has(Role::Tab)
             && !cut.has(Role::Overburn)
             && scrap.has_scrap_all_round(cut, radius);

@@ -75,6 +75,7 @@ impl PathOptimiser for Tabs {
             return Ok(path);
         }
         crate::links::refuse_if_linked(&path, "tabs")?;
+        crate::edit::refuse_if_tilted(sheet, &path, "tabs")?;
         let (scrap, setup) = (Scrap::new(sheet, context.setup), context.setup);
         let heights = bridge_heights(sheet, &options, setup)?;
         let top = heights.map(|(top, _)| top);
@@ -189,6 +190,7 @@ fn takes_tabs(cut: &Cut, is_picked: bool, options: &TabOptions, top: Option<f64>
         && severs(cut, top)
         && keys::ALLOWANCE.get(cut).is_none()
         && cut.splines.is_empty()
+        && cut.tool_axes.is_empty()
         && cut.has(Role::Cut)
         && !cut.has(Role::Tab)
 }

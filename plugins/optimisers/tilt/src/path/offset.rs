@@ -1,0 +1,151 @@
+//! The lines on which a jet touches each face of a wall and rolls round each convex crease, with no regard to the rest.
+
+use crate::jet::Jet;
+use crate::line::{Line, ring_pairs};
+use kerfline_sdk::geometry::SAME_POINT;
+use kerfline_sdk::{Point, Point3};
+use std::f64::consts::{PI, TAU};
+
+/// A twisted face is halved at most so many times.
+const MOST_HALVINGS: u32 = 8;
+/// A wall that turns back by within this many radians of a half turn is the tip of a spike, and not the end of a slit.
+const SPIKE: f64 = 1e-6;
+/// An end that moves less than this share of the other stands still: its own direction would be rounding.
+const STANDING: f64 = 1e-4;
+
+/// A face that leans further than the machine can.
+#[derive(Clone, Copy, Debug)]
+pub struct TooSteep {
+    pub point: Point,
+    pub degrees: f64,
+}
+
+pub fn lines(rulings: &[Line], jet: &Jet) -> Result<Vec<Line>, TooSteep> {
+    let pairs = ring_pairs(rulings).filter(|[from, to]| from.middle().distance(to.middle()) > SAME_POINT);
+    let faces: Vec<Face> = pairs.map(|rulings| Face { rulings, jet }).collect();
+    let beyond = faces.iter().filter(|face| face.lean().abs() > jet.longest_lean() + jet.joining_error());
+    if let Some(face) = beyond.max_by(|a, b| a.lean().abs().total_cmp(&b.lean().abs())) {
+        let point = face.rulings[0].middle().lerp(face.rulings[1].middle(), 0.5);
+        return Err(TooSteep { point, degrees: face.lean().abs().atan2(jet.thickness).to_degrees() });
+    }
+    let count = faces.len();
+    let is_convex = |after: usize| {
+        let turn = faces[(after + count - 1) % count].ahead().angle_to(faces[after % count].ahead());
+        !(SPIKE - PI..=0.0).contains(&turn)
+    };
+    let ends: Vec<[Line; 2]> = (0..count).map(|at| faces[at].ends([is_convex(at), is_convex(at + 1)])).collect();
+    let mut lines = Vec::new();
+    for (index, face) in faces.iter().enumerate() {
+        let [first, last] = [0.0, 1.0].map(|share| face.touch(ends[index], share).line(jet));
+        lines.push(first);
+        face.divide(ends[index], [(0.0, first), (1.0, last)], MOST_HALVINGS, &mut lines);
+        let next = (index + 1) % count;
+        if is_convex(next) {
+            let (from, to) = (face.touch(ends[index], 1.0), faces[next].touch(ends[next], 0.0));
+            lines.extend(roll(from, to, face.rulings[1].axis(jet.thickness), jet));
+        }
+    }
+    lines.dedup_by(|a, b| a.travel(*b) < SAME_POINT);
+    Ok(lines)
+}
+
+struct Face<'a> {
+    rulings: [Line; 2],
+    jet: &'a Jet,
+}
+
+/// A line of the wall, and the way from it to the jet at its top and at its bottom.
+#[derive(Clone, Copy)]
+struct Offset {
+    ruling: Line,
+    ways: [Point3; 2],
+    normal: Point3,
+}
+
+impl Offset {
+    fn line(&self, jet: &Jet) -> Line {
+        let top = self.ruling.top.with_z(jet.thickness) + self.ways[0];
+        let bottom = self.ruling.bottom.with_z(0.0) + self.ways[1];
+        // In a sheet that is thin beside the kerf, the ways' own difference would swamp the ruling's direction.
+        let rise = (top.z - bottom.z).max(jet.thickness / 2.0);
+        let at = |z: f64| bottom.xy().lerp(top.xy(), (z - bottom.z) / rise);
+        Line { top: at(jet.thickness), bottom: at(0.0) }.leaning_at_most(jet.longest_lean())
+    }
+}
+
+impl Face<'_> {
+    /// The direction of travel at mid-height.
+    fn ahead(&self) -> Point {
+        (self.rulings[1].middle() - self.rulings[0].middle()).unit()
+    }
+
+    /// How far its top lies into the material from its bottom, square to the edge.
+    fn lean(&self) -> f64 {
+        self.rulings[0].lerp(self.rulings[1], 0.5).lean().dot(self.ahead().left())
+    }
+
+    /// Its first and last lines. One that leans beyond the machine is raised within the face's plane: so that it runs out
+    /// past a convex crease, and stops short of a concave one.
+    fn ends(&self, is_convex: [bool; 2]) -> [Line; 2] {
+        let (ahead, longest) = (self.ahead(), self.jet.longest_lean());
+        [0, 1].map(|end| {
+            let (ruling, moves_forwards) = (self.rulings[end], is_convex[end] == (end == 1));
+            let (along, across) = (ruling.lean().dot(ahead), ruling.lean().cross(ahead));
+            let excess = along.abs() - (longest * longest - across * across).max(0.0).sqrt();
+            let shift = ahead * if moves_forwards { excess } else { -excess };
+            match (along > 0.0) == moves_forwards {
+                _ if excess <= 0.0 => ruling,
+                true => Line { bottom: ruling.bottom + shift, ..ruling },
+                false => Line { top: ruling.top + shift, ..ruling },
+            }
+        })
+    }
+
+    /// On a twisted face the normal turns along a ruling. The jet is skewed so that it touches both ends and the middle.
+    fn touch(&self, ends: [Line; 2], share: f64) -> Offset {
+        let ruling = ends[0].lerp(ends[1], share);
+        let ([from, to], axis) = (self.rulings, ruling.axis(self.jet.thickness));
+        let normal_of = |edge: Point| edge.with_z(0.0).cross(axis).unit();
+        let normal = normal_of(self.ahead());
+        let way = |edge: Point| {
+            let own = if edge.length() > STANDING * from.travel(to) { normal_of(edge) } else { normal };
+            (own + normal) * (self.jet.radius / (1.0 + own.dot(normal).max(0.0)))
+        };
+        Offset { ruling, ways: [way(to.top - from.top), way(to.bottom - from.bottom)], normal }
+    }
+
+    /// Adds the lines after the first of two, each with its share, up to the second.
+    fn divide(&self, ends: [Line; 2], [from, to]: [(f64, Line); 2], halvings: u32, lines: &mut Vec<Line>) {
+        let share = from.0.midpoint(to.0);
+        let middle = (share, self.touch(ends, share).line(self.jet));
+        if halvings == 0 || middle.1.travel(from.1.lerp(to.1, 0.5)) <= self.jet.chord_error() {
+            lines.push(to.1);
+        } else {
+            self.divide(ends, [from, middle], halvings - 1, lines);
+            self.divide(ends, [middle, to], halvings - 1, lines);
+        }
+    }
+}
+
+/// The lines between two faces' at a convex crease along `axis`.
+fn roll(from: Offset, to: Offset, axis: Point3, jet: &Jet) -> impl Iterator<Item = Line> {
+    let flat = move |way: Point3| way - axis * way.dot(axis);
+    let angle = move |a: Point3, b: Point3| axis.dot(a.cross(b)).atan2(flat(a).dot(flat(b)));
+    let turn = angle(from.normal, to.normal);
+    let turn = if turn < -PI / 2.0 { turn + TAU } else { turn };
+    let step = 2.0 * (1.0 - jet.chord_error() / jet.radius).acos();
+    let steps = (turn.abs() / step).ceil();
+    (1..steps as u32).map(move |step| {
+        let share = f64::from(step) / steps;
+        let ruling = from.ruling.lerp(to.ruling, share);
+        let along = ruling.axis(jet.thickness);
+        let ways = [0, 1].map(|end| {
+            let (first, last) = (from.ways[end], to.ways[end]);
+            let own_turn = turn + (angle(first, last) - turn + PI).rem_euclid(TAU) - PI;
+            let back = last.rotated(axis, -own_turn);
+            let way = first.lerp(back, share).rotated(axis, own_turn * share);
+            (way - along * way.dot(along)).unit() * (first.length() + (last.length() - first.length()) * share)
+        });
+        Offset { ruling, ways, ..from }.line(jet)
+    })
+}

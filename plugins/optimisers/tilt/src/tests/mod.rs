@@ -1,0 +1,5 @@
+mod judge;
+mod loops;
+mod random;
+mod shapes;
+mod sheets;
