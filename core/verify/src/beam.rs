@@ -1,8 +1,9 @@
 //! Decides what each move of a beam, torch, jet or blade does to the material.
 
-use crate::Case;
+use crate::ruled::{Slab, aim};
 use crate::spans::dot;
 use crate::stroke::{Effect, Leg, Stroke, stroke_of};
+use crate::{Case, Tilt};
 use kerfline_geometry::{BoxIndex, CutExt, Segment, SegmentIndex};
 use kerfline_model::{Layer, Operation, Process, Setup, StepKind, Tool};
 
@@ -33,8 +34,8 @@ struct Controls {
     power: bool,
 }
 
-pub fn strokes(case: Case, legs: &[Leg]) -> Vec<Stroke> {
-    let setup = case.setup;
+pub fn strokes(case: Case, legs: &[Leg], slab: Option<&Slab>) -> Vec<Stroke> {
+    let (setup, tilt) = (case.setup, Tilt::of(case.setup, case.motion));
     let layers: Vec<&Layer> =
         case.sheet.parts.iter().filter_map(|part| part.flat()).flat_map(|flat| &flat.layers).collect();
     let is_used =
@@ -63,7 +64,11 @@ pub fn strokes(case: Case, legs: &[Leg]) -> Vec<Stroke> {
                 let tool = planned.filter(|_| leg.step.tool == 0).unwrap_or(stroke.tool);
                 let effect = effect_of(&setup.tools[tool], &run[index..], controls);
                 let effect = if only_marks[tool] && effect == Effect::Through { Effect::Shallow } else { effect };
-                strokes.push(Stroke { effect, tool, radius: setup.tools[tool].diameter / 2.0, ..stroke });
+                let stroke = Stroke { effect, tool, radius: setup.tools[tool].diameter / 2.0, ..stroke };
+                match tilt.as_ref().zip(slab) {
+                    Some((tilt, slab)) => aim::divide(stroke, leg, tilt, slab, &mut strokes),
+                    None => strokes.push(stroke),
+                }
             }
             power = leg.step.power;
         }
@@ -75,7 +80,7 @@ pub fn strokes(case: Case, legs: &[Leg]) -> Vec<Stroke> {
 fn effect_of(tool: &Tool, legs: &[Leg], controls: Controls) -> Effect {
     let leg = &legs[0];
     let at_cut_height = |z: f64| (z - tool.cut_height).abs() <= height_slack(tool.cut_height);
-    if leg.is_sideways() && leg.step.kind == StepKind::Feed && leg.step.feed <= 0.0 {
+    if leg.is_sideways() && leg.step.kind == StepKind::Feed && leg.feeds[0] <= 0.0 {
         return Effect::NoFeed;
     }
     if leg.is_sideways() && controls.height && !leg.heights().is_some_and(|ends| ends.into_iter().all(at_cut_height)) {
@@ -84,7 +89,7 @@ fn effect_of(tool: &Tool, legs: &[Leg], controls: Controls) -> Effect {
     let power = if controls.power { leg.step.power / tool.power } else { 1.0 };
     // A pierce belongs to the move that follows it.
     let moving = legs.iter().find(|leg| leg.is_sideways() && leg.step.kind == StepKind::Feed);
-    let slowness = moving.map_or(1.0, |leg| tool.feed / leg.step.feed);
+    let slowness = moving.map_or(1.0, |leg| tool.feed / leg.feeds[0]);
     if power * slowness < THROUGH_POWER_SHARE { Effect::Shallow } else { Effect::Through }
 }
 
@@ -101,7 +106,7 @@ pub fn find_early_passes(setup: &Setup, strokes: &mut [Stroke]) {
                 .filter(|&other| other <= current)
                 .map(|other| &strokes[other])
                 .filter(|other| matches!(other.effect, Effect::Through | Effect::EarlyPass) && !other.is_point())
-                .filter(|other| other.path.distance_to(point) <= tolerance)
+                .filter(|other| other.passes(&stroke, share, tolerance))
                 .map(|other| (other.run, other.odometer_at(point)))
                 .collect();
             visits.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));

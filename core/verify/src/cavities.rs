@@ -46,6 +46,7 @@ pub fn check(copy: &PartCopy, copy_findings: &mut CopyFindings) {
             point,
             centre: point,
             length: Some(0.0),
+            level: None,
         }));
     };
     for drill in &target.drills {
@@ -115,7 +116,13 @@ fn check_drill(copy: &PartCopy, drill: &Drill, sweeps: &[Sweep], copy_findings: 
         None if !is_beam && drill.is_too_small => copy_findings.remarks.push((Remark::TooSmall, spec, centre)),
         None => {
             let swing = radius.filter(|_| is_bored).map_or(0.0, |size| size - spec.radius);
-            copy_findings.gaps.push(Gap { spec, point: centre, centre: centre + Point::new(swing, 0.0), length: None });
+            copy_findings.gaps.push(Gap {
+                spec,
+                point: centre,
+                centre: centre + Point::new(swing, 0.0),
+                length: None,
+                level: None,
+            });
         }
     }
     if !is_beam && radius.is_some() && walled.is_none() && centred.is_some() && tool.shape != ToolShape::Vee {

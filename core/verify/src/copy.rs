@@ -27,11 +27,12 @@ impl<'a> PartCopy<'a> {
         let to_sheet = Affine::of_pose(pose);
         let to_part = to_sheet.inverse().unwrap_or(Affine::IDENTITY);
         let area = mapped_bounds(target.bounds, to_sheet).grown(sheet.tolerance);
-        let mut indices = sheet.swept.touching(area);
+        let mut indices = sheet.shadows.as_ref().unwrap_or(&sheet.swept).touching(area);
         indices.sort_unstable();
         let local = |index: usize| {
             let stroke = sheet.strokes[index];
-            (index, Stroke { path: stroke.path.transformed(to_part), ..stroke })
+            let drift = stroke.drift.map(|drift| to_part.vector(drift));
+            (index, Stroke { path: stroke.path.transformed(to_part), drift, ..stroke })
         };
         let widest = sheet.case.setup.tools.iter().map(|tool| tool.diameter).fold(0.0, f64::max);
         let tabs = sheet.tab_paths.boxes().touching(area.grown(widest));
@@ -62,6 +63,8 @@ pub struct Gouge {
     pub gouge_depth: f64,
     /// The feature that it follows, too deep.
     pub along: Option<FeatureSpec>,
+    /// Where something leans, the share of the sheet's thickness that it lies below the top.
+    pub level: Option<f64>,
 }
 
 /// A stretch that should be cut and is not.
@@ -72,6 +75,8 @@ pub struct Gap {
     pub centre: Point,
     /// None if nothing of the feature is cut.
     pub length: Option<f64>,
+    /// As a [`Gouge`]'s.
+    pub level: Option<f64>,
 }
 
 /// A way in which the part differs from its drawing, for want of a finer tool.

@@ -65,7 +65,13 @@ impl<'a> UncutSpans<'a> {
                         within(&stroke.path, segment, reach).shared_with(&stroke.exceeding(spec.depth, tolerance));
                     if let Some((from, _)) = too_deep.iter().next() {
                         let point = stroke.path.point_at(from);
-                        copy_findings.gouges.push(Gouge { stroke: *index, point, gouge_depth: 0.0, along: Some(spec) });
+                        copy_findings.gouges.push(Gouge {
+                            stroke: *index,
+                            point,
+                            gouge_depth: 0.0,
+                            along: Some(spec),
+                            level: None,
+                        });
                     }
                 }
                 // A line takes the shape of its tool, and a wall needs an upright side.
@@ -191,7 +197,13 @@ impl<'a> UncutSpans<'a> {
                 self.stretches(missed).into_iter().max_by(|a, b| self.length_of(a).total_cmp(&self.length_of(b)));
             let (point, direction) = self.middle(&longest.unwrap_or(uncut));
             let offset = if spec.feature.is_centre_line() { 0.0 } else { spec.radius };
-            copy_findings.gaps.push(Gap { spec, point, centre: point - direction.left() * offset, length });
+            copy_findings.gaps.push(Gap {
+                spec,
+                point,
+                centre: point - direction.left() * offset,
+                length,
+                level: None,
+            });
             return false;
         }
         let start = edges.segment(chain.segments.start).start;

@@ -55,6 +55,10 @@ impl Findings {
         self.add(Severity::Warning, code, text);
     }
 
+    pub fn has(&self, code: &'static str) -> bool {
+        self.kinds.contains_key(&(Severity::Error, code))
+    }
+
     /// Errors first, each severity in the order of its lines.
     pub fn finish(mut self) -> Vec<Diagnostic> {
         for ((severity, _), (count, last)) in self.kinds {

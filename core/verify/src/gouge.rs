@@ -35,9 +35,22 @@ pub fn check(copy: &PartCopy, copy_findings: &mut CopyFindings) {
         let depths =
             candidate.taken.iter().map(|(from, to)| candidate.worst_gouge_depth(&stroke.path.between(from, to)));
         if let Some((gouge_depth, point)) = depths.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            copy_findings.gouges.push(Gouge { stroke: *index, point, gouge_depth, along: candidate.along });
+            copy_findings.gouges.push(Gouge {
+                stroke: *index,
+                point,
+                gouge_depth,
+                along: candidate.along,
+                level: None,
+            });
         }
     }
+}
+
+/// The stretches of a stroke that make none of the part's marks, slits and drill holes.
+pub fn off_features(copy: &PartCopy, stroke: &Stroke) -> Spans {
+    let mut candidate = GougeCandidate { copy, stroke, taken: Spans::whole(), along: None };
+    candidate.exempt_features();
+    candidate.taken
 }
 
 /// A stroke that takes material, and the stretches of it that nothing has explained yet.

@@ -17,13 +17,18 @@ const LEAST_NECK: f64 = 0.1;
 /// this share of what is left of it.
 const SHEET_SHARE: f64 = 0.25;
 
-/// Returns whether the job asks for anything to be held.
-pub fn check(sheet: &Sheet, tabs: &[Tab], copies: &[CopyResult], findings: &mut Findings) -> bool {
+/// The copies that should be held.
+pub fn wanted<'a, 'b>(sheet: &Sheet, copies: &'a [CopyResult<'b>]) -> Vec<&'a CopyResult<'b>> {
     let holds_all = keys::HOLDS_ALL.read(sheet.case.plan) == Ok(Some(true));
     let should_be_held = |copy: &&CopyResult| {
         !copy.target.follows_lines && (holds_all || copy.copy_findings.has_tab || has_picked_tab(copy.target))
     };
-    let wanted: Vec<&CopyResult> = copies.iter().filter(should_be_held).collect();
+    copies.iter().filter(should_be_held).collect()
+}
+
+/// Returns whether the job asks for anything to be held.
+pub fn check(sheet: &Sheet, tabs: &[Tab], copies: &[CopyResult], findings: &mut Findings) -> bool {
+    let wanted = wanted(sheet, copies);
     if wanted.is_empty() && tabs.is_empty() {
         return false;
     }

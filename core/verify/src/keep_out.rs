@@ -5,7 +5,7 @@ use crate::claims::{Ledger, Property};
 use crate::findings::{FindingText, Findings};
 use crate::limits::{first_point, keep_out_edges};
 use crate::spans::{dot, inside_by};
-use crate::stroke::{Leg, tool_numbered};
+use crate::stroke::{Leg, Stroke, tool_numbered};
 use kerfline_geometry::{Bounds, PolylineExt, Segment, SegmentIndex};
 use kerfline_model::{Point, StepKind};
 
@@ -92,10 +92,10 @@ fn way_of(sheet: &Sheet, leg: &Leg, radius: f64, areas: &[Area]) -> Option<Segme
 /// False if some cut enters an area.
 fn check_cuts(sheet: &Sheet, findings: &mut Findings) -> bool {
     let (areas, mut are_clear) = (keep_out_edges(&sheet.case.sheet.stock), true);
+    let below_top = sheet.slab.as_ref().map(|slab| slab.meeting(&areas, sheet.tolerance));
+    let meets = |it: &Stroke| entry(sheet, &it.path, it.radius, &areas).or_else(|| below_top.as_ref()?(it));
     for run in sheet.strokes.chunk_by(|a, b| a.run == b.run) {
-        if let Some((line, point)) =
-            run.iter().find_map(|it| Some((it.line, entry(sheet, &it.path, it.radius, &areas)?)))
-        {
+        if let Some((line, point)) = run.iter().find_map(|it| Some((it.line, meets(it)?))) {
             let (message, hint) =
                 ("the cut enters a keep-out area".into(), "move the part or its lead away from the area");
             findings.error("keep-out", || FindingText { message, hint, line, point });

@@ -33,6 +33,7 @@ mod planned_paths;
 mod process;
 mod remarks;
 mod retrace;
+mod ruled;
 mod solid;
 mod spans;
 mod stroke;
@@ -64,6 +65,7 @@ use messages::CopyResult;
 use planned_features::PlannedFeatures;
 use planned_paths::PlannedPaths;
 use rayon::prelude::*;
+use ruled::Slab;
 use std::sync::OnceLock;
 use stroke::Leg;
 use target::Target;
@@ -98,14 +100,24 @@ struct Sheet<'a> {
     planned_paths: OnceLock<PlannedPaths>,
     /// Its parts are neither models nor prints.
     is_flat: bool,
+    /// These three are for flat parts where a beam or an edge leans.
+    slab: Option<Slab>,
+    aimed: Option<Vec<Leg<'a>>>,
+    /// As `swept`, over the whole thickness.
+    shadows: Option<BoxIndex>,
 }
 
 impl<'a> Sheet<'a> {
     fn new(case: Case<'a>, tabs: &[tabs::Tab]) -> Self {
-        let legs = stroke::legs(case.motion);
+        let (legs, slab) = (stroke::legs(case.motion), Slab::of(case));
+        let aimed = slab.as_ref().and_then(|slab| slab.aimed(case, &legs));
         // A model has a simulation of its own, so only keep-out areas are held against its strokes.
         let has_strokes = is_flat(case) || !case.sheet.stock.keep_out.is_empty();
-        let strokes = if has_strokes { stroke::strokes(case, &legs) } else { Vec::new() };
+        let strokes = if has_strokes {
+            stroke::strokes(case, aimed.as_ref().unwrap_or(&legs), slab.as_ref())
+        } else {
+            Vec::new()
+        };
         let indexed = if is_flat(case) { &strokes[..] } else { &[] };
         Self {
             case,
@@ -114,9 +126,17 @@ impl<'a> Sheet<'a> {
             tab_paths: SegmentIndex::new(tabs.iter().flat_map(|tab| tab.paths())),
             planned_paths: OnceLock::new(),
             is_flat: is_flat(case),
+            shadows: slab.as_ref().map(|slab| BoxIndex::new(strokes.iter().map(|stroke| slab.shadow(stroke)))),
+            slab,
+            aimed,
             legs,
             strokes,
         }
+    }
+
+    /// The legs, with those of a burning beam where its axis meets the top.
+    fn aimed_legs(&self) -> &[Leg<'a>] {
+        self.aimed.as_ref().unwrap_or(&self.legs)
     }
 
     fn is_mill(&self) -> bool {
@@ -144,10 +164,12 @@ fn tolerance_of(setup: &Setup) -> f64 {
 
 /// The moves of a program that act on the material, in order. None if [`verify`] could not follow it.
 pub fn strokes(case: Case) -> Vec<Stroke> {
-    match unreadable(case) {
-        Some(_) => Vec::new(),
-        None => stroke::strokes(case, &stroke::legs(case.motion)),
+    if unreadable(case).is_some() {
+        return Vec::new();
     }
+    let (legs, slab) = (stroke::legs(case.motion), Slab::of(case));
+    let aimed = slab.as_ref().and_then(|slab| slab.aimed(case, &legs));
+    stroke::strokes(case, &aimed.unwrap_or(legs), slab.as_ref())
 }
 
 /// The program is proven if none of the findings is an error.
@@ -205,7 +227,7 @@ fn unprovable(case: Case) -> Option<Diagnostic> {
     if needs_thickness && stroke::thickness(case.setup, case.sheet).is_none() {
         return refusal("depths cannot be verified without the material's thickness".into(), "give it in the job");
     }
-    None
+    ruled::refusal(case)
 }
 
 /// Fails if an attribute that it needs is missing or cannot be read.
@@ -237,12 +259,20 @@ fn prove(case: Case) -> Result<Verdict> {
         depths::check(&sheet, &mut findings, &mut ledger);
     }
     let targets: Vec<Target> = (case.sheet.parts.par_iter().zip(PlannedFeatures::of_parts(case)))
-        .filter_map(|(part, planned_features)| Some(Target::new(case, part, part.flat()?, &planned_features)))
-        .collect();
+        .filter_map(|(part, planned_features)| Some(ruled::target(case, part, part.flat()?, &planned_features)))
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect::<Result<_>>()?;
     let mut copies: Vec<CopyResult> =
         case.sheet.placements.par_iter().map(|at| prove_copy(&sheet, &targets, at)).collect();
     let cores: Vec<Point> = copies.iter().map(|copy| copy.to_sheet.point(copy.target.core)).collect();
-    for (copy, ringed) in copies.iter_mut().zip(loose::freed_at(&sheet, &cores)) {
+    let mut ringed = loose::freed_at(&sheet, &cores);
+    if let Some(slab) = &sheet.slab {
+        ledger.check(&[Property::TiltedWork]);
+        ruled::check_grazing(&sheet, &mut findings);
+        ruled::section::check_underside((&sheet, slab), &copies, &mut ringed, &mut findings);
+    }
+    for (copy, ringed) in copies.iter_mut().zip(ringed) {
         // A whole layout does not come loose as one, and `drawn` checks its lines one by one.
         let ringed = ringed.filter(|_| !copy.target.follows_lines);
         copy.freed =
@@ -252,7 +282,11 @@ fn prove(case: Case) -> Result<Verdict> {
     order::check(&sheet, &copies, &mut findings);
     drawn::check(&sheet, &copies, &mut findings);
     retrace::check(&sheet, &copies, &mut findings);
-    match holding::check(&sheet, &tabs, &copies, &mut findings) {
+    let holds = match &sheet.slab {
+        Some(slab) => ruled::section::check_holding((&sheet, slab), &copies, &mut findings),
+        None => holding::check(&sheet, &tabs, &copies, &mut findings),
+    };
+    match holds {
         true => ledger.check(&[Property::Holding]),
         false => {
             ledger.assume(Property::Holding, "the job asks for no tabs, so the table holds the parts that are cut free")
@@ -268,11 +302,15 @@ fn prove(case: Case) -> Result<Verdict> {
 fn prove_copy<'a>(sheet: &'a Sheet<'a>, targets: &'a [Target<'a>], placement: &Placement) -> CopyResult<'a> {
     let (part, target) = (placement.part as usize, &targets[placement.part as usize]);
     let (copy, mut copy_findings) = (PartCopy::new(sheet, target, placement.pose), CopyFindings::default());
-    gouge::check(&copy, &mut copy_findings);
-    coverage::check(&copy, &target.boundary, &mut copy_findings);
-    if !target.lines.chains.is_empty() {
-        coverage::check(&copy, &target.lines, &mut copy_findings);
+    let upright = sheet.slab.as_ref().map(|slab| ruled::check(&copy, slab, &mut copy_findings));
+    if upright.is_none() {
+        gouge::check(&copy, &mut copy_findings);
+        coverage::check(&copy, &target.boundary, &mut copy_findings);
     }
-    cavities::check(&copy, &mut copy_findings);
+    let upright = upright.as_ref().unwrap_or(&copy);
+    if !target.lines.chains.is_empty() {
+        coverage::check(upright, &target.lines, &mut copy_findings);
+    }
+    cavities::check(upright, &mut copy_findings);
     CopyResult { target, part, to_sheet: copy.to_sheet, copy_findings, freed: None }
 }

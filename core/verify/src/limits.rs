@@ -79,7 +79,8 @@ fn check_travel(sheet: &Sheet, Box3 { min, max }: Box3, findings: &mut Findings)
     }
 }
 
-fn check_stock(sheet: &Sheet, findings: &mut Findings) {
+/// `place` says at what height the strokes are, if not on the top.
+pub fn check_cuts_on_stock(sheet: &Sheet, place: &str, findings: &mut Findings) {
     let (stock, tolerance) = (&sheet.case.sheet.stock, sheet.tolerance);
     let (edges, extent) = (stock_edges(stock), Bounds::of([Point::default(), stock.size]).grown(tolerance));
     let off_sheet = |path: &Segment, slack: f64| match stock.shape.is_none() && extent.encloses(path.bounds()) {
@@ -98,7 +99,7 @@ fn check_stock(sheet: &Sheet, findings: &mut Findings) {
                 point = far;
             }
             findings.error("off-sheet", || FindingText {
-                message: "the cut leaves the sheet".into(),
+                message: format!("the cut leaves the sheet{place}"),
                 hint: "widen the sheet's margin, or shorten the leads",
                 line: stroke.line,
                 point,
@@ -106,6 +107,12 @@ fn check_stock(sheet: &Sheet, findings: &mut Findings) {
             break;
         }
     }
+}
+
+fn check_stock(sheet: &Sheet, findings: &mut Findings) {
+    check_cuts_on_stock(sheet, "", findings);
+    let stock = &sheet.case.sheet.stock;
+    let extent = Bounds::of([Point::default(), stock.size]).grown(sheet.tolerance);
     let allowed =
         stock.start.map_or(extent, |start| extent.with(start)).grown(sheet.case.setup.kerf() + EDGE_START_REACH);
     let travels = sheet.legs.iter().filter(|leg| leg.step.xy_known && leg.is_sideways() && !leg.is_lit());

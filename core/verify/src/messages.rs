@@ -97,6 +97,11 @@ fn tool_meant<'a>(sheet: &'a Sheet, stroke: &Stroke) -> Option<&'a Tool> {
     sheet.case.setup.tools.get(*meant)
 }
 
+/// The height of a finding, where something leans.
+fn place(sheet: &Sheet, level: Option<f64>) -> String {
+    sheet.slab.as_ref().zip(level).map(|(slab, level)| slab.place(level)).unwrap_or_default()
+}
+
 fn gouge_text(sheet: &Sheet, copy: &CopyResult, run: &[Gouge]) -> FindingText {
     let (first, stroke) = (&run[0], &sheet.strokes[run[0].stroke]);
     let last = sheet.strokes[run[run.len() - 1].stroke].line;
@@ -119,6 +124,8 @@ fn gouge_text(sheet: &Sheet, copy: &CopyResult, run: &[Gouge]) -> FindingText {
             "keep the tool's centre half a kerf from the part, on the scrap side",
         ),
     };
+    let deepest = run.iter().rfind(|gouge| gouge.gouge_depth == gouge_depth).unwrap_or(first);
+    message += &place(sheet, deepest.level.filter(|_| first.along.is_none()));
     if last > stroke.line {
         message += &format!(", between here and line {last}");
     }
@@ -133,6 +140,7 @@ fn gap_text(sheet: &Sheet, copy: &CopyResult, gap: &Gap) -> FindingText {
         (None, _) => format!("{name} is not cut"),
         (Some(length), _) => format!("{length:.3} mm of {name} is not cut"),
     };
+    message += &place(sheet, gap.level);
     message += &match gap.spec.origin.line {
         0 => format!(" (at {} in the drawing)", gap.point),
         line => format!(" (at {} in the drawing, its line {line})", gap.point),
@@ -162,7 +170,7 @@ fn explaining_line(sheet: &Sheet, copy: &CopyResult, gap: &Gap) -> (u32, String)
     // A damaged move strays from its gap, but it starts and ends beside it.
     let reach = 2.0 * gap.spec.radius + NEAR_MISS + gap.length.unwrap_or(0.0) / 2.0;
     let is_cut = |leg: &Leg| leg.step.kind == StepKind::Feed || leg.path.distance_to(centre) <= 2.0 * sheet.tolerance;
-    let feeds = sheet.legs.iter().filter(|leg| leg.is_sideways() && is_cut(leg));
+    let feeds = sheet.aimed_legs().iter().filter(|leg| leg.is_sideways() && is_cut(leg));
     let nearest = feeds.map(|leg| (leg.path.distance_to(centre), leg)).min_by(|a, b| a.0.total_cmp(&b.0));
     match (nearest, copy.freed) {
         (Some((distance, leg)), _) if distance <= reach && !leg.is_lit() => {

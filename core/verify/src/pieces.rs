@@ -65,11 +65,14 @@ impl Kerfs {
         let through = sheet.strokes.iter().filter_map(|stroke| {
             // A round end is through before its full diameter is.
             let depth = underside.filter(|_| stroke.effect != Effect::Through).map_or(Depth::Through, Depth::To);
-            Some((stroke.reaching(depth, 0.0)?, stroke.radius, stroke.line))
+            let radius = sheet.slab.as_ref().map_or(stroke.radius, |slab| slab.widest_radius(stroke));
+            Some((stroke.reaching(depth, 0.0)?, radius, stroke.line))
         });
         let mut kerfs: Vec<Kerf> = Vec::new();
+        // A kerf's width changes with its tilt.
+        let is_one_tool = |last: &Kerf, radius: f64| last.radius == radius || sheet.slab.is_some() && last.line > 0;
         for (path, radius, line) in edges.segments().iter().map(|&edge| (edge, 0.0, 0)).chain(through) {
-            let before = kerfs.last().filter(|last| last.path.end == path.start && last.radius == radius);
+            let before = kerfs.last().filter(|last| last.path.end == path.start && is_one_tool(last, radius));
             let (chain, along) = before.map_or((kerfs.len(), 0.0), |it| (it.chain, it.along + it.path.length()));
             kerfs.push(Kerf { path, radius, line, chain, along });
         }

@@ -1,5 +1,6 @@
 //! Turns a program's steps into strokes: the moves in which the tool acts on the material.
 
+use crate::ruled::Slab;
 use crate::spans::{Spans, dot};
 use crate::{Case, beam};
 use kerfline_geometry::{SAME_POINT, Segment, SplineExt};
@@ -38,6 +39,8 @@ pub struct Stroke {
     pub(crate) rapid: bool,
     /// The length of all earlier strokes.
     pub(crate) odometer: f64,
+    /// From where a beam's axis meets the top to where it meets the underside, at the start and the end.
+    pub(crate) drift: [Point; 2],
 }
 
 /// A point in the course of a program.
@@ -73,7 +76,32 @@ impl Stroke {
     }
 
     pub fn is_point(&self) -> bool {
-        self.path.start == self.path.end
+        self.path.start == self.path.end && self.drift[0] == self.drift[1]
+    }
+
+    /// The path of a tilted beam's axis on the sheet's underside. `path` is that on the top.
+    pub fn underside(&self) -> Option<Segment> {
+        self.leans().then(|| self.at_level(1.0))
+    }
+
+    /// Its path at a share of the sheet's thickness below the top.
+    pub(crate) fn at_level(&self, level: f64) -> Segment {
+        let [start, end] = self.drift.map(|drift| drift * level);
+        Segment { start: self.path.start + start, end: self.path.end + end, ..self.path }
+    }
+
+    pub(crate) fn leans(&self) -> bool {
+        self.drift != [Point::default(); 2]
+    }
+
+    pub(crate) fn greatest_drift(&self) -> f64 {
+        self.drift[0].length().max(self.drift[1].length())
+    }
+
+    /// Whether it passes where `other` is at `share`, on both faces.
+    pub(crate) fn passes(&self, other: &Self, share: f64, tolerance: f64) -> bool {
+        let is_near = |level| self.at_level(level).distance_to(other.at_level(level).point_at(share)) <= tolerance;
+        is_near(0.0) && (!self.leans() && !other.leans() || is_near(1.0))
     }
 
     /// Where a cutter is deeper than `limit`.
@@ -119,11 +147,20 @@ pub(crate) struct Leg<'a> {
     /// X and Y, and Z, were known at the start.
     pub from_known_xy: bool,
     pub from_known_z: bool,
+    /// As a [`Stroke`]'s, once the leg is aimed.
+    pub drift: [Point; 2],
+    /// The step's feed, or the range of upright feeds that an aimed leg may stand for.
+    pub feeds: [f64; 2],
 }
 
 impl Leg<'_> {
     pub fn is_sideways(&self) -> bool {
-        self.path.start != self.path.end
+        self.path.start != self.path.end || self.drift[0] != self.drift[1]
+    }
+
+    /// Of the feeds that it may stand for, the nearest to `wanted`.
+    pub fn feed_near(&self, wanted: f64) -> f64 {
+        wanted.max(self.feeds[0]).min(self.feeds[1])
     }
 
     pub fn is_lit(&self) -> bool {
@@ -157,7 +194,8 @@ pub(crate) fn legs(motion: &Motion) -> Vec<Leg<'_>> {
         let mut go = |to: Point3| {
             let still = from.xy().distance(to.xy()) < SAME_POINT;
             let path = if still { dot(to.xy()) } else { Segment::of_move(from, to, step.shape) };
-            legs.push(Leg { step, index, path, z: [from.z, to.z], from_known_xy, from_known_z });
+            let (z, drift, feeds) = ([from.z, to.z], Default::default(), [step.feed; 2]);
+            legs.push(Leg { step, index, path, z, from_known_xy, from_known_z, drift, feeds });
             from = to;
         };
         if let MoveShape::Spline(index) = step.shape
@@ -180,14 +218,15 @@ pub(crate) fn thickness(setup: &Setup, sheet: &SheetLayout) -> Option<f64> {
     sheet.stock.thickness.or(setup.thickness)
 }
 
-pub(crate) fn strokes(case: Case, legs: &[Leg]) -> Vec<Stroke> {
+/// On a `slab`, the legs must be aimed.
+pub(crate) fn strokes(case: Case, legs: &[Leg], slab: Option<&Slab>) -> Vec<Stroke> {
     let Case { setup, sheet, .. } = case;
     let is_mill = setup.machine.process == Process::Mill;
-    let mut strokes = if is_mill { cutter_strokes(setup, sheet, legs) } else { beam::strokes(case, legs) };
+    let mut strokes = if is_mill { cutter_strokes(setup, sheet, legs) } else { beam::strokes(case, legs, slab) };
     let mut odometer = 0.0;
     for stroke in &mut strokes {
         stroke.odometer = odometer;
-        odometer += stroke.path.length();
+        odometer += stroke.path.length().max(stroke.underside().map_or(0.0, |under| under.length()));
     }
     if !is_mill && setup.tools.iter().any(|tool| tool.passes > 1) {
         beam::find_early_passes(setup, &mut strokes);
@@ -207,6 +246,7 @@ pub(crate) fn stroke_of(setup: &Setup, leg: &Leg, run: u32) -> Stroke {
         depth: [0.0; 2],
         rapid: leg.step.kind == StepKind::Rapid,
         odometer: 0.0,
+        drift: leg.drift,
     }
 }
 

@@ -3,6 +3,7 @@
 use crate::Case;
 use crate::edges::{Edges, Feature, FeatureSpec};
 use crate::planned_features::PlannedFeatures;
+use crate::ruled::RuledPart;
 use crate::stroke::{Depth, thickness};
 use crate::tolerance_of;
 use kerfline_geometry::{Bounds, BoxIndex, PolylineExt, Segment, SegmentIndex, circle};
@@ -27,6 +28,8 @@ pub struct Target<'a> {
     pub bounds: Bounds,
     /// A point well inside the material.
     pub core: Point,
+    /// If some of its edges lean. All else is then that of its top face.
+    pub ruled: Option<RuledPart>,
 }
 
 pub struct Drill {
@@ -102,6 +105,7 @@ impl<'a> Target<'a> {
         let drill_box = |drill: &Drill| Bounds::of([drill.centre]).grown(drill.radius.unwrap_or(0.0) + tolerance);
         Self {
             part,
+            ruled: None,
             core: core_of(&flat.outline.path, &boundary.index),
             boundary,
             outline_is_suppressed: flat.layer_of(&flat.outline).operation == Operation::Suppress,

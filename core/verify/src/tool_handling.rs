@@ -18,7 +18,7 @@ pub fn check(sheet: &Sheet, findings: &mut Findings) {
         legs.for_each(|leg| check_cutter(leg, findings));
         check_travel_heights(sheet, findings);
     } else {
-        sheet.legs.iter().for_each(|leg| check_beam(leg, findings));
+        sheet.aimed_legs().iter().for_each(|leg| check_beam(leg, findings));
         if sets_height(setup, &sheet.legs) {
             check_torch_heights(sheet, findings);
         }

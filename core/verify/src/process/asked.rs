@@ -50,6 +50,15 @@ fn works(step: &Move) -> bool {
     step.role != Role::Rapid
 }
 
+/// The feed of the upright cut that a move stands for. A leaning beam cuts through more, and is planned slower.
+fn upright_feed(sheet: &Sheet, cut: &Cut, index: usize) -> f64 {
+    let axes = cut.tool_axes.get(index.saturating_sub(1)..=index).filter(|_| sheet.slab.is_some());
+    match axes.unwrap_or_default().iter().map(|axis| axis.z).fold(1.0, f64::min) {
+        1.0 => cut.moves[index].feed,
+        cos => super::figure(cut.moves[index].feed / cos),
+    }
+}
+
 impl<'a> Asked<'a> {
     pub fn new(sheet: &'a Sheet<'a>) -> Result<Self> {
         let setup = sheet.case.setup;
@@ -64,10 +73,11 @@ impl<'a> Asked<'a> {
             };
             values.varies[1] |= cut.power != tool.power || has_own_powers(cut);
             values.varies[2] |= cut.pierce_delay != tool.pierce_delay;
-            for (from, step) in cut.steps().filter(|(_, step)| works(step) && step.feed != tool.feed) {
+            let feeds = cut.steps().enumerate().map(|(index, steps)| (steps, upright_feed(sheet, cut, index)));
+            for ((from, step), feed) in feeds.filter(|((_, step), feed)| works(step) && *feed != tool.feed) {
                 values.varies[0] |= from.z == step.to.z;
-                if values.planned_feeds.last() != Some(&step.feed) {
-                    values.planned_feeds.push(step.feed);
+                if values.planned_feeds.last() != Some(&feed) {
+                    values.planned_feeds.push(feed);
                 }
             }
         }
@@ -79,7 +89,7 @@ impl<'a> Asked<'a> {
         Ok(Self { sheet, tools, powers: list(keys::STAGE_POWERS)?, delay_shares })
     }
 
-    fn tool(&self, tool: usize) -> &Tool {
+    pub fn tool(&self, tool: usize) -> &Tool {
         &self.sheet.case.setup.tools[tool]
     }
 
@@ -93,12 +103,10 @@ impl<'a> Asked<'a> {
         self.tools[tool].feeds.iter().copied().fold(self.tool(tool).plunge_feed, f64::min)
     }
 
-    fn cuts_at(&self, tool: usize, point: Point) -> impl Iterator<Item = (&'a Cut, Option<&'a Move>)> + '_ {
+    fn cuts_at(&self, tool: usize, point: Point) -> impl Iterator<Item = (&'a Cut, Option<usize>)> + '_ {
         let cuts = &self.sheet.case.plan.cuts;
         let planned = self.sheet.planned_paths().moves_at(point);
-        planned
-            .map(|(cut, step)| (&cuts[cut], step.map(|step| &cuts[cut].moves[step])))
-            .filter(move |(cut, _)| cut.tool as usize == tool)
+        planned.map(|(cut, step)| (&cuts[cut], step)).filter(move |(cut, _)| cut.tool as usize == tool)
     }
 
     pub fn feed(&self, tool: usize, feed: f64, point: Point) -> Graded {
@@ -110,8 +118,9 @@ impl<'a> Asked<'a> {
         let mut planned: Vec<f64> = Vec::new();
         // Only on flat parts does a point tell which planned path a move follows.
         if self.sheet.is_flat && !values.planned_feeds.is_empty() {
+            let moves = self.cuts_at(tool, point).filter_map(|(cut, step)| Some((cut, step?)));
             planned.extend(
-                self.cuts_at(tool, point).filter_map(|(_, step)| step.filter(|it| works(it))).map(|it| it.feed),
+                moves.filter(|(cut, at)| works(&cut.moves[*at])).map(|(cut, at)| upright_feed(self.sheet, cut, at)),
             );
         }
         if planned.is_empty() {

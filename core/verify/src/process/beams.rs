@@ -60,7 +60,7 @@ pub fn check(sheet: &Sheet, asked: &Asked, audit: &mut Audit) -> Result<()> {
     }
     let mut tools = sheet.strokes.chunk_by(|a, b| a.run == b.run).map(|run| run[0].tool);
     let mut before: &[Leg] = &[];
-    for legs in sheet.legs.chunk_by(|a, b| is_burning(a) == is_burning(b)) {
+    for legs in sheet.aimed_legs().chunk_by(|a, b| is_burning(a) == is_burning(b)) {
         if is_burning(&legs[0]) {
             let tool = tools.next().unwrap_or(0);
             burns.check_touch_off(before, legs, audit);
@@ -260,7 +260,7 @@ fn check_waits(legs: &[Leg], mut late_delay: f64, audit: &mut Audit) {
     for standing in legs.chunk_by(|a, b| !a.is_sideways() && !b.is_sideways()) {
         let (allowed, seconds) =
             (std::mem::take(&mut late_delay), standing.iter().map(|leg| leg.step.seconds).sum::<f64>());
-        if let Some(leg) = standing.iter().find(|leg| leg.step.seconds > 0.0) {
+        if let Some(leg) = standing.iter().find(|leg| leg.step.seconds > 0.0 && !leg.is_sideways()) {
             let grade = bands::LIT_DWELL.grade((seconds - allowed).max(0.0), 0.0);
             audit.graded_as_habit(Property::Dwells, grade, seconds - allowed <= LONGEST_WAIT, leg, || {
                 [format!("the tool stands and burns for {}", time(seconds)), "no wait there".into()]

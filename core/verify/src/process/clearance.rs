@@ -50,7 +50,7 @@ fn is_at_work(sheet: &Sheet, leg: &Leg, z: f64) -> bool {
 }
 
 fn check_torch_travel(sheet: &Sheet, clearance: f64, audit: &mut Audit) {
-    for leg in sheet.legs.iter().filter(|leg| leg.step.kind == StepKind::Rapid) {
+    for leg in sheet.aimed_legs().iter().filter(|leg| leg.step.kind == StepKind::Rapid) {
         let mut depart =
             |code, message: String, hint| audit.departs(Property::Rapids, Gravity::Fault, code, leg, message, hint);
         let travels = leg.is_sideways() || leg.step.xy_known && !leg.from_known_xy;

@@ -47,16 +47,21 @@ fn is_working(sheet: &Sheet, leg: &Leg) -> bool {
 /// The first and last of each stretch of sideways moves that have the same feed and power. The last shows where the
 /// program has failed to change them.
 fn samples<'a, 'b>(legs: &'a [Leg<'b>], wanted: impl Fn(&Leg) -> bool + Copy) -> impl Iterator<Item = &'a Leg<'b>> {
-    let state = move |leg: &Leg| (wanted(leg), leg.step.feed, leg.step.power);
+    let state = move |leg: &Leg| (wanted(leg), leg.feeds, leg.step.power);
     let stretches = legs.chunk_by(move |a, b| state(a) == state(b)).filter(move |stretch| wanted(&stretch[0]));
     stretches.flat_map(|stretch| [&stretch[0], &stretch[stretch.len() - 1]].into_iter().take(stretch.len()))
 }
 
 fn check_feed(asked: &Asked, tool: usize, leg: &Leg, audit: &mut Audit) {
     // A missing feed is an error of its own.
-    if leg.step.feed > 0.0 {
-        let (grade, wanted) = asked.feed(tool, leg.step.feed, leg.path.midpoint());
-        audit.graded(Property::Feed, grade, leg, || [format!("the feed is {}", speed(leg.step.feed)), speed(wanted)]);
+    if leg.feeds[0] > 0.0 {
+        let graded = |feed: f64| (feed, asked.feed(tool, feed, leg.path.midpoint()));
+        let (feed, (grade, wanted)) = match graded(leg.feed_near(asked.tool(tool).feed)) {
+            (feed, (_, wanted)) if leg.feed_near(wanted) != feed => graded(leg.feed_near(wanted)),
+            first => first,
+        };
+        let verb = if leg.drift == <[_; 2]>::default() { "is" } else { "of the tilted cut comes to an upright" };
+        audit.graded(Property::Feed, grade, leg, || [format!("the feed {verb} {}", speed(feed)), speed(wanted)]);
     }
 }
 

@@ -41,7 +41,7 @@ pub fn check(sheet: &Sheet, audit: &mut Audit) {
     let (cuts, tolerance) = (&sheet.case.plan.cuts, sheet.tolerance);
     let asked_length: f64 =
         cuts.iter().map(|cut| burnt(cut).map(|path| path.length()).sum::<f64>() / excess_laps(sheet, cut)).sum();
-    let length = sheet.strokes.last().map_or(0.0, |last| last.odometer + last.path.length());
+    let length: f64 = sheet.strokes.iter().map(|stroke| stroke.path.length()).sum();
     // Counting at every stroke is slow, and a program that repeats a line is longer than it should be.
     if length <= asked_length * (1.0 + LENGTH_SLACK_SHARE) + LENGTH_SLACK {
         return;
@@ -69,7 +69,7 @@ pub fn check(sheet: &Sheet, audit: &mut Audit) {
             sheet.swept.touching(dot(point).bounds().grown(tolerance)).into_iter().filter(|&other| other <= index);
         let over = earlier.map(|other| &sheet.strokes[other]).filter(|other| {
             // One that only crosses the line is no pass over it.
-            let along = |share| other.path.distance_to(stroke.path.point_at(share)) <= tolerance;
+            let along = |share| other.passes(stroke, share, tolerance);
             !other.is_point() && along(0.5) && (along(0.25) || along(0.75))
         });
         let made = visits(over.map(|other| other.odometer_at(point)).collect(), tolerance);

@@ -7,7 +7,9 @@ mod holding;
 mod mills;
 mod parts;
 mod process;
+mod ruled;
 mod shapes;
+mod tilted;
 
 use crate::{Case, verify};
 use kerfline_geometry::{PolylineExt, Segment, offset_left, rectangle};
@@ -33,7 +35,7 @@ fn around(path: &Polyline, distance: f64) -> Polyline {
 }
 
 #[derive(Clone)]
-struct Bench {
+pub struct Bench {
     setup: Setup,
     sheet: SheetLayout,
     motion: Motion,
