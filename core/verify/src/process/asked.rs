@@ -52,10 +52,9 @@ fn works(step: &Move) -> bool {
 
 /// The feed of the upright cut that a move stands for. A leaning beam cuts through more, and is planned slower.
 fn upright_feed(sheet: &Sheet, cut: &Cut, index: usize) -> f64 {
-    let axes = cut.tool_axes.get(index.saturating_sub(1)..=index).filter(|_| sheet.slab.is_some());
-    match axes.unwrap_or_default().iter().map(|axis| axis.z).fold(1.0, f64::min) {
-        1.0 => cut.moves[index].feed,
-        cos => super::figure(cut.moves[index].feed / cos),
+    match sheet.slab.as_ref().zip(sheet.case.setup.tools.get(cut.tool as usize)) {
+        Some((slab, tool)) => slab.upright_feed(cut, index, tool.feed),
+        None => cut.moves[index].feed,
     }
 }
 

@@ -10,6 +10,8 @@ mod patch;
 mod reach;
 pub(crate) mod section;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod uncut;
 mod walls;
 
@@ -23,7 +25,7 @@ use crate::target::Target;
 use crate::{Case, Sheet, Tilt, coverage, gouge, tolerance_of};
 use approach::Approach;
 use kerfline_geometry::{Affine, Bounds, Kinematics, Segment, SegmentIndex};
-use kerfline_model::{Diagnostic, Flat, Part, Point, Point3, Process, Result, Role, keys};
+use kerfline_model::{Cut, Diagnostic, Flat, Part, Point, Point3, Process, Result, Role, keys};
 use patch::Patch;
 use sweep::Sweep;
 use walls::Walls;
@@ -32,6 +34,10 @@ use walls::Walls;
 const RESOLUTION_SHARE: f64 = 0.05;
 /// A kerf must be this many tolerances wide, or a jet that cuts a wall could not be told from one that crosses it.
 const LEAST_KERF: f64 = 3.0;
+/// Along one move, the jet may come to cut through this many times as much material as its feed is meant for.
+const FEED_SPREAD: f64 = 1.06;
+/// Feeds that differ by fewer millimetres a minute are the same.
+const SAME_FEED: f64 = 1e-3;
 
 /// A sheet on which the tool or some edge leans.
 #[derive(Clone)]
@@ -91,6 +97,27 @@ impl Slab {
     /// From where an axis meets the top to where it meets the underside.
     fn drift(&self, axis: Point3) -> Point {
         -axis.xy() * (self.thickness / axis.z.max(aim::GRAZING))
+    }
+
+    /// How many times the sheet's thickness a move is taken to cut through. It may have the feed of its most upright
+    /// moment, unless that is much faster than its steepest allows.
+    fn least_secant(&self, [start, end]: [Point; 2]) -> f64 {
+        let secant = |drift: f64| (drift / self.thickness).hypot(1.0);
+        let steepest = secant(start.length().max(end.length()));
+        secant(Segment::line(start, end).distance_to(Point::default())).max(steepest / FEED_SPREAD)
+    }
+
+    /// The feed of the upright cut that a planned move stands for: of those that it may, the nearest to the tool's `own`.
+    pub fn upright_feed(&self, cut: &Cut, index: usize, own: f64) -> f64 {
+        let drift = self.planned_drift(cut, index);
+        let steepest = (drift[0].length().max(drift[1].length()) / self.thickness).hypot(1.0);
+        let feed = cut.moves[index].feed;
+        let nearest = own.max(feed * self.least_secant(drift)).min(feed * steepest);
+        if (nearest - own).abs() < SAME_FEED { own } else { nearest }
+    }
+
+    fn planned_drift(&self, cut: &Cut, index: usize) -> [Point; 2] {
+        [index.saturating_sub(1), index].map(|at| cut.tool_axes.get(at).map_or(Point::default(), |&it| self.drift(it)))
     }
 
     /// Round all that a stroke sweeps, seen from above.
@@ -204,9 +231,8 @@ fn sweeps(copy: &PartCopy, slab: &Slab) -> Vec<Sweep> {
     let to_part = copy.to_sheet.inverse().unwrap_or(Affine::IDENTITY);
     for cut in case.plan.cuts.iter().filter(|_| !copy.sheet.tab_paths.segments().is_empty()) {
         let radius = case.setup.tools.get(cut.tool as usize).map_or(0.0, |tool| tool.diameter / 2.0);
-        let drift = |index: usize| cut.tool_axes.get(index).map_or(Point::default(), |&axis| slab.drift(axis));
         for (index, (from, step)) in cut.steps().enumerate().filter(|(_, (_, step))| step.role == Role::Tab) {
-            let drift = [drift(index.saturating_sub(1)), drift(index)];
+            let drift = slab.planned_drift(cut, index);
             let patches = patches_of(Segment::of_move(from, step.to, step.shape), drift, slab);
             sweeps.extend(patches.map(|patch| Sweep::new(patch.transformed(to_part), radius, None, slab)));
         }

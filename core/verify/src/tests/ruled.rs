@@ -259,3 +259,15 @@ fn what_cannot_be_proved_is_refused() {
     good().edge(Some(3), ring(30.0, 0.0)).finds(&["unverified"]);
     good().edge(None, ring(30.0, -10.0)).finds(&["unverified"]);
 }
+
+#[test]
+fn forty_layers_of_a_thousand_rulings_are_proved() {
+    let mut jet = Jet::new().with(|it| it.with(|it| it.sheet.stock.size = at(1000.0, 1000.0)));
+    for layer in 0..40 {
+        let centre = at(f64::from(layer % 8), f64::from(layer / 8)) * 120.0 + at(70.0, 70.0);
+        let lean = (f64::from(layer) * 2.8 - 55.0).to_radians();
+        let sides = |offset: f64| cone(centre, [-5.0, 5.0].map(|z| 45.0 + z * lean.tan() + offset), 1000);
+        jet = jet.part(sides(0.0)).cut(&closed(sides(RADIUS / lean.cos())));
+    }
+    jet.finds(&[]);
+}
