@@ -1,8 +1,8 @@
 //! What a print needs before it goes on: the print is in the way of homing Z, so the nozzle's height must be known.
 
 use crate::reader::{DriverFactory, ProgramReader};
-use crate::{Ending, Link, Operator, ProgramFile, Record, RunState, resume};
-use kerfline_model::{Command, Diagnostic, DriverRequest, Jog, Point, Point3, Result, Status, StepKind, keys};
+use crate::{Ending, Link, Mode, Operator, ProgramFile, Record, RunState, Start, resume};
+use kerfline_model::{Command, Diagnostic, DriverRequest, Jog, Point, Point3, Result, Setup, Status, StepKind, keys};
 
 /// Controllers report their position to a hundredth of a millimetre.
 const SAME_PLACE: f64 = 0.02;
@@ -10,6 +10,27 @@ const SAME_PLACE: f64 = 0.02;
 /// Such a driver's plan homes X and Y itself, once the nozzle is hot and lifted.
 pub(crate) fn is_printer(status: &Status) -> bool {
     keys::NOZZLE.get(status).is_some()
+}
+
+pub(crate) fn tilts(setup: &Setup) -> bool {
+    keys::ROTARY_AXES.get(&setup.machine).is_some_and(|axes| !axes.is_empty())
+}
+
+/// Neither the journal nor an outline knows of angles.
+pub(crate) fn check_level(setup: &Setup, mode: Mode, start: &Start) -> Result<()> {
+    let (code, cause, hint) = match (mode, start) {
+        _ if !tilts(setup) => return Ok(()),
+        (Mode::Outline, _) => {
+            ("not-supported", "a print on rotary axes has no outline to trace", "use `--dry-run`, with an empty bed")
+        }
+        (_, Start::Beginning) => return Ok(()),
+        _ => (
+            "cannot-resume",
+            "a print on rotary axes cannot go on: their angles are unknown, and homing would lead through the print",
+            "clear the bed, and print it from its start",
+        ),
+    };
+    Err(Diagnostic::error(code, cause).hint(hint))
 }
 
 /// Whether the run may have laid any filament.

@@ -130,12 +130,14 @@ pub(crate) fn check_soft_limits(
         return Ok(());
     };
     let (start, mut has_probed) = (program.start.or(status.position), false);
+    let is_level_print = drivers.setup.machine.process == Process::Filament && !crate::printing::tilts(drivers.setup);
     let check = |previous: &Step, step: &Step| {
         // From then on, heights count from a surface or a tool that nobody has measured yet.
         has_probed |= step.kind == StepKind::Probe || step.tool != previous.tool;
         let here = start.filter(|_| previous.line == 0).map_or(*previous, standing_at);
-        // Slicers count on the limits to shorten a travel, such as the one that presents the print.
-        let may_be_shortened = drivers.setup.machine.process == Process::Filament && !step.tool_on;
+        // Slicers count on the limits to shorten a travel, such as the one that presents the print. A turn needs
+        // all of its lift.
+        let may_be_shortened = is_level_print && !step.tool_on;
         overtravel(&here, &Step { z_known: step.z_known && !has_probed, ..*step }, limits).filter(|_| !may_be_shortened)
     };
     let last = if needs.has_lost_origin { needs.keeps_origin_to } else { u32::MAX };

@@ -19,6 +19,7 @@ impl Sending<'_> {
             ));
             (self.options.start, self.earlier, self.done) = (Start::Beginning, None, 0);
         }
+        printing::check_level(self.drivers.setup, self.options.mode, &self.options.start)?;
         if self.options.start == Start::Beginning || self.options.mode == Mode::Outline {
             return Ok(None);
         }

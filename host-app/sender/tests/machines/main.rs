@@ -11,4 +11,5 @@ mod resuming;
 mod routines;
 mod safety;
 mod streaming;
+mod tilted_prints;
 mod tool_changes;

@@ -61,7 +61,12 @@ pub struct Rig {
 impl Rig {
     /// The firmware keeps to 200 mm on each axis, which the profile does not say.
     pub fn new(process: Process, left_at: Option<Point3>, settings: &[&str]) -> Self {
-        let (bench, log) = (Bench::new(("marlin", process)), Arc::<Mutex<Log>>::default());
+        Self::on(Bench::new(("marlin", process)), left_at, settings)
+    }
+
+    /// The firmware is built for the bench's machine.
+    pub fn on(bench: Bench, left_at: Option<Point3>, settings: &[&str]) -> Self {
+        let (process, log) = (bench.setup.machine.process, Arc::<Mutex<Log>>::default());
         let min = Point3::new(0.0, 0.0, if process == Process::Mill { -50.0 } else { 0.0 });
         let machine = Machine {
             travel: Some(Box3 { min, max: Point3::new(200.0, 200.0, 200.0) }),

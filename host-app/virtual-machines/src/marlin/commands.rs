@@ -6,6 +6,7 @@ use super::{Marlin, Task};
 use crate::gantry::Block;
 use crate::gcode::{Plane, Words, axes, centre_by_radius};
 use kerfline_model::{Point, Point3, Process};
+use std::collections::BTreeMap;
 
 /// Where the laser takes its power from.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,6 +24,8 @@ pub struct Modes {
     incremental: bool,
     incremental_filament: bool,
     filament: f64,
+    /// By the axis's letter.
+    angles: BTreeMap<u8, f64>,
     feed: f64,
     pub laser: LaserMode,
     pub is_powered: bool,
@@ -38,6 +41,7 @@ impl Default for Modes {
             incremental: false,
             incremental_filament: false,
             filament: 0.0,
+            angles: BTreeMap::new(),
             feed: 1500.0,
             laser: LaserMode::Plain,
             is_powered: false,
@@ -176,7 +180,10 @@ impl Marlin {
     }
 
     pub(super) fn position_report(&self) -> String {
-        self.frame.position_report(self.gantry.target(), self.modes.filament)
+        let angle =
+            |letter: &u8| format!(" {}:{:.2}", char::from(*letter), self.modes.angles.get(letter).unwrap_or(&0.0));
+        let angles: String = self.build.rotary_axes.iter().map(angle).collect();
+        self.frame.position_report(self.gantry.target(), &angles, self.modes.filament)
     }
 
     fn settings_report(&self) -> String {
@@ -200,6 +207,7 @@ impl Marlin {
         let beam = self.build.prints().then_some(false);
         let way = [home.xy().with_z(from.z), home].map(|to| Task::Move(Block { to, feed: None, beam }));
         self.frame.home(named);
+        self.modes.angles.retain(|_, _| words.has_any(b"XYZ"));
         [Task::Finish].into_iter().chain(way).chain([Task::Finish, Task::SayPosition]).collect()
     }
 
@@ -228,6 +236,10 @@ impl Marlin {
             Some(radius) => centre_by_radius(from.xy(), to.xy(), radius, motion == 2).unwrap_or((from + to).xy() / 2.0),
             None => from.xy() + Point::new(i, j),
         };
+        for (letter, given) in self.build.rotary_axes.iter().filter_map(|&letter| Some((letter, words.get(letter)?))) {
+            let angle = self.modes.angles.entry(letter).or_default();
+            *angle = if self.modes.incremental { *angle + given } else { given };
+        }
         let mut tasks = Vec::new();
         let beam = match self.build.process {
             Process::Filament => Some(self.extrude(words, &mut tasks)),

@@ -1,7 +1,7 @@
 //! The choices that were made when the firmware was compiled.
 
 use crate::Workshop;
-use kerfline_model::{Attribute, Box3, Point3, Process, Value};
+use kerfline_model::{Attribute, Box3, Point3, Process, Value, keys};
 
 /// Each switch but `process` comes from the workshop's option of the same name.
 pub struct Build {
@@ -20,6 +20,8 @@ pub struct Build {
     pub dead_heater: bool,
     /// The software endstops: `bed` gives their three lengths, or else the machine's travel does.
     pub limits: Option<Box3>,
+    /// The letters of the machine's rotary axes. They turn in no time.
+    pub rotary_axes: Vec<u8>,
 }
 
 const SWITCHES: [&str; 6] =
@@ -52,6 +54,7 @@ impl Build {
             cnc: has("cnc", machine.process == Process::Mill),
             laser_timeout: has("laser_timeout", machine.process == Process::Laser),
             dead_heater: has("dead_heater", false),
+            rotary_axes: keys::ROTARY_AXES.get(machine).iter().flatten().flat_map(|it| it.name.bytes()).collect(),
             limits: match workshop.numbers("bed") {
                 Some([x, y, z]) => Some(Box3 { min: Point3::default(), max: near(Point3::new(x, y, z)) }),
                 None => machine.travel.map(|travel| Box3 { min: near(travel.min), max: near(travel.max) }),

@@ -63,9 +63,9 @@ impl Frame {
     }
 
     /// The answer to `M114`.
-    pub fn position_report(&self, at: Point3, filament: f64) -> String {
+    pub fn position_report(&self, at: Point3, angles: &str, filament: f64) -> String {
         let Point3 { x, y, z } = at - self.origin();
         let [a, b, c] = [0, 1, 2].map(|axis| (axes(at - self.zero)[axis] * STEPS_PER_MILLIMETRE[axis]).round() as i64);
-        format!("X:{x:.2} Y:{y:.2} Z:{z:.2} E:{filament:.2} Count X:{a} Y:{b} Z:{c}")
+        format!("X:{x:.2} Y:{y:.2} Z:{z:.2}{angles} E:{filament:.2} Count X:{a} Y:{b} Z:{c}")
     }
 }

@@ -49,6 +49,8 @@ pub struct Printer {
     pub levels: bool,
     /// The height of the highest bead.
     pub top: Option<f64>,
+    /// The program has turned a rotary axis, so the print may rise above the nozzle on any side.
+    pub has_turned: bool,
 }
 
 impl Printer {
@@ -62,6 +64,8 @@ impl Printer {
         let words = words(line, Family::Marlin).unwrap_or_default();
         let Some((first, rest)) = words.split_first() else { return 0.0 };
         let given = value(rest, b'E').map(|length| length * tracker.modes.unit());
+        let turns = |word: &Word| b"ABC".contains(&word.letter) && value(rest, word.letter) != Some(0.0);
+        self.has_turned |= matches!(first.code(b'G'), Some(0 | 10 | 20 | 30)) && rest.iter().any(turns);
         match (first.code(b'G'), given) {
             (Some(0 | 10 | 20 | 30 | 50), Some(given)) => {
                 let fed = if self.is_incremental { given } else { given - self.filament };

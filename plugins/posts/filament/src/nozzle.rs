@@ -73,7 +73,11 @@ impl<'a> Nozzle<'a> {
         for cut in cuts {
             self.go_to(cut, &obstacles);
             for step in &cut.moves {
-                self.blocks.bead(self.position(step.to), step.extrusion, step.feed);
+                match step.extrusion > 0.0 {
+                    true => self.blocks.bead(self.position(step.to), step.extrusion, step.feed),
+                    // A step from one line of a fill to the next is too short for a retraction.
+                    false => self.travel(step.to),
+                }
             }
             (self.tip, self.has_begun) = (cut.end(), true);
         }

@@ -9,7 +9,7 @@ use crate::feeder::Feeder;
 use crate::modes::{INCREMENTAL, work_offset_code};
 use crate::printer::Printer;
 use crate::text::{code, jog_words, number, strip, zeros};
-use kerfline_sdk::{Action, Command, Diagnostic, DriverRequest, Jog, Process, Result, Severity};
+use kerfline_sdk::{Action, Command, Diagnostic, DriverRequest, Jog, Process, Result, Severity, keys};
 
 pub fn unsupported(what: &str) -> Diagnostic {
     Diagnostic::error("not-supported", format!("Marlin has no {what}"))
@@ -59,6 +59,7 @@ impl Marlin {
             }
             Command::RapidOverride(_) | Command::PowerOverride(_) => return Err(unsupported("such override")),
             Command::Run | Command::DryRun if self.feeder.is_none() && !is_ending => {
+                self.check_rotary_axes()?;
                 self.begin(command == Command::DryRun)
             }
             _ if self.is_running() || is_ending || matches!(command, Command::Run | Command::DryRun) => {
@@ -98,6 +99,17 @@ impl Marlin {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Marlin passes over the word of an axis that it lacks, and the other axes would then lead through the work.
+    fn check_rotary_axes(&self) -> Result<()> {
+        let axes = keys::ROTARY_AXES.get(&self.setup.machine).unwrap_or_default();
+        let Some(axis) = axes.iter().find(|axis| !self.controller.rotary_axes.contains(&axis.name)) else {
+            return Ok(());
+        };
+        let cause = format!("the machine's profile has the rotary axis {}, and the firmware reports none", axis.name);
+        let hint = "nothing was sent; build the firmware with that axis, or write the program for another machine";
+        Err(Diagnostic::error("missing-axis", cause).hint(hint))
     }
 
     fn begin(&mut self, is_dry: bool) {

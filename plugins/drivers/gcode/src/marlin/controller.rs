@@ -34,6 +34,8 @@ pub struct Controller {
     pub homed: [Option<bool>; 3],
     /// From its own coordinates to the program's.
     pub shift: Option<Point3>,
+    /// The letters of the rotary axes whose angles it reports.
+    pub rotary_axes: String,
     pub selected_offset: Option<u32>,
     /// Each is a temperature and its target.
     nozzle: Option<[f64; 2]>,

@@ -126,10 +126,14 @@ impl Marlin {
         limits.fold(at, |at, [min, max]| at.max(min[axis]).min(max[axis]))
     }
 
-    /// Takes the nozzle above all that is printed, and to `at_least`. False if the machine is too low for that.
+    /// Takes the nozzle above all that is printed, and to `at_least`. False if it is not free to move sideways.
     fn lift_nozzle(&mut self, at_least: f64) -> bool {
         /// In millimetres above the print.
         const LEAST_CLEARANCE: f64 = 0.3;
+        if self.printer.has_turned {
+            self.back_off();
+            return false;
+        }
         let now = self.here().z;
         let top = self.printer.top.unwrap_or(now);
         let height = self.reachable(2, at_least.max(top + self.options.lift));
@@ -137,6 +141,23 @@ impl Marlin {
             self.go_to(&[('Z', height)], self.setup.machine.rapid_feed);
         }
         height.max(now) >= top + LEAST_CLEARANCE
+    }
+
+    /// The only safe way from a tilted print is along the nozzle's axis. That is Z if only the table turns.
+    fn back_off(&mut self) {
+        let machine = &self.setup.machine;
+        let axes = keys::ROTARY_AXES.get(machine).unwrap_or_default();
+        let is_upright =
+            !axes.is_empty() && axes.iter().all(|axis| axis.is_table) && !keys::FOLLOWS_TIP.is_set(machine);
+        let (now, feed) = (self.here().z, machine.rapid_feed);
+        let height = self.reachable(2, now + self.options.lift);
+        if !is_upright {
+            let warning =
+                Diagnostic::warning("nozzle-not-lifted", "the nozzle may be tilted, so it stays at the print");
+            self.report(warning.hint("it melts the print there while it is hot"));
+        } else if height > now + SAME_PLACE {
+            self.go_to(&[('Z', height)], feed);
+        }
     }
 
     fn park(&mut self, here: Point3) {

@@ -251,6 +251,8 @@ impl Marlin {
         // A controller that has just been switched on counts from zero, wherever it stands; a printer's switch tells.
         self.referenced.get_or_insert(position != Point3::default() || self.controller.z_min == Some(true));
         (self.position, self.underway.heading) = (Some(position), known(position));
+        let angles = line.split("Count").next().unwrap_or_default();
+        self.controller.rotary_axes = "ABC".chars().filter(|letter| angles.contains(&format!(" {letter}:"))).collect();
         self.contact = if role == Role::Contact { Some(position) } else { self.contact };
         let is_asked = self.protocol.awaited().is_some_and(|line| line.text == "M114") && role == Role::Command;
         if is_asked {

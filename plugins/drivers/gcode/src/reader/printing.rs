@@ -4,7 +4,7 @@ use super::Reader;
 use crate::modes::ModalGroup;
 use crate::printer::{Heater, Retreat};
 use crate::text::{code, number};
-use kerfline_sdk::{Action, ProgramLine, Result};
+use kerfline_sdk::{Action, Diagnostic, ProgramLine, Result};
 
 /// So many degrees short of its working temperature, a nozzle comes free of a print and does not yet ooze.
 const SOFTENING: f64 = 50.0;
@@ -13,6 +13,10 @@ impl Reader {
     /// As `rejoin`.
     pub fn rejoin_print(&self, next: Vec<ProgramLine>, retreat: Retreat) -> Result<Vec<Action>> {
         self.check_origin(next.first().map_or(0, |line| line.number))?;
+        if self.printer.has_turned {
+            let cause = "the program has turned a rotary axis, so a way back into it could lead through the print";
+            return Err(Diagnostic::error("cannot-resume", cause).hint("clear the bed, and print it from its start"));
+        }
         let (printer, modes, [x, y, z]) = (&self.printer, &self.tracker.modes, self.tracker.position);
         let rapid = |words: String| format!("G0 {words} F{}", modes.written(self.setup.machine.rapid_feed));
         let working = |heater: &Heater| (heater.working > 0.0).then_some(heater.working);
