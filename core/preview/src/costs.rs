@@ -19,6 +19,7 @@ pub struct Usage {
     /// Of the finished parts, in square millimetres.
     pub area: f64,
     pub material_cost: f64,
+    pub filament_mm: f64,
 }
 
 impl AddAssign for Usage {
@@ -28,6 +29,7 @@ impl AddAssign for Usage {
         self.seconds += other.seconds;
         self.area += other.area;
         self.material_cost += other.material_cost;
+        self.filament_mm += other.filament_mm;
     }
 }
 
@@ -91,6 +93,8 @@ pub fn allocate_usage<'a>(case: Case<'a>, statistics: Statistics, parts: &mut Pa
             usage.cut_mm += share * segment.length();
             usage.seconds += share * segment.length() * 60.0 / step.feed;
         }
+        // Only the shares count, so the volume will do.
+        usage.filament_mm = share * cut.moves.iter().map(|step| step.extrusion).sum::<f64>();
         for &placement in &cut.placements {
             weights.get_mut(placement as usize).into_iter().for_each(|weight| *weight += usage);
         }
@@ -103,6 +107,7 @@ pub fn allocate_usage<'a>(case: Case<'a>, statistics: Statistics, parts: &mut Pa
         seconds: statistics.machine_seconds,
         area: planned.area,
         material_cost: sheet.stock.cost.unwrap_or(0.0),
+        filament_mm: case.motion.steps.iter().filter(|step| step.tool_on).map(|step| step.extrusion).sum(),
     };
     let share = |own: f64, all: f64| if all > 0.0 { own / all } else { 1.0 / weights.len() as f64 };
     for (placement, weight) in sheet.placements.iter().zip(&weights) {
@@ -116,6 +121,7 @@ pub fn allocate_usage<'a>(case: Case<'a>, statistics: Statistics, parts: &mut Pa
             seconds: total.seconds * share(weight.seconds, planned.seconds),
             area: weight.area,
             material_cost: total.material_cost * share(weight.area, planned.area),
+            filament_mm: total.filament_mm * share(weight.filament_mm, planned.filament_mm),
         };
     }
     total

@@ -1,6 +1,7 @@
 //! The printable page that goes to the machine with a job.
 
 mod bends;
+mod prints;
 
 use crate::costs::{PartUsage, PartUsages, Rates, Usage, allocate_usage};
 use crate::markup::{PathData, ShortNumber};
@@ -116,7 +117,11 @@ pub fn job_sheet_with(
     page.heading(title, verified, thickness_and_kerf.clone());
     let copies: usize = parts.values().map(|row| row.copies).sum();
     let stock: f64 = sheets.iter().map(|sheet| area_of(&sheet.case.sheet.stock)).sum();
-    page.figures(&[("Sheets", sheets.len().to_string()), ("Parts", copies.to_string())], total, stock);
+    page.figures(
+        &[(if page.prints() { "Prints" } else { "Sheets" }, sheets.len().to_string()), ("Parts", copies.to_string())],
+        total,
+        stock,
+    );
     page.findings(&findings);
     page.parts(&parts, total);
     page.bends(&parts, sheets);
@@ -163,6 +168,9 @@ impl Page<'_> {
 
     /// Such as "3 mm thick · kerf 1.2 mm".
     fn thickness_and_kerf(&self, setup: &Setup) -> String {
+        if self.prints() {
+            return format!("nozzle {}", self.size(&[setup.kerf()]));
+        }
         let tool = if setup.machine.process == Process::Mill { "cutter" } else { "kerf" };
         let thickness = setup.thickness.map(|thickness| format!("{} thick · ", self.size(&[thickness])));
         format!("{}{tool} {}", thickness.unwrap_or_default(), self.size(&[setup.kerf()]))
@@ -187,18 +195,22 @@ impl Page<'_> {
         ];
         put!(self.html, "<p>{}</p>\n", Escaped(&facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")));
         self.html += match verified {
+            true if self.prints() => {
+                "<p class=\"quiet\">Every program was read back and verified against the layers.</p>\n"
+            }
             true => "<p class=\"quiet\">Every program was read back and verified against the drawings.</p>\n",
             false => "<p class=\"error\">These programs are not verified.</p>\n",
         };
     }
 
     fn figures(&mut self, first: &[(&str, String)], usage: Usage, stock_area: f64) {
-        let usual = [
+        let usual = vec![
             ("Material used", format!("{:.1} %", 100.0 * usage.area / stock_area.max(f64::MIN_POSITIVE))),
             ("Cut length", self.distance(usage.cut_mm)),
             (self.pierces, format!("{:.0}", usage.pierces)),
             ("Machine time", duration(usage.seconds)),
         ];
+        let usual = if self.prints() { self.print_figures(usage) } else { usual };
         let cost = self.has_costs.then(|| ("Cost", self.money(self.rates.cost(usage))));
         self.html += "<dl>\n";
         for (name, value) in first.iter().chain(&usual).chain(&cost) {
@@ -216,7 +228,8 @@ impl Page<'_> {
         };
         let items: String = listed.map(item).collect();
         if !items.is_empty() {
-            put!(self.html, "<h2>Check before cutting</h2>\n<ul>\n{items}</ul>\n");
+            let work = if self.prints() { "printing" } else { "cutting" };
+            put!(self.html, "<h2>Check before {work}</h2>\n<ul>\n{items}</ul>\n");
         }
     }
 
@@ -227,6 +240,9 @@ impl Page<'_> {
     }
 
     fn parts(&mut self, parts: &PartUsages, total: Usage) {
+        if self.prints() {
+            return self.printed_parts(parts);
+        }
         let columns = if self.has_costs { 8 } else { 6 };
         let heads = [
             "Part",
@@ -330,7 +346,8 @@ impl Page<'_> {
         ];
         self.html += "<h2>Cost</h2>\n<table>\n";
         self.row("th", "", &["Item", "Amount", "Rate", "Cost"].map(String::from));
-        for (name, amount, rate, cost) in items {
+        let prints = self.prints();
+        for (name, amount, rate, cost) in items.into_iter().filter(|item| !prints || item.3.is_some()) {
             let cost = cost.map_or("not priced".into(), |cost| self.money(cost));
             self.row("td", "", &[name.into(), amount, rate, cost]);
         }
@@ -344,6 +361,9 @@ impl Page<'_> {
     }
 
     fn sheet(&mut self, summary: &SheetSummary, usage: Usage, with_kerf: bool) {
+        if self.prints() {
+            return self.print(summary, usage);
+        }
         let sheet = summary.case.sheet;
         let right_edges = sheet.placements.iter().filter_map(|at| {
             let outline = &sheet.parts[at.part as usize].flat()?.outline.path;

@@ -14,6 +14,7 @@ mod deviation;
 mod job_sheet;
 mod markup;
 mod part_numbers;
+mod print;
 mod sheet;
 #[cfg(test)]
 mod tests;
@@ -23,5 +24,6 @@ pub use bends::Bend;
 pub use deviation::{deviation_colour, deviation_png};
 pub use job_sheet::{JobSheetTables, LayerRow, SheetSummary, job_sheet_html, job_sheet_with, job_sheet_with_layers};
 pub use part_numbers::part_number_places;
+pub use print::{PrintLayer, print_layers};
 pub use sheet::sheet_svg;
 pub use traces::{Trace, Traced, trace};

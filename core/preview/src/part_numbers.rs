@@ -1,7 +1,7 @@
 //! Finds where each part's number is best written: on its material, as far from any edge as may be.
 
 use kerfline_geometry::{Affine, Bounds, PolylineExt};
-use kerfline_model::{Body, Flat, Part, Placement, Point};
+use kerfline_model::{Body, Box3, Flat, Part, Placement, Point, Slice, keys};
 
 /// A part is tried on a grid with so many places each way.
 const GRID: u32 = 9;
@@ -23,11 +23,30 @@ fn place_on(part: &Part) -> Point {
         Body::Flat(flat) => return deepest(flat),
         Body::Mesh(mesh) => Bounds::of(mesh.positions.as_chunks().0.iter().map(|&[x, y, _]| Point::new(x, y))),
         Body::Slices(slices) => {
-            Bounds::around(slices.iter().flat_map(|slice| &slice.regions).map(|region| region.outline.bounds()))
+            let Box3 { min, max } = slices_extent(slices);
+            Bounds { min: min.xy(), max: max.xy() }
         }
         _ => Bounds::EMPTY,
     };
     if bounds.is_empty() { Point::default() } else { bounds.centre() }
+}
+
+/// In the part's coordinates.
+pub fn slices_extent(slices: &[Slice]) -> Box3 {
+    /// In millimetres.
+    const CHORD_ERROR: f64 = 0.01;
+    let of_slice = |slice: &Slice| {
+        let outlines = slice.regions.iter().map(|region| &region.outline);
+        let Some(frame) = keys::FRAME.get(slice) else {
+            let Bounds { min, max } = Bounds::around(outlines.map(PolylineExt::bounds));
+            return Box3 { min: min.with_z(slice.bottom), max: max.with_z(slice.top) };
+        };
+        let (points, wedge) =
+            (outlines.flat_map(|it| it.flattened(CHORD_ERROR)), keys::WEDGE.get(slice).unwrap_or_default());
+        let corners = points.flat_map(|at| [at.with_z(slice.top), at.with_z(slice.bottom - wedge.dot(at))]);
+        Box3::of(corners.map(|corner| frame.point(corner)))
+    };
+    Box3::of(slices.iter().filter(|slice| !slice.regions.is_empty()).map(of_slice).flat_map(|it| [it.min, it.max]))
 }
 
 fn deepest(flat: &Flat) -> Point {

@@ -5,17 +5,17 @@ use crate::part_number_places;
 use crate::traces::{Trace, Traces};
 use kerfline_geometry::{Affine, Bounds, rectangle};
 use kerfline_model::markup::Escaped;
-use kerfline_model::{Diagnostic, Point, Process, Severity};
+use kerfline_model::{Diagnostic, Point, Process, Severity, Stock};
 use kerfline_verify::Case;
 
 /// The page, in pixels. The sheet is scaled to fit between its edges, and to be no taller than `TALLEST`.
-const WIDTH: f64 = 1200.0;
+pub const WIDTH: f64 = 1200.0;
 const TALLEST: f64 = 900.0;
-const EDGE: f64 = 24.0;
-const HEADER: f64 = 48.0;
-const ROW: f64 = 20.0;
+pub const EDGE: f64 = 24.0;
+pub const HEADER: f64 = 48.0;
+pub const ROW: f64 = 20.0;
 /// About the width of a letter of the legend.
-const LETTER: f64 = 6.6;
+pub const LETTER: f64 = 6.6;
 const LETTERS_IN_A_ROW: usize = 160;
 const MOST_FINDINGS: usize = 26;
 /// An order number needs this much room, in pixels, or it is left out.
@@ -24,11 +24,11 @@ const NUMBER_ROOM: Point = Point::new(24.0, 11.0);
 const PART_NUMBER_SIZE: f64 = 14.0;
 const PART_NUMBER_SHARE: f64 = 0.25;
 
-const INK: &str = "#1f2933";
-const FAINT: &str = "#7b8794";
+pub const INK: &str = "#1f2933";
+pub const FAINT: &str = "#7b8794";
 const STOCK: &str = "#f5f4f0";
 const PART: &str = "#cfdeec";
-const PART_NUMBER: &str = "#8a3d00";
+pub const PART_NUMBER: &str = "#8a3d00";
 const KEEP_OUT: &str = "#e9d5cf";
 
 impl Trace {
@@ -59,6 +59,9 @@ struct Picture<'a> {
 
 /// An SVG picture of one sheet, drawn from its program as read back. `findings` are those on this sheet.
 pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
+    if case.setup.machine.process == Process::Filament {
+        return crate::print::print_svg(case, findings);
+    }
     let traces = Traces::of(case);
     let stock = Bounds::of([Point::default(), case.sheet.stock.size]).joined(Bounds::of([Point::new(1.0, 1.0)]));
     // A cut that has gone far astray must not shrink the sheet to a dot.
@@ -75,7 +78,7 @@ pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
         ShortNumber(corner.y)
     );
     picture.svg += "stroke-linecap=\"round\" stroke-linejoin=\"round\" fill-rule=\"evenodd\">\n";
-    picture.stock();
+    draw_stock(&mut picture.svg, &case.sheet.stock, picture.pixel);
     picture.parts();
     picture.motion();
     picture.svg += "</g>\n";
@@ -83,7 +86,12 @@ pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
     picture.part_numbers();
     let mut y = HEADER + frame.size().y * scale + EDGE + 4.0;
     picture.legend(y);
-    y = picture.findings(findings, y + 6.0);
+    y = list_findings(&mut picture.svg, case, findings, (frame, to_page), y + 6.0);
+    page(case, findings, &format!("kerf {} mm", ShortNumber(case.setup.kerf())), &picture.svg, y)
+}
+
+/// The whole file, round a `body` that reaches down to `y`.
+pub fn page(case: Case, findings: &[Diagnostic], details: &str, body: &str, y: f64) -> String {
     let (height, size) = ((y + EDGE / 2.0).ceil(), case.sheet.stock.size);
     let verdict = match findings.iter().any(Diagnostic::is_error) {
         true => r##"<tspan fill="#c62828" font-weight="bold" dx="12">Failed verification: do not run</tspan>"##,
@@ -94,13 +102,11 @@ pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
          viewBox=\"0 0 {WIDTH} {height}\" font-family=\"sans-serif\" font-size=\"12\" fill=\"{INK}\">\n\
          <title>{name}</title>\n<rect width=\"{WIDTH}\" height=\"{height}\" fill=\"#fff\"/>\n\
          <text x=\"{EDGE}\" y=\"30\" font-size=\"15\"><tspan font-weight=\"bold\">{name}</tspan>\
-         <tspan fill=\"{FAINT}\" dx=\"12\">{} × {} mm, kerf {} mm, {} part{}</tspan>{verdict}</text>\n{}</svg>\n",
+         <tspan fill=\"{FAINT}\" dx=\"12\">{} × {} mm, {details}, {} part{}</tspan>{verdict}</text>\n{body}</svg>\n",
         ShortNumber(size.x),
         ShortNumber(size.y),
-        ShortNumber(case.setup.kerf()),
         case.sheet.placements.len(),
         if case.sheet.placements.len() == 1 { "" } else { "s" },
-        picture.svg,
         name = Escaped(case.program),
     )
 }
@@ -109,29 +115,6 @@ impl Picture<'_> {
     /// A width in pixels, as millimetres. Tiny sheets need more digits than `ShortNumber` has.
     fn pixels(&self, count: f64) -> f32 {
         (count * self.pixel) as f32
-    }
-
-    fn stock(&mut self) {
-        let (stock, thin, dash) = (&self.case.sheet.stock, self.pixels(0.8), self.pixels(5.0));
-        let outline = match &stock.shape {
-            Some(shape) => PathData::of(shape.holes.iter().chain([&shape.outline])),
-            None => PathData::of([&rectangle(Point::default(), stock.size)]),
-        };
-        put!(self.svg, "<path d=\"{outline}\" fill=\"{STOCK}\" stroke=\"{FAINT}\" stroke-width=\"{thin}\"/>\n");
-        let corner = Point::new(stock.margins.left, stock.margins.bottom);
-        let usable = stock.size - corner - Point::new(stock.margins.right, stock.margins.top);
-        if stock.shape.is_none() && usable != stock.size {
-            let margin = PathData::of([&rectangle(corner, usable)]);
-            put!(
-                self.svg,
-                "<path d=\"{margin}\" stroke=\"#c9c5b9\" stroke-width=\"{thin}\" stroke-dasharray=\"{dash}\"/>\n"
-            );
-        }
-        for (area, height) in stock.keep_out_heights() {
-            let area = PathData::of([area]);
-            let end = height.map_or("/>".into(), |height| format!("><title>{height} mm high</title></path>"));
-            put!(self.svg, "<path d=\"{area}\" fill=\"{KEEP_OUT}\" stroke=\"#b98a7d\" stroke-width=\"{thin}\"{end}\n");
-        }
     }
 
     fn parts(&mut self) {
@@ -244,42 +227,64 @@ impl Picture<'_> {
             put!(self.svg, "<text x=\"{x:.0}\" y=\"{y:.0}\" fill=\"{FAINT}\">#1, #2, #3: order of cutting</text>\n");
         }
     }
+}
 
-    /// Lists warnings and errors below `y`, marks their places, and returns where the list ends.
-    fn findings(&mut self, findings: &[Diagnostic], mut y: f64) -> f64 {
-        let mut shown: Vec<&Diagnostic> = findings.iter().filter(|each| each.severity > Severity::Note).collect();
-        shown.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
-        for (letter, finding) in ('A'..).zip(shown.iter().take(MOST_FINDINGS)) {
-            let colour = if finding.is_error() { "#c62828" } else { "#b26a00" };
-            let in_program = finding.place.file.as_deref() == Some(self.case.program);
-            let line = finding.place.line.filter(|_| in_program).map(|line| format!("line {line}: "));
-            let words = format!("{}: {}{}", finding.severity, line.unwrap_or_default(), finding.message);
-            let letter = format!("font-weight=\"bold\" fill=\"{colour}\">{letter}</text>");
-            put!(self.svg, "<text x=\"{EDGE}\" y=\"{:.0}\" {letter}", y + ROW);
-            for row in wrapped(&words) {
-                y += ROW;
-                put!(self.svg, "<text x=\"{}\" y=\"{y:.0}\">{}</text>\n", EDGE + ROW, Escaped(&row));
-            }
-            if let Some(Point { x, y }) = finding.place.point.filter(|_| finding.place.sheet.is_some()) {
-                // A place beyond the picture is marked at the edge nearest to it.
-                let Bounds { min, max } = self.frame;
-                let at = self.to_page.point(Point::new(x.max(min.x).min(max.x), y.max(min.y).min(max.y)));
-                put!(
-                    self.svg,
-                    "<circle cx=\"{:.1}\" cy=\"{:.1}\" r=\"9\" fill=\"{colour}\" fill-opacity=\".12\" ",
-                    at.x,
-                    at.y
-                );
-                put!(self.svg, "stroke=\"{colour}\" stroke-width=\"1.6\"><title>{}</title></circle>", Escaped(&words));
-                put!(self.svg, "<text x=\"{:.0}\" y=\"{:.0}\" {letter}\n", at.x - 18.0, at.y - 8.0);
-            }
-        }
-        if shown.len() > MOST_FINDINGS {
-            y += ROW;
-            put!(self.svg, "<text x=\"{EDGE}\" y=\"{y:.0}\">and {} more</text>\n", shown.len() - MOST_FINDINGS);
-        }
-        y
+/// `pixel` is in millimetres.
+pub fn draw_stock(svg: &mut String, stock: &Stock, pixel: f64) {
+    let (thin, dash) = ((0.8 * pixel) as f32, (5.0 * pixel) as f32);
+    let outline = match &stock.shape {
+        Some(shape) => PathData::of(shape.holes.iter().chain([&shape.outline])),
+        None => PathData::of([&rectangle(Point::default(), stock.size)]),
+    };
+    put!(*svg, "<path d=\"{outline}\" fill=\"{STOCK}\" stroke=\"{FAINT}\" stroke-width=\"{thin}\"/>\n");
+    let corner = Point::new(stock.margins.left, stock.margins.bottom);
+    let usable = stock.size - corner - Point::new(stock.margins.right, stock.margins.top);
+    if stock.shape.is_none() && usable != stock.size {
+        let margin = PathData::of([&rectangle(corner, usable)]);
+        put!(*svg, "<path d=\"{margin}\" stroke=\"#c9c5b9\" stroke-width=\"{thin}\" stroke-dasharray=\"{dash}\"/>\n");
     }
+    for (area, height) in stock.keep_out_heights() {
+        let area = PathData::of([area]);
+        let end = height.map_or("/>".into(), |height| format!("><title>{height} mm high</title></path>"));
+        put!(*svg, "<path d=\"{area}\" fill=\"{KEEP_OUT}\" stroke=\"#b98a7d\" stroke-width=\"{thin}\"{end}\n");
+    }
+}
+
+/// Lists warnings and errors below `y`, marks their places, and returns where the list ends.
+pub fn list_findings(
+    svg: &mut String,
+    case: Case,
+    findings: &[Diagnostic],
+    (frame, to_page): (Bounds, Affine),
+    mut y: f64,
+) -> f64 {
+    let mut shown: Vec<&Diagnostic> = findings.iter().filter(|each| each.severity > Severity::Note).collect();
+    shown.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
+    for (letter, finding) in ('A'..).zip(shown.iter().take(MOST_FINDINGS)) {
+        let colour = if finding.is_error() { "#c62828" } else { "#b26a00" };
+        let in_program = finding.place.file.as_deref() == Some(case.program);
+        let line = finding.place.line.filter(|_| in_program).map(|line| format!("line {line}: "));
+        let words = format!("{}: {}{}", finding.severity, line.unwrap_or_default(), finding.message);
+        let letter = format!("font-weight=\"bold\" fill=\"{colour}\">{letter}</text>");
+        put!(*svg, "<text x=\"{EDGE}\" y=\"{:.0}\" {letter}", y + ROW);
+        for row in wrapped(&words) {
+            y += ROW;
+            put!(*svg, "<text x=\"{}\" y=\"{y:.0}\">{}</text>\n", EDGE + ROW, Escaped(&row));
+        }
+        if let Some(Point { x, y }) = finding.place.point.filter(|_| finding.place.sheet.is_some()) {
+            // A place beyond the picture is marked at the edge nearest to it.
+            let Bounds { min, max } = frame;
+            let at = to_page.point(Point::new(x.max(min.x).min(max.x), y.max(min.y).min(max.y)));
+            put!(*svg, "<circle cx=\"{:.1}\" cy=\"{:.1}\" r=\"9\" fill=\"{colour}\" fill-opacity=\".12\" ", at.x, at.y);
+            put!(*svg, "stroke=\"{colour}\" stroke-width=\"1.6\"><title>{}</title></circle>", Escaped(&words));
+            put!(*svg, "<text x=\"{:.0}\" y=\"{:.0}\" {letter}\n", at.x - 18.0, at.y - 8.0);
+        }
+    }
+    if shown.len() > MOST_FINDINGS {
+        y += ROW;
+        put!(*svg, "<text x=\"{EDGE}\" y=\"{y:.0}\">and {} more</text>\n", shown.len() - MOST_FINDINGS);
+    }
+    y
 }
 
 fn wrapped(text: &str) -> Vec<String> {

@@ -1,7 +1,9 @@
 //! Sorts a program's motion into the kinds of line that a picture tells apart.
 
 use crate::markup::PathData;
+use crate::print::bead_kinds;
 use kerfline_geometry::{Bounds, CutExt, Segment, SegmentIndex};
+use kerfline_model::keys::Bead;
 use kerfline_model::{Point, Process, Role, StepKind};
 use kerfline_verify::{Case, Effect, Stroke};
 use std::collections::BTreeMap;
@@ -43,12 +45,7 @@ pub struct Traces {
 impl Traces {
     pub fn of(case: Case) -> Self {
         let (mut traces, mut starts) = (Self::default(), Vec::new());
-        // Seen from above, a print's other layers would hide the first, which is the one that must lie on the bed.
-        let last_line = first_layer_end(case).unwrap_or(u32::MAX);
-        trace(case, |Traced { kind, width, path, line }| {
-            if line > last_line {
-                return;
-            }
+        trace(case, |Traced { kind, width, path, .. }| {
             if kind != Trace::Rapid {
                 traces.bounds = Some(traces.bounds.unwrap_or(Bounds::EMPTY).joined(path.bounds().grown(width / 2.0)));
             }
@@ -62,19 +59,18 @@ impl Traces {
     }
 }
 
-fn first_layer_end(case: Case) -> Option<u32> {
-    let is_printed = case.setup.machine.process == Process::Filament;
-    let mut beads = case.motion.walk().filter(|(_, step)| is_printed && step.tool_on);
-    let first = beads.next()?.0.z;
-    beads.find(|(from, _)| from.z != first).map(|(_, step)| step.line.saturating_sub(1))
-}
-
 /// Hands `draw` all that the program does, seen from above. Stretches of one kind come in the program's order.
+/// A print's bridges come as leads, and its supports and aids as shallow work.
 pub fn trace(case: Case, mut draw: impl FnMut(Traced)) {
     let mut add = |kind, width, path, line| draw(Traced { kind, width, path, line });
     if case.setup.machine.process == Process::Filament {
-        for (from, step) in case.motion.walk().filter(|(_, step)| step.tool_on) {
-            add(Trace::Cut, 0.0, Segment::of_move(from, step.to, step.shape), step.line);
+        for ((from, step), bead) in case.motion.walk().zip(bead_kinds(case)).filter(|((_, step), _)| step.tool_on) {
+            let kind = match bead {
+                Bead::Model => Trace::Cut,
+                Bead::Bridge => Trace::Lead,
+                _ => Trace::Shallow,
+            };
+            add(kind, 0.0, Segment::of_move(from, step.to, step.shape), step.line);
         }
         return;
     }

@@ -1,13 +1,17 @@
 //! Paints a sheet: its stock, its parts, and what its program does.
 
 use super::{Brush, Surface};
-use crate::plan::{Arrangement, Program};
+use crate::plan::{Arrangement, Level, Program};
 use crate::theme::Palette;
 use eframe::egui::{Align2, Color32, FontId, Pos2, Ui, vec2};
 use kerfline_geometry::{Affine, PolylineExt, polygon, rectangle};
-use kerfline_model::{Body, Mesh, Point, Polyline};
+use kerfline_model::{Body, Mesh, Point, Polyline, Slice, keys};
 use kerfline_preview::{Trace, Traced};
 use std::collections::{BTreeSet, HashSet};
+
+/// In millimetres: how far a program rounds a layer's height, and how far chords stray from a tilted layer's arcs.
+const SAME_HEIGHT: f64 = 0.001;
+const CHORD_ERROR: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug, Hash)]
 pub struct Overlays {
@@ -52,12 +56,12 @@ pub fn paint_stock(brush: &mut Brush, sheet: &Arrangement, colours: &Palette) {
     brush.outline(stock.keep_out.clone(), 1.0, colours.danger.gamma_multiply(0.6));
 }
 
-/// A sliced model is shown as its layer that reaches up to `height`, or else as its shadow.
+/// A sliced model is shown as its layer at `level`, or else as its shadow. A tilted layer lies on that shadow.
 pub fn paint_parts(
     brush: &mut Brush,
     sheet: &Arrangement,
     which: &[usize],
-    height: Option<f64>,
+    level: Option<&Level>,
     [fill, edge]: [Color32; 2],
 ) {
     for &index in which {
@@ -74,16 +78,52 @@ pub fn paint_parts(
             }
             Body::Mesh(mesh) => brush.fill(shadow(mesh, map), fill),
             Body::Slices(slices) => {
-                let lift = sheet.placements[index].pose.z;
-                let slices =
-                    slices.iter().filter(|it| height.is_none_or(|z| it.bottom + lift < z && z <= it.top + lift));
-                let loops = slices.flat_map(|it| &it.regions).flat_map(|it| it.holes.iter().chain([&it.outline]));
-                brush.fill(loops.clone().map(|path| path.placed(map)), fill);
-                brush.outline(loops.filter(|_| height.is_some()).map(|path| path.placed(map)), 1.0, edge);
+                let (lift, tilted) = (sheet.placements[index].pose.z, level.and_then(|level| level.tilted));
+                let is_shown = |(index, slice): &(usize, &Slice)| match (level, tilted) {
+                    (_, Some((own, ..))) => *index == own,
+                    (Some(level), None) => {
+                        (slice.bottom + lift + SAME_HEIGHT..slice.top + lift + SAME_HEIGHT).contains(&level.top)
+                    }
+                    (None, None) => false,
+                };
+                let loops = slices.iter().enumerate().filter(is_shown).flat_map(|(_, slice)| from_above(slice, map));
+                match level.is_none() || tilted.is_some() {
+                    true => brush.fill(slices.iter().flat_map(|slice| slice_shadow(slice, map)), fill),
+                    false => brush.fill(loops.clone(), fill),
+                }
+                brush.outline(loops, 1.0, edge);
             }
             _ => brush.fill([rectangle(sheet.boxes[index].min, sheet.boxes[index].size())], fill),
         }
     }
+}
+
+/// A slice's rings at its top.
+fn from_above(slice: &Slice, map: Affine) -> impl Iterator<Item = Polyline> + Clone {
+    let frame = keys::FRAME.get(slice);
+    slice.regions.iter().flat_map(|it| it.holes.iter().chain([&it.outline])).map(move |ring| match frame {
+        Some(frame) => {
+            polygon(ring.flattened(CHORD_ERROR).into_iter().map(|it| frame.point(it.with_z(slice.top)).xy()))
+                .placed(map)
+        }
+        None => ring.placed(map),
+    })
+}
+
+/// An upright layer is a line from above, so a tilted one also gets a strip as wide as it is thick.
+fn slice_shadow(slice: &Slice, map: Affine) -> Vec<Polyline> {
+    let mut rings: Vec<Polyline> = from_above(slice, map).collect();
+    if let Some(axis) = keys::FRAME.get(slice).map(|frame| map.vector(frame.z.xy())).filter(|it| it.length() > 0.0) {
+        let (across, back) = (axis.left(), axis * (slice.bottom - slice.top));
+        let strip = |ring: &Polyline| {
+            let points = || ring.vertices.iter().map(|vertex| vertex.point);
+            let order = |a: &Point, b: &Point| a.dot(across).total_cmp(&b.dot(across));
+            let (from, to) = (points().min_by(order)?, points().max_by(order)?);
+            Some(polygon([from, to, to + back, from + back]))
+        };
+        rings.extend(rings.iter().filter_map(strip).collect::<Vec<_>>());
+    }
+    rings
 }
 
 fn shadow(mesh: &Mesh, map: Affine) -> impl Iterator<Item = Polyline> {

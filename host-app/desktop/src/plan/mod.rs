@@ -7,7 +7,7 @@ mod stored;
 
 pub use arrangement::Arrangement;
 pub use planner::{Library, Planner};
-pub use program::{Program, Verdict};
+pub use program::{Level, Program, Verdict};
 pub use stored::open_cut_file;
 
 use kerfline_model::Diagnostic;

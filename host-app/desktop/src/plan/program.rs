@@ -25,6 +25,8 @@ pub struct Level {
     pub top: f64,
     /// The program's lines that lay it, if it is printed.
     pub lines: Range<u32>,
+    /// For a model that is built in several directions: the index of its slice, its piece, and the degrees of its tilt.
+    pub tilted: Option<(usize, u32, f64)>,
 }
 
 pub struct Program {
@@ -146,7 +148,8 @@ fn step_ends(work: &Work, estimate: f64) -> Vec<f64> {
     let end = |(from, step): (Point3, &Step)| {
         let feed = if step.kind == StepKind::Rapid || step.feed <= 0.0 { rapid } else { step.feed.min(rapid) };
         let length = Segment::of_move(from, step.to, step.shape).length().hypot(step.to.z - from.z);
-        total += step.seconds + 60.0 * length / feed.max(SLOWEST_FEED);
+        // A step that turns a rotary axis gives its whole time.
+        total += if step.seconds > 0.0 { step.seconds } else { 60.0 * length / feed.max(SLOWEST_FEED) };
         total
     };
     let ends: Vec<f64> = work.motion.walk().map(end).collect();
@@ -156,17 +159,21 @@ fn step_ends(work: &Work, estimate: f64) -> Vec<f64> {
 fn levels(work: &Work) -> Vec<Level> {
     let mut levels: Vec<Level> = Vec::new();
     if work.setup.machine.process == Process::Filament {
-        for step in work.motion.steps.iter().filter(|step| step.tool_on) {
-            match levels.last_mut().filter(|level| level.top == step.to.z) {
-                Some(level) => level.lines.end = step.line + 1,
-                None => levels.push(Level { top: step.to.z, lines: step.line..step.line + 1 }),
-            }
-        }
+        let steps = &work.motion.steps;
+        levels.extend(kerfline_preview::print_layers(work.case()).into_iter().map(|layer| Level {
+            top: layer.height,
+            lines: steps[layer.steps.start].line..steps[layer.steps.end - 1].line + 1,
+            tilted: layer.slice.map(|slice| (slice, layer.piece, layer.axis.angle_to(Point3::UP).to_degrees())),
+        }));
     }
     if levels.is_empty() {
         for placement in &work.sheet.placements {
             if let Body::Slices(slices) = &work.sheet.parts[placement.part as usize].body {
-                levels.extend(slices.iter().map(|slice| Level { top: slice.top + placement.pose.z, lines: 0..0 }));
+                levels.extend(slices.iter().map(|slice| Level {
+                    top: slice.top + placement.pose.z,
+                    lines: 0..0,
+                    tilted: None,
+                }));
             }
         }
         levels.sort_by(|a, b| a.top.total_cmp(&b.top));

@@ -96,7 +96,10 @@ impl Simulating {
                 self.level = number - 1;
                 self.go_to_line(program, program.levels[self.level].lines.end.saturating_sub(1));
             }
-            ui.label(format!("of {count}, up to {}", unit.length(program.levels[number - 1].top)));
+            ui.label(match program.levels[number - 1].tilted {
+                Some((_, piece, tilt)) => format!("of {count}, in piece {}, tilted {tilt:.0}°", piece + 1),
+                None => format!("of {count}, up to {}", unit.length(program.levels[number - 1].top)),
+            });
         } else {
             let facts = program.statistics;
             let (cut, rapid) = (facts.cut_mm / 1000.0, facts.rapid_mm / 1000.0);
@@ -197,7 +200,7 @@ pub fn progress_picture(
                 }
                 let (all, pale) =
                     ((0..sheet.boxes.len()).collect::<Vec<_>>(), colours.stock.lerp_to_gamma(colours.part, 0.6));
-                paint_parts(brush, &sheet, &all, level.map(|level| level.top), [pale, colours.part]);
+                paint_parts(brush, &sheet, &all, level, [pale, colours.part]);
                 let to_come = Overlays { kerf: false, rapids: false, ..shown };
                 paint_traces(brush, program.traces_of(next_line..lines.end), to_come, colours, Some(colours.rapid));
                 paint_traces(brush, program.traces_of(lines.start..next_line), shown, colours, None);
