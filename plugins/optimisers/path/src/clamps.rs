@@ -57,7 +57,7 @@ struct Router<'a> {
 impl Router<'_> {
     /// None if some rapid to the cut, or within it, has no way.
     fn clear(&mut self, from: Option<Point3>, cut: &mut Cut, is_first: bool) -> Option<()> {
-        let radius = tool_radius(cut, self.setup);
+        let radius = tool_radius(cut, self.setup).max(self.head_radius());
         // A tool cannot start in an area, so then it starts somewhere else.
         let areas = &self.sheet.stock.keep_out;
         let is_clear = |point: &Point3| areas.iter().all(|area| is_beside(area, point.xy(), radius + LEAST_GAP));
@@ -100,6 +100,17 @@ impl Router<'_> {
             cut.moves = moves;
         }
         Some(())
+    }
+
+    /// The widest that a beam's head is, as far up as any area reaches while it travels. It stands upright for that.
+    fn head_radius(&self) -> f64 {
+        let machine = &self.setup.machine;
+        let is_beam = !matches!(machine.process, Process::Mill | Process::Filament);
+        let outline = keys::HEAD.get(machine).filter(|_| is_beam).unwrap_or_default();
+        let highest = self.sheet.stock.keep_out_heights().filter_map(|(_, height)| height).fold(0.0, f64::max);
+        let beside = highest - machine.clearance.unwrap_or(0.0);
+        let cones = outline.windows(2).filter(|cone| cone[0].y < beside);
+        cones.map(|cone| cone[0].x.max(cone[1].x)).fold(0.0, f64::max)
     }
 
     /// A post lifts the tool to the clearance, or to the higher end, before it moves sideways.

@@ -1,13 +1,14 @@
 //! Plans a part's sloped edges once, in its own coordinates.
 
 use crate::jet::Jet;
-use crate::line::{Line, ring_area, ring_pairs};
+use crate::line::{Line, ring_area};
 use crate::path::{self, TooSteep};
-use kerfline_sdk::geometry::{PolylineExt, tabs_on};
-use kerfline_sdk::geometry::{Segment, SegmentIndex, polygon};
+use kerfline_sdk::geometry::{PolylineExt, polygon, tabs_on};
 use kerfline_sdk::keys::RuledEdge;
 use kerfline_sdk::*;
 use kerfline_strategy_support::{summed_up, tool_of};
+
+const WIDEN: &str = "widen the hole, let it lean less, or use a narrower kerf";
 
 /// One sloped edge that is to be cut.
 pub struct Edge {
@@ -77,6 +78,10 @@ impl Planner<'_> {
             }
         } else if loops.is_empty() {
             found.push(locate(too_small(boundary.map(|_| &contour.path), &jet), centre_of(&rulings).middle()));
+        } else if let Some(end) = planned.dead_ends.first() {
+            let message = "the tilted jet finds no way on round this hole, so its slug may stay joined to the part";
+            let warning = Diagnostic::warning("hole-too-small", message).hint(WIDEN);
+            found.push(locate(warning, end.middle()));
         }
         Ok(Some(Edge { boundary, origin, tool, jet, loops }))
     }
@@ -94,7 +99,7 @@ fn too_small(envelope: Option<&Polyline>, jet: &Jet) -> Diagnostic {
     let outcome = if envelope.is_some_and(fits_upright) { "it is cut upright" } else { "it is left uncut" };
     let kerf = 2.0 * jet.radius;
     let message = format!("a sloped hole is too narrow for a tilted kerf of {kerf:.2} mm: {outcome}");
-    Diagnostic::warning("hole-too-small", message).hint("widen the hole, let it lean less, or use a narrower kerf")
+    Diagnostic::warning("hole-too-small", message).hint(WIDEN)
 }
 
 /// The mean of the lines.
@@ -106,9 +111,4 @@ pub fn centre_of(ring: &[Line]) -> Line {
 /// A loop never crosses the wall, so one point of that decides.
 fn surrounds(ring: &[Line], rulings: &[Line]) -> bool {
     polygon(ring.iter().map(|line| line.middle())).contains(rulings[0].middle())
-}
-
-/// The edges of these rings on the top face.
-pub fn top_edges<'a>(rings: impl IntoIterator<Item = &'a [Line]>) -> SegmentIndex {
-    SegmentIndex::new(rings.into_iter().flat_map(ring_pairs).map(|[from, to]| Segment::line(from.top, to.top)))
 }

@@ -1,6 +1,6 @@
 //! Straight lines through the sheet: the rulings of a wall, and the axis of the jet.
 
-use kerfline_sdk::geometry::{Affine, Bounds};
+use kerfline_sdk::geometry::{Affine, Bounds, Segment, SegmentIndex};
 use kerfline_sdk::keys::Ruling;
 use kerfline_sdk::{Point, Point3};
 
@@ -94,4 +94,9 @@ pub fn foot(point: Point, from: Point, to: Point) -> (f64, Point) {
     let square = chord.dot(chord);
     let share = if square > 0.0 { (offset.dot(chord) / square).clamp(0.0, 1.0) } else { 0.0 };
     (share, offset - chord * share)
+}
+
+/// The edges of these rings on the top face.
+pub fn top_edges<'a>(rings: impl IntoIterator<Item = &'a [Line]>) -> SegmentIndex {
+    SegmentIndex::new(rings.into_iter().flat_map(ring_pairs).map(|[from, to]| Segment::line(from.top, to.top)))
 }

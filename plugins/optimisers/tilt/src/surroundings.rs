@@ -1,8 +1,8 @@
 //! What a tilted jet must keep off on one sheet: the parts, the keep-out areas and the sheet's edge.
 
-use crate::edges::{lines_of, ruled_edges, top_edges};
+use crate::edges::{lines_of, ruled_edges};
 use crate::jet::{Jet, Room};
-use crate::line::Line;
+use crate::line::{Line, top_edges};
 use crate::wall::Wall;
 use kerfline_sdk::geometry::{Affine, Bounds, BoxIndex, PolylineExt, Segment, SegmentIndex, rectangle};
 use kerfline_sdk::*;

@@ -5,7 +5,7 @@ use super::slide::{STEP, slide};
 use crate::jet::Jet;
 use crate::line::Line;
 use crate::wall::Wall;
-use kerfline_sdk::geometry::SAME_POINT;
+use kerfline_sdk::geometry::{SAME_POINT, SegmentIndex};
 
 /// The jet has stuck when both its ends are this many radii behind their target.
 const GREATEST_LAG: f64 = 4.0;
@@ -18,6 +18,9 @@ const STARTS_TRIED: usize = 6;
 pub struct Follower<'a> {
     pub targets: &'a [Line],
     pub wall: &'a Wall,
+    /// The wall's edge on the top face.
+    pub top: SegmentIndex,
+    pub is_hole: bool,
     pub jet: &'a Jet,
     pub alive: &'a dyn Fn(),
 }
@@ -26,21 +29,26 @@ impl Follower<'_> {
     pub fn loops(&self) -> Loops {
         let stretches = self.stretches();
         let mut links = self.links(&stretches);
-        let mut found = Loops { closed: Vec::new(), dead_ends: Vec::new() };
-        let loose = stretches.iter().zip(&links).filter(|(_, link)| link.is_none());
-        found.dead_ends.extend(loose.filter_map(|(stretch, _)| stretch.last()));
-        for first in 0..stretches.len() {
-            let (mut ring, mut at) = (Vec::new(), first);
-            while let Some((next, bridge)) = links[at].take() {
-                ring.extend(stretches[at].iter().chain(&bridge));
+        let mut is_entered = vec![false; stretches.len()];
+        links.iter().flatten().for_each(|(next, _)| is_entered[*next] = true);
+        let (mut found, mut is_used) = (Loops::default(), vec![false; stretches.len()]);
+        // Open chains first, from their starts. All that is left then runs in rings.
+        for first in (0..stretches.len()).filter(|&it| !is_entered[it]).chain(0..stretches.len()) {
+            let (mut ring, mut at) = (Vec::<Line>::new(), Some(first));
+            while let Some(index) = at.filter(|&it| !std::mem::replace(&mut is_used[it], true)) {
+                let (next, bridge) = links[index].take().unzip();
+                ring.extend(stretches[index].iter().chain(bridge.iter().flatten()));
                 at = next;
             }
-            ring.dedup_by(|a: &mut Line, b| a.travel(*b) < SAME_POINT);
-            if at == first && ring.pop().is_some() {
+            if at.is_none() {
+                found.dead_ends.extend(ring.last());
+                ring.extend(ring.clone().into_iter().rev());
+            }
+            ring.dedup_by(|a, b| a.travel(*b) < SAME_POINT);
+            if ring.pop().is_some() && !ring.is_empty() {
                 found.closed.push(ring);
             }
         }
-        found.closed.retain(|ring| !ring.is_empty());
         found
     }
 
@@ -59,7 +67,9 @@ impl Follower<'_> {
     /// By how much the target at `place` is too near the wall. No target within that of it is clear.
     fn lack(&self, place: f64) -> f64 {
         let room = self.jet.room().distance;
-        room - self.wall.distance(self.target(place), room)
+        let (target, lack) = (self.target(place), room - self.wall.distance(self.target(place), room));
+        // Near the end of a thin notch, one face's offset lies behind the other face, and yet a radius from both.
+        if lack <= 0.0 && (self.top.winding(target.top) != 0) != self.is_hole { room } else { lack }
     }
 
     fn next_clear(&self, mut place: f64, end: f64) -> Option<f64> {

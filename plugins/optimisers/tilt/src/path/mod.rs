@@ -10,21 +10,24 @@ mod simplify;
 mod slide;
 
 use crate::jet::Jet;
-use crate::line::Line;
+use crate::line::{Line, ring_area, top_edges};
 use crate::wall::Wall;
 pub use offset::TooSteep;
 
+#[derive(Default)]
 pub struct Loops {
     /// Closed, with the material on the left. The last line is not the first again.
     pub closed: Vec<Vec<Line>>,
-    /// Where a stretch that could be cut had no way on to another.
+    /// Where a stretch that could be cut had no way on to another, so that its loop comes back the way that it went.
     pub dead_ends: Vec<Line>,
 }
 
 /// `alive` is called now and then.
 pub fn loops(rulings: &[Line], jet: &Jet, alive: &dyn Fn()) -> Result<Loops, TooSteep> {
     let (targets, wall) = (offset::lines(rulings, jet)?, Wall::new([rulings], jet.thickness));
-    let Loops { closed, dead_ends } = follow::Follower { targets: &targets, wall: &wall, jet, alive }.loops();
+    let (top, is_hole) = (top_edges([rulings]), ring_area(rulings) < 0.0);
+    let Loops { closed, dead_ends } =
+        follow::Follower { targets: &targets, wall: &wall, top, is_hole, jet, alive }.loops();
     let closed = closed.iter().map(|ring| simplify::joined(ring, &wall, jet, alive)).collect();
     Ok(Loops { closed, dead_ends })
 }

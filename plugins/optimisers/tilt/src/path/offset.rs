@@ -28,6 +28,7 @@ pub fn lines(rulings: &[Line], jet: &Jet) -> Result<Vec<Line>, TooSteep> {
         let point = face.rulings[0].middle().lerp(face.rulings[1].middle(), 0.5);
         return Err(TooSteep { point, degrees: face.lean().abs().atan2(jet.thickness).to_degrees() });
     }
+    let faces: Vec<Face> = faces.iter().flat_map(Face::divided_at_the_limit).collect();
     let count = faces.len();
     let is_convex = |after: usize| {
         let turn = faces[(after + count - 1) % count].ahead().angle_to(faces[after % count].ahead());
@@ -82,6 +83,19 @@ impl Face<'_> {
     /// How far its top lies into the material from its bottom, square to the edge.
     fn lean(&self) -> f64 {
         self.rulings[0].lerp(self.rulings[1], 0.5).lean().dot(self.ahead().left())
+    }
+
+    /// Its pieces, in each of which either all rulings lean beyond the machine or none does.
+    fn divided_at_the_limit(&self) -> Vec<Self> {
+        let ([from, to], longest) = (self.rulings, self.jet.longest_lean());
+        let (first, change) = (from.lean(), to.lean() - from.lean());
+        let (a, b, c) = (change.dot(change), first.dot(change), first.dot(first) - longest * longest);
+        let (root, length) = ((b * b - a * c).sqrt(), from.middle().distance(to.middle()));
+        let is_inside = |share: &f64| share.min(1.0 - share) * length > self.jet.chord_error();
+        let mut shares: Vec<f64> = [(-b - root) / a, (root - b) / a].into_iter().filter(is_inside).collect();
+        shares.dedup_by(|a, b| (*a - *b).abs() * length < self.jet.chord_error());
+        let rulings = [vec![from], shares.iter().map(|&share| from.lerp(to, share)).collect(), vec![to]].concat();
+        rulings.windows(2).map(|pair| Self { rulings: [pair[0], pair[1]], jet: self.jet }).collect()
     }
 
     /// Its first and last lines. One that leans beyond the machine is raised within the face's plane: so that it runs out

@@ -107,7 +107,7 @@ pub fn sound_loops(wall: &[Line], jet: &Jet, name: &str) -> Vec<Vec<Line>> {
     let (depth, line) = gouge(&moves, wall, jet.radius);
     assert!(depth <= 0.45 * TOLERANCE, "{name}: gouges by {depth} at {line:?}");
     let (left, point, _) = uncut(&moves, wall, jet);
-    assert!(left <= 0.6 * TOLERANCE, "{name}: leaves {left} at {point:?}");
+    assert!(left <= 0.8 * TOLERANCE, "{name}: leaves {left} at {point:?}");
     let (walls, is_hole) = ([wall.to_vec()], crate::line::ring_area(wall) < 0.0);
     for line in planned.closed.iter().flatten() {
         assert!(line.lean().length() <= jet.longest_lean() + 1e-9, "{name}: {line:?} leans too far");

@@ -106,6 +106,13 @@ fn a_hole_is_cut_if_a_tilted_jet_fits_it() {
 }
 
 #[test]
+fn no_jet_stands_behind_the_far_side_of_a_thin_notch() {
+    let ring = points(&[(0.0, 0.0), (30.0, 0.0), (30.0, 30.0), (15.4, 30.0), (15.0, 5.0), (14.6, 30.0), (0.0, 30.0)]);
+    let wall = paired(ring.iter().map(|point| *point + at(4.0, 2.0)).collect(), ring);
+    assert_eq!(sound_loops(&wall, &jet(1.0), "notch").len(), 1);
+}
+
+#[test]
 fn no_kerf_follows_the_wall_itself() {
     let wall = bevelled(&points(&[(0.0, 0.0), (30.0, 0.0), (30.0, 30.0), (15.0, 18.0), (0.0, 30.0)]), |_| -20.0);
     let planned = loops(&wall, &jet(0.0), &|| ()).unwrap().closed;

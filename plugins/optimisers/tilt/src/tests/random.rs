@@ -67,11 +67,13 @@ fn random_walls_are_cut_wherever_they_can_be_and_never_gouged() {
 
 #[test]
 fn distances_to_twisted_quads_are_exact() {
-    for seed in seeds(2000) {
+    for seed in seeds(500) {
         let mut random = Rng::with_seed(seed);
         let [a, b, line] = [(); 3].map(|()| Line { top: within(&mut random, 8.0), bottom: within(&mut random, 8.0) });
-        let (found, slow) = (Sight::along(line, THICKNESS).distance(&Quad::new([a, b])), distance(line, &[a, b], 99.0));
+        let strip = |step: u32| [step, step + 1].map(|it| a.lerp(b, f64::from(it) / 16.0));
+        let slow = (0..16).map(|step| distance(line, &strip(step), 99.0)).fold(f64::MAX, f64::min);
+        let found = Sight::along(line, THICKNESS).distance(&Quad::new([a, b]));
         // The judge samples, so it may miss a narrow dip, but what it finds is there.
-        assert!(found < slow + 2e-4 && found > slow - 0.15, "seed {seed}: {found} and {slow}");
+        assert!(found < slow + 2e-4 && found > slow - 0.02, "seed {seed}: {found} and {slow}");
     }
 }
