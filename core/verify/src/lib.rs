@@ -6,6 +6,7 @@
 //! mesh sections of `kerfline_geometry`. Only primitives, spatial indexes, union-find and `Faces` are shared.
 
 mod beam;
+mod bevels;
 mod blank;
 mod cavities;
 mod claims;
@@ -45,6 +46,7 @@ mod tilt;
 mod tool_handling;
 mod verdict;
 
+pub use bevels::ruled_edge_fault;
 pub use blank::blank_fault;
 pub use claims::{Claim, Standing};
 pub use fidelity::check_parts;

@@ -16,7 +16,8 @@ pub struct Overrides {
 /// For the commands that read drawings.
 #[derive(clap::Args)]
 pub struct JobOverrides {
-    /// A rule for a layer, a colour or NAME@COLOUR: blue=mark, "Notes=ignore", "#ff0000=on", groove=pocket:3
+    /// A rule for a layer, a colour or NAME@COLOUR: blue=mark, "Notes=ignore", "#ff0000=on", groove=pocket:3,
+    /// weld=bevel:30
     #[arg(long = "layer", value_name = "WHICH=WHAT", value_parser = layer_rule)]
     layers: Vec<String>,
     /// Keep each file's layout and follow its lines, each once and with no offset for the kerf
@@ -41,20 +42,31 @@ fn setting(text: &str) -> Result<String, String> {
 
 /// The rule as an inline table.
 fn layer_rule(text: &str) -> Result<String, String> {
+    // The key's own spelling, as in weld=bevel=30, is taken too.
+    let text = text.replace("=bevel=", "=bevel:");
     let (which, what) = text.rsplit_once('=').ok_or("write it as WHICH=WHAT, such as blue=mark")?;
     let is_colour = |word: &str| word.starts_with('#') || kerfline_model::is_colour_name(&word.to_lowercase());
     let mut rule = match which.rsplit_once('@').filter(|(_, colour)| is_colour(colour)) {
         Some((name, colour)) => Table::from_iter([("name".into(), name.into()), ("colour".into(), colour.into())]),
         None => Table::from_iter([("name_or_colour".into(), which.into())]),
     };
-    for word in what.split([':', ',']).map(|word| word.trim().to_lowercase()) {
+    let mut words = what.split([':', ',']).map(|word| word.trim().to_lowercase());
+    while let Some(word) = words.next() {
+        if word == "bevel" {
+            let degrees = words.next().and_then(|it| it.trim_end_matches('°').parse::<f64>().ok());
+            let degrees = degrees.ok_or_else(|| format!("a bevel needs its angle, as in {which}=bevel:30"))?;
+            rule.insert(word, degrees.into());
+            continue;
+        }
         let (key, value) = match parse_length(&word, 1.0) {
             _ if OPERATIONS.contains(&word.as_str()) => ("operation", word),
             _ if SIDES.contains(&word.as_str()) => ("side", word),
             Some(depth) if depth > 0.0 => ("depth", format!("{depth} mm")),
             _ => {
                 let (operations, sides) = (OPERATIONS.join(", "), SIDES.join(", "));
-                return Err(format!("`{word}` is not an operation ({operations}), a side ({sides}) or a depth"));
+                return Err(format!(
+                    "`{word}` is not an operation ({operations}), a side ({sides}), a depth or bevel:ANGLE"
+                ));
             }
         };
         rule.insert(key.into(), value.into());

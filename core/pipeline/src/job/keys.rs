@@ -77,6 +77,9 @@ options! {
         /// Where the tool runs on closed curves that are cut: on the line, or inside or outside it. If left out:
         /// outside outlines and inside holes.
         side: Option<String> = choice(&["on", "inside", "outside"]),
+        /// The angle by which the edges along these curves lean from upright. The drawing is the wider face: above 0
+        /// that is the bottom, and below 0 the top.
+        bevel: Option<f64> = degrees().at_least(-85).at_most(85),
         /// What is done with the curves. `suppress` does not cut them but counts them in the part's size.
         operation: String = choice(&["cut", "mark", "engrave", "drill", "pocket", "suppress", "ignore"]).default("cut"),
         /// Below the top of the material. Pockets need one.

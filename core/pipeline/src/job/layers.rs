@@ -16,9 +16,10 @@ struct Rule {
     colours: Option<Vec<Colour>>,
     /// A name or a colour will do, where both are given.
     takes_either: bool,
-    /// False: it only gives a side, and leaves the operation to other rules and to the drawing.
+    /// False: it only gives a side or a bevel, and leaves the operation to other rules and to the drawing.
     decides: bool,
     side: Option<String>,
+    bevel_deg: Option<f64>,
     /// None: the curves are left out.
     operation: Option<Operation>,
     depth: Option<f64>,
@@ -83,6 +84,7 @@ impl LayerRules {
             let rule = self
                 .find(layer, &groups[index], |rule| rule.decides)
                 .filter(|_| layer.operation != Operation::Suppress);
+            let bevel = self.bevel_of(layer, &groups[index]);
             let words: Vec<String> =
                 rule.map(|_| "ruled".into()).into_iter().chain(side.map(|it| format!("side-{it}"))).collect();
             if !words.is_empty() {
@@ -92,7 +94,8 @@ impl LayerRules {
                 (layer.operation, layer.depth, layer.tool) =
                     (rule.operation.unwrap_or_default(), rule.depth, rule.tool);
                 let whose = if number < self.own { "the job" } else { "the machine's profile" };
-                Ruling { operation: rule.operation_name(), reason: format!("a layer rule of {whose} says so") }
+                let bevel = bevel.map(|(_, degrees)| format!(", with a bevel of {degrees}°")).unwrap_or_default();
+                Ruling { operation: rule.operation_name(), reason: format!("a layer rule of {whose} says so{bevel}") }
             }));
             if let Some((_, rule)) =
                 rule.filter(|(_, rule)| counts[index] > 0 && rule.operation != Some(Operation::Cut))
@@ -115,6 +118,38 @@ impl LayerRules {
         (rulings, (!told.is_empty()).then(|| note.hint("a [[layer]] rule in the job, or `--layer`, changes this")))
     }
 
+    /// The number of the rule that gives a layer its bevel, and the angle. A layer that is not cut has none.
+    fn bevel_of(&self, layer: &Layer, groups: &[String]) -> Option<(usize, f64)> {
+        let decided = self.find(layer, groups, |rule| rule.decides);
+        let is_cut = decided.map_or(Some(layer.operation), |(_, rule)| rule.operation) == Some(Operation::Cut);
+        let (number, rule) = self.find(layer, groups, |rule| rule.bevel_deg.is_some()).filter(|_| is_cut)?;
+        Some((number, rule.bevel_deg?))
+    }
+
+    /// Pairs of a layer's index and its angle, in the order of their rules.
+    pub fn bevels(&self, drawing: &Drawing) -> Vec<f64> {
+        let layers = (0_u32..).zip(drawing.layers.iter().zip(groups_of(drawing)));
+        let mut found: Vec<_> =
+            layers.filter_map(|(index, (layer, groups))| Some((index, self.bevel_of(layer, &groups)?))).collect();
+        found.sort_by_key(|(_, (rule, _))| *rule);
+        found.into_iter().flat_map(|(layer, (_, degrees))| [f64::from(layer), degrees]).collect()
+    }
+
+    /// What the rules say of a layer that a stage makes, as the name, the operation, the depth and the tool's index.
+    pub fn for_made(&self, name: &str) -> Result<Option<Vec<String>>> {
+        let layer = Layer { name: name.into(), ..Layer::default() };
+        if let Some((_, rule)) = self.find(&layer, &[], |rule| rule.bevel_deg.is_some() || rule.side.is_some())
+            && !rule.matches("", None)
+        {
+            let cause = format!("a stage makes the layer \"{name}\", which can have no `bevel` or `side`");
+            return Err(rule.at.locate(Diagnostic::error("bad-value", cause).hint("take that key out of this rule")));
+        }
+        Ok(self.find(&layer, &[], |rule| rule.decides).map(|(_, rule)| {
+            let (depth, tool) = (rule.depth.map(|it| it.to_string()), rule.tool.map(|it| it.to_string()));
+            vec![name.into(), rule.operation_name().into(), depth.unwrap_or_default(), tool.unwrap_or_default()]
+        }))
+    }
+
     /// Whether a rule leaves the layer's contents out of the program.
     pub fn leaves_out(&self, layer: &Layer) -> bool {
         let rule = self.find(layer, &[], |rule| rule.decides);
@@ -127,7 +162,8 @@ impl LayerRules {
     }
 
     /// A mistyped rule would let bend lines be cut through, so say when one of the job's own found nothing.
-    pub fn unused(&self, drawings: &[&Drawing]) -> Vec<Diagnostic> {
+    /// `made` names the layers that stages make of the job's models.
+    pub fn unused(&self, drawings: &[&Drawing], made: &[&str]) -> Vec<Diagnostic> {
         let with_groups = |drawing: &&Drawing| {
             let named = |(layer, groups): (&Layer, Vec<String>)| {
                 let groups: Vec<Layer> = groups.into_iter().map(|name| Layer { name, ..layer.clone() }).collect();
@@ -135,7 +171,9 @@ impl LayerRules {
             };
             drawing.layers.iter().zip(groups_of(drawing)).flat_map(named).collect::<Vec<_>>()
         };
-        let layers: Vec<Layer> = drawings.iter().filter(|_| self.own > 0).flat_map(with_groups).collect();
+        let mut layers: Vec<Layer> = drawings.iter().filter(|_| self.own > 0).flat_map(with_groups).collect();
+        let drawn = layers.len();
+        layers.extend(made.iter().map(|&name| Layer { name: name.into(), ..Layer::default() }));
         let mut seen: Vec<String> = layers
             .iter()
             .map(|layer| match layer.colour {
@@ -145,16 +183,25 @@ impl LayerRules {
             .collect();
         seen.sort();
         seen.dedup();
-        let warn = |rule: &Rule| {
-            let warning = Diagnostic::warning("unused-layer-rule", "this layer rule matches no layer of any part");
-            rule.at.locate(warning.hint(format!("the drawings have: {}", seen.join(", "))))
+        let has_bevel = |rule: &&Rule| rule.bevel_deg.is_some_and(|degrees| degrees != 0.0);
+        let is_used = |rule: &Rule| {
+            let within_reach = if rule.bevel_deg.is_some() { &layers[..drawn] } else { &layers };
+            within_reach.iter().any(|layer| rule.matches(&layer.name, layer.colour))
         };
-        self.rules
-            .iter()
-            .take(self.own)
-            .filter(|rule| !layers.iter().any(|layer| rule.matches(&layer.name, layer.colour)))
-            .map(warn)
-            .collect()
+        let warn = |rule: &Rule| {
+            let (whose, seen) = (if made.is_empty() { "drawings" } else { "parts" }, seen.join(", "));
+            let hint = match seen.is_empty() {
+                true => "rules are for the layers of drawings, and the job has none".into(),
+                false => format!("the {whose} have: {seen}"),
+            };
+            let cause = "this layer rule matches no layer of any part";
+            let finding = match has_bevel(&rule) && !self.rules.iter().filter(has_bevel).any(is_used) {
+                true => Diagnostic::error("unused-layer-rule", format!("{cause}, so no edge would get a bevel")),
+                false => Diagnostic::warning("unused-layer-rule", cause),
+            };
+            rule.at.locate(finding.hint(hint))
+        };
+        self.rules.iter().take(self.own).filter(|rule| !is_used(rule)).map(warn).collect()
     }
 }
 
@@ -182,11 +229,14 @@ impl Rule {
                 .expected("")
                 .hint("`name_or_colour` takes the place of `name` and `colour`: remove one"));
         }
-        if keys.side.is_none() || keys.depth.is_some() || keys.tool.is_some() {
+        if (keys.side.is_none() && keys.bevel.is_none()) || keys.depth.is_some() || keys.tool.is_some() {
             table.require("operation", "\"mark\"")?;
         }
         if let Some(side) = table.get("side").filter(|_| keys.operation != "cut") {
             return Err(side.expected("").hint("only curves that are cut have a side: remove it from this rule"));
+        }
+        if let Some(bevel) = table.get("bevel").filter(|_| keys.operation != "cut") {
+            return Err(bevel.expected("").hint("only edges that are cut have a bevel: remove it from this rule"));
         }
         let operation = match keys.operation.as_str() {
             "cut" => Some(Operation::Cut),
@@ -204,17 +254,21 @@ impl Rule {
         let either = table.get("name_or_colour").and_then(|node| Colour::read(node).ok()).map(|colour| vec![colour]);
         let colours = table.get("colour").map(|node| node.items().iter().map(Colour::read).collect()).transpose()?;
         let names = keys.name.or(keys.name_or_colour.map(|name| vec![name]));
-        Ok(Self {
+        let mut rule = Self {
             names: names.map(|names| names.iter().map(|name| WildMatch::new(&name.to_lowercase())).collect()),
             takes_either: either.is_some(),
             colours: colours.or(either),
             decides: table.get("operation").is_some(),
             side: keys.side,
+            bevel_deg: keys.bevel,
             operation,
             depth: keys.depth,
             tool: table.get("tool").map(tool).transpose()?,
             at: table.at.clone(),
-        })
+        };
+        // A bevel for all layers must not have the dimensions cut too.
+        rule.decides |= rule.bevel_deg.is_some() && !rule.matches("", None);
+        Ok(rule)
     }
 
     fn matches(&self, name: &str, colour: Option<u32>) -> bool {

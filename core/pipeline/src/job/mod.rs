@@ -28,7 +28,7 @@ pub(crate) use layers::{LayerRules, Ruling};
 pub(crate) use parts::{Input, PartEntry, Pin, check_copies, too_large};
 pub use profile::{ProfileSummary, describe_profile};
 pub use stages::check_profile;
-pub(crate) use stages::{ONLY_FOR, RESHAPES, Stage, Stages, importer_for, provides};
+pub(crate) use stages::{ONLY_FOR, OnlyFor, RESHAPES, Stage, Stages, importer_for, provides};
 pub(crate) use stock::StockEntry;
 pub(crate) use toolsets::Batch;
 

@@ -35,7 +35,8 @@ impl Providers {
         let only_for = |name: &str| stages::only_for(&profile.section("stage").ok()?.section(name).ok()?).ok()?;
         // A profile with a list of its own still inherits the stage's table.
         let tables = profile.section("stage").map(|it| it.entries).unwrap_or_default();
-        let for_solids = tables.iter().find(|table| only_for(&table.key) == Some(Capability::Solids));
+        let for_solids =
+            tables.iter().find(|table| only_for(&table.key) == Some(stages::OnlyFor::Data(Capability::Solids)));
         Self {
             for_solids: for_solids.and_then(|table| described(&table.with(Data::Text(table.key.clone())))),
             usual,

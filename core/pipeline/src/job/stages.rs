@@ -12,15 +12,25 @@ use std::path::{Path, PathBuf};
 
 /// The key by which a job declares that a shape processor is meant to move edges.
 pub(crate) const RESHAPES: &str = "reshapes";
-/// The key by which a shape processor is passed over unless a part has an extra of the kind that it names.
+/// The key by which a shape processor is limited to some parts.
 pub(crate) const ONLY_FOR: &str = "only_for";
 
+/// The parts for which a shape processor runs.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum OnlyFor {
+    /// All, if any has such an extra.
+    Data(Capability),
+    /// Meshes, solids and their slices, and none of the others.
+    Models,
+}
+
 /// What a shape processor's `table` limits it to.
-pub(super) fn only_for(table: &Table) -> Result<Option<Capability>> {
+pub(super) fn only_for(table: &Table) -> Result<Option<OnlyFor>> {
     let named = |node: &Node| {
         let name = node.text()?;
         let known = Capability::ALL.iter().copied().find(|capability| capability.name() == name);
-        known.ok_or_else(|| node.expected("a kind of data, such as \"solids\""))
+        let known = known.map(OnlyFor::Data).or((name == "models").then_some(OnlyFor::Models));
+        known.ok_or_else(|| node.expected("\"models\", or a kind of data, such as \"solids\""))
     };
     table.get(ONLY_FOR).map(named).transpose()
 }
@@ -40,8 +50,7 @@ pub(crate) struct Stage {
     pub files: Vec<PathBuf>,
     /// The job lets it move edges.
     pub may_reshape: bool,
-    /// It runs only if a part has such an extra.
-    pub only_for: Option<Capability>,
+    pub only_for: Option<OnlyFor>,
 }
 
 impl Stage {
@@ -100,6 +109,11 @@ impl Stage {
     /// Whether its options scale the parts.
     pub fn scales(&self) -> bool {
         self.options.iter().any(|it| it.name.starts_with("scale") && it.value.as_number().is_some_and(|by| by != 1.0))
+    }
+
+    /// The layers that it makes of models: each text whose option's name ends in `_layer`.
+    pub fn made_layers(&self) -> impl Iterator<Item = &str> {
+        self.options.iter().filter(|it| it.name.ends_with("_layer")).filter_map(|it| it.value.as_text())
     }
 
     /// The time that the user has granted it through options in seconds.

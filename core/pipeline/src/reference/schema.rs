@@ -100,7 +100,7 @@ fn options_of<'a>(plugins: impl Iterator<Item = &'a &'a Description>, host_keys:
     let table = |plugin: &&Description| {
         let names = host_keys.iter().map(|key| (key.to_string(), json!({ "type": "string" })));
         let reshapes = json!({ "type": "boolean", "description": "It is meant to move edges away from the drawing." });
-        let only_for = json!({ "type": "string", "description": "It runs only if a part has this kind of data." });
+        let only_for = json!({ "type": "string", "description": "It runs only on `models`, or only if a part has this kind of data." });
         let of_shapes = [(crate::job::RESHAPES.to_string(), reshapes), (crate::job::ONLY_FOR.to_string(), only_for)];
         let of_shapes = of_shapes.into_iter().filter(|_| plugin.kind == Kind::ShapeProcessor);
         let mut table = closed(of_shapes.chain(plugin.options.iter().map(option)).chain(names));

@@ -85,7 +85,9 @@ pub(super) fn parts(job: &Job, runner: &Runner) -> Result<Vec<Part>> {
 pub(crate) fn apply_rules(parts: &mut [Part], job: &Job, runner: &Runner) -> Result<()> {
     for part in parts.iter_mut() {
         runner.say_all(extras::apply_layer_rules(part, &job.layer_rules, &runner.extras)?)?;
+        let of_file = extras::take_bevels(part, job, &runner.extras)?;
         let Body::Drawing(drawing) = &mut part.body else { continue };
+        let bevels = [job.layer_rules.bevels(drawing), of_file].concat();
         let (rulings, note) = job.layer_rules.apply(drawing);
         runner.say_all(note.map(|note| note.in_file(&part.file)))?;
         runner.keep_readings(Readings::new(part.entry, &part.file, drawing, &rulings));
@@ -94,12 +96,16 @@ pub(crate) fn apply_rules(parts: &mut [Part], job: &Job, runner: &Runner) -> Res
         if job.stages.of_kind(Kind::ShapeProcessor).any(Stage::scales) {
             keys::UNIT.remove(drawing);
         }
+        if bevels.as_chunks().0.iter().any(|[_, degrees]: &[f64; 2]| *degrees != 0.0) {
+            keys::BEVELS.set(part, bevels);
+        }
     }
     let drawings: Vec<_> = parts
         .iter()
         .filter_map(|part| if let Body::Drawing(drawing) = &part.body { Some(drawing) } else { None })
         .collect();
-    runner.say_all(job.layer_rules.unused(&drawings))
+    let stages = job.stages.of_kind(Kind::ShapeProcessor).filter(|_| parts.iter().any(super::shapes::is_model));
+    runner.say_all(job.layer_rules.unused(&drawings, &Vec::from_iter(stages.flat_map(Stage::made_layers))))
 }
 
 fn of_entry(number: u32, entry: &PartEntry, job: &Job, importer: &Caller) -> Result<Vec<Part>> {

@@ -1,7 +1,7 @@
 //! From parts to sheets: pins and nesters, and the proof that they kept to the job.
 
 use super::runner::{Caller, Runner};
-use super::{as_drawn, batches, bed, clusters};
+use super::{as_drawn, batches, bed, clusters, slopes};
 use crate::{Job, UnplacedEntry};
 use kerfline_model::{
     Diagnostic, Kind, Layout, Part, Placement, Pose, Request, Response, Result, Rotations, Setup, Shapes, Sheet,
@@ -37,6 +37,16 @@ pub(super) fn arrange(job: &Job, shapes: Shapes, setup: &mut Setup, runner: &Run
 }
 
 fn arrange_together(job: &Job, shapes: Shapes, pins: Vec<Sheet>, setup: &mut Setup, runner: &Runner) -> Result<Layout> {
+    let Some(mut wider) = slopes::with_tilted_kerf(setup, &shapes.parts) else {
+        return place(job, shapes, pins, setup, runner);
+    };
+    let layout = place(job, shapes, pins, &mut wider, runner);
+    // Stock that was made to fit.
+    setup.stock.extend(wider.stock.into_iter().skip(setup.stock.len()));
+    layout
+}
+
+fn place(job: &Job, shapes: Shapes, pins: Vec<Sheet>, setup: &mut Setup, runner: &Runner) -> Result<Layout> {
     let Shapes { parts, mut clusters } = shapes;
     let (nested, are_printed) = (is_nested(job), bed::are_printed(&parts, setup));
     let sheets = if nested || !job.pins.is_empty() {
@@ -85,6 +95,15 @@ pub(super) fn pinned(job: &Job, parts: &[Part]) -> Result<Vec<Sheet>> {
                 "a file's parts count from 0, as in the report",
             );
         };
+        if pin.pose.mirrored && slopes::is_ruled(&parts[part]) {
+            return refuse(
+                format!(
+                    "{} has sloped edges, which would be on the wrong face if it were turned over",
+                    parts[part].label()
+                ),
+                "for the other hand with the same face up, set `mirror = true` on its [[part]]",
+            );
+        }
         copies[part] += 1;
         if copies[part] > parts[part].demand.quantity {
             return refuse(

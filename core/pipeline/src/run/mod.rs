@@ -3,6 +3,7 @@
 mod as_drawn;
 mod batches;
 mod bed;
+mod bevels;
 mod blanks;
 mod clusters;
 mod drift;
@@ -21,6 +22,7 @@ mod reverify;
 mod runner;
 mod shapes;
 mod size;
+mod slopes;
 mod stored_layout;
 mod summary;
 mod validate_output;
@@ -82,7 +84,10 @@ fn prepare(job: &Job, runner: &Runner) -> Result<Prepared> {
     if parts.iter().any(|part| part.flat().is_some()) {
         runner.say_all(job.remarks.iter().filter(|it| shapes::is_of_flat_parts(it)).cloned())?;
     }
+    runner.say_all(slopes::unmet(job, &prepared.setup, parts))?;
     runner.say_all(needs::unmet(job, &prepared.setup, parts))?;
+    let faults = parallel_map(parts.iter().collect(), |_, it| kerfline_verify::ruled_edge_fault(&prepared.setup, it));
+    runner.say_all(faults.into_iter().flatten())?;
     Ok(prepared)
 }
 

@@ -11,7 +11,7 @@ use kerfline_model::{
 };
 
 /// What comes of doing without each, and the verifier's error that then follows.
-const LACKS: [(Provision, &str, Option<&str>); 9] = [
+const LACKS: [(Provision, &str, Option<&str>); 11] = [
     (Provision::Parts, "this drawing's curves are not joined into parts", None),
     (Provision::Edges, "outlines and holes are not cut", Some("uncut-edge")),
     (Provision::Marks, "marks are not made", Some("missing-mark")),
@@ -21,6 +21,8 @@ const LACKS: [(Provision, &str, Option<&str>); 9] = [
     (Provision::Order, "the order of the cuts and their starts are not chosen", Some("cut-after-freed")),
     (Provision::Leads, "each cut is pierced on the part's edge", None),
     (Provision::Tabs, "the tabs that the job places are not left", None),
+    (Provision::Bevels, "this bevel is not made", None),
+    (Provision::SlopedEdges, "sloped edges would be cut upright", None),
 ];
 
 /// The warning that names the stage for `provision`.

@@ -3,11 +3,16 @@
 use crate::job::PartEntry;
 use kerfline_geometry::{Affine, CurveExt, PolylineExt};
 use kerfline_model::extras::{Extra, ExtraStore, Frame, PlaneFrame, Reference};
-use kerfline_model::{Body, Entity, Part, Point, Point3, Region, Result, Slice, keys};
+use kerfline_model::{Body, Diagnostic, Entity, Part, Point, Point3, Region, Result, Slice, keys};
 
 pub(super) fn reshape(mut part: Part, entry: &PartEntry, store: &ExtraStore) -> Result<Part> {
     if entry.reshaping() == Affine::IDENTITY {
         return Ok(part);
+    }
+    if super::slopes::is_ruled(&part) {
+        let error =
+            Diagnostic::error("cannot-transform", "a part that comes with sloped edges cannot be scaled or mirrored");
+        return Err(error.in_file(&part.file).hint("take `scale` and `mirror` out of its [[part]]"));
     }
     for attribute in &mut part.attributes {
         if let Some(reference) = Reference::of(attribute) {

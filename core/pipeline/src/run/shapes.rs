@@ -2,14 +2,18 @@
 
 use super::import::{self, body_of};
 use super::runner::{Caller, Runner};
-use super::{batches, blanks, drift, extras, layout, needs, picks, size};
+use super::{batches, bevels, blanks, drift, extras, layout, needs, picks, size};
 use crate::Job;
-use crate::job::{Input, Stage};
+use crate::job::{Input, OnlyFor, Stage};
 use kerfline_geometry::{Affine, PolylineExt};
 use kerfline_model::extras::Capability;
 use kerfline_model::{
-    Body, Diagnostic, Kind, Part, Point, Provision, Region, Request, Response, Result, Setup, Shapes, Stock, keys,
+    Attribute, Body, Diagnostic, Kind, Part, Point, Provision, Region, Request, Response, Result, Setup, Shapes, Stock,
+    keys,
 };
+
+/// The attribute of the setup by which a shape processor learns what the rules say of a layer that it makes.
+const LAYER_RULE: &str = "layer_rule";
 
 /// A job as far as its nest.
 pub(super) struct Prepared {
@@ -67,6 +71,10 @@ fn remnant(input: &Input, job: &Job, runner: &Runner) -> Result<(Region, Point)>
     Ok((Region { outline: flat.outline.path.transformed(to_origin), holes }, bounds.size()))
 }
 
+pub(super) fn is_model(part: &Part) -> bool {
+    !matches!(part.body, Body::Drawing(_) | Body::Flat(_))
+}
+
 fn for_drawings(job: &Job) -> impl Iterator<Item = &Stage> {
     job.stages.of_kind(Kind::ShapeProcessor).filter(|stage| stage.only_for.is_none())
 }
@@ -104,7 +112,11 @@ pub(super) fn prepare(job: &Job, setup: Setup, runner: &Runner) -> Result<Prepar
     let mut baseline = drift::Baseline::default();
     for stage in job.stages.of_kind(Kind::ShapeProcessor) {
         let has = |parts: &[Part], data| extras::any_has(parts, data, &runner.extras);
-        if stage.only_for.is_some_and(|data| !has(&prepared.shapes.parts, data)) {
+        let is_wanted = stage.only_for.is_none_or(|only_for| match only_for {
+            OnlyFor::Data(data) => has(&prepared.shapes.parts, data),
+            OnlyFor::Models => prepared.shapes.parts.iter().any(is_model),
+        });
+        if !is_wanted {
             continue;
         }
         // A later stage may need the kerf, which depends on the thickness.
@@ -112,7 +124,8 @@ pub(super) fn prepare(job: &Job, setup: Setup, runner: &Runner) -> Result<Prepar
             prepared.take_thickness(job, runner)?;
         }
         let Prepared { measured, setup, shapes, awaits_thickness } = &mut prepared;
-        let (solids, kerf) = ((*awaits_thickness && stage.only_for.is_some()).then(|| shapes.clone()), setup.kerf());
+        let is_for_data = matches!(stage.only_for, Some(OnlyFor::Data(_)));
+        let (solids, kerf) = ((*awaits_thickness && is_for_data).then(|| shapes.clone()), setup.kerf());
         *shapes =
             run_stage(stage, std::mem::take(shapes), &mut baseline, measured.as_ref().unwrap_or(job), setup, runner)?;
         let Some(solids) = solids.filter(|_| !has(&prepared.shapes.parts, Capability::Solids)) else { continue };
@@ -144,7 +157,7 @@ impl Prepared {
 
 fn run_stage(
     stage: &Stage,
-    shapes: Shapes,
+    mut shapes: Shapes,
     baseline: &mut drift::Baseline,
     job: &Job,
     setup: &Setup,
@@ -154,7 +167,14 @@ fn run_stage(
     if stage.may_reshape {
         keys::MAY_RESHAPE.set(setup, true);
     }
+    for name in stage.made_layers() {
+        setup.attributes.extend(job.layer_rules.for_made(name)?.map(|rule| Attribute::new(LAYER_RULE, rule)));
+    }
     baseline.before(stage, &shapes.parts);
+    let sloped = bevels::entries_with_slopes(&shapes.parts);
+    // Clusters refer to parts by their places.
+    let is_for_models = stage.only_for == Some(OnlyFor::Models) && shapes.clusters.is_empty();
+    let passed_over: Vec<Part> = shapes.parts.extract_if(.., |part| is_for_models && !is_model(part)).collect();
     let mut drawings: Vec<Part> =
         shapes.parts.iter().filter(|part| matches!(part.body, Body::Drawing(_))).cloned().collect();
     let results = runner.each(stage, batches::split(job, shapes, setup), |batch, plugin| {
@@ -163,10 +183,17 @@ fn run_stage(
         if known { Ok(shapes) } else { Err(plugin.fault("returned a part of an entry that the job does not have")) }
     })?;
     let mut shapes = batches::joined(results);
+    if !passed_over.is_empty() {
+        shapes.parts.extend(passed_over);
+        if shapes.clusters.is_empty() {
+            shapes.parts.sort_by_key(|part| part.entry);
+        }
+    }
     size::check(job, &shapes.parts)?;
     blanks::check(stage, &mut shapes.parts, setup, runner)?;
     runner.say_all(baseline.after(stage, &shapes.parts, setup))?;
     runner.keep_layers(shapes.parts.iter().flat_map(super::summary::layers).collect());
+    let mut joined = Vec::new();
     for drawn in &mut drawings {
         let made: Vec<&Part> = shapes.parts.iter().filter(|part| part.entry == drawn.entry).collect();
         if let (Body::Drawing(drawing), true) = (&mut drawn.body, made.iter().any(|part| part.flat().is_some())) {
@@ -174,8 +201,14 @@ fn run_stage(
             let named =
                 |it: Diagnostic| Diagnostic { message: format!("after `{}`, {}", stage.name, it.message), ..it };
             runner.say_all(kerfline_verify::check_parts(setup, drawing, &drawn.file, &made).into_iter().map(named))?;
+            joined.push(&*drawn);
         }
     }
+    for drawn in &joined {
+        runner.say_all(bevels::hand_down(drawn, &mut shapes.parts, setup))?;
+    }
+    let sloped: Vec<_> = sloped.into_iter().filter(|it| joined.iter().all(|drawn| drawn.entry != it.0)).collect();
+    runner.say_all(bevels::dropped(&stage.name, &sloped, &shapes.parts))?;
     Ok(shapes)
 }
 

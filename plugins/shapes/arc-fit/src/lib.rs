@@ -22,7 +22,7 @@ impl ShapeProcessor for ArcFit {
             context.report(Diagnostic::note("not-chained", message).hint("put `arc-fit` after `repair`"));
         }
         let (mut before, mut after, mut was_held) = (0, 0, false);
-        for path in shapes.parts.iter_mut().flat_map(|part| polylines(&mut part.body)) {
+        for path in shapes.parts.iter_mut().flat_map(polylines) {
             before += path.segment_count() as i64;
             let fitted = with_arcs(path, tolerance);
             was_held = was_held || (tolerance < asked && with_arcs(path, asked) != fitted);
@@ -42,17 +42,20 @@ impl ShapeProcessor for ArcFit {
     }
 }
 
-fn polylines(body: &mut Body) -> Vec<&mut Polyline> {
-    match body {
+/// Without the rings that sloped edges depend on: envelopes, and sections that are paired corner by corner.
+fn polylines(part: &mut Part) -> Vec<&mut Polyline> {
+    let envelopes: Vec<u32> = keys::RULED_EDGE.read_all(part).flatten().filter_map(|edge| edge.boundary).collect();
+    match &mut part.body {
         Body::Drawing(drawing) => {
             let curves = drawing.entities.iter_mut().map(|entity| &mut entity.curve);
             curves.filter_map(|curve| if let Curve::Polyline(path) = curve { Some(path) } else { None }).collect()
         }
         Body::Flat(Flat { outline, holes, features, .. }) => {
-            [outline].into_iter().chain(holes).chain(features).map(|contour| &mut contour.path).collect()
+            let boundaries = (0..).zip([outline].into_iter().chain(holes)).filter(|it| !envelopes.contains(&it.0));
+            boundaries.map(|it| it.1).chain(features).map(|contour| &mut contour.path).collect()
         }
         Body::Slices(slices) => {
-            let regions = slices.iter_mut().flat_map(|slice| &mut slice.regions);
+            let regions = slices.iter_mut().filter(|it| it.top_regions.is_empty()).flat_map(|it| &mut it.regions);
             regions.flat_map(|Region { outline, holes }| [outline].into_iter().chain(holes)).collect()
         }
         Body::Mesh(_) | Body::Surfaces(_) => Vec::new(),

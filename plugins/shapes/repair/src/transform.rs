@@ -50,6 +50,13 @@ impl ShapeProcessor for Transform {
         }
         let chosen = |part: &&mut Part| options.files.as_ref().is_none_or(|files| files.contains(&part.file));
         for part in shapes.parts.iter_mut().filter(chosen) {
+            if keys::RULED_EDGE.get(part).is_some() {
+                let error = Diagnostic::error(
+                    "cannot-transform",
+                    "a part whose edges are already sloped cannot be transformed",
+                );
+                return Err(error.in_file(&part.file).hint("put `transform` before `slice` or `bevel`"));
+            }
             map.apply(&mut part.body, context.setup.tolerance).map_err(|error| error.in_file(&part.file))?;
             map.place_solids(part, context)?;
             map.place_bends(part)?;

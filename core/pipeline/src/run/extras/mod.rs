@@ -5,7 +5,7 @@ mod layer_rules;
 mod unproved;
 
 pub(super) use hand_over::{hand_over, unserved};
-pub(super) use layer_rules::apply_layer_rules;
+pub(super) use layer_rules::{apply_layer_rules, take_bevels};
 pub(super) use unproved::unproved;
 
 use kerfline_model::extras::{self, Capability, Extra, ExtraStore, MovePowers, Reference};
