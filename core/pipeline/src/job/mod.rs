@@ -146,7 +146,9 @@ impl Job {
         let stock_kinds = if awaits && !stock.is_empty() { usize::MAX } else { stock.len() };
         let thickness_given =
             own.section("material")?.get("thickness").is_some() || stock.iter().any(|it| it.thickness().is_some());
-        let assumed = material.thickness.filter(|_| machine.process == Process::Mill && !thickness_given);
+        let depends_on_it =
+            machine.process == Process::Mill || kerfline_model::keys::ROTARY_AXES.get(&machine).is_some();
+        let assumed = material.thickness.filter(|_| depends_on_it && !thickness_given);
         if let Some(thickness) = assumed {
             let warning =
                 Diagnostic::warning("assumed-thickness", format!("the material is taken to be {thickness} mm thick"));

@@ -37,7 +37,7 @@ pub(crate) use shapes::rehearse;
 use crate::output::{refused_name, sheet_file_extension};
 use crate::report::REPORT_FORMAT;
 use crate::{Finding, Job, Monitor, Outcome, ProofEntry, Report};
-use kerfline_model::{File, Part, Result};
+use kerfline_model::{File, Part, Process, Result};
 use runner::parallel_map;
 use shapes::Prepared;
 use std::sync::Arc;
@@ -81,7 +81,9 @@ fn prepare(job: &Job, runner: &Runner) -> Result<Prepared> {
     programs::check_post_options(job, &setup)?;
     let prepared = shapes::prepare(job, setup, runner)?;
     let (job, parts) = (prepared.measured.as_ref().unwrap_or(job), &prepared.shapes.parts);
-    if parts.iter().any(|part| part.flat().is_some()) {
+    // A beam's upright cuts are the same in any thickness.
+    let is_mill = job.setup.machine.process == Process::Mill;
+    if parts.iter().any(|part| part.flat().is_some() && (is_mill || part.demand.thickness.is_some())) {
         runner.say_all(job.remarks.iter().filter(|it| shapes::is_of_flat_parts(it)).cloned())?;
     }
     runner.say_all(slopes::unmet(job, &prepared.setup, parts))?;

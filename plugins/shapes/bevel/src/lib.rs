@@ -77,9 +77,11 @@ fn thickness_of(part: &Part, setup: &Setup) -> Result<f64> {
     let refuse = |cause: &str, hint: &str| {
         Diagnostic::error("no-thickness", format!("a bevel's width depends on the thickness, and {cause}")).hint(hint)
     };
-    match (part.demand.thickness, sheets.first().copied().unwrap_or(setup.thickness)) {
+    // A profile's guess would put the narrow face's edge in the wrong place.
+    let given = sheets.first().copied().unwrap_or(setup.thickness).filter(|_| !keys::ASSUMED_THICKNESS.is_set(setup));
+    match (part.demand.thickness, given) {
         (Some(own), _) => Ok(own),
-        (None, first) if sheets.iter().any(|other| *other != first) => {
+        (None, _) if sheets.windows(2).any(|pair| pair[0] != pair[1]) => {
             Err(refuse("this part may go on sheets of several", "give its [[part]] a `thickness`"))
         }
         (None, first) => {

@@ -1,19 +1,21 @@
-//! Places two dowels through every joint, each through as many layers as it can go.
+//! Places two dowels through every joint, each through as many layers as it can go. A dowel is upright, so its hole
+//! keeps to what is material at every height.
 
 use super::{Piece, grid_points};
 use kerfline_layers::areas::distance_inside;
-use kerfline_sdk::Point;
+use kerfline_sdk::{Context, Point};
 
 const DOWELS_IN_A_JOINT: usize = 2;
 
 /// Returns how many joints have too few.
-pub fn place(pieces: &mut [Piece], radius: f64, web: f64) -> usize {
+pub fn place(pieces: &mut [Piece], radius: f64, web: f64, context: Context) -> usize {
     let fits = |piece: &Piece, at: Point| {
         let is_clear = |other: &Point| *other == at || other.distance(at) >= 2.0 * radius + web;
-        piece.dowels.iter().all(is_clear) && distance_inside(&piece.edges, at) >= radius + web
+        piece.dowels.iter().all(is_clear) && distance_inside(&piece.core, at) >= radius + web
     };
     let mut loose = 0;
     for lower in 0..pieces.len() {
+        context.progress(lower as f64 / pieces.len() as f64, "placing the dowels");
         for upper in pieces[lower].above.clone() {
             let mut joint: Vec<Point> = Vec::new();
             while joint.len() < DOWELS_IN_A_JOINT {
@@ -28,7 +30,7 @@ pub fn place(pieces: &mut [Piece], radius: f64, web: f64) -> usize {
                 let score =
                     |at: Point| through(at) as f64 * joint.first().map_or(1.0, |first| first.distance(at).sqrt());
                 let fresh = || {
-                    grid_points(&pieces[upper].edges)
+                    grid_points(&pieces[upper].core)
                         .filter(is_free)
                         .map(|at| (score(at), at))
                         .max_by(|a, b| a.0.total_cmp(&b.0))
