@@ -123,6 +123,7 @@ pub struct LayerEntry {
     pub entry: u32,
     pub bottom_mm: f64,
     pub top_mm: f64,
+    /// With sloped edges, the mean over its height.
     pub area_mm2: f64,
     /// The piece of a model that is built in several directions, counted from 0. Heights run on from piece to piece.
     #[serde(skip_serializing_if = "Option::is_none")]

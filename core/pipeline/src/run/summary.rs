@@ -4,8 +4,9 @@ use super::as_drawn::bounds_of;
 use super::programs::Work;
 use crate::{BendEntry, Job, LayerEntry, LayerReading, PlacementEntry, SheetEntry, SurfaceEntry, json_value};
 use kerfline_cut_file::{DriverChoice, FinishedSheet};
-use kerfline_geometry::PolylineExt;
-use kerfline_model::{Attribute, Body, Diagnostic, File, Part, Placement, Result, Slice, keys};
+use kerfline_geometry::area::rings;
+use kerfline_geometry::{PolylineExt, polygon};
+use kerfline_model::{Attribute, Body, Diagnostic, File, Part, Placement, Polyline, Result, Slice, keys};
 use kerfline_preview::{Bend, JobSheetTables, LayerRow, SheetSummary};
 use kerfline_verify::Statistics;
 use std::collections::BTreeMap;
@@ -92,12 +93,24 @@ pub(super) fn layers(part: &Part) -> Vec<LayerEntry> {
         entry: part.entry,
         bottom_mm: slice.bottom - lowest,
         top_mm: slice.top - lowest,
-        area_mm2: slice.regions.iter().flat_map(|it| it.holes.iter().chain([&it.outline])).map(PolylineExt::area).sum(),
+        area_mm2: mean_area(slice),
         piece: keys::PIECE.get(slice).or(keys::FRAME.get(slice).map(|_| 0)),
         axis: keys::FRAME.get(slice).map(|frame| [frame.z.x, frame.z.y, frame.z.z]),
         figures: slice.attributes.iter().filter(is_figure).map(|it| (it.name.clone(), json_value(&it.value))).collect(),
     };
     slices.iter().map(entry).collect()
+}
+
+/// A slice's volume over its thickness. Between sloped edges, Simpson's rule gives that exactly.
+fn mean_area(slice: &Slice) -> f64 {
+    if slice.top_regions.is_empty() {
+        return rings(&slice.regions).map(PolylineExt::area).sum();
+    }
+    let of_ring = |(bottom, top): (&Polyline, &Polyline)| {
+        let halfway = bottom.vertices.iter().zip(&top.vertices).map(|(from, to)| from.point.lerp(to.point, 0.5));
+        (bottom.area() + 4.0 * polygon(halfway).area() + top.area()) / 6.0
+    };
+    rings(&slice.regions).zip(rings(&slice.top_regions)).map(of_ring).sum()
 }
 
 /// Those of each part once, however many sheets it lies on.

@@ -37,7 +37,13 @@ impl Post for LayerFiles {
     type Options = LayerFileOptions;
 
     fn write(sheet: &SheetLayout, _: &Toolpath, options: LayerFileOptions, context: Context) -> Result<Program> {
-        let (slices, spacing) = (placed_slices(sheet, "layer-files")?, options.hatch_spacing);
+        let upright = at_mid_height(sheet);
+        if upright.is_some() {
+            let cause = "layer files hold no sloped edges, so each layer is written as its section at mid-height";
+            context.report(Diagnostic::warning("sloped-edges", cause).hint("cut the slopes on a machine that tilts"));
+        }
+        let (slices, spacing) =
+            (placed_slices(upright.as_ref().unwrap_or(sheet), "layer-files")?, options.hatch_spacing);
         if spacing > 0.0
             && slices.iter().map(|(_, slice)| areas::bounds(&slice.regions).size().length() / spacing).sum::<f64>()
                 > MOST_HATCHES
@@ -68,6 +74,24 @@ impl Post for LayerFiles {
         }
         Ok(Program { extension: "cli".into(), bytes: cli(&layers, sheet.stock.size).into_bytes() })
     }
+}
+
+/// The sheet with upright edges in place of sloped ones. None if it has none.
+fn at_mid_height(sheet: &SheetLayout) -> Option<SheetLayout> {
+    let slopes =
+        |part: &Part| matches!(&part.body, Body::Slices(all) if all.iter().any(|it| !it.top_regions.is_empty()));
+    let mut sheet = sheet.parts.iter().any(slopes).then(|| sheet.clone())?;
+    for part in &mut sheet.parts {
+        let Body::Slices(slices) = &mut part.body else { continue };
+        for slice in slices {
+            let tops = std::mem::take(&mut slice.top_regions);
+            let bottoms = slice.regions.iter_mut().flat_map(|it| std::iter::once(&mut it.outline).chain(&mut it.holes));
+            for (bottom, top) in bottoms.zip(tops.iter().flat_map(|it| std::iter::once(&it.outline).chain(&it.holes))) {
+                bottom.vertices.iter_mut().zip(points(top)).for_each(|(it, top)| it.point = it.point.lerp(top, 0.5));
+            }
+        }
+    }
+    Some(sheet)
 }
 
 /// Version 2.0, as text. A layer's height is that of its top, so an empty first one gives the bottom.

@@ -4,6 +4,7 @@ use crate::figures::Figures;
 use crate::model::Model;
 use crate::rules::{AreaChange, Curvature, FacetRule, MeanDistance, Rule, Slabs, ThicknessRange, Uniform, boundaries};
 use crate::slice::{MOST_LAYERS, SliceOptions};
+use crate::sloped;
 use kerfline_layers::SAME_HEIGHT;
 use kerfline_layers::areas::area;
 use kerfline_sdk::extras::Solid;
@@ -138,11 +139,14 @@ impl Build {
             let cause = format!("{height:.0} mm in layers of at most {} mm are over {MOST_LAYERS} layers", range.max);
             return Err(Diagnostic::error("too-large", cause).hint("check the model's units, or raise `max`"));
         }
+        if options.edges == "sloped" && height > SAME_HEIGHT {
+            let build = sloped::build(model, options, range, context)?;
+            return if build.slices.is_empty() { Err(encloses_nothing()) } else { Ok(build) };
+        }
         let mut layers =
             if height > SAME_HEIGHT { layers(model, containment, options, range, context)? } else { Vec::new() };
         if layers.iter().all(|(slice, _)| slice.regions.is_empty()) {
-            let error = Diagnostic::error("degenerate-mesh", "the model encloses nothing that a layer could hold");
-            return Err(error.hint("slice a closed solid, check its units, or choose thinner layers"));
+            return Err(encloses_nothing());
         }
         let (figures, mut findings) = Figures::measure(model, &mut layers, containment, options, range, context)?;
         findings.extend(model.gaps.finding());
@@ -150,6 +154,11 @@ impl Build {
         slices.sort_by(|a, b| a.top.total_cmp(&b.top).then(b.bottom.total_cmp(&a.bottom)));
         Ok(Self { slices, findings, figures })
     }
+}
+
+fn encloses_nothing() -> Diagnostic {
+    let error = Diagnostic::error("degenerate-mesh", "the model encloses nothing that a layer could hold");
+    error.hint("slice a closed solid, check its units, or choose thinner layers")
 }
 
 /// Each layer, with the thickness that its rule allows.

@@ -8,6 +8,7 @@ mod overlay;
 mod rules;
 mod side_view;
 mod slice;
+mod sloped;
 mod stack;
 #[cfg(test)]
 mod tests;

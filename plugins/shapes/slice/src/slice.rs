@@ -40,6 +40,16 @@ options! {
         z_step: Option<f64> = length().at_least(0.001),
         /// The highest stair, measured along the surface's normal.
         cusp: f64 = length().default(0.1).at_least(1e-4),
+        /// Sloped edges follow the model's surface, for a tool that tilts.
+        edges: String = choice(&["upright", "sloped"]).default("upright"),
+        /// For `sloped`: the edge touches the model at mid-height, or joins its sections at the layer's bottom and top.
+        ruled_edge: String = choice(&["tangent", "joined"]).default("tangent"),
+        /// For `sloped`: thickness follows this distance from the model within a level plane, and not `cusp`.
+        in_plane_error: Option<f64> = length().at_least(1e-4),
+        /// For `sloped`: how far an edge may lean from upright; as far as the machine tilts if left out.
+        max_tilt: Option<f64> = degrees().at_least(0.0).at_most(90.0),
+        /// For `sloped`: the machine must be able to cut the edges. Without this, `max_tilt` is 60 degrees if left out.
+        check_tilt: bool = flag().default(true),
         /// Layers lie wholly inside the model, are cut at mid-height, or wholly hold the model.
         containment: String = choice(&["middle", "inside", "outside"]).default("middle"),
         /// The model's axis that points up, or the direction with the least build time or the least stair volume.
@@ -64,7 +74,7 @@ options! {
         face_zones: Option<Vec<f64>> = lengths(),
         /// For `zones`: x, y and z of two opposite corners, and a cusp, for each.
         box_zones: Option<Vec<f64>> = lengths(),
-        /// For `zones` and `curvature`: an edge that bends more than this parts two faces.
+        /// For `zones`, `curvature` and `sloped`: an edge that bends more than this parts two faces.
         sharp_angle: f64 = degrees().default(30.0).at_least(1.0).at_most(180.0),
         /// For `curvature`: the point of each contour that decides.
         curvature_point: String = choice(&["least_thickness", "greatest_curvature"]).default("least_thickness"),
@@ -98,6 +108,11 @@ impl ShapeProcessor for Slicing {
 
     fn process(mut shapes: Shapes, options: SliceOptions, context: Context) -> Result<Shapes> {
         let (range, mut total) = (range_of(&options, context.setup)?, Figures::default());
+        if options.edges == "sloped" && options.directions == "several" {
+            let error =
+                Diagnostic::error("bad-option", "a model that is built in several directions has upright edges");
+            return Err(error.hint("set `edges = \"upright\"` or `directions = \"one\"` in [stage.slice]"));
+        }
         let mut division = (options.directions == "several").then(Division::default);
         for (number, part) in (1..).zip(&mut shapes.parts) {
             let Body::Mesh(mesh) = std::mem::replace(&mut part.body, Body::Slices(Vec::new())) else {
@@ -129,7 +144,10 @@ impl ShapeProcessor for Slicing {
 fn range_of(options: &SliceOptions, setup: &Setup) -> Result<ThicknessRange> {
     const USUAL: [f64; 2] = [0.05, 0.3];
     let (min, max) = (options.min, options.thickness.filter(|_| options.method == "uniform").or(options.max));
-    let sheets = setup.stock.iter().filter_map(|stock| stock.thickness).collect::<Vec<_>>();
+    let mut sheets = setup.stock.iter().filter_map(|stock| stock.thickness).collect::<Vec<_>>();
+    if sheets.is_empty() && options.edges == "sloped" {
+        sheets.extend(setup.thickness);
+    }
     let mut listed = options.thicknesses.clone().or(Some(sheets).filter(|sheets| !sheets.is_empty()));
     let usual_max = min.unwrap_or(0.0).max(USUAL[1]);
     let (low, high) = match listed {

@@ -59,6 +59,10 @@ impl<'a> Model<'a> {
         Ok(Self { mesh, up, level_faces, gaps, slopes: Some(slopes), exact: Some(exact) })
     }
 
+    pub fn exact(&self) -> Option<&Exact<'a>> {
+        self.exact.as_ref()
+    }
+
     pub fn is_exact(&self) -> bool {
         self.exact.is_some()
     }

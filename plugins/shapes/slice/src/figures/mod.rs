@@ -1,5 +1,9 @@
 //! Measures what a model's layers have reached.
 
+mod sloped;
+
+pub use sloped::SlopedLayer;
+
 use crate::model::Model;
 use crate::rules::{Sintering, ThicknessRange, filament_roughness};
 use crate::slice::SliceOptions;
@@ -20,6 +24,8 @@ pub struct Figures {
     pub seconds: f64,
     uniform_layers: f64,
     uniform_seconds: f64,
+    /// None if all edges are upright.
+    tilts: Option<sloped::Tilts>,
 }
 
 impl Figures {
@@ -86,6 +92,7 @@ impl Figures {
         (self.seconds, self.uniform_seconds) =
             (self.seconds + other.seconds, self.uniform_seconds + other.uniform_seconds);
         self.uniform_layers += other.uniform_layers;
+        self.tilts = self.tilts.into_iter().chain(other.tilts).reduce(sloped::Tilts::with);
     }
 
     pub fn report(&self, context: Context) {
@@ -94,7 +101,10 @@ impl Figures {
         context.figure("limited_layers", self.limited.into());
         context.figure("uniform_layers", (self.uniform_layers as i64).into());
         context.figure("worst_cusp_mm", self.worst_cusp.into());
-        context.figure("worst_roughness_um", self.worst_roughness.into());
+        match self.tilts {
+            Some(tilts) => tilts.report(context),
+            None => context.figure("worst_roughness_um", self.worst_roughness.into()),
+        }
         context.figure("volume_error_mm3", self.volume_error.into());
         context.figure("stair_volume_mm3", self.stair_volume.into());
         context.figure("build_seconds", self.seconds.into());
