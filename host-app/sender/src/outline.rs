@@ -6,11 +6,23 @@ use crate::settings::beyond_limits;
 use crate::{Ending, Link, Operator, Progress};
 use kerfline_geometry::{Bounds, SAME_POINT};
 use kerfline_model::{
-    Command, Diagnostic, DriverRequest, Jog, Machine, MachineState, Point, Point3, Result, Step, StepKind, keys,
+    Command, Diagnostic, DriverRequest, Jog, Machine, MachineState, Point, Point3, Process, Result, Step, StepKind,
+    keys,
 };
 
 /// Slow enough to follow by eye, in millimetres a minute.
 const FASTEST: f64 = 3000.0;
+
+/// Fails where a program's X and Y do not tell where its cuts fall. A printer's driver allows for that.
+pub(crate) fn check_machine(machine: &Machine) -> Result<()> {
+    let axes = keys::ROTARY_AXES.get(machine).unwrap_or_default();
+    let moves_tip = axes.iter().any(|axis| axis.is_table || axis.pivot.origin != Point3::default());
+    if moves_tip && !keys::FOLLOWS_TIP.is_set(machine) && machine.process != Process::Filament {
+        let cause = "this machine's rotary axes move the tool's tip, so a program's X and Y do not show where it cuts";
+        return Err(Diagnostic::error("no-outline", cause).hint("use `--dry-run`"));
+    }
+    Ok(())
+}
 
 /// Lifts the tool first, and ends above the place where it began.
 pub(crate) fn trace(

@@ -7,6 +7,7 @@ mod holding;
 mod mills;
 mod parts;
 mod process;
+mod rotary_axes;
 mod ruled;
 mod shapes;
 mod tilted;

@@ -12,7 +12,7 @@ use std::f64::consts::{PI, TAU};
 /// The head is taken for a prism of this many sides round its circles, which is under 1 % wider.
 const SIDES: u32 = 24;
 /// In millimetres: how closely the head's way is followed.
-const PATH_ERROR: f64 = 0.05;
+const PATH_ERROR: f64 = 0.01;
 /// In millimetres: a move beside a clamp is looked at whenever the tip has gone this far up or down.
 const HEIGHT_STEP: f64 = 0.5;
 const MOST_HEIGHT_STEPS: f64 = 1000.0;

@@ -106,6 +106,9 @@ impl<'a> Sending<'a> {
         drivers: DriverFactory<'a>,
         operator: &mut dyn Operator,
     ) -> Result<Option<Self>> {
+        if options.mode == Mode::Outline {
+            outline::check_machine(&drivers.setup.machine)?;
+        }
         let recut = Recut::make(&mut program, &options, drivers, operator)?;
         let Some(preflight) = Preflight::of(&mut program, drivers, operator)? else { return Ok(None) };
         check_preflight(&preflight, drivers, operator).map_err(|error| error.in_file(&program.name))?;

@@ -121,7 +121,12 @@ impl Machine<'_> {
 
     /// Gives the place where the tool stands new coordinates.
     fn set_position(&mut self, block: &mut Block, in_work_offset: bool) -> Result<()> {
-        if !block.has_any(&AXES) {
+        if self.has_angles(block) {
+            return unknowable(
+                "a rotary axis is given a new origin",
+                "zero it before the program, with the tool upright",
+            );
+        } else if !block.has_any(&AXES) {
             return refused("no axis is given a position", "add X, Y or Z");
         }
         for (axis, letter) in AXES.into_iter().enumerate() {

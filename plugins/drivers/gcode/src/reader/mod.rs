@@ -2,16 +2,18 @@
 
 mod printing;
 mod rejoin;
+mod rotary;
 
 use crate::Family;
 use crate::modes::*;
 use crate::paths::Leg;
 use crate::printer::Printer;
-use crate::text::{code, part_name, strip, tool_comment};
+use crate::text::{code, part_name, strip, tool_comment, words};
 use crate::tracker::{Effect, StateTracker};
 use kerfline_sdk::{
     Action, Diagnostic, MoveShape, Point3, Process, ProgramLine, Result, Setup, Status, Step, StepKind, keys,
 };
+use rotary::RotaryAxes;
 
 /// More lines than this between a rapid and its cut are no pierce.
 const LONGEST_APPROACH: usize = 64;
@@ -29,6 +31,8 @@ struct Approach {
     needs_height: Option<bool>,
     probes: bool,
     sets_origin: bool,
+    /// A rotary axis stood away from 0 during `lines`.
+    leans: bool,
     /// The cut has begun.
     closed: bool,
 }
@@ -48,6 +52,7 @@ pub struct Reader {
     height_origin_line: Option<u32>,
     tool_length_line: Option<u32>,
     printer: Printer,
+    rotary: RotaryAxes,
     warned: bool,
     /// The S of full power, if the driver knows it.
     full_power: Option<f64>,
@@ -83,6 +88,7 @@ impl Reader {
             height_origin_line: None,
             tool_length_line: None,
             printer: Printer::default(),
+            rotary: RotaryAxes::default(),
             warned: false,
             full_power: None,
             has_lost_origin: false,
@@ -115,6 +121,9 @@ impl Reader {
             }
             let is_marlin = self.tracker.family == Family::Marlin;
             let fed = if is_marlin { self.printer.follow(&text, &effect, &self.tracker) } else { 0.0 };
+            if !is_marlin && text.contains(['A', 'B', 'C', 'a', 'b', 'c']) {
+                self.rotary.follow(&words(&text, Family::Grbl).unwrap_or_default(), &self.tracker.modes, line.number);
+            }
             self.record(&effect, line.number, fed > 0.0, &mut steps);
             self.remember(&effect, line.number);
             self.follow_origin(&effect);
@@ -202,10 +211,13 @@ impl Reader {
                 // It is taken to end at the top of the material.
                 to[2].get_or_insert(0.0);
             }
-            steps.push(Step {
-                shape: if bulge == 0.0 { MoveShape::Line } else { MoveShape::Arc(bulge) },
-                ..step(kind, to)
-            });
+            let mut made = step(kind, to);
+            made.shape = if bulge == 0.0 { MoveShape::Line } else { MoveShape::Arc(bulge) };
+            if modes.is(INVERSE_TIME) && !prints {
+                // F is then how often the line's whole move could be made in a minute.
+                made.feed *= effect.legs.iter().map(|leg| leg.displacement().length()).sum::<f64>() / modes.unit();
+            }
+            steps.push(made);
         }
     }
 
@@ -213,7 +225,8 @@ impl Reader {
         let modes = &self.tracker.modes;
         for leg in &effect.legs {
             self.highest = leg.to[2].into_iter().chain(self.highest).reduce(f64::max);
-            if leg.kind == StepKind::Feed && leg.from[2].is_some() && leg.to[2] < leg.from[2] {
+            if leg.kind == StepKind::Feed && leg.from[2].is_some() && leg.to[2] < leg.from[2] && !modes.is(INVERSE_TIME)
+            {
                 self.plunge_feed = modes.feed;
             }
         }
@@ -240,6 +253,7 @@ impl Reader {
             if modes.switch.is_some() || !effect.legs.is_empty() {
                 approach.needs_height.get_or_insert(!probes && (effect.legs.is_empty() || modes.is(INCREMENTAL)));
             }
+            approach.leans |= self.rotary.is_turned();
             approach.probes |= probes;
             approach.sets_origin |= effect.shifts[2];
             approach.lines.push(text);

@@ -28,6 +28,15 @@ impl Reader {
         if let Some(line) = self.tool_length_line {
             return refuse("it has set a tool length, which the controller may since have lost", line);
         }
+        if self.rotary.is_turned() || self.approach.leans && self.tracker.modes.switch.is_some() {
+            let error = refusal(
+                from,
+                "the tool leans in this cut, and could not be led back into it",
+                self.rotary.upright_before,
+            );
+            return Err(error
+                .hint("start the part again with `--from-part`, or give `--from-line` a line before its cut begins"));
+        }
 
         let change = self.take_change(&mut next)?;
         // Look ahead to the next move, which may need less than the present state, or its motion code.
@@ -146,6 +155,7 @@ impl Reader {
             Some(lines) => script.extend(lines.into_iter().chain(["G90".into()])),
             None => script.extend(self.safe_height().map(|z| rapid(format!("Z{}", wanted.written(z))))),
         }
+        script.extend(self.rotary.zeroing_line());
         script.extend(self.printer.setting_lines());
         if let Some(start) = wanted.switch_line().filter(|_| machine.process == Process::Mill) {
             let word = if family == Family::Marlin { 'S' } else { 'P' };

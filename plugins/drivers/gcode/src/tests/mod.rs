@@ -64,6 +64,17 @@ fn a_torch_touches_off_and_pierces_again_with_inch_feeds() {
 }
 
 #[test]
+fn a_tilting_program_is_rejoined_only_where_its_tool_stands_upright() {
+    let start = "G21 G90|G0 Z15|G0 A0 B0|G0 X5 Y5|G0 A30|G0 Z3|M3 S1000|G1 X20 F900";
+    let rejoin = |more: &str| plan(Family::Grbl, Process::Waterjet, &format!("{start}{more}"), "G0 X50 Y5");
+    for leaning in ["", "|G93 G1 X30 A0 F60", "|M5|G0 Z15|G91|G0 A0"] {
+        assert_eq!(rejoin(leaning).unwrap_err().code, "cannot-resume", "{leaning}");
+    }
+    assert!(rejoin("|M5|G0 Z15|G0 A0").unwrap().starts_with("M5|G21|G90|G0 Z15|G0 A0 B0|G0 X20 Y5|"));
+    assert_eq!(steps("G20 G0 X0 Y0 Z0|G93 G1 X2 A10 F30").unwrap()[1].feed, 30.0 * 50.8);
+}
+
+#[test]
 fn a_spindle_runs_up_in_the_air_and_plunges_at_the_programs_feed() {
     let done = "G21 G55|T2|G0 Z8|M3 S9000|G4 P5|M8|G0 X1 Y2|G1 Z-3 F200|G91|G1 X5 F900";
     assert_eq!(

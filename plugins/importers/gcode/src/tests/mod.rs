@@ -2,6 +2,7 @@
 
 mod meaning;
 mod refusals;
+mod rotary;
 mod splines;
 
 use crate::{GcodeImporter, GcodeOptions};

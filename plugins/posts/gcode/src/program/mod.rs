@@ -99,7 +99,8 @@ impl<'a> Writer<'a> {
         let tool = &self.scope.setup.tools[cut.tool as usize];
         let old_tool = self.running;
         let new_tool = old_tool.is_none_or(|old| old.number != tool.number);
-        if new_tool || !is_tilted(cut) || !self.travels_tilted(cut) {
+        // Each part starts upright, so that a sender can go on there.
+        if new_tool || new_part || !is_tilted(cut) || !self.travels_tilted(cut) {
             self.stand_upright();
         }
         if new_tool {

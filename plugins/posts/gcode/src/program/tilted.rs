@@ -46,7 +46,7 @@ impl Writer<'_> {
     pub(super) fn travels_tilted(&self, cut: &Cut) -> bool {
         let may_move = |event| self.scope.dialect.moves_in(event);
         let is_open = cut.approach.is_empty() && self.scope.sheet.stock.keep_out.is_empty();
-        is_open && ![Event::TouchOff, Event::CutStart, Event::PartStart].into_iter().any(may_move)
+        is_open && ![Event::TouchOff, Event::CutStart].into_iter().any(may_move)
     }
 
     pub(super) fn tilted(&mut self, rig: &Rig, cut: &Cut) -> Result<()> {
