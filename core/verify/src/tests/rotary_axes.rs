@@ -131,7 +131,7 @@ fn a_leaning_head_keeps_off_the_sheet() {
 #[test]
 fn a_leaning_head_keeps_off_a_clamp_that_an_upright_one_passes() {
     let passing = |degrees, height| {
-        let rows = [[10.0, 50.0, 3.0, degrees, 0.0, 0.0], [150.0, 50.0, 3.0, degrees, 0.0, 5.0]];
+        let rows = [[10.0, 50.0, 3.0, degrees, 0.0, 0.0], [150.0, 50.0, 3.0, degrees, 0.0, 0.0]];
         with_head(moving(head(0.0), &rows)).with(|bench| {
             bench.sheet.stock.keep_out = vec![square(70.0, 60.0, 20.0)];
             keys::KEEP_OUT_HEIGHTS.set(&mut bench.sheet.stock, vec![height]);
