@@ -271,7 +271,7 @@ fn prove(case: Case) -> Result<Verdict> {
     let mut ringed = loose::freed_at(&sheet, &cores);
     if let Some(slab) = &sheet.slab {
         ledger.check(&[Property::TiltedWork]);
-        ruled::check_grazing(&sheet, &mut findings);
+        ruled::check_wild_moves(&sheet, &mut findings);
         ruled::section::check_underside((&sheet, slab), &copies, &mut ringed, &mut findings);
     }
     for (copy, ringed) in copies.iter_mut().zip(ringed) {

@@ -7,7 +7,7 @@ use crate::spans::dot;
 use crate::stroke::{Leg, Stroke};
 use crate::{Stance, Tilt};
 use kerfline_geometry::Segment;
-use kerfline_model::{Point, Setup, keys};
+use kerfline_model::{Point, Point3, Setup, keys};
 
 /// The digits of a program move a point by no more than this many millimetres.
 const ROUNDING: f64 = 0.005;
@@ -15,9 +15,10 @@ const ROUNDING: f64 = 0.005;
 pub const GRAZING: f64 = 0.087;
 /// One piece of a move turns the rotary axes by no more than this many radians, and its slope changes by no more.
 const GREATEST_TURN: f64 = 0.1;
-/// A wild move is divided into no more pieces than this, and each is halved no more often than that.
-const MOST_PIECES: f64 = 1000.0;
+/// Such a piece is straight enough after so many halvings, even where it nearly grazes.
 const MOST_HALVINGS: u32 = 10;
+/// A burning move that turns the rotary axes by more degrees than this is not followed.
+const WILD_TURN_DEG: f64 = 400.0;
 /// An axis is at its top speed from this share of it.
 const TOP_SPEED_SHARE: f64 = 0.97;
 /// Some controllers cannot be asked for a block of fewer seconds than this.
@@ -91,9 +92,25 @@ fn feeds(setup: &Setup, leg: &Leg, aimed: &Leg, tilt: &Tilt, slab: &Slab) -> [f6
     [(way - ROUNDING).max(way / 2.0) * least / minutes, (way + ROUNDING) * most / minutes]
 }
 
+fn turn_deg(tilt: &Tilt, step: usize) -> f64 {
+    tilt.swings(step).map(|[from, to]| (to - from).abs()).sum()
+}
+
+/// Why the beam cannot be followed through a step.
+pub fn wildness(tilt: &Tilt, step: usize) -> Option<String> {
+    let (axis, turn) = (tilt.end(step).axis, turn_deg(tilt, step));
+    if axis.z < GRAZING {
+        return Some(format!(
+            "leans by {:.1}°, and grazes or misses the sheet",
+            axis.angle_to(Point3::UP).to_degrees()
+        ));
+    }
+    (turn > WILD_TURN_DEG).then(|| format!("is turned by {turn:.0}° in one block"))
+}
+
 /// Adds `whole`, the stroke of an aimed `leg`, in pieces along which both traces are straight and even.
 pub fn divide(whole: Stroke, leg: &Leg, tilt: &Tilt, slab: &Slab, strokes: &mut Vec<Stroke>) {
-    if !tilt.turns(leg.index) || !leg.is_sideways() && !whole.leans() {
+    if !tilt.turns(leg.index) || !leg.is_sideways() || wildness(tilt, leg.index).is_some() {
         match whole.leans() {
             true => strokes.extend(
                 Patch::upright(whole.path, slab.resolution)
@@ -103,8 +120,7 @@ pub fn divide(whole: Stroke, leg: &Leg, tilt: &Tilt, slab: &Slab, strokes: &mut 
         }
         return;
     }
-    let turn: f64 = tilt.swings(leg.index).map(|[from, to]| (to - from).abs().to_radians()).sum();
-    let count = (turn / GREATEST_TURN).ceil().clamp(1.0, MOST_PIECES);
+    let count = (turn_deg(tilt, leg.index).to_radians() / GREATEST_TURN).ceil();
     // The hull of the jet's sections at a piece's ends then lies within the resolution of what the jet sweeps.
     let steadiness = (8.0 * slab.resolution / whole.radius).sqrt().min(GREATEST_TURN);
     let mut divider = Divider { whole, tilt, step: leg.index, slab, drift: steadiness * slab.thickness, strokes };

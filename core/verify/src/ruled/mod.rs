@@ -240,12 +240,12 @@ fn sweeps(copy: &PartCopy, slab: &Slab) -> Vec<Sweep> {
     sweeps
 }
 
-/// A beam that nearly lies flat cuts where nothing can tell.
-pub fn check_grazing(sheet: &Sheet, findings: &mut Findings) {
+/// Refuses a beam whose cut cannot be told.
+pub fn check_wild_moves(sheet: &Sheet, findings: &mut Findings) {
     let Some(tilt) = Tilt::of(sheet.case.setup, sheet.case.motion) else { return };
-    if let Some(leg) = sheet.legs.iter().find(|leg| leg.is_lit() && tilt.end(leg.index).axis.z < aim::GRAZING) {
-        let degrees = tilt.end(leg.index).axis.angle_to(Point3::UP).to_degrees();
-        let message = format!("the tool is on while it leans by {degrees:.1}°, and grazes or misses the sheet");
+    let mut lit = sheet.legs.iter().filter(|leg| leg.is_lit());
+    if let Some((leg, what)) = lit.find_map(|leg| Some((leg, aim::wildness(&tilt, leg.index)?))) {
+        let message = format!("the tool is on while it {what}");
         findings.error("wrong-tilt", || FindingText::at(leg, message, "correct the words of the rotary axes"));
     }
 }

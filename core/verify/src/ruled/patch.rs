@@ -5,6 +5,9 @@
 use kerfline_geometry::{Affine, Bounds, Segment};
 use kerfline_model::Point;
 
+/// Only an arc that is far larger than any sheet needs more.
+const MOST_CHORDS: usize = 50_000;
+
 /// Where the line starts and ends on each face.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Patch {
@@ -20,7 +23,7 @@ impl Patch {
 
     /// An upright line that follows `path`, to within `error`.
     pub fn upright(path: Segment, error: f64) -> impl Iterator<Item = Self> {
-        let count = if path.is_line() { 1 } else { path.chord_count(error).max(1) };
+        let count = if path.is_line() { 1 } else { path.chord_count(error).clamp(1, MOST_CHORDS) };
         (0..count).map(move |index| {
             let chord = path.between(index as f64 / count as f64, (index + 1) as f64 / count as f64);
             Self { top: [chord.start, chord.end], under: [chord.start, chord.end] }
