@@ -11,6 +11,7 @@ macro_rules! put {
 mod bends;
 mod costs;
 mod deviation;
+mod faces;
 mod job_sheet;
 mod markup;
 mod part_numbers;
@@ -22,8 +23,9 @@ mod traces;
 
 pub use bends::Bend;
 pub use deviation::{deviation_colour, deviation_png};
+pub use faces::PartFaces;
 pub use job_sheet::{JobSheetTables, LayerRow, SheetSummary, job_sheet_html, job_sheet_with, job_sheet_with_layers};
 pub use part_numbers::part_number_places;
 pub use print::{PrintLayer, print_layers};
 pub use sheet::sheet_svg;
-pub use traces::{Trace, Traced, trace};
+pub use traces::{Trace, Traced, trace, trace_faces};

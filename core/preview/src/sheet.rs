@@ -1,5 +1,6 @@
 //! Draws one sheet as SVG.
 
+use crate::faces::{PartFaces, UNDER_EDGE, WALL};
 use crate::markup::{PathData, ShortNumber};
 use crate::part_number_places;
 use crate::traces::{Trace, Traces};
@@ -29,6 +30,7 @@ pub const FAINT: &str = "#7b8794";
 const STOCK: &str = "#f5f4f0";
 const PART: &str = "#cfdeec";
 pub const PART_NUMBER: &str = "#8a3d00";
+const UNDER_CUT: &str = "#d1495b";
 const KEEP_OUT: &str = "#e9d5cf";
 
 impl Trace {
@@ -55,6 +57,7 @@ struct Picture<'a> {
     /// Millimetres in a pixel.
     pixel: f64,
     frame: Bounds,
+    has_leaning_edges: bool,
 }
 
 /// An SVG picture of one sheet, drawn from its program as read back. `findings` are those on this sheet.
@@ -70,7 +73,8 @@ pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
     let scale = ((WIDTH - 2.0 * EDGE) / frame.size().x).min(TALLEST / frame.size().y);
     let corner = Point::new(EDGE - frame.min.x * scale, HEADER + frame.max.y * scale);
     let to_page = Affine::scale(scale, -scale).then(Affine::translation(corner));
-    let mut picture = Picture { case, traces, svg: String::new(), to_page, pixel: 1.0 / scale, frame };
+    let mut picture =
+        Picture { case, traces, svg: String::new(), to_page, pixel: 1.0 / scale, frame, has_leaning_edges: false };
     put!(
         picture.svg,
         r#"<g transform="matrix({scale} 0 0 -{scale} {} {})" fill="none" "#,
@@ -124,10 +128,16 @@ impl Picture<'_> {
         self.svg += "<defs>\n";
         for (index, part) in sheet.parts.iter().enumerate() {
             let Some(flat) = part.flat() else { continue };
-            let body = PathData::of(flat.boundaries().map(|contour| &contour.path));
+            let body = || PathData::of(flat.boundaries().map(|contour| &contour.path));
             let features = PathData::of(flat.features.iter().map(|contour| &contour.path));
             put!(self.svg, "<g id=\"{}\"><title>{}</title>", id(index), Escaped(&part.label()));
-            put!(self.svg, "<path d=\"{body}\" fill=\"{PART}\"/>");
+            match PartFaces::of(part) {
+                Some(faces) => {
+                    self.svg += &faces.svg(PART, self.pixels(2.5));
+                    self.has_leaning_edges = true;
+                }
+                None => put!(self.svg, "<path d=\"{}\" fill=\"{PART}\"/>", body()),
+            }
             if !features.is_empty() {
                 put!(self.svg, "<path d=\"{features}\"/>");
             }
@@ -165,6 +175,10 @@ impl Picture<'_> {
             }
             self.svg += "/>\n";
         }
+        if !self.traces.underside.is_empty() {
+            let (path, width) = (&self.traces.underside, self.pixels(if crowded { 0.3 } else { 0.9 }));
+            put!(self.svg, "<path d=\"{path}\" stroke=\"{UNDER_CUT}\" stroke-width=\"{width}\"/>\n");
+        }
     }
 
     fn numbers(&mut self) {
@@ -200,7 +214,10 @@ impl Picture<'_> {
     }
 
     fn legend(&mut self, y: f64) {
-        let mut entries = vec![(PART, 10.0, "part")];
+        let mut entries = match self.has_leaning_edges {
+            true => vec![(PART, 10.0, "top face"), (WALL, 10.0, "wall"), (UNDER_EDGE, 1.2, "lower edge")],
+            false => vec![(PART, 10.0, "part")],
+        };
         if !self.case.sheet.stock.keep_out.is_empty() {
             entries.push((KEEP_OUT, 10.0, "keep-out"));
         }
@@ -208,12 +225,13 @@ impl Picture<'_> {
             let (colour, least, name) = trace.style(self.case.setup.machine.process);
             entries.push((colour, least * 2.0, name));
         }
+        entries.extend((!self.traces.underside.is_empty()).then_some((UNDER_CUT, 1.8, "cut below")));
         entries.dedup();
         let mut x = EDGE;
         for (colour, width, name) in entries {
             let style = match name {
                 "pierce" | "plunge" => "m9 0h0\" stroke-linecap=\"round",
-                "rapid" => "h18\" stroke-dasharray=\"3",
+                "rapid" | "lower edge" => "h18\" stroke-dasharray=\"3",
                 _ => "h18",
             };
             put!(self.svg, "<path d=\"M{x:.0} {:.0}{style}\" stroke=\"{colour}\" stroke-width=\"{width}\"/>", y - 4.0);

@@ -4,7 +4,7 @@ use crate::{SheetSummary, job_sheet_html, sheet_svg};
 use kerfline_geometry::{moves_along, rectangle};
 use kerfline_model::*;
 use kerfline_sdk::testing::{flat_part, setup, sheet_with};
-use kerfline_verify::{Case, Statistics};
+use kerfline_verify::{Case, Statistics, Tilt};
 
 const HOSTILE: &str = "<script>&\"\u{1}.dxf";
 
@@ -45,6 +45,27 @@ fn page(case: Case) -> String {
         true,
         &findings,
     )
+}
+
+#[test]
+fn a_leaning_edge_and_a_tilted_cut_show_on_both_faces() {
+    let svg = with_case(Vec::new(), None, |case| {
+        let (mut setup, mut sheet, mut motion) = (case.setup.clone(), case.sheet.clone(), case.motion.clone());
+        assert!(!sheet_svg(case, &[]).contains("top face"));
+        let corners = [(0.0, 0.0), (10.0, 0.0), (10.0, 10.0), (0.0, 10.0)].map(|(x, y)| Point::new(x, y));
+        let rulings = corners.map(|bottom| keys::Ruling { top: bottom.lerp(Point::new(5.0, 5.0), 0.4), bottom });
+        keys::RULED_EDGE.set(&mut sheet.parts[0], keys::RuledEdge { boundary: Some(0), rulings: rulings.into() });
+        let pivot = extras::Axis { origin: Point3::default(), direction: Point3::new(0.0, 1.0, 0.0) };
+        let axes = vec![extras::RotaryAxis::new("B", pivot, false)];
+        keys::ROTARY_AXES.set(&mut setup.machine, axes.clone());
+        sheet.stock.thickness = Some(2.0);
+        Tilt::attach(&setup, &mut motion, Some(&extras::RotaryMotion::new(axes, vec![-45.0; 2])));
+        sheet_svg(Case { setup: &setup, sheet: &sheet, motion: &motion, ..case }, &[])
+    });
+    let (faces, traces) = (["M2 2L8 2L8 8L2 8", "M0 0L10 0L10 10L0 10"], ["M0 0L12.5 7", "M2 0L14.5 7"]);
+    for shown in faces.into_iter().chain(traces).chain([">top face<", ">lower edge<", ">cut below<"]) {
+        assert!(svg.contains(shown), "no {shown} in {svg}");
+    }
 }
 
 #[test]

@@ -37,6 +37,8 @@ pub struct Traced {
 pub struct Traces {
     /// By kind, and by the tool's width in micrometres.
     pub paths: BTreeMap<(Trace, u64), PathData>,
+    /// The path of a tilted beam on the underside.
+    pub underside: PathData,
     /// Where numbered cuts start.
     pub numbers: Vec<(usize, Point)>,
     pub bounds: Option<Bounds>,
@@ -45,13 +47,20 @@ pub struct Traces {
 impl Traces {
     pub fn of(case: Case) -> Self {
         let (mut traces, mut starts) = (Self::default(), Vec::new());
-        trace(case, |Traced { kind, width, path, .. }| {
+        let mut underside = Vec::new();
+        let below = |traced: Traced| underside.push(traced.path);
+        let above = |Traced { kind, width, path, .. }| {
             if kind != Trace::Rapid {
                 traces.bounds = Some(traces.bounds.unwrap_or(Bounds::EMPTY).joined(path.bounds().grown(width / 2.0)));
             }
             starts.extend((kind == Trace::Pierce).then_some(path.start));
             traces.paths.entry((kind, (width * 1000.0).round() as u64)).or_default().add(&path);
-        });
+        };
+        trace_faces(case, above, below);
+        for path in underside {
+            traces.bounds = traces.bounds.map(|bounds| bounds.joined(path.bounds()));
+            traces.underside.add(&path);
+        }
         let every = [1, 2, 5].into_iter().cycle().zip(0..).map(|(digit, step)| digit * 10usize.pow(step / 3));
         let every = every.into_iter().find(|every| starts.len() <= every * MOST_NUMBERS).unwrap_or(1);
         traces.numbers = (1..).zip(starts).filter(|(number, _)| *number == 1 || number % every == 0).collect();
@@ -61,7 +70,13 @@ impl Traces {
 
 /// Hands `draw` all that the program does, seen from above. Stretches of one kind come in the program's order.
 /// A print's bridges come as leads, and its supports and aids as shallow work.
-pub fn trace(case: Case, mut draw: impl FnMut(Traced)) {
+pub fn trace(case: Case, draw: impl FnMut(Traced)) {
+    trace_faces(case, draw, |_| {});
+}
+
+/// As [`trace`], which follows a tilted beam on the sheet's top. `draw_below` gets its path on the underside.
+#[doc(hidden)]
+pub fn trace_faces(case: Case, mut draw: impl FnMut(Traced), mut draw_below: impl FnMut(Traced)) {
     let mut add = |kind, width, path, line| draw(Traced { kind, width, path, line });
     if case.setup.machine.process == Process::Filament {
         for ((from, step), bead) in case.motion.walk().zip(bead_kinds(case)).filter(|((_, step), _)| step.tool_on) {
@@ -101,6 +116,9 @@ pub fn trace(case: Case, mut draw: impl FnMut(Traced)) {
                 _ => Trace::Shallow,
             };
             add(kind, if is_flat { 2.0 * stroke.radius } else { 0.0 }, stroke.path, stroke.line);
+            if let Some(path) = stroke.underside() {
+                draw_below(Traced { kind, width: 0.0, path, line: stroke.line });
+            }
         }
     }
     planned(&[Role::Tab]).for_each(|tab| add(Trace::Tab, case.setup.kerf(), tab, 0));

@@ -10,7 +10,7 @@ mod view;
 
 pub use brush::Brush;
 pub use marquee::Marquee;
-pub use sheet::{Overlays, paint_numbers, paint_parts, paint_stock, paint_traces, sheet_numbers};
+pub use sheet::{Overlays, paint_numbers, paint_parts, paint_stock, paint_traces, paint_traces_below, sheet_numbers};
 pub use view::View;
 
 use crate::task::Task;

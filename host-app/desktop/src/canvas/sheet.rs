@@ -6,7 +6,7 @@ use crate::theme::Palette;
 use eframe::egui::{Align2, Color32, FontId, Pos2, Ui, vec2};
 use kerfline_geometry::{Affine, PolylineExt, polygon, rectangle};
 use kerfline_model::{Body, Mesh, Point, Polyline, Slice, keys};
-use kerfline_preview::{Trace, Traced};
+use kerfline_preview::{PartFaces, Trace, Traced};
 use std::collections::{BTreeSet, HashSet};
 
 /// In millimetres: how far a program rounds a layer's height, and how far chords stray from a tilted layer's arcs.
@@ -71,10 +71,15 @@ pub fn paint_parts(
         let map = sheet.map(index);
         match &sheet.part(index).body {
             Body::Flat(flat) => {
-                let edges: Vec<Polyline> = sheet.edges(index).collect();
+                let placed = |paths: &[Polyline]| paths.iter().map(|path| path.placed(map)).collect::<Vec<_>>();
+                let faces = PartFaces::of(sheet.part(index));
+                let edges = faces.as_ref().map_or_else(|| sheet.edges(index).collect(), |faces| placed(&faces.top));
+                // A wall that is seen from above is darker than the top face.
+                faces.iter().for_each(|faces| brush.fill(placed(&faces.under), fill.lerp_to_gamma(edge, 0.35)));
                 brush.fill(edges.clone(), fill);
                 let features = flat.features.iter().map(|feature| feature.path.transformed(map));
                 brush.outline(edges.into_iter().chain(features), 1.0, edge);
+                faces.iter().for_each(|faces| brush.outline(placed(&faces.leaning), 0.6, edge));
             }
             Body::Mesh(mesh) => brush.fill(shadow(mesh, map), fill),
             Body::Slices(slices) => {
@@ -154,6 +159,11 @@ pub fn paint_traces(brush: &mut Brush, traces: &[Traced], shown: Overlays, colou
     }
     let pierces = traces.iter().filter(|traced| traced.kind == Trace::Pierce && shown.leads);
     brush.dots(pierces.map(|traced| traced.path.start), 1.8, colour.unwrap_or(colours.good));
+}
+
+/// The path of a tilted beam on the underside, as a thin line that is paler than the cuts on the top.
+pub fn paint_traces_below(brush: &mut Brush, traces: &[Traced], colours: &Palette) {
+    brush.stroke(traces.iter().map(|traced| traced.path), 0.0, 0.8, colours.cut.gamma_multiply(0.5));
 }
 
 /// Writes the numbers that `shown` asks for: those of the parts, as programs give them, and those of the cuts.

@@ -35,6 +35,8 @@ pub struct Program {
     pub verdict: Verdict,
     /// By line.
     pub traces: Vec<Traced>,
+    /// Those of a tilted beam on the underside, by line.
+    traces_below: Vec<Traced>,
     pub pierces: Vec<Point>,
     /// The placements that each cut works on.
     pub cut_placements: Vec<Vec<u32>>,
@@ -60,8 +62,8 @@ pub struct PlaybackState {
 
 impl Program {
     pub fn new(work: Work, verdict: Verdict) -> Self {
-        let mut traces = Vec::new();
-        kerfline_preview::trace(work.case(), |traced| traces.push(traced));
+        let (mut traces, mut traces_below) = (Vec::new(), Vec::new());
+        kerfline_preview::trace_faces(work.case(), |traced| traces.push(traced), |traced| traces_below.push(traced));
         traces.sort_by_key(|traced| traced.line);
         let (bytes, statistics) = (&work.program.bytes, kerfline_verify::measure(&work.setup, &work.motion));
         let ends_line = |at: &usize| bytes[*at] == b'\n' || (bytes[*at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
@@ -72,6 +74,7 @@ impl Program {
             verdict,
             pierces: traces.iter().filter(|it| it.kind == Trace::Pierce).map(|it| it.path.start).collect(),
             traces,
+            traces_below,
             cut_placements: work.toolpath.cuts.iter().map(|cut| cut.placements.clone()).collect(),
             levels: levels(&work),
             journal: None,
@@ -137,9 +140,17 @@ impl Program {
     }
 
     pub fn traces_of(&self, lines: Range<u32>) -> &[Traced] {
-        let first = |line: u32| self.traces.partition_point(|traced| traced.line < line);
-        &self.traces[first(lines.start)..first(lines.end.max(lines.start))]
+        of_lines(&self.traces, lines)
     }
+
+    pub fn traces_below(&self, lines: Range<u32>) -> &[Traced] {
+        of_lines(&self.traces_below, lines)
+    }
+}
+
+fn of_lines(traces: &[Traced], lines: Range<u32>) -> &[Traced] {
+    let first = |line: u32| traces.partition_point(|traced| traced.line < line);
+    &traces[first(lines.start)..first(lines.end.max(lines.start))]
 }
 
 /// Each step at its programmed feed, stretched to the estimate that allows for acceleration.

@@ -203,6 +203,7 @@ pub fn progress_picture(
                 paint_parts(brush, &sheet, &all, level, [pale, colours.part]);
                 let to_come = Overlays { kerf: false, rapids: false, ..shown };
                 paint_traces(brush, program.traces_of(next_line..lines.end), to_come, colours, Some(colours.rapid));
+                paint_traces_below(brush, program.traces_below(lines.start..next_line), colours);
                 paint_traces(brush, program.traces_of(lines.start..next_line), shown, colours, None);
                 paint_traces(brush, program.traces_of(0..1), shown, colours, None);
             })
