@@ -11,9 +11,9 @@ mod sweep;
 mod turning;
 
 pub use circle::Circle;
+pub use exact::Exact;
 
 use crate::overlay;
-use exact::Exact;
 use gaps::Gaps;
 use kerfline_brep::FaceFault;
 use kerfline_layers::areas;

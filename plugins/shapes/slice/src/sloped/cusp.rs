@@ -185,9 +185,9 @@ impl Gauge<'_> {
             if rough <= enough - surface.slack || surface.is_buried(patch.triangle, point) {
                 return 0.0;
             }
-            let exact = surface.onto_face(patch.triangle, point).0;
+            let exact = surface.onto_face(patch.triangle, point);
             match exact.z {
-                _ if exact == point || exact.distance(point) > 2.0 * surface.slack => rough,
+                _ if exact == point || exact.distance(point) > 3.0 * surface.slack => rough,
                 z if (span[0]..=span[1]).contains(&z) => to_stack(exact, enough),
                 _ => 0.0,
             }

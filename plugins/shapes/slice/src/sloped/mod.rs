@@ -4,6 +4,7 @@ mod chain;
 mod clashes;
 mod cusp;
 mod easing;
+mod faces;
 mod in_plane;
 mod joined;
 mod layer;

@@ -83,7 +83,7 @@ impl Tangents<'_> {
             return [side.out.with_z(0.0); 2];
         };
         ends.map(|end| {
-            let exact = Some(surface.onto_face(foot.triangle, end).1).filter(|&it| facing(it).abs() > SAME_FACING);
+            let exact = Some(surface.normal(foot.triangle, end)).filter(|&it| facing(it).abs() > SAME_FACING);
             let found = exact.unwrap_or(normal(surface.tree.triangles[foot.triangle]));
             found * facing(found).signum()
         })

@@ -2,6 +2,9 @@ mod assemblies;
 mod curvature;
 mod meshes;
 mod shapes;
+mod sloped;
+mod sloped_checks;
+mod sloped_rough;
 mod solids;
 mod stacks;
 
