@@ -48,8 +48,8 @@ options! {
         in_plane_error: Option<f64> = length().at_least(1e-4),
         /// For `sloped`: how far an edge may lean from upright; as far as the machine tilts if left out.
         max_tilt: Option<f64> = degrees().at_least(0.0).at_most(90.0),
-        /// For `sloped`: the machine must be able to cut the edges. Without this, `max_tilt` is 60 degrees if left out.
-        check_tilt: bool = flag().default(true),
+        /// Holds layers to the tilt of the job's machine and to its material's thickness. Without it, `max_tilt` is 60 degrees if left out.
+        suit_machine: bool = flag().default(true),
         /// Layers lie wholly inside the model, are cut at mid-height, or wholly hold the model.
         containment: String = choice(&["middle", "inside", "outside"]).default("middle"),
         /// The model's axis that points up, or the direction with the least build time or the least stair volume.
@@ -107,7 +107,7 @@ impl ShapeProcessor for Slicing {
     type Options = SliceOptions;
 
     fn process(mut shapes: Shapes, options: SliceOptions, context: Context) -> Result<Shapes> {
-        let (range, mut total) = (range_of(&options, context.setup)?, Figures::default());
+        let (range, mut total) = (range_of(&options, context)?, Figures::default());
         if options.edges == "sloped" && options.directions == "several" {
             let error =
                 Diagnostic::error("bad-option", "a model that is built in several directions has upright edges");
@@ -141,12 +141,22 @@ impl ShapeProcessor for Slicing {
     }
 }
 
-fn range_of(options: &SliceOptions, setup: &Setup) -> Result<ThicknessRange> {
+fn range_of(options: &SliceOptions, context: Context) -> Result<ThicknessRange> {
     const USUAL: [f64; 2] = [0.05, 0.3];
+    /// For sloped edges, which are of no use in thin layers.
+    const USUAL_SHEET: f64 = 10.0;
+    let setup = context.setup;
     let (min, max) = (options.min, options.thickness.filter(|_| options.method == "uniform").or(options.max));
     let mut sheets = setup.stock.iter().filter_map(|stock| stock.thickness).collect::<Vec<_>>();
-    if sheets.is_empty() && options.edges == "sloped" {
+    let (is_sloped, is_open) = (options.edges == "sloped", min.or(max).or(options.z_step).is_none());
+    let is_cut = options.suit_machine && setup.machine.process != Process::Filament;
+    if sheets.is_empty() && (is_sloped || (is_cut && is_open)) {
         sheets.extend(setup.thickness);
+    }
+    if sheets.is_empty() && is_sloped && is_open && options.thicknesses.is_none() {
+        let cause = format!("the job gives no thickness, so the layers are made for {USUAL_SHEET} mm sheet");
+        context.report(Diagnostic::warning("no-thickness", cause).hint("give the [[sheet]] its `thickness`"));
+        sheets.push(USUAL_SHEET);
     }
     let mut listed = options.thicknesses.clone().or(Some(sheets).filter(|sheets| !sheets.is_empty()));
     let usual_max = min.unwrap_or(0.0).max(USUAL[1]);

@@ -173,13 +173,18 @@ pub struct Gauge<'a> {
 }
 
 impl Gauge<'_> {
-    /// From the layer's edges to the model, and from the model between two heights to what is built.
-    fn both_ways(&self, layer: &Layer, span: [f64; 2], spacing: f64, to_stack: impl Fn(Point3, f64) -> f64) -> f64 {
+    /// From the layer's edges to the model.
+    pub fn to_model(&self, layer: &Layer, spacing: f64) -> f64 {
         /// Along a side and up it. Both have a sample halfway, where a chord strays most.
         const EDGE_STEPS: [f64; 2] = [2.0, 8.0];
+        greatest(&edge_patches(layer), spacing, EDGE_STEPS, 0.0, |_, point, enough| {
+            self.surface.distance(point, enough)
+        })
+    }
+
+    /// The greatest of `known` and of the distances from the model between two heights to what is built.
+    fn to_stack(&self, span: [f64; 2], spacing: f64, known: f64, to_stack: impl Fn(Point3, f64) -> f64) -> f64 {
         let surface = self.surface;
-        let to_model = |_: &Patch, point, enough| surface.distance(point, enough);
-        let known = greatest(&edge_patches(layer), spacing, EDGE_STEPS, 0.0, to_model);
         greatest(&model_patches(surface, span[0], span[1]), spacing, [1.0; 2], known, |patch, point, enough| {
             let rough = to_stack(point, enough - surface.slack);
             if rough <= enough - surface.slack || surface.is_buried(patch.triangle, point) {
@@ -197,21 +202,30 @@ impl Gauge<'_> {
     /// The cusp of a layer whose neighbours are not known yet. They are taken to meet the model at its faces.
     pub fn alone(&self, layer: &Layer, spacing: f64) -> f64 {
         let (slab, Heights { bottom, top, .. }) = (Slab::new(layer, self.tolerance), layer.heights);
-        self.both_ways(layer, [bottom, top], spacing, |point, enough| match (point.z - bottom).min(top - point.z) {
-            to_face if to_face <= enough => to_face,
-            to_face => slab.edge_distance(point, enough, to_face),
+        self.to_stack([bottom, top], spacing, self.to_model(layer, spacing), |point, enough| {
+            match (point.z - bottom).min(top - point.z) {
+                to_face if to_face <= enough => to_face,
+                to_face => slab.edge_distance(point, enough, to_face),
+            }
         })
     }
 
-    /// Measures the layer of a stack with the index that it is given. What no layer reaches in height counts for the one
-    /// above it, or for the last.
-    pub fn stacked<'a>(&'a self, layers: &'a [Layer]) -> impl Fn(usize, f64) -> f64 + 'a {
+    /// Measures the layer of a stack with the index that it is given. `known` has each one's [`Gauge::to_model`]. What no
+    /// layer reaches in height counts for the one above it, or for the last.
+    pub fn stacked<'a>(&'a self, layers: &'a [Layer], known: &'a [f64]) -> impl Fn(usize, f64) -> f64 + 'a {
         let slabs: Vec<Slab> = layers.iter().map(|it| Slab::new(it, self.tolerance)).collect();
         move |index, spacing| {
-            let from = index.checked_sub(1).map_or(f64::MIN, |below| layers[below].heights.top);
-            let to = if index + 1 == layers.len() { f64::MAX } else { layers[index].heights.top };
-            let to_stack = |point, enough| stack_distance(&slabs, index, point, enough);
-            self.both_ways(&layers[index], [from, to], spacing, to_stack)
+            let (below, above) = (index.checked_sub(1), Some(index + 1).filter(|&it| it < layers.len()));
+            let from = below.map_or(f64::MIN, |it| layers[it].heights.top);
+            let to = above.map_or(f64::MAX, |_| layers[index].heights.top);
+            self.to_stack([from, to], spacing, known[index], |point, enough| {
+                let distance = stack_distance(&slabs, index, point, enough);
+                // Beside a neighbour that strays further, the error is that neighbour's.
+                let faces = [(below, point.z - from), (above, to - point.z)].into_iter();
+                faces
+                    .filter(|it| it.0.is_some_and(|it| known[it] >= distance))
+                    .fold(distance, |least, it| least.min(it.1))
+            })
         }
     }
 }

@@ -103,7 +103,8 @@ impl<'a> Faces<'a> {
     /// The nearest point of the stretch of an edge that a chord stands for. It is nearly straight.
     fn onto_edge(&self, face: &Face, side: &Side, point: Point3) -> Option<Point3> {
         const STEPS: usize = 3;
-        let (curve, own, [from, to]) = (&face.solid.edges.get(side.edge as usize)?.curve, face.unplaced(point), side.parameters);
+        let (curve, own, [from, to]) =
+            (&face.solid.edges.get(side.edge as usize)?.curve, face.unplaced(point), side.parameters);
         let step = |t: f64, _| {
             let [at, speed, _] = curve.derivatives(t);
             (t + (own - at).dot(speed) / speed.dot(speed).max(f64::MIN_POSITIVE)).max(from.min(to)).min(from.max(to))

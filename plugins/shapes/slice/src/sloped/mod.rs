@@ -60,13 +60,16 @@ pub fn build(model: &Model, options: &SliceOptions, range: &ThicknessRange, cont
     let has_blocks = options.blocks.unwrap_or(range.listed.is_empty() && !is_even);
     let splits = if has_blocks { model.turning_heights(options.cusp) } else { Vec::new() };
     let heights = boundaries(model, &splits, rule, range, is_even, context.host)?;
-    let mut layers = Vec::new();
+    let (gauge, mut layers, mut known) = (sloping.gauge(), Vec::new(), Vec::new());
     for (index, pair) in heights.windows(2).enumerate() {
         context.progress(index as f64 / heights.len() as f64, "sloping the edges");
-        layers.extend(Some(sloping.layer([pair[0], pair[1]])?).filter(|it| !it.rings.is_empty()));
+        let layer = sloping.layer([pair[0], pair[1]])?;
+        if !layer.rings.is_empty() {
+            known.push(gauge.to_model(&layer, layer.heights.spacing(model)));
+            layers.push(layer);
+        }
     }
-    let gauge = sloping.gauge();
-    let cusp_of = gauge.stacked(&layers);
+    let cusp_of = gauge.stacked(&layers, &known);
     let measured = |(index, layer): (usize, &Layer)| {
         context.progress(index as f64 / layers.len() as f64, "measuring the layers");
         SlopedLayer {

@@ -112,7 +112,9 @@ impl Ring {
             };
             (from + 1..to).map(stray).max_by(|a, b| a.0.total_cmp(&b.0))
         };
-        let Some((_, first)) = furthest(0, count) else { return self.clone() };
+        // A corner to begin with: the furthest along a direction that a side is hardly ever square to.
+        let reach = |index: &usize| self.rulings[*index].at.dot(Point::from_angle(1.0));
+        let Some(first) = (0..count).max_by(|a, b| reach(a).total_cmp(&reach(b))) else { return self.clone() };
         let (mut is_kept, mut open) = (vec![false; count], vec![(first, first + count)]);
         is_kept[first] = true;
         while let Some((from, to)) = open.pop() {
@@ -121,7 +123,14 @@ impl Ring {
                 open.extend([(from, index), (index, to)]);
             }
         }
-        let kept = self.rulings.iter().zip(is_kept).filter(|it| it.1).map(|it| *it.0);
+        // A ruling that was the furthest from a long chord may lie in line with those that were kept after it.
+        let (mut order, mut kept) =
+            ((first + 1..first + count).filter(|it| is_kept[it % count]).peekable(), vec![first]);
+        while let Some(index) = order.next() {
+            let next = order.peek().copied().unwrap_or(first + count);
+            kept.extend(furthest(kept[kept.len() - 1], next).filter(|it| it.0 > tolerance).map(|_| index));
+        }
+        let kept = kept.into_iter().map(|it| self.rulings[it % count]);
         Some(Self { rulings: kept.collect(), is_hole: self.is_hole }).filter(|it| it.len() >= 3).unwrap_or(self.clone())
     }
 

@@ -48,7 +48,7 @@ impl Settings {
 }
 
 fn greatest_tilt(options: &SliceOptions, setup: &Setup) -> Result<f64> {
-    if !options.check_tilt {
+    if !options.suit_machine {
         return Ok(options.max_tilt.unwrap_or(USUAL_TILT).min(STEEPEST_TILT));
     }
     let (name, reached) =

@@ -16,7 +16,7 @@ const SMOOTHING: [f64; 2] = [0.0625, 0.25];
 /// The weight of what must hold, beside what is only wished for.
 const FIXED: f64 = 1e7;
 /// Where twist is left whatever the rulings do, this weight turns them square to the ring, so that they follow no noise.
-const SQUARE_WEIGHT: f64 = 8.0;
+const SQUARE_WEIGHT: f64 = 60.0;
 /// A face belongs to a side of the ring if the cosine between their normals in plan is over this.
 const SAME_FACING: f64 = 0.7;
 /// A ring that turns by less than this many radians has no corner there.

@@ -73,11 +73,14 @@ fn any_thickness(tolerance: f64) -> Setup {
 
 #[test]
 fn thickness_follows_the_cusp_or_the_error_in_plane() {
-    let range = [("min", 4.0.into()), ("max", 20.0.into())];
+    let range = [("min", 1.0.into()), ("max", 20.0.into())];
     for (limit, value, expected, within) in [("cusp", 0.1, 7.748, 0.004), ("in_plane_error", 0.1992, 10.0, 0.02)] {
-        let dome = solid(shapes::dome(RADIUS, 50.0 - expected / 2.0));
-        let (slices, _) = attempt(any_thickness(0.004), dome, &[&range[..], &[(limit, value.into())]].concat());
-        assert_near(thickness(&slices.unwrap()[0]), expected, within, limit);
+        // The top of a post beside the ball puts a boundary where the layer is to begin.
+        let (start, Given::Solids(mut bodies)) = (50.0 - expected / 2.0, zone()) else { unreachable!() };
+        bodies.push(shapes::at(shapes::rod(5.0, start - 35.0), shapes::moved(150.0, 0.0, 35.0)));
+        let options = [&range[..], &[(limit, value.into())]].concat();
+        let slices = attempt(any_thickness(0.004), Given::Solids(bodies), &options).0.unwrap();
+        assert_near(thickness(slices.iter().find(|it| it.bottom > start - 1e-6).unwrap()), expected, within, limit);
     }
 }
 
@@ -104,7 +107,12 @@ fn a_ball_in_10_mm_sheet_has_the_cusp_of_the_formula_where_the_tilt_allows() {
             // A cap's rim, at 60°, lies over the ball.
             let rim = (RADIUS * RADIUS - 95.0 * 95.0).sqrt() - 5.0 * 3f64.sqrt();
             let expected = if middle.abs() > 90.0 { RADIUS.hypot(rim) - RADIUS } else { tangent_cusp(middle, 10.0) };
-            assert_near(own_figure(slice, "cusp_mm"), expected, within + 1e-3 * expected, &format!("at {middle} within {within}"));
+            assert_near(
+                own_figure(slice, "cusp_mm"),
+                expected,
+                within + 1e-3 * expected,
+                &format!("at {middle} within {within}"),
+            );
         }
         assert_eq!(figure(&host, "tilt_limited_layers"), 2.0);
         assert_near(figure(&host, "worst_free_cusp_mm"), tangent_cusp(85.0, 10.0), within, "free");

@@ -117,9 +117,8 @@ fn noise_on_a_mesh_does_not_shake_the_jet() {
     let (slices, host) = sloped(Given::Mesh(lofted(&(0..=10).map(level).collect::<Vec<_>>())), USUAL, &[]);
     for [bottom, top] in slices.iter().flat_map(rulings).flatten() {
         let (found, clean) = ((top - bottom).with_z(10.0), (-bottom.unit() * 5.0).with_z(10.0));
-        eprintln!("N {:.2} {:.2}", (top-bottom).dot(bottom.unit())+5.0, (top-bottom).cross(bottom.unit()));
-// The facets themselves lean up to 5° wrongly.
-        assert!(found.angle_to(clean).to_degrees() < 15.0, "{}", found.angle_to(clean).to_degrees());
+        // The facets themselves lean up to 5° wrongly, and their edges by 50°.
+        assert!(found.angle_to(clean).to_degrees() < 2.5, "{}", found.angle_to(clean).to_degrees());
     }
     assert!(figure(&host, "worst_cusp_mm") < 0.25);
 }
