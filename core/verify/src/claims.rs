@@ -83,6 +83,9 @@ properties! {
     Gouges => "gouges", "no move takes material from a part";
     Completeness => "completeness", "all that the tools can reach is cut";
     Layers => "layers", "each bead lies in its layer, with the right amount of filament";
+    Standing => "standing", "each bead lies on the bed or on earlier beads, or bridges between them";
+    Volume => "volume", "each part of each layer gets the filament that its walls, skins and infill need";
+    Collisions => "collisions", "the head meets neither the table nor anything that is built";
     Order => "order", "nothing is cut on a part that is already loose";
     Holding => "holding", "each tabbed part is still joined to the sheet at the end";
     CutterLoad => "cutter-load", "no pass is deeper than the tool's step-down";

@@ -238,9 +238,8 @@ fn prove_models(case: Case, mesh_error: f64) -> Result<Verdict> {
     limits::check(&sheet, &mut findings, &mut ledger);
     let departures = process::check(&sheet, &mut findings, &mut ledger)?;
     if filament::is_printed(case) {
-        filament::check(case, &mut findings)?;
-        ledger.check(&[Property::Layers]);
-        ledger.assume(Property::Drawing, "the slicer's sections of the model, and how it fills them, are right");
+        drop(sheet);
+        filament::check(case, &mut findings, &mut ledger)?;
         return Ok(Verdict::new(case, findings.finish(), ledger, departures));
     }
     tool_handling::check(&sheet, &mut findings);
