@@ -50,6 +50,7 @@ pub use bevels::ruled_edge_fault;
 pub use blank::blank_fault;
 pub use claims::{Claim, Standing};
 pub use fidelity::check_parts;
+pub use filament::layers_fault;
 pub use layout::check_layout;
 pub use measure::{Statistics, measure};
 pub use moved::largest_move;

@@ -22,6 +22,7 @@ mod reverify;
 mod runner;
 mod shapes;
 mod size;
+mod sliced;
 mod slopes;
 mod stored_layout;
 mod summary;

@@ -61,7 +61,8 @@ pub(super) fn examine(
     let gaps = extras::unproved(work, reader, &verdict)?;
     (work.simulation, work.claims) = (verdict.simulation, verdict.claims);
     work.claims.extend(gaps.iter().map(|gap| Claim::unchecked("program", &gap.message)));
-    let moved = runner.diagnostics().into_iter().find(|told| told.code == "edge-moved" && !work.claims.is_empty());
+    let is_move = |told: &Diagnostic| told.code == "edge-moved" || told.code == super::sliced::UNLIKE;
+    let moved = runner.diagnostics().into_iter().find(|told| is_move(told) && !work.claims.is_empty());
     work.claims = Claim::weakest(work.claims.iter().chain(&moved.map(|it| Claim::unchecked("drawing", it.message))));
     Ok([verdict.findings, gaps].concat())
 }

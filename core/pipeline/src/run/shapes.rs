@@ -2,7 +2,7 @@
 
 use super::import::{self, body_of};
 use super::runner::{Caller, Runner};
-use super::{batches, bevels, blanks, drift, extras, layout, needs, picks, size};
+use super::{batches, bevels, blanks, drift, extras, layout, needs, picks, size, sliced};
 use crate::Job;
 use crate::job::{Input, OnlyFor, Stage};
 use kerfline_geometry::{Affine, PolylineExt};
@@ -177,6 +177,7 @@ fn run_stage(
     let passed_over: Vec<Part> = shapes.parts.extract_if(.., |part| is_for_models && !is_model(part)).collect();
     let mut drawings: Vec<Part> =
         shapes.parts.iter().filter(|part| matches!(part.body, Body::Drawing(_))).cloned().collect();
+    let models = sliced::models(&shapes.parts, setup);
     let results = runner.each(stage, batches::split(job, shapes, setup), |batch, plugin| {
         let shapes = process(batch.shapes, &batch.setup, plugin)?;
         let known = shapes.parts.iter().all(|part| (part.entry as usize) < job.parts.len());
@@ -191,6 +192,7 @@ fn run_stage(
     }
     size::check(job, &shapes.parts)?;
     blanks::check(stage, &mut shapes.parts, setup, runner)?;
+    sliced::check(stage, &models, &shapes.parts, setup, runner)?;
     runner.say_all(baseline.after(stage, &shapes.parts, setup))?;
     runner.keep_layers(shapes.parts.iter().flat_map(super::summary::layers).collect());
     let mut joined = Vec::new();

@@ -13,6 +13,8 @@ const ON_BED: f64 = 0.02;
 pub const LEDGE: f64 = 2.5;
 /// How far a bead may lie beside a support under it, and a support beside the model under it, in millimetres.
 const SUPPORT_REACH: f64 = 2.0;
+/// A slit in the model that is too low for a support is closed over without one, up to this many millimetres.
+const HIGHEST_SLIT: f64 = 1.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Hold {
@@ -38,6 +40,8 @@ pub struct Ground<'a> {
     faces: OnceCell<Option<Bits>>,
     /// Supports under the model, or the model under supports.
     across_gap: OnceCell<Option<Bits>>,
+    /// The model on the other side of a slit.
+    across_slit: OnceCell<Option<Bits>>,
     /// The infill that was found last, which is mostly near enough to the next point too.
     infill: Cell<Option<Point>>,
 }
@@ -62,6 +66,7 @@ impl<'a> Ground<'a> {
             covered: OnceCell::new(),
             faces: OnceCell::new(),
             across_gap: OnceCell::new(),
+            across_slit: OnceCell::new(),
             infill: Cell::new(None),
         };
         let contact = CONTACT.min((layer.top - layer.bottom).abs() / 2.0);
@@ -156,6 +161,15 @@ impl<'a> Ground<'a> {
         {
             return Hold::Firm;
         }
+        let slit = (2.0 * rules.support_gap + rules.nozzle).min(HIGHEST_SLIT) + super::layers::SAME_HEIGHT;
+        let is_floor = |it: &Pass| it.is_model() && it.layer.top < pass.layer.bottom - CONTACT;
+        if pass.is_model()
+            && self.inside.is_some_and(|it| !it.has(point))
+            && is_near(self.across_slit.get_or_init(|| self.drawn(is_floor, slit)), rules.cell)
+        {
+            return Hold::Firm;
+        }
+        let ledge = if pass.is_model() { ledge } else { SUPPORT_REACH };
         let covered = self.covered.get_or_init(|| {
             let mut covered = self.touching.clone();
             self.own.inspect(|own| covered.keep(own));

@@ -9,6 +9,7 @@ mod bits;
 mod ground;
 mod head;
 mod layers;
+mod model;
 mod patches;
 mod placing;
 mod planned;
@@ -16,6 +17,8 @@ mod rules;
 mod stack;
 mod standing;
 mod volume;
+
+pub use model::layers_fault;
 
 use crate::Case;
 use crate::claims::{Ledger, Property};
@@ -146,5 +149,5 @@ fn enter(print: &Print, is_tilted: bool, ledger: &mut Ledger) {
             "the machine's profile gives no `head`, so only the nozzle's tip is kept clear",
         );
     }
-    ledger.assume(Property::Drawing, "the slicer's sections of the model are right");
+    ledger.assume(Property::Drawing, "the model's file, turned as the job says, is what is to be printed");
 }

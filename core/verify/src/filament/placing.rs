@@ -7,7 +7,7 @@ use super::planned::Planned;
 use super::rules::WIDTHS;
 use super::{Fault, Print};
 use crate::spans::{Spans, dot, inside_by, near};
-use kerfline_geometry::{Segment, SegmentIndex};
+use kerfline_geometry::{SAME_POINT, Segment, SegmentIndex};
 use kerfline_model::Point;
 use std::cell::OnceCell;
 
@@ -34,8 +34,11 @@ impl Section<'_> {
         self.edges.get_or_init(|| self.layer.edge_index())
     }
 
-    fn seems_to_hold(&self, track: &Track, spacing: f64) -> bool {
-        self.bits.has(track.to) && track.points(spacing).all(|point| self.bits.has(point))
+    /// The raster leaves no doubt that the bead's middle is in this section, and has the rest of it too.
+    fn seems_to_hold(&self, track: &Track, cell: f64) -> bool {
+        let around = [(cell, 0.0), (0.0, cell), (-cell, 0.0), (0.0, -cell)].map(|(x, y)| Point::new(x, y));
+        around.iter().all(|it| self.bits.has(track.middle() + *it))
+            && track.points(2.0 * cell).all(|it| self.bits.has(it))
     }
 
     fn holds(&self, track: &Track, tolerance: f64) -> bool {
@@ -52,7 +55,8 @@ impl Section<'_> {
     fn is_overrun_by(&self, track: &Track, slack: f64, tolerance: f64) -> bool {
         let beside = |distance: f64| track.middle() + track.across() * distance;
         let (near, far) = ((track.width / 2.0 - slack).max(0.0), track.width / 2.0 + slack);
-        track.length > track.width
+        !self.layer.is_core
+            && track.length > track.width
             && [1.0, -1.0]
                 .iter()
                 .any(|it| self.is_far_from(beside(it * near), tolerance) && self.bits.has(beside(-it * far)))
@@ -81,10 +85,11 @@ pub fn place(print: &Print, beads: &mut [Bead], planned: &Planned) -> Vec<Fault>
             let is_support = lies_on(&track, &lines[1]);
             (is_support || is_on_bed && lies_on(&track, &lines[0])).then_some((plane.aids?, track, is_support))
         };
-        let in_model = tracks().find(|(it, track)| it.seems_to_hold(track, 2.0 * rules.cell));
+        let in_model = tracks().find(|(it, track)| it.seems_to_hold(track, rules.cell));
         let aid = if in_model.is_none() { as_aid() } else { None };
-        let in_model =
-            in_model.or_else(|| tracks().find(|(it, track)| aid.is_none() && it.holds(track, rules.tolerance)));
+        // A bead beside the edge that a shell and its core share is within the tolerance of both.
+        let within = |tolerance: f64| tracks().find(|(it, track)| aid.is_none() && it.holds(track, tolerance));
+        let in_model = in_model.or_else(|| within(SAME_POINT)).or_else(|| within(rules.tolerance));
         let found = in_model.filter(|(it, track)| !it.is_overrun_by(track, rules.cell, rules.tolerance));
         let Some((layer, track, is_support)) = found.map(|(it, track)| (it.index, track, false)).or(aid) else {
             faults.push(Fault::outside(bead.step as usize, print.ends(bead)[1]));
