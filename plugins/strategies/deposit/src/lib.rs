@@ -1,20 +1,27 @@
-//! The `deposit` strategy: walls, skins and infill for each slice.
+//! The `deposit` strategy: walls, skins, infill and supports for each slice, and aids for the first layer.
 
+mod aids;
+mod fill;
+mod grid;
+mod layers;
+mod path;
+mod pen;
+mod raster;
+mod remarks;
 mod skins;
+mod spans;
+mod stack;
+mod standing;
+mod supports;
+#[cfg(test)]
+mod tests;
+mod walls;
 
-use kerfline_layers::areas::{self, inset, rings};
-use kerfline_layers::{SAME_HEIGHT, hatch, placed_slices};
+use kerfline_sdk::keys::Bead;
 use kerfline_sdk::*;
-use skins::Sections;
-
-/// The share of the job's tolerance by which chords may stray from a section.
-const CHORD_SHARE: f64 = 0.5;
-/// A layer may be this many nozzle diameters thick at most.
-const THICKEST: f64 = 1.0;
-/// Overhangs smaller than this many square millimetres in a layer are not reported.
-const LEAST_OVERHANG: f64 = 1.0;
-/// Material that no bead fits into is reported from this share of the model on.
-const LEAST_THIN_SHARE: f64 = 0.002;
+use pen::Pen;
+use remarks::Remarks;
+use stack::Stack;
 
 options! {
     pub struct DepositOptions {
@@ -24,156 +31,104 @@ options! {
         skin: f64 = length().default(0.8).at_least(0.0),
         /// The share of the inside that is filled.
         infill: f64 = number().default(0.2).at_least(0.0).at_most(1.0),
-        /// The feed of the first layer and of outer walls, as a share of the tool's.
+        /// The feed of outer walls, and the most for the first layer, as a share of the tool's.
         slow_share: f64 = number().default(0.5).at_least(0.05).at_most(1.0),
-        /// Walls that lean further than this from upright get a warning.
+        /// The feed of the first layer, as a share of the tool's.
+        first_layer_share: f64 = number().default(0.4).at_least(0.05).at_most(1.0),
+        /// Lays a line near the bed's edge first, to fill the nozzle.
+        prime: bool = flag().default(true),
+        /// A skirt runs round the print at a distance. A brim touches it, and holds it down.
+        adhesion: String = choice(&["skirt", "brim", "none"]).default("skirt"),
+        /// From the first layer to the skirt.
+        skirt_distance: f64 = length().default(3.0).at_least(0.0).at_most(50.0),
+        /// The skirt's beads.
+        skirt_loops: u32 = integer().default(2).at_least(1).at_most(50),
+        /// How far a brim reaches from the model.
+        brim_width: f64 = length().default(4.0).at_least(0.0).at_most(50.0),
+        /// How far a bead may run through the air between two places that hold it.
+        longest_bridge: f64 = length().default(20.0).at_least(0.0).at_most(60.0),
+        /// The feed of bridges, as a share of the tool's.
+        bridge_share: f64 = number().default(0.6).at_least(0.05).at_most(1.0),
+        /// Builds supports. Without them, a model that needs some is refused.
+        supports: bool = flag().default(true),
+        /// Walls that lean further than this from upright need supports.
         overhang_angle: f64 = degrees().default(50.0).at_least(0.0).at_most(89.0),
+        /// The least air between a support and the model above or below it.
+        support_gap: f64 = length().default(0.2).at_least(0.0).at_most(0.5),
+    }
+}
+
+/// What all parts of the planner work from.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    sheet: &'a SheetLayout,
+    options: &'a DepositOptions,
+    context: Context<'a>,
+    nozzle: f64,
+    feed: f64,
+}
+
+impl Job<'_> {
+    fn first_layer_feed(self) -> f64 {
+        self.feed * self.options.first_layer_share.min(self.options.slow_share)
+    }
+
+    fn wall_depth(self) -> f64 {
+        f64::from(self.options.walls) * self.nozzle
     }
 }
 
 pub struct Deposit;
 
 impl Strategy for Deposit {
-    const ABOUT: About = About::new("deposit", "Lays filament in walls, skins and infill. It builds no supports");
+    const ABOUT: About = About::new("deposit", "Lays filament in walls, skins, infill and supports");
     type Options = DepositOptions;
 
     fn plan(sheet: &SheetLayout, options: DepositOptions, context: Context) -> Result<Toolpath> {
-        let (setup, mut slices) = (context.setup, placed_slices(sheet, "deposit")?);
-        let tool = &setup.tools[0];
-        if setup.machine.process != Process::Filament {
+        let tool = &context.setup.tools[0];
+        if context.setup.machine.process != Process::Filament {
             return Err(Diagnostic::error("wrong-machine", "`deposit` is for filament printers")
                 .hint("choose `marlin-filament`"));
-        } else if let Some((_, slice)) =
-            slices.iter().find(|(_, it)| it.top - it.bottom > THICKEST * tool.diameter + SAME_HEIGHT)
-        {
-            let cause = format!("a layer of {:.3} mm is thicker than the nozzle is wide", slice.top - slice.bottom);
-            return Err(Diagnostic::error("layer-too-thick", cause).hint("lower `max` in [stage.slice]"));
         }
-        // From here on all edges are straight.
-        let simplify = |ring: &Polyline| areas::simplified(ring, CHORD_SHARE * setup.tolerance);
-        for (_, slice) in &mut slices {
-            slice.regions = areas::without_slivers(areas::with_rings(&slice.regions, simplify));
+        let job = Job { sheet, options: &options, context, nozzle: tool.diameter, feed: tool.feed };
+        let (stacks, mut remarks, mut laid) = (Stack::all(job)?, Remarks::default(), Vec::new());
+        for stack in &stacks {
+            let (mut model, mut support) = (Pen::new(job, stack), Pen::new(job, stack));
+            let needs = layers::lay(job, stack, &mut model, &mut remarks);
+            supports::build(job, stack, &stacks, &needs, &mut support, &mut remarks)?;
+            remarks.note_thin(job, stack);
+            laid.extend(support.cuts.into_iter().chain(model.cuts).map(|(height, cut)| (stack.piece, height, cut)));
         }
-        let of_copy =
-            |copy: u32| Sections::new(&slices.iter().filter(|it| it.0 == copy).map(|it| &it.1).collect::<Vec<_>>());
-        let sections: Vec<Sections> = (0..sheet.placements.len() as u32).map(of_copy).collect();
-        let mut planner = Planner {
-            options,
-            tool,
-            cuts: Vec::new(),
-            overhangs: Vec::new(),
-            unfilled: 0.0,
-            layer_counts: vec![[0; 2]; sections.len()],
-        };
-        for (index, (copy, slice)) in slices.iter().enumerate() {
-            context.progress(index as f64 / slices.len() as f64, "filling layers");
-            planner.add_slice(*copy, slice, &sections[*copy as usize]);
-        }
+        remarks.report(job, !laid.is_empty())?;
+        laid.sort_by_key(|&(piece, height, _)| (piece, height));
 
-        let volume: f64 =
-            slices.iter().map(|(_, slice)| areas::area(&slice.regions) * (slice.top - slice.bottom)).sum();
-        let warn = |code, cause: String, hint| Diagnostic::warning(code, cause).on_sheet(sheet.index).hint(hint);
-        if planner.unfilled > LEAST_THIN_SHARE * volume {
-            let cause = format!("{:.1} mm³ of the model is thinner than the nozzle, and is left out", planner.unfilled);
-            context.report(warn("too-thin", cause, "use a finer nozzle, or make the model larger"));
-        }
-        if let Some((area, at)) = planner.overhangs.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
-            let cause = format!(
-                "{} layers overhang with no support, the worst by {area:.0} mm² at Z {:.2}",
-                planner.overhangs.len(),
-                at.z
-            );
-            context.report(
-                warn("overhang", cause, "turn the model with `direction` in [stage.slice], or model supports")
-                    .at(at.xy()),
-            );
-        }
-        context.figure(
-            "volume_mm3",
-            planner.cuts.iter().flat_map(|cut| &cut.moves).map(|step| step.extrusion).sum::<f64>().into(),
-        );
-        Ok(Toolpath { cuts: planner.cuts, attributes: Vec::new() })
+        let mut cuts = aids::cuts(job, &stacks, laid.iter().map(|it| &it.2));
+        cuts.extend(laid.into_iter().map(|it| it.2));
+        (0..).zip(&mut cuts[1..]).for_each(|(before, cut)| cut.after.push(before));
+        give_figures(&cuts, context);
+        let attributes = vec![
+            keys::WALL_DEPTH.attribute(job.wall_depth()),
+            keys::SKIN_DEPTH.attribute(options.skin),
+            keys::INFILL_SHARE.attribute(options.infill),
+            keys::LONGEST_BRIDGE.attribute(options.longest_bridge),
+            keys::SUPPORT_GAP.attribute(options.support_gap),
+            keys::GREATEST_LEAN.attribute(options.overhang_angle),
+        ];
+        Ok(Toolpath { cuts, attributes })
     }
 }
 
-struct Planner<'a> {
-    options: DepositOptions,
-    tool: &'a Tool,
-    cuts: Vec<Cut>,
-    overhangs: Vec<(f64, Point3)>,
-    unfilled: f64,
-    /// How many slices and how many cores each copy has had, so that each crosses the last one's lines.
-    layer_counts: Vec<[u32; 2]>,
-}
-
-impl Planner<'_> {
-    fn add_slice(&mut self, copy: u32, slice: &Slice, sections: &Sections) {
-        let (width, thickness) = (self.tool.diameter, slice.top - slice.bottom);
-        let (is_core, under) = (keys::CORE.is_set(slice), sections.under(slice));
-        let walls = if is_core { 0 } else { self.options.walls };
-        let (slow, fast) = (self.options.slow_share * self.tool.feed, self.tool.feed);
-        let fast = if under.is_some() { fast } else { slow };
-        let count = &mut self.layer_counts[copy as usize][usize::from(is_core)];
-        let direction = Point::new(if count.is_multiple_of(2) { 1.0 } else { -1.0 }, 1.0).unit();
-        *count += 1;
-        for region in slice.regions.chunks(1) {
-            // Inner walls first, so that the outer one has them to hold on to.
-            for wall in (0..walls).rev() {
-                let path = inset(region, (f64::from(wall) + 0.5) * width);
-                if wall == 0 {
-                    self.unfilled +=
-                        (areas::area(region) - areas::area(&inset(&path, -width / 2.0))).max(0.0) * thickness;
-                }
-                rings(&path).for_each(|ring| self.add_loop(copy, slice, ring, if wall == 0 { slow } else { fast }));
-            }
-            let inside = if walls > 0 { inset(region, f64::from(walls) * width) } else { region.to_vec() };
-            let sparse = sections.beyond_skin(&inside, slice, self.options.skin);
-            let solid = if sparse == inside { Vec::new() } else { areas::difference(&inside, &sparse) };
-            let infill = (self.options.infill > 0.0).then(|| hatch(&sparse, direction, width / self.options.infill));
-            let lines = hatch(&solid, direction, width).into_iter().chain(infill.into_iter().flatten());
-            lines
-                .filter(|[from, to]| from.distance(*to) > width / 2.0)
-                .for_each(|line| self.add_bead(copy, slice, &line, fast));
-        }
-        if let Some(under) = under.filter(|_| !is_core) {
-            let unsupported = areas::difference(
-                &slice.regions,
-                &inset(under, -thickness * self.options.overhang_angle.to_radians().tan()),
-            );
-            let area = areas::area(&unsupported);
-            self.overhangs.extend(
-                (area > LEAST_OVERHANG).then(|| (area, unsupported[0].outline.vertices[0].point.with_z(slice.top))),
-            );
-        }
+fn give_figures(cuts: &[Cut], context: Context) {
+    let (mut model, mut supports, mut aids) = (0.0, 0.0, 0.0);
+    for cut in cuts {
+        *match keys::BEAD.get(cut) {
+            Some(Bead::Support) => &mut supports,
+            Some(Bead::FirstLayerAid) => &mut aids,
+            _ => &mut model,
+        } += cut.moves.iter().map(|step| step.extrusion).sum::<f64>();
     }
-
-    /// From the ring's corner nearest to the nozzle.
-    fn add_loop(&mut self, copy: u32, slice: &Slice, ring: &Polyline, feed: f64) {
-        let (at, mut points): (_, Vec<Point>) =
-            (self.cuts.last().map_or(Point::default(), |cut| cut.end().xy()), areas::points(ring).collect());
-        let nearest =
-            (0..points.len()).min_by(|&a, &b| points[a].distance(at).total_cmp(&points[b].distance(at))).unwrap_or(0);
-        points.rotate_left(nearest);
-        points.extend(points.first().copied());
-        self.add_bead(copy, slice, &points, feed);
-    }
-
-    fn add_bead(&mut self, copy: u32, slice: &Slice, path: &[Point], feed: f64) {
-        let section = self.tool.diameter * (slice.top - slice.bottom);
-        let step = |pair: &[Point]| Move {
-            to: pair[1].with_z(slice.top),
-            feed,
-            extrusion: section * pair[0].distance(pair[1]),
-            ..Move::default()
-        };
-        self.cuts.push(Cut {
-            kind: CutKind::Deposit,
-            placements: vec![copy],
-            start: path[0].with_z(slice.top),
-            moves: path.windows(2).map(step).collect(),
-            after: Vec::from_iter((self.cuts.len() as u32).checked_sub(1)),
-            ..Cut::default()
-        });
+    for (name, volume) in [("volume_mm3", model), ("support_mm3", supports), ("aids_mm3", aids)] {
+        context.figure(name, volume.into());
     }
 }
 

@@ -1,72 +1,74 @@
-//! What lies above and below each slice of a part.
+//! What lies above and below each layer of a piece, along the rows that fill it.
 
+use crate::spans::{self, Rows, Span};
+use crate::stack::Stack;
 use kerfline_layers::SAME_HEIGHT;
-use kerfline_layers::areas::{self, inset};
-use kerfline_sdk::geometry::Bounds;
-use kerfline_sdk::{Region, Slice};
+use std::rc::Rc;
 
-/// The part's whole section in each band between two slice boundaries.
-pub struct Sections {
+/// A skin that reaches no further than this into a layer, in millimetres, leaves it out.
+const GRAZING: f64 = 5e-4;
+
+/// The piece's whole section in each band between two layer boundaries.
+pub struct Sections<'a> {
+    stack: &'a Stack,
     heights: Vec<f64>,
-    regions: Vec<Vec<Region>>,
+    /// For each band, the first of the run of bands that have its section.
+    firsts: Vec<usize>,
+    scanned: Vec<(usize, Rows, Rc<Vec<Span>>)>,
 }
 
-impl Sections {
-    pub fn new(slices: &[&Slice]) -> Self {
-        /// A shell and its core meet to within this many millimetres.
-        const SEAM: f64 = 0.02;
-        let mut heights: Vec<f64> = slices.iter().flat_map(|slice| [slice.bottom, slice.top]).collect();
+impl<'a> Sections<'a> {
+    pub fn new(stack: &'a Stack) -> Self {
+        let mut heights: Vec<f64> = stack.layers.iter().flat_map(|it| [it.level.bottom, it.level.top]).collect();
         heights.sort_by(f64::total_cmp);
         heights.dedup_by(|a, b| *a - *b < SAME_HEIGHT);
-        let mut sections = Self { regions: vec![Vec::new(); heights.len().saturating_sub(1)], heights };
-        let mut counts = vec![0; sections.regions.len()];
-        for slice in slices {
-            for band in sections.bands(slice.bottom, slice.top) {
-                sections.regions[band].extend(slice.regions.iter().cloned());
-                counts[band] += 1;
-            }
+        let layers = |band: usize| stack.between(heights[band], heights[band + 1]).map(|index| &stack.layers[index]);
+        let mut firsts = vec![0];
+        for band in 1..heights.len().saturating_sub(1) {
+            let is_like = layers(band).count() == layers(band - 1).count()
+                && layers(band).zip(layers(band - 1)).all(|(a, b)| a.is_like(b));
+            firsts.push(if is_like { firsts[band - 1] } else { band });
         }
-        for (regions, _) in sections.regions.iter_mut().zip(counts).filter(|(_, count)| *count > 1) {
-            *regions = inset(&inset(regions, -SEAM), SEAM);
-        }
-        sections
+        Self { stack, heights, firsts, scanned: Vec::new() }
     }
 
-    fn bands(&self, bottom: f64, top: f64) -> std::ops::Range<usize> {
-        let first = self.heights.partition_point(|&height| height <= bottom + SAME_HEIGHT).saturating_sub(1);
-        first..self.heights.partition_point(|&height| height < top - SAME_HEIGHT).min(self.regions.len())
+    fn band_at(&self, height: f64) -> usize {
+        self.heights.partition_point(|&it| it <= height).saturating_sub(1).min(self.firsts.len() - 1)
     }
 
-    /// What of `regions` has solid over and under it for `skin` each way.
-    pub fn beyond_skin(&self, regions: &[Region], slice: &Slice, skin: f64) -> Vec<Region> {
-        let (bottom, top) = (slice.bottom - skin, slice.top + skin);
-        if bottom < self.heights[0] - SAME_HEIGHT || top > self.heights[self.heights.len() - 1] + SAME_HEIGHT {
-            return Vec::new();
+    fn section(&mut self, band: usize, rows: Rows) -> Rc<Vec<Span>> {
+        if let Some(known) = self.scanned.iter().find(|it| (it.0, it.1) == (band, rows)) {
+            return known.2.clone();
         }
-        let (bands, mut beyond_skin) = (self.bands(bottom, top), regions.to_vec());
-        // The furthest take the most, and often leave nothing for the rest to take.
-        for band in [bands.start].into_iter().chain(bands.skip(1).rev()) {
-            if !beyond_skin.is_empty() && !convex_contains(&self.regions[band], &beyond_skin) {
-                beyond_skin = areas::intersection(&beyond_skin, &self.regions[band]);
-            }
+        let layers = self.stack.between(self.heights[band], self.heights[band + 1]);
+        let spans = Rc::new(rows.scan(layers.flat_map(|index| self.stack.layers[index].rings())));
+        self.scanned.push((band, rows, spans.clone()));
+        spans
+    }
+
+    /// The section just under a height.
+    pub fn under(&mut self, height: f64, rows: Rows) -> Rc<Vec<Span>> {
+        match height > self.heights[0] + SAME_HEIGHT {
+            true => self.section(self.firsts[self.band_at(height - 2.0 * SAME_HEIGHT)], rows),
+            false => Rc::default(),
         }
-        beyond_skin
     }
 
-    /// The section that the slice is laid on. None on the bed.
-    pub fn under(&self, slice: &Slice) -> Option<&[Region]> {
-        Some(&self.regions[self.bands(slice.bottom, slice.top).start.checked_sub(1)?])
+    /// What is solid at every height between two.
+    pub fn solid_between(&mut self, bottom: f64, top: f64, rows: Rows) -> Rc<Vec<Span>> {
+        let (bottom, top) = (bottom + GRAZING, top - GRAZING);
+        if bottom < self.heights[0] || top > self.heights[self.heights.len() - 1] {
+            return Rc::default();
+        }
+        let mut bands = self.firsts[self.band_at(bottom.min(top))..=self.band_at(top)].to_vec();
+        bands.dedup();
+        let first = self.section(bands[0], rows);
+        bands[1..].iter().fold(first, |common, &band| Rc::new(spans::intersection(&common, &self.section(band, rows))))
     }
-}
 
-/// True only if `outer` is one convex region that holds all of `inner`, which is quicker to tell than their overlap.
-fn convex_contains(outer: &[Region], inner: &[Region]) -> bool {
-    let [Region { outline, holes }] = outer else { return false };
-    let edges = || areas::points(outline).zip(areas::points(outline).cycle().skip(1));
-    // A corner within this circle is on the inner side of every edge, and most are.
-    let centre = Bounds::of(areas::points(outline)).centre();
-    let radius = edges().map(|(from, to)| (to - from).unit().cross(centre - from)).fold(f64::MAX, f64::min);
-    let corners = inner.iter().flat_map(|region| areas::points(&region.outline));
-    let mut outliers = corners.filter(|corner| corner.distance(centre) >= radius);
-    holes.is_empty() && outliers.all(|corner| edges().all(|(from, to)| (to - from).cross(corner - from) >= 0.0))
+    /// Drops what was scanned under a height.
+    pub fn forget_below(&mut self, height: f64) {
+        let first = self.firsts[self.band_at(height)];
+        self.scanned.retain(|it| it.0 >= first);
+    }
 }
