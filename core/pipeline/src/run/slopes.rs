@@ -2,8 +2,8 @@
 
 use super::needs;
 use crate::Job;
-use kerfline_geometry::{Kinematics, PolylineExt};
-use kerfline_model::{Diagnostic, Kind, Margins, Part, Provision, Setup, Severity, keys};
+use kerfline_geometry::{Kinematics, PolylineExt, offset_left};
+use kerfline_model::{Diagnostic, Kind, Margins, Part, Polyline, Process, Provision, Setup, Severity, keys};
 
 /// Margins within this many millimetres of the usual one were left to the job's default.
 const SAME_MARGIN: f64 = 1e-9;
@@ -60,16 +60,18 @@ fn locate(error: Diagnostic, part: &Part) -> Diagnostic {
     }
 }
 
-/// The setup by which `parts` are laid out, if any leans. A tilted kerf is wider in plan, by one over the cosine.
+/// The setup by which `parts` are laid out, if any leans or a head must keep off clamps. A tilted kerf is wider in plan,
+/// by one over the cosine.
 pub(super) fn with_tilted_kerf(setup: &Setup, parts: &[Part]) -> Option<Setup> {
     let steepest = |part: &Part| {
         let thickness = part.demand.thickness.or(setup.thickness)?;
         let rulings = keys::RULED_EDGE.read_all(part).flatten().flat_map(|edge| edge.rulings);
         rulings.map(|it| it.top.distance(it.bottom).atan2(thickness)).reduce(f64::max)
     };
-    let lean = parts.iter().filter_map(steepest).reduce(f64::max)?;
-    let most = Kinematics::of(&setup.machine)?.greatest_tilt_deg().to_radians();
-    let (kerf, mut wider) = (setup.kerf() / lean.min(most).cos(), setup.clone());
+    let has_clamps = parts.iter().any(|it| it.flat().is_some()) && setup.stock.iter().any(|it| !it.keep_out.is_empty());
+    let lean = parts.iter().filter_map(steepest).reduce(f64::max).or(has_clamps.then_some(0.0))?;
+    let lean = lean.min(Kinematics::of(&setup.machine)?.greatest_tilt_deg().to_radians());
+    let (kerf, mut wider) = (setup.kerf() / lean.cos(), setup.clone());
     wider.tools.first_mut()?.diameter = kerf;
     for stock in &mut wider.stock {
         let Margins { left, bottom, right, top } = &mut stock.margins;
@@ -77,6 +79,23 @@ pub(super) fn with_tilted_kerf(setup: &Setup, parts: &[Part]) -> Option<Setup> {
             let is_usual = (*side - setup.kerf() - setup.room).abs() < SAME_MARGIN;
             *side = if is_usual { kerf + setup.room } else { side.max(kerf / 2.0) };
         }
+        let widened = |(area, height): (&Polyline, Option<f64>)| {
+            let reach = head_reach(setup, height.or(setup.machine.clearance).unwrap_or(0.0), lean);
+            let grown = (reach > 0.0).then(|| offset_left(area, -reach).ok()).flatten().unwrap_or_default();
+            grown.into_iter().max_by(|a, b| a.area().total_cmp(&b.area())).unwrap_or_else(|| area.clone())
+        };
+        stock.keep_out = stock.keep_out_heights().map(widened).collect();
     }
     Some(wider)
+}
+
+/// How far from the cut, in plan, a beam and its head come while they lean so and are below `height`.
+fn head_reach(setup: &Setup, height: f64, lean: f64) -> f64 {
+    if setup.machine.process == Process::Mill {
+        return 0.0;
+    }
+    let (outline, (sin, cos)) = (keys::HEAD.get(&setup.machine).unwrap_or_default(), lean.sin_cos());
+    let low = outline.windows(2).filter(|cone| cone[0].y * cos - cone[0].x.max(cone[1].x) * sin < height);
+    let radius = low.map(|cone| cone[0].x.max(cone[1].x)).fold(0.0, f64::max);
+    if height > 0.0 { (height * sin + radius) / cos } else { 0.0 }
 }

@@ -5,7 +5,9 @@ use kerfline_sdk::geometry::SAME_POINT;
 use kerfline_sdk::*;
 
 /// Within one move, the way through the sheet grows by at most this factor, so that one feed suits all of it.
-const GREATEST_GROWTH: f64 = 1.05;
+const GREATEST_GROWTH: f64 = 1.03;
+/// The end of such a move is found in so many steps.
+const HALVINGS: u32 = 16;
 
 pub struct MoveWriter {
     cut: Cut,
@@ -42,17 +44,25 @@ impl MoveWriter {
     }
 
     fn divide(&mut self, line: Line, role: Role) {
-        let [least, greatest] = self.ways_through(line);
-        if greatest > GREATEST_GROWTH * least {
-            self.divide(self.at.lerp(line, 0.5), role);
-            self.divide(line, role);
-        } else {
-            self.push(line, role);
+        let is_even = |writer: &Self, end: Line| {
+            let [least, greatest] = writer.ways_through(end);
+            greatest <= GREATEST_GROWTH * least
+        };
+        while !is_even(self, line) {
+            let halve = |(even, uneven): (f64, f64), _| match even.midpoint(uneven) {
+                share if is_even(self, self.at.lerp(line, share)) => (share, uneven),
+                share => (even, share),
+            };
+            let (_, share) = (0..HALVINGS).fold((0.0, 1.0), halve);
+            // The last two are made alike, so that neither is tiny.
+            self.push(self.at.lerp(line, share.min(0.5)), role);
         }
+        self.push(line, role);
     }
 
     fn push(&mut self, line: Line, role: Role) {
-        let feed = self.feed * self.thickness / self.ways_through(line)[0];
+        let [least, greatest] = self.ways_through(line);
+        let feed = self.feed * self.thickness / least.midpoint(greatest);
         self.cut.moves.push(Move { to: line.top.with_z(0.0), shape: MoveShape::Line, role, feed, extrusion: 0.0 });
         self.cut.tool_axes.push(line.axis(self.thickness));
         self.at = line;

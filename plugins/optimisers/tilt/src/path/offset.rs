@@ -10,8 +10,6 @@ use std::f64::consts::{PI, TAU};
 const MOST_HALVINGS: u32 = 8;
 /// A wall that turns back by within this many radians of a half turn is the tip of a spike, and not the end of a slit.
 const SPIKE: f64 = 1e-6;
-/// An end that moves less than this share of the other stands still: its own direction would be rounding.
-const STANDING: f64 = 1e-4;
 
 /// A face that leans further than the machine can.
 #[derive(Clone, Copy, Debug)]
@@ -65,12 +63,16 @@ struct Offset {
 
 impl Offset {
     fn line(&self, jet: &Jet) -> Line {
+        self.free_line(jet).leaning_at_most(jet.longest_lean())
+    }
+
+    fn free_line(&self, jet: &Jet) -> Line {
         let top = self.ruling.top.with_z(jet.thickness) + self.ways[0];
         let bottom = self.ruling.bottom.with_z(0.0) + self.ways[1];
         // In a sheet that is thin beside the kerf, the ways' own difference would swamp the ruling's direction.
         let rise = (top.z - bottom.z).max(jet.thickness / 2.0);
         let at = |z: f64| bottom.xy().lerp(top.xy(), (z - bottom.z) / rise);
-        Line { top: at(jet.thickness), bottom: at(0.0) }.leaning_at_most(jet.longest_lean())
+        Line { top: at(jet.thickness), bottom: at(0.0) }
     }
 }
 
@@ -115,17 +117,25 @@ impl Face<'_> {
         })
     }
 
-    /// On a twisted face the normal turns along a ruling. The jet is skewed so that it touches both ends and the middle.
+    /// On a twisted face the normal turns along a ruling. The jet is skewed so that it touches both ends and the middle,
+    /// as far as the machine can lean.
     fn touch(&self, ends: [Line; 2], share: f64) -> Offset {
-        let ruling = ends[0].lerp(ends[1], share);
+        let (ruling, radius) = (ends[0].lerp(ends[1], share), self.jet.radius);
         let ([from, to], axis) = (self.rulings, ruling.axis(self.jet.thickness));
-        let normal_of = |edge: Point| edge.with_z(0.0).cross(axis).unit();
-        let normal = normal_of(self.ahead());
-        let way = |edge: Point| {
-            let own = if edge.length() > STANDING * from.travel(to) { normal_of(edge) } else { normal };
-            (own + normal) * (self.jet.radius / (1.0 + own.dot(normal).max(0.0)))
+        let normal = self.ahead().with_z(0.0).cross(axis).unit();
+        let skew = |edge: Point| {
+            let across = edge.with_z(0.0).cross(axis);
+            let (own, sin) = (across.unit(), across.unit().cross(normal).length());
+            // A short edge ends before it comes as near to a parallel jet as a long one would, and needs less.
+            let depth = |along: f64| radius - (radius * radius - along * (2.0 * radius * sin - along)).max(0.0).sqrt();
+            let need = depth(across.length().min(radius * sin)) / depth(radius * sin).max(SAME_POINT);
+            (own - normal * own.dot(normal)) * (need * radius / (1.0 + own.dot(normal).max(0.0)))
         };
-        Offset { ruling, ways: [way(to.top - from.top), way(to.bottom - from.bottom)], normal }
+        let skews = [skew(to.top - from.top), skew(to.bottom - from.bottom)];
+        let skewed = |share: f64| Offset { ruling, ways: skews.map(|it| normal * radius + it * share), normal };
+        let [least, most] = [0.0, 1.0].map(|share| skewed(share).free_line(self.jet).lean().length());
+        let spare = self.jet.longest_lean() - least;
+        skewed(if most - least > spare.max(0.0) { (spare / (most - least)).clamp(0.0, 1.0) } else { 1.0 })
     }
 
     /// Adds the lines after the first of two, each with its share, up to the second.
