@@ -81,14 +81,14 @@ fn model_patches(surface: &Surface, bottom: f64, top: f64) -> Vec<Patch> {
     patches
 }
 
-/// The greatest of `known` and of a distance over some patches. The distance is also given one under which it need not
-/// be exact. Each patch gets at least `least_steps` between samples.
+/// The greatest of `known` and of a distance over some patches. The distance is also given the two limits of
+/// [`Surface::distance`]. Each patch gets at least `least_steps` between samples.
 fn greatest(
     patches: &[Patch],
     spacing: f64,
     least_steps: [f64; 2],
     known: f64,
-    distance: impl Fn(&Patch, Point3, f64) -> f64,
+    distance: impl Fn(&Patch, Point3, [f64; 2]) -> f64,
 ) -> f64 {
     let (mut most, mut peaks) = (known, Vec::new());
     for patch in patches {
@@ -97,7 +97,7 @@ fn greatest(
         for (row, column) in (0..=steps[1] as u32).flat_map(|row| (0..=steps[0] as u32).map(move |it| (row, it))) {
             let place = [f64::from(column) / steps[0], f64::from(row) / steps[1]];
             let enough = (WORTH_KNOWING * most).max(best.0).max(RESOLUTION);
-            let found = distance(patch, patch.at(place), enough);
+            let found = distance(patch, patch.at(place), [enough, most.max(enough)]);
             if found > enough {
                 (best, most) = ((found, place), most.max(found));
             }
@@ -105,13 +105,15 @@ fn greatest(
         peaks.extend((best.0 > 0.0).then_some((best, patch, steps)));
     }
     peaks.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
-    for (mut best, patch, steps) in peaks.into_iter().take(CLIMBS) {
+    for ((_, start), patch, steps) in peaks.into_iter().take(CLIMBS) {
+        let mut best = (distance(patch, patch.at(start), [0.0; 2]), start);
         let mut stride = steps.map(|it| 0.5 / it);
         while (0..2).any(|it| stride[it] * patch.size()[it] > (RESOLUTION * best.0).max(RESOLUTION)) {
             let from = best.1;
             for way in [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [1, -1], [-1, 1], [-1, -1]] {
-                let place = [0, 1].map(|it| (from[it] + f64::from(way[it]) * stride[it]).clamp(0.0, 1.0));
-                let found = if place == from { 0.0 } else { distance(patch, patch.at(place), best.0) };
+                let moved = |it: usize| (from[it] + f64::from(way[it]) * stride[it]).clamp(0.0, 1.0);
+                let place = [moved(0), moved(1)];
+                let found = if place == from { 0.0 } else { distance(patch, patch.at(place), [best.0; 2]) };
                 best = if found > best.0 { (found, place) } else { best };
             }
             // Shorter strides follow even after a gain, so that a long ridge does not hold the search up.
@@ -177,26 +179,35 @@ impl Gauge<'_> {
     pub fn to_model(&self, layer: &Layer, spacing: f64) -> f64 {
         /// Along a side and up it. Both have a sample halfway, where a chord strays most.
         const EDGE_STEPS: [f64; 2] = [2.0, 8.0];
-        greatest(&edge_patches(layer), spacing, EDGE_STEPS, 0.0, |_, point, enough| {
-            self.surface.distance(point, enough)
+        greatest(&edge_patches(layer), spacing, EDGE_STEPS, 0.0, |_, point, limits| {
+            self.surface.distance(point, limits)
         })
     }
 
     /// The greatest of `known` and of the distances from the model between two heights to what is built.
     fn to_stack(&self, span: [f64; 2], spacing: f64, known: f64, to_stack: impl Fn(Point3, f64) -> f64) -> f64 {
         let surface = self.surface;
-        greatest(&model_patches(surface, span[0], span[1]), spacing, [1.0; 2], known, |patch, point, enough| {
-            let rough = to_stack(point, enough - surface.slack);
-            if rough <= enough - surface.slack || surface.is_buried(patch.triangle, point) {
-                return 0.0;
-            }
-            let exact = surface.onto_face(patch.triangle, point);
-            match exact.z {
-                _ if exact == point || exact.distance(point) > 3.0 * surface.slack => rough,
-                z if (span[0]..=span[1]).contains(&z) => to_stack(exact, enough),
-                _ => 0.0,
-            }
-        })
+        greatest(
+            &model_patches(surface, span[0], span[1]),
+            spacing,
+            [1.0; 2],
+            known,
+            |patch, point, [enough, exact_from]| {
+                let rough = to_stack(point, enough - surface.slack);
+                if rough <= enough - surface.slack || surface.is_buried(patch.triangle, point) {
+                    return 0.0;
+                }
+                if rough <= exact_from - surface.slack {
+                    return rough;
+                }
+                let exact = surface.onto_face(patch.triangle, point);
+                match exact.z {
+                    _ if exact == point || exact.distance(point) > 3.0 * surface.slack => rough,
+                    z if (span[0]..=span[1]).contains(&z) => to_stack(exact, enough),
+                    _ => 0.0,
+                }
+            },
+        )
     }
 
     /// The cusp of a layer whose neighbours are not known yet. They are taken to meet the model at its faces.

@@ -28,11 +28,12 @@ const PUSHES: usize = 6;
 type Stop = (usize, Point, f64);
 
 /// Holds each ring to the limits, and pushes those apart that clash. A little may be left for [`straighten`].
-pub fn settle(rings: &mut [Ring], ends: [f64; 2], settings: Settings) {
+pub fn settle(rings: &mut [Ring], ends: [f64; 2], settings: Settings, tick: &dyn Fn()) {
     let wished = rings.to_vec();
     let mut stops: Vec<Vec<Stop>> = vec![Vec::new(); rings.len()];
     rings.iter_mut().for_each(|ring| *ring = limited(ring, &[], ends, settings));
     for _ in 0..PUSHES {
+        tick();
         let before: Vec<usize> = stops.iter().map(Vec::len).collect();
         clashes(rings, ends, settings).iter().for_each(|clash| push_apart(rings, clash, &mut stops));
         let pushed: Vec<usize> = (0..rings.len()).filter(|&it| stops[it].len() > before[it]).collect();
@@ -72,7 +73,9 @@ fn limited(wished: &Ring, stops: &[Stop], ends: [f64; 2], settings: Settings) ->
     }
     let (mut nearness, bending) = (Chain::new(ring.len()), (SMOOTHING * thickness).powi(2));
     for side in wished.sides() {
-        for (direction, own, shared) in [(side.out, 1.0, 1.0), (side.along, SLIDE_WEIGHT, STRETCH_WEIGHT)] {
+        // A change of lean moves a steep edge less along its normal.
+        let square_on = 1.0 / (1.0 + wished.rulings[side.from].lean.dot(side.out).powi(2));
+        for (direction, own, shared) in [(side.out, square_on, 1.0), (side.along, SLIDE_WEIGHT, STRETCH_WEIGHT)] {
             nearness.link(side.from, direction, side.change.dot(direction), shared * bending / side.length);
             for index in [side.from, side.to] {
                 nearness.pull(index, direction, wished.rulings[index].lean.dot(direction), own * side.length / 2.0);
@@ -127,7 +130,7 @@ fn limited(wished: &Ring, stops: &[Stop], ends: [f64; 2], settings: Settings) ->
 
 /// Turns rulings towards upright wherever a fault is left, a little at first, until there is none. That always ends well,
 /// since upright rings have none.
-pub fn straighten(rings: &mut [Ring], ends: [f64; 2], settings: Settings) {
+pub fn straighten(rings: &mut [Ring], ends: [f64; 2], settings: Settings, tick: &dyn Fn()) {
     /// The share of its lean that a ruling loses in the first round, and how that grows up to its greatest.
     const STEPS: [f64; 3] = [0.004, 1.6, 0.25];
     /// From the first of these rounds on, a ruling with a fault loses all its lean, and from the second its whole ring.
@@ -135,6 +138,7 @@ pub fn straighten(rings: &mut [Ring], ends: [f64; 2], settings: Settings) {
     /// Neighbours that would lose less than this share of what the ruling does are left alone.
     const NEGLIGIBLE: f64 = 1e-3;
     for round in 0.. {
+        tick();
         let mut faults: Vec<(usize, usize)> = clashes(rings, ends, settings).iter().flat_map(|it| it.rulings).collect();
         for (number, ring) in rings.iter().enumerate().filter(|(_, ring)| !is_pointed(ring, ends)) {
             let is_choked = is_choked(ring, ends, settings.kerf);

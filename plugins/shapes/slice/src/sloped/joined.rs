@@ -30,14 +30,21 @@ struct Sections {
 
 /// `sections` lie `rise` below and above the middle. Where one has nothing that matches a ring, as beyond a peak or a
 /// saddle, that end stays on the tangent.
-pub fn join(rings: &mut Vec<Ring>, sections: [&[Region]; 2], rise: f64, chord: f64, settings: Settings) {
+pub fn join(
+    rings: &mut Vec<Ring>,
+    sections: [&[Region]; 2],
+    rise: f64,
+    chord: f64,
+    settings: Settings,
+    tick: &dyn Fn(),
+) {
     let sections = Sections { edges: sections.map(edges), rises: [-rise, rise] };
     let joins: Vec<Vec<Join>> = rings.iter().map(|ring| sections.joins(ring, chord)).collect();
     // The middle's way to its new place is eased like a lean, so that it too crosses nothing.
     let shift = |it: &Join| Ruling { at: it.tangent.at, lean: it.ends[0].lerp(it.ends[1], 0.5) - it.tangent.at };
     let ring_of = |(ring, joins): (&Ring, &Vec<Join>)| Ring { rulings: joins.iter().map(shift).collect(), ..*ring };
     let mut moved: Vec<Ring> = rings.iter().zip(&joins).map(ring_of).collect();
-    straighten(&mut moved, [0.0, 1.0], Settings { kerf: 0.0, ..settings });
+    straighten(&mut moved, [0.0, 1.0], Settings { kerf: 0.0, ..settings }, tick);
     for (ruling, join) in moved.iter_mut().flat_map(|it| &mut it.rulings).zip(joins.iter().flatten()) {
         *ruling = Ruling { at: ruling.risen(1.0), lean: (join.ends[1] - join.ends[0]) / (2.0 * rise) };
     }

@@ -67,28 +67,36 @@ pub struct Layer {
 }
 
 impl Layer {
-    pub fn new(model: &Model, surface: &Surface, settings: Settings, [bottom, top]: [f64; 2]) -> Result<Self> {
+    /// `tick` is called now and then, to tell the host that the work goes on.
+    pub fn new(
+        model: &Model,
+        surface: &Surface,
+        settings: Settings,
+        [bottom, top]: [f64; 2],
+        tick: &dyn Fn(),
+    ) -> Result<Self> {
         let heights = Heights { bottom, middle: bottom.midpoint(top.min(model.mesh.top)), top };
         let (ends, chord) = (heights.ends(), CHORD_SHARE * settings.tolerance);
         let outlines = rings_of(&model.section(heights.middle)?, settings.tolerance);
         let mut rings: Vec<Ring> = outlines.iter().map(|it| it.divided(heights.spacing(model))).collect();
         let (tangents, mut is_tilt_limited) = (Tangents { surface, settings, heights }, false);
         for ring in &mut rings {
+            tick();
             is_tilt_limited |= tangents.lean(ring);
             sharpen(ring, ends, chord, settings);
         }
-        settle(&mut rings, ends, settings);
+        settle(&mut rings, ends, settings, tick);
         if settings.is_joined && heights.filled() > 0.0 {
             let rise = heights.filled() - heights.beside_level(model);
             let [below, above] = [model.section(heights.middle - rise)?, model.section(heights.middle + rise)?];
-            join(&mut rings, [&below, &above], rise, chord, settings);
+            join(&mut rings, [&below, &above], rise, chord, settings, tick);
             is_tilt_limited |= rings.iter().any(|it| it.greatest_lean() > settings.most_lean);
             rings.iter_mut().for_each(|ring| sharpen(ring, ends, chord, settings));
-            settle(&mut rings, ends, settings);
+            settle(&mut rings, ends, settings, tick);
         }
-        straighten(&mut rings, ends, settings);
+        straighten(&mut rings, ends, settings, tick);
         let mut rings = thinned(&rings, ends, chord);
-        straighten(&mut rings, ends, settings);
+        straighten(&mut rings, ends, settings, tick);
         Ok(Self { heights, rings, is_tilt_limited })
     }
 

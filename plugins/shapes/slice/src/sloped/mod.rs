@@ -21,7 +21,7 @@ use crate::model::Model;
 use crate::rules::{Rule, ThicknessRange, Uniform, boundaries};
 use crate::slice::SliceOptions;
 use cusp::Gauge;
-use kerfline_sdk::{Context, Result};
+use kerfline_sdk::{Context, Host, Result};
 use layer::Layer;
 use settings::Settings;
 use surface::Surface;
@@ -35,11 +35,15 @@ struct Sloping<'a> {
     options: &'a SliceOptions,
     surface: Surface<'a>,
     settings: Settings,
+    host: &'a dyn Host,
 }
 
 impl Sloping<'_> {
     fn layer(&self, heights: [f64; 2]) -> Result<Layer> {
-        Layer::new(self.model, &self.surface, self.settings, heights)
+        let mesh = &self.model.mesh;
+        let tick = || self.host.progress((heights[0] - mesh.bottom) / (mesh.top - mesh.bottom), "sloping the edges");
+        tick();
+        Layer::new(self.model, &self.surface, self.settings, heights, &tick)
     }
 
     fn gauge(&self) -> Gauge<'_> {
@@ -53,16 +57,14 @@ pub fn build(model: &Model, options: &SliceOptions, range: &ThicknessRange, cont
     // Chords must leave most of the allowed error to the slope.
     settings.tolerance = settings.tolerance.min(options.in_plane_error.unwrap_or(options.cusp) / 2.0);
     context.progress(0.0, "finding the blocks");
-    let sloping = Sloping { model, options, surface: Surface::new(model), settings };
+    let sloping = Sloping { model, options, surface: Surface::new(model), settings, host: context.host };
     let is_even = options.method == "uniform";
-    let rule: &mut dyn Rule =
-        if is_even { &mut Uniform } else { &mut Trials { sloping: &sloping, host: context.host, last: None } };
+    let rule: &mut dyn Rule = if is_even { &mut Uniform } else { &mut Trials { sloping: &sloping, last: None } };
     let has_blocks = options.blocks.unwrap_or(range.listed.is_empty() && !is_even);
     let splits = if has_blocks { model.turning_heights(options.cusp) } else { Vec::new() };
     let heights = boundaries(model, &splits, rule, range, is_even, context.host)?;
     let (gauge, mut layers, mut known) = (sloping.gauge(), Vec::new(), Vec::new());
-    for (index, pair) in heights.windows(2).enumerate() {
-        context.progress(index as f64 / heights.len() as f64, "sloping the edges");
+    for pair in heights.windows(2) {
         let layer = sloping.layer([pair[0], pair[1]])?;
         if !layer.rings.is_empty() {
             known.push(gauge.to_model(&layer, layer.heights.spacing(model)));

@@ -74,13 +74,17 @@ impl<'a> Surface<'a> {
 
     /// On the triangles. `range` is as for [`Tree::nearest`].
     pub fn nearest(&self, point: Point3, range: [f64; 2]) -> Option<Foot> {
-        self.tree.nearest(point, range, |triangle, foot| self.unburied(triangle, foot))
+        match self.tree.nearest(point, range, |_, foot| Some(foot))? {
+            foot if !self.is_buried(foot.triangle, foot.point) => Some(foot),
+            _ => self.tree.nearest(point, range, |triangle, foot| self.unburied(triangle, foot)),
+        }
     }
 
-    /// The distance to the surface itself. Any that is under `enough` may come out as another one that is.
-    pub fn distance(&self, point: Point3, enough: f64) -> f64 {
+    /// The distance to the surface itself. Any that is under `enough` may come out as another one that is, and one under
+    /// `exact_from` as that to the triangles.
+    pub fn distance(&self, point: Point3, [enough, exact_from]: [f64; 2]) -> f64 {
         let Some(first) = self.nearest(point, [enough - self.slack, f64::INFINITY]) else { return 0.0 };
-        if !self.is_exact() || first.distance <= enough - self.slack {
+        if !self.is_exact() || first.distance <= exact_from - self.slack {
             return first.distance;
         }
         let (mut asked, mut next, mut least) = (Vec::new(), Some(first), f64::INFINITY);
@@ -94,7 +98,7 @@ impl<'a> Surface<'a> {
             let other = |triangle: usize, foot| {
                 (!asked.contains(&self.faces.of(triangle))).then(|| self.unburied(triangle, foot)).flatten()
             };
-            let goes_on = least > enough && asked.len() < MOST_FACES;
+            let goes_on = least > exact_from && asked.len() < MOST_FACES;
             next = goes_on.then(|| self.tree.nearest(point, [0.0, least + self.slack], other)).flatten();
         }
         least

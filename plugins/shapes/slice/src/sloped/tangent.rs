@@ -91,28 +91,28 @@ impl Tangents<'_> {
 
     /// Between the faces with these normals.
     fn wish(&self, before: Point3, after: Point3) -> Wish {
+        const HALVINGS: usize = 30;
         let most = self.settings.most_lean;
         let [(a, slope_a), (b, slope_b)] = [before, after].map(|it| (it.xy().unit(), -it.z / it.xy().length()));
         let across = if (a + b).length() > ROUNDING { (a + b).unit() } else { a.left() };
         let (cos, sin, turn) = (a.dot(across).max(ROUNDING), a.dot(across.left()), a.angle_to(b).abs());
         // The line in which two faces meet.
         let line = |[a, b]: [f64; 2]| [(a + b) / (2.0 * cos), (a - b) / (2.0 * sin)];
-        let [slope, along] = line([slope_a, slope_b].map(|it| it.clamp(-most, most)));
+        let capped = |cap: f64| line([slope_a.clamp(-cap, cap), slope_b.clamp(-cap, cap)]);
         let is_glancing = turn < GLANCING_TURN && line([slope_a, slope_b])[1].abs() > most;
         let is_corner = before.angle_to(after) > self.settings.sharp_angle && turn > LEAST_TURN && !is_glancing;
         let is_limited = slope_a.abs().max(slope_b.abs()) > most + ROUNDING;
         if !is_corner {
-            return Wish { across, slope: slope.clamp(-most, most), along: None, is_limited };
+            return Wish { across, slope: capped(most)[0].clamp(-most, most), along: None, is_limited };
         }
-        // The part that matters more to the faces takes what it needs of the tilt, and the other what is left.
-        let share_out = |first: f64, second: f64| {
-            let room = (most * most - first * first).max(0.0).sqrt();
-            (first.clamp(-most, most), second.clamp(-room, room))
+        // Where the line leans too far, the steeper face gives way first, so that an upright wall stays upright.
+        let fits = |cap: f64| capped(cap)[0].hypot(capped(cap)[1]) <= most;
+        let halve = |(low, high): (f64, f64), _| match low.midpoint(high) {
+            middle if fits(middle) => (middle, high),
+            middle => (low, middle),
         };
-        let is_limited = is_limited || slope.hypot(along) > most + ROUNDING;
-        let swapped = |(a, b)| (b, a);
-        let (slope, along) = if cos >= sin.abs() { share_out(slope, along) } else { swapped(share_out(along, slope)) };
-        Wish { across, slope, along: Some(along), is_limited }
+        let [slope, along] = capped(if fits(most) { most } else { (0..HALVINGS).fold((0.0, most), halve).0 });
+        Wish { across, slope, along: Some(along), is_limited: is_limited || !fits(most) }
     }
 
     /// Sets the leans: their parts along the ring first, and then those across it, smoothed.
@@ -143,7 +143,8 @@ impl Tangents<'_> {
         for (index, (wish, lean)) in wishes.iter().zip(chain.solve()).enumerate() {
             let room = (most * most - wish.slope * wish.slope).max(0.0).sqrt();
             twisting.pull(index, wish.across.left(), lean.dot(wish.across.left()).clamp(-room, room), fixed(index));
-            twisting.pull(index, wish.across, wish.slope, own_length(index) / (smoothing * smoothing));
+            let weight = own_length(index) / (smoothing * smoothing);
+            twisting.pull(index, wish.across, wish.slope, if wish.along.is_some() { fixed(index) } else { weight });
         }
         ring.set_leans(twisting.solve());
     }

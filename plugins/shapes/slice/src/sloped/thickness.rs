@@ -2,7 +2,7 @@
 
 use super::Sloping;
 use crate::rules::{Rule, ThicknessRange};
-use kerfline_sdk::{Host, Result};
+use kerfline_sdk::Result;
 
 /// A free thickness is found once its error is within this share of the limit, or once it is within this share of one
 /// that fails.
@@ -12,7 +12,7 @@ const MOST_TRIALS: usize = 14;
 
 pub struct Trials<'a> {
     pub sloping: &'a Sloping<'a>,
-    pub host: &'a dyn Host,
+
     /// The thickness of the layer below, which is the first guess.
     pub last: Option<f64>,
 }
@@ -20,8 +20,7 @@ pub struct Trials<'a> {
 impl Trials<'_> {
     /// A layer's error, as a share of the limit.
     fn excess(&self, bottom: f64, thickness: f64) -> Result<f64> {
-        let (Sloping { model, options, .. }, mesh) = (self.sloping, &self.sloping.model.mesh);
-        self.host.progress((bottom - mesh.bottom) / (mesh.top - mesh.bottom), "choosing thicknesses");
+        let Sloping { model, options, .. } = self.sloping;
         let layer = self.sloping.layer([bottom, bottom + thickness])?;
         Ok(match options.in_plane_error {
             Some(limit) => super::in_plane::error(model, &layer) / limit,

@@ -97,7 +97,8 @@ impl Tree {
         if node.second == 0 {
             return self.order[node.items.clone()].iter().any(|&it| test(it, reach));
         }
-        let [a, b] = [at + 1, node.second].map(|it| (squared_distance(self.nodes[it].bounds, point), it));
+        let child = |it: usize| (squared_distance(self.nodes[it].bounds, point), it);
+        let (a, b) = (child(at + 1), child(node.second));
         let children = if a.0 <= b.0 { [a, b] } else { [b, a] };
         children.into_iter().any(|(squared, it)| squared < *reach * *reach && self.search(it, point, reach, test))
     }
@@ -124,7 +125,8 @@ impl Tree {
             |Box3 { min, max }| max.z > point.z && (min.x..=max.x).contains(&at.x) && (min.y..=max.y).contains(&at.y);
         self.visit(&is_above, &mut |triangle| {
             let [a, b, c] = self.triangles[triangle];
-            let [u, v, w] = [(b, c), (c, a), (a, b)].map(|(from, to)| (from.xy() - at).cross(to.xy() - at));
+            let (to_a, to_b, to_c) = (a.xy() - at, b.xy() - at, c.xy() - at);
+            let (u, v, w) = (to_b.cross(to_c), to_c.cross(to_a), to_a.cross(to_b));
             if u * v > 0.0 && v * w > 0.0 && (a.z * u + b.z * v + c.z * w) / (u + v + w) > point.z {
                 winding += if u > 0.0 { 1 } else { -1 };
             }

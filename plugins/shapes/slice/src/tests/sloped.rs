@@ -160,6 +160,7 @@ fn pyramids_cones_and_leaning_prisms_are_exact() {
         }
         for (name, model) in [("cone", shapes::cone(50.0, 40.0)), ("column", shapes::column(40.0))] {
             let (slices, host) = sloped(solid(model), USUAL, &[("ruled_edge", edge.into())]);
+            assert_eq!(String::from_utf8_lossy(&host.files.borrow()[0].bytes).matches("<polygon").count(), 4);
             assert_near(figure(&host, "worst_cusp_mm"), 0.0, USUAL / 2.0, &format!("{edge} {name}"));
             assert_eq!(slices[3].top_regions[0].outline.length() == 0.0, name == "cone");
         }

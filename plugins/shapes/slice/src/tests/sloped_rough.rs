@@ -90,6 +90,18 @@ fn a_wall_that_thins_to_nothing_gives_way_only_as_far_as_it_must() {
 }
 
 #[test]
+fn an_upright_wall_stays_upright_beside_a_face_that_leans_too_far() {
+    // A wedge in plan, whose two faces meet at 20°.
+    let wedge =
+        |width: f64| vec![Point::default(), Point::new(width, 0.0), Point::new(0.0, width / 20f64.to_radians().tan())];
+    let (slices, _) = sloped(Given::Mesh(lofted(&[(0.0, wedge(60.0)), (10.0, wedge(45.0))])), USUAL, &[]);
+    assert_sound(&slices[0], 60.0, "wedge");
+    assert!(is_tilt_limited(&slices[0]));
+    let least = rulings(&slices[0]).concat().concat().iter().map(|it| it.x.min(it.y)).fold(0.0, f64::min);
+    assert!(least > -0.3, "{least}");
+}
+
+#[test]
 fn a_groove_and_a_pit_stay_as_wide_as_the_tilted_jet() {
     let groove = [(0.0, 0.0), (50.0, 0.0), (50.0, 10.0), (34.0, 10.0), (30.0, 1.0), (26.0, 10.0), (0.0, 10.0)];
     let pit = [(0.0, 0.0), (50.0, 0.0), (50.0, 10.0), (4.0, 10.0), (0.0, 1.0)];
