@@ -32,6 +32,7 @@ mod process;
 mod random_damage;
 mod reference;
 mod repair;
+mod rotary_axes;
 mod sandbox;
 mod slicing;
 mod step_code;

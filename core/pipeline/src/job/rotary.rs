@@ -26,8 +26,8 @@ options! {
     pub(crate) struct AxisKeys {
         /// What the axis turns. `none` takes away an axis that is inherited.
         turns: Option<String> = choice(&["head", "table", "none"]),
-        /// The axis that carries this one, if both turn the head or both the table.
-        carried_by: Option<String> = choice(&["a", "b", "c"]),
+        /// The axis that carries this one, if both turn the head or both the table. `none` undoes an inherited one.
+        carried_by: Option<String> = choice(&["a", "b", "c", "none"]),
         /// [x, y, z]: what it turns about, by the right-hand rule. If left out: X for A, Y for B and Z for C.
         direction: Option<Vec<f64>> = numbers(),
         /// [x, y, z]: a point of the axis, with all axes at 0. A head's counts from the tool's tip, and a table's from
@@ -112,13 +112,19 @@ fn axes(rotary: &Table) -> Result<Vec<RotaryAxis>> {
     }
     found.sort_by_key(|it| it.carrier.is_some());
     if let [outer, inner] = &found[..] {
-        check_pair(outer, inner)?;
+        check_pair(rotary, outer, inner)?;
     }
     Ok(found.into_iter().map(|it| it.axis).collect())
 }
 
-fn check_pair(outer: &Described, inner: &Described) -> Result<()> {
+fn check_pair(rotary: &Table, outer: &Described, inner: &Described) -> Result<()> {
     let (first, second) = (&outer.axis.name, &inner.axis.name);
+    // The mistake is most likely in the nearest file, where [rotary] is headed.
+    let at = |key| {
+        let nodes =
+            [inner, outer].into_iter().filter_map(|it| it.table.get(key)).chain([&inner.table.at, &outer.table.at]);
+        nodes.min_by_key(|node| node.document.name != rotary.at.document.name).unwrap_or(&rotary.at)
+    };
     let is_ordered = outer.carrier.is_none() && inner.carrier.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(first));
     if outer.axis.is_table == inner.axis.is_table && !is_ordered {
         let side = if outer.axis.is_table { "table" } else { "head" };
@@ -128,12 +134,11 @@ fn check_pair(outer: &Described, inner: &Described) -> Result<()> {
             second.to_lowercase(),
             first.to_lowercase()
         );
-        return Err(refusal(inner.table.get("carried_by").unwrap_or(&inner.table.at), cause, hint));
+        return Err(refusal(at("carried_by"), cause, hint));
     }
     if outer.axis.pivot.direction.cross(inner.axis.pivot.direction).length() < PARALLEL {
         let cause = format!("{first} and {second} turn about the same direction");
-        let at = inner.table.get("direction").or(outer.table.get("direction")).unwrap_or(&inner.table.at);
-        return Err(refusal(at, cause, "correct the `direction` of one of them"));
+        return Err(refusal(at("direction"), cause, "correct the `direction` of one of them"));
     }
     Ok(())
 }
@@ -158,7 +163,7 @@ fn axis(table: Table, index: usize) -> Result<Option<Described>> {
     let pivot = Axis { origin: point("pivot", keys.pivot, [0.0; 3])?, direction };
     let mut axis = RotaryAxis::new(AXIS_TABLES[index].to_uppercase(), pivot, keys.turns.as_deref() == Some("table"));
     (axis.least_deg, axis.most_deg) = (keys.least, keys.most);
-    Ok(Some(Described { axis, carrier: keys.carried_by, table }))
+    Ok(Some(Described { axis, carrier: keys.carried_by.filter(|name| name != "none"), table }))
 }
 
 fn outline(node: &Node) -> Result<Vec<Point>> {
