@@ -43,7 +43,12 @@ impl Machine<'_> {
         let is_flat = self.plane == Effect::PlaneXy && !is_rotary;
         let halves = if sweep > PI + ARITHMETIC_ERROR { 2 } else { 1 };
         let half = Segment { start: Point::new(radius, 0.0), end: Point::new(-radius, 0.0), bulge: 1.0 };
-        let pieces = if is_flat { halves } else { halves * half.chord_count(UPRIGHT_CHORD_ERROR) };
+        let chords = || half.chord_count(UPRIGHT_CHORD_ERROR);
+        let pieces = match (is_flat, is_rotary) {
+            (true, _) => halves,
+            (_, true) => (chords() as f64 * sweep / PI).ceil().max(1.0) as usize,
+            _ => halves * chords(),
+        };
         let bulge = (sweep / pieces as f64 / 4.0).tan().min(1.0) * turn;
         let shape = if is_flat { MoveShape::Arc(bulge) } else { MoveShape::Line };
         let path = (1..pieces).map(|piece| piece as f64 / pieces as f64).map(|share| {

@@ -41,6 +41,10 @@ impl<'a> Blocks<'a> {
         self.end_line("");
     }
 
+    pub fn is_timing(&self) -> bool {
+        self.inverse_time
+    }
+
     /// Goes back to feeds for each minute, on a line of its own.
     pub(super) fn end_inverse_time(&mut self) {
         if std::mem::take(&mut self.inverse_time) {

@@ -2,7 +2,7 @@
 
 use super::Writer;
 use crate::blocks::Target;
-use crate::tilt::{Leg, Pose, Rig, Stretch, at_height, leans};
+use crate::tilt::{Leg, MOST_MINUTES, Pose, Rig, Stretch, at_height, leans};
 use kerfline_dialect::Event;
 use kerfline_sdk::geometry::{Segment, SplineExt};
 use kerfline_sdk::{Cut, MoveShape, Point3, Result, Role};
@@ -215,9 +215,13 @@ impl Writer<'_> {
 
     fn feed_to(&mut self, rig: &Rig, to: &Pose, feed: f64) {
         let position = target(rig.position(to));
-        match self.pose.replace(to.clone()).filter(|from| from.angles != to.angles) {
-            Some(from) => self.blocks.timed_turn(position, &named(rig, &to.angles), rig.minutes(&from, to, feed)),
-            None => self.blocks.line(position, feed),
+        let from = self.pose.replace(to.clone()).unwrap_or_else(|| to.clone());
+        let minutes = rig.minutes(&from, to, feed);
+        // A straight move between two turns is timed too, so that the feed's mode does not change at every block.
+        if from.angles != to.angles || self.blocks.is_timing() && minutes > 0.0 && minutes <= MOST_MINUTES {
+            self.blocks.timed_turn(position, &named(rig, &to.angles), minutes);
+        } else {
+            self.blocks.line(position, feed);
         }
     }
 }

@@ -9,6 +9,8 @@ use crate::number::Format;
 use kerfline_sdk::geometry::Kinematics;
 use kerfline_sdk::{Cut, Point3, Process, Setup, SheetLayout, keys};
 
+/// A longer block would leave its inverse-time feed too few digits.
+pub const MOST_MINUTES: f64 = 1.0;
 /// An axis that leans by less than this many radians is upright.
 const UPRIGHT: f64 = 1e-9;
 /// In degrees a minute, for a machine that gives none.

@@ -1,13 +1,11 @@
 //! Chooses the angles along a cut, and divides its moves until the tool keeps to them between blocks.
 
-use super::{Aim, Pose, Rig, greatest_turn, leans, lerp};
+use super::{Aim, MOST_MINUTES, Pose, Rig, greatest_turn, leans, lerp};
 use kerfline_sdk::{Diagnostic, Point3, Result};
 
 /// Three samples show a block's error only while it turns by no more than this many degrees.
 const LARGEST_TURN: f64 = 30.0;
 const SAMPLES: [f64; 3] = [0.25, 0.5, 0.75];
-/// A longer block would leave its inverse-time feed too few digits.
-const MOST_MINUTES: f64 = 1.0;
 /// Angles that still differ much over this share of a move have jumped.
 const JUMP_SHARE: f64 = 1e-7;
 /// A lean that moves no mark by this share of the allowed error is left out, which spares a head the half turn that it
