@@ -50,7 +50,8 @@ pub(super) fn check(sheet: &Sheet, tilt: &Tilt, findings: &mut Findings, ledger:
     };
     let clamps: Vec<Clamp> = stock.keep_out_heights().filter_map(clamp).collect();
     let reach = head.0.iter().rev().skip(1).map(|point| point.length()).fold(0.0, f64::max);
-    let moves = |leg: &&Leg| leg.step.z_known && matches!(leg.step.kind, StepKind::Rapid | StepKind::Feed | StepKind::Probe);
+    let moves =
+        |leg: &&Leg| leg.step.z_known && matches!(leg.step.kind, StepKind::Rapid | StepKind::Feed | StepKind::Probe);
     for leg in sheet.legs.iter().filter(moves) {
         let leans = tilt.turns(leg.index) || tilt.end(leg.index).leans();
         if !leans && clamps.is_empty() {

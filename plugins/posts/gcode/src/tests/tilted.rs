@@ -187,6 +187,22 @@ fn every_kind_of_machine_keeps_the_jet_on_its_ruled_surface() {
 }
 
 #[test]
+fn random_twists_hold_with_limits_and_slanted_axes_too() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut nutating =
+        vec![axis("C", false, [0.0; 3], Some([-200.0, 200.0])), axis("B", false, [0.0, 0.0, 40.0], None)];
+    nutating[1].pivot.direction = Point3::new(0.0, 1.0, 1.0).unit();
+    for axes in [machines(), vec![nutating, fork_head(Some([-190.0, 190.0]), 0.0)]].concat() {
+        let mut point = |_| {
+            let slope = [0.0, 1e-4, 0.01, 1.0, 1.0][random.usize(..5)];
+            [20.0, 20.0, slope, slope].map(|size| size * (2.0 * random.f64() - 1.0))
+        };
+        let cuts = vec![leaning(&Vec::from_iter((0..12).map(&mut point)))];
+        Run::of(&job("linuxcnc", Process::Waterjet, axes, cuts.clone())).assert_follows(&cuts);
+    }
+}
+
+#[test]
 fn each_dialect_writes_rotary_axes_or_says_that_it_cannot() {
     for dialect in kerfline_dialect::standard_names() {
         let job = job(dialect, Process::Waterjet, tip_head(), vec![cone()]);
