@@ -30,7 +30,7 @@ pub const FAINT: &str = "#7b8794";
 const STOCK: &str = "#f5f4f0";
 const PART: &str = "#cfdeec";
 pub const PART_NUMBER: &str = "#8a3d00";
-const UNDER_CUT: &str = "#d1495b";
+const UNDER_CUT: &str = "#18a5c4";
 const KEEP_OUT: &str = "#e9d5cf";
 
 impl Trace {
@@ -163,6 +163,10 @@ impl Picture<'_> {
     fn motion(&mut self) {
         // On a crowded sheet, lines and dots of the usual size would hide the parts.
         let crowded = self.traces.numbers.last().is_some_and(|last| last.0 > 2000);
+        if !self.traces.underside.is_empty() {
+            let (path, width) = (&self.traces.underside, self.pixels(if crowded { 0.3 } else { 0.9 }));
+            put!(self.svg, "<path d=\"{path}\" stroke=\"{UNDER_CUT}\" stroke-width=\"{width}\"/>\n");
+        }
         for (&(trace, width), path) in &self.traces.paths {
             let (colour, least, _) = trace.style(self.case.setup.machine.process);
             let width = (width as f32 / 1000.0).max(self.pixels(if crowded { least / 3.0 } else { least }));
@@ -174,10 +178,6 @@ impl Picture<'_> {
                 _ => {}
             }
             self.svg += "/>\n";
-        }
-        if !self.traces.underside.is_empty() {
-            let (path, width) = (&self.traces.underside, self.pixels(if crowded { 0.3 } else { 0.9 }));
-            put!(self.svg, "<path d=\"{path}\" stroke=\"{UNDER_CUT}\" stroke-width=\"{width}\"/>\n");
         }
     }
 
@@ -225,7 +225,7 @@ impl Picture<'_> {
             let (colour, least, name) = trace.style(self.case.setup.machine.process);
             entries.push((colour, least * 2.0, name));
         }
-        entries.extend((!self.traces.underside.is_empty()).then_some((UNDER_CUT, 1.8, "cut below")));
+        entries.extend((!self.traces.underside.is_empty()).then_some((UNDER_CUT, 1.8, "cut on the underside")));
         entries.dedup();
         let mut x = EDGE;
         for (colour, width, name) in entries {

@@ -63,7 +63,7 @@ fn a_leaning_edge_and_a_tilted_cut_show_on_both_faces() {
         sheet_svg(Case { setup: &setup, sheet: &sheet, motion: &motion, ..case }, &[])
     });
     let (faces, traces) = (["M2 2L8 2L8 8L2 8", "M0 0L10 0L10 10L0 10"], ["M0 0L12.5 7", "M2 0L14.5 7"]);
-    for shown in faces.into_iter().chain(traces).chain([">top face<", ">lower edge<", ">cut below<"]) {
+    for shown in faces.into_iter().chain(traces).chain([">top face<", ">lower edge<", ">cut on the underside<"]) {
         assert!(svg.contains(shown), "no {shown} in {svg}");
     }
 }

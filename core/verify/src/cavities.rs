@@ -46,7 +46,7 @@ pub fn check(copy: &PartCopy, copy_findings: &mut CopyFindings) {
             point,
             centre: point,
             length: Some(0.0),
-            level: None,
+            left: None,
         }));
     };
     for drill in &target.drills {
@@ -121,7 +121,7 @@ fn check_drill(copy: &PartCopy, drill: &Drill, sweeps: &[Sweep], copy_findings: 
                 point: centre,
                 centre: centre + Point::new(swing, 0.0),
                 length: None,
-                level: None,
+                left: None,
             });
         }
     }

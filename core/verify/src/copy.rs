@@ -75,8 +75,8 @@ pub struct Gap {
     pub centre: Point,
     /// None if nothing of the feature is cut.
     pub length: Option<f64>,
-    /// As a [`Gouge`]'s.
-    pub level: Option<f64>,
+    /// On a ruled edge: its level, as a [`Gouge`]'s, and how thick the material that is left there is at least.
+    pub left: Option<(f64, f64)>,
 }
 
 /// A way in which the part differs from its drawing, for want of a finer tool.

@@ -197,13 +197,7 @@ impl<'a> UncutSpans<'a> {
                 self.stretches(missed).into_iter().max_by(|a, b| self.length_of(a).total_cmp(&self.length_of(b)));
             let (point, direction) = self.middle(&longest.unwrap_or(uncut));
             let offset = if spec.feature.is_centre_line() { 0.0 } else { spec.radius };
-            copy_findings.gaps.push(Gap {
-                spec,
-                point,
-                centre: point - direction.left() * offset,
-                length,
-                level: None,
-            });
+            copy_findings.gaps.push(Gap { spec, point, centre: point - direction.left() * offset, length, left: None });
             return false;
         }
         let start = edges.segment(chain.segments.start).start;

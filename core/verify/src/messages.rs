@@ -140,7 +140,10 @@ fn gap_text(sheet: &Sheet, copy: &CopyResult, gap: &Gap) -> FindingText {
         (None, _) => format!("{name} is not cut"),
         (Some(length), _) => format!("{length:.3} mm of {name} is not cut"),
     };
-    message += &place(sheet, gap.level);
+    if let Some((level, depth)) = gap.left {
+        message += &place(sheet, Some(level));
+        message += &gap.length.map(|_| format!(", where at least {depth:.3} mm is left")).unwrap_or_default();
+    }
     message += &match gap.spec.origin.line {
         0 => format!(" (at {} in the drawing)", gap.point),
         line => format!(" (at {} in the drawing, its line {line})", gap.point),

@@ -74,7 +74,7 @@ fn feeds(setup: &Setup, leg: &Leg, aimed: &Leg, tilt: &Tilt, slab: &Slab) -> [f6
     let Segment { start, end, bulge } = aimed.path;
     let under = Segment { start: start + aimed.drift[0], end: end + aimed.drift[1], bulge };
     let (way, step) = (aimed.path.length().max(under.length()), leg.index);
-    let secant = aimed.drift.iter().map(|it| (it.length() / slab.thickness).hypot(1.0)).fold(1.0, f64::max);
+    let [least, secant] = slab.secants(aimed.drift);
     let is_at_most = |way: f64, speed: f64| speed > 0.0 && way >= TOP_SPEED_SHARE * speed * minutes;
     let is_held_back = || {
         let degrees = tilt.swings(step).map(|[from, to]| (to - from).abs()).fold(0.0, f64::max);
@@ -88,7 +88,6 @@ fn feeds(setup: &Setup, leg: &Leg, aimed: &Leg, tilt: &Tilt, slab: &Slab) -> [f6
         true => secant.max(slab.steepest.hypot(1.0)),
         false => secant,
     };
-    let least = slab.least_secant(aimed.drift);
     [(way - ROUNDING).max(way / 2.0) * least / minutes, (way + ROUNDING) * most / minutes]
 }
 

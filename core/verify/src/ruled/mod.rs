@@ -99,20 +99,16 @@ impl Slab {
         -axis.xy() * (self.thickness / axis.z.max(aim::GRAZING))
     }
 
-    /// How many times the sheet's thickness a move is taken to cut through. It may have the feed of its most upright
-    /// moment, unless that is much faster than its steepest allows.
-    fn least_secant(&self, [start, end]: [Point; 2]) -> f64 {
-        let secant = |drift: f64| (drift / self.thickness).hypot(1.0);
-        let steepest = secant(start.length().max(end.length()));
-        secant(Segment::line(start, end).distance_to(Point::default())).max(steepest / FEED_SPREAD)
+    /// The least and the most times the sheet's thickness that a move with these drifts may be taken to cut through.
+    fn secants(&self, [start, end]: [Point; 2]) -> [f64; 2] {
+        let steepest = (start.length().max(end.length()) / self.thickness).hypot(1.0);
+        [(steepest / FEED_SPREAD).max(1.0), steepest]
     }
 
     /// The feed of the upright cut that a planned move stands for: of those that it may, the nearest to the tool's `own`.
     pub fn upright_feed(&self, cut: &Cut, index: usize, own: f64) -> f64 {
-        let drift = self.planned_drift(cut, index);
-        let steepest = (drift[0].length().max(drift[1].length()) / self.thickness).hypot(1.0);
-        let feed = cut.moves[index].feed;
-        let nearest = own.max(feed * self.least_secant(drift)).min(feed * steepest);
+        let [least, most] = self.secants(self.planned_drift(cut, index)).map(|it| it * cut.moves[index].feed);
+        let nearest = own.max(least).min(most);
         if (nearest - own).abs() < SAME_FEED { own } else { nearest }
     }
 

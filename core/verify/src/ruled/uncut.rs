@@ -142,8 +142,9 @@ impl Cuts<'_> {
             ((2.0 * length / radius).ceil().clamp(1.0, MOST_TRIES), (self.tolerance / length).min(0.5));
         let shares = (0..tries as usize).map(|index| (index as f64 + 0.5) / tries);
         let ends = [inset, 1.0 - inset].into_iter().filter(|_| inset < 0.5);
+        let mut depth = 0.0;
         let is_missed = shares.chain(ends).map(spot).any(|spot| {
-            let depth = self.depth_left(&spot);
+            depth = self.depth_left(&spot);
             left.depth = left.depth.max(depth);
             spot.is_in_reach(self.solid, radius, depth, self.tolerance)
         });
@@ -151,7 +152,8 @@ impl Cuts<'_> {
             left.out_of_reach.add(&Spans::of(from, to));
         } else if left.missed.as_ref().is_none_or(|gap| gap.length < Some(length)) {
             let (point, centre) = (spot(0.5).point(), spot(0.5).jet(self.solid, radius).top[0]);
-            left.missed = Some(Gap { spec: self.spec, point, centre, length: Some(length), level: Some(level) });
+            let found = Some((level, self.depth_left(&spot(0.5)).max(depth)));
+            left.missed = Some(Gap { spec: self.spec, point, centre, length: Some(length), left: found });
         }
     }
 
