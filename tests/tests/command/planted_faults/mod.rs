@@ -2,6 +2,7 @@
 
 mod plasma;
 mod router;
+mod waterjet;
 
 use kerfline_tests::{Dxf, Outcome, Shop};
 
