@@ -41,5 +41,6 @@ mod step_files;
 mod stopping;
 mod surfaces;
 mod surfaces_from_blocks;
+mod tilted_jet;
 mod to_the_drawing;
 mod watch;

@@ -33,12 +33,22 @@ pub fn lines(rulings: &[Line], jet: &Jet) -> Result<Vec<Line>, TooSteep> {
         !(SPIKE - PI..=0.0).contains(&turn)
     };
     let ends: Vec<[Line; 2]> = (0..count).map(|at| faces[at].ends([is_convex(at), is_convex(at + 1)])).collect();
+    let mitre_before = |after: usize| {
+        let before = (after + count - 1) % count;
+        let shortest = faces[before].length().min(faces[after].length());
+        mitre(faces[before].touch(ends[before], 1.0), faces[after].touch(ends[after], 0.0), shortest, jet)
+    };
+    let mitres: Vec<Option<(Line, f64)>> = (0..count).map(|at| mitre_before(at).filter(|_| !is_convex(at))).collect();
     let mut lines = Vec::new();
     for (index, face) in faces.iter().enumerate() {
-        let [first, last] = [0.0, 1.0].map(|share| face.touch(ends[index], share).line(jet));
-        lines.push(first);
-        face.divide(ends[index], [(0.0, first), (1.0, last)], MOST_HALVINGS, &mut lines);
         let next = (index + 1) % count;
+        let end = |mitre: Option<(Line, f64)>, share: f64| match mitre {
+            Some((line, trimmed)) => ((share - trimmed / face.length()).abs(), line),
+            None => (share, face.touch(ends[index], share).line(jet)),
+        };
+        let [first, last] = [end(mitres[index], 0.0), end(mitres[next], 1.0)];
+        lines.push(first.1);
+        face.divide(ends[index], [first, last], MOST_HALVINGS, &mut lines);
         if is_convex(next) {
             let (from, to) = (face.touch(ends[index], 1.0), faces[next].touch(ends[next], 0.0));
             lines.extend(roll(from, to, face.rulings[1].axis(jet.thickness), jet));
@@ -82,6 +92,10 @@ impl Face<'_> {
         (self.rulings[1].middle() - self.rulings[0].middle()).unit()
     }
 
+    fn length(&self) -> f64 {
+        self.rulings[0].middle().distance(self.rulings[1].middle())
+    }
+
     /// How far its top lies into the material from its bottom, square to the edge.
     fn lean(&self) -> f64 {
         self.rulings[0].lerp(self.rulings[1], 0.5).lean().dot(self.ahead().left())
@@ -92,7 +106,7 @@ impl Face<'_> {
         let ([from, to], longest) = (self.rulings, self.jet.longest_lean());
         let (first, change) = (from.lean(), to.lean() - from.lean());
         let (a, b, c) = (change.dot(change), first.dot(change), first.dot(first) - longest * longest);
-        let (root, length) = ((b * b - a * c).sqrt(), from.middle().distance(to.middle()));
+        let (root, length) = ((b * b - a * c).sqrt(), self.length());
         let is_inside = |share: &f64| share.min(1.0 - share) * length > self.jet.chord_error();
         let mut shares: Vec<f64> = [(-b - root) / a, (root - b) / a].into_iter().filter(is_inside).collect();
         shares.dedup_by(|a, b| (*a - *b).abs() * length < self.jet.chord_error());
@@ -149,6 +163,15 @@ impl Face<'_> {
             self.divide(ends, [middle, to], halvings - 1, lines);
         }
     }
+}
+
+/// The line that touches both faces at a concave crease, and how much of each it leaves out. Without it, the jet would
+/// overrun a slight crease by too little to count as a gouge, and step back. None if a face of `shortest` has no room.
+fn mitre(from: Offset, to: Offset, shortest: f64, jet: &Jet) -> Option<(Line, f64)> {
+    let scale = (1.0 + from.normal.dot(to.normal)).max(SAME_POINT).recip();
+    let line = Offset { ways: [0, 1].map(|end| (from.ways[end] + to.ways[end]) * scale), ..from }.line(jet);
+    let trimmed = [from, to].map(|it| it.line(jet).middle().distance(line.middle())).into_iter().fold(0.0, f64::max);
+    (from.ruling.travel(to.ruling) < SAME_POINT && trimmed < shortest / 2.0).then_some((line, trimmed))
 }
 
 /// The lines between two faces' at a convex crease along `axis`.

@@ -73,6 +73,16 @@ fn in_a_concave_corner_the_jet_lies_along_the_crease() {
 }
 
 #[test]
+fn the_jet_never_steps_back_in_a_faceted_bore() {
+    for (radius, sides) in [(20.0, 400), (20.0, 90), (3.0, 24)] {
+        let wall = reversed(paired(round(at(0.0, 0.0), radius + 10.0, sides), round(at(0.0, 0.0), radius, sides)));
+        let moves = moves_of(&sound_loops(&wall, &jet(1.0), "bore"));
+        assert!(moves.len() <= sides as usize + 1, "{} moves", moves.len());
+        assert!(moves.iter().all(|[from, to]| from.top.cross(to.top) < 0.0 && from.bottom.cross(to.bottom) < 0.0));
+    }
+}
+
+#[test]
 fn a_neck_that_is_too_narrow_at_one_face_divides_a_hole() {
     let half = |neck: f64| [(-20.0, -8.0), (-4.0, -8.0), (-3.0, -neck), (3.0, -neck), (4.0, -8.0), (20.0, -8.0)];
     let ring = |neck: f64| {

@@ -24,7 +24,7 @@ fn is_simple(wall: &[Line]) -> bool {
         let ring = polygon(points);
         let sides: Vec<Segment> = ring.segments().collect();
         let apart = |a: usize, b: usize| b - a == sides.len() - 1 || sides[a].closest_approach(&sides[b]).0 > 0.05;
-        ring.area() > 0.0 && (0..sides.len()).all(|a| (a + 2..sides.len()).all(|b| apart(a, b)))
+        ring.area() > 0.5 && (0..sides.len()).all(|a| (a + 2..sides.len()).all(|b| apart(a, b)))
     })
 }
 
