@@ -77,7 +77,7 @@ pub struct FinishedSheet<'a> {
 }
 
 /// The same job always gives the same bytes. Attributes whose names start with [`keys::RESERVED_PREFIX`] are left out,
-/// but for the keys of a machine.
+/// but for the keys of a machine and of a slice.
 pub fn pack(sheets: &[FinishedSheet], driver: Option<DriverChoice>, verified: bool) -> io::Result<Vec<u8>> {
     let ordered =
         |cut: &kerfline_model::Cut| OrderedCut { kind: cut.kind, placements: cut.placements.clone(), start: cut.start };

@@ -67,6 +67,13 @@ fn a_reserved_attribute_in_a_file_is_not_read() {
 }
 
 #[test]
+fn a_slice_keeps_its_frame_and_its_piece() {
+    let mut sheet = plain_sheet();
+    attribute_lists(&mut sheet)[8].extend([keys::FRAME.attribute(Default::default()), keys::PIECE.attribute(2)]);
+    assert_eq!(pack_and_open(&sheet).unwrap().sheets[0].layout, sheet.1);
+}
+
+#[test]
 fn a_known_attribute_of_another_type_is_damage() {
     let cases = [
         (0, keys::ASSUMED_THICKNESS.attribute(true)),

@@ -93,6 +93,9 @@ pub struct SheetEntry {
     pub pierces: u32,
     pub blocks: u32,
     pub machine_seconds: f64,
+    /// The length of filament that a print takes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub filament_mm: Option<f64>,
     pub placements: Vec<PlacementEntry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub surface: Option<SurfaceEntry>,

@@ -104,14 +104,18 @@ fn summarise(report: &Report, out: &Path, app: &App) {
             }
             continue;
         };
-        let mut facts = vec![
-            counted(sheet.placements.len(), "part"),
-            format!("{:.0} of {:.0} mm used", sheet.used_length_mm, sheet.size_mm[0]),
-        ];
-        facts.splice(1..1, sheet.thickness_mm.map(|thickness| format!("{thickness} mm thick")));
+        let mut facts = vec![counted(sheet.placements.len(), "part")];
+        facts.extend(sheet.thickness_mm.map(|thickness| format!("{thickness} mm thick")));
+        facts.push(match sheet.filament_mm {
+            Some(length) => format!("{:.2} m of filament", length / 1000.0),
+            None => format!("{:.0} of {:.0} mm used", sheet.used_length_mm, sheet.size_mm[0]),
+        });
         if report.verified {
             let seconds = sheet.machine_seconds.round() as u64;
-            facts.extend([format!("{:.2} m cut", sheet.cut_mm / 1000.0), counted(sheet.pierces as usize, "pierce")]);
+            if sheet.filament_mm.is_none() {
+                facts
+                    .extend([format!("{:.2} m cut", sheet.cut_mm / 1000.0), counted(sheet.pierces as usize, "pierce")]);
+            }
             facts.push(format!("{} min {} s", seconds / 60, seconds % 60));
         }
         let verdict = if report.verified { "verified" } else { "NOT verified" };

@@ -1,5 +1,6 @@
 //! Tests of the built command. They share one binary, since each binary costs a link.
 
+mod bed;
 mod bends;
 mod clamps;
 mod common_line;

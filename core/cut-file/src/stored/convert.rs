@@ -48,21 +48,22 @@ impl<T: Stored> Stored for Option<T> {
 }
 
 /// A record's attributes. Reserved ones point at data that lives only during a run, so they are neither stored nor
-/// read. The exception is the keys `OF_MACHINE`, which come from its profile and which sending needs.
+/// read. With `KEEPS_KEYS`, a machine keeps the keys that sending needs, and a slice those that place it.
 #[derive(Serialize, Deserialize)]
 #[serde(transparent)]
-pub(super) struct Attributes<const OF_MACHINE: bool = false>(Vec<Attribute>);
+pub(super) struct Attributes<const KEEPS_KEYS: bool = false>(Vec<Attribute>);
 
-pub(super) type MachineAttributes = Attributes<true>;
+pub(super) type LastingAttributes = Attributes<true>;
 
-impl<const OF_MACHINE: bool> Attributes<OF_MACHINE> {
+impl<const KEEPS_KEYS: bool> Attributes<KEEPS_KEYS> {
     fn lasts(name: &str) -> bool {
-        let is_a_machines = |key: &keys::Entry| key.name == name && key.owner == model::Machine::NAME;
-        !name.starts_with(RESERVED_PREFIX) || OF_MACHINE && keys::ALL.iter().any(is_a_machines)
+        let is_kept =
+            |key: &keys::Entry| key.name == name && [model::Machine::NAME, model::Slice::NAME].contains(&key.owner);
+        !name.starts_with(RESERVED_PREFIX) || KEEPS_KEYS && keys::ALL.iter().any(is_kept)
     }
 }
 
-impl<const OF_MACHINE: bool> Stored for Attributes<OF_MACHINE> {
+impl<const KEEPS_KEYS: bool> Stored for Attributes<KEEPS_KEYS> {
     type Model = Vec<model::Attribute>;
 
     fn from_model(model: &Self::Model) -> Self {

@@ -3,8 +3,9 @@
 use super::as_drawn::{self, Block, bounds_of};
 use super::runner::Runner;
 use kerfline_geometry::{Bounds, PolylineExt};
+use kerfline_model::extras::RotaryAxis;
 use kerfline_model::{
-    Body, Diagnostic, Layout, Part, Placement, Point, Pose, Process, Result, Setup, Sheet, Stock, keys,
+    Body, Box3, Diagnostic, Layout, Part, Placement, Point, Pose, Process, Result, Setup, Sheet, Stock, keys,
 };
 
 /// The side, in millimetres, of the bed of a printer that gives none. Its middle lies on nearly every real one.
@@ -35,9 +36,14 @@ struct Bed {
 }
 
 impl Bed {
-    fn of(setup: &Setup, stock: Option<&Stock>) -> Self {
-        let travel = setup.machine.travel.map(|it| Bounds { min: it.min.xy(), max: it.max.xy() });
-        let travel = travel.filter(|it| it.min.x.min(it.min.y) > f64::MIN && it.max.x.max(it.max.y) < f64::MAX);
+    /// `largest` is the greatest size of a model each way.
+    fn of(setup: &Setup, stock: Option<&Stock>, largest: Point) -> Self {
+        let travel = setup.machine.travel.filter(|it| it.max.x.min(it.max.y) < f64::MAX).map(|Box3 { min, max }| {
+            let free = |size: f64, sheet: Option<f64>| [0.0, sheet.unwrap_or(USUAL_BED.max(size + 2.0 * RIM))];
+            let x = if max.x < f64::MAX { [min.x, max.x] } else { free(largest.x, stock.map(|it| it.size.x)) };
+            let y = if max.y < f64::MAX { [min.y, max.y] } else { free(largest.y, stock.map(|it| it.size.y)) };
+            Bounds::of([0, 1].map(|end| Point::new(x[end], y[end])))
+        });
         let sheet = stock.map(|Stock { size, margins, .. }| Bounds {
             min: Point::new(margins.left, margins.bottom),
             max: *size - Point::new(margins.right, margins.top),
@@ -48,7 +54,7 @@ impl Bed {
             }
             _ => sheet.or(travel),
         };
-        let onto_pivot = |point: Point, axis: &kerfline_model::extras::RotaryAxis| {
+        let onto_pivot = |point: Point, axis: &RotaryAxis| {
             let (origin, along) = (axis.pivot.origin, axis.pivot.direction);
             (origin + along * (point.with_z(origin.z) - origin).dot(along)).xy()
         };
@@ -151,10 +157,11 @@ fn clamped(point: Point, Bounds { min, max }: Bounds) -> Point {
 
 /// Sheets of the first stock. With no stock, `setup` gets one for the bed.
 pub(super) fn lay_out(parts: &[Part], setup: &mut Setup, runner: &Runner) -> Vec<Sheet> {
-    let bed = Bed::of(setup, setup.stock.first());
+    let files = as_drawn::blocks(parts);
+    let bed = Bed::of(setup, setup.stock.first(), Bounds::of(files.iter().map(|it| it.bounds.size())).max);
     let is_alone = |block: &Block| block.members.iter().any(|&index| needs_own_bed(&parts[index as usize]));
     let mut blocks = Vec::new();
-    for block in as_drawn::blocks(parts) {
+    for block in files {
         match is_alone(&block) || !bed.holds(block.bounds.size()) {
             true => blocks.extend(block.members.iter().map(|&index| Block::of(vec![index], parts))),
             false => blocks.push(block),
@@ -203,7 +210,7 @@ pub(super) fn keep_apart(Layout { parts, sheets }: &mut Layout, setup: &Setup) -
     for (stock, mut placement) in moved {
         let (kind, taken) = (&setup.stock[stock as usize], bounds_of(&parts[placement.part as usize], placement.pose));
         if kind.quantity.is_none_or(|most| sheets.iter().filter(|it| it.stock == stock).count() < most as usize) {
-            let corner = Bed::of(setup, Some(kind)).corner_for(taken.size());
+            let corner = Bed::of(setup, Some(kind), taken.size()).corner_for(taken.size());
             placement.pose.offset = placement.pose.offset + corner - taken.min;
             sheets.push(Sheet { stock, placements: vec![placement] });
         }

@@ -80,6 +80,9 @@ pub(super) fn of_sheet(job: &Job, work: &Work, stock: u32, passed: bool, told: &
         pierces: statistics.pierces,
         blocks: motion.blocks,
         machine_seconds: statistics.machine_seconds,
+        filament_mm: keys::FILAMENT_DIAMETER
+            .get(motion)
+            .map(|_| motion.steps.iter().filter(|step| step.tool_on).map(|step| step.extrusion).sum()),
         placements: sheet.placements.iter().map(placement_entry).collect(),
     };
     SheetOutput { entry, preview, deviation_picture, statistics }
