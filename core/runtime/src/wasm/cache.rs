@@ -4,7 +4,7 @@ use sha2::{Digest, Sha256};
 use std::borrow::Cow;
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::time::Duration;
 use wasi_preview1_component_adapter_provider::{
@@ -36,16 +36,30 @@ pub(super) fn compile(engine: &Engine, bytes: &[u8], folder: Option<&Path>) -> w
 }
 
 /// An entry is the machine code followed by its CRC-32, so that a damaged one is never run.
+fn is_intact(entry: &Path) -> io::Result<bool> {
+    /// The CRC-32 of any bytes that are followed by their own.
+    const RESIDUE: u32 = 0x2144_df1c;
+    const BUFFER_BYTES: usize = 1 << 16;
+    let (mut file, mut hasher, mut buffer) = (fs::File::open(entry)?, crc32fast::Hasher::new(), vec![0; BUFFER_BYTES]);
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(hasher.finalize() == RESIDUE),
+            count => hasher.update(&buffer[..count]),
+        }
+    }
+}
+
+/// Mapping the file spares a short job two copies of megabytes that it mostly never runs. A drive that allows no
+/// programs refuses that, and Windows could not remove the file meanwhile.
 #[allow(unsafe_code)]
 fn load(engine: &Engine, entry: &Path) -> Option<Component> {
-    let bytes = fs::read(entry).ok()?;
-    let (code, checksum) = bytes.split_last_chunk()?;
-    if crc32fast::hash(code).to_le_bytes() != *checksum {
+    if !is_intact(entry).ok()? {
         return None;
     }
-    // SAFETY: these are the bytes that `store` wrote to the user's own cache folder, and wasmtime
-    // refuses code from another version or configuration of itself.
-    unsafe { Component::deserialize(engine, code) }.ok()
+    // SAFETY: these are the bytes that `store` wrote to the user's own cache folder, and wasmtime refuses code from
+    // another version or configuration of itself. `store` replaces entries whole, and never writes into one.
+    let mapped = cfg!(unix).then(|| unsafe { Component::deserialize_file(engine, entry) }.ok()).flatten();
+    mapped.or_else(|| unsafe { Component::deserialize(engine, fs::read(entry).ok()?) }.ok())
 }
 
 fn store(folder: &Path, entry: &Path, code: &[u8]) -> io::Result<()> {
