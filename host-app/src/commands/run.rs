@@ -60,7 +60,10 @@ pub fn carry_out(
     }
     app.terminal.finish();
     summarise(&outcome.report, out, app);
-    Ok(outcome.succeeded())
+    let succeeded = outcome.succeeded();
+    // Freeing a million moves takes a while, which the command need not wait for.
+    let _ = std::thread::Builder::new().spawn(move || drop(outcome));
+    Ok(succeeded)
 }
 
 fn claim(out: &Path, app: &App) -> Result<OutputFolder> {

@@ -103,17 +103,29 @@ impl OutputFolder {
     ) -> Result<Option<Vec<(String, TempPath)>>> {
         let (mut report, mut staged) = (outcome.report.clone(), Vec::new());
         let is_program = |name: &str| outcome.report.sheets.iter().any(|sheet| sheet.program.as_deref() == Some(name));
-        for file in &outcome.files {
-            if cancelled() {
-                return Ok(None);
+        let digests = || outcome.files.iter().map(|file| sha256(file.bytes.as_slice())).collect::<Vec<_>>();
+        let (digests, is_whole) = crate::run::both(digests, || {
+            for file in &outcome.files {
+                if cancelled() {
+                    return Ok(false);
+                }
+                let name = self.name_beside_inputs(&file.name, outcome, remarks)?;
+                let path = self.path.join(&name);
+                report
+                    .files
+                    .iter_mut()
+                    .filter(|listed| **listed == file.name)
+                    .for_each(|listed| listed.clone_from(&name));
+                let hidden = staging::stage(&path, &file.bytes, is_program(&name));
+                staged.push((name, hidden.map_err(|error| cannot_write(&path, error))?.into_temp_path()));
             }
-            let name = self.name_beside_inputs(&file.name, outcome, remarks)?;
-            let path = self.path.join(&name);
-            let fail = |error| cannot_write(&path, error);
-            report.files.iter_mut().filter(|listed| **listed == file.name).for_each(|listed| listed.clone_from(&name));
-            report.sha256.insert(name.clone(), sha256(file.bytes.as_slice()).map_err(fail)?);
-            let hidden = staging::stage(&path, &file.bytes, is_program(&name)).map_err(fail)?;
-            staged.push((name, hidden.into_temp_path()));
+            Result::Ok(true)
+        });
+        if !is_whole? {
+            return Ok(None);
+        }
+        for ((name, _), digest) in staged.iter().zip(digests) {
+            report.sha256.insert(name.clone(), digest.map_err(|error| cannot_write(&self.path.join(name), error))?);
         }
         staged.sort_by_cached_key(|(name, _)| is_program(name));
         let name = self.name_beside_inputs(REPORT_FILE, outcome, remarks)?;

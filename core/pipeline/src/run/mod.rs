@@ -32,7 +32,7 @@ pub use as_drawn::bounds_of;
 pub(crate) use import::{Contents, apply_rules, body_of, read_file};
 pub use programs::Work;
 pub use reverify::{Proof, verify_program, verify_text, verify_without_preview};
-pub(crate) use runner::Runner;
+pub(crate) use runner::{Runner, both};
 pub(crate) use shapes::rehearse;
 
 use crate::output::{refused_name, sheet_file_extension};
@@ -139,11 +139,19 @@ fn make(job: &Job, runner: &Runner, report: &mut Report, sheets: &mut Vec<Work>)
     }
 
     let told = runner.diagnostics();
-    let shown = parallel_map(sheets.iter().collect(), |index, work| {
-        summary::of_sheet(job, work, layout.sheets[index].stock, passed, &told)
+    let pictures = || parallel_map(sheets.iter().collect(), |_, work| summary::preview(work, &told));
+    let measures =
+        || parallel_map(sheets.iter().collect(), |_, work| kerfline_verify::measure(&work.setup, &work.motion));
+    let (statistics, (previews, cut_file)) = both(measures, || {
+        let previews = pictures();
+        let cut_file = passed.then(|| summary::cut_file(job, sheets, &previews, report.verified));
+        (previews, cut_file)
+    });
+    let cut_file = cut_file.transpose()?;
+    let shown = parallel_map(std::iter::zip(previews, statistics).collect(), |index, (preview, statistics)| {
+        summary::of_sheet(job, &sheets[index], layout.sheets[index].stock, passed, preview, statistics)
     });
     let job_sheet = passed.then(|| summary::job_sheet(job, sheets, &shown, report.verified, &told, &runner.readings()));
-    let cut_file = passed.then(|| summary::cut_file(job, sheets, &shown, report.verified)).transpose()?;
     let mut files = refused;
     for sheet in shown {
         report.sheets.push(sheet.entry);

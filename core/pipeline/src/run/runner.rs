@@ -241,6 +241,15 @@ pub(crate) fn parallel_map<I: Send, T: Send>(items: Vec<I>, work: impl Fn(usize,
     done.into_iter().map(|(_, output)| output).collect()
 }
 
+/// Does two things side by side, or one after the other if the system gives no thread.
+pub(crate) fn both<A: Send, B>(first: impl Fn() -> A + Sync, second: impl FnOnce() -> B) -> (A, B) {
+    std::thread::scope(|scope| {
+        let (thread, second) = (std::thread::Builder::new().spawn_scoped(scope, &first), second());
+        let joined = thread.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        (joined.unwrap_or_else(|_| first()), second)
+    })
+}
+
 /// One item's line to a stage's plugin.
 pub(crate) struct Caller<'a> {
     stage: &'a Stage,

@@ -21,8 +21,8 @@ pub(super) struct SheetOutput {
     statistics: Statistics,
 }
 
-pub(super) fn of_sheet(job: &Job, work: &Work, stock: u32, passed: bool, told: &[Diagnostic]) -> SheetOutput {
-    let Work { sheet, setup, motion, program, .. } = work;
+pub(super) fn preview(work: &Work, told: &[Diagnostic]) -> File {
+    let Work { sheet, program, .. } = work;
     let findings: Vec<Diagnostic> =
         told.iter().filter(|found| found.place.sheet == Some(sheet.index)).cloned().collect();
     let usual_name = format!("sheet-{}.svg", sheet.index + 1);
@@ -31,8 +31,18 @@ pub(super) fn of_sheet(job: &Job, work: &Work, stock: u32, passed: bool, told: &
     } else {
         usual_name
     };
-    let preview = File { name, bytes: kerfline_preview::sheet_svg(work.case(), &findings).into_bytes() };
+    File { name, bytes: kerfline_preview::sheet_svg(work.case(), &findings).into_bytes() }
+}
 
+pub(super) fn of_sheet(
+    job: &Job,
+    work: &Work,
+    stock: u32,
+    passed: bool,
+    preview: File,
+    statistics: Statistics,
+) -> SheetOutput {
+    let Work { sheet, setup, motion, program, .. } = work;
     let part_of = |placement: &Placement| &sheet.parts[placement.part as usize];
     let placement_entry = |placement: &Placement| {
         let (part, pose) = (part_of(placement), placement.pose);
@@ -50,7 +60,6 @@ pub(super) fn of_sheet(job: &Job, work: &Work, stock: u32, passed: bool, told: &
             scale: (entry.scale != 1.0).then_some(entry.scale),
         }
     };
-    let statistics = kerfline_verify::measure(setup, motion);
     let picture_name = format!("deviation-{}.png", sheet.index + 1);
     let deviation_picture = (work.simulation.as_ref())
         .and_then(|simulation| kerfline_preview::deviation_png(simulation, setup.tolerance))
@@ -168,14 +177,14 @@ pub(super) fn job_sheet(
     File { name: JOB_SHEET_FILE.into(), bytes: html.into_bytes() }
 }
 
-pub(super) fn cut_file(job: &Job, sheets: &[Work], shown: &[SheetOutput], verified: bool) -> Result<File> {
-    let finished: Vec<FinishedSheet> = std::iter::zip(sheets, shown)
-        .map(|(Work { sheet, setup, toolpath, program, .. }, shown)| FinishedSheet {
+pub(super) fn cut_file(job: &Job, sheets: &[Work], previews: &[File], verified: bool) -> Result<File> {
+    let finished: Vec<FinishedSheet> = std::iter::zip(sheets, previews)
+        .map(|(Work { sheet, setup, toolpath, program, .. }, preview)| FinishedSheet {
             setup,
             layout: sheet,
             toolpath,
             program,
-            preview: &shown.preview,
+            preview,
         })
         .collect();
     let driver = job.stages.driver.as_ref().ok();

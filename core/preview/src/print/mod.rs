@@ -16,6 +16,8 @@ use oblique::Oblique;
 
 /// The side of each view from above, in pixels.
 const PANEL: f64 = 380.0;
+/// The close views show aids up to this many millimetres from the print.
+const NEAR: f64 = 12.0;
 /// Each kind of bead with its class in the picture, its colour and its name.
 const KINDS: [(Bead, &str, &str, &str); 4] = [
     (Bead::Model, "model", PIECE_COLOURS[0], "model"),
@@ -23,7 +25,7 @@ const KINDS: [(Bead, &str, &str, &str); 4] = [
     (Bead::Support, "support", "#2e9e6b", "supports"),
     (Bead::FirstLayerAid, "aid", "#8a94a0", "priming line, skirt and brim"),
 ];
-const PIECE_COLOURS: [&str; 5] = ["#1d4f7c", "#b0306a", "#0b8fb0", "#6f42c1", "#8a6d1d"];
+const PIECE_COLOURS: [&str; 7] = ["#1d4f7c", "#b0306a", "#0b8fb0", "#6f42c1", "#8a6d1d", "#c0392b", "#3d3d3d"];
 
 fn colour_of(kind: Bead) -> &'static str {
     KINDS.iter().find(|it| it.0 == kind).map_or(PIECE_COLOURS[0], |it| it.2)
@@ -42,6 +44,8 @@ struct Print<'a> {
     layers: Vec<PrintLayer>,
     /// By step.
     kinds: Vec<Bead>,
+    /// What the close views show. A priming line at the bed's edge would shrink them.
+    surroundings: Bounds,
 }
 
 /// A view from above, of `frame` on the bed.
@@ -76,9 +80,10 @@ fn caption(svg: &mut String, x: f64, y: f64, words: &str) {
 }
 
 pub fn print_svg(case: Case, findings: &[Diagnostic]) -> String {
-    let print = Print { case, layers: print_layers(case), kinds: bead_kinds(case) };
+    let print = Print::of(case);
     let (mut svg, stock) = (String::new(), &case.sheet.stock);
-    let (first_layer, taken) = print.first_layer();
+    let [(first_layer, near), (far_aids, far)] = [true, false].map(|is_near| print.first_layer(is_near));
+    let taken = near.joined(far);
     let whole = Bounds::of([Point::default(), stock.size, Point::new(1.0, 1.0)]);
     // A bead that has gone far astray must not shrink the bed to a dot.
     let is_near = whole.grown(whole.size().length()).encloses(taken);
@@ -89,12 +94,13 @@ pub fn print_svg(case: Case, findings: &[Diagnostic]) -> String {
     caption(&mut svg, EDGE, HEADER + 12.0, "The bed");
     bed.begin(&mut svg);
     draw_stock(&mut svg, stock, 1.0 / bed.scale);
-    put!(svg, "<use xlink:href=\"#{id}\" stroke-width=\"{}\"/></g>\n", case.setup.kerf().max(0.6 / bed.scale) as f32);
+    let width = case.setup.kerf().max(0.6 / bed.scale) as f32;
+    put!(svg, "<g stroke-width=\"{width}\">{far_aids}<use xlink:href=\"#{id}\"/></g></g>\n");
     let places = part_number_places(&case.sheet.parts, &case.sheet.placements);
     let bottom = HEADER + 2.0 * (ROW + PANEL) + EDGE;
     let mut details = format!("nozzle {} mm", ShortNumber(case.setup.kerf()));
-    if !print.layers.is_empty() {
-        let close = Panel::new(taken.grown(1.0), bottom - PANEL);
+    if !near.is_empty() {
+        let close = Panel::new(near.grown(1.0), bottom - PANEL);
         caption(&mut svg, EDGE, bottom - PANEL - 8.0, "The first layer");
         close.begin(&mut svg);
         // A little thin, so that beads which lie side by side can be told apart.
@@ -119,16 +125,34 @@ pub fn print_svg(case: Case, findings: &[Diagnostic]) -> String {
     page(case, findings, &details, &svg, y)
 }
 
-impl Print<'_> {
-    /// Its paths, and the box round them.
-    fn first_layer(&self) -> (String, Bounds) {
+impl<'a> Print<'a> {
+    fn of(case: Case<'a>) -> Self {
+        let kinds = bead_kinds(case);
+        let beads =
+            case.motion.steps.iter().zip(&kinds).filter(|(step, kind)| step.tool_on && **kind != Bead::FirstLayerAid);
+        let surroundings = Bounds::of(beads.map(|(step, _)| step.to.xy())).grown(NEAR);
+        Self { case, layers: print_layers(case), kinds, surroundings }
+    }
+
+    /// Whether the step lays a bead that the close views show.
+    fn is_near(&self, index: usize) -> bool {
+        let steps = &self.case.motion.steps;
+        steps[index].tool_on
+            && steps[index.saturating_sub(1)..=index].iter().all(|it| self.surroundings.contains(it.to.xy()))
+    }
+
+    /// Its paths that are near, or the others, and the box round them.
+    fn first_layer(&self, is_near: bool) -> (String, Bounds) {
         let steps = &self.case.motion.steps;
         let has_model = |layer: &PrintLayer| {
             layer.steps.clone().any(|it| steps[it].tool_on && self.kinds[it] != Bead::FirstLayerAid)
         };
         let last = self.layers.iter().find(|layer| has_model(layer)).or(self.layers.last());
         let beads = self.case.motion.walk().zip(&self.kinds).take(last.map_or(0, |layer| layer.steps.end));
-        let beads = beads.filter(|((_, step), _)| step.tool_on);
+        let beads = beads
+            .enumerate()
+            .filter(|(index, _)| steps[*index].tool_on && self.is_near(*index) == is_near)
+            .map(|it| it.1);
         let mut svg = String::new();
         for (kind, class, colour, _) in KINDS {
             let mut data = PathData::default();

@@ -34,7 +34,8 @@ impl<'a> Oblique<'a> {
     pub fn new(print: &'a Print<'a>, room: Bounds) -> Self {
         let (right, (sin, cos)) = (Point::from_angle(TURN.to_radians()), HEIGHT.to_radians().sin_cos());
         let across = [right.with_z(0.0), (right.left() * sin).with_z(cos)];
-        let tips = || print.case.motion.steps.iter().filter(|step| step.tool_on).map(|step| step.to);
+        let steps = &print.case.motion.steps;
+        let tips = || (0..steps.len()).filter(|&index| print.is_near(index)).map(|index| steps[index].to);
         let seen = Bounds::of(tips().map(|tip| Point::new(tip.dot(across[0]), tip.dot(across[1])))).grown(1.0);
         let room = room.grown(-ARROW);
         let scale = (room.size().x / seen.size().x).min(room.size().y / seen.size().y);
@@ -57,9 +58,9 @@ impl<'a> Oblique<'a> {
         let (mut drawn, mut bridges, mut last) = (0, String::new(), None::<Point3>);
         let layers = &self.print.layers;
         for (index, layer) in layers.iter().enumerate() {
-            let middle = self.middle(layer);
             let is_end = layers.get(index + 1).is_none_or(|next| next.piece != layer.piece);
-            let is_due = last.is_none_or(|last| (middle - last).dot(layer.axis).abs() * self.scale >= LAYER_PITCH);
+            let is_due =
+                last.is_none_or(|last| (layer.height - last.dot(layer.axis)).abs() * self.scale >= LAYER_PITCH);
             if is_end || is_due || index > 0 && layers[index - 1].piece != layer.piece {
                 let walls = self.lines(layer, Bead::Model, true);
                 let model = if walls.is_empty() { self.lines(layer, Bead::Model, false) } else { walls };
@@ -67,7 +68,7 @@ impl<'a> Oblique<'a> {
                 if drawn % SUPPORT_EVERY == 0 {
                     path(svg, &self.lines(layer, Bead::Support, false), "support", colour_of(Bead::Support), 0.45);
                 }
-                (last, drawn) = (Some(middle), drawn + 1);
+                (last, drawn) = (Some(self.middle(layer)), drawn + 1);
             }
             path(svg, &self.lines(layer, Bead::FirstLayerAid, false), "aid", colour_of(Bead::FirstLayerAid), 0.9);
             bridges += &self.lines(layer, Bead::Bridge, false);
@@ -99,6 +100,7 @@ impl<'a> Oblique<'a> {
         let mut start = layer.steps.start;
         for run in steps[layer.steps.clone()].chunk_by(|a, b| a.tool_on == b.tool_on) {
             let (own, from) = (&kinds[start..][..run.len()], steps[start.saturating_sub(1)].to);
+            let first = start;
             start += run.len();
             let is_loop = run.len() > 2 && run[run.len() - 1].to.distance(from) < LOOP_GAP;
             if !run[0].tool_on || only_loops && !is_loop || !own.contains(&kind) {
@@ -107,7 +109,7 @@ impl<'a> Oblique<'a> {
             let (mut at, mut pen) = (self.place(from), None::<Point>);
             for (index, step) in run.iter().enumerate() {
                 let to = self.place(step.to);
-                if own[index] != kind {
+                if own[index] != kind || !self.print.is_near(first + index) {
                     pen = None;
                 } else {
                     let last = *pen.get_or_insert_with(|| write_point(&mut data, 'M', at));
@@ -127,13 +129,16 @@ impl<'a> Oblique<'a> {
         const BARB: f64 = 9.0;
         const BADGE: f64 = 11.0;
         let (first, last) = (&piece.layers[0], &piece.layers[piece.layers.len() - 1]);
-        let (mut tip, mut spine) = (self.middle(first), String::new());
-        write_point(&mut spine, 'M', self.place(tip));
-        for [below, layer] in piece.layers.array_windows() {
-            // Along each axis, as far as the layer's plane: the middles themselves jump where a section changes.
-            let middle = self.middle(layer);
-            tip = if below.axis == layer.axis { tip + layer.axis * (middle - tip).dot(layer.axis) } else { middle };
-            write_point(&mut spine, ' ', self.place(tip));
+        let (tip, mut spine) = (self.middle(last), String::new());
+        let mut way = vec![tip];
+        for [layer, above] in piece.layers.array_windows().rev() {
+            // Back along each axis, as far as the layer's plane: the middles themselves jump where a section changes.
+            let at = way[way.len() - 1];
+            let on_axis = at + layer.axis * (layer.height - at.dot(layer.axis));
+            way.push(if above.axis == layer.axis { on_axis } else { self.middle(layer) });
+        }
+        for (index, point) in way.into_iter().rev().enumerate() {
+            write_point(&mut spine, if index == 0 { 'M' } else { ' ' }, self.place(point));
         }
         let (from, end) = (self.place(tip), self.place(tip + last.axis * ((ARROW - 2.0 * BADGE) / self.scale)));
         let along = (end - from).unit();
