@@ -1,10 +1,10 @@
 //! What is laid on the bed before the model: a priming line, and a skirt or a brim.
 
 use crate::Job;
+use crate::bed::{Bed, corners, edges, within};
 use crate::grid::{Grid, squared_distance};
 use crate::path::Path;
 use crate::stack::Stack;
-use crate::supports::corners;
 use kerfline_layers::areas;
 use kerfline_sdk::geometry::{Bounds, PolylineExt, polygon};
 use kerfline_sdk::keys::{self, Bead};
@@ -16,9 +16,8 @@ const PRIMING_LENGTHS: [f64; 3] = [60.0, 30.0, 10.0];
 const PRIMING_MARGIN: f64 = 3.0;
 /// Its width in nozzles.
 const PRIMING_WIDTH: f64 = 1.5;
-/// A bed of unknown size is taken to reach this many millimetres beyond the print, and one of no limit that many.
+/// A bed of unknown size is taken to reach this many millimetres beyond the print.
 const UNKNOWN_BED: f64 = 15.0;
-const ENDLESS: f64 = 1e6;
 /// What is left of an aid is dropped if it is shorter than this many nozzles.
 const SHORTEST: f64 = 5.0;
 /// The most radians that a skirt turns at one point.
@@ -27,56 +26,6 @@ const SKIRT_TURN: f64 = 0.3;
 const AID_ERROR: f64 = 0.02;
 /// The air between a brim and the model, in nozzles, so that it peels off.
 const BRIM_GAP: f64 = 0.125;
-
-/// Where filament may be laid, on the sheet.
-pub struct Bed {
-    /// What an odd number of these surround.
-    pub rings: Vec<Vec<Point>>,
-    pub keep_out: Vec<Vec<Point>>,
-    bounds: Bounds,
-}
-
-impl Bed {
-    pub fn new(job: Job) -> Self {
-        let stock = &job.sheet.stock;
-        let mut bounds = match keys::FITTED.is_set(stock) {
-            true => Bounds::of([Point::default()]).grown(ENDLESS),
-            false => Bounds::of([Point::default(), stock.size]),
-        };
-        if let Some(travel) = job.context.setup.machine.travel {
-            bounds = within(bounds, Bounds { min: travel.min.xy(), max: travel.max.xy() });
-        }
-        let points = |ring: &Polyline| ring.flattened(AID_ERROR);
-        let whole = Region { outline: polygon(corners(bounds)), holes: Vec::new() };
-        let rings = match stock.shape.clone() {
-            Some(shape) => areas::rings(&areas::intersection(&[shape], &[whole])).map(points).collect(),
-            None => vec![corners(bounds).to_vec()],
-        };
-        Self { rings, keep_out: stock.keep_out.iter().map(points).collect(), bounds }
-    }
-
-    /// Whether a disc lies on it.
-    fn holds(&self, centre: Point, radius: f64) -> bool {
-        let mut all = self.rings.iter().chain(&self.keep_out).flat_map(|ring| edges(ring));
-        self.rings.iter().filter(|ring| surrounds(ring, centre)).count() % 2 == 1
-            && !self.keep_out.iter().any(|ring| surrounds(ring, centre))
-            && all.all(|edge| squared_distance(edge, centre) >= radius * radius)
-    }
-}
-
-fn within(one: Bounds, other: Bounds) -> Bounds {
-    Bounds { min: Bounds::of([one.min, other.min]).max, max: Bounds::of([one.max, other.max]).min }
-}
-
-fn edges(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> + Clone {
-    ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
-}
-
-fn surrounds(ring: &[Point], point: Point) -> bool {
-    let passes =
-        |[a, b]: &[Point; 2]| (a.y > point.y) != (b.y > point.y) && ((*b - *a).cross(point - *a) > 0.0) == (b.y > a.y);
-    edges(ring).filter(passes).count() % 2 == 1
-}
 
 /// `print` is all else that is laid, in order.
 pub fn cuts<'a>(job: Job, stacks: &[Stack], print: impl Iterator<Item = &'a Cut> + Clone) -> Vec<Cut> {
@@ -142,10 +91,9 @@ pub fn cuts<'a>(job: Job, stacks: &[Stack], print: impl Iterator<Item = &'a Cut>
 /// Along the first of the bed's edges that has room, and clear of all that is `taken`.
 fn priming_line(bed: &Bed, taken: Bounds, nozzle: f64) -> Option<Path> {
     let near = taken.grown(UNKNOWN_BED);
-    let is_endless = bed.bounds.size().x.max(bed.bounds.size().y) >= ENDLESS;
     // A round bed has no straight edge, so the line may also lie just outside the print.
     let frames = [
-        if is_endless { within(near, bed.bounds) } else { bed.bounds }.grown(-PRIMING_MARGIN),
+        if bed.is_endless() { within(near, bed.bounds) } else { bed.bounds }.grown(-PRIMING_MARGIN),
         taken.grown(1.1 * PRIMING_MARGIN),
     ];
     let sides: Vec<[Point; 2]> = frames.into_iter().flat_map(|it| edges(&corners(it)).collect::<Vec<_>>()).collect();

@@ -65,8 +65,14 @@ impl Cover {
             solid.extend(under_walls.into_iter().filter(|span| is_long(&span.grown(0.1 * nozzle))));
         }
         solid = spans::union(solid);
-        let over_infill = spans::intersection(&solid, &self.core_below);
-        solid.extend(over_infill.into_iter().filter(is_long).map(|span| self.anchored(job, span, last_direction)));
+        let infill_below = spans::intersection(inside, &self.core_below);
+        for (span, infill) in spans::overlaps(&spans::intersection(&solid, &infill_below), &infill_below) {
+            let is_attached = infill.iter().any(|it| it.from == span.from || it.to == span.to);
+            let free_end = if is_hollow(job) { FREE_END_IF_HOLLOW } else { FREE_END };
+            if !is_attached || span.length() > free_end * nozzle {
+                solid.push(self.anchored(job, span, last_direction));
+            }
+        }
         solid.iter_mut().for_each(|span| *span = span.grown((nozzle - span.length()).max(0.0) / 2.0));
         solid.extend(spans::small_patches(inside, SMALLEST_CORE * nozzle));
         spans::intersection(inside, &spans::union(solid))
@@ -75,8 +81,8 @@ impl Cover {
     /// Out to the next lines of the infill below.
     fn anchored(&self, job: Job, span: Span, last_direction: Point) -> Span {
         let (share, across) = (job.options.infill, last_direction.left().dot(self.rows.direction));
-        if share < 1.0 / WIDEST_INFILL {
-            return if span.length() > FREE_END_IF_HOLLOW * job.nozzle { span.grown(f64::INFINITY) } else { span };
+        if is_hollow(job) {
+            return span.grown(f64::INFINITY);
         } else if across.abs() < 0.99 {
             return span.grown(job.nozzle / share);
         }
@@ -87,6 +93,10 @@ impl Cover {
         };
         Span { from: next_line(span.from, -1.0), to: next_line(span.to, 1.0), ..span }
     }
+}
+
+fn is_hollow(job: Job) -> bool {
+    job.options.infill < 1.0 / WIDEST_INFILL
 }
 
 /// Infill takes this share of the rows, evenly spread.

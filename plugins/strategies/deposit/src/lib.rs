@@ -1,6 +1,7 @@
 //! The `deposit` strategy: walls, skins, infill and supports for each slice, and aids for the first layer.
 
 mod aids;
+mod bed;
 mod fill;
 mod grid;
 mod layers;

@@ -6,9 +6,10 @@ use crate::raster::{Cell, Raster, disc};
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::fewest_chords;
 
-/// In cells of half a nozzle: the spacing of the grid and of the interface, how far a line of the interface may stand
+/// In cells of half a nozzle: the spacing of the grid's ribs, of its ties and of the interface, how far a line of the interface may stand
 /// out beyond the grid, and the shortest line.
-const GRID: i32 = 16;
+const RIBS: i32 = 16;
+const TIES: i32 = 32;
 const INTERFACE: i32 = 4;
 const STUB: i32 = 3;
 const SHORTEST: i32 = 3;
@@ -35,8 +36,8 @@ impl Pattern {
         };
         let mut lines: Vec<Path> = inner.borders().into_iter().map(smooth).filter(|path| path.0.len() > 1).collect();
         let (within, [columns, rows]) = (inner.inverted().grown(1).inverted(), plan.size());
-        let across = (0..rows).step_by(GRID as usize).map(|row| [[0, row], [columns - 1, row]]);
-        let upright = (0..columns).step_by(GRID as usize).map(|column| [[column, 0], [column, rows - 1]]);
+        let across = (0..rows).step_by(TIES as usize).map(|row| [[0, row], [columns - 1, row]]);
+        let upright = (0..columns).step_by(RIBS as usize).map(|column| [[column, 0], [column, rows - 1]]);
         for ends in across.chain(upright) {
             let line = Path::even(ends.map(|cell| plan.centre(cell)), width);
             lines.extend(line.clipped(plan.cell, f64::from(SHORTEST) * plan.cell, |point| within.covers(point)));
@@ -56,7 +57,7 @@ impl Pattern {
             self.area = Some(area.clone());
         }
         self.interface.clear();
-        for row in (0..area.size()[1]).step_by(INTERFACE as usize).filter(|row| row % GRID != 0) {
+        for row in (0..area.size()[1]).step_by(INTERFACE as usize).filter(|row| row % TIES != 0) {
             for [first, last] in interface.runs(row) {
                 let is_held = |column: &i32| self.cells.has([*column, row]);
                 let (Some(from), Some(to)) = ((first..=last).find(is_held), (first..=last).rfind(is_held)) else {

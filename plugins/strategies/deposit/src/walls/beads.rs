@@ -9,10 +9,12 @@ use kerfline_sdk::Point;
 const SAME_PLACE: f64 = 0.012;
 /// Pieces are joined across gaps of this many nozzles, as where the count of beads changes.
 const WIDEST_JOINT: f64 = 0.45;
+/// A step sideways is spread over this many times its length.
+const SLANT: f64 = 3.0;
 /// The share by which the width may change within one move.
 const WIDTH_STEP: f64 = 0.04;
-/// How far, in millimetres, a move may stray from the bead's true line.
-const PATH_ERROR: f64 = 0.004;
+/// How many nozzles a move may stray from the bead's true line: in the outer wall, and out of sight behind it.
+const PATH_ERRORS: [f64; 2] = [0.015, 0.06];
 /// No move is shorter than this many nozzles.
 const SHORTEST_MOVE: f64 = 0.2;
 /// Strips overlap by this many millimetres at the medial axis, so that no inside is left between them.
@@ -79,7 +81,7 @@ impl Pieces {
     }
 
     /// Paths of few moves. Pieces along the middle of a wall may be turned round to fit.
-    pub fn joined(self, may_turn: bool, nozzle: f64) -> Vec<Path> {
+    pub fn joined(self, rank: u32, may_turn: bool, nozzle: f64) -> Vec<Path> {
         let (mut left, mut paths) = (self.0, Vec::new());
         while let Some(mut piece) = left.pop() {
             piece.extend(&mut left, may_turn, nozzle);
@@ -90,7 +92,9 @@ impl Pieces {
                 left.iter_mut().for_each(Piece::reverse);
                 piece.reverse();
             }
-            let Some(mut path) = simplified(&piece.path, nozzle) else { continue };
+            let Some(mut path) = simplified(&piece.path, PATH_ERRORS[usize::from(rank > 0)] * nozzle, nozzle) else {
+                continue;
+            };
             for end in if path.is_loop() { 0..0 } else { 0..2 } {
                 path.reverse();
                 if let (true, [.., before, last]) = (piece.is_capped[end], &mut path.0[..]) {
@@ -125,22 +129,41 @@ impl Piece {
             }
             let width = self.path.0[self.path.0.len() - 1].width;
             let Some((index, is_turned)) = best else {
-                self.path.0.extend(closes.then_some(Node::new(self.path.start(), width)));
+                if closes {
+                    self.path.reverse();
+                    ease_in(&mut self.path, own, nozzle);
+                    self.path.reverse();
+                    self.path.0.push(Node::new(self.path.start(), width));
+                }
                 return;
             };
             let mut next = left.swap_remove(index);
             if is_turned {
                 next.reverse();
             }
-            next.path.0[0].width = width;
+            ease_in(&mut next.path, least, nozzle);
             self.path.0.extend(next.path.0);
             self.is_capped[1] = next.is_capped[1];
         }
     }
 }
 
+/// Shortens a path's start, so that a step of `gap` on to it becomes a slant, which adds next to no filament.
+fn ease_in(path: &mut Path, gap: f64, nozzle: f64) {
+    let mut left = if gap > SAME_PLACE { (SLANT * gap).min(nozzle / 2.0) } else { 0.0 };
+    while let [from, to, rest @ ..] = &mut path.0[..] {
+        let length = from.at.distance(to.at);
+        if length > left || rest.is_empty() {
+            *from = Node { at: from.at + (to.at - from.at).unit() * left.min(length), ..*to };
+            return;
+        }
+        left -= length;
+        path.0.remove(0);
+    }
+}
+
 /// With moves joined where they are straight and even, or short. None if the whole path is too short for a move.
-fn simplified(path: &Path, nozzle: f64) -> Option<Path> {
+fn simplified(path: &Path, error: f64, nozzle: f64) -> Option<Path> {
     let (nodes, shortest) = (&path.0, SHORTEST_MOVE * nozzle);
     let (mut kept, mut from) = (vec![nodes[0]], 0);
     while from + 1 < nodes.len() {
@@ -148,8 +171,7 @@ fn simplified(path: &Path, nozzle: f64) -> Option<Path> {
         while let Some(next) = nodes.get(to + 1) {
             let (step, chord) = (nodes[to].at.distance(next.at), [start, next.at]);
             let is_even = step < shortest || (next.width * length - area).abs() <= WIDTH_STEP / 2.0 * area;
-            let is_straight =
-                || nodes[from + 1..=to].iter().all(|it| squared_distance(chord, it.at) < PATH_ERROR.powi(2));
+            let is_straight = || nodes[from + 1..=to].iter().all(|it| squared_distance(chord, it.at) < error * error);
             if start.distance(nodes[to].at) >= shortest && !(is_even && is_straight()) {
                 break;
             }

@@ -22,8 +22,10 @@ const LINE_FLOW: [f64; 2] = [0.7, 1.4];
 const WALL_FLOW: [f64; 2] = [0.85, 1.4];
 /// A span of the inside that is shorter than this many nozzles is left to the walls.
 const SHORTEST_SPAN: f64 = 0.3;
-/// A region under this many square nozzles, whose beads hold less than half of it, gets one short stroke instead.
+/// A region under this many square nozzles, whose beads cannot hold it, gets one short stroke instead.
 const LARGEST_DOT: f64 = 3.0;
+/// The stroke is this share as long as the region is thick.
+const DOT_SHARE: f64 = 0.72;
 
 /// One region of a layer. Layers that have the same region share it.
 #[derive(Clone, Debug, Default)]
@@ -59,12 +61,12 @@ impl Island {
         let middle = |count: u32| {
             let mut pieces = Pieces::default();
             strips.iter().for_each(|strips| pieces.add_middle(strips, count, nozzle));
-            pieces.joined(true, nozzle)
+            pieces.joined(count / 2, true, nozzle)
         };
         let at_rank = |rank: u32| {
             let mut pieces = Pieces::default();
             strips.iter().filter(|_| rank < walls).for_each(|strips| pieces.add_side(strips, rank, nozzle));
-            let mut paths = pieces.joined(false, nozzle);
+            let mut paths = pieces.joined(rank, false, nozzle);
             paths.extend(middle(2 * rank + 1));
             paths
         };
@@ -78,7 +80,7 @@ impl Island {
             inner_rings: strips.iter().filter(|_| is_thick).map(|strips| beads::inner_ring(strips, depth)).collect(),
         };
         let laid = island.wall_area() + island.thin_area();
-        if island.area < LARGEST_DOT * nozzle * nozzle && laid < island.area / 2.0 {
+        if island.area < LARGEST_DOT * nozzle * nozzle && laid * WALL_FLOW[1] < island.area {
             island.make_dot(ribs.iter().flatten().max_by(|a, b| a.depth.total_cmp(&b.depth)), limits.thinnest());
         }
         island.balance(nozzle);
@@ -88,7 +90,7 @@ impl Island {
     /// A pin has no length to draw a bead along.
     fn make_dot(&mut self, deepest: Option<&Rib>, thinnest: f64) {
         let Some(rib) = deepest.filter(|rib| rib.depth > 0.0) else { return };
-        let half = Point::new(0.8 * rib.depth, 0.0);
+        let half = Point::new(DOT_SHARE * rib.depth, 0.0);
         let dot = Path::even([rib.end() - half, rib.end() + half], self.area / (2.0 * half.x));
         self.walls.iter_mut().for_each(Vec::clear);
         self.thin.clear();

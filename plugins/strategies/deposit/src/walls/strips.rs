@@ -60,7 +60,7 @@ impl Limits {
 
     /// Those of one ring, each with one count all along.
     pub fn strips(&self, ribs: &[Rib]) -> Vec<Strip> {
-        let (thicknesses, mut strips) = (thicknesses(ribs), Vec::with_capacity(ribs.len()));
+        let (thicknesses, mut strips) = (thicknesses(ribs, self.0[self.0.len() - 1]), Vec::with_capacity(ribs.len()));
         let mut add = |ribs, thickness, passed: usize| {
             strips.push(Strip { ribs, thickness, count: (passed < self.0.len()).then_some(passed as u32) });
         };
@@ -91,15 +91,16 @@ fn between(one: Rib, other: Rib, share: f64) -> Rib {
     Rib { foot, direction, depth, middle: other.middle.and(one.middle) }
 }
 
-/// The wall's thickness at each rib of a ring. It is infinite where there is no wall.
-fn thicknesses(ribs: &[Rib]) -> Vec<f64> {
+/// The wall's thickness at each rib of a ring. It is infinite where there is no wall, as from `thickest` on.
+fn thicknesses(ribs: &[Rib], thickest: f64) -> Vec<f64> {
     let mut all = vec![f64::INFINITY; ribs.len()];
     let middles: Vec<usize> = (0..ribs.len()).filter(|&index| ribs[index].middle.is_some()).collect();
     for (&from, &to) in middles.iter().zip(middles.iter().cycle().skip(1)) {
         all[from] = 2.0 * ribs[from].depth;
         let corner = (from + 1..if to > from { to } else { to + ribs.len() }).map(|index| index % ribs.len());
         let depth = ribs[from].depth.max(ribs[to].depth);
-        if corner.clone().all(|index| ribs[index].depth <= THICKEST_CORNER * depth + FACET_NOISE) {
+        let most = (THICKEST_CORNER * depth + FACET_NOISE).min(thickest / 2.0);
+        if corner.clone().all(|index| ribs[index].depth <= most) {
             corner.for_each(|index| all[index] = 2.0 * depth);
         }
     }
