@@ -139,3 +139,31 @@ fn a_print_of_a_solid_holds_its_volume() {
         assert!(report["verified"] == true && (8.0 * laid / PAWN_MM3 - 1.0).abs() < 0.02, "{method}: {laid}");
     }
 }
+
+#[test]
+fn sloped_layers_report_their_mean_areas_and_need_a_machine_that_tilts() {
+    // A pyramid, 60 wide and 30 high.
+    let corners = ["-30 -30 0", "30 -30 0", "30 30 0", "-30 30 0", "0 0 30"];
+    let facet = |it: [usize; 3]| {
+        let vertices = it.map(|it| format!("vertex {}\n", corners[it])).concat();
+        format!("facet normal 0 0 0\nouter loop\n{vertices}endloop\nendfacet\n")
+    };
+    let facets = [[0, 2, 1], [0, 3, 2], [0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]].map(facet).concat();
+    let shop = Shop::default();
+    shop.write("pyramid.stl", format!("solid pyramid\n{facets}endsolid pyramid\n"));
+    let job = |machine: &str, more: &str| {
+        let stage = "[stage.slice]\nedges = \"sloped\"\nthicknesses = [10]\n";
+        shop.write(
+            "job.toml",
+            format!("format = 1\nmachine = \"{machine}\"\n[[part]]\nfile = \"pyramid.stl\"\n{stage}{more}"),
+        )
+        .run("run job.toml")
+    };
+    job("layer-files", "").succeeded().said(&["warning[sloped-edges]"]);
+    let (report, cli) = (shop.report(), shop.read("out/sheet-1.cli"));
+    let areas = report["layers"].as_array().unwrap().iter().map(|it| it["area_mm2"].as_f64().unwrap());
+    assert!((10.0 * areas.sum::<f64>() - 36_000.0).abs() < 0.01);
+    assert!(cli.contains(",5.0000,5.0000") && cli.contains(",55.0000,55.0000"), "{cli}");
+    job("linuxcnc-tilt-waterjet", "max_tilt = 70").said(&["error[tilt-beyond-machine]"]);
+    job("marlin-filament", "").said(&["error[cannot-tilt]"]);
+}

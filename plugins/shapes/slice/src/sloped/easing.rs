@@ -12,7 +12,7 @@ const KEPT_SHARES: [f64; 2] = [0.01, 0.005];
 /// The lean across a side changes so slowly that the side turns by at most this tangent from the middle to a face.
 const MOST_TWIST: f64 = 0.75;
 /// What is taken from one ruling is taken from its neighbours too, over this share of the layer's thickness.
-const SMOOTHING: f64 = 0.125;
+const SMOOTHING: f64 = 0.25;
 /// The weight of a lean's part along the ring, which moves the edge far less than its part across.
 const SLIDE_WEIGHT: f64 = 0.01;
 /// The weight of a limit that is passed.
@@ -73,10 +73,10 @@ fn limited(wished: &Ring, stops: &[Stop], ends: [f64; 2], settings: Settings) ->
     }
     let (mut nearness, bending) = (Chain::new(ring.len()), (SMOOTHING * thickness).powi(2));
     for side in wished.sides() {
-        // A change of lean moves a steep edge less along its normal.
-        let square_on = 1.0 / (1.0 + wished.rulings[side.from].lean.dot(side.out).powi(2));
+        // A steep edge gives way first: it moves less along its normal, and is seldom true to begin with.
+        let square_on = 1.0 / (1.0 + wished.rulings[side.from].lean.dot(side.out).powi(2)).powi(2);
         for (direction, own, shared) in [(side.out, square_on, 1.0), (side.along, SLIDE_WEIGHT, STRETCH_WEIGHT)] {
-            nearness.link(side.from, direction, side.change.dot(direction), shared * bending / side.length);
+            nearness.link(side.from, direction, side.change.dot(direction), shared * square_on * bending / side.length);
             for index in [side.from, side.to] {
                 nearness.pull(index, direction, wished.rulings[index].lean.dot(direction), own * side.length / 2.0);
             }
@@ -135,8 +135,7 @@ pub fn straighten(rings: &mut [Ring], ends: [f64; 2], settings: Settings, tick: 
     const STEPS: [f64; 3] = [0.004, 1.6, 0.25];
     /// From the first of these rounds on, a ruling with a fault loses all its lean, and from the second its whole ring.
     const LAST_RESORTS: [i32; 2] = [24, 32];
-    /// Neighbours that would lose less than this share of what the ruling does are left alone.
-    const NEGLIGIBLE: f64 = 1e-3;
+
     for round in 0.. {
         tick();
         let mut faults: Vec<(usize, usize)> = clashes(rings, ends, settings).iter().flat_map(|it| it.rulings).collect();
@@ -155,12 +154,20 @@ pub fn straighten(rings: &mut [Ring], ends: [f64; 2], settings: Settings, tick: 
         for own in faults.chunk_by(|a, b| a.0 == b.0) {
             let ring = &mut rings[own[0].0];
             let mut losses = vec![f64::from(round >= LAST_RESORTS[1]); ring.len()];
-            own.iter().for_each(|&(_, index)| losses[index] = 1.0);
-            // A loss that fades no faster than the rulings travel folds no side.
-            ring.spread(&mut losses, ring.greatest_lean().max(1.0) * ends[1].max(-ends[0]));
-            for (ruling, loss) in ring.rulings.iter_mut().zip(losses) {
-                ruling.lean = ruling.lean * (1.0 - step * ((loss - NEGLIGIBLE) / (1.0 - NEGLIGIBLE)).max(0.0));
-            }
+            own.iter().for_each(|&(_, index)| losses[index] = step);
+            lose_lean(ring, losses, ends);
         }
+    }
+}
+
+/// Takes these shares of their leans from a ring's rulings, and less and less from those beside them.
+pub fn lose_lean(ring: &mut Ring, mut losses: Vec<f64>, ends: [f64; 2]) {
+    /// Neighbours that would lose less than this share of the greatest loss are left alone.
+    const NEGLIGIBLE: f64 = 1e-3;
+    // A loss that fades no faster than the rulings travel folds no side.
+    ring.spread(&mut losses, ring.greatest_lean().max(1.0) * ends[1].max(-ends[0]));
+    let least = NEGLIGIBLE * losses.iter().copied().fold(0.0, f64::max);
+    for (ruling, loss) in ring.rulings.iter_mut().zip(losses) {
+        ruling.lean = ruling.lean * (1.0 - ((loss - least) / (1.0 - NEGLIGIBLE)).clamp(0.0, 1.0));
     }
 }

@@ -3,6 +3,7 @@
 use super::clashes::{are_apart, is_pointed, touching};
 use super::easing::{settle, straighten};
 use super::joined::join;
+use super::restraint::Restraint;
 use super::ring::Ring;
 use super::settings::Settings;
 use super::surface::Surface;
@@ -94,6 +95,7 @@ impl Layer {
             rings.iter_mut().for_each(|ring| sharpen(ring, ends, chord, settings));
             settle(&mut rings, ends, settings, tick);
         }
+        Restraint { surface, heights, tolerance: settings.tolerance }.rein_in(&mut rings);
         straighten(&mut rings, ends, settings, tick);
         let mut rings = thinned(&rings, ends, chord);
         straighten(&mut rings, ends, settings, tick);

@@ -8,6 +8,7 @@ mod faces;
 mod in_plane;
 mod joined;
 mod layer;
+mod restraint;
 mod ring;
 mod settings;
 mod surface;

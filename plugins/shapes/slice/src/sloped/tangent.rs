@@ -5,6 +5,7 @@
 
 use super::chain::Chain;
 use super::layer::{Heights, STRETCH_WEIGHT};
+use super::restraint::Restraint;
 use super::ring::{Ring, Ruling, Side};
 use super::settings::Settings;
 use super::surface::Surface;
@@ -23,6 +24,8 @@ const SAME_FACING: f64 = 0.7;
 const LEAST_TURN: f64 = 0.02;
 /// Where it turns by less than this many, a corner whose line leans beyond the limit is crossed and not followed.
 const GLANCING_TURN: f64 = 0.5;
+/// A ruling that does better without this share of the greatest lean is not held back by it.
+const SLIGHT_LOSS: f64 = 0.2;
 /// A lean is cut short if it is lessened by more than this.
 const ROUNDING: f64 = 1e-6;
 
@@ -57,11 +60,13 @@ impl Tangents<'_> {
             wishes.iter_mut().zip(&ring.rulings).for_each(|(wish, &ruling)| self.balance(wish, ruling));
             self.grant(ring, &wishes);
         }
-        let shares: Vec<f64> = ring.rulings.iter().map(|&it| self.useful_share(it)).collect();
-        for (wish, &share) in wishes.iter_mut().zip(&shares).filter(|it| *it.1 < 1.0) {
-            (wish.slope, wish.along, wish.is_limited) = (wish.slope * share, wish.along.map(|it| it * share), false);
+        let losses =
+            Restraint { surface: self.surface, heights: self.heights, tolerance: self.settings.tolerance }.losses(ring);
+        for (wish, loss) in wishes.iter_mut().zip(&losses) {
+            (wish.slope, wish.along) = (wish.slope * (1.0 - loss), wish.along.map(|it| it * (1.0 - loss)));
+            wish.is_limited &= *loss < SLIGHT_LOSS;
         }
-        if shares.iter().any(|&it| it < 1.0) {
+        if losses.iter().any(|&it| it > 0.0) {
             self.grant(ring, &wishes);
         }
         wishes.iter().any(|it| it.is_limited)
@@ -174,34 +179,5 @@ impl Tangents<'_> {
             wish.slope = (slope + change).clamp(-settings.most_lean, settings.most_lean);
             wish.is_limited = (slope + change).abs() > settings.most_lean + ROUNDING;
         }
-    }
-
-    /// The share of its lean that a ruling keeps. The tangent to a small chamfer or fillet would carry the edge far from
-    /// the faces above and below it, where a more upright one stays near.
-    fn useful_share(&self, ruling: Ruling) -> f64 {
-        const STEPS: u32 = 8;
-        /// The lean begins to give way to one that leaves the first share of its error, and has done so at the second.
-        const GAINS: [f64; 2] = [0.8, 0.6];
-        let Self { surface, settings, heights } = self;
-        let error = |share: f64, reach: f64| {
-            let distance = |rise: f64| {
-                let end = ruling.risen(rise * share).with_z(heights.middle + rise);
-                surface.nearest(end, [0.0, reach]).map(|it| it.distance)
-            };
-            Some(distance(-heights.filled())?.max(distance(heights.filled())?))
-        };
-        let noise = settings.tolerance + 4.0 * surface.slack;
-        let own = (ruling.lean.length() * heights.filled() > noise).then(|| error(1.0, f64::INFINITY)).flatten();
-        let Some(own) = own.filter(|&it| it > noise) else { return 1.0 };
-        let better = |best: (f64, f64), share: f64| error(share, best.1).map_or(best, |found| (share, found));
-        let steps = (0..STEPS).rev().map(|it| f64::from(it) / f64::from(STEPS));
-        let mut best = steps.fold((1.0, GAINS[0] * own), better);
-        if best.0 == 1.0 {
-            return 1.0;
-        }
-        for step in [0.5, 0.25, 0.125].map(|it| it / f64::from(STEPS)) {
-            best = [(best.0 - step).max(0.0), best.0 + step].into_iter().fold(best, better);
-        }
-        1.0 + (best.0 - 1.0) * ((GAINS[0] - best.1 / own) / (GAINS[0] - GAINS[1])).min(1.0)
     }
 }

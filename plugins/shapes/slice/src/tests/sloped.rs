@@ -53,6 +53,7 @@ fn an_upright_edge_there_leaves_the_worked_cusp() {
     let (slices, host) = sloped(zone(), FINE, &[("max_tilt", 0.0.into())]);
     assert!(slices[1].top_regions.is_empty() && is_tilt_limited(&slices[1]));
     assert_near(own_figure(&slices[1], "cusp_mm"), 2.591, 1e-3, "cusp");
+    assert_near(own_figure(&slices[1], "in_plane_mm"), 3.086, 2e-3, "in plane");
     assert_eq!(figure(&host, "tilt_limited_layers"), slices.len() as f64);
 }
 
@@ -64,6 +65,7 @@ fn a_joined_edge_has_both_sections_and_the_worked_cusp() {
         assert_near(top.with_z(55.0).length(), RADIUS, 1e-3, "top");
     }
     assert_near(own_figure(&slices[1], "cusp_mm"), 0.1670, 4e-4, "cusp");
+    assert_near(own_figure(&slices[1], "in_plane_mm"), 0.193, 1e-3, "in plane");
     assert!(figure(&host, "volume_error_mm3") < 0.0);
 }
 
