@@ -16,6 +16,8 @@ mod planned;
 mod rules;
 mod stack;
 mod standing;
+#[cfg(test)]
+mod tests;
 mod volume;
 
 pub use model::layers_fault;
