@@ -7,7 +7,7 @@ use super::planned::Planned;
 use super::rules::WIDTHS;
 use super::{Fault, Print};
 use crate::spans::{Spans, dot, inside_by, near};
-use kerfline_geometry::{SAME_POINT, Segment, SegmentIndex};
+use kerfline_geometry::{Segment, SegmentIndex};
 use kerfline_model::Point;
 use std::cell::OnceCell;
 
@@ -88,8 +88,11 @@ pub fn place(print: &Print, beads: &mut [Bead], planned: &Planned) -> Vec<Fault>
         let in_model = tracks().find(|(it, track)| it.seems_to_hold(track, rules.cell));
         let aid = if in_model.is_none() { as_aid() } else { None };
         // A bead beside the edge that a shell and its core share is within the tolerance of both.
-        let within = |tolerance: f64| tracks().find(|(it, track)| aid.is_none() && it.holds(track, tolerance));
-        let in_model = in_model.or_else(|| within(SAME_POINT)).or_else(|| within(rules.tolerance));
+        let exactly = || {
+            let holders = tracks().filter(|(it, track)| aid.is_none() && it.holds(track, rules.tolerance));
+            holders.max_by_key(|(it, track)| it.edges().winding(track.middle()) != 0)
+        };
+        let in_model = in_model.or_else(exactly);
         let found = in_model.filter(|(it, track)| !it.is_overrun_by(track, rules.cell, rules.tolerance));
         let Some((layer, track, is_support)) = found.map(|(it, track)| (it.index, track, false)).or(aid) else {
             faults.push(Fault::outside(bead.step as usize, print.ends(bead)[1]));
@@ -121,12 +124,10 @@ fn flow_fault(print: &Print, bead: &Bead, track: &Track, planned: &Planned) -> O
     // The areas across the bead that its volume may stand for.
     let least = volume / (length * (1.0 + BEAD_SLACK) + LENGTH_SLACK);
     let most = volume / (length * (1.0 - BEAD_SLACK) - LENGTH_SLACK).max(0.0);
-    // A support may span two layers that have none between them.
-    let narrowest = WIDTHS[0] * nozzle / if bead.is_support { 2.0 } else { 1.0 };
     let next_planned = planned.sections.partition_point(|&it| f64::from(it) < least);
     if thickness <= 0.0 || thickness > nozzle * (1.0 + BEAD_SLACK) {
         Some(format!("a {nozzle} mm nozzle cannot lay a bead that is {thickness:.3} mm thick"))
-    } else if most < narrowest * thickness || least > WIDTHS[1] * nozzle * thickness {
+    } else if most < WIDTHS[0] * nozzle * thickness || least > WIDTHS[1] * nozzle * thickness {
         Some(format!("a {nozzle} mm nozzle cannot lay a bead that is {:.3} mm wide", volume / (length * thickness)))
     } else if layer.wedge.dot(track.to - track.from).abs() > TAPER * thickness {
         let [from, to] = [track.from, track.to].map(|it| layer.thickness(it));

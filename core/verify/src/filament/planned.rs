@@ -6,6 +6,9 @@ use kerfline_geometry::{Bounds, Segment, SegmentIndex};
 use kerfline_model::keys::{self, Bead};
 use kerfline_model::{Cut, Point3, Result, Toolpath};
 
+/// Supports that would be narrower than this many nozzle diameters do not reach down to the last ones.
+const NARROWEST_SUPPORT: f64 = 0.7;
+
 /// The planned beads of one plane.
 #[derive(Clone, Default)]
 pub struct Planned {
@@ -52,7 +55,7 @@ pub fn read(plan: &Toolpath, layers: &mut Layers, rules: &Rules) -> Result<Vec<P
     Ok(planned)
 }
 
-/// Supports are as thick as the step from the last ones if a nozzle can lay that, and otherwise as their slice.
+/// Supports are as thick as their slice, or as the step from the last ones if they have the filament for that.
 fn add_aid_layers(plan: &Toolpath, planned: &[Planned], layers: &mut Layers, rules: &Rules) {
     let (mut last_level, mut last_aids) = (0.0_f64, 0.0);
     for (plane, planned) in layers.planes.iter_mut().zip(planned) {
@@ -62,10 +65,17 @@ fn add_aid_layers(plan: &Toolpath, planned: &[Planned], layers: &mut Layers, rul
             let thinnest = slices.max_by(|a, b| a.bottom.total_cmp(&b.bottom)).map(|it| it.bare(it.bottom, it.top));
             let mut layer =
                 thinnest.unwrap_or_else(|| Layer::level(last_level.max(plane.height - rules.nozzle), plane.height));
-            if is_level && plane.height - last_aids < rules.nozzle + SAME_HEIGHT {
+            let (moves, rise) = (planned.aids.iter().flat_map(|it| plan.cuts[it.0].steps()), plane.height - last_aids);
+            let (volume, length) =
+                moves.clone().filter(|it| it.1.extrusion > 0.0).fold((0.0, 0.0), |(volume, length), (from, step)| {
+                    (volume + step.extrusion, length + from.distance(step.to))
+                });
+            if is_level
+                && rise < rules.nozzle + SAME_HEIGHT
+                && volume > NARROWEST_SUPPORT * rules.nozzle * rise * length
+            {
                 layer.bottom = last_aids;
             }
-            let moves = planned.aids.iter().flat_map(|it| plan.cuts[it.0].steps());
             layer.bounds =
                 Bounds::of(moves.flat_map(|(from, step)| [from, step.to]).map(|it| layer.frame.local(it).xy()));
             plane.aids = Some(layers.list.len());

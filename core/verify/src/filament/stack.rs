@@ -5,7 +5,7 @@ use super::beads::Bead;
 use super::ground::Ground;
 use super::layers::Layer;
 use super::standing::{self, Ledge, Slopes};
-use super::volume::{self, IsOverfilled};
+use super::volume::{self, Volume};
 use super::{Fault, Pass, Print, name_of};
 use rayon::prelude::*;
 
@@ -13,6 +13,8 @@ use rayon::prelude::*;
 const BATCH: usize = 32;
 /// Skins and their anchors may fill some layers of a core. From this many on, most must be sparse.
 const LEAST_SPARSE_LAYERS: usize = 12;
+/// Fewer layers than this do not show that a small miss is the rule.
+const LEAST_NEAR_MISSES: usize = 4;
 
 pub fn check(print: &Print, passes: &[Pass], stack: u32) -> Vec<Fault> {
     let (list, rules) = (&print.layers.list, &print.rules);
@@ -22,15 +24,21 @@ pub fn check(print: &Print, passes: &[Pass], stack: u32) -> Vec<Fault> {
     passes.iter().enumerate().for_each(|(index, pass)| visits[pass.beads[0].layer as usize].push(index));
     let mut bands = Bands::new(layers.iter().map(|&it| &list[it]).filter(|it| !it.rings.is_empty()), rules.cell);
     let (mut faults, mut slopes, mut infills) = (Vec::new(), [Slopes::default(), Slopes::default()], Vec::new());
+    let mut near_misses = Vec::new();
     for batch in layers.chunks(BATCH) {
         bands.forget_below(list[batch[0]].bottom - rules.filling.map_or(0.0, |it| it.skin) - 2.0 * rules.nozzle);
         let results: Vec<_> =
             batch.par_iter().map(|&it| check_layer(print, &list[it], passes, &visits[it], &bands)).collect();
-        for (&index, (found, ledges, is_overfilled)) in batch.iter().zip(results) {
+        for (&index, (found, ledges, volume)) in batch.iter().zip(results) {
             faults.extend(found);
             faults.extend(slopes[usize::from(list[index].rings.is_empty())].add(&list[index], &ledges, rules.nozzle));
-            infills.extend(is_overfilled.map(|it| (it, index)));
+            infills.extend(volume.is_overfilled.map(|it| (it, index)));
+            near_misses.extend(volume.near_miss.filter(|_| volume.fault.is_none()));
+            faults.extend(volume.fault);
         }
+    }
+    if near_misses.len() >= LEAST_NEAR_MISSES && 2 * near_misses.len() > bands.layers.len() {
+        faults.append(&mut near_misses);
     }
     let overfilled: Vec<usize> = infills.iter().filter(|it| it.0).map(|it| it.1).collect();
     if overfilled.len() >= LEAST_SPARSE_LAYERS.max(infills.len() * 3 / 4)
@@ -55,7 +63,7 @@ fn check_layer(
     passes: &[Pass],
     visits: &[usize],
     bands: &Bands,
-) -> (Vec<Fault>, Vec<Ledge>, IsOverfilled) {
+) -> (Vec<Fault>, Vec<Ledge>, Volume) {
     let (mut faults, mut ledges) = (Vec::new(), Vec::new());
     let own = (!layer.rings.is_empty()).then(|| bands.section_of(layer));
     let inside = bands.under(layer.bottom).filter(|_| own.is_some()).map(|band| bands.section(band));
@@ -69,11 +77,9 @@ fn check_layer(
             faults.extend(pass.beads.iter().filter_map(|bead| intrusion(print, bead, layer, bands)));
         }
     }
-    let Some(filling) = print.rules.filling.filter(|_| own.is_some()) else { return (faults, ledges, None) };
     let beads: Vec<&[Bead]> = visits.iter().map(|&it| passes[it].beads).collect();
-    let (fault, is_overfilled) = volume::check(print, filling, layer, &beads, bands);
-    faults.extend(fault);
-    (faults, ledges, is_overfilled)
+    let filling = print.rules.filling.filter(|_| own.is_some());
+    (faults, ledges, filling.map(|it| volume::check(print, it, layer, &beads, bands)).unwrap_or_default())
 }
 
 /// A support must keep off the model's section, and an aid may only touch it.

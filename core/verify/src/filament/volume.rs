@@ -18,8 +18,10 @@ use std::ops::Range;
 const PITCH: f64 = 10.0;
 /// The share by which solid material may be off: in a whole layer, in three patches each way, and in one.
 const SHARES: [f64; 3] = [0.05, 0.08, 0.15];
-/// Beside that, so many squares of the nozzle's diameter may be missing or too many, as at a bead's ends.
+/// Beside that, so many squares of the nozzle's diameter may be missing or too many: in most layers, as at the beads'
+/// ends, and in any one, as where beads crowd into a sharp corner.
 const ENDS: f64 = 2.0;
+const BLOB: f64 = 8.0;
 /// Infill may be off by this share of itself.
 const INFILL_SLACK: f64 = 0.2;
 /// What is thinner than this many nozzle diameters may be left out, or laid as wide as the nozzle.
@@ -28,8 +30,14 @@ const THIN: f64 = 0.95;
 const NARROWEST_CORE: f64 = 1.0;
 const HINT: &str = "make the program again; if its strategy lays this, tell the strategy's author";
 
-/// How a layer's infill compares with the job's, if it has enough to tell.
-pub type IsOverfilled = Option<bool>;
+#[derive(Default)]
+pub struct Volume {
+    pub fault: Option<Fault>,
+    /// What is a fault only if most layers have it.
+    pub near_miss: Option<Fault>,
+    /// None if it has too little infill to tell.
+    pub is_overfilled: Option<bool>,
+}
 
 struct Sums {
     patches: Patches,
@@ -50,13 +58,7 @@ struct Thin {
     excused: [Vec<f64>; 2],
 }
 
-pub fn check(
-    print: &Print,
-    filling: Filling,
-    layer: &Layer,
-    beads: &[&[Bead]],
-    bands: &Bands,
-) -> (Option<Fault>, IsOverfilled) {
+pub fn check(print: &Print, filling: Filling, layer: &Layer, beads: &[&[Bead]], bands: &Bands) -> Volume {
     let nozzle = print.rules.nozzle;
     let patches = Patches::new(layer.bounds, PITCH * nozzle);
     let (section, laid) = (patches.areas(layer.edges()), [patches.zeros(), patches.zeros()]);
@@ -78,7 +80,8 @@ pub fn check(
         }
     }
     let (lack, is_overfilled) = sparse.map_or((None, None), |it| sums.infill(filling.share, it.rim(), nozzle));
-    let fault = sums.solid_fault(layer, nozzle).or(lack).map(|(at, what, share)| {
+    let [wrong, nearly] = sums.solid_faults(layer, nozzle);
+    let fault = |(at, what, share): Wrong| {
         let distance = |bead: &&Bead| print.track(bead, layer).middle().distance(at);
         let nearest = beads.iter().copied().flatten().min_by(|a, b| distance(a).total_cmp(&distance(b)));
         Fault {
@@ -88,8 +91,8 @@ pub fn check(
             step: nearest.map_or(usize::MAX, |bead| bead.step as usize),
             at: layer.on_work(at),
         }
-    });
-    (fault, is_overfilled)
+    };
+    Volume { fault: wrong.or(lack).map(fault), near_miss: nearly.map(fault), is_overfilled }
 }
 
 /// What lies well behind the walls and between the skins. None if the layer is solid throughout.
@@ -108,30 +111,36 @@ fn sparse(layer: &Layer, filling: Filling, bands: &Bands, nozzle: f64) -> Option
 type Wrong = (Point, &'static str, f64);
 
 impl Sums {
-    fn solid_fault(&self, layer: &Layer, nozzle: f64) -> Option<Wrong> {
+    /// What is wrong, and what the whole layer misses by more than its ends.
+    fn solid_faults(&self, layer: &Layer, nozzle: f64) -> [Option<Wrong>; 2] {
         let (patches, mut thin) = (self.patches, None);
         let nodes = || (0..patches.rows).flat_map(|row| (0..patches.columns).map(move |column| (column, row)));
         let around = |(column, row): (usize, usize), by: usize| {
             [(column, patches.columns), (row, patches.rows)]
                 .map(|(at, count)| at.saturating_sub(by)..count.min(at + by + 1))
         };
-        let whole = [([0..patches.columns, 0..patches.rows], SHARES[0])];
-        let wide = nodes().filter(|it| it.0 % 2 == 0 && it.1 % 2 == 0).map(|it| (around(it, 1), SHARES[1]));
-        whole.into_iter().chain(wide).chain(nodes().map(|it| (around(it, 0), SHARES[2]))).find_map(|(window, share)| {
+        let mut wrong = |window: [Range<usize>; 2], share: f64, squares: f64| {
             let [section, core, solid, infill] =
                 [&self.section, &self.core, &self.laid[0], &self.laid[1]].map(|it| patches.sum(it, &window));
-            let (needed, ends) = (section - core, ENDS * nozzle * nozzle);
+            let (needed, ends) = (section - core, squares * nozzle * nozzle);
             let off = [needed * (1.0 - share) - ends - solid, solid + infill - section * (1.0 + share) - ends];
             let side = off.iter().position(|it| *it > 0.0)?;
             let thin = thin.get_or_insert_with(|| Thin::new(layer, patches));
             thin.measure(patches, &window, nozzle);
             (off[side] > patches.sum(&thin.excused[side], &window)).then(|| match side {
                 0 => (self.worst(&window, side), "what its walls and skins need here", solid / needed),
-                _ => {
-                    (self.worst(&window, side), "what its section can hold here", (solid + infill) / section.max(ends))
-                }
+                _ => (
+                    self.worst(&window, side),
+                    "what its section can hold here",
+                    (solid + infill) / section.max(nozzle * nozzle),
+                ),
             })
-        })
+        };
+        let whole = || [0..patches.columns, 0..patches.rows];
+        let wide = nodes().filter(|it| it.0 % 2 == 0 && it.1 % 2 == 0).map(|it| (around(it, 1), SHARES[1]));
+        let mut windows =
+            [(whole(), SHARES[0])].into_iter().chain(wide).chain(nodes().map(|it| (around(it, 0), SHARES[2])));
+        [windows.find_map(|(window, share)| wrong(window, share, BLOB)), wrong(whole(), SHARES[0], ENDS)]
     }
 
     /// The node that lacks most, or for side 1 the one that has most to spare.
@@ -147,7 +156,7 @@ impl Sums {
     }
 
     /// `rim` is the length of the sparse area's edge. Lines may just miss it or just meet it all along.
-    fn infill(&self, share: f64, rim: f64, nozzle: f64) -> (Option<Wrong>, IsOverfilled) {
+    fn infill(&self, share: f64, rim: f64, nozzle: f64) -> (Option<Wrong>, Option<bool>) {
         /// A patch evens out lines that are up to this many times its pitch apart.
         const WIDEST_SPACING: f64 = 1.25;
         /// A patch lies wholly in an area that gives it this share of its most.

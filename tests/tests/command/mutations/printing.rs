@@ -10,8 +10,8 @@ const SIDE: f64 = 4.0;
 const MIDDLE: f64 = 100.0;
 const HEIGHT: f64 = 0.6;
 const LAYER: f64 = 0.2;
-/// Millimetres of 1.75 mm filament for a millimetre of a 0.4 mm bead.
-const FLOW: f64 = 0.4 * LAYER / (std::f64::consts::PI * 0.875 * 0.875);
+/// The sound program's flows are known to this share, since its numbers are rounded.
+const ROUNDING: f64 = 0.02;
 
 pub fn tile() -> String {
     let corner = |index: usize| {
@@ -30,11 +30,20 @@ pub fn tile() -> String {
     format!("solid tile\n{facets}endsolid tile\n")
 }
 
-/// How a print went, and the filament in each layer. None if the printer would stop.
-fn print(lines: &[String]) -> Option<(Class, BTreeMap<i64, f64>)> {
+/// What a program lays.
+#[derive(Clone, Default)]
+struct Laid {
+    /// The filament in each layer.
+    layers: BTreeMap<i64, f64>,
+    /// Each bead's length and filament.
+    beads: Vec<(f64, f64)>,
+}
+
+/// How a print went but for its amounts, and those. None if the printer would stop.
+fn print(lines: &[String]) -> Option<(Class, Laid)> {
     let (mut at, mut feed, mut extruder, mut drawn_back, mut built) = (None::<[f64; 3]>, 0.0, 0.0, 0.0_f64, 0.0_f64);
     let (mut is_relative, mut is_absolute, mut targets, mut is_heated) = (false, false, [0.0; 2], [false; 2]);
-    let (mut classes, mut layers, mut lift) = (Vec::new(), BTreeMap::new(), 0.0);
+    let (mut classes, mut all, mut lift) = (Vec::new(), Laid::default(), 0.0);
     for words in lines.iter().map(|line| words(line)).filter(|words| !words.is_empty()) {
         let word = |letter| words[1..].iter().find(|word| word.0 == letter).map(|word| word.1);
         let code = format!("{}{}", words[0].0, words[0].1);
@@ -66,10 +75,6 @@ fn print(lines: &[String]) -> Option<(Class, BTreeMap<i64, f64>)> {
                 if laid > 0.0 {
                     classes.extend([
                         Class::of(
-                            (laid - length * FLOW).abs(),
-                            [0.02 * length * FLOW + 0.0002, 0.2 * length * FLOW + 0.02],
-                        ),
-                        Class::of(
                             (to[2] - (to[2] / LAYER).round() * LAYER).abs().max((to[2] - from[2]).abs()),
                             [0.0011, 0.05],
                         ),
@@ -79,7 +84,8 @@ fn print(lines: &[String]) -> Option<(Class, BTreeMap<i64, f64>)> {
                         Class::harmful_if(!is_heated[1]),
                     ]);
                     built = built.max(to[2]);
-                    *layers.entry((to[2] / LAYER).round() as i64).or_default() += laid;
+                    all.beads.push((length, laid));
+                    *all.layers.entry((to[2] / LAYER).round() as i64).or_default() += laid;
                 }
                 lift = to[2] - built;
             }
@@ -87,17 +93,29 @@ fn print(lines: &[String]) -> Option<(Class, BTreeMap<i64, f64>)> {
         }
     }
     classes.extend([Class::harmful_if(targets != [0.0; 2]), Class::of(-lift, [-0.5, -0.001])]);
-    Some((classes.into_iter().max()?, layers))
+    Some((classes.into_iter().max()?, all))
 }
 
 /// The first program that it is given is the sound one.
 pub fn classifier() -> impl Fn(&[String]) -> Class {
     let sound = OnceLock::new();
     move |lines| {
-        let Some((class, layers)) = print(lines) else { return Class::Harmful };
-        let sound = sound.get_or_init(|| layers.clone());
-        let amount = |layers: &BTreeMap<i64, f64>, layer| layers.get(layer).copied().unwrap_or(0.0);
-        let off = |layer| Class::of((amount(&layers, layer) / amount(sound, layer) - 1.0).abs(), [0.001, 0.02]);
-        sound.keys().chain(layers.keys()).map(off).fold(class, Class::max)
+        let Some((class, laid)) = print(lines) else { return Class::Harmful };
+        let sound = sound.get_or_init(|| laid.clone());
+        let amount = |it: &Laid, layer| it.layers.get(layer).copied().unwrap_or(0.0);
+        let off = |layer| Class::of((amount(&laid, layer) / amount(sound, layer) - 1.0).abs(), [0.001, 0.02]);
+        // Beads vary in width, so each is held against the sound flow that is nearest to its own.
+        let flow = |&(length, filament): &(f64, f64)| {
+            let against =
+                |needed: f64| Class::of((filament - needed).abs(), [ROUNDING * needed + 0.0002, 0.2 * needed + 0.02]);
+            sound.beads.iter().map(|it| against(length * it.1 / it.0)).min().unwrap()
+        };
+        sound
+            .layers
+            .keys()
+            .chain(laid.layers.keys())
+            .map(off)
+            .chain(laid.beads.iter().map(flow))
+            .fold(class, Class::max)
     }
 }

@@ -1,6 +1,7 @@
 //! Faults planted in the text of a sound program are each caught at their line.
 
 mod plasma;
+mod printer;
 mod router;
 mod waterjet;
 

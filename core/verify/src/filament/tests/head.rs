@@ -75,10 +75,14 @@ fn the_head_meets_a_support() {
 
 #[test]
 fn the_table_s_turn_is_followed_between_its_ends() {
-    // The wall is clear of the head before and after, and swings through it on the way.
-    let wall = [48.0, 72.0, 52.0, 72.8];
-    turned(&[COLUMN, wall], 24.0, 20.0).passes();
-    turned(&[COLUMN, wall], 24.0, 1.0).fails("head-crash", "while the axes turn");
+    // The wall's top is 33 mm from the pivot. It is clear of the head before and after, and swings past it on the way.
+    let swung = |height: f64| {
+        let mut printer = on_table(Printer::new());
+        printer.solid(120, &[[48.0, 72.0, 52.0, 72.8]]).go(Point3::new(50.0, 50.0, height), 0.0).angle = 60.0;
+        printer.go(Point3::new(50.0, 50.0 + height * 0.75_f64.sqrt(), height / 2.0), 0.0).clone()
+    };
+    swung(33.3).passes();
+    swung(32.6).fails("head-crash", "while the axes turn");
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn a_leg_may_not_start_in_the_air_however_near_a_wall_it_is() {
             .solid(10, &[BLOCK])
             .layer(&[BLOCK, leg])
             .wall(BLOCK)
-            .lines(leg, 0.1)
+            .bead(NOZZLE, &[(left + 0.2, 10.2), (left + 0.2, 13.8)])
             .fails("unsupported", "Z 2.200");
     }
 }
