@@ -20,6 +20,7 @@ pub struct Bits {
 }
 
 /// The first cell whose centre is not before `place`, within `0..=count`.
+#[inline]
 fn first_from(place: f64, count: usize) -> usize {
     ((place + 0.5) as i64).clamp(0, count as i64) as usize
 }
@@ -61,6 +62,7 @@ impl Bits {
         bits
     }
 
+    #[inline]
     fn in_cells(&self, point: Point) -> Point {
         point * self.per_mm - self.corner()
     }
@@ -94,14 +96,22 @@ impl Bits {
         let (low, high) = if from.y < to.y { (from, to) } else { (to, from) };
         let run = Point::new(high.x - low.x, (high.y - low.y).max(LEAST_RISE));
         let (lead, per_rise, columns) = (radius * run.x / run.length(), 1.0 / run.y, self.words * WORD);
-        for row in first_from(low.y - radius, self.rows)..first_from(high.y + radius, self.rows) {
+        let rows = first_from(low.y - radius, self.rows)..first_from(high.y + radius, self.rows);
+        // The rows that meet neither round end, where the edges are straight.
+        let between = first_from(low.y + radius, self.rows)..first_from(high.y - radius, self.rows);
+        let (slope, half) = (run.x * per_rise, radius * run.length() * per_rise);
+        for row in rows {
             let height = row as f64 + 0.5 - low.y;
             // Of all the discs along the line, the one that reaches furthest to this side.
             let reach = |side: f64| {
                 let centre = run * ((height + side * lead) * per_rise).clamp(0.0, 1.0);
-                low.x + centre.x + side * (radius * radius - (height - centre.y).powi(2)).max(0.0).sqrt()
+                centre.x + side * (radius * radius - (height - centre.y).powi(2)).max(0.0).sqrt()
             };
-            let (mut start, end) = (first_from(reach(-1.0), columns), first_from(reach(1.0), columns));
+            let (left, right) = match between.contains(&row) {
+                true => (slope * height - half, slope * height + half),
+                false => (reach(-1.0), reach(1.0)),
+            };
+            let (mut start, end) = (first_from(low.x + left, columns), first_from(low.x + right, columns));
             while start < end {
                 let count = (end - start).min(WORD - start % WORD);
                 self.data[row * self.words + start / WORD] |= (!0 >> (WORD - count)) << (start % WORD);

@@ -118,6 +118,7 @@ impl<'a> Ground<'a> {
         }
     }
 
+    #[inline]
     pub fn is_over_inside(&self, point: Point) -> bool {
         self.inside.is_some_and(|it| it.has(point))
     }
@@ -125,7 +126,10 @@ impl<'a> Ground<'a> {
     /// What holds this point of the bead's centre line.
     #[inline]
     pub fn hold(&self, point: Point, track: &Track) -> Hold {
-        if self.is_on_bed || self.touching.has(point) || self.is_over_infill(point) {
+        if self.touching.has(point) {
+            self.infill.set(Some(point));
+            return Hold::Firm;
+        } else if self.is_on_bed || self.is_over_infill(point) {
             return Hold::Firm;
         }
         self.hold_from_beside(point, track)

@@ -42,10 +42,12 @@ impl Patches {
     #[inline]
     pub fn add(&self, sums: &mut [f64], point: Point, amount: f64) {
         let (node, share) = self.locate(point);
-        for (node, amount) in [(node, amount * (1.0 - share.y)), (node + self.columns, amount * share.y)] {
-            sums[node] += amount * (1.0 - share.x);
-            sums[node + 1] += amount * share.x;
-        }
+        let (front, back) = (amount * (1.0 - share.y), amount * share.y);
+        let sums = &mut sums[node..node + self.columns + 2];
+        sums[0] += front * (1.0 - share.x);
+        sums[1] += front * share.x;
+        sums[self.columns] += back * (1.0 - share.x);
+        sums[self.columns + 1] += back * share.x;
     }
 
     /// The exact area in each patch of what lies on the left of these edges, by Green's theorem.

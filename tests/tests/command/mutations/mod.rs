@@ -197,6 +197,6 @@ fn filament() {
     let shop = Shop::default();
     shop.write("tile.stl", printing::tile());
     let job = "format = 1\nmachine = 'marlin-filament'\npart = [{ file = 'tile.stl' }]\n\
-        stage.slice = { method = 'uniform', max = 0.2 }\nstage.deposit = { slow_share = 1, prime = false, adhesion = 'none' }\n";
+        stage.slice = { method = 'uniform', max = 0.2 }\nstage.deposit = { slow_share = 1, first_layer_share = 1, prime = false, adhesion = 'none' }\n";
     mutate(shop.write("job.toml", job), "out/sheet-1.gcode", &INSERTIONS, printing::classifier());
 }
