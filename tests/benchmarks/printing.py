@@ -93,7 +93,7 @@ def compare(binary: Path, model: Path, folder: Path) -> float | None:
     scale = scale_of(binary, model)
     (folder / "job.toml").write_text(f"{JOB}\n[[part]]\nfile = {json.dumps(str(model))}\nscale = {scale}\n")
     commands = [[str(binary), "run", "job.toml"], [*PEER, "--scale", str(scale), str(model)]]
-    for name, command in zip(["Kerfline", "PrusaSlicer"], commands):
+    for name, command in zip(["Kerfline", "PrusaSlicer"], commands, strict=True):
         if failure := timed(command, folder).failure:
             print(f"{model.stem:22} {name} refuses it: {failure}")
             return None
@@ -103,7 +103,7 @@ def compare(binary: Path, model: Path, folder: Path) -> float | None:
     for _ in range(REPEATS):
         # Kerfline would keep the last run's files, which PrusaSlicer does not.
         shutil.rmtree(folder / "out")
-        for side, command in zip(runs, commands):
+        for side, command in zip(runs, commands, strict=True):
             side.append(timed(command, folder))
     assert not any(run.failure for side in runs for run in side), model
     wall = [statistics.median(run.seconds for run in side) for side in runs]
