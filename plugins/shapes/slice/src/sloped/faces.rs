@@ -2,7 +2,7 @@
 
 use super::tree::{Triangle, centre, normal, shares};
 use crate::model::Exact;
-use kerfline_brep::{FaceMesh, Sections, Side, SpaceCurveExt, SurfacePoint};
+use kerfline_brep::{Derivatives, ExactSurface, FaceMesh, Sections, Side, SpaceCurveExt, SurfacePoint};
 use kerfline_sdk::extras::Solid;
 use kerfline_sdk::geometry::Affine;
 use kerfline_sdk::{Point, Point3};
@@ -83,7 +83,8 @@ impl<'a> Faces<'a> {
         };
         let face @ Face { sections, mesh, map, .. } = &self.faces[*face];
         let [u, v, w] = shares(corners, point).unwrap_or([1.0; 3]).map(|it| it.max(0.0));
-        let found = mesh.surface.nearest(face.unplaced(point), Some((uv[0] * u + uv[1] * v + uv[2] * w) / (u + v + w)));
+        let (own, hint) = (face.unplaced(point), (uv[0] * u + uv[1] * v + uv[2] * w) / (u + v + w));
+        let found = nearest_beside(&mesh.surface, own, hint).unwrap_or_else(|| mesh.surface.nearest(own, Some(hint)));
         let SurfacePoint { point, normal, .. } = sections.surface_point(mesh, found);
         (face.placed(point), map.vector(normal.xy()).with_z(normal.z))
     }
@@ -111,4 +112,35 @@ impl<'a> Faces<'a> {
         };
         Some(face.placed(curve.point_at((0..STEPS).fold(from.midpoint(to), step))))
     }
+}
+
+/// The nearest place beside `start`, by Newton's method. The surface's own search looks everywhere for a point that is
+/// not on it, which takes far longer. None if the steps do not settle, as beside a pole.
+fn nearest_beside(surface: &ExactSurface, point: Point3, start: Point) -> Option<Point> {
+    const MOST_STEPS: usize = 8;
+    /// A step of under this many millimetres is the last.
+    const SETTLED: f64 = 1e-4;
+    let (mut uv, ranges, periods) = (start, surface.ranges(), surface.periods());
+    let held =
+        |axis: usize, it: f64| if periods[axis].is_some() { it } else { it.max(ranges[axis].0).min(ranges[axis].1) };
+    for _ in 0..MOST_STEPS {
+        let Derivatives { point: at, du, dv, duu, duv, dvv, .. } = surface.derivatives(uv);
+        let (arm, flat) = (point - at, [du.dot(du), du.dot(dv), dv.dot(dv)]);
+        let curved = [flat[0] - arm.dot(duu), flat[1] - arm.dot(duv), flat[2] - arm.dot(dvv)];
+        // Beyond its centre of curvature, the surface's bend would lead to the furthest place.
+        let [e, f, g] = [curved, flat].into_iter().find(|&[e, f, g]| e > 0.0 && e * g > f * f)?;
+        let (by_u, by_v) = (arm.dot(du), arm.dot(dv));
+        let free = uv + Point::new(g * by_u - f * by_v, e * by_v - f * by_u) / (e * g - f * f);
+        // At the end of one parameter's range, the other goes on alone.
+        let next = match (held(0, free.x), held(1, free.y)) {
+            (u, v) if u != free.x && v == free.y => Point::new(u, held(1, uv.y + (by_v - f * (u - uv.x)) / g)),
+            (u, v) if u == free.x && v != free.y => Point::new(held(0, uv.x + (by_u - f * (v - uv.y)) / e), v),
+            (u, v) => Point::new(u, v),
+        };
+        if (du * (next.x - uv.x) + dv * (next.y - uv.y)).length() < SETTLED {
+            return Some(next);
+        }
+        uv = next;
+    }
+    None
 }
