@@ -107,7 +107,7 @@ def bridges_hold(points: Numbers, owners: NDArray[np.int64], rests: NDArray[np.b
 def volume_faults(name: str, beads: Numbers, needed: float) -> list[str]:
     share = model_volume(beads) / needed
     print(f"{name}: {share:.1%} of its volume")
-    return [f"{name} gets {share:.1%} of its volume"] * (abs(share - 1) > VOLUME_SHARE)
+    return [f"{name} gets {share:.1%} of its volume"] * bool(abs(share - 1) > VOLUME_SHARE)
 
 
 def standing_faults(name: str, beads: Numbers) -> list[str]:
