@@ -56,11 +56,14 @@ fn a_solid_print_holds_the_model_s_volume_whatever_the_method() {
         shop.run("inspect pear.stl --json").succeeded().json()["volume_mm3"].as_f64().unwrap() * 0.4f64.powi(3);
     for method in ["cusp", "local", "shell"] {
         shop.run(&format!("run job.toml --set stage.deposit.infill=1 --set stage.slice.method={method}")).succeeded();
-        let program = shop.read("out/sheet-1.gcode");
+        let (program, report) = (shop.read("out/sheet-1.gcode"), shop.report());
+        let deposit = report["stages"].as_array().unwrap().iter().find(|stage| stage["name"] == "deposit").unwrap();
+        let others: f64 =
+            ["support_mm3", "aids_mm3"].map(|name| deposit["figures"][name].as_f64().unwrap()).iter().sum();
         let laid = program.lines().filter(|line| line.starts_with("G1 X")).flat_map(|line| line.split(' '));
         let length: f64 = laid.filter_map(|word| word.strip_prefix('E')?.parse::<f64>().ok()).sum();
         assert!(
-            (length * std::f64::consts::PI * 0.875f64.powi(2) / volume - 1.0).abs() < 0.02,
+            ((length * std::f64::consts::PI * 0.875f64.powi(2) - others) / volume - 1.0).abs() < 0.02,
             "{method}: {length} for {volume}"
         );
     }
@@ -70,9 +73,11 @@ fn a_solid_print_holds_the_model_s_volume_whatever_the_method() {
 fn a_damaged_print_is_refused() {
     let shop = shop("filament.toml");
     shop.write("job.toml", shop.read("job.toml").replace("\"pear.stl\"", "\"pear.stl\"\nscale = 0.2"));
-    shop.run("run job.toml --set stage.deposit.overhang_angle=0 --set stage.slice.direction=-z")
-        .succeeded()
-        .said(&["warning[overhang]"]);
+    shop.run("run job.toml --set stage.deposit.supports=false --set stage.deposit.overhang_angle=0").refused(&[
+        "error[needs-support]",
+        "leans further than 0°",
+        "supports = true",
+    ]);
     shop.run("run job.toml").succeeded();
     let program = shop.read("out/sheet-1.gcode");
     let verify = |text: String| shop.write("edited.gcode", text).run("verify edited.gcode --job job.toml");

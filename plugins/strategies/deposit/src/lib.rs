@@ -82,7 +82,8 @@ impl Job<'_> {
 pub struct Deposit;
 
 impl Strategy for Deposit {
-    const ABOUT: About = About::new("deposit", "Lays filament in walls, skins, infill and supports");
+    const ABOUT: About = About::new("deposit", "Lays filament in walls, skins, infill and supports")
+        .worker::<walls::workers::WallWorker>();
     type Options = DepositOptions;
 
     fn plan(sheet: &SheetLayout, options: DepositOptions, context: Context) -> Result<Toolpath> {

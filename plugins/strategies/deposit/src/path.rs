@@ -1,9 +1,10 @@
 //! The centre line of a bead, with its widths.
 
 use kerfline_sdk::Point;
+use serde::{Deserialize, Serialize};
 
 /// The end of a straight move.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Node {
     pub at: Point,
     /// Of the bead that leads here. With 0, nothing is laid.
@@ -18,7 +19,7 @@ impl Node {
 }
 
 /// Two nodes or more, of which the first only gives the start. A loop ends where it starts.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Path(pub Vec<Node>);
 
 impl Path {

@@ -4,17 +4,13 @@ use crate::Job;
 use crate::raster::Raster;
 use crate::standing::Beads;
 use crate::walls::outline::Outline;
-use crate::walls::{Island, NARROWEST};
+use crate::walls::{Island, NARROWEST, workers};
 use kerfline_layers::{SAME_HEIGHT, any_slices_of, areas, upright};
 use kerfline_sdk::extras::Frame;
 use kerfline_sdk::geometry::{Affine, Bounds};
 use kerfline_sdk::{Diagnostic, Placement, Point, Point3, Result, Slice, keys};
 use std::rc::Rc;
 
-/// The share of the job's tolerance by which chords may stray from a section.
-const CHORD_SHARE: f64 = 0.5;
-/// The most, in nozzles, that they may stray whatever the tolerance.
-const COARSEST_CHORD: f64 = 0.05;
 /// A layer may be this many nozzles thick at most.
 const THICKEST: f64 = 1.0;
 /// The size of a raster's cells, and how far it reaches beyond the model, in nozzles.
@@ -196,33 +192,37 @@ impl Stack {
 }
 
 fn layers(job: Job, slices: &[(u32, &Slice)]) -> Result<Vec<Layer>> {
-    let tolerance = (CHORD_SHARE * job.context.setup.tolerance).min(COARSEST_CHORD * job.nozzle);
-    // The regions of the last slice, and of the last core.
-    let mut known: [Vec<(Outline, Rc<Island>)>; 2] = Default::default();
-    let mut layers = Vec::new();
-    for (index, (_, slice)) in slices.iter().enumerate() {
-        let (wedge, frame) = (keys::WEDGE.read(*slice)?.unwrap_or_default(), keys::FRAME.read(*slice)?);
-        let (level, is_core) =
-            (Level { bottom: slice.bottom, top: slice.top, wedge, frame }, keys::CORE.is_set(*slice));
+    // The regions that differ from those of the slice before, and which of them each slice has.
+    let (mut regions, mut chosen): (Vec<(Outline, bool)>, Vec<Vec<usize>>) = Default::default();
+    // Those of the last slice, and of the last core.
+    let mut last: [Vec<usize>; 2] = Default::default();
+    for (_, slice) in slices {
+        job.context.progress(0.0, "comparing layers");
         let mut outlines: Vec<Outline> = slice.regions.iter().map(Outline::new).filter(|it| it.area > 0.0).collect();
         outlines.sort_by(|a, b| a.rank().total_cmp(&b.rank()));
-        let known = &mut known[usize::from(is_core)];
-        let with_island = |outline: Outline| {
-            job.context.progress(0.4 * index as f64 / slices.len() as f64, "planning walls");
-            let island = outline.find_in(known).cloned().unwrap_or_else(|| match is_core {
-                true => Rc::new(Island::core(&outline, tolerance)),
-                false => Rc::new(Island::new(&outline, job.options.walls, job.nozzle, tolerance)),
-            });
-            (outline, island)
+        let is_core = keys::CORE.is_set(*slice);
+        let last = &mut last[usize::from(is_core)];
+        let index_of = |outline: Outline| {
+            outline.find_among(last, |index| &regions[index].0).unwrap_or_else(|| {
+                regions.push((outline, is_core));
+                regions.len() - 1
+            })
         };
-        *known = outlines.into_iter().map(with_island).collect();
-        let layer = Layer { level, is_core, islands: known.iter().map(|it| it.1.clone()).collect() };
+        *last = outlines.into_iter().map(index_of).collect();
+        chosen.push(last.clone());
+    }
+    let islands: Vec<Rc<Island>> = workers::islands(job, &regions)?.into_iter().map(Rc::new).collect();
+    let layer = |(&(_, slice), chosen): (&(u32, &Slice), Vec<usize>)| {
+        let (wedge, frame) = (keys::WEDGE.read(slice)?.unwrap_or_default(), keys::FRAME.read(slice)?);
+        let level = Level { bottom: slice.bottom, top: slice.top, wedge, frame };
+        let islands = chosen.into_iter().map(|index| islands[index].clone()).collect();
+        let layer = Layer { level, is_core: keys::CORE.is_set(slice), islands };
         let thickness = layer.rings().flatten().map(|&point| level.thickness(point)).fold(0.0, f64::max);
         if thickness > THICKEST * job.nozzle + SAME_HEIGHT {
             let cause = format!("a layer of {thickness:.3} mm is thicker than the nozzle is wide");
             return Err(Diagnostic::error("layer-too-thick", cause).hint("lower `max` in [stage.slice]"));
         }
-        layers.push(layer);
-    }
-    Ok(layers)
+        Ok(layer)
+    };
+    slices.iter().zip(chosen).map(layer).collect()
 }

@@ -77,7 +77,8 @@ struct Print {
 
 impl Print {
     fn plan(sheet: &SheetLayout, options: &[(&str, Value)]) -> Result<Self> {
-        let host = TestHost::new(setup(Process::Filament, NOZZLE));
+        let host =
+            TestHost::new(setup(Process::Filament, NOZZLE)).with_workers_of(crate::bundle(), Kind::Strategy, "deposit");
         let values: Vec<_> = options.iter().map(|(name, value)| Attribute::new(*name, value.clone())).collect();
         let cuts = Deposit::plan(sheet, Options::read(&values)?, host.context())?.cuts;
         Ok(Self { cuts, host })

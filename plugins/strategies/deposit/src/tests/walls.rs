@@ -107,6 +107,14 @@ fn full_infill_gives_the_model_s_volume_and_sparse_infill_its_share() {
 }
 
 #[test]
+fn walls_that_workers_plan_come_back_to_their_own_layers() {
+    let ring = |radius: f64| polygon(circle(Point::default(), radius).flattened(1e-3));
+    let vase = sliced(8.0, |z| vec![Region { outline: ring(10.0 + z / 10.0), holes: vec![ring(9.5).reversed()] }]);
+    let print = Print::of(vase.clone(), &[]);
+    vase.iter().for_each(|it| assert_filled(&it.regions, &print.layer(it.top), ALL, it.top));
+}
+
+#[test]
 fn a_plain_layer_is_laid_in_one_or_two_cuts() {
     let print = Print::of(sliced(4.0, |_| vec![block(0.0, 0.0, 30.0, 30.0)]), &[]);
     assert!(print.cuts.len() <= 2 * 20 + 3, "{}", print.cuts.len());

@@ -4,6 +4,7 @@ mod beads;
 pub mod outline;
 mod ribs;
 mod strips;
+pub mod workers;
 
 use crate::path::Path;
 use crate::spans::{self, Rows, Span};
@@ -12,6 +13,7 @@ use kerfline_sdk::Point;
 use kerfline_sdk::geometry::Bounds;
 use outline::Outline;
 use ribs::{Gauge, Rib};
+use serde::{Deserialize, Serialize};
 use strips::{Limits, Strip};
 
 /// The narrowest and the widest bead, in nozzles.
@@ -28,7 +30,7 @@ const LARGEST_DOT: f64 = 3.0;
 const DOT_SHARE: f64 = 0.72;
 
 /// One region of a layer. Layers that have the same region share it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Island {
     /// Its outline and holes, in straight lines.
     pub rings: Vec<Vec<Point>>,

@@ -4,12 +4,14 @@ use crate::grid::squared_distance;
 use kerfline_layers::areas;
 use kerfline_sdk::geometry::{PolylineExt, polygon};
 use kerfline_sdk::{Point, Polyline, Region};
+use serde::{Deserialize, Serialize};
 
 /// Points this near to each other or to a line, in millimetres, differ only by the rounding of a mesh file.
 const ROUNDING: f64 = 5e-5;
 /// Rings start at their first corner in this direction, which no drawn edge is likely to be square to.
 const ASKEW: Point = Point::new(0.9317, 0.3632);
 
+#[derive(Serialize, Deserialize)]
 pub struct Outline {
     /// The outline and then the holes, with no vertex in the middle of a straight edge.
     rings: Vec<Polyline>,
@@ -28,11 +30,15 @@ impl Outline {
         rank(&self.rings[0])
     }
 
-    /// Those of `others`, which are in order of rank, that could be the same.
-    pub fn find_in<'a, T>(&self, others: &'a [(Self, T)]) -> Option<&'a T> {
-        let near = &others[others.partition_point(|it| it.0.rank() < self.rank() - ROUNDING)..];
-        let mut near = near.iter().take_while(|it| it.0.rank() <= self.rank() + ROUNDING);
-        near.find(|it| self.is_same(&it.0)).map(|it| &it.1)
+    pub fn vertex_count(&self) -> usize {
+        self.rings.iter().map(|ring| ring.vertices.len()).sum()
+    }
+
+    /// The one of these numbers, which are in order of rank, whose outline is the same as this.
+    pub fn find_among<'a>(&self, numbers: &[usize], outline: impl Fn(usize) -> &'a Self) -> Option<usize> {
+        let near = &numbers[numbers.partition_point(|&it| outline(it).rank() < self.rank() - ROUNDING)..];
+        let mut near = near.iter().copied().take_while(|&it| outline(it).rank() <= self.rank() + ROUNDING);
+        near.find(|&it| self.is_same(outline(it)))
     }
 
     fn is_same(&self, other: &Self) -> bool {
