@@ -16,6 +16,8 @@ const FREE_END: f64 = 2.0;
 const WIDEST_INFILL: f64 = 25.0;
 /// Such a skin may still stand out from one wall by this many nozzles along its lines.
 const FREE_END_IF_HOLLOW: f64 = 12.0;
+/// The millimetres that it may cross.
+pub const WIDEST_HOLLOW: f64 = 80.0;
 /// Solid lines whose ends are this many nozzles apart at most are joined by a bead.
 const LONGEST_TURN: f64 = 2.0;
 
@@ -76,6 +78,13 @@ impl Cover {
         solid.iter_mut().for_each(|span| *span = span.grown((nozzle - span.length()).max(0.0) / 2.0));
         solid.extend(spans::small_patches(inside, SMALLEST_CORE * nozzle));
         spans::intersection(inside, &spans::union(solid))
+    }
+
+    /// The middle of a line of these that crosses more of a hollow than it can.
+    pub fn sagging(&self, job: Job, solid: &[Span]) -> Option<Point> {
+        let over_hollow = is_hollow(job).then(|| spans::intersection(solid, &self.core_below))?;
+        let [from, to] = self.rows.ends(over_hollow.into_iter().find(|span| span.length() > WIDEST_HOLLOW)?);
+        Some(from.lerp(to, 0.5))
     }
 
     /// Out to the next lines of the infill below.

@@ -4,14 +4,14 @@ use crate::Job;
 use crate::fill::{Cover, Lines, is_infill_row};
 use crate::pen::Pen;
 use crate::raster::Raster;
-use crate::remarks::Remarks;
+use crate::remarks::{self, Remarks};
 use crate::skins::Sections;
 use crate::spans::{self, Rows, Span};
 use crate::stack::Stack;
 use crate::standing::{Bridges, Footing, Need, Overhangs};
 use crate::walls::Island;
-use kerfline_sdk::Point;
 use kerfline_sdk::keys::Bead;
+use kerfline_sdk::{Point, Result};
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::rc::Rc;
 
@@ -20,7 +20,7 @@ const DIAGONALS: [Point; 2] = [Point::new(FRAC_1_SQRT_2, FRAC_1_SQRT_2), Point::
 /// A line of fewer nozzles than this is not worth its travel.
 const SHORTEST_LINE: f64 = 0.3;
 
-pub fn lay(job: Job, stack: &Stack, pen: &mut Pen, remarks: &mut Remarks) -> Vec<Need> {
+pub fn lay(job: Job, stack: &Stack, pen: &mut Pen, remarks: &mut Remarks) -> Result<Vec<Need>> {
     let (mut sections, mut overhangs) = (Sections::new(stack), Overhangs::new(job, stack));
     let (mut diagonals, mut section): (Vec<usize>, _) = (Vec::new(), Rc::new(stack.blank.clone()));
     for (index, layer) in stack.layers.iter().enumerate() {
@@ -47,11 +47,11 @@ pub fn lay(job: Job, stack: &Stack, pen: &mut Pen, remarks: &mut Remarks) -> Vec
         planner.overhangs.start_layer(index);
         while let Some(nearest) = nearest(&islands, planner.pen.at) {
             job.context.progress(0.4 + 0.5 * index as f64 / stack.layers.len() as f64, "filling layers");
-            planner.lay_island(islands.swap_remove(nearest));
+            planner.lay_island(islands.swap_remove(nearest))?;
         }
     }
     remarks.note_slits(stack, &overhangs.slits);
-    overhangs.needs
+    Ok(overhangs.needs)
 }
 
 /// Of the layers under one, that whose lines it should cross.
@@ -85,7 +85,7 @@ struct Planner<'a, 'b, 'c> {
 }
 
 impl Planner<'_, '_, '_> {
-    fn lay_island(&mut self, island: &Rc<Island>) {
+    fn lay_island(&mut self, island: &Rc<Island>) -> Result<()> {
         let (job, level, section) = (self.job, &self.stack.layers[self.index].level, self.section);
         let is_first = self.stack.is_first(level);
         let may_hang = !is_first && !self.stack.under(self.index).any(|under| self.stack.layers[under].has(island));
@@ -103,7 +103,7 @@ impl Planner<'_, '_, '_> {
             self.pen.draw(level, Bead::Model, feed(share), paths, &is_clear);
         }
         if !island.has_inside() {
-            return;
+            return Ok(());
         }
 
         let rows = self.cover.rows;
@@ -122,6 +122,9 @@ impl Planner<'_, '_, '_> {
             None => (&self.cover, &inside, solid),
         };
 
+        if let Some(at) = cover.sagging(job, &solid) {
+            return Err(remarks::too_hollow(job, self.stack, self.stack.place(level, at)));
+        }
         let sparse_step = (1.0 / job.options.infill.max(1e-3)).ceil() as i32;
         let kinds =
             [(cover, solid, island.line_width(inside, job.nozzle), 1), (&self.cover, sparse, job.nozzle, sparse_step)];
@@ -137,5 +140,6 @@ impl Planner<'_, '_, '_> {
                 self.pen.draw(level, bead, feed(1.0), lines.paths(&spans), &is_clear);
             }
         }
+        Ok(())
     }
 }

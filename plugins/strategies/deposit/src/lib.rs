@@ -96,7 +96,7 @@ impl Strategy for Deposit {
         let (stacks, mut remarks, mut laid) = (Stack::all(job)?, Remarks::default(), Vec::new());
         for stack in &stacks {
             let (mut model, mut support) = (Pen::new(job, stack), Pen::new(job, stack));
-            let needs = layers::lay(job, stack, &mut model, &mut remarks);
+            let needs = layers::lay(job, stack, &mut model, &mut remarks)?;
             supports::build(job, stack, &stacks, &needs, &mut support, &mut remarks)?;
             remarks.note_thin(job, stack);
             laid.extend(support.cuts.into_iter().chain(model.cuts).map(|(height, cut)| (stack.piece, height, cut)));

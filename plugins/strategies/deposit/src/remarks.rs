@@ -1,6 +1,7 @@
 //! What the user is told of a print: what is left out, and what cannot be held up.
 
 use crate::Job;
+use crate::fill::WIDEST_HOLLOW;
 use crate::stack::Stack;
 use crate::standing::Need;
 use kerfline_sdk::{Diagnostic, Point, Point3, Result};
@@ -133,4 +134,10 @@ pub fn out_of_reach(job: Job, stack: &Stack, need: &Need) -> Diagnostic {
         ),
     };
     error_at(job, stack, need, "no-support", reason).hint(hint)
+}
+
+pub fn too_hollow(job: Job, stack: &Stack, at: Point3) -> Diagnostic {
+    let cause = format!("the skin at Z {:.2} would cross over {WIDEST_HOLLOW} mm with no infill under it", at.z);
+    let error = Diagnostic::error("too-hollow", cause).hint("set `infill` to 0.05 or more in [stage.deposit]");
+    error.in_file(&stack.file).on_sheet(job.sheet.index).at(at.xy())
 }

@@ -54,6 +54,9 @@ impl<'a> Builder<'a> {
             in_air.retain(|need| !held.covers(need.at));
             self.squeeze_in(index, &mut in_air, interface);
         }
+        // So close to the model, a bead most often spans from one held place to the next. The verifier decides.
+        let blocked = self.room.blocked(index);
+        in_air.iter_mut().for_each(|need| need.is_in_air = !blocked.covers(need.at));
         [leaning, in_air].concat()
     }
 
@@ -63,7 +66,7 @@ impl<'a> Builder<'a> {
         let Some(ceiling) = needs.iter().map(|need| stack.layers[need.layer].level.bottom).reduce(f64::min) else {
             return;
         };
-        let (free, mut more) = (self.room.tight(index, ceiling), round(&stack.blank, needs));
+        let (free, mut more) = (self.room.tight(index, ceiling), self.room.roofed(index, round(&stack.blank, needs)));
         more.keep(&free);
         [&mut self.area, &mut self.fresh, &mut interface].into_iter().for_each(|cells| cells.add(&more));
         self.pattern.cut_to(&self.area, &interface);

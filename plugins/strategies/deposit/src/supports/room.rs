@@ -15,6 +15,9 @@ pub struct Room<'a> {
     foreign: Raster,
     /// A later piece has no bed. For each of its levels, these are the cells with one of its own layers below.
     shadows: Vec<Raster>,
+    /// If a later piece follows, the head must not meet a support's rim. For each level, these are the cells that
+    /// have the piece above them.
+    roofs: Vec<Raster>,
     /// The layers near the level that was last asked for, and the cells that they keep supports from.
     near: Vec<usize>,
     blocked: Raster,
@@ -27,8 +30,15 @@ impl<'a> Room<'a> {
             shadows.push(shadow.clone());
             shadow.add(&stack.raster(stack.between(level.bottom, level.top)));
         }
+        let is_followed = all.iter().any(|other| other.copy == stack.copy && other.piece > stack.piece);
+        let (mut roof, mut roofs) = (stack.blank.clone(), Vec::new());
+        for level in levels.iter().rev().filter(|_| is_followed) {
+            roofs.push(roof.clone());
+            roof.add(&stack.raster(stack.between(level.bottom, level.top)));
+        }
+        roofs.reverse();
         let foreign = if stack.piece == 0 { foreign(job, stack, all) } else { stack.blank.clone() };
-        Self { stack, levels, gap, foreign, shadows, near: Vec::new(), blocked: stack.blank.clone() }
+        Self { stack, levels, gap, foreign, shadows, roofs, near: Vec::new(), blocked: stack.blank.clone() }
     }
 
     /// The cells that are too near the model, beside, above or below.
@@ -47,7 +57,15 @@ impl<'a> Room<'a> {
     /// Those of the cells where a support can end at this level.
     pub fn free_among(&mut self, index: usize, mut cells: Raster) -> Raster {
         cells.remove(self.blocked(index));
-        self.standing(index, cells)
+        self.roofed(index, self.standing(index, cells))
+    }
+
+    /// Those of the cells that no later piece could find in its way.
+    pub fn roofed(&self, index: usize, mut cells: Raster) -> Raster {
+        if let Some(roof) = self.roofs.get(index) {
+            cells.keep(roof);
+        }
+        cells
     }
 
     /// Where one can end under the height `ceiling`, if it does without the gap below it.

@@ -71,4 +71,6 @@ fn with_no_infill_a_skin_runs_from_wall_to_wall() {
     let print = Print::of(slices, &[("infill", 0.0.into())]);
     assert_share(area_in(&print.layer(3.2), [-1.0, -1.0, 31.0, 31.0]), 900.0 - 28.4 * 28.4, 0.01, "walls alone");
     assert_share(area_in(&print.layer(3.4), [-1.0, -1.0, 31.0, 31.0]), 900.0, 0.01, "the first skin");
+    let error = refusal(sliced(4.0, |_| vec![block(0.0, 0.0, 90.0, 90.0)]), &[("infill", 0.0.into())]);
+    assert!(error.code == "too-hollow" && error.message.contains("Z 3.40"), "{error:?}");
 }

@@ -76,3 +76,14 @@ fn flow_follows_the_thickness_round_an_elbow() {
     }
     assert!(print.cuts[print.cuts.len() - 1].tool_axes.iter().all(|axis| axis.distance(X) < 1e-9));
 }
+
+#[test]
+fn supports_keep_under_their_overhang_if_a_later_piece_follows() {
+    let mut slices = with_arm(|_| vec![block(0.0, 0.0, 5.0, 30.0)]);
+    slices[..50].iter_mut().for_each(|slice| slice.regions = vec![block(0.0, 0.0, 10.0, 10.0)]);
+    let Box3 { min, max } = extent(&Print::of(slices, &[]).strokes(Bead::Support));
+    assert!(
+        (0.0..0.5).contains(&min.x) && (9.5..10.0).contains(&max.x) && (29.5..30.0).contains(&max.y),
+        "{min:?} {max:?}"
+    );
+}

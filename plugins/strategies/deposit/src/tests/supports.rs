@@ -113,3 +113,13 @@ fn one_layer_above_the_bed_a_support_does_without_its_gap() {
     let Box3 { min, max } = extent(&Print::of(slices, &[]).strokes(Bead::Support));
     assert!(min.z == LAYER && max.z == LAYER && min.x < 12.0 && max.x > 29.0, "{min:?} {max:?}");
 }
+
+#[test]
+fn a_groove_in_a_slit_s_floor_is_no_error() {
+    let slices = sliced(5.0, |z| match z {
+        ..3.0 => areas::difference(&[block(0.0, 0.0, 30.0, 20.0)], &[block(15.0, -1.0, 0.8, 22.0)]),
+        ..3.4 => vec![block(0.0, 0.0, 5.0, 20.0)],
+        _ => vec![block(0.0, 0.0, 30.0, 20.0)],
+    });
+    assert!(Print::of(slices, &[]).host.codes().contains(&"low-gap".to_string()));
+}
