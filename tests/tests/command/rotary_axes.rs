@@ -71,6 +71,20 @@ fn one_limit_can_be_changed_and_a_tilt_beyond_it_is_refused() {
 }
 
 #[test]
+fn the_head_keeps_clear_of_tall_clamps_in_cuts_and_in_rapids() {
+    let sheet = "[[sheet]]\nsize = [400, 200]\nkeep_out = [[140, 0, 40, 120, 80]]\n[stage.nest]\neffort = 1\n";
+    for bevel in [0, 15] {
+        let shop = shop("");
+        shop.write("job.toml", shop.read("job.toml") + sheet);
+        let settings = format!("--set part.quantity=4 --set layer.bevel={bevel}");
+        shop.run(&format!("run job.toml --out out {settings}")).succeeded();
+        assert_eq!(shop.report()["verified"], true);
+        let wider = "verify out/sheet-1.nc --job job.toml --set head.outline=[[1,0],[70,60]]";
+        shop.run(&format!("{wider} {settings}")).refused(&["head-crash", "80 mm high"]);
+    }
+}
+
+#[test]
 fn a_profile_that_describes_no_machine_is_refused_at_its_line() {
     for (profile, words) in [
         ("[rotary.c]\nturns = 'table'", "three rotary axes"),

@@ -146,9 +146,10 @@ impl Router<'_> {
         let (stock, travel) = (&self.sheet.stock, self.setup.machine.travel);
         let stands: Vec<bool> =
             stock.keep_out_heights().map(|(_, height)| self.height_over(height).is_none_or(|it| z < it)).collect();
-        let obstacles = || {
-            ObstacleMap::new(stock.keep_out.iter().map(|area| Obstacle::new(vec![area.clone()], distance)).collect())
-        };
+        let machine = &self.setup.machine;
+        let obstacle =
+            |(area, height): (&Polyline, _)| Obstacle::new(vec![area.clone()], distance + head_radius(machine, height));
+        let obstacles = || ObstacleMap::new(stock.keep_out_heights().map(obstacle).collect());
         let in_travel =
             |point: Point| travel.is_none_or(|it| Bounds { min: it.min.xy(), max: it.max.xy() }.contains(point));
         self.maps.entry(distance.to_bits()).or_insert_with(obstacles).find_route(&RouteQuery {
@@ -175,10 +176,23 @@ impl Router<'_> {
 
     fn over(&self, from: Point, to: Point, radius: f64) -> Option<Vec<Point3>> {
         let path = Segment::line(from, to);
-        let is_met = |area: &Polyline| area.segments().any(|edge| edge.closest_approach(&path).0 < radius + self.gap);
-        let met = self.sheet.stock.keep_out_heights().filter(|(area, _)| is_met(area));
+        let is_met = |(area, height): &(&Polyline, Option<f64>)| {
+            let reach = radius + self.gap + head_radius(&self.setup.machine, *height);
+            area.segments().any(|edge| edge.closest_approach(&path).0 < reach)
+        };
+        let met = self.sheet.stock.keep_out_heights().filter(is_met);
         self.height_over_all(met.map(|(_, height)| height)).map(|z| vec![from.with_z(z), to.with_z(z)])
     }
+}
+
+/// The greatest radius of a tilting beam's head below the top of an area, while it travels upright at the clearance.
+fn head_radius(machine: &Machine, height: Option<f64>) -> f64 {
+    let is_checked = machine.process != Process::Mill && keys::ROTARY_AXES.get(machine).is_some();
+    let above_tip = height.zip(machine.clearance).map_or(0.0, |(height, clearance)| height - clearance);
+    let outline = keys::HEAD.get(machine).filter(|_| is_checked && above_tip > 0.0).unwrap_or_default();
+    let at_top = outline.windows(2).find(|cone| cone[0].y < above_tip && above_tip <= cone[1].y);
+    let at_top = at_top.map(|cone| cone[0].lerp(cone[1], (above_tip - cone[0].y) / (cone[1].y - cone[0].y)));
+    outline.iter().copied().filter(|it| it.y < above_tip).chain(at_top).map(|it| it.x).fold(0.0, f64::max)
 }
 
 fn is_beside(area: &Polyline, point: Point, radius: f64) -> bool {
