@@ -1,7 +1,7 @@
 //! Where bodies overlap or touch, parts of their faces are inside the model, and overhang nothing.
 
 use super::plumb::Plumb;
-use super::surface::{ON_PLANE, Plane, Surface, middle};
+use super::surface::{Face, ON_PLANE, Plane, Surface, middle};
 use kerfline_sdk::geometry::Bounds;
 use kerfline_sdk::geometry::groups::DisjointSets;
 use kerfline_sdk::{Box3, Host, Point3};
@@ -11,12 +11,7 @@ const MOST_PARTS: usize = 64;
 
 /// Takes those parts out of each face's `exposed`.
 pub fn find(surface: &mut Surface, host: &dyn Host) {
-    let mut shells = DisjointSets::new(surface.points.len());
-    for [a, b, c] in surface.faces.iter().map(|face| face.corners.map(|corner| corner as usize)) {
-        shells.join(a, b);
-        shells.join(b, c);
-    }
-    let shells: Vec<usize> = surface.faces.iter().map(|face| shells.root(face.corners[0] as usize)).collect();
+    let shells = shells(surface);
     if shells.iter().all(|shell| *shell == shells[0]) {
         return;
     }
@@ -47,6 +42,23 @@ pub fn find(surface: &mut Surface, host: &dyn Host) {
         parts.retain(|part| !plumb.is_solid(middle(part) + face.normal * ON_PLANE));
         face.exposed = (parts.len() < count).then_some(parts);
     }
+}
+
+/// A number for each face's shell. Bodies that only touch along an edge are shells of their own.
+fn shells(surface: &Surface) -> Vec<usize> {
+    let edges = |(index, face): (usize, &Face)| {
+        let [a, b, c] = face.corners;
+        [(a, b), (b, c), (c, a)].map(|(from, to)| (from.min(to), from.max(to), index))
+    };
+    let mut edges: Vec<(u32, u32, usize)> = surface.faces.iter().enumerate().flat_map(edges).collect();
+    edges.sort_unstable();
+    let mut shells = DisjointSets::new(surface.faces.len());
+    for sharing in edges.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+        if let [one, other] = sharing {
+            shells.join(one.2, other.2);
+        }
+    }
+    (0..surface.faces.len()).map(|face| shells.root(face)).collect()
 }
 
 fn straddles(plane: Plane, polygon: &[Point3]) -> bool {

@@ -13,7 +13,7 @@ const LEAST_STEP: f64 = 0.5;
 /// A bead stands out this many millimetres from the one below with no support.
 const LEDGE: f64 = 0.3;
 /// The sine of the slope below which the lowest edge of a keel advances too far in each layer.
-const FLAT_KEEL: f64 = 0.5;
+const FLAT_KEEL: f64 = 0.57;
 
 /// How far faces may lean.
 #[derive(Clone, Copy)]
@@ -124,15 +124,17 @@ fn integral(corners: [Point3; 3], step: f64, value: &impl Fn(Point3) -> f64) -> 
     }
 }
 
-/// Points and nearly level edges from which the surface rises all round. Their faces need not overhang.
+/// Points and nearly level edges from which the surface rises all round. Their faces need not overhang. They may lie in
+/// the base's plane and still have nothing under them.
 fn lowest_places(piece: &Surface, base: Plane, step: f64) -> Vec<Point3> {
     let (fans, mut places) = (piece.fans(), Vec::new());
     let face = |index: &u32| &piece.faces[*index as usize];
     for (own, (&point, around)) in (0..).zip(piece.points.iter().zip(&fans)) {
         let rise = |other: u32| (piece.points[other as usize] - point).dot(base.normal);
-        let looks_down = |index: &u32| face(index).normal.dot(base.normal) < -NORMAL_ROUNDING;
+        let is_covered = |index: &u32| face(index).exposed.as_ref().is_some_and(Vec::is_empty);
+        let looks_down = |index: &u32| face(index).normal.dot(base.normal) < -NORMAL_ROUNDING && !is_covered(index);
         let is_lowest = around.iter().flat_map(|it| face(it).corners).all(|other| rise(other) > -ON_PLANE);
-        if is_lowest && base.height(point) > ON_PLANE && around.iter().any(looks_down) {
+        if is_lowest && !around.iter().any(is_covered) && around.iter().any(looks_down) {
             places.push(point);
         }
         for one in around.iter().filter(|it| looks_down(it)).map(face) {
@@ -146,7 +148,7 @@ fn lowest_places(piece: &Surface, base: Plane, step: f64) -> Vec<Point3> {
             if own < end && is_flat && around.iter().filter(|it| looks_down(it)).map(face).any(is_keel) {
                 let count = (along.length() / step).ceil();
                 let on_edge = (0..count as u32).map(|index| point + along * ((f64::from(index) + 0.5) / count));
-                places.extend(on_edge.filter(|&it| base.height(it) > ON_PLANE));
+                places.extend(on_edge);
             }
         }
     }

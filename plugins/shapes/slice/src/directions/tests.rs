@@ -57,6 +57,14 @@ impl Sliced {
         edges.flat_map(|it| [it.start, it.midpoint()]).map(|it| frame.point(it.with_z(slice.top))).collect()
     }
 
+    /// Each corner of a slice lies near the one before it in its piece.
+    fn assert_stands(&self) {
+        for pair in self.slices.windows(2).filter(|pair| keys::PIECE.get(&pair[0]) == keys::PIECE.get(&pair[1])) {
+            let (below, above) = (areas::edges(&pair[0].regions), areas::rings(&pair[1].regions));
+            assert!(above.flat_map(areas::points).all(|it| distance_inside(&below, it) > -0.45), "at {}", pair[1].top);
+        }
+    }
+
     /// By brute force: no earlier point lies within the head at a later one, and the head stays over the table.
     fn assert_head_is_clear(&self) {
         let radius = |height: f64| {
@@ -134,7 +142,12 @@ fn elbow(bend_radius: f64, segments: u32, legs: f64) -> Mesh {
 fn an_arm_is_cut_at_the_columns_face_however_the_two_are_joined() {
     let column = || block([[0.0, 20.0], [0.0, 20.0], [0.0, 60.0]]);
     let arm = |from: f64| block([[from, 50.0], [0.0, 20.0], [50.0, 60.0]]);
-    for mesh in [column_with_arm(60.0), together([column(), arm(20.0)]), together([column(), arm(10.0)])] {
+    // The arm's top corners become the column's.
+    let mut welded = together([column(), arm(20.0)]);
+    let points = welded.positions.as_chunks::<3>().0;
+    let first = |corner: &u32| points.iter().position(|it| *it == points[*corner as usize]).unwrap() as u32;
+    welded.triangles = welded.triangles.iter().map(first).collect();
+    for mesh in [column_with_arm(60.0), welded, together([column(), arm(20.0)]), together([column(), arm(10.0)])] {
         let sliced = divided(mesh, printer(90.0), &[("thickness", 0.2.into())]).unwrap();
         let figures =
             ["pieces", "overhang_mm2", "overhang_along_z_mm2"].map(|name| (sliced.figure(name) * 1e6).round() / 1e6);
@@ -251,4 +264,15 @@ fn a_cut_through_a_tube_is_closed_round_its_bore() {
     let areas =
         caps.iter().map(|it| it.map(|corner| points[corner as usize])).map(|[a, b, c]| (b - a).cross(c - a).z / 2.0);
     assert!(areas.clone().all(|area| area > 0.0) && areas.sum::<f64>() == 256.0);
+}
+
+#[test]
+fn no_piece_starts_with_an_edge_in_the_air() {
+    // Tilted 45 degrees along Y, the arm has no face that overhangs, but its lower edge would come first.
+    let arm_and_post = [(50.0, 45.0), (20.0, 45.0), (20.0, 35.0), (60.0, 35.0), (60.0, 75.0), (50.0, 75.0)];
+    let mesh = together([block([[0.0, 20.0], [0.0, 20.0], [0.0, 60.0]]), prism(&arm_and_post, [5.0, 15.0])]);
+    let sliced = divided(mesh, printer(90.0), &[]).unwrap();
+    assert!(sliced.figure("overhang_mm2") < 1e-6 && (sliced.volume() - 31_000.0).abs() < 30.0);
+    sliced.assert_stands();
+    sliced.assert_head_is_clear();
 }
