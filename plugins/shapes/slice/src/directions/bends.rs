@@ -16,6 +16,9 @@ const SAME_NORMAL: f64 = 1e-3;
 const LEAST_END_SHARE: f64 = 0.005;
 /// Wedges get no supports, so they may keep only this share of the overhang that they remove.
 const OVERHANG_SHARE: f64 = 0.02;
+/// A wall's normal has no more than this along the layers' axis, and only this share of the surface is no wall or end.
+const WALL_NORMAL: f64 = 0.4;
+const OTHER_SHARE: f64 = 0.01;
 /// The head is tried after each turn of this many degrees.
 const HEAD_STEP: f64 = 5.0;
 
@@ -107,7 +110,7 @@ fn can_be_built(site: &Site, run: &Run, rest: &Surface) -> bool {
             && is_clear(&surface.underside(run.base.normal), run.base)
             && !rules.lean.hangs(surface, run.base);
     };
-    let Some(bend) = Bend::new(surface, run.base, end, rules.range) else { return false };
+    let Some(bend) = Bend::new(surface, run.base, end, rules.range).filter(|_| is_pipe(run, end)) else { return false };
     let tries = (bend.angle.to_degrees() / HEAD_STEP).ceil() as u32;
     let is_clear_at = |share: f64| {
         let plane = bend.plane(share * bend.angle);
@@ -116,6 +119,18 @@ fn can_be_built(site: &Site, run: &Run, rest: &Surface) -> bool {
     // The first and the last layer are tried too.
     let inset = 0.5 / f64::from(bend.layers);
     (0..=tries).all(|index| is_clear_at((f64::from(index) / f64::from(tries)).clamp(inset, 1.0 - inset)))
+}
+
+/// Whether its walls run along the bend. Sections alone may also lead round the corner of a block.
+fn is_pipe(run: &Run, end: Plane) -> bool {
+    let (mut walls, mut others) = (0.0, 0.0);
+    for face in &run.surface.faces {
+        let corners = run.surface.corners(face);
+        let is_wall = corners.iter().all(|&it| face.normal.dot(direction(run.base, end, it)).abs() < WALL_NORMAL);
+        let is_end = face.normal.distance(end.normal) < SAME_NORMAL;
+        *(if is_wall { &mut walls } else { &mut others }) += if is_end { 0.0 } else { run.surface.exposed_area(face) };
+    }
+    others <= OTHER_SHARE * walls
 }
 
 /// The direction in which a run builds this face.

@@ -13,7 +13,7 @@ const LEAST_STEP: f64 = 0.5;
 /// A bead stands out this many millimetres from the one below with no support.
 const LEDGE: f64 = 0.3;
 /// The sine of the slope below which the lowest edge of a keel advances too far in each layer.
-const FLAT_KEEL: f64 = 0.57;
+const FLAT_KEEL: f64 = 0.64;
 
 /// How far faces may lean.
 #[derive(Clone, Copy)]
@@ -76,13 +76,14 @@ impl Lean {
     /// Whether some of a piece would start in the air, with none of the piece under it for supports to stand on.
     pub fn hangs(self, piece: &Surface, base: Plane) -> bool {
         let (plumb, step, frame) = (Plumb::new(piece, base), step_of(piece), base.frame());
-        let is_held = |point: Point3| {
+        let is_carried = |point: Point3| {
             const SIDES: u32 = 8;
             let under = point - base.normal * (2.0 * ON_PLANE);
             let aside = |side| Point::from_angle(std::f64::consts::TAU * f64::from(side) / f64::from(SIDES)) * LEDGE;
             let is_ledge = || (0..SIDES).any(|side| plumb.is_solid(under + frame.vector(aside(side).with_z(0.0))));
-            plumb.drop(under).is_some() || plumb.is_solid(under) || is_ledge()
+            plumb.is_solid(under) || is_ledge()
         };
+        let is_held = |point: Point3| plumb.drop(point - base.normal * (2.0 * ON_PLANE)).is_some() || is_carried(point);
         let mut hangs = false;
         for face in piece.faces.iter().filter(|face| self.overhangs(face, base.normal)) {
             piece.exposed(face, |part| {
@@ -98,7 +99,8 @@ impl Lean {
                 return true;
             }
         }
-        lowest_places(piece, base, step).into_iter().any(|point| !is_held(point))
+        // A support gets no hold on a point or a knife edge.
+        lowest_places(piece, base, step, self).into_iter().any(|point| !is_carried(point))
     }
 }
 
@@ -124,20 +126,21 @@ fn integral(corners: [Point3; 3], step: f64, value: &impl Fn(Point3) -> f64) -> 
     }
 }
 
-/// Points and nearly level edges from which the surface rises all round. Their faces need not overhang. They may lie in
+/// Points and nearly level edges from which the surface rises all round. None of their faces overhangs. They may lie in
 /// the base's plane and still have nothing under them.
-fn lowest_places(piece: &Surface, base: Plane, step: f64) -> Vec<Point3> {
+fn lowest_places(piece: &Surface, base: Plane, step: f64, lean: Lean) -> Vec<Point3> {
     let (fans, mut places) = (piece.fans(), Vec::new());
     let face = |index: &u32| &piece.faces[*index as usize];
     for (own, (&point, around)) in (0..).zip(piece.points.iter().zip(&fans)) {
         let rise = |other: u32| (piece.points[other as usize] - point).dot(base.normal);
         let is_covered = |index: &u32| face(index).exposed.as_ref().is_some_and(Vec::is_empty);
         let looks_down = |index: &u32| face(index).normal.dot(base.normal) < -NORMAL_ROUNDING && !is_covered(index);
+        let is_roof = |index: &u32| is_covered(index) || lean.overhangs(face(index), base.normal);
         let is_lowest = around.iter().flat_map(|it| face(it).corners).all(|other| rise(other) > -ON_PLANE);
-        if is_lowest && !around.iter().any(is_covered) && around.iter().any(looks_down) {
+        if is_lowest && !around.iter().any(is_roof) && around.iter().any(looks_down) {
             places.push(point);
         }
-        for one in around.iter().filter(|it| looks_down(it)).map(face) {
+        for one in around.iter().filter(|it| looks_down(it) && !is_roof(it)).map(face) {
             let end = one.corners[(one.corners.iter().position(|it| *it == own).unwrap_or(0) + 1) % 3];
             let along = piece.points[end as usize] - point;
             let across = base.normal.cross(along);
@@ -145,7 +148,8 @@ fn lowest_places(piece: &Surface, base: Plane, step: f64) -> Vec<Point3> {
             let is_keel =
                 |other: &Face| other.corners.contains(&end) && across.dot(other.normal) * across.dot(one.normal) < 0.0;
             let is_flat = rise(end).abs() < FLAT_KEEL * along.length();
-            if own < end && is_flat && around.iter().filter(|it| looks_down(it)).map(face).any(is_keel) {
+            if own < end && is_flat && around.iter().filter(|it| looks_down(it) && !is_roof(it)).map(face).any(is_keel)
+            {
                 let count = (along.length() / step).ceil();
                 let on_edge = (0..count as u32).map(|index| point + along * ((f64::from(index) + 0.5) / count));
                 places.extend(on_edge);
