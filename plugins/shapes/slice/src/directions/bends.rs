@@ -19,6 +19,8 @@ const OVERHANG_SHARE: f64 = 0.02;
 /// A wall's normal has no more than this along the layers' axis, and only this share of the surface is no wall or end.
 const WALL_NORMAL: f64 = 0.4;
 const OTHER_SHARE: f64 = 0.01;
+/// A line that turns by fewer degrees is better cut by a plane.
+const LEAST_TURN: f64 = 20.0;
 /// The head is tried after each turn of this many degrees.
 const HEAD_STEP: f64 = 5.0;
 
@@ -66,7 +68,8 @@ fn ends(site: &Site) -> Vec<Station> {
 /// None unless the line bends, and can be built along itself.
 fn along(site: &Site, line: &[Station]) -> Option<Cut> {
     let (rules, up, joints) = (site.rules, site.base.normal, joints(line, site.base.normal));
-    if joints.windows(2).all(|pair| pair[0].1.normal == pair[1].1.normal) || joints[0].1.normal.dot(up) < 0.0 {
+    let turn: f64 = joints.windows(2).map(|pair| pair[0].1.normal.angle_to(pair[1].1.normal)).sum();
+    if turn < LEAST_TURN.to_radians() || joints[0].1.normal.dot(up) < 0.0 {
         return None;
     }
     let (mut rest, mut runs) = (site.surface.clone(), Vec::new());

@@ -126,7 +126,7 @@ impl Site<'_> {
             let mut tries: Vec<f64> = patches.iter().map(|it| most * (it.area / patches[0].area).sqrt()).collect();
             for candidate in all.iter().filter(|it| !divides || it.own >= rules.least_gain) {
                 let needed = best.as_ref().map_or(rules.least_gain, |best| best.gain / GOOD_ENOUGH);
-                if hope(candidate) < needed {
+                if hope(candidate) < needed && (best.is_some() || candidate.removed - candidate.own < needed) {
                     break;
                 } else if tries[candidate.patch] < 1.0 {
                     continue;
@@ -212,7 +212,8 @@ impl Site<'_> {
             return Vec::new();
         }
         let foot = |point: Point3| point - self.base.normal * self.base.height(point);
-        let sides = [(a, b), (b, c), (c, a)].into_iter().filter(|_| self.rules.lean.overhangs(face, self.base.normal));
+        let has_supports = self.rules.lean.overhangs(face, self.base.normal) && surface.exposed_area(face) > 0.0;
+        let sides = [(a, b), (b, c), (c, a)].into_iter().filter(|_| has_supports);
         // What looks down is hidden by what lies over it.
         let own = (face.normal.dot(plane.normal) > 0.0).then(|| vec![a, b, c]);
         own.into_iter().chain(sides.map(|(from, to)| vec![from, to, foot(to), foot(from)])).collect()

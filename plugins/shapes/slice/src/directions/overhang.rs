@@ -10,8 +10,12 @@ const NORMAL_ROUNDING: f64 = 1e-4;
 /// An underside is tried at this many places along the piece, but no closer together than so many millimetres.
 const PLACES_ALONG: f64 = 100.0;
 const LEAST_STEP: f64 = 0.5;
-/// A bead stands out this many millimetres from the one below with no support.
-const LEDGE: f64 = 0.3;
+/// In a layer this many millimetres thick, a bead stands out by so many from the one below with no support.
+const LAYER: f64 = 0.3;
+const LEDGE: f64 = 0.36;
+/// A piece's foot has at least these square millimetres, and this share of the face of a cube as large as the piece.
+const LEAST_FOOT: f64 = 2.0;
+const LEAST_FOOT_SHARE: f64 = 0.02;
 /// The sine of the slope below which the lowest edge of a keel advances too far in each layer.
 const FLAT_KEEL: f64 = 0.64;
 
@@ -73,15 +77,21 @@ impl Lean {
         volume
     }
 
-    /// Whether some of a piece would start in the air, with none of the piece under it for supports to stand on.
+    /// Whether a piece has too small a foot, or some of it would start in the air where no support can stand.
     pub fn hangs(self, piece: &Surface, base: Plane) -> bool {
+        let is_on_base = |face: &&Face| piece.corners(face).iter().all(|&it| base.height(it) <= ON_PLANE);
+        let foot = piece.faces.iter().filter(is_on_base).map(|it| area(&piece.corners(it)) - piece.exposed_area(it));
+        if foot.sum::<f64>() < LEAST_FOOT.max(LEAST_FOOT_SHARE * piece.volume().cbrt().powi(2)) {
+            return true;
+        }
         let (plumb, step, frame) = (Plumb::new(piece, base), step_of(piece), base.frame());
         let is_carried = |point: Point3| {
-            const SIDES: u32 = 8;
-            let under = point - base.normal * (2.0 * ON_PLANE);
-            let aside = |side| Point::from_angle(std::f64::consts::TAU * f64::from(side) / f64::from(SIDES)) * LEDGE;
-            let is_ledge = || (0..SIDES).any(|side| plumb.is_solid(under + frame.vector(aside(side).with_z(0.0))));
-            plumb.is_solid(under) || is_ledge()
+            const SIDES: u32 = 12;
+            // No side lies along an edge of a square model.
+            let side = |index| Point::from_angle(std::f64::consts::TAU * (f64::from(index) + 0.37) / f64::from(SIDES));
+            let under = point - base.normal * LAYER.min(base.height(point) - ON_PLANE);
+            let is_near = |index| plumb.is_solid(under + frame.vector((side(index) * LEDGE).with_z(0.0)));
+            (base.height(point) > LAYER && plumb.is_solid(under)) || (0..SIDES).any(is_near)
         };
         let is_held = |point: Point3| plumb.drop(point - base.normal * (2.0 * ON_PLANE)).is_some() || is_carried(point);
         let mut hangs = false;
@@ -90,9 +100,7 @@ impl Lean {
                 for corners in fan(part) {
                     // Its rim may lie on the base, or exactly over the edge of what holds it.
                     let inwards = |it: Point3| it + (middle(&corners) - it).unit() * (10.0 * ON_PLANE);
-                    let is_free =
-                        |it: Point3| (base.height(it) > LEDGE || face.normal.dot(base.normal) < -0.99) && !is_held(it);
-                    cover(corners, step, |point| hangs = hangs || is_free(inwards(point)));
+                    cover(corners, step, |point| hangs = hangs || !is_held(inwards(point)));
                 }
             });
             if hangs {

@@ -15,8 +15,8 @@ const TILTS: [f64; 6] = [45.0, 90.0, 60.0, 30.0, 75.0, 50.0];
 const SIDES: u32 = 16;
 /// Normals that differ by less than this are one flat face's.
 const SAME_NORMAL: f64 = 1e-3;
-/// A direction that no face has must remove this share more to be chosen, since it leaves stairs on every face.
-const SLANT_PENALTY: f64 = 0.02;
+/// A direction that no face has leaves stairs and leaning walls all over, so it is tried as if it removed only this share.
+const SLANTED_SHARE: f64 = 0.45;
 /// A piece with a corner that starts in the air seldom stands, so it is tried as if it removed only this share.
 const FREE_START_SHARE: f64 = 0.3;
 /// A fine mesh gets fewer directions, so that faces times directions stay under this.
@@ -68,7 +68,7 @@ fn directions(surface: &Surface, up: Point3, rules: &Rules) -> Vec<(Point3, f64)
     let mut all: Vec<(Point3, f64)> = flats.into_iter().map(|it| (it, 1.0)).collect();
     for direction in slanted {
         let is_new = all.iter().all(|it| it.0.distance(direction) > SAME_NORMAL);
-        all.extend(is_new.then_some((direction, 1.0 - SLANT_PENALTY)));
+        all.extend(is_new.then_some((direction, SLANTED_SHARE)));
     }
     all.truncate((MOST_FACE_VISITS / surface.faces.len().max(1)).max(LEAST_DIRECTIONS));
     all
