@@ -3,6 +3,7 @@
 use super::centre_line::{SECTION_REACH, Station, crossings, direction, follow, joints};
 use super::cut;
 use super::divide::{Cut, Run, Site};
+use super::overhang::is_seated;
 use super::surface::{Face, ON_PLANE, Plane, Surface, area, middle};
 use super::wedges::Bend;
 use kerfline_sdk::Point3;
@@ -85,6 +86,9 @@ fn along(site: &Site, line: &[Station]) -> Option<Cut> {
             return None;
         }
         runs.insert(0, run);
+    }
+    if joints[0].1.height(site.base.normal * site.base.level).abs() > ON_PLANE || joints[0].1.normal != up {
+        runs.first().filter(|run| is_seated(&run.surface, &rest, run.base))?;
     }
     let removed = rules.lean.area(site.surface, up) - rules.lean.area(&rest, up);
     let overhang = |is_wedge: bool| {

@@ -1,15 +1,16 @@
 //! Cuts off the piece that removes the most overhang, and repeats on the rest. Pieces are built in the reverse order, so
 //! the head must clear what is left at each cut.
 
+use super::overhang::is_seated;
 use super::planes::{Candidate, Descent, LEAST_HEIGHT, area_beyond, candidates};
 use super::surface::{Face, ON_PLANE, Plane, Surface};
 use super::{Rules, bends, cut};
 use kerfline_sdk::{Box3, Point3};
 
-/// At each cut, this many planes are tried in full for the largest overhang, and so many more with pieces that are
-/// divided in their turn. Smaller overhangs get fewer.
-const MOST_TRIED: f64 = 24.0;
-const MOST_TRIED_DIVIDED: f64 = 2.0;
+/// At each cut, this many planes of each kind are tried in full for the largest overhang, or so many with pieces that
+/// are divided in their turn. Smaller overhangs get fewer.
+const MOST_TRIED: f64 = 16.0;
+const MOST_TRIED_DIVIDED: f64 = 3.0;
 /// Pieces of pieces are divided this many times over.
 const DEEPEST: usize = 2;
 /// A piece takes in what is in the head's way at most this many times.
@@ -41,6 +42,17 @@ pub enum Obstacle {
     Hanging,
     NoGain,
     PieceLimit,
+}
+
+/// Each kind of plane gets tries of its own, so that one kind's failures do not crowd out another.
+#[derive(Clone, Copy, PartialEq)]
+enum Round {
+    /// Along a face's normal, and taking a whole overhang with none of its own. No other cut prints as well.
+    Clean,
+    AlongFaces,
+    Slanted,
+    /// The piece is divided in its turn.
+    Divided,
 }
 
 /// What is cut off at once.
@@ -120,13 +132,26 @@ impl Site<'_> {
         let mut obstacle = all.iter().any(is_for_largest).then_some(Obstacle::NoGain).ok_or(Obstacle::Table);
         let mut best: Option<Cut> = None;
         let may_nest = room > 1 && self.built.len() < DEEPEST;
-        for (divides, most) in [(false, MOST_TRIED), (true, if may_nest { MOST_TRIED_DIVIDED } else { 0.0 })] {
+        for round in
+            [Round::Clean, Round::AlongFaces, Round::Slanted].into_iter().chain(may_nest.then_some(Round::Divided))
+        {
+            let is_in_round = |it: &&Candidate| {
+                let is_clean = it.own < rules.least_gain && it.removed > GOOD_ENOUGH * patches[it.patch].area;
+                match round {
+                    Round::Clean => !it.is_slanted && is_clean,
+                    Round::AlongFaces => !it.is_slanted && !is_clean,
+                    Round::Slanted => it.is_slanted,
+                    Round::Divided => !it.is_slanted && it.own >= rules.least_gain,
+                }
+            };
+            let divides = round == Round::Divided;
             let hope = |it: &Candidate| if divides { it.removed } else { (it.removed - it.own) * it.weight };
-            all.sort_by(|a, b| hope(b).total_cmp(&hope(a)).then(b.weight.total_cmp(&a.weight)));
+            all.sort_by(|a, b| hope(b).total_cmp(&hope(a)));
+            let most = if divides { MOST_TRIED_DIVIDED } else { MOST_TRIED };
             let mut tries: Vec<f64> = patches.iter().map(|it| most * (it.area / patches[0].area).sqrt()).collect();
-            for candidate in all.iter().filter(|it| !divides || it.own >= rules.least_gain) {
+            for candidate in all.iter().filter(is_in_round) {
                 let needed = best.as_ref().map_or(rules.least_gain, |best| best.gain / GOOD_ENOUGH);
-                if hope(candidate) < needed && (best.is_some() || candidate.removed - candidate.own < needed) {
+                if hope(candidate) < needed {
                     break;
                 } else if tries[candidate.patch] < 1.0 {
                     continue;
@@ -139,6 +164,9 @@ impl Site<'_> {
                     Err(found) if is_for_largest(candidate) => obstacle = obstacle.and(Err(found)),
                     Err(_) => {}
                 }
+            }
+            if round == Round::Clean && best.is_some() {
+                break;
             }
         }
         best.ok_or(obstacle.unwrap_or_else(|found| found))
@@ -156,7 +184,8 @@ impl Site<'_> {
             return Err(Obstacle::NoGain);
         }
         let hangs = |run: &Run| run.end.is_none() && rules.lean.hangs(&run.surface, run.base);
-        if pieces.first().into_iter().flatten().any(hangs) {
+        let first = pieces.first().map_or(&[][..], Vec::as_slice);
+        if first.iter().any(hangs) || !first.first().is_some_and(|run| is_seated(&run.surface, &rest, run.base)) {
             return Err(Obstacle::Hanging);
         }
         Ok(Cut { pieces, rest, gain })

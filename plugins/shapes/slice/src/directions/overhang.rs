@@ -2,7 +2,9 @@
 
 use super::plumb::Plumb;
 use super::surface::{Face, ON_PLANE, Plane, Surface, area, cover, fan, middle};
+use kerfline_layers::areas;
 use kerfline_sdk::geometry::groups::DisjointSets;
+use kerfline_sdk::geometry::mesh::{OrientedMesh, Slicer};
 use kerfline_sdk::{Box3, Point, Point3};
 
 /// A normal may pass the lean by this much of its length, since files round their points.
@@ -13,6 +15,11 @@ const LEAST_STEP: f64 = 0.5;
 /// In a layer this many millimetres thick, a bead stands out by so many from the one below with no support.
 const LAYER: f64 = 0.3;
 const LEDGE: f64 = 0.36;
+/// No wall that is thinner than this many millimetres is printed. A first layer may reach so far beyond its seat, but for
+/// these square millimetres.
+const THINNEST: f64 = 0.3;
+const SEAT_REACH: f64 = 0.8;
+const UNSEATED_AREA: f64 = 0.05;
 /// A piece's foot has at least these square millimetres, and this share of the face of a cube as large as the piece.
 const LEAST_FOOT: f64 = 2.0;
 const LEAST_FOOT_SHARE: f64 = 0.02;
@@ -110,6 +117,23 @@ impl Lean {
         // A support gets no hold on a point or a knife edge.
         lowest_places(piece, base, step, self).into_iter().any(|point| !is_carried(point))
     }
+}
+
+/// Whether a piece's first layer lies on something that is thick enough to be printed. A slanted cut may leave a sliver
+/// of the rest under it, which no bead would fit into.
+pub fn is_seated(piece: &Surface, rest: &Surface, base: Plane) -> bool {
+    let frame = base.frame();
+    let printed = |surface: &Surface, height: f64| {
+        let near = |face: &&Face| {
+            let heights = surface.corners(face).map(|it| base.height(it));
+            heights.iter().any(|it| *it <= height + ON_PLANE) && heights.iter().any(|it| *it >= height - ON_PLANE)
+        };
+        let band = Surface::of_faces(&surface.points, surface.faces.iter().filter(near).cloned().collect());
+        let mesh = OrientedMesh::new(&band.mesh(|point| frame.local(point)), Point3::UP);
+        Slicer::new(&mesh, f64::MAX).section(height).map_or(Vec::new(), |it| areas::inset(&it, THINNEST / 2.0))
+    };
+    let seat = areas::inset(&printed(rest, -LAYER), -SEAT_REACH);
+    areas::area(&areas::difference(&printed(piece, LAYER / 2.0), &seat)) < UNSEATED_AREA
 }
 
 /// Overhanging faces that touch each other.

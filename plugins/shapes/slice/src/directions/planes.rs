@@ -37,6 +37,8 @@ pub struct Candidate {
     /// The square millimetres of overhang that it takes from the rest, and that it has along its own direction.
     pub removed: f64,
     pub own: f64,
+    /// No flat face has its normal.
+    pub is_slanted: bool,
     /// What its gain is multiplied by, to rank it.
     pub weight: f64,
 }
@@ -54,8 +56,8 @@ pub fn flats(surface: &Surface) -> Vec<Point3> {
     sums.into_iter().map(Point3::unit).collect()
 }
 
-/// Each with its weight. None points back against `up`, since the rest would then overhang the cut.
-fn directions(surface: &Surface, up: Point3, rules: &Rules) -> Vec<(Point3, f64)> {
+/// Each with whether it is slanted. None points back against `up`, since the rest would then overhang the cut.
+fn directions(surface: &Surface, up: Point3, rules: &Rules) -> Vec<(Point3, bool)> {
     let is_open = |it: &Point3| it.dot(up) > -SAME_NORMAL && it.distance(up) > SAME_NORMAL && rules.reaches(*it);
     // A wall that rounding has tipped a hair downwards is still an upright one.
     let levelled = |it: Point3| if it.z.abs() < SAME_NORMAL { it.xy().unit().with_z(0.0) } else { it };
@@ -65,10 +67,10 @@ fn directions(surface: &Surface, up: Point3, rules: &Rules) -> Vec<(Point3, f64)
     let round =
         |tilt: f64| (0..SIDES).map(move |it| (side(it) * tilt.to_radians().sin()).with_z(tilt.to_radians().cos()));
     let slanted = TILTS.into_iter().chain([rules.greatest_tilt]).flat_map(round).chain([Point3::UP]).filter(is_open);
-    let mut all: Vec<(Point3, f64)> = flats.into_iter().map(|it| (it, 1.0)).collect();
+    let mut all: Vec<(Point3, bool)> = flats.into_iter().map(|it| (it, false)).collect();
     for direction in slanted {
         let is_new = all.iter().all(|it| it.0.distance(direction) > SAME_NORMAL);
-        all.extend(is_new.then_some((direction, SLANTED_SHARE)));
+        all.extend(is_new.then_some((direction, true)));
     }
     all.truncate((MOST_FACE_VISITS / surface.faces.len().max(1)).max(LEAST_DIRECTIONS));
     all
@@ -82,7 +84,7 @@ pub fn candidates(
     rules: &Rules,
 ) -> Vec<Candidate> {
     let (mut found, mut descent) = (Vec::new(), Descent::new(surface, fans));
-    for (direction, weight) in directions(surface, up, rules) {
+    for (direction, is_slanted) in directions(surface, up, rules) {
         rules.host.progress(0.0, "dividing the model");
         rules.spend(surface.faces.len() / DESCENTS_IN_A_CUT);
         let (height, floor) = (|point: Point3| point.dot(direction), rules.floor(direction));
@@ -113,10 +115,11 @@ pub fn candidates(
                     own += if rules.lean.overhangs(face, direction) { beyond } else { 0.0 };
                 }
                 let starts_free = free_start.is_some_and(|it| it > level + ON_PLANE);
-                let weight = if starts_free { weight * FREE_START_SHARE } else { weight };
+                let share = |applies: bool, share: f64| if applies { share } else { 1.0 };
+                let weight = share(is_slanted, SLANTED_SHARE) * share(starts_free, FREE_START_SHARE);
                 let is_new = |it: &Candidate| it.plane != plane || (it.removed - removed).abs() > ON_PLANE;
                 if removed > 0.0 && found.iter().rev().take(5 * PATCHES_TRIED).all(is_new) {
-                    found.push(Candidate { plane, seed, patch: index, removed, own, weight });
+                    found.push(Candidate { plane, seed, patch: index, removed, own, is_slanted, weight });
                 }
             }
         }
