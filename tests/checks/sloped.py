@@ -29,7 +29,7 @@ trimesh: Any = importlib.import_module("trimesh")
 
 RADIUS, SHEET, KERF, SPACING, GREATEST_TILT = 100.0, 10.0, 1.0, 5.0, 60.0
 CUSP, SHARE_OF_UPRIGHT = 0.5, 0.25
-# The job's tolerance, once for the layers' edges and once for the cut.
+# The job's tolerance.
 SLACK = 0.02
 DEPTHS = np.linspace(0, SHEET, 5)
 # Walls and models are sampled this many millimetres apart, and a point is held against so many triangles.
