@@ -17,6 +17,8 @@ const APART_TOLERANCES: f64 = 3.0;
 const ALONG: f64 = 0.9;
 /// Only a corner that turns by so many degrees may mitre different angles.
 const LEAST_CORNER_DEG: f64 = 29.0;
+/// The slightest such corner, if it is an inner one, takes 1.8 widths from a bevel, and more between arcs.
+const MITRE_WIDTHS: f64 = 3.0;
 /// The shares of the thickness at which an envelope must hold its edge.
 const HEIGHTS: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
 
@@ -128,7 +130,10 @@ fn stations(boundary: &Contour, guides: &Guides, thickness: f64) -> Vec<Station>
     let mitre = |from: &Segment, to: &Segment| {
         let turn = from.tangent_at(1.0).angle_to(to.tangent_at(0.0)).abs();
         let of_two_angles = if turn.to_degrees() < LEAST_CORNER_DEG { 0.0 } else { 2.0 / turn.sin() };
-        2.0 * widest * (turn / 2.0).tan().max(of_two_angles)
+        // A bevel may go straight on through a rounded corner that is smaller than it is wide.
+        let is_small_round = |it: &Segment| it.bulge > 0.0 && it.circle().is_some_and(|it| it.1 < widest);
+        let through = if is_small_round(from) || is_small_round(to) { 0.5 } else { 0.0 };
+        2.0 * widest * (turn / 2.0).tan().max(of_two_angles).max(through)
     };
     let (mut stations, mut start) = (Vec::new(), 0.0);
     for (index, &edge) in edges.iter().enumerate() {
@@ -168,14 +173,20 @@ fn material_left(
     let sections = [0.0, 1.0, 0.5].map(|height| SegmentIndex::new(section(edge, height).segments()));
     let gap = |level: usize, point: Point| sections[level].nearest(point).map_or(f64::INFINITY, |it| it.distance);
     let neighbours = stations.iter().zip(stations.iter().cycle().skip(1));
-    let changes: Vec<f64> = neighbours.filter(|(a, b)| a.insets != b.insets).map(|(a, _)| a.along).collect();
+    // A bevel may run out over its own width. At a corner, the next edge's face may cut it shorter still.
+    let change = |(a, b): (&Station, &Station)| {
+        let width = a.insets.into_iter().chain(b.insets).fold(0.0, f64::max);
+        let is_plain = |it: &Station| it.edge.is_line() && it.edge.length() > width;
+        let is_corner = a.inwards.angle_to(b.inwards).to_degrees().abs() > LEAST_CORNER_DEG;
+        (a.along, if is_plain(a) && is_plain(b) && !is_corner { width } else { MITRE_WIDTHS * width })
+    };
+    let changes: Vec<(f64, f64)> = neighbours.filter(|(a, b)| a.insets != b.insets).map(change).collect();
     let spacing = SPACING.max(length / MOST_STATIONS);
     stations.iter().find_map(|station| {
         let [bottom, top] = station.insets.map(|inset| station.point + station.inwards * inset);
-        // A bevel may run out, over no more than its own width, where the angle changes.
-        let is_near = |change: &f64| {
+        let is_near = |(change, reach): &(f64, f64)| {
             let apart = (change - station.along).abs();
-            apart.min(length - apart) <= bottom.distance(top) + spacing
+            apart.min(length - apart) <= reach + spacing
         };
         let gaps = [gap(0, bottom), gap(1, top)];
         let is_kept =

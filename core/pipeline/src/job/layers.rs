@@ -196,7 +196,10 @@ impl LayerRules {
             };
             let cause = "this layer rule matches no layer of any part";
             let finding = match has_bevel(&rule) && !self.rules.iter().filter(has_bevel).any(is_used) {
-                true => Diagnostic::error("unused-layer-rule", format!("{cause}, so no edge would get a bevel")),
+                true => Diagnostic::error(
+                    "unused-layer-rule",
+                    "this rule matches no layer of any drawing, so no edge would get a bevel",
+                ),
                 false => Diagnostic::warning("unused-layer-rule", cause),
             };
             rule.at.locate(finding.hint(hint))

@@ -18,6 +18,7 @@ pub struct Terms<'a> {
     pub thickness: f64,
     pub greatest_tilt_deg: f64,
     pub tolerance: f64,
+    pub progress: &'a dyn Fn(),
 }
 
 impl Terms<'_> {
@@ -54,8 +55,8 @@ pub fn check_angles(edges: &[Edge], terms: Terms) -> Result<()> {
     }))
 }
 
-/// The first face or inner corner that leans too far, with the edges on either side of it.
-pub fn beyond_reach(ring: &Ring, terms: Terms) -> Option<(Diagnostic, [usize; 2])> {
+/// The first face or inner corner that leans too far.
+pub fn beyond_reach(ring: &Ring, terms: Terms) -> Option<Diagnostic> {
     let (count, most) = (ring.rulings.len(), terms.greatest_tilt_deg);
     (0..count).find_map(|index| {
         let [before, own, next] = [count - 1, 0, 1].map(|step| (index + step) % count);
@@ -73,7 +74,7 @@ pub fn beyond_reach(ring: &Ring, terms: Terms) -> Option<(Diagnostic, [usize; 2]
                 let hint = "round the corner in the drawing, with a radius of a kerf or more, or lessen the bevel";
                 Diagnostic::error("tilt-too-great", cause).hint(hint)
             };
-            return Some((terms.at(&ring.edges, edge.shape.start, say), edges));
+            return Some(terms.at(&ring.edges, edge.shape.start, say));
         }
         let say = |degrees| {
             let cause = format!(
@@ -83,8 +84,7 @@ pub fn beyond_reach(ring: &Ring, terms: Terms) -> Option<(Diagnostic, [usize; 2]
             let hint = "make the corner sharp, or give it a radius as large as the bevel is wide, or lessen the bevel";
             Diagnostic::error("tilt-too-great", cause).hint(hint)
         };
-        let around = [edges[0], ring.owners[next]];
-        terms.is_beyond(face).then(|| (terms.at(&ring.edges, edge.shape.midpoint(), say), around))
+        terms.is_beyond(face).then(|| terms.at(&ring.edges, edge.shape.midpoint(), say))
     })
 }
 
@@ -94,6 +94,25 @@ fn direction(from: Ruling, to: Ruling) -> Point {
     // A run-out is twisted. Its lean is that of the edge as it is drawn, on the face where it moves least.
     let is_top = bottom.length() < SAME_POINT || (top.length() >= SAME_POINT && top.length() < bottom.length());
     if is_top { top.unit() } else { bottom.unit() }
+}
+
+/// The first ruling that leaves the drawing's `outline`, as the chord of a hollow arc does.
+pub fn outside(ring: &Ring, outline: &SegmentIndex, terms: Terms) -> Option<Diagnostic> {
+    /// The share of the tolerance by which it may.
+    const SHARE: f64 = 0.5;
+    let in_material =
+        i32::from(polygon(ring.edges.iter().flat_map(|it| [it.shape.start, it.shape.midpoint()])).area() > 0.0);
+    let is_outside = |point: &Point| {
+        outline.winding(*point) != in_material
+            && outline.nearest(*point).is_some_and(|it| it.distance > SHARE * terms.tolerance)
+    };
+    let point = HEIGHTS.iter().flat_map(|&height| ring.points(height)).find(is_outside)?;
+    let say = |degrees| {
+        let cause = format!("a bevel of {degrees}° cannot be joined to the short or tightly curved edges beside it");
+        let hint = "give those edges the same bevel, or end it on a plain stretch, at least its own width from here";
+        Diagnostic::error("bevel-too-wide", cause).hint(hint)
+    };
+    Some(terms.at(&ring.edges, point, say))
 }
 
 pub fn too_wide<'a>(edges: impl IntoIterator<Item = &'a Edge>, point: Point, terms: Terms) -> Diagnostic {
@@ -108,23 +127,29 @@ pub fn too_wide<'a>(edges: impl IntoIterator<Item = &'a Edge>, point: Point, ter
     })
 }
 
+/// Where one ring meets itself.
+pub fn crossed(ring: &Ring, terms: Terms) -> Option<Diagnostic> {
+    let point = HEIGHTS.iter().find_map(|&height| crossing(&[ring.section(height)], |_| true))?;
+    Some(too_wide(&ring.edges, point, terms))
+}
+
 /// Refuses a part whose edges meet at some height. `rings` has one for each boundary.
 pub fn check_width(flat: &Flat, rings: &[Option<Ring>], terms: Terms) -> Result<()> {
     for height in HEIGHTS {
         let section = |(boundary, ring): (&Contour, &Option<Ring>)| match ring {
-            Some(ring) => Polyline::from_segments(polygon(ring.points(height)).segments(), true),
+            Some(ring) => ring.section(height),
             None => boundary.path.clone(),
         };
         let sections: Vec<Polyline> = flat.boundaries().zip(rings).map(section).collect();
-        if let Some(point) = clash(&sections, |boundary| rings[boundary].is_some()) {
+        if let Some(point) = crossing(&sections, |boundary| rings[boundary].is_some()).or_else(|| astray(&sections)) {
             return Err(too_wide(rings.iter().flatten().flat_map(|ring| &ring.edges), point, terms));
         }
     }
     Ok(())
 }
 
-/// Where an outline and its holes fail to bound one piece. Those that have not moved are not held against each other.
-fn clash(sections: &[Polyline], has_moved: impl Fn(usize) -> bool) -> Option<Point> {
+/// Where rings cross. Those that have not moved are not held against each other.
+fn crossing(sections: &[Polyline], has_moved: impl Fn(usize) -> bool) -> Option<Point> {
     let places: Vec<(usize, usize)> =
         sections.iter().enumerate().flat_map(|(ring, it)| (0..it.segment_count()).map(move |at| (ring, at))).collect();
     let index = SegmentIndex::new(sections.iter().flat_map(Polyline::segments));
@@ -136,6 +161,12 @@ fn clash(sections: &[Polyline], has_moved: impl Fn(usize) -> bool) -> Option<Poi
         let others = index.boxes().touching(edge.bounds().grown(SAME_POINT)).into_iter().filter(is_apart);
         others.into_iter().find_map(|other| edge.intersections(&index.segments()[other]).next())
     };
+    (0..places.len()).filter(|&own| has_moved(places[own].0)).find_map(crossing)
+}
+
+/// A point of a ring that is inside out, or of a hole that lies outside the material.
+fn astray(sections: &[Polyline]) -> Option<Point> {
+    let index = SegmentIndex::new(sections.iter().flat_map(Polyline::segments));
     let astray = |(ring, section): (usize, &Polyline)| {
         let start = section.vertices.first()?.point;
         let Some(longest) = section.segments().max_by(|a, b| a.length().total_cmp(&b.length())) else {
@@ -144,8 +175,7 @@ fn clash(sections: &[Polyline], has_moved: impl Fn(usize) -> bool) -> Option<Poi
         let inside = longest.midpoint() + longest.tangent_at(0.5).left() * SAME_POINT;
         ((section.area() > 0.0) != (ring == 0) || index.winding(inside) != 1).then_some(start)
     };
-    let mut moved = (0..places.len()).filter(|&own| has_moved(places[own].0));
-    moved.find_map(crossing).or_else(|| sections.iter().enumerate().find_map(astray))
+    sections.iter().enumerate().find_map(astray)
 }
 
 /// Straight rulings cannot follow a mitre that bends between the faces, as where a cone ends or an edge vanishes.
@@ -154,7 +184,7 @@ pub fn blends(rings: &[Option<Ring>], terms: Terms) -> Option<Diagnostic> {
         let exact = SegmentIndex::new(ring.true_section(height)?);
         let points = ring.points(height).zip(&ring.owners).filter(|(_, edge)| !ring.edges[**edge].runs_out());
         let gaps = points.filter_map(|(point, _)| Some((exact.nearest(point)?.distance, point)));
-        let ruled = SegmentIndex::new(polygon(ring.points(height)).segments());
+        let ruled = SegmentIndex::new(ring.section(height).segments());
         let corners = exact.segments().iter().filter_map(|it| Some((ruled.nearest(it.start)?.distance, it.start)));
         gaps.chain(corners).max_by(|a, b| a.0.total_cmp(&b.0))
     };

@@ -54,10 +54,9 @@ fn bevel(part: &mut Part, greatest_tilt_deg: f64, progress: &dyn Fn(), context: 
     let guides = Guides::new(flat, &keys::BEVELS.require(part)?, setup.tolerance);
     let Some((origin, point)) = guides.first() else { return Ok(()) };
     let thickness = thickness_of(part, setup).map_err(|error| part.locate(error, origin, point))?;
-    let terms = Terms { part, thickness, greatest_tilt_deg, tolerance: setup.tolerance };
+    let terms = Terms { part, thickness, greatest_tilt_deg, tolerance: setup.tolerance, progress };
     let mut rings = Vec::new();
     for boundary in flat.boundaries() {
-        progress();
         rings.push(Ring::new(&guides.edges_of(&boundary.path, thickness), terms)?);
     }
     faults::check_width(flat, &rings, terms)?;

@@ -5,16 +5,16 @@ use crate::faults::{self, Terms};
 use crate::rulings::{self, Stretch};
 use crate::run_out;
 use crate::section::{self, Apart};
-use kerfline_sdk::geometry::{SAME_POINT, Segment};
+use kerfline_sdk::geometry::{PolylineExt, SAME_POINT, Segment, SegmentIndex, polygon};
 use kerfline_sdk::keys::Ruling;
-use kerfline_sdk::{Point, Result};
+use kerfline_sdk::{Diagnostic, Point, Polyline, Result};
 
 /// Between different angles, the mitre of a corner that turns by fewer degrees would run far along the edges.
 const LEAST_CORNER_DEG: f64 = 29.9;
 /// The share of the job's tolerance by which chords may stray from a cone.
 const CHORD_SHARE: f64 = 0.1;
-/// Each round finds a joint that cannot be mitred. After so many, every change of angle runs out.
-const MOST_ROUNDS: usize = 32;
+/// A change of angle may be the cause of a fault within so many of the bevel's widths.
+const FAULT_WIDTHS: f64 = 4.0;
 
 pub struct Ring {
     pub edges: Vec<Edge>,
@@ -30,33 +30,38 @@ impl Ring {
             return Ok(None);
         }
         faults::check_angles(drawn, terms)?;
-        let count = drawn.len();
+        let (count, outline) = (drawn.len(), SegmentIndex::new(drawn.iter().map(|edge| edge.shape)));
         let before = |joint: usize| &drawn[(joint + count - 1) % count];
-        let changes = |joint: usize| before(joint).insets != drawn[joint].insets;
+        let mut untried: Vec<usize> = (0..count).filter(|&joint| before(joint).insets != drawn[joint].insets).collect();
         let is_slight = |joint: usize| before(joint).turn_to(&drawn[joint]).abs().to_degrees() < LEAST_CORNER_DEG;
-        let mut is_blended: Vec<bool> = (0..count).map(is_slight).collect();
-        for round in 1.. {
-            let edges = run_out::divided(drawn, &is_blended);
-            let (fault, [from, to]) = match Self::ruled(&edges, terms) {
-                Ok(ring) => match faults::beyond_reach(&ring, terms) {
-                    Some((fault, [from, to])) => (fault, [from, to].map(|edge| edges[edge].number)),
-                    None => return Ok(Some(ring)),
-                },
-                Err(Apart(from, to)) => {
-                    (faults::too_wide(&edges, edges[from].shape.end, terms), [edges[from].number, edges[to].number])
-                }
+        let (mut is_blended, mut first_fault): (Vec<bool>, _) = ((0..count).map(is_slight).collect(), None);
+        let widest = drawn.iter().map(|edge| edge.insets[0].width()).fold(0.0, f64::max);
+        loop {
+            (terms.progress)();
+            let fault = match Self::sound(&run_out::divided(drawn, &is_blended), &outline, terms) {
+                Ok(ring) => return Ok(Some(ring)),
+                Err(fault) => fault,
             };
-            let joints = (1..=(to + count - from) % count).map(|step| (from + step) % count);
-            let open: Vec<usize> = joints.filter(|&joint| changes(joint) && !is_blended[joint]).collect();
-            if open.is_empty() {
-                return Err(fault);
-            }
-            open.into_iter().for_each(|joint| is_blended[joint] = true);
-            if round == MOST_ROUNDS {
-                is_blended.fill(true);
-            }
+            // The nearest change of angle is made the other way: a mitre runs out, and a run-out goes straight through.
+            let gap =
+                |joint: usize| fault.place.point.map_or(f64::INFINITY, |it| it.distance(drawn[joint].shape.start));
+            let near = untried.iter().copied().filter(|&joint| gap(joint) <= FAULT_WIDTHS * widest);
+            let Some(joint) = near.min_by(|a, b| gap(*a).total_cmp(&gap(*b))) else {
+                return Err(first_fault.filter(|it| is_near(it, &fault, FAULT_WIDTHS * widest)).unwrap_or(fault));
+            };
+            untried.retain(|other| *other != joint);
+            is_blended[joint] = !is_blended[joint];
+            first_fault = first_fault.filter(|it| is_near(it, &fault, FAULT_WIDTHS * widest)).or(Some(fault));
         }
-        Ok(None)
+    }
+
+    fn sound(edges: &[Edge], outline: &SegmentIndex, terms: Terms) -> Result<Self> {
+        let ring =
+            Self::ruled(edges, terms).map_err(|Apart(edge)| faults::too_wide(edges, edges[edge].shape.end, terms))?;
+        let fault = faults::crossed(&ring, terms)
+            .or_else(|| faults::beyond_reach(&ring, terms))
+            .or_else(|| faults::outside(&ring, outline, terms));
+        fault.map_or(Ok(ring), Err)
     }
 
     fn ruled(edges: &[Edge], terms: Terms) -> std::result::Result<Self, Apart> {
@@ -73,7 +78,7 @@ impl Ring {
                 ring.owners.push(index);
             }
         }
-        if ring.rulings.len() < 3 { Err(Apart(0, 0)) } else { Ok(ring) }
+        if ring.rulings.len() < 3 { Err(Apart(0)) } else { Ok(ring) }
     }
 
     /// The corners of the ruled edge at this share of the thickness.
@@ -81,9 +86,19 @@ impl Ring {
         self.rulings.iter().map(move |it| it.bottom.lerp(it.top, height))
     }
 
+    /// Those corners as a ring, with none repeated.
+    pub fn section(&self, height: f64) -> Polyline {
+        Polyline::from_segments(polygon(self.points(height)).segments(), true)
+    }
+
     /// What true planes and cones would leave at that height.
     pub fn true_section(&self, height: f64) -> Option<Vec<Segment>> {
         let ends = section::at_height(&self.edges, height).ok()?;
         Some(self.edges.iter().zip(ends).map(|(edge, ends)| Stretch::new(edge, height, ends).shape()).collect())
     }
+}
+
+/// Whether two faults are of one place. The first is then the one to tell, since the second came of a remedy.
+fn is_near(first: &Diagnostic, second: &Diagnostic, reach: f64) -> bool {
+    first.place.point.zip(second.place.point).is_some_and(|(a, b)| a.distance(b) <= reach)
 }

@@ -8,6 +8,8 @@ use kerfline_sdk::geometry::SAME_POINT;
 
 /// The most that each run-out takes of its bevel's length.
 const MOST_SHARE: f64 = 1.0 / 3.0;
+/// A run-out round an arc is divided at so many radians, since only its wider part may pass the centre and vanish.
+const SPIRAL_STEP: f64 = 0.1;
 
 /// `is_blended` says for each edge whether the angle changes by a run-out at its start.
 pub fn divided(edges: &[Edge], is_blended: &[bool]) -> Vec<Edge> {
@@ -37,10 +39,14 @@ fn with_run_outs(stretch: &[Edge], own: Inset, ends: [Inset; 2]) -> Vec<Edge> {
     let (mut edges, mut along) = (Vec::new(), 0.0);
     for edge in stretch {
         let shares = [first, whole - last].map(|at| (at - along) / edge.shape.length());
-        for shape in edge.shape.split_at(shares.into(), SAME_POINT) {
-            let start = along;
-            along += shape.length();
-            edges.push(Edge { shape, insets: [start, along].map(inset_at), ..*edge });
+        for piece in edge.shape.split_at(shares.into(), SAME_POINT) {
+            let is_spiral = inset_at(along) != inset_at(along + piece.length());
+            let count = if is_spiral { (piece.sweep().abs() / SPIRAL_STEP).ceil().max(1.0) } else { 1.0 };
+            for step in (0..count as u32).map(f64::from) {
+                let (shape, start) = (piece.between(step / count, (step + 1.0) / count), along);
+                along += shape.length();
+                edges.push(Edge { shape, insets: [start, along].map(inset_at), ..*edge });
+            }
         }
     }
     edges

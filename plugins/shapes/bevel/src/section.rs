@@ -11,9 +11,9 @@ const TANGENT: f64 = 0.003;
 /// The sine under which two lines are parallel.
 const PARALLEL: f64 = 1e-9;
 
-/// Two edges, by their places, that should meet and do not.
+/// The place of an edge that should meet the next and does not.
 #[derive(Clone, Copy, Debug)]
-pub struct Apart(pub usize, pub usize);
+pub struct Apart(pub usize);
 
 /// For each edge, where it starts and ends. Both are one point if it has vanished.
 pub fn at_height(edges: &[Edge], height: f64) -> Result<Vec<[Point; 2]>, Apart> {
@@ -75,7 +75,10 @@ impl Front<'_> {
             let when = |edge: usize| (lengths[edge] / (lengths[edge] - self.length(edge)), edge);
             let mut gone: Vec<_> = self.left().filter(|&edge| self.length(edge) < 0.0).map(when).collect();
             if gone.is_empty() {
-                return self.left().find(|&it| !self.is_met[it]).map_or(Ok(()), |it| Err(Apart(self.before[it], it)));
+                let Some(unmet) = self.left().find(|&edge| !self.is_met[edge]) else { return Ok(()) };
+                let passed = self.passed(self.before[unmet], unmet).ok_or(Apart(self.before[unmet]))?;
+                self.remove(passed)?;
+                self.mitre(self.after[passed]);
             }
             gone.sort_by(|a, b| a.0.total_cmp(&b.0));
             for (_, edge) in gone {
@@ -87,6 +90,14 @@ impl Front<'_> {
         }
     }
 
+    /// Of two edges that no longer meet, the rounded corner that the other's wider bevel has gone right past.
+    fn passed(&self, first: usize, second: usize) -> Option<usize> {
+        let inset = |edge: usize| self.edges[edge].insets[0].at(self.height) * self.growth;
+        let (narrow, wide) = if inset(first) < inset(second) { (first, second) } else { (second, first) };
+        let shape = self.edges[narrow].shape;
+        shape.circle().is_some_and(|(_, radius)| shape.bulge > 0.0 && radius < inset(wide)).then_some(narrow)
+    }
+
     fn has_no_radius(&self, edge: usize) -> bool {
         let Edge { shape, insets, .. } = self.edges[edge];
         let inset = insets[0].at(self.height).max(insets[1].at(self.height)) * self.growth;
@@ -96,7 +107,7 @@ impl Front<'_> {
     fn remove(&mut self, edge: usize) -> Result<(), Apart> {
         let (before, after) = (self.before[edge], self.after[edge]);
         if before == after {
-            return Err(Apart(before, edge));
+            return Err(Apart(before));
         }
         (self.after[before], self.before[after], self.is_left[edge]) = (after, before, false);
         Ok(())
@@ -107,7 +118,8 @@ impl Front<'_> {
         let (first, second) = (&self.edges[self.before[edge]], &self.edges[edge]);
         let (end, start) = (first.point(1.0, self.height, self.growth), second.point(0.0, self.height, self.growth));
         let turn = first.turn_to(second);
-        let crossing = || self.carrier(first).crossing(self.carrier(second), turn);
+        let side = if turn.abs() < TANGENT { first.shape.bulge + second.shape.bulge } else { turn };
+        let crossing = || self.carrier(first).crossing(self.carrier(second), side);
         let inset = second.insets[0].at(self.height);
         let are_neighbours = (self.before[edge] + 1) % self.edges.len() == edge;
         let found = if are_neighbours && (first.insets[1].at(self.height) - inset).abs() < SAME_POINT {

@@ -156,6 +156,20 @@ fn a_short_edge_or_a_small_radius_vanishes_and_leaves_both_faces_exact() {
 }
 
 #[test]
+fn a_bevel_goes_straight_through_a_rounded_tip_that_has_no_room_for_a_run_out() {
+    let (turn, radius) = (160_f64.to_radians(), 1.0);
+    let leaves = at(200.0, radius) + Point::from_angle(turn - PI / 2.0) * radius;
+    let far = leaves + Point::from_angle(turn) * (leaves.x / -turn.cos());
+    let mut gusset = polygon([at(0.0, 0.0), at(200.0, 0.0), leaves, far]);
+    gusset.vertices[1].bulge = (turn / 4.0).tan();
+    let edges =
+        run(asking(gusset.clone(), Vec::new(), &[(line((0.0, 0.0), (200.0, 0.0)), 45.0)]), waterjet()).unwrap().0;
+    let tip = leaves + Point::from_angle(turn) * ((10.0 - leaves.y) / turn.sin());
+    assert_section(&edges[0], 1.0, &polygon([at(0.0, 10.0), tip, far]));
+    assert_section(&edges[0], 0.0, &gusset);
+}
+
+#[test]
 fn a_cone_goes_on_along_its_own_circle_into_a_mitre() {
     // A bite out of the south edge. Its top is a larger circle, which meets the upright edge further out.
     let mut outline = path(&[(0.0, 0.0), (40.0, 0.0), (60.0, 0.0), (100.0, 0.0), (100.0, 60.0), (0.0, 60.0)]);
