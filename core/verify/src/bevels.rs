@@ -41,8 +41,8 @@ pub fn ruled_edge_fault(setup: &Setup, part: &Part) -> Option<Diagnostic> {
     let (flat, tolerance) = (part.flat()?, crate::tolerance_of(setup));
     let edges: Vec<RuledEdge> = keys::RULED_EDGE.read_all(part).flatten().collect();
     let fault = |code, cause: &str, origin, point| {
-        let hint =
-            "take out the stages that change the part after its edges are sloped; if there are none, report this";
+        let hint = "take out any stage that changes the part after its edges are sloped; or give the short edges here the \
+             same bevel as their neighbours";
         part.locate(Diagnostic::error(code, cause).hint(hint), origin, point)
     };
     if let Some((origin, point)) = edges.iter().find_map(|edge| outside_envelope(flat, edge, tolerance)) {

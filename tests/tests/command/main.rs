@@ -2,6 +2,7 @@
 
 mod bed;
 mod bends;
+mod bevels;
 mod clamps;
 mod common_line;
 mod cutting;
@@ -36,6 +37,7 @@ mod repair;
 mod rotary_axes;
 mod sandbox;
 mod slicing;
+mod stacking;
 mod step_code;
 mod step_files;
 #[cfg(target_os = "linux")]

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod beams;
+mod bevels;
 mod blanks;
 mod holding;
 mod mills;

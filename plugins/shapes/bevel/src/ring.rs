@@ -11,6 +11,9 @@ use kerfline_sdk::{Diagnostic, Point, Polyline, Result};
 
 /// Between different angles, the mitre of a corner that turns by fewer degrees would run far along the edges.
 const LEAST_CORNER_DEG: f64 = 29.9;
+/// The ways to change the angle, in the order that they are tried: a run-out so many widths long, or 0 for a mitre.
+const AT_A_CORNER: &[f64] = &[0.0, 1.0, 3.0];
+const AT_NO_CORNER: &[f64] = &[1.0, 0.0, 3.0];
 /// The share of the job's tolerance by which chords may stray from a cone.
 const CHORD_SHARE: f64 = 0.1;
 /// A change of angle may be the cause of a fault within so many of the bevel's widths.
@@ -32,26 +35,27 @@ impl Ring {
         faults::check_angles(drawn, terms)?;
         let (count, outline) = (drawn.len(), SegmentIndex::new(drawn.iter().map(|edge| edge.shape)));
         let before = |joint: usize| &drawn[(joint + count - 1) % count];
-        let mut untried: Vec<usize> = (0..count).filter(|&joint| before(joint).insets != drawn[joint].insets).collect();
+        let changes: Vec<usize> = (0..count).filter(|&joint| before(joint).insets != drawn[joint].insets).collect();
         let is_slight = |joint: usize| before(joint).turn_to(&drawn[joint]).abs().to_degrees() < LEAST_CORNER_DEG;
-        let (mut is_blended, mut first_fault): (Vec<bool>, _) = ((0..count).map(is_slight).collect(), None);
-        let widest = drawn.iter().map(|edge| edge.insets[0].width()).fold(0.0, f64::max);
+        let mut ways: Vec<&[f64]> =
+            (0..count).map(|joint| if is_slight(joint) { AT_NO_CORNER } else { AT_A_CORNER }).collect();
+        let reach = FAULT_WIDTHS * drawn.iter().map(|edge| edge.insets[0].width()).fold(0.0, f64::max);
+        let mut first_fault = None;
         loop {
             (terms.progress)();
-            let fault = match Self::sound(&run_out::divided(drawn, &is_blended), &outline, terms) {
+            let run_outs: Vec<f64> = ways.iter().map(|ways| ways[0]).collect();
+            let fault = match Self::sound(&run_out::divided(drawn, &run_outs), &outline, terms) {
                 Ok(ring) => return Ok(Some(ring)),
                 Err(fault) => fault,
             };
-            // The nearest change of angle is made the other way: a mitre runs out, and a run-out goes straight through.
+            // The nearest change of angle is made in its next way.
             let gap =
                 |joint: usize| fault.place.point.map_or(f64::INFINITY, |it| it.distance(drawn[joint].shape.start));
-            let near = untried.iter().copied().filter(|&joint| gap(joint) <= FAULT_WIDTHS * widest);
-            let Some(joint) = near.min_by(|a, b| gap(*a).total_cmp(&gap(*b))) else {
-                return Err(first_fault.filter(|it| is_near(it, &fault, FAULT_WIDTHS * widest)).unwrap_or(fault));
-            };
-            untried.retain(|other| *other != joint);
-            is_blended[joint] = !is_blended[joint];
-            first_fault = first_fault.filter(|it| is_near(it, &fault, FAULT_WIDTHS * widest)).or(Some(fault));
+            let near = changes.iter().copied().filter(|&joint| ways[joint].len() > 1 && gap(joint) <= reach);
+            let joint = near.min_by(|a, b| gap(*a).total_cmp(&gap(*b)));
+            let told = first_fault.filter(|it| is_near(it, &fault, reach)).unwrap_or(fault);
+            let Some(joint) = joint else { return Err(told) };
+            (ways[joint], first_fault) = (&ways[joint][1..], Some(told));
         }
     }
 

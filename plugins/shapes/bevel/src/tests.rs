@@ -156,17 +156,24 @@ fn a_short_edge_or_a_small_radius_vanishes_and_leaves_both_faces_exact() {
 }
 
 #[test]
-fn a_bevel_goes_straight_through_a_rounded_tip_that_has_no_room_for_a_run_out() {
-    let (turn, radius) = (160_f64.to_radians(), 1.0);
-    let leaves = at(200.0, radius) + Point::from_angle(turn - PI / 2.0) * radius;
-    let far = leaves + Point::from_angle(turn) * (leaves.x / -turn.cos());
-    let mut gusset = polygon([at(0.0, 0.0), at(200.0, 0.0), leaves, far]);
-    gusset.vertices[1].bulge = (turn / 4.0).tan();
-    let edges =
-        run(asking(gusset.clone(), Vec::new(), &[(line((0.0, 0.0), (200.0, 0.0)), 45.0)]), waterjet()).unwrap().0;
-    let tip = leaves + Point::from_angle(turn) * ((10.0 - leaves.y) / turn.sin());
-    assert_section(&edges[0], 1.0, &polygon([at(0.0, 10.0), tip, far]));
-    assert_section(&edges[0], 0.0, &gusset);
+fn a_rounded_tip_with_no_room_for_a_run_out_is_gone_through_or_gets_a_longer_one() {
+    for (degrees, goes_through) in [(143.0_f64, true), (160.0, false)] {
+        let turn = degrees.to_radians();
+        let leaves = at(200.0, 1.0) + Point::from_angle(turn - PI / 2.0);
+        let far = leaves + Point::from_angle(turn) * (leaves.x / -turn.cos());
+        let mut gusset = polygon([at(0.0, 0.0), at(200.0, 0.0), leaves, far]);
+        gusset.vertices[1].bulge = (turn / 4.0).tan();
+        let part = asking(gusset.clone(), Vec::new(), &[(line((0.0, 0.0), (200.0, 0.0)), 45.0)]);
+        let edge = &run(part, waterjet()).unwrap().0[0];
+        let mut top = gusset.clone();
+        if goes_through {
+            top = polygon([at(0.0, 10.0), leaves + Point::from_angle(turn) * ((10.0 - leaves.y) / turn.sin()), far]);
+        } else {
+            top.vertices.splice(..1, polygon([at(0.0, 10.0), at(170.0, 10.0)]).vertices);
+        }
+        assert_section(edge, 1.0, &top);
+        assert_section(edge, 0.0, &gusset);
+    }
 }
 
 #[test]
