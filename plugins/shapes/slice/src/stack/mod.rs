@@ -54,13 +54,16 @@ impl ShapeProcessor for Stack {
                 let number = Some(parts.len() + 1).filter(|_| pieces.len() > 1 && work.number_height > 0.0);
                 let flat = flat(piece, &pieces, number, &work);
                 unnumbered.extend(number.filter(|_| flat.features.iter().all(|it| it.origin != work::NUMBERS)));
+                let ruled = piece.ruled.iter().map(|edge| keys::RULED_EDGE.attribute(edge.clone()));
+                // The pieces lie on top of each other, so even a job with no nest must lay them out.
+                let crowded = keys::CROWDED.attribute(true);
                 parts.push(Part {
                     file: model.file.clone(),
                     entry: model.entry,
                     index,
                     demand: Demand { thickness: Some(piece.thickness()), may_mirror: false, ..model.demand.clone() },
                     body: Body::Flat(flat),
-                    attributes: piece.ruled.iter().map(|edge| keys::RULED_EDGE.attribute(edge.clone())).collect(),
+                    attributes: ruled.chain([crowded]).collect(),
                 });
             }
             remarks(too_narrow, loose, &unnumbered, &work).for_each(|it| context.report(it.in_file(&model.file)));
