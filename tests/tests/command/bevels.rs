@@ -47,7 +47,7 @@ fn one_edge_of_a_chained_outline_leans_with_the_drawing_as_its_wider_face() {
         assert_bevel(&shop, degrees);
     }
     assert!(shop.read("out/job-sheet.html").contains("bevel of -45°"));
-    shop.run("inspect part.dxf --layer weld=bevel:30").succeeded().said(&["bevel of 30°"]);
+    assert!(shop.run("inspect part.dxf --layer weld=bevel:30").succeeded().stdout.contains("bevel of 30°"));
 }
 
 #[test]

@@ -86,7 +86,7 @@ fn the_waterjet_takes_a_model_and_a_drawing_with_no_settings() {
     let shop = shop(ROUTED, "pear.stl", |job| job);
     shop.write("base.dxf", Dxf::default().rectangle(0.0, 0.0, 70.0, 70.0).text());
     let cut = "cut base.dxf pear.stl --machine linuxcnc-tilt-waterjet";
-    shop.run(cut).succeeded().said(&["assumed-thickness", "verified; 7 parts"]);
+    assert!(shop.run(cut).succeeded().said(&["assumed-thickness"]).stdout.contains("verified; 7 parts"));
     let upright = "run job.toml --set stage.slice.edges=sloped --set stage.slice.max_tilt=30";
-    shop.run(upright).refused(&["tilt"]);
+    shop.run(upright).refused(&["cannot-tilt"]);
 }
