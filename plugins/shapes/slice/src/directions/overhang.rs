@@ -175,13 +175,11 @@ fn lowest_places(piece: &Surface, base: Plane, step: f64, lean: Lean) -> Vec<Poi
         for one in around.iter().filter(|it| looks_down(it) && !is_roof(it)).map(face) {
             let end = one.corners[(one.corners.iter().position(|it| *it == own).unwrap_or(0) + 1) % 3];
             let along = piece.points[end as usize] - point;
-            let across = base.normal.cross(along);
-            // A keel's faces look down on opposite sides of it.
-            let is_keel =
-                |other: &Face| other.corners.contains(&end) && across.dot(other.normal) * across.dot(one.normal) < 0.0;
-            let is_flat = rise(end).abs() < FLAT_KEEL * along.length();
-            if own < end && is_flat && around.iter().filter(|it| looks_down(it) && !is_roof(it)).map(face).any(is_keel)
-            {
+            let across = (base.normal - along.unit() * base.normal.dot(along.unit())).unit();
+            let rises = |face: &Face| piece.corners(face).iter().any(|&it| (it - point).dot(across) > ON_PLANE);
+            let is_other_side = |it: &&u32| face(it).corners.contains(&end) && !std::ptr::eq(face(it), one);
+            let is_keel = rises(one) && around.iter().filter(is_other_side).any(|it| !is_roof(it) && rises(face(it)));
+            if is_keel && rise(end).abs() < FLAT_KEEL * along.length() {
                 let count = (along.length() / step).ceil();
                 let on_edge = (0..count as u32).map(|index| point + along * ((f64::from(index) + 0.5) / count));
                 places.extend(on_edge);
