@@ -1,6 +1,7 @@
 //! Leads that start upright in the scrap, and tilt on their way to the loop.
 
 use super::lap::Lap;
+use super::tabs::Gap;
 use crate::edges::centre_of;
 use crate::jet::Jet;
 use crate::line::Line;
@@ -47,8 +48,7 @@ impl LeadFitter<'_> {
 
     /// The longest lead of its own making at the first of `places` that has room for it.
     pub fn search(&self, places: &[f64]) -> Option<(f64, Lead)> {
-        let least = LEAST_LEAD.max(LEAST_SHARE * self.jet.radius);
-        let sizes = std::iter::successors(Some(self.length), |size| Some(size * SHRINK)).take_while(|it| *it >= least);
+        let sizes = self.sizes();
         let first_fit = |size: f64, make: &dyn Fn(f64, f64) -> Option<Lead>| {
             let fits = |lead: &Lead| self.stands_off(lead[0], size) && self.is_clear(lead, Some(self.rim()));
             places.iter().find_map(|&place| Some((place, make(place, size).filter(fits)?)))
@@ -60,6 +60,27 @@ impl LeadFitter<'_> {
         };
         (sizes.clone().take(UPRIGHT_SIZES).find_map(upright))
             .or_else(|| sizes.clone().find_map(|size| upright(size).or_else(|| tilted(size))))
+    }
+
+    /// The lead after a tab, if the upright loop had one. At mid-height it runs square to the tab, and spares all `gaps`.
+    pub fn past(&self, gap: &Gap, gaps: &[Gap]) -> Option<Lead> {
+        let (joint, planned) = (self.lap.at(gap.to), gap.tab.lead_in.iter().map(Segment::length).sum::<f64>());
+        let outwards = (gap.chord.end - gap.chord.start).unit().left() * self.side;
+        let outer = joint.middle() + outwards * (joint.lean().dot(outwards).abs() / 2.0);
+        let upright = |size: f64| (size, bent(&[Segment::line(outer + outwards * size, outer)], joint));
+        let parallel = |size: f64| (size, vec![joint.shifted(outwards * size), joint]);
+        let fits = |(size, lead): &(f64, Lead)| {
+            let spares_tabs = gaps.iter().all(|gap| gap.is_spared_by(lead, &self.jet));
+            spares_tabs && self.stands_off(lead[0], *size) && self.is_clear(lead, Some(self.rim()))
+        };
+        // `leads` has shrunk the planned one so as to leave the scrap whole.
+        let sizes = Self { length: planned, ..*self }.sizes();
+        sizes.clone().map(upright).chain(sizes.map(parallel)).find(fits).map(|it| it.1)
+    }
+
+    fn sizes(&self) -> impl Iterator<Item = f64> + Clone + use<> {
+        let least = LEAST_LEAD.max(LEAST_SHARE * self.jet.radius);
+        std::iter::successors(Some(self.length), |size| Some(size * SHRINK)).take_while(move |size| *size >= least)
     }
 
     fn outwards(&self, place: f64) -> Point {

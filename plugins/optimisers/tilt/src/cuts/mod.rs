@@ -14,6 +14,7 @@ use kerfline_strategy_support::in_a_bay;
 pub use lap::Lap;
 use leads::{Lead, LeadFitter};
 use moves::MoveWriter;
+use tabs::TabPlacer;
 pub use upright::Upright;
 
 /// A start that must move is tried at so many places round its loop.
@@ -53,12 +54,9 @@ impl CutMaker<'_> {
         let is_cramped = led.is_none() && self.lead > 0.0;
         let (start, lead_in) = led.unwrap_or((wanted, vec![lap.at(wanted)]));
         let lead_out = planned.filter(|_| start == wanted).and_then(|it| fitter.like(&it.lead_out, start));
-        let gaps = tabs::gaps(lap, start, &tabs, &jet);
-        let lead_past = |gap: &tabs::Gap| -> Option<Lead> {
-            let own = || fitter.search(&[gap.to]).filter(|_| !gap.tab.lead_in.is_empty()).map(|it| it.1);
-            fitter.like(&gap.tab.lead_in, gap.to).or_else(own)
-        };
-        let leads_past: Vec<Option<Lead>> = gaps.iter().map(lead_past).collect();
+        let leads = [&lead_in[..], lead_out.as_deref().unwrap_or_default()];
+        let gaps = TabPlacer { lap, start, side, leads, jet }.gaps(&tabs);
+        let leads_past: Vec<Option<Lead>> = gaps.iter().map(|gap| fitter.past(gap, &gaps)).collect();
 
         let feed = planned.map(|it| it.feed).filter(|feed| *feed > 0.0).unwrap_or(self.tool.feed);
         let model = Cut { pierce_delay, reversible: false, free_start: false, ..model };
