@@ -13,6 +13,8 @@ const GREATEST_LAG: f64 = 4.0;
 const LEAST_STEP: f64 = 0.2;
 /// The end of a stretch is tried against so many starts, nearest first.
 const STARTS_TRIED: usize = 6;
+/// A jet that is wedged in backs out by up to so many moves to find a way on.
+const LONGEST_RETREAT: usize = 1023;
 
 /// Places along the targets count from 0 at the first, and run on round the ring.
 pub struct Follower<'a> {
@@ -147,7 +149,8 @@ impl Follower<'_> {
         let end_of = |index: usize| stretches[index][stretches[index].len() - 1];
         let mut links = vec![None; stretches.len()];
         let mut is_entered = vec![false; stretches.len()];
-        // Those that are left after a round try the starts that are left.
+        // Those that are left after a round try the starts that are left, and then back out further and further.
+        let mut retreat = 0;
         loop {
             let mut pairs: Vec<(f64, usize, usize)> = Vec::new();
             for from in (0..stretches.len()).filter(|&from| links[from].is_none()) {
@@ -164,20 +167,24 @@ impl Follower<'_> {
                 (self.alive)();
                 if links[from].is_none()
                     && !is_entered[to]
-                    && let Some(bridge) = self.bridge(end_of(from), stretches[to][0])
+                    && let Some(bridge) = self.bridge(&stretches[from], &stretches[to], retreat)
                 {
                     (links[from], is_entered[to], has_linked) = (Some((to, bridge)), true, true);
                 }
             }
-            if !has_linked {
+            if !has_linked && retreat >= LONGEST_RETREAT {
                 return links;
+            } else if !has_linked {
+                retreat = 2 * retreat + 1;
             }
         }
     }
 
-    /// A way between two clear lines. If neither reaches the other, they may still meet.
-    fn bridge(&self, from: Line, to: Line) -> Option<Vec<Line>> {
-        let (mut out, mut back) = (vec![from], vec![to]);
+    /// A way from the end of one stretch to the start of another, after `retreat` moves back along each. If neither
+    /// reaches the other, they may still meet.
+    fn bridge(&self, from: &[Line], to: &[Line], retreat: usize) -> Option<Vec<Line>> {
+        let mut out: Vec<Line> = from.iter().rev().take(retreat + 1).copied().collect();
+        let mut back: Vec<Line> = to.iter().take(retreat + 1).copied().collect();
         let meets = |path: &mut Vec<Line>, other: &[Line]| slide(path, other[other.len() - 1], self.wall, self.jet);
         (meets(&mut out, &back) || meets(&mut back, &out) || meets(&mut out, &back))
             .then(|| out.into_iter().chain(back.into_iter().rev()).collect())
