@@ -26,11 +26,6 @@ type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;
 
 /// The same direction at length one; zero stays zero.
 #[inline]
-fn unit(vector: Point3) -> Point3 {
-    let length = vector.length();
-    if length > 0.0 { vector / length } else { vector }
-}
-
 #[inline]
 fn lerp(from: Point3, to: Point3, share: f64) -> Point3 {
     from + (to - from) * share

@@ -1,6 +1,6 @@
 //! Moves, turns, scales and mirrors exact geometry.
 
-use crate::{SpaceCurveExt, unit};
+use crate::SpaceCurveExt;
 use kerfline_model::Point3;
 use kerfline_model::extras::{
     Axis, Cone, Face, FaceLoop, FaceSurface, Frame, Round, Solid, SpaceCurve, Sweep, TwoRadii,
@@ -92,11 +92,11 @@ fn vector(map: Frame, local: Point3) -> Point3 {
 }
 
 pub(crate) fn placed_axis(axis: Axis, map: Frame) -> Axis {
-    Axis { origin: map.point(axis.origin), direction: unit(vector(map, axis.direction)) }
+    Axis { origin: map.point(axis.origin), direction: vector(map, axis.direction).unit() }
 }
 
 /// With axes of length 1. It is left-handed after a mirror.
 pub(crate) fn placed_frame(frame: Frame, map: Frame) -> Frame {
     let Frame { origin, x, y, z } = compose(map, frame);
-    Frame { origin, x: unit(x), y: unit(y), z: unit(z) }
+    Frame { origin, x: x.unit(), y: y.unit(), z: z.unit() }
 }

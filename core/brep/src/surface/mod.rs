@@ -9,7 +9,7 @@ pub(crate) use poles::Pole;
 use crate::basis::divided;
 use crate::curve::{evaluate, probes};
 use crate::steps::{WIDEST_TURN, round_steps};
-use crate::{SpaceCurveExt, along, on_axis, unit};
+use crate::{SpaceCurveExt, along, on_axis};
 use kerfline_geometry::SplineExt;
 use kerfline_model::extras::{Axis, FaceSurface, Frame, SpaceCurve, Sweep};
 use kerfline_model::{Point, Point3};
@@ -291,7 +291,7 @@ impl ExactSurface {
     pub(crate) fn section_shape(&self) -> SectionShape {
         /// Radians by which an axis may miss being upright or level.
         const SQUARE: f64 = 1e-8;
-        let is_upright = |axis: Point3| unit(axis).xy().length() <= SQUARE;
+        let is_upright = |axis: Point3| axis.unit().xy().length() <= SQUARE;
         match &self.shape {
             Shape::Plane(_) => SectionShape::Lines,
             Shape::Cone { frame, slope: 0.0, .. } if frame.z.z.abs() <= SQUARE => SectionShape::Lines,

@@ -2,7 +2,7 @@
 
 use super::Derivatives;
 use crate::basis::{HIGHEST_ORDER, basis, breaks, divided, knot_range, within};
-use crate::{diagonal, on_axis, unit};
+use crate::{diagonal, on_axis};
 use kerfline_geometry::SplineExt;
 use kerfline_model::extras::Frame;
 use kerfline_model::{Point, Point3, Spline, Surface};
@@ -85,8 +85,8 @@ impl Net {
         let farthest = |measure: &dyn Fn(Point3) -> f64| {
             points().map(|point| point - origin).max_by(|a, b| measure(*a).total_cmp(&measure(*b)))
         };
-        let x = unit(farthest(&Point3::length)?);
-        let z = unit(x.cross(farthest(&|arm| x.cross(arm).length())?));
+        let x = (farthest(&Point3::length)?).unit();
+        let z = x.cross(farthest(&|arm| x.cross(arm).length())?).unit();
         if z == Point3::default() || points().any(|point| (point - origin).dot(z).abs() > FLATNESS) {
             return None;
         }

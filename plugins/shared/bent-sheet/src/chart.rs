@@ -2,7 +2,6 @@
 
 use crate::form::{Cylinder, Form};
 use crate::patch::Patch;
-use crate::unit;
 use kerfline_sdk::{Point, Point3};
 use std::f64::consts::{PI, TAU};
 
@@ -51,7 +50,7 @@ impl Chart {
     /// None for a cylinder that goes all the way round.
     pub fn new(patch: &Patch, form: Form, is_top: bool, anchor: Anchor, thickness: f64, k_factor: f64) -> Option<Self> {
         let up = form.normal(anchor.point) * if is_top { 1.0 } else { -1.0 };
-        let x = unit(anchor.x - up * anchor.x.dot(up));
+        let x = (anchor.x - up * anchor.x.dot(up)).unit();
         let anchor = Anchor { x, y: up.cross(x), ..anchor };
         let Some(round) = form.cylinder() else { return Some(Self { form, is_top, anchor, roll: None }) };
         let flat = |direction: Point3| Point::new(direction.dot(anchor.x), direction.dot(anchor.y)).unit();
@@ -77,7 +76,7 @@ impl Chart {
     pub fn anchor_at(&self, point: Point3) -> Anchor {
         let moved = Anchor { point, flat: self.flat(point), ..self.anchor };
         let Some(Roll { round, along, across, .. }) = self.roll else { return moved };
-        let turning = unit(round.axis.cross(round.spoke(point)));
+        let turning = round.axis.cross(round.spoke(point)).unit();
         Anchor { x: round.axis * along.x + turning * across.x, y: round.axis * along.y + turning * across.y, ..moved }
     }
 
@@ -101,7 +100,7 @@ fn angle_about(round: &Cylinder, from: Point3, point: Point3) -> f64 {
 fn middle_spoke(patch: &Patch, round: &Cylinder) -> Option<Point3> {
     /// A narrower opening, in radians, is rounding.
     const LEAST_OPENING: f64 = 1e-6;
-    let zero = unit(round.spoke(patch.samples.first()?.point));
+    let zero = round.spoke(patch.samples.first()?.point).unit();
     let mut spans = Vec::new();
     for pair in patch.borders.iter().flat_map(|border| border.stations.windows(2)) {
         let from = angle_about(round, zero, pair[0].point);

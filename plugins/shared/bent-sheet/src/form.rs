@@ -1,6 +1,6 @@
 //! Tells planes and cylinders from other faces, whatever kind of surface the file gives them.
 
-use crate::{FIT, SMOOTH, unit};
+use crate::{FIT, SMOOTH};
 use kerfline_sdk::extras::{Face, FaceSurface};
 use kerfline_sdk::{Point, Point3};
 
@@ -58,14 +58,14 @@ impl Form {
 
     fn mean_plane(samples: &[Sample]) -> Self {
         let sum = |part: fn(&Sample) -> Point3| samples.iter().map(part).fold(Point3::default(), |sum, it| sum + it);
-        Self::Plane(Sample { point: sum(|it| it.point) / samples.len() as f64, normal: unit(sum(|it| it.normal)) })
+        Self::Plane(Sample { point: sum(|it| it.point) / samples.len() as f64, normal: sum(|it| it.normal).unit() })
     }
 
     /// The axis is square to all normals. Along it, the points are fitted with a circle by least squares.
     fn best_cylinder(samples: &[Sample]) -> Option<Self> {
         let first = *samples.first()?;
         let crossings = samples.iter().map(|sample| first.normal.cross(sample.normal));
-        let axis = unit(crossings.max_by(|a, b| a.length().total_cmp(&b.length()))?);
+        let axis = (crossings.max_by(|a, b| a.length().total_cmp(&b.length()))?).unit();
         let (x, y, count) = (first.normal, axis.cross(first.normal), samples.len() as f64);
         let mean = samples.iter().fold(Point3::default(), |sum, it| sum + it.point) / count;
         let (mut xx, mut xy, mut yy, mut pull) = (0.0, 0.0, 0.0, Point::default());
@@ -90,7 +90,7 @@ impl Form {
     pub fn normal(&self, point: Point3) -> Point3 {
         match self {
             Self::Plane(plane) => plane.normal,
-            Self::Cylinder(round) => unit(round.spoke(point)) * round.sense,
+            Self::Cylinder(round) => round.spoke(point).unit() * round.sense,
         }
     }
 

@@ -156,8 +156,3 @@ impl Blank {
         }
     }
 }
-
-/// The same direction at length one; zero stays zero.
-fn unit(vector: Point3) -> Point3 {
-    vector / vector.length().max(f64::MIN_POSITIVE)
-}

@@ -151,7 +151,7 @@ impl<'a> Patch<'a> {
 
     pub fn sample(&self, uv: Point) -> Sample {
         let [point, du, dv] = self.mesh.surface.tangents(uv);
-        Sample { point, normal: crate::unit(du.cross(dv)) * if self.mesh.outward { 1.0 } else { -1.0 } }
+        Sample { point, normal: du.cross(dv).unit() * if self.mesh.outward { 1.0 } else { -1.0 } }
     }
 
     /// Points well inside it, spread over its triangles.

@@ -4,7 +4,7 @@ use crate::chart::{Anchor, Chart};
 use crate::form::Form;
 use crate::patch::{Body, Border, Patch};
 use crate::thickness::SheetThickness;
-use crate::{FIT, Refusal, SMOOTH, causes, unit};
+use crate::{FIT, Refusal, SMOOTH, causes};
 use kerfline_sdk::geometry::groups::DisjointSets;
 use kerfline_sdk::{Point, Point3};
 use std::collections::VecDeque;
@@ -150,6 +150,6 @@ fn is_smooth(body: &Body, face: usize, border: &Border) -> bool {
 fn first_anchor(body: &Body, seed: usize) -> Result<Anchor, Refusal> {
     let sample = *body.patches[seed].samples.first().ok_or(Refusal::NotSheet)?;
     let sideways = [Point3::new(0.0, 1.0, 0.0), Point3::new(0.0, 0.0, 1.0)].map(|axis| axis.cross(sample.normal));
-    let x = unit(sideways[usize::from(sideways[1].length() > sideways[0].length())]);
+    let x = sideways[usize::from(sideways[1].length() > sideways[0].length())].unit();
     Ok(Anchor { point: sample.point, flat: Point::default(), x, y: sample.normal.cross(x) })
 }

@@ -33,7 +33,7 @@ impl Samples {
     /// The path's points, at least one between each two, and more towards a kink, where a curve bends hardest.
     pub fn along(path: &[Point3], tolerance: f64, digit: f64) -> Self {
         let spacing = SAMPLE_SPACING * tolerance.sqrt();
-        let direction = |chord: usize| unit(path[chord + 1] - path[chord]);
+        let direction = |chord: usize| (path[chord + 1] - path[chord]).unit();
         let turn = |vertex: usize| match vertex == 0 || vertex + 1 == path.len() {
             true => 0.0,
             false => direction(vertex - 1).distance(direction(vertex)),
@@ -71,7 +71,7 @@ impl Samples {
     }
 
     pub fn direction(&self, sample: usize) -> Point3 {
-        unit(self.points[(sample + 2).min(self.last())] - self.points[sample.saturating_sub(2)])
+        (self.points[(sample + 2).min(self.last())] - self.points[sample.saturating_sub(2)]).unit()
     }
 
     /// Whether a point keeps the tolerance from the chord that begins at a sample, or from one beside it.
@@ -90,8 +90,4 @@ impl Samples {
     pub fn rounded(&self, point: Point3) -> Point3 {
         rounded(point, self.digit)
     }
-}
-
-pub fn unit(vector: Point3) -> Point3 {
-    vector / vector.length().max(f64::MIN_POSITIVE)
 }

@@ -19,7 +19,9 @@ const MOST_MERGES: usize = 6;
 /// and only until it has handled this many faces.
 const MOST_STARTS: usize = 5;
 const SAME_START: f64 = 20.0;
-const MOST_SPENT: usize = 4_000_000;
+const MOST_SPENT: usize = 2_000_000;
+/// On a very fine mesh even the first search ends after this many.
+const MOST_SPENT_AT_ALL: usize = 40_000_000;
 /// A cut that comes within this share of the best that is left to try is good enough.
 const GOOD_ENOUGH: f64 = 0.95;
 
@@ -151,7 +153,7 @@ impl Site<'_> {
             let mut tries: Vec<f64> = patches.iter().map(|it| most * (it.area / patches[0].area).sqrt()).collect();
             for candidate in all.iter().filter(is_in_round) {
                 let needed = best.as_ref().map_or(rules.least_gain, |best| best.gain / GOOD_ENOUGH);
-                if hope(candidate) < needed {
+                if hope(candidate) < needed || rules.spent.get() > MOST_SPENT_AT_ALL {
                     break;
                 } else if tries[candidate.patch] < 1.0 {
                     continue;

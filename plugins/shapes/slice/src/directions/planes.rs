@@ -23,7 +23,7 @@ const FREE_START_SHARE: f64 = 0.3;
 const MOST_FACE_VISITS: usize = 8_000_000;
 const LEAST_DIRECTIONS: usize = 12;
 /// Trying a plane in full takes about as long as finding the planes of this many directions.
-const DESCENTS_IN_A_CUT: usize = 8;
+const DESCENTS_IN_A_CUT: usize = 2;
 /// The millimetres that a piece must rise above its base.
 pub const LEAST_HEIGHT: f64 = 0.6;
 

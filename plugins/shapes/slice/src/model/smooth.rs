@@ -15,7 +15,7 @@ const APEX_BENDS: f64 = 1.5;
 
 pub fn slopes(mesh: &OrientedMesh, sharp: f64) -> Slopes {
     let count = mesh.facets.len();
-    let normals: Vec<Point3> = (0..count).map(|facet| unit(mesh.area_normal(facet))).collect();
+    let normals: Vec<Point3> = (0..count).map(|facet| mesh.area_normal(facet).unit()).collect();
     // Corner c of facet f has the number 3f + c. Those of one vertex that no sharp edge parts are a fan.
     let (mut fans, mut faces) = (DisjointSets::new(3 * count), DisjointSets::new(count));
     let (mut bends, mut joins) = (vec![0.0_f64; count], vec![0_u8; 3 * count]);
@@ -44,9 +44,9 @@ pub fn slopes(mesh: &OrientedMesh, sharp: f64) -> Slopes {
     for (facet, &normal) in normals.iter().enumerate() {
         let corners = [0, 1, 2].map(|corner| {
             let (sum, is_open) = sums[fans.root(3 * facet + corner)];
-            match unit(sum).distance(normal) > APEX_BENDS * bends[facet] {
+            match sum.unit().distance(normal) > APEX_BENDS * bends[facet] {
                 true => (normal.z, true),
-                false => (unit(sum).z, is_open),
+                false => (sum.unit().z, is_open),
             }
         });
         made.corners.push(fitted(mesh, facet, normal, corners));
@@ -74,8 +74,4 @@ fn fitted(mesh: &OrientedMesh, facet: usize, normal: Point3, corners: [(f64, boo
     // The change of the normal's Z with the height, up the steepest line.
     let curvature = gradient.z / (1.0 - normal.z * normal.z);
     values.map(|normal_z| Slope::new(normal_z, curvature))
-}
-
-fn unit(vector: Point3) -> Point3 {
-    vector / vector.length().max(f64::MIN_POSITIVE)
 }

@@ -73,8 +73,8 @@ fn any_placement_gives_the_same_blank_and_a_mirror_its_mirror_image() {
     let mut random = fastrand::Rng::with_seed(18);
     for round in 0..16 {
         let mut vector = || Point3::new(random.f64() - 0.5, random.f64() - 0.5, random.f64() - 0.5);
-        let (origin, z) = (vector() * 2000.0, crate::unit(vector()));
-        let (x, hand) = (crate::unit(z.cross(vector())), if round % 4 < 2 { 1.0 } else { -1.0 });
+        let (origin, z) = (vector() * 2000.0, vector().unit());
+        let (x, hand) = (z.cross(vector()).unit(), if round % 4 < 2 { 1.0 } else { -1.0 });
         let solid = placed(&handed(round % 2 == 1), Frame { origin, x, y: z.cross(x) * hand, z });
         assert_is_handed(&unfolded(&solid, 0.4).unwrap(), hand);
     }

@@ -5,7 +5,7 @@
 
 use super::{Curve, Foot, rounded_interval, span_at};
 use crate::nurbs::band::{BandedSystem, WIDTH};
-use crate::nurbs::samples::{Samples, unit};
+use crate::nurbs::samples::Samples;
 use crate::nurbs::span::{ORDER, Springs, Stiffness};
 use kerfline_sdk::Point3;
 use std::array::from_fn;
@@ -124,7 +124,7 @@ impl Curve {
                 foot.place = (foot.place + (ahead / speed_2).clamp(-LONGEST_STEP, LONGEST_STEP)).max(least).min(end);
                 (miss, velocity) = seen_from(foot.place);
             }
-            (foot.along, least) = (unit(velocity), foot.place);
+            (foot.along, least) = (velocity.unit(), foot.place);
             foot.meant = meant - foot.along * meant.dot(foot.along);
             worst = if miss.is_finite() { miss.dot(miss).max(worst) } else { f64::INFINITY };
         }
