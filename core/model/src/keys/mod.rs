@@ -161,8 +161,9 @@ registry! {
     /// Pairs of a layer's index and an angle in degrees. The part's edges that lie along that layer's curves lean by it.
     /// The drawing is the wider face, and above 0 that is the bottom.
     BEVELS: Part => "kerfline:bevels" as Vec<f64>;
-    /// The cubic millimetres of the model that its slices were cut from.
-    MODEL_VOLUME: Part => "kerfline:model-volume" as f64, not_negative;
+    /// The model's vector that its slices have along Z, after the shortest turn, or half a turn about X if it points down.
+    /// A print's slices are then held against the model. Without it, a difference between them is only a warning.
+    MODEL_UP: Part => "kerfline:model-up" as Point3;
 
     /// This is the thick inside of a slab whose outer band has thin layers.
     CORE: Slice => "core" as bool;

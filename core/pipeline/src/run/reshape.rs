@@ -19,9 +19,6 @@ pub(super) fn reshape(mut part: Part, entry: &PartEntry, store: &ExtraStore) -> 
             *attribute = store.put(reshaped_extra(Extra::clone(&*store.get(reference)?), entry)).reference.attribute();
         }
     }
-    if let Some(volume) = keys::MODEL_VOLUME.get(&part) {
-        keys::MODEL_VOLUME.set(&mut part, volume * entry.scale.powi(3));
-    }
     Ok(Part { body: reshaped(part.body, entry), ..part })
 }
 

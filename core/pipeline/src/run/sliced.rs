@@ -4,7 +4,7 @@ use super::extras::extras_of;
 use super::runner::Runner;
 use crate::job::Stage;
 use kerfline_model::extras::Extra;
-use kerfline_model::{Attribute, Body, Diagnostic, Part, Point3, Process, Result, Setup, Value};
+use kerfline_model::{Body, Diagnostic, Part, Point3, Process, Result, Setup, keys};
 
 /// The warning that layers differ from their model, from a stage that does not say how it has turned it.
 pub(super) const UNLIKE: &str = "layers-differ";
@@ -24,10 +24,7 @@ pub(super) fn check(stage: &Stage, models: &[Part], parts: &[Part], setup: &Setu
         };
         let error_of = |extra: &Extra| if let Extra::Solid(solid) = extra { solid.mesh_tolerance } else { 0.0 };
         let mesh_error = extras_of(model, &runner.extras)?.iter().map(|it| error_of(it)).fold(0.0, f64::max);
-        let up = match Attribute::find(&part.attributes, "model-up") {
-            Some(Value::Numbers(it)) if it.len() == 3 => Some(Point3::new(it[0], it[1], it[2]).unit()),
-            _ => None,
-        };
+        let up = keys::MODEL_UP.read(part)?.map(Point3::unit);
         let fault = kerfline_verify::layers_fault(setup, slices, mesh, up.unwrap_or(Point3::UP), mesh_error);
         let Some((cause, at)) = fault else { continue };
         let cause = format!("after `{}`, the layers of {} {cause}", stage.name, part.label());

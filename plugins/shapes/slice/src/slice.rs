@@ -131,8 +131,7 @@ impl ShapeProcessor for Slicing {
             let mut build = build.map_err(|error| error.in_file(&part.file))?;
             build.findings.drain(..).for_each(|finding| context.report(finding.in_file(&part.file)));
             total.add(&build.figures);
-            let Point3 { x, y, z } = build.figures.up;
-            part.attributes.push(Attribute::new("model-up", vec![x, y, z]));
+            keys::MODEL_UP.set(part, build.figures.up);
             let picture = side_view::svg(&part.file, &build.slices);
             context.attach(File { name: format!("side-view-{number}.svg"), bytes: picture.into_bytes() });
             part.body = Body::Slices(build.slices);
