@@ -24,8 +24,6 @@ use kerfline_model::{Point, Point3};
 
 type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;
 
-/// The same direction at length one; zero stays zero.
-#[inline]
 #[inline]
 fn lerp(from: Point3, to: Point3, share: f64) -> Point3 {
     from + (to - from) * share

@@ -66,6 +66,9 @@ registry! {
     NOT_NESTED: Setup => "kerfline:not-nested" as bool;
     /// The job lets this shape processor move edges by more than the tolerance.
     MAY_RESHAPE: Setup => "kerfline:may-reshape" as bool;
+    /// For a shape processor, one for each layer of its own that a rule matches: the layer's name, the operation, the depth
+    /// in millimetres and the tool's index. The last two may be empty.
+    LAYER_RULE: Setup => "kerfline:layer-rule" as Vec<String>;
     /// The feeds that the job gives in the options of its strategies and path optimisers.
     STAGE_FEEDS: Setup => "kerfline:stage-feeds" as Vec<f64>;
     /// The shares of a feed that it gives there: each number whose name ends in `speed` or `share`.

@@ -8,12 +8,8 @@ use crate::job::{Input, OnlyFor, Stage};
 use kerfline_geometry::{Affine, PolylineExt};
 use kerfline_model::extras::Capability;
 use kerfline_model::{
-    Attribute, Body, Diagnostic, Kind, Part, Point, Provision, Region, Request, Response, Result, Setup, Shapes, Stock,
-    keys,
+    Body, Diagnostic, Kind, Part, Point, Provision, Region, Request, Response, Result, Setup, Shapes, Stock, keys,
 };
-
-/// The attribute of the setup by which a shape processor learns what the rules say of a layer that it makes.
-const LAYER_RULE: &str = "layer_rule";
 
 /// A job as far as its nest.
 pub(super) struct Prepared {
@@ -168,7 +164,7 @@ fn run_stage(
         keys::MAY_RESHAPE.set(setup, true);
     }
     for name in stage.made_layers() {
-        setup.attributes.extend(job.layer_rules.for_made(name)?.map(|rule| Attribute::new(LAYER_RULE, rule)));
+        setup.attributes.extend(job.layer_rules.for_made(name)?.map(|rule| keys::LAYER_RULE.attribute(rule)));
     }
     baseline.before(stage, &shapes.parts);
     let sloped = bevels::entries_with_slopes(&shapes.parts);

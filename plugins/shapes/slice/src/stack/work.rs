@@ -9,8 +9,6 @@ pub const NUMBERS: Origin = Origin { layer: 1, line: 0 };
 pub const OUTLINES: Origin = Origin { layer: 2, line: 0 };
 pub const DOWELS: Origin = Origin { layer: 3, line: 0 };
 
-/// The setup has one for each of the stage's layers that a rule matches: its name, operation, depth and tool.
-const LAYER_RULE: &str = "layer_rule";
 /// The diameters in which dowels are sold.
 const METRIC_DOWELS: [f64; 10] = [3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 16.0, 20.0, 25.0];
 const INCH_DOWELS: [f64; 8] = [3.175, 4.7625, 6.35, 7.9375, 9.525, 12.7, 19.05, 25.4];
@@ -76,12 +74,9 @@ impl Work {
 
 /// The layer as the job's rules have it. One that they leave out is suppressed.
 fn ruled(name: &str, usual: Operation, setup: &Setup) -> Layer {
-    let rule = setup.attributes.iter().find_map(|it| match &it.value {
-        Value::Texts(words) if it.name == LAYER_RULE && words.first().is_some_and(|it| it == name) => words.get(1..),
-        _ => None,
-    });
+    let rule = keys::LAYER_RULE.read_all(setup).flatten().find(|words| words.first().is_some_and(|it| it == name));
     let layer = Layer { name: name.into(), operation: usual, ..Layer::default() };
-    let Some([operation, depth, tool]) = rule else { return layer };
+    let Some([_, operation, depth, tool]) = rule.as_deref() else { return layer };
     let mut known = [Operation::Cut, Operation::Mark, Operation::Drill, Operation::Pocket].into_iter();
     let operation = known.find(|it| it.name() == operation).unwrap_or(Operation::Suppress);
     Layer { operation, depth: depth.parse().ok(), tool: tool.parse().ok(), ..layer }
