@@ -155,5 +155,23 @@ fn a_sealed_cavity_is_left_empty_unless_the_job_fills_it() {
         let warns = shop.run(&format!("run job.toml{more}")).succeeded().stderr.contains("enclosed-shell");
         let laid = shop.report()["sheets"][0]["filament_mm"].as_f64().unwrap() * std::f64::consts::PI * 0.875 * 0.875;
         assert!((laid / volume - 1.0).abs() < 0.03 && warns == more.is_empty(), "{laid}");
+        assert_eq!(shop.read("out/sheet-1.svg").contains("class=\"bridge\""), more.is_empty());
+    }
+}
+
+#[test]
+fn a_model_on_a_knife_edge_or_a_point_gets_its_first_bead_on_the_bed() {
+    let top = "v -1 -5 8\nv 1 -5 8\nv 1 5 8\nv -1 5 8\nf 1 2 3 4\n";
+    let knife = format!("{top}v 0 -5 0\nv 0 5 0\nf 2 1 5\nf 3 2 5 6\nf 4 3 6\nf 1 4 6 5\n");
+    let point = format!("{}v 0 0 0\nf 2 1 5\nf 3 2 5\nf 4 3 5\nf 1 4 5\n", top.replace("5 8", "1 8"));
+    for model in [knife, point] {
+        let shop = Shop::default();
+        shop.write("tile.obj", model).write("job.toml", job(1, "stage.deposit = { prime = false, adhesion = 'none' }"));
+        shop.run("run job.toml").succeeded();
+        let program = shop.read("out/sheet-1.gcode");
+        let before_beads = program.lines().take_while(|line| !line.starts_with("G1 X"));
+        let height: f64 =
+            before_beads.filter_map(|line| line.strip_prefix("G0 Z")?.split(' ').next()?.parse().ok()).last().unwrap();
+        assert!(height <= 0.3 && shop.report()["verified"] == true, "{height}");
     }
 }

@@ -54,7 +54,7 @@ pub(super) fn reshaped(mut body: Body, entry: &PartEntry) -> Body {
                 (slice.bottom, slice.top) = (slice.bottom * entry.scale, slice.top * entry.scale);
                 place_regions(&mut slice.regions, map);
                 place_regions(&mut slice.top_regions, map);
-                reshape_frame(slice, entry);
+                reshape_frame(slice, factors);
             }
         }
     }
@@ -62,11 +62,12 @@ pub(super) fn reshaped(mut body: Body, entry: &PartEntry) -> Body {
 }
 
 /// The slice's own x is mirrored with its regions, so its frame keeps its hand.
-fn reshape_frame(slice: &mut Slice, entry: &PartEntry) {
-    let hand = if entry.mirror { -1.0 } else { 1.0 };
+fn reshape_frame(slice: &mut Slice, factors: [f64; 3]) {
+    let (hand, scaled) =
+        (factors[0].signum(), |it: Point3| Point3::new(it.x * factors[0], it.y * factors[1], it.z * factors[2]));
     if let Some(Frame { origin, x, y, z }) = keys::FRAME.get(slice) {
-        let [x, y, z] = [x * hand, y, z].map(|axis| in_space(axis, entry).unit());
-        keys::FRAME.set(slice, Frame { origin: in_space(origin, entry), x, y, z });
+        let [x, y, z] = [x * hand, y, z].map(|axis| scaled(axis).unit());
+        keys::FRAME.set(slice, Frame { origin: scaled(origin), x, y, z });
     }
     if let Some(wedge) = keys::WEDGE.get(slice) {
         keys::WEDGE.set(slice, Point::new(wedge.x * hand, wedge.y));
@@ -105,3 +106,6 @@ fn place_regions(regions: &mut [Region], map: Affine) {
     let paths = regions.iter_mut().flat_map(|region| std::iter::once(&mut region.outline).chain(&mut region.holes));
     paths.for_each(|path| *path = path.placed(map));
 }
+
+#[cfg(test)]
+mod tests;
