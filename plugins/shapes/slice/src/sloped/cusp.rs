@@ -193,6 +193,7 @@ impl Gauge<'_> {
             [1.0; 2],
             known,
             |patch, point, [enough, exact_from]| {
+                surface.pulse.step();
                 let rough = to_stack(point, enough - surface.slack);
                 if rough <= enough - surface.slack || surface.is_buried(patch.triangle, point) {
                     return 0.0;
@@ -224,7 +225,8 @@ impl Gauge<'_> {
     /// Measures the layer of a stack with the index that it is given. `known` has each one's [`Gauge::to_model`]. What no
     /// layer reaches in height counts for the one above it, or for the last.
     pub fn stacked<'a>(&'a self, layers: &'a [Layer], known: &'a [f64]) -> impl Fn(usize, f64) -> f64 + 'a {
-        let slabs: Vec<Slab> = layers.iter().map(|it| Slab::new(it, self.tolerance)).collect();
+        let slabs: Vec<Slab> =
+            layers.iter().inspect(|_| self.surface.pulse.report()).map(|it| Slab::new(it, self.tolerance)).collect();
         move |index, spacing| {
             let (below, above) = (index.checked_sub(1), Some(index + 1).filter(|&it| it < layers.len()));
             let from = below.map_or(f64::MIN, |it| layers[it].heights.top);

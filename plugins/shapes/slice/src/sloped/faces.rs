@@ -1,9 +1,10 @@
 //! The exact faces and edges behind the triangles of solids.
 
+use super::descent::nearest_beside;
 use super::tree::{Triangle, centre, normal, shares};
 use crate::model::Exact;
-use kerfline_brep::{Derivatives, ExactSurface, FaceMesh, Sections, Side, SpaceCurveExt, SurfacePoint};
-use kerfline_sdk::extras::Solid;
+use kerfline_brep::{FaceMesh, Sections, Side, SpaceCurveExt, SurfacePoint};
+use kerfline_sdk::extras::{FaceSurface, Solid};
 use kerfline_sdk::geometry::Affine;
 use kerfline_sdk::{Point, Point3};
 use std::collections::BTreeMap;
@@ -15,6 +16,8 @@ struct Face<'a> {
     mesh: &'a FaceMesh,
     map: Affine,
     rise: f64,
+    /// Its surface finds a nearest point without a search.
+    has_formula: bool,
 }
 
 impl Face<'_> {
@@ -50,8 +53,13 @@ impl<'a> Faces<'a> {
         for (body, &(map, rise)) in exact.bodies.iter().flat_map(|it| it.copies.iter().map(move |copy| (it, copy))) {
             let guide = body.sections.guide();
             all.slack = all.slack.max(guide.tolerance);
+            let kinds: Vec<&FaceSurface> = body.solid.shells.iter().flatten().map(|it| &it.surface).collect();
             for mesh in &guide.faces {
-                let face = Face { solid: &body.solid, sections: &body.sections, mesh, map, rise };
+                let has_formula = matches!(
+                    kinds[mesh.face],
+                    FaceSurface::Cylinder(_) | FaceSurface::Cone(_) | FaceSurface::Sphere(_) | FaceSurface::Torus(_)
+                );
+                let face = Face { solid: &body.solid, sections: &body.sections, mesh, map, rise, has_formula };
                 let key = |[a, b]: [u32; 2]| (a.min(b), a.max(b));
                 let sides: BTreeMap<_, _> = mesh.sides.iter().map(|it| (key(it.corners), it)).collect();
                 for &[a, b, c] in &mesh.triangles {
@@ -84,7 +92,10 @@ impl<'a> Faces<'a> {
         let face @ Face { sections, mesh, map, .. } = &self.faces[*face];
         let [u, v, w] = shares(corners, point).unwrap_or([1.0; 3]).map(|it| it.max(0.0));
         let (own, hint) = (face.unplaced(point), (uv[0] * u + uv[1] * v + uv[2] * w) / (u + v + w));
-        let found = nearest_beside(&mesh.surface, own, hint).unwrap_or_else(|| mesh.surface.nearest(own, Some(hint)));
+        let found = match nearest_beside(&mesh.surface, own, hint) {
+            Err(_) if face.has_formula => mesh.surface.nearest(own, Some(hint)),
+            Ok(found) | Err(found) => found,
+        };
         let SurfacePoint { point, normal, .. } = sections.surface_point(mesh, found);
         (face.placed(point), map.vector(normal.xy()).with_z(normal.z))
     }
@@ -112,35 +123,4 @@ impl<'a> Faces<'a> {
         };
         Some(face.placed(curve.point_at((0..STEPS).fold(from.midpoint(to), step))))
     }
-}
-
-/// The nearest place beside `start`, by Newton's method. The surface's own search looks everywhere for a point that is
-/// not on it, which takes far longer. None if the steps do not settle, as beside a pole.
-fn nearest_beside(surface: &ExactSurface, point: Point3, start: Point) -> Option<Point> {
-    const MOST_STEPS: usize = 8;
-    /// A step of under this many millimetres is the last.
-    const SETTLED: f64 = 1e-4;
-    let (mut uv, ranges, periods) = (start, surface.ranges(), surface.periods());
-    let held =
-        |axis: usize, it: f64| if periods[axis].is_some() { it } else { it.max(ranges[axis].0).min(ranges[axis].1) };
-    for _ in 0..MOST_STEPS {
-        let Derivatives { point: at, du, dv, duu, duv, dvv, .. } = surface.derivatives(uv);
-        let (arm, flat) = (point - at, [du.dot(du), du.dot(dv), dv.dot(dv)]);
-        let curved = [flat[0] - arm.dot(duu), flat[1] - arm.dot(duv), flat[2] - arm.dot(dvv)];
-        // Beyond its centre of curvature, the surface's bend would lead to the furthest place.
-        let [e, f, g] = [curved, flat].into_iter().find(|&[e, f, g]| e > 0.0 && e * g > f * f)?;
-        let (by_u, by_v) = (arm.dot(du), arm.dot(dv));
-        let free = uv + Point::new(g * by_u - f * by_v, e * by_v - f * by_u) / (e * g - f * f);
-        // At the end of one parameter's range, the other goes on alone.
-        let next = match (held(0, free.x), held(1, free.y)) {
-            (u, v) if u != free.x && v == free.y => Point::new(u, held(1, uv.y + (by_v - f * (u - uv.x)) / g)),
-            (u, v) if u == free.x && v != free.y => Point::new(held(0, uv.x + (by_u - f * (v - uv.y)) / e), v),
-            (u, v) => Point::new(u, v),
-        };
-        if (du * (next.x - uv.x) + dv * (next.y - uv.y)).length() < SETTLED {
-            return Some(next);
-        }
-        uv = next;
-    }
-    None
 }

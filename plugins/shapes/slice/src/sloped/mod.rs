@@ -3,11 +3,13 @@
 mod chain;
 mod clashes;
 mod cusp;
+mod descent;
 mod easing;
 mod faces;
 mod in_plane;
 mod joined;
 mod layer;
+mod pulse;
 mod restraint;
 mod ring;
 mod settings;
@@ -22,8 +24,9 @@ use crate::model::Model;
 use crate::rules::{Rule, ThicknessRange, Uniform, boundaries};
 use crate::slice::SliceOptions;
 use cusp::Gauge;
-use kerfline_sdk::{Context, Host, Result};
+use kerfline_sdk::{Context, Result};
 use layer::Layer;
+use pulse::Pulse;
 use settings::Settings;
 use surface::Surface;
 use thickness::Trials;
@@ -36,15 +39,13 @@ struct Sloping<'a> {
     options: &'a SliceOptions,
     surface: Surface<'a>,
     settings: Settings,
-    host: &'a dyn Host,
 }
 
 impl Sloping<'_> {
     fn layer(&self, heights: [f64; 2]) -> Result<Layer> {
-        let mesh = &self.model.mesh;
-        let tick = || self.host.progress((heights[0] - mesh.bottom) / (mesh.top - mesh.bottom), "sloping the edges");
-        tick();
-        Layer::new(self.model, &self.surface, self.settings, heights, &tick)
+        let (mesh, pulse) = (&self.model.mesh, &self.surface.pulse);
+        pulse.begin((heights[0] - mesh.bottom) / (mesh.top - mesh.bottom), "sloping the edges");
+        Layer::new(self.model, &self.surface, self.settings, heights, &|| pulse.report())
     }
 
     fn gauge(&self) -> Gauge<'_> {
@@ -58,7 +59,7 @@ pub fn build(model: &Model, options: &SliceOptions, range: &ThicknessRange, cont
     // Chords must leave most of the allowed error to the slope.
     settings.tolerance = settings.tolerance.min(options.in_plane_error.unwrap_or(options.cusp) / 2.0);
     context.progress(0.0, "finding the blocks");
-    let sloping = Sloping { model, options, surface: Surface::new(model), settings, host: context.host };
+    let sloping = Sloping { model, options, surface: Surface::new(model, Pulse::new(context.host)), settings };
     let is_even = options.method == "uniform";
     let rule: &mut dyn Rule = if is_even { &mut Uniform } else { &mut Trials { sloping: &sloping, last: None } };
     let has_blocks = options.blocks.unwrap_or(range.listed.is_empty() && !is_even);
@@ -74,7 +75,7 @@ pub fn build(model: &Model, options: &SliceOptions, range: &ThicknessRange, cont
     }
     let cusp_of = gauge.stacked(&layers, &known);
     let measured = |(index, layer): (usize, &Layer)| {
-        context.progress(index as f64 / layers.len() as f64, "measuring the layers");
+        sloping.surface.pulse.begin(index as f64 / layers.len() as f64, "measuring the layers");
         SlopedLayer {
             slice: layer.slice(),
             cusp: cusp_of(index, layer.heights.spacing(model)),

@@ -1,6 +1,7 @@
 //! A model's surface in space: its normals, and the distance to it.
 
 use super::faces::Faces;
+use super::pulse::Pulse;
 use super::tree::{Foot, Tree, centre, foot_on_side, normal};
 use crate::model::Model;
 use kerfline_sdk::Point3;
@@ -17,13 +18,14 @@ pub struct Surface<'a> {
     pub tree: Tree,
     /// How far the triangles may lie from the surface.
     pub slack: f64,
+    pub pulse: Pulse<'a>,
     faces: Faces<'a>,
     /// The gap under which bodies touch. None if there is only one, so that no face lies within another body.
     touching: Option<f64>,
 }
 
 impl<'a> Surface<'a> {
-    pub fn new(model: &'a Model) -> Self {
+    pub fn new(model: &'a Model, pulse: Pulse<'a>) -> Self {
         let mesh = &model.mesh;
         let ((faces, triangles), bodies) = match model.exact() {
             Some(it) => (Faces::new(it), it.bodies.iter().map(|it| it.copies.len() * it.solid.shells.len()).sum()),
@@ -36,7 +38,7 @@ impl<'a> Surface<'a> {
             }
         };
         let touching = (bodies > 1).then_some(TOUCHING * mesh.size + 2.0 * faces.slack);
-        Self { tree: Tree::new(triangles), slack: faces.slack, faces, touching }
+        Self { tree: Tree::new(triangles), slack: faces.slack, pulse, faces, touching }
     }
 
     pub fn is_exact(&self) -> bool {
@@ -74,6 +76,7 @@ impl<'a> Surface<'a> {
 
     /// On the triangles. `range` is as for [`Tree::nearest`].
     pub fn nearest(&self, point: Point3, range: [f64; 2]) -> Option<Foot> {
+        self.pulse.step();
         match self.tree.nearest(point, range, |_, foot| Some(foot))? {
             foot if !self.is_buried(foot.triangle, foot.point) => Some(foot),
             _ => self.tree.nearest(point, range, |triangle, foot| self.unburied(triangle, foot)),
@@ -111,6 +114,7 @@ impl<'a> Surface<'a> {
 
     /// The unit normal of that face there.
     pub fn normal(&self, triangle: usize, point: Point3) -> Point3 {
+        self.pulse.step();
         self.faces.onto_surface(triangle, self.tree.triangles[triangle], point).1
     }
 }
