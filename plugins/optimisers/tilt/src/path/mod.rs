@@ -6,6 +6,7 @@
 
 mod follow;
 mod offset;
+mod roll;
 mod simplify;
 mod slide;
 

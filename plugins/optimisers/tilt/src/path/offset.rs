@@ -1,15 +1,18 @@
 //! The lines on which a jet touches each face of a wall and rolls round each convex crease, with no regard to the rest.
 
+use super::roll::round_crease;
 use crate::jet::Jet;
 use crate::line::{Line, ring_pairs};
 use kerfline_sdk::geometry::SAME_POINT;
 use kerfline_sdk::{Point, Point3};
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 /// A twisted face is halved at most so many times.
 const MOST_HALVINGS: u32 = 8;
 /// A wall that turns back by within this many radians of a half turn is the tip of a spike, and not the end of a slit.
 const SPIKE: f64 = 1e-6;
+/// A mitre may lie so many chord errors from where its faces would have the jet.
+const MITRE_ERROR: f64 = 2.0;
 
 /// A face that leans further than the machine can.
 #[derive(Clone, Copy, Debug)]
@@ -35,8 +38,8 @@ pub fn lines(rulings: &[Line], jet: &Jet) -> Result<Vec<Line>, TooSteep> {
     let ends: Vec<[Line; 2]> = (0..count).map(|at| faces[at].ends([is_convex(at), is_convex(at + 1)])).collect();
     let mitre_before = |after: usize| {
         let before = (after + count - 1) % count;
-        let shortest = faces[before].length().min(faces[after].length());
-        mitre(faces[before].touch(ends[before], 1.0), faces[after].touch(ends[after], 0.0), shortest, jet)
+        let offsets = [faces[before].touch(ends[before], 1.0), faces[after].touch(ends[after], 0.0)];
+        mitre([&faces[before], &faces[after]], offsets, jet)
     };
     let mitres: Vec<Option<(Line, f64)>> = (0..count).map(|at| mitre_before(at).filter(|_| !is_convex(at))).collect();
     let mut lines = Vec::new();
@@ -51,7 +54,7 @@ pub fn lines(rulings: &[Line], jet: &Jet) -> Result<Vec<Line>, TooSteep> {
         face.divide(ends[index], [first, last], MOST_HALVINGS, &mut lines);
         if is_convex(next) {
             let (from, to) = (face.touch(ends[index], 1.0), faces[next].touch(ends[next], 0.0));
-            lines.extend(roll(from, to, face.rulings[1].axis(jet.thickness), jet));
+            lines.extend(round_crease(from, to, face.rulings[1].axis(jet.thickness), jet));
         }
     }
     lines.dedup_by(|a, b| a.travel(*b) < SAME_POINT);
@@ -65,14 +68,14 @@ struct Face<'a> {
 
 /// A line of the wall, and the way from it to the jet at its top and at its bottom.
 #[derive(Clone, Copy)]
-struct Offset {
-    ruling: Line,
-    ways: [Point3; 2],
-    normal: Point3,
+pub struct Offset {
+    pub ruling: Line,
+    pub ways: [Point3; 2],
+    pub normal: Point3,
 }
 
 impl Offset {
-    fn line(&self, jet: &Jet) -> Line {
+    pub fn line(&self, jet: &Jet) -> Line {
         self.free_line(jet).leaning_at_most(jet.longest_lean())
     }
 
@@ -166,33 +169,19 @@ impl Face<'_> {
 }
 
 /// The line that touches both faces at a concave crease, and how much of each it leaves out. Without it, the jet would
-/// overrun a slight crease by too little to count as a gouge, and step back. None if a face of `shortest` has no room.
-fn mitre(from: Offset, to: Offset, shortest: f64, jet: &Jet) -> Option<(Line, f64)> {
+/// overrun a slight crease by too little to count as a gouge, and step back. None if a face has no room, or is so twisted
+/// that its skew takes the line off the other.
+fn mitre(faces: [&Face; 2], [from, to]: [Offset; 2], jet: &Jet) -> Option<(Line, f64)> {
     let scale = (1.0 + from.normal.dot(to.normal)).max(SAME_POINT).recip();
     let line = Offset { ways: [0, 1].map(|end| (from.ways[end] + to.ways[end]) * scale), ..from }.line(jet);
-    let trimmed = [from, to].map(|it| it.line(jet).middle().distance(line.middle())).into_iter().fold(0.0, f64::max);
-    (from.ruling.travel(to.ruling) < SAME_POINT && trimmed < shortest / 2.0).then_some((line, trimmed))
-}
-
-/// The lines between two faces' at a convex crease along `axis`.
-fn roll(from: Offset, to: Offset, axis: Point3, jet: &Jet) -> impl Iterator<Item = Line> {
-    let flat = move |way: Point3| way - axis * way.dot(axis);
-    let angle = move |a: Point3, b: Point3| axis.dot(a.cross(b)).atan2(flat(a).dot(flat(b)));
-    let turn = angle(from.normal, to.normal);
-    let turn = if turn < -PI / 2.0 { turn + TAU } else { turn };
-    let step = 2.0 * (1.0 - jet.chord_error() / jet.radius).acos();
-    let steps = (turn.abs() / step).ceil();
-    (1..steps as u32).map(move |step| {
-        let share = f64::from(step) / steps;
-        let ruling = from.ruling.lerp(to.ruling, share);
-        let along = ruling.axis(jet.thickness);
-        let ways = [0, 1].map(|end| {
-            let (first, last) = (from.ways[end], to.ways[end]);
-            let own_turn = turn + (angle(first, last) - turn + PI).rem_euclid(TAU) - PI;
-            let back = last.rotated(axis, -own_turn);
-            let way = first.lerp(back, share).rotated(axis, own_turn * share);
-            (way - along * way.dot(along)).unit() * (first.length() + (last.length() - first.length()) * share)
-        });
-        Offset { ruling, ways, ..from }.line(jet)
-    })
+    let own_lines = [from, to].map(|it| it.line(jet));
+    let trimmed = own_lines.iter().map(|it| it.middle().distance(line.middle())).fold(0.0, f64::max);
+    let suits = |(face, own): (&Face, Line)| {
+        let along = |height: f64| (face.rulings[1].at(height) - face.rulings[0].at(height)).unit();
+        let aside = |height: f64| along(height).cross(line.at(height) - own.at(height)).abs();
+        trimmed < face.length() / 2.0
+            && [0.0, 0.5, 1.0].into_iter().all(|it| aside(it) <= MITRE_ERROR * jet.chord_error())
+    };
+    (from.ruling.travel(to.ruling) < SAME_POINT && faces.into_iter().zip(own_lines).all(suits))
+        .then_some((line, trimmed))
 }

@@ -80,7 +80,10 @@ pub fn left_on(point: Point3, moves: &[[Line; 2]], radius: f64) -> f64 {
 pub fn uncut(moves: &[[Line; 2]], wall: &[Line], jet: &Jet) -> (f64, Point3, usize) {
     let (wider, mut worst) = (jet.radius + TOLERANCE / 2.0, (0.0, Point3::default(), 0));
     for [from, to] in ring_pairs(wall) {
-        for ruling in [0.01, 0.13, 0.4, 0.6, 0.87, 0.99].map(|share| from.lerp(to, share)) {
+        // Beside a concave corner, the jet first fits about a radius from it.
+        let near_ends = [1.1, 1.4].map(|it| (it * jet.radius / from.middle().distance(to.middle())).min(0.5));
+        let shares = [0.01, 0.13, 0.4].into_iter().chain(near_ends).flat_map(|share| [share, 1.0 - share]);
+        for ruling in shares.map(|share| from.lerp(to, share)) {
             let normal = (to.middle() - from.middle()).with_z(0.0).cross(ruling.axis(THICKNESS)).unit();
             let beside = ruling.shifted((normal.xy() - ruling.lean() * (normal.z / THICKNESS)) * wider);
             if ruling.lean().length() > jet.longest_lean() + 1e-6

@@ -83,6 +83,15 @@ fn the_jet_never_steps_back_in_a_faceted_bore() {
 }
 
 #[test]
+fn a_flat_face_is_cut_right_into_its_corner_with_a_twisted_one() {
+    for rise in [0.5, 1.0, 2.0, -1.0] {
+        let top = points(&[(0.0, 0.0), (0.0, 30.0), (18.0, 30.0), (20.0, 30.0), (20.0, 0.0)]);
+        let bottom = points(&[(0.0, 0.0), (0.0, 30.0), (20.0, 30.0), (26.0, 30.0 + rise), (26.0, 0.0)]);
+        assert_eq!(sound_loops(&paired(top, bottom), &jet(1.0), &format!("rise {rise}")).len(), 1);
+    }
+}
+
+#[test]
 fn a_neck_that_is_too_narrow_at_one_face_divides_a_hole() {
     let half = |neck: f64| [(-20.0, -8.0), (-4.0, -8.0), (-3.0, -neck), (3.0, -neck), (4.0, -8.0), (20.0, -8.0)];
     let ring = |neck: f64| {

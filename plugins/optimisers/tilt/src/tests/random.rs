@@ -2,7 +2,7 @@
 
 use super::judge::*;
 use super::shapes::*;
-use crate::line::{Line, ring_area};
+use crate::line::Line;
 use crate::sight::{Quad, Sight};
 use fastrand::Rng;
 use kerfline_sdk::Point;
@@ -52,13 +52,18 @@ fn star(random: &mut Rng) -> Vec<Line> {
 #[test]
 fn random_walls_are_cut_wherever_they_can_be_and_never_gouged() {
     let (mut reached, mut divided) = (0, 0);
-    for seed in seeds(60) {
+    // 670 has a face that twists by over 50 degrees, and 1016 a loop that crosses itself.
+    for seed in seeds(60).chain([670, 1016]) {
         let mut random = Rng::with_seed(seed);
         let jet = jet([0.3, 1.0, 1.0, 2.5][random.usize(..4)]);
         let suits = |wall: &Vec<Line>| is_simple(wall) && crate::path::loops(wall, &jet, &|| ()).is_ok();
         let wall = std::iter::repeat_with(|| star(&mut random)).find(suits).unwrap();
         let outline = sound_loops(&wall, &jet, &format!("outline {seed}"));
-        assert_eq!(outline.iter().filter(|ring| ring_area(ring) > ring_area(&wall)).count(), 1, "outline {seed}");
+        assert_eq!(
+            outline.iter().filter(|&ring| is_in_material(wall[0], std::slice::from_ref(ring))).count(),
+            1,
+            "outline {seed}"
+        );
         reached += uncut(&moves_of(&outline), &wall, &jet).2;
         divided += usize::from(sound_loops(&reversed(wall), &jet, &format!("hole {seed}")).len() != 1);
     }
