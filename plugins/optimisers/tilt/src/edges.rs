@@ -1,7 +1,8 @@
 //! Plans a part's sloped edges once, in its own coordinates.
 
 use crate::jet::Jet;
-use crate::line::{Line, ring_area};
+use crate::line::Line;
+use crate::locking;
 use crate::path::{self, TooSteep};
 use kerfline_sdk::geometry::{PolylineExt, polygon, tabs_on};
 use kerfline_sdk::keys::RuledEdge;
@@ -19,6 +20,8 @@ pub struct Edge {
     pub jet: Jet,
     /// With the material on their left. An outline's first is the one that frees the part.
     pub loops: Vec<Vec<Line>>,
+    /// Where the part or the slug catches, if it cannot slide out.
+    pub catch: Option<Point>,
 }
 
 pub fn ruled_edges(part: &Part) -> Vec<RuledEdge> {
@@ -70,7 +73,8 @@ impl Planner<'_> {
         let planned = path::loops(&rulings, &jet, self.alive).map_err(|it| locate(self.too_steep(it), it.point))?;
         let mut loops = planned.closed;
         if boundary == Some(0) {
-            loops.sort_by(|a, b| ring_area(b).total_cmp(&ring_area(a)));
+            // Areas cannot tell which loop frees the part, since a loop crosses itself where it pivots on a sharp corner.
+            loops.sort_by_cached_key(|ring| !surrounds(ring, &rulings));
             if !loops.first().is_some_and(|ring| surrounds(ring, &rulings)) {
                 let error = Diagnostic::error("no-way-round", "the tilted jet finds no way on round this outline")
                     .hint("use a narrower kerf, or let the edge lean less");
@@ -83,7 +87,8 @@ impl Planner<'_> {
             let warning = Diagnostic::warning("hole-too-small", message).hint(WIDEN);
             found.push(locate(warning, end.middle()));
         }
-        Ok(Some(Edge { boundary, origin, tool, jet, loops }))
+        let catch = loops.first().and_then(|_| locking::catch(&rulings, &jet, self.alive));
+        Ok(Some(Edge { boundary, origin, tool, jet, loops, catch }))
     }
 
     fn too_steep(&self, face: TooSteep) -> Diagnostic {

@@ -7,6 +7,7 @@ mod cuts;
 mod edges;
 mod jet;
 mod line;
+mod locking;
 mod path;
 mod sheet;
 mod sight;
@@ -19,6 +20,7 @@ use edges::{Edge, Planner, ruled_edges};
 use jet::Jet;
 use kerfline_sdk::extras::Capability;
 use kerfline_sdk::*;
+use sheet::Wants;
 use std::cell::Cell;
 use surroundings::Surroundings;
 
@@ -47,7 +49,7 @@ impl PathOptimiser for Tilt {
         let surroundings = &Surroundings::new(sheet, jet, context.setup);
         let placer = sheet::Placer { sheet, path: &path, surroundings, context, alive };
         let mut plans: Vec<Option<Vec<Edge>>> = sheet.parts.iter().map(|_| None).collect();
-        let (mut changes, mut cramped) = (Vec::new(), Vec::new());
+        let (mut changes, mut wants) = (Vec::new(), Wants::default());
         for (number, placement) in sheet.placements.iter().enumerate() {
             done.set(number as f64 / sheet.placements.len() as f64);
             let (index, part) = (placement.part as usize, &sheet.parts[placement.part as usize]);
@@ -56,9 +58,11 @@ impl PathOptimiser for Tilt {
                 Some(edges) => edges,
                 empty => empty.insert(Planner { part, flat, jet, context, alive }.edges()?),
             };
-            changes.extend(placer.place(number, edges, &own_cuts[number], &mut cramped)?);
+            changes.extend(placer.place(number, edges, &own_cuts[number], &mut wants)?);
         }
-        report_cramped(sheet, &cramped, context);
+        report_cramped(sheet, &wants.lead, context);
+        report_lost_tabs(sheet, &wants.tabs, context);
+        locking::report(sheet, &plans, context);
         context.figure("tilted_cuts", (changes.len() as u32).into());
         let axes = changes.iter().flat_map(|change| &change.cut.tool_axes);
         context.figure(
@@ -107,6 +111,17 @@ fn report_cramped(sheet: &SheetLayout, cramped: &[Cut], context: Context) {
         .hint("widen the spacing or the sheet's margin, or use a narrower kerf");
     let part = &sheet.parts[sheet.placements[cut.placements[0] as usize].part as usize];
     context.report(part.locate(warning, cut.origin, cut.start.xy()).on_sheet(sheet.index));
+}
+
+fn report_lost_tabs(sheet: &SheetLayout, lost: &[(usize, Point)], context: Context) {
+    for own in lost.chunk_by(|a, b| sheet.placements[a.0].part == sheet.placements[b.0].part) {
+        let (placement, point) = own[0];
+        let name = sheet.parts[sheet.placements[placement].part as usize].short_label();
+        let message = format!("a tilted loop of {name} is too short for all its tabs; left out: {}", own.len());
+        let warning =
+            Diagnostic::warning("tab-not-placed", message).hint("ask for fewer or narrower tabs in [stage.tabs]");
+        context.report(warning.at(point).on_sheet(sheet.index));
+    }
 }
 
 kerfline_sdk::export_plugins!(path_optimiser: Tilt);

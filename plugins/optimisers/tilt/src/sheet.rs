@@ -21,6 +21,15 @@ pub struct Change {
     pub before: usize,
 }
 
+/// What has found no room.
+#[derive(Default)]
+pub struct Wants {
+    /// Cuts with no lead-in.
+    pub lead: Vec<Cut>,
+    /// Each with its placement.
+    pub tabs: Vec<(usize, Point)>,
+}
+
 pub struct Placer<'a> {
     pub sheet: &'a SheetLayout,
     pub path: &'a Toolpath,
@@ -30,14 +39,8 @@ pub struct Placer<'a> {
 }
 
 impl Placer<'_> {
-    /// `own` are the placement's cuts, in order. Adds the starts of those that have no room for a lead to `cramped`.
-    pub fn place(
-        &self,
-        placement: usize,
-        edges: &[Edge],
-        own: &[usize],
-        cramped: &mut Vec<Cut>,
-    ) -> Result<Vec<Change>> {
+    /// `own` are the placement's cuts, in order.
+    pub fn place(&self, placement: usize, edges: &[Edge], own: &[usize], wants: &mut Wants) -> Result<Vec<Change>> {
         let (cuts, setup) = (&self.path.cuts, self.context.setup);
         let map = Affine::of_pose(self.sheet.placements[placement].pose);
         let outline = own.iter().copied().rfind(|&index| cuts[index].kind == CutKind::Outline);
@@ -75,8 +78,9 @@ impl Placer<'_> {
                 let made = maker.make(lap.lines, model, &planned);
                 // `leads` has spoken of those that it could not lead into.
                 if made.is_cramped && planned.last().is_none_or(|it| !it.lead_in.is_empty()) {
-                    cramped.push(made.cut.clone());
+                    wants.lead.push(made.cut.clone());
                 }
+                wants.tabs.extend(made.lost_tabs.into_iter().map(|point| (placement, point)));
                 changes.push(Change { cut: made.cut, replaces, before: outline.unwrap_or(cuts.len()) });
             }
         }

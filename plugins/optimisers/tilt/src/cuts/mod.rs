@@ -34,6 +34,8 @@ pub struct Made {
     pub cut: Cut,
     /// The job wants a lead-in, and none fits.
     pub is_cramped: bool,
+    /// Where tabs were planned for which the loop has no room.
+    pub lost_tabs: Vec<Point>,
 }
 
 impl CutMaker<'_> {
@@ -56,6 +58,8 @@ impl CutMaker<'_> {
         let lead_out = planned.filter(|_| start == wanted).and_then(|it| fitter.like(&it.lead_out, start));
         let leads = [&lead_in[..], lead_out.as_deref().unwrap_or_default()];
         let gaps = TabPlacer { lap, start, side, leads, jet }.gaps(&tabs);
+        let lost = tabs.iter().filter(|&tab| !gaps.iter().any(|gap| std::ptr::eq(gap.tab, tab)));
+        let lost_tabs = lost.map(|tab| tab.middle).collect();
         let leads_past: Vec<Option<Lead>> = gaps.iter().map(|gap| fitter.past(gap, &gaps)).collect();
 
         let feed = planned.map(|it| it.feed).filter(|feed| *feed > 0.0).unwrap_or(self.tool.feed);
@@ -78,7 +82,7 @@ impl CutMaker<'_> {
         keys::MOUTHS.remove(&mut cut);
         keys::LAPS.remove(&mut cut);
         keys::DEVIATION.set(&mut cut, DEVIATION * jet.tolerance);
-        Made { cut, is_cramped }
+        Made { cut, is_cramped, lost_tabs }
     }
 }
 

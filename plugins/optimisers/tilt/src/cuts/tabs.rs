@@ -5,7 +5,7 @@ use super::upright::Tab;
 use crate::jet::Jet;
 use crate::line::Line;
 use kerfline_sdk::Point;
-use kerfline_sdk::geometry::Segment;
+use kerfline_sdk::geometry::{SAME_POINT, Segment};
 
 /// A gap grows in steps of this share of its span, and then is halved into place.
 const GROWTH: f64 = 0.25;
@@ -33,6 +33,10 @@ pub struct Gap<'a> {
 }
 
 impl Gap<'_> {
+    fn is_wide_enough(&self, jet: &Jet) -> bool {
+        self.chord.length() >= self.tab.span - jet.tolerance
+    }
+
     /// Whether a kerf along `lines` leaves the tab its width.
     pub fn is_spared_by(&self, lines: &[Line], jet: &Jet) -> bool {
         let spares = |kerf: Segment| self.sections.iter().all(|it| it.closest_approach(&kerf).0 >= jet.radius);
@@ -55,10 +59,22 @@ pub struct TabPlacer<'a> {
 
 impl TabPlacer<'_> {
     /// In order, within the lap from the start. The tilted loop has corners and hollows that its envelope has not, so each
-    /// tab goes to the nearest place that suits it. One for which the loop is too short is left out.
+    /// tab goes to the nearest place that suits it. If the loop is too short for all at their full width, some are left out.
     pub fn gaps<'t>(&self, tabs: &'t [Tab]) -> Vec<Gap<'t>> {
+        let mut gaps = Vec::new();
+        for count in (1..=tabs.len()).rev() {
+            let longest = MOST_OF_A_LAP * self.lap.length() / count as f64;
+            gaps = self.placed((0..count).map(|it| &tabs[it * tabs.len() / count]), longest);
+            let is_squeezed = |gap: &Gap| gap.to - gap.from > longest - SAME_POINT && !gap.is_wide_enough(&self.jet);
+            if !gaps.iter().any(is_squeezed) {
+                break;
+            }
+        }
+        gaps
+    }
+
+    fn placed<'t>(&self, tabs: impl Iterator<Item = &'t Tab>, longest: f64) -> Vec<Gap<'t>> {
         let (length, mut gaps) = (self.lap.length(), Vec::<Gap>::new());
-        let longest = MOST_OF_A_LAP * length / tabs.len() as f64;
         for tab in tabs {
             let planned = self.lap.nearest(tab.middle).0;
             let pitch = (GROWTH * tab.span).max(length / 2.0 / f64::from(PLACES_TRIED));
@@ -118,7 +134,7 @@ impl TabPlacer<'_> {
         let along = |from: f64, to: f64| Vec::from_iter([lap.at(from)].into_iter().chain(lap.between(from, to)));
         let (over, rest) = (along(gap.from, gap.to), along(gap.to, gap.from + lap.length()));
         let way = |height: f64| over.windows(2).map(|it| it[0].at(height).distance(it[1].at(height))).sum::<f64>();
-        let is_whole = gap.chord.length() >= span - jet.tolerance
+        let is_whole = gap.is_wide_enough(jet)
             && [&rest[..], self.leads[0], self.leads[1]].iter().all(|kerf| gap.is_spared_by(kerf, jet));
         let is_alone = others.iter().all(|other| other.chord.closest_approach(&gap.chord).0 > 2.0 * jet.radius + span);
         let faults = [

@@ -1,4 +1,5 @@
 mod judge;
+mod locking;
 mod loops;
 mod random;
 mod shapes;

@@ -235,3 +235,39 @@ fn what_cannot_be_tilted_or_would_lose_its_axes_is_refused() {
     let chained = Bench::new(vec![(plate(30.0), at(20.0, 20.0)), (plate(30.0), at(120.0, 20.0))]).set("chain", 500.0);
     assert!(chained.run().iter().all(|cut| cut.placements.len() == 1 && !cut.is_closed()));
 }
+
+#[test]
+fn a_locked_part_and_a_locked_slug_are_each_named() {
+    let saddle = |ring: &[Point]| bevelled(ring, |side| [20.0, -20.0][side % 2]);
+    let window: Vec<Line> = saddle(&reversed(oblong(30.0, 20.0))).iter().map(|it| it.shifted(at(25.0, 20.0))).collect();
+    let mut parts = [sloped(saddle(&oblong(80.0, 60.0)), Vec::new()), plate(20.0), plate(20.0)];
+    add_edge(&mut parts[1], None, &window);
+    parts.iter_mut().zip(["saddle", "frame", "plain"]).for_each(|(part, name)| part.file = name.into());
+    let bench = Bench::new(parts.into_iter().zip([20.0, 140.0, 260.0].map(|x| at(x, 30.0))).collect());
+    bench.plan(USUAL).unwrap();
+    let found = bench.host.diagnostics.borrow();
+    let named: Vec<_> = found.iter().filter_map(|it| Some((&*it.code, it.message.rsplit_once(": ")?.1))).collect();
+    assert_eq!(named, [("locked-part", "saddle"), ("locked-slug", "frame")]);
+}
+
+#[test]
+fn tabs_for_which_a_tilted_loop_has_no_room_are_counted() {
+    let tabs =
+        |cuts: &[Cut]| cuts[0].moves.chunk_by(|a, b| a.role == b.role).filter(|it| it[0].role == Role::Tab).count();
+    let mut all_lost = 0;
+    for count in 4..10_u32 {
+        let cone = paired(vec![at(0.0, 0.0); 60], round(at(0.0, 0.0), 17.0, 60));
+        let bench = Bench::new(vec![(sloped(cone, Vec::new()), at(50.0, 50.0))]).set("count", count).set("width", 6.0);
+        let cuts = bench.plan(USUAL).unwrap();
+        let lost = tabs(&bench.plan("order leads tabs").unwrap()) - tabs(&cuts);
+        let found = bench.host.diagnostics.borrow();
+        let said = found.iter().find(|it| it.code == "tab-not-placed").and_then(|it| it.message.rsplit(' ').next());
+        assert_eq!(said.map_or(0, |it| it.parse().unwrap()), lost, "{count} tabs");
+        all_lost += lost;
+        let over = lines(&cuts[0], &[Role::Tab]);
+        let spans =
+            over.chunk_by(|a, b| a[1] == b[0]).map(|it| it[0][0].middle().distance(it[it.len() - 1][1].middle()));
+        assert!(spans.fold(f64::MAX, f64::min) > 6.95, "{count} tabs");
+    }
+    assert!(all_lost > 0);
+}
