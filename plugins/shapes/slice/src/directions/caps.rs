@@ -3,7 +3,8 @@
 use super::surface::{Plane, fan};
 use kerfline_sdk::geometry::{PolylineExt, polygon};
 use kerfline_sdk::{Point, Point3, Polyline};
-use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, mitigate_underflow};
+use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation, mitigate_underflow};
+use std::collections::HashMap;
 
 /// Triangles that face along the plane's normal. `rim` is sorted, and has the area to fill on its left.
 pub fn over(rim: &[(u32, u32)], points: &[Point3], plane: Plane) -> Vec<[u32; 3]> {
@@ -51,18 +52,33 @@ fn loops(rim: &[(u32, u32)], place: &impl Fn(u32) -> Point) -> Vec<Vec<u32>> {
     loops
 }
 
+struct Corner {
+    at: Point2<f64>,
+    number: u32,
+}
+
+impl HasPosition for Corner {
+    type Scalar = f64;
+
+    fn position(&self) -> Point2<f64> {
+        self.at
+    }
+}
+
 /// None if the loops cross, or enclose nothing.
 fn triangulated(loops: &[&[u32]], place: &impl Fn(u32) -> Point) -> Option<Vec<[u32; 3]>> {
-    let (mut net, mut numbers, mut edges) =
-        (ConstrainedDelaunayTriangulation::<Point2<f64>>::new(), Vec::new(), Vec::new());
+    let corner = |&number: &u32| {
+        let Point { x, y } = place(number);
+        Corner { at: mitigate_underflow(Point2::new(x + 0.0, y + 0.0)), number }
+    };
+    let mut net =
+        ConstrainedDelaunayTriangulation::<Corner>::bulk_load(loops.concat().iter().map(corner).collect()).ok()?;
+    let key = |corner: &Corner| (corner.at.x.to_bits(), corner.at.y.to_bits());
+    let handles: HashMap<_, _> = net.vertices().map(|it| (key(it.data()), it.fix())).collect();
+    let mut edges = Vec::new();
     for own in loops {
-        let mut handles = Vec::with_capacity(own.len());
-        for &point in *own {
-            let Point { x, y } = place(point);
-            handles.push(net.insert(mitigate_underflow(Point2::new(x, y))).ok()?);
-            numbers.resize(net.num_vertices(), point);
-        }
-        edges.extend(handles.iter().copied().zip(handles.iter().copied().cycle().skip(1)));
+        let ring: Vec<_> = own.iter().map(|it| handles.get(&key(&corner(it))).copied()).collect::<Option<_>>()?;
+        edges.extend(ring.iter().copied().zip(ring.iter().copied().cycle().skip(1)));
     }
     let mut sides = Vec::new();
     for (from, to) in edges.into_iter().filter(|(from, to)| from != to) {
@@ -72,7 +88,7 @@ fn triangulated(loops: &[&[u32]], place: &impl Fn(u32) -> Point) -> Option<Vec<[
     while let Some(side) = sides.pop() {
         let face = net.directed_edge(side).face().as_inner()?;
         if !std::mem::replace(&mut inside[face.fix().index()], true) {
-            triangles.push(face.vertices().map(|corner| numbers[corner.fix().index()]));
+            triangles.push(face.vertices().map(|corner| corner.data().number));
             let open = face.adjacent_edges().into_iter().filter(|edge| !edge.is_constraint_edge());
             sides.extend(open.map(|edge| edge.rev().fix()));
         }

@@ -19,9 +19,11 @@ const MOST_MERGES: usize = 6;
 /// and only until it has handled this many faces.
 const MOST_STARTS: usize = 5;
 const SAME_START: f64 = 20.0;
-const MOST_SPENT: usize = 2_000_000;
+const MOST_SPENT: usize = 1_000_000;
 /// On a very fine mesh even the first search ends after this many.
-const MOST_SPENT_AT_ALL: usize = 40_000_000;
+const MOST_SPENT_AT_ALL: usize = 20_000_000;
+/// Holding the head against a piece takes as long as this many faces do.
+const FACES_FOR_THE_HEAD: usize = 3000;
 /// A cut that comes within this share of the best that is left to try is good enough.
 const GOOD_ENOUGH: f64 = 0.95;
 
@@ -210,7 +212,7 @@ impl Site<'_> {
             if removed.map(|face| area_beyond(surface, face, plane)).sum::<f64>() < needed {
                 return Err(Obstacle::Built);
             }
-            self.rules.spend(surface.faces.len());
+            self.rules.spend(surface.faces.len() + FACES_FOR_THE_HEAD);
             let (piece, rest) = cut::split(surface, plane, &taken);
             if piece.points.iter().all(|&it| plane.height(it) < LEAST_HEIGHT) || rest.faces.is_empty() {
                 return Err(Obstacle::Built);

@@ -30,8 +30,8 @@ use std::cell::Cell;
 use surface::{Plane, Surface, middle};
 
 /// A piece must save this share of the model's overhang, and at least so many square millimetres.
-const LEAST_GAIN_SHARE: f64 = 0.01;
-const LEAST_GAIN: f64 = 2.0;
+const LEAST_GAIN_SHARE: f64 = 0.02;
+const LEAST_GAIN: f64 = 8.0;
 /// A model stays whole unless its pieces together save this share, since each joint weakens it.
 const WORTHWHILE_SHARE: f64 = 0.1;
 /// The overhang that remains is explained once it is more than this share of that along Z.

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 const PATCHES_TRIED: usize = 8;
 const FLATS_TRIED: usize = 16;
 /// The degrees from upright of the other directions, which lie towards this many sides.
-const TILTS: [f64; 6] = [45.0, 90.0, 60.0, 30.0, 75.0, 50.0];
+const TILTS: [f64; 5] = [45.0, 90.0, 60.0, 30.0, 75.0];
 const SIDES: u32 = 16;
 /// Normals that differ by less than this are one flat face's.
 const SAME_NORMAL: f64 = 1e-3;
@@ -22,8 +22,8 @@ const FREE_START_SHARE: f64 = 0.3;
 /// A fine mesh gets fewer directions, so that faces times directions stay under this.
 const MOST_FACE_VISITS: usize = 8_000_000;
 const LEAST_DIRECTIONS: usize = 12;
-/// Trying a plane in full takes about as long as finding the planes of this many directions.
-const DESCENTS_IN_A_CUT: usize = 2;
+/// Trying a plane in full takes about as long for each face as a descent takes for this many points.
+const POINTS_FOR_A_FACE: usize = 4;
 /// The millimetres that a piece must rise above its base.
 pub const LEAST_HEIGHT: f64 = 0.6;
 
@@ -86,8 +86,9 @@ pub fn candidates(
     let (mut found, mut descent) = (Vec::new(), Descent::new(surface, fans));
     for (direction, is_slanted) in directions(surface, up, rules) {
         rules.host.progress(0.0, "dividing the model");
-        rules.spend(surface.faces.len() / DESCENTS_IN_A_CUT);
         let (height, floor) = (|point: Point3| point.dot(direction), rules.floor(direction));
+        // What the table has stopped once gives the same planes again.
+        let mut is_settled = vec![false; surface.points.len()];
         for (index, patch) in patches.iter().enumerate().take(PATCHES_TRIED) {
             let faces = || patch.faces.iter().map(|&face| &surface.faces[face as usize]);
             let mut lowest = f64::MAX;
@@ -97,7 +98,12 @@ pub fn candidates(
             let point = |corner: u32| surface.points[corner as usize];
             let clear = faces().flat_map(|face| face.corners).filter(|&corner| point(corner).z >= floor);
             let Some(seed) = clear.max_by(|&a, &b| height(point(a)).total_cmp(&height(point(b)))) else { continue };
+            if is_settled[seed as usize] {
+                continue;
+            }
             let stop = descent.run(seed, direction, floor, lowest);
+            rules.spend(descent.reached.len() / POINTS_FOR_A_FACE);
+            descent.reached.iter().filter(|_| stop > lowest + ON_PLANE).for_each(|it| is_settled[it.0 as usize] = true);
             let top = descent.reached.iter().map(|it| height(point(it.0))).fold(stop, f64::max);
             let mut counted = descent.faces();
             counted.retain(|(face, _)| rules.lean.overhangs(face, up) || rules.lean.overhangs(face, direction));
