@@ -48,22 +48,24 @@ impl<T: Stored> Stored for Option<T> {
 }
 
 /// A record's attributes. Reserved ones point at data that lives only during a run, so they are neither stored nor
-/// read. With `KEEPS_KEYS`, a machine keeps the keys that sending needs, and a slice those that place it.
+/// read. The exceptions are the keys `OF_MACHINE`, which sending needs, and those `OF_SLICE`, which place it.
 #[derive(Serialize, Deserialize)]
 #[serde(transparent)]
-pub(super) struct Attributes<const KEEPS_KEYS: bool = false>(Vec<Attribute>);
+pub(super) struct Attributes<const OF_MACHINE: bool = false, const OF_SLICE: bool = false>(Vec<Attribute>);
 
-pub(super) type LastingAttributes = Attributes<true>;
+pub(super) type MachineAttributes = Attributes<true, false>;
+pub(super) type SliceAttributes = Attributes<false, true>;
 
-impl<const KEEPS_KEYS: bool> Attributes<KEEPS_KEYS> {
+impl<const OF_MACHINE: bool, const OF_SLICE: bool> Attributes<OF_MACHINE, OF_SLICE> {
     fn lasts(name: &str) -> bool {
-        let is_kept =
-            |key: &keys::Entry| key.name == name && [model::Machine::NAME, model::Slice::NAME].contains(&key.owner);
-        !name.starts_with(RESERVED_PREFIX) || KEEPS_KEYS && keys::ALL.iter().any(is_kept)
+        let is_of = |owner: &str| keys::ALL.iter().any(|key| key.name == name && key.owner == owner);
+        !name.starts_with(RESERVED_PREFIX)
+            || OF_MACHINE && is_of(model::Machine::NAME)
+            || OF_SLICE && is_of(model::Slice::NAME)
     }
 }
 
-impl<const KEEPS_KEYS: bool> Stored for Attributes<KEEPS_KEYS> {
+impl<const OF_MACHINE: bool, const OF_SLICE: bool> Stored for Attributes<OF_MACHINE, OF_SLICE> {
     type Model = Vec<model::Attribute>;
 
     fn from_model(model: &Self::Model) -> Self {

@@ -5,7 +5,7 @@
 
 mod convert;
 
-use convert::{Attributes, LastingAttributes, Stored, records, serde_through_stored, variants};
+use convert::{Attributes, MachineAttributes, SliceAttributes, Stored, records, serde_through_stored, variants};
 
 /// What each stored type stands for, under the same name.
 mod model {
@@ -25,7 +25,7 @@ records! {
     Setup { machine: Machine, tools: Vec<Tool>, stock: Vec<Stock>, material: String, thickness: Option<f64>,
         tolerance: f64, room: f64, common_line: bool, attributes: Attributes }
     Machine { name: String, process: Process, units: Units, travel: Option<Box3>, rapid_feed: f64, acceleration: f64,
-        junction_deviation: f64, clearance: Option<f64>, spoilboard: f64, attributes: LastingAttributes }
+        junction_deviation: f64, clearance: Option<f64>, spoilboard: f64, attributes: MachineAttributes }
     Tool { number: u32, name: String, shape: ToolShape, diameter: f64, corner_radius: f64, tip_angle_deg: f64,
         length: Option<f64>, feed: f64, plunge_feed: f64, spindle_speed: f64, power: f64, pierce_height: f64,
         pierce_delay: f64, cut_height: f64, lead: f64, step_down: Option<f64>, passes: u32, air: bool,
@@ -44,7 +44,7 @@ records! {
     Flat { layers: Vec<Layer>, outline: Contour, holes: Vec<Contour>, features: Vec<Contour> }
     Mesh { positions: Vec<f64>, triangles: Vec<u32> }
     Surface { rows: Vec<Spline>, degree: u32, knots: Vec<f64>, trim: Vec<Region> }
-    Slice { bottom: f64, top: f64, regions: Vec<Region>, top_regions: Vec<Region>, attributes: LastingAttributes }
+    Slice { bottom: f64, top: f64, regions: Vec<Region>, top_regions: Vec<Region>, attributes: SliceAttributes }
 
     Layer { name: String, colour: Option<u32>, operation: Operation, depth: Option<f64>, tool: Option<u32> }
     Entity { curve: Curve, origin: Origin }
