@@ -107,7 +107,7 @@ pub fn find_early_passes(setup: &Setup, strokes: &mut [Stroke]) {
                 .map(|other| &strokes[other])
                 .filter(|other| matches!(other.effect, Effect::Through | Effect::EarlyPass) && !other.is_point())
                 .filter(|other| other.passes(&stroke, share, tolerance))
-                .map(|other| (other.run, other.odometer_at(point)))
+                .map(|other| (other.run, other.odometer_beside(&stroke, share)))
                 .collect();
             visits.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
             visits.chunk_by(|a, b| a.0 == b.0 && b.1 - a.1 < SAME_PASS_TOLERANCES * tolerance).count()

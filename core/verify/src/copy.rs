@@ -83,6 +83,8 @@ pub struct Gap {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Remark {
     InsideCorner,
+    /// A thin skin on a leaning wall, of any length.
+    Twist,
     Notch,
     TooSmall,
     Oversize,

@@ -5,6 +5,7 @@ use crate::copy::Remark;
 use crate::edges::FeatureSpec;
 use crate::findings::counted;
 use crate::messages::CopyResult;
+use crate::ruled::TWIST_DEPTH;
 use kerfline_model::{Diagnostic, Point, Severity};
 use std::collections::BTreeMap;
 
@@ -22,7 +23,7 @@ pub fn summed_up(sheet: &Sheet, copies: &[CopyResult]) -> Vec<Diagnostic> {
         places.sort_by(|a, b| a.0.cmp(&b.0).then(a.2.x.total_cmp(&b.2.x)).then(a.2.y.total_cmp(&b.2.y)));
         places.dedup_by_key(|place| (place.0, place.2));
         for &(remark, spec, point) in places {
-            let shared = matches!(remark, Remark::InsideCorner | Remark::DogBone);
+            let shared = matches!(remark, Remark::InsideCorner | Remark::Twist | Remark::DogBone);
             let mut key = (remark, if shared { 0 } else { copy.part });
             if !groups.contains_key(&key) && groups.range((remark, 0)..=(remark, usize::MAX)).count() >= PARTS_SHOWN {
                 key.1 = usize::MAX;
@@ -55,6 +56,12 @@ fn remark_text(
         Remark::InsideCorner => {
             let corners = these("inside corner keeps", "inside corners keep");
             (Severity::Note, "inside-corners", format!("{corners} the tool's radius of {:.3} mm", spec.radius), None)
+        }
+        Remark::Twist => {
+            let walls = these("twisted wall keeps", "twisted walls keep");
+            let most = TWIST_DEPTH * spec.radius;
+            let message = format!("{walls} up to {most:.3} mm that a straight jet cannot reach");
+            (Severity::Note, "twisted-walls", message, None)
         }
         Remark::DogBone => {
             let corners = these("inside corner is", "inside corners are");

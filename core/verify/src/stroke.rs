@@ -71,6 +71,19 @@ impl Stroke {
         self.odometer + self.path.share_of(point) * self.path.length()
     }
 
+    /// Its own share where it passes `other` at `share`, and its length. Both go by the face on which it is longer.
+    fn beside(&self, other: &Self, share: f64) -> (f64, f64) {
+        let level = f64::from(self.underside().is_some_and(|under| under.length() > self.path.length()));
+        let path = self.at_level(level);
+        (path.share_of(other.at_level(level).point_at(share)), path.length())
+    }
+
+    /// The odometer where the stroke passes `other` at `share`.
+    pub(crate) fn odometer_beside(&self, other: &Self, share: f64) -> f64 {
+        let (own, length) = self.beside(other, share);
+        self.odometer + own * length
+    }
+
     pub(crate) fn deepest(&self) -> f64 {
         self.depth[0].max(self.depth[1])
     }
@@ -98,10 +111,14 @@ impl Stroke {
         self.drift[0].length().max(self.drift[1].length())
     }
 
-    /// Whether it passes where `other` is at `share`, on both faces.
+    /// Whether it passes where `other` is at `share`, on both faces at the same moment.
     pub(crate) fn passes(&self, other: &Self, share: f64, tolerance: f64) -> bool {
-        let is_near = |level| self.at_level(level).distance_to(other.at_level(level).point_at(share)) <= tolerance;
-        is_near(0.0) && (!self.leans() && !other.leans() || is_near(1.0))
+        if !self.leans() && !other.leans() {
+            return self.path.distance_to(other.path.point_at(share)) <= tolerance;
+        }
+        let own = self.beside(other, share).0.clamp(0.0, 1.0);
+        let apart = |level| self.at_level(level).point_at(own).distance(other.at_level(level).point_at(share));
+        apart(0.0).max(apart(1.0)) <= tolerance
     }
 
     /// Where a cutter is deeper than `limit`.

@@ -119,3 +119,17 @@ fn a_cut_file_keeps_its_axes_and_the_sender_refuses_what_it_cannot_follow() {
     shop.run("send out/job.kcut --port virtual --outline").refused(&["no-outline", "rotary axes"]);
     shop.run("send out/job.kcut --port virtual --from-line 200 --yes").refused(&["cannot-resume", "leans"]);
 }
+
+#[test]
+fn lifts_and_retraced_leads_on_a_tilted_table_give_no_warnings() {
+    let shop = shop(&TABLE.replace("least = 0", "least = -50").replace("60, 40", "150, 100"));
+    let corners = [(25.0, 0.0, 0.0), (200.0, 0.0, 0.0), (200.0, 20.0, 0.0), (20.0, 150.0, 0.0), (0.0, 150.0, 0.0)];
+    let gusset = Dxf::default().bulged(&[&corners[..], &[(0.0, 25.0, 1.0 - 2f64.sqrt())]].concat()).layer("weld");
+    shop.write("plate.dxf", gusset.line((25.0, 0.0), (200.0, 0.0)).line((0.0, 150.0), (0.0, 25.0)).text());
+    for tabs in [0, 4] {
+        let job = "plate.dxf:2 --machine own.toml --thickness 12 --sheet 400x300 --layer weld=bevel:37.5";
+        let flags = format!("--set stage.nest.effort=1 --set stage.tabs.count={tabs}");
+        let said = shop.run(&format!("--runtime linked cut {job} {flags}")).succeeded().stderr;
+        assert!(!said.contains("low-rapid") && !said.contains("passes-"), "{said}");
+    }
+}

@@ -72,7 +72,7 @@ pub fn check(sheet: &Sheet, audit: &mut Audit) {
             let along = |share| other.passes(stroke, share, tolerance);
             !other.is_point() && along(0.5) && (along(0.25) || along(0.75))
         });
-        let made = visits(over.map(|other| other.odometer_at(point)).collect(), tolerance);
+        let made = visits(over.map(|other| other.odometer_beside(stroke, 0.5)).collect(), tolerance);
         if made <= passes || reported == Some(stroke.run) {
             continue;
         }

@@ -43,6 +43,10 @@ pub fn aimed<'a>(setup: &Setup, legs: &[Leg<'a>], tilt: &Tilt, slab: &Slab) -> V
         if !(turns || axes[1].leans()) {
             return *leg;
         }
+        // On a tilted table a plain lift moves several axes, whose digits do not cancel.
+        if !turns && !is_burning(leg) && leg.path.length() <= rounding {
+            return Leg { path: dot(leg.path.end), ..*leg };
+        }
         let tips = [leg.path.start.with_z(leg.z[0]), leg.path.end.with_z(leg.z[1])];
         let [(start, first), (end, last)] = [0, 1].map(|at| meeting(Stance { tip: tips[at], ..axes[at] }, slab));
         let mut aimed = Leg { path: Segment { start, end, ..leg.path }, drift: [first, last], ..*leg };

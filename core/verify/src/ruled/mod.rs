@@ -15,6 +15,7 @@ mod tests;
 mod uncut;
 mod walls;
 
+pub(crate) use uncut::TWIST_DEPTH;
 pub(crate) use walls::RuledPart;
 
 use crate::copy::{CopyFindings, PartCopy};

@@ -25,6 +25,8 @@ const MOST_TRIES: f64 = 256.0;
 /// What a jet leaves in a plain inside corner is no longer and no deeper than so many of its radii.
 const CORNER_LENGTH: f64 = 6.0;
 const CORNER_DEPTH: f64 = 1.7;
+/// A longer place is no notch if it keeps at most so many radii, which is about what a square corner keeps.
+pub const TWIST_DEPTH: f64 = 0.5;
 
 /// `sweeps` has the cuts in their order, and then the tabs.
 pub fn check(copy: &PartCopy, solid: &Solid, sweeps: &[Sweep], copy_findings: &mut CopyFindings) {
@@ -236,7 +238,12 @@ impl RingState {
         }
         for Place { length, depth, point, .. } in self.places {
             let is_corner = length <= CORNER_LENGTH * spec.radius && depth <= CORNER_DEPTH * spec.radius;
-            copy_findings.remarks.push((if is_corner { Remark::InsideCorner } else { Remark::Notch }, spec, point));
+            let remark = match is_corner {
+                true => Remark::InsideCorner,
+                false if depth <= TWIST_DEPTH * spec.radius => Remark::Twist,
+                false => Remark::Notch,
+            };
+            copy_findings.remarks.push((remark, spec, point));
         }
     }
 }

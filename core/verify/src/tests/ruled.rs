@@ -271,3 +271,15 @@ fn forty_layers_of_a_thousand_rulings_are_proved() {
     }
     jet.finds(&[]);
 }
+
+#[test]
+fn a_thin_skin_on_a_twisted_wall_is_no_notch_however_long() {
+    const TURN: f64 = 1.5;
+    let twisted = |radius: f64| {
+        let turn = |it: Ruling| ruling(it.top, MIDDLE + (it.bottom - MIDDLE).rotated(TURN));
+        cone(MIDDLE, [radius; 2], SIDES).into_iter().map(turn).collect::<Vec<_>>()
+    };
+    // The jet touches the waist, and so stands off both faces all round.
+    let path = closed(twisted(5.0 + RADIUS / (TURN / 2.0).cos()));
+    Jet::new().part(twisted(5.0)).cut(&path).finds(&["twisted-walls"]);
+}
