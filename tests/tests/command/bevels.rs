@@ -130,3 +130,16 @@ fn the_example_is_verified() {
     shop.run(&format!("run {} --out out --set part.0.quantity=1", job.display())).succeeded();
     assert_eq!(shop.report()["verified"], true);
 }
+
+#[test]
+fn a_countersink_is_drawn_by_its_bore_and_refused_by_its_rim() {
+    let (shop, flags) = (Shop::default(), format!("{WATERJET} --layer sunk=bevel:45"));
+    let plate = || Dxf::default().rectangle(0.0, 0.0, 100.0, 90.0);
+    for rim in [25.0, 33.0] {
+        let both = plate().circle(50.0, 45.0, 13.0).layer("sunk").circle(50.0, 45.0, rim);
+        cut(&shop, &both, &flags).refused(&["bevel-on-rim", "not 13.00 mm", "inner circle"]);
+    }
+    cut(&shop, &plate().layer("sunk").circle(50.0, 45.0, 13.0), &flags).succeeded();
+    // A disc that lies well within the hole is a part.
+    cut(&shop, &plate().circle(50.0, 45.0, 13.0).layer("sunk").circle(50.0, 45.0, 56.0), &flags).succeeded();
+}

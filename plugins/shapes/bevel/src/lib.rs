@@ -4,6 +4,7 @@
 //! moves every edge in by its width at one height, and `rulings` join the sections of the two faces. The boundary itself
 //! stays, since the drawing is the wider face.
 
+mod countersinks;
 mod edges;
 mod faults;
 mod ring;
@@ -13,6 +14,7 @@ mod section;
 #[cfg(test)]
 mod tests;
 
+use countersinks::Discs;
 use edges::Guides;
 use faults::Terms;
 use kerfline_sdk::geometry::Kinematics;
@@ -40,21 +42,23 @@ impl ShapeProcessor for Bevel {
         // The host refuses the bevels of a machine that cannot tilt.
         let Some(kinematics) = Kinematics::of(&context.setup.machine) else { return Ok(shapes) };
         let greatest_tilt_deg = kinematics.greatest_tilt_deg();
+        let discs = Discs::among(&shapes.parts, context.setup.tolerance);
         let count = shapes.parts.len() as f64;
         for (done, part) in (0..).zip(&mut shapes.parts).filter(|(_, part)| is_due(part)) {
             let progress = || context.progress(f64::from(done) / count, "sloping the edges");
-            bevel(part, greatest_tilt_deg, &progress, context)?;
+            bevel(part, greatest_tilt_deg, &discs, &progress, context)?;
         }
         Ok(shapes)
     }
 }
 
-fn bevel(part: &mut Part, greatest_tilt_deg: f64, progress: &dyn Fn(), context: Context) -> Result<()> {
+fn bevel(part: &mut Part, greatest_tilt_deg: f64, discs: &Discs, progress: &dyn Fn(), context: Context) -> Result<()> {
     let (Some(flat), setup) = (part.flat(), context.setup) else { return Ok(()) };
     let guides = Guides::new(flat, &keys::BEVELS.require(part)?, setup.tolerance);
     let Some((origin, point)) = guides.first() else { return Ok(()) };
     let thickness = thickness_of(part, setup).map_err(|error| part.locate(error, origin, point))?;
     let terms = Terms { part, thickness, greatest_tilt_deg, tolerance: setup.tolerance, progress };
+    discs.check(flat, &guides, terms)?;
     let mut rings = Vec::new();
     for boundary in flat.boundaries() {
         rings.push(Ring::new(&guides.edges_of(&boundary.path, thickness), terms)?);
