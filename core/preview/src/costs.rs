@@ -2,7 +2,7 @@
 
 use kerfline_geometry::{CutExt, PolylineExt};
 use kerfline_model::keys::{self, Key};
-use kerfline_model::{Machine, Part, Process, Result};
+use kerfline_model::{Cut, Machine, Move, Part, Process, Result, Role};
 use kerfline_verify::{Case, Statistics};
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
@@ -76,6 +76,12 @@ pub struct PartUsage<'a> {
 /// By the job's entry and the part's place in its file.
 pub type PartUsages<'a> = BTreeMap<(u32, u32), PartUsage<'a>>;
 
+/// How often a beam is lit again within a cut, as after a tab.
+fn restarts(cut: &Cut) -> usize {
+    let is_dark = |step: &Move| matches!(step.role, Role::Tab | Role::Rapid);
+    cut.moves.windows(2).filter(|pair| is_dark(&pair[0]) && !is_dark(&pair[1])).count()
+}
+
 /// Adds one sheet's totals to `parts`: the machine's work as the plan divides it, the material by area.
 pub fn allocate_usage<'a>(case: Case<'a>, statistics: Statistics, parts: &mut PartUsages<'a>) -> Usage {
     let sheet = case.sheet;
@@ -83,11 +89,14 @@ pub fn allocate_usage<'a>(case: Case<'a>, statistics: Statistics, parts: &mut Pa
     let areas: Vec<f64> = sheet.parts.iter().map(area).collect();
     let mut weights: Vec<Usage> =
         sheet.placements.iter().map(|at| Usage { area: areas[at.part as usize], ..Usage::default() }).collect();
+    let has_restarts =
+        case.setup.machine.process != Process::Mill && statistics.pierces as usize > case.plan.cuts.len();
     for cut in &case.plan.cuts {
+        let pierces = 1.0 + if has_restarts { restarts(cut) as f64 } else { 0.0 };
         let share = 1.0 / cut.placements.len() as f64;
-        let mut usage = Usage { pierces: share, seconds: share * SECONDS_BETWEEN_CUTS, ..Usage::default() };
+        let mut usage = Usage { pierces: share * pierces, seconds: share * SECONDS_BETWEEN_CUTS, ..Usage::default() };
         if case.setup.machine.process != Process::Mill {
-            usage.seconds += share * cut.pierce_delay;
+            usage.seconds += share * pierces * cut.pierce_delay;
         }
         for (segment, step) in cut.segments().filter(|(_, step)| step.feed > 0.0) {
             usage.cut_mm += share * segment.length();

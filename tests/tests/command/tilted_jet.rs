@@ -130,3 +130,34 @@ fn a_face_beyond_the_machine_or_a_neighbour_in_the_way_is_refused_with_the_remed
     verify(&wide, &[]);
     wide.run("--runtime linked run job.toml --set rotary.a.most=45").refused(&["50", "45"]);
 }
+
+#[test]
+fn several_sheets_report_the_greatest_tilt_and_each_part_its_own_pierces() {
+    let job = "part = [{ file = 'plate.dxf', quantity = 3 }, { file = 'bar.dxf', quantity = 3 }]\nstage.tabs.count = 3\n\
+        sheet = [{ size = [120, 110] }]\nlayer = [{ name = 'weld', bevel = 30 }]";
+    let shop = shop("plate.dxf", plate(), job);
+    shop.write("bar.dxf", Dxf::default().rectangle(0.0, 0.0, 90.0, 25.0).text());
+    verify(&shop, &[]);
+    let report = shop.report();
+    let tilt = report["stages"].as_array().unwrap().iter().find(|stage| stage["name"] == "tilt").unwrap();
+    let greatest = tilt["figures"]["greatest_tilt_deg"].as_f64().unwrap();
+    // A mitre of two faces of 30° leans by 39.2°.
+    assert!(report["sheets"][1].is_object() && (30.0..40.0).contains(&greatest), "{greatest}");
+    assert_eq!(tilt["figures"]["tilted_cuts"], 3);
+    let page = shop.read("out/job-sheet.html");
+    let rows = page.split("<tr").filter(|row| row.contains(".dxf") && row.contains(" mm"));
+    let cells = rows.flat_map(|row| row.split(['>', '<'])).filter_map(|cell| cell.parse::<f64>().ok());
+    let numbers: Vec<f64> = cells.collect();
+    assert!(numbers.len() >= 4 && numbers.iter().all(|it| it.fract() == 0.0), "{numbers:?}");
+}
+
+#[test]
+fn a_scaled_model_is_not_doubted_and_its_misses_are_told_in_figures() {
+    let cone = turned(&[(0.0, 0.0), (1.0, 0.0), (0.9, 0.5), (0.0, 0.55)]);
+    let shop = shop("cap.stl", cone, "part = [{ file = 'cap.stl', scale = 40 }]");
+    verify(&shop, &["flat-missed", "limit-missed"]);
+    let said = shop.run("--runtime linked run job.toml").succeeded();
+    said.said(&["the model's top, at height 22.000 mm", "by 2.000 mm", "the worst cusp is", "uniform"]);
+    shop.write("job.toml", format!("{MACHINE}\npart = [{{ file = 'cap.stl' }}]"));
+    assert!(shop.run("--runtime linked check job.toml").stderr.contains("implausible-size"));
+}

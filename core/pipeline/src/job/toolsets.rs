@@ -147,7 +147,9 @@ pub(super) fn check(
     let are_alike = toolsets.iter().all(|tools| *tools == toolsets[0]);
     (cuts_through_at_once && are_alike && thickest - thinnest > chart::THICKNESS_MATCH * thickest).then(|| {
         let cause = format!("sheets from {thinnest} to {thickest} mm thick are all cut with the same settings");
-        Diagnostic::warning("one-setting", cause)
-            .hint("name a material of the cut chart, or make a job for each thickness")
+        Diagnostic::warning("one-setting", cause).hint(
+            "under [material], give a `chart` that has a row for each thickness and the material's `name`, and leave \
+             `feed` out of [tool]; or make a job for each thickness",
+        )
     })
 }

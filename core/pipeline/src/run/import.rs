@@ -122,7 +122,12 @@ fn of_entry(number: u32, entry: &PartEntry, job: &Job, importer: &Caller) -> Res
             importer.extras(),
         )
     };
-    (0..).zip(parts_of(&entry.input, job, importer)?).filter(|(_, part)| part.demand.quantity > 0).map(adopt).collect()
+    let parts = parts_of(&entry.input, job, importer)?;
+    // An importer judges a model's size without knowing of the job's `scale`.
+    if entry.is_scaled {
+        importer.withdraw("implausible-size");
+    }
+    (0..).zip(parts).filter(|(_, part)| part.demand.quantity > 0).map(adopt).collect()
 }
 
 /// The curves of the entry's `boundary`, as attributes of its model.

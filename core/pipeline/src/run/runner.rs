@@ -207,9 +207,17 @@ impl Runner {
     }
 }
 
+/// The figures of a stage's calls add up, unless their names say that they are extremes.
 fn add_figure(entry: &mut StageEntry, Attribute { name, value }: Attribute) {
     let earlier = entry.figures.get(&name);
+    let is_extreme = name.starts_with("greatest_") || name.starts_with("worst_");
     let sum = match value {
+        Value::Integer(whole) if is_extreme => {
+            Value::Integer(whole.max(earlier.and_then(|most| most.as_i64()).unwrap_or(whole)))
+        }
+        Value::Number(number) if is_extreme => {
+            Value::Number(number.max(earlier.and_then(|most| most.as_f64()).unwrap_or(number)))
+        }
         Value::Integer(whole) => {
             Value::Integer(whole.saturating_add(earlier.and_then(|sum| sum.as_i64()).unwrap_or(0)))
         }
@@ -282,6 +290,11 @@ impl Caller<'_> {
             lock(&self.listener.output).importing = Some(input.path.clone());
         }
         self.call_on(&input.name, setup, request)
+    }
+
+    /// Takes back the plugin's warnings of this code, which the job has answered.
+    pub fn withdraw(&self, code: &str) {
+        lock(&self.listener.output).diagnostics.retain(|it| it.is_error() || it.code != code);
     }
 
     pub fn extras(&self) -> &ExtraStore {

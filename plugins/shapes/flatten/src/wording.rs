@@ -11,7 +11,8 @@ use kerfline_sdk::*;
 /// More bodies than this are only counted.
 const MOST_LISTED: usize = 40;
 const IN_3D: &str = "machine it in 3D: give the job `pipeline = [\"rough\", \"helical\"]` and its [tool] \
-    `shape = \"ball\"`, or add `--set \"pipeline=['rough','helical']\" --set tool.shape=ball`";
+    `shape = \"ball\"`, or add `--set \"pipeline=['rough','helical']\" --set tool.shape=ball`; to build it from \
+    stacked sheets, begin `pipeline` with `slice`, `stack` and `arc-fit` in place of `unfold` and `repair`";
 
 pub fn findings(blanks: &[Blank], others: &[Other], setup: &Setup) -> Vec<Diagnostic> {
     let is_mill = setup.machine.process == Process::Mill;

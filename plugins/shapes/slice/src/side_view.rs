@@ -21,10 +21,14 @@ pub fn svg(name: &str, slices: &[Slice]) -> String {
     let (thinnest, thickest) = range(&mut slices.iter().map(|slice| slice.top - slice.bottom));
     let scale = PICTURE_PIXELS / (right - left).max(top - bottom);
     let (width, height) = (PICTURE_PIXELS + 2.0 * MARGIN, (top - bottom) * scale + 2.0 * MARGIN);
+    let sizes = match thickest - thinnest > SAME_HEIGHT {
+        true => format!(", from {thinnest:.3} mm (dark) to {thickest:.3} mm (light)"),
+        false => format!(" of {thickest:.3} mm"),
+    };
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height:.0}\" font-family=\"sans-serif\" font-size=\"14\">\n\
-         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n<text x=\"{MARGIN}\" y=\"24\">{}: {} layers, from {thinnest:.3} mm \
-         (dark) to {thickest:.3} mm (light); red misses the limit</text>\n<g stroke=\"#fff\">\n",
+         <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n<text x=\"{MARGIN}\" y=\"24\">{}: {} layers{sizes}; \
+         red misses the limit</text>\n<g stroke=\"#fff\">\n",
         Escaped(name),
         slices.len()
     );

@@ -74,7 +74,8 @@ impl Figures {
             all.uniform_layers * options.layer_seconds + all.volume_error / uniform / options.area_rate;
         all.volume_error -= model.volume();
         all.limited = limited.len() as i64;
-        Ok((all, limited_finding(&limited).into_iter().chain(missed_level_faces(model, &tops)).collect()))
+        let missed = limited_finding(&limited, all.worst_cusp, range);
+        Ok((all, missed.into_iter().chain(missed_level_faces(model, &tops)).collect()))
     }
 
     /// Round a bend, where no one thickness could take the layers' place.
@@ -196,17 +197,24 @@ impl Gauge<'_> {
     }
 }
 
-fn limited_finding(layers: &[[f64; 2]]) -> Option<Diagnostic> {
+fn limited_finding(layers: &[[f64; 2]], worst_cusp: f64, range: &ThicknessRange) -> Option<Diagnostic> {
     const RUNS_SHOWN: usize = 4;
     let runs = layers.chunk_by(|below, above| above[0] <= below[1] + SAME_HEIGHT);
     let places: Vec<String> =
         runs.take(RUNS_SHOWN).map(|run| format!("{:.2} to {:.2} mm", run[0][0], run[run.len() - 1][1])).collect();
     let cause = format!(
-        "{} layers cannot be thin enough for the method's limit, first at heights {}",
+        "{} {} cannot be thin enough for the method's limit, first at heights {}; the worst cusp is {worst_cusp:.3} mm",
         layers.len(),
+        if layers.len() == 1 { "layer" } else { "layers" },
         places.join(", ")
     );
-    (!layers.is_empty()).then(|| Diagnostic::warning("limit-missed", cause).hint("lower `min`, or loosen the limit"))
+    let hint = match range.listed.is_empty() {
+        true => "lower `min` in [stage.slice], or loosen the limit there",
+        false => {
+            "use thinner sheets or layers; or in [stage.slice] loosen the limit, or set `method = \"uniform\"` for none"
+        }
+    };
+    (!layers.is_empty()).then(|| Diagnostic::warning("limit-missed", cause).hint(hint))
 }
 
 fn missed_level_faces(whole: &Model, tops: &[f64]) -> Option<Diagnostic> {
@@ -218,10 +226,10 @@ fn missed_level_faces(whole: &Model, tops: &[f64]) -> Option<Diagnostic> {
     let misses: Vec<(f64, f64)> =
         whole.level_faces.iter().copied().chain([model.top]).map(miss).filter(|miss| miss.0 > ON_BOUNDARY).collect();
     let (miss, flat) = misses.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
-    let cause = format!(
-        "the top or a level face misses every layer boundary in {} places, at height {:.3} mm by {miss:.3} mm",
-        misses.len(),
-        flat - model.bottom
-    );
-    Some(Diagnostic::warning("flat-missed", cause).hint("allow more thicknesses"))
+    let (what, height) = (if *flat == model.top { "the model's top" } else { "a level face" }, flat - model.bottom);
+    let worst = if misses.len() > 1 { format!(", the worst of {} such heights", misses.len()) } else { String::new() };
+    let cause = format!("{what}, at height {height:.3} mm, misses the nearest layer boundary by {miss:.3} mm{worst}");
+    let hint =
+        "allow more thicknesses, by further sheets or `thicknesses` in [stage.slice]; or `scale` the model to suit";
+    Some(Diagnostic::warning("flat-missed", cause).hint(hint))
 }

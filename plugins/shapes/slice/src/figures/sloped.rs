@@ -81,11 +81,10 @@ impl Figures {
             all.uniform_layers * options.layer_seconds + all.volume_error / uniform / options.area_rate;
         all.volume_error -= model.volume();
         (all.limited, all.tilts) = (limited.len() as i64, Some(tilts));
-        let hint = match tilts.limited {
-            0 => "use thinner sheets, or loosen the limit",
-            _ => "use thinner sheets, or loosen the limit: where the tool cannot lean far enough, only they help",
-        };
-        let missed = limited_finding(&limited).map(|it| it.hint(hint));
+        let mut missed = limited_finding(&limited, all.worst_cusp, range);
+        if let Some(hint) = missed.as_mut().and_then(|it| it.hint.as_mut()).filter(|_| tilts.limited > 0) {
+            hint.push_str("; where the tool cannot lean far enough, another `direction` may help too");
+        }
         let tops: Vec<f64> = layers.iter().map(|it| it.slice.top).collect();
         (all, missed.into_iter().chain(missed_level_faces(model, &tops)).collect())
     }
