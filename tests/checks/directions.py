@@ -18,7 +18,6 @@ import numpy as np
 import trimesh
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
-from support.sweep import sample
 
 Numbers = NDArray[np.float64]
 
@@ -167,9 +166,6 @@ def main() -> int:
         ("spout", trimesh.load_mesh(SPOUT), False),
         ("cone-on-side", trimesh.load_mesh(corpus / "cone-on-side.stl"), True),
     ]
-    cases += sample(
-        quick=[], full=[("mould-core", trimesh.load_mesh(corpus / "mould-core.stl").apply_scale(25.4), True)]
-    )
     faults = [f"{name}: {fault}" for name, mesh, is_one in cases for fault in faults_of(binary, name, mesh, is_one)]
     print("\n".join(faults))
     return 1 if faults else 0

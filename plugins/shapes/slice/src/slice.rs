@@ -61,7 +61,7 @@ options! {
         /// For `several`: the most pieces that a model is divided into.
         most_pieces: u32 = integer().default(16).at_least(1).at_most(100),
         /// For `several`: a model that cannot be divided is refused if its supports would take more than this share of its volume.
-        most_support: f64 = number().default(0.25).at_least(0.0),
+        most_support: f64 = number().default(0.5).at_least(0.0),
         /// Whether a solid's exact faces are cut, or its mesh.
         surface: String = choice(&["exact", "mesh"]).default("exact"),
         /// Puts layer boundaries at peaks, pits and saddles. If left out, the method and the model decide.

@@ -115,7 +115,7 @@ fn error_at(job: Job, stack: &Stack, need: &Need, code: &str, reason: &str) -> D
         true => "hangs in the air".into(),
         false => format!("leans further than {}°", job.options.overhang_angle),
     };
-    let what = if stack.piece == 0 { "the model".into() } else { format!("piece {} of the model", stack.piece) };
+    let what = if stack.piece == 0 { "the model".into() } else { format!("piece {} of the model", stack.piece + 1) };
     let error = Diagnostic::error(code, format!("{what} {fault} at Z {:.2}, and {reason}", at.z));
     error.in_file(&stack.file).on_sheet(job.sheet.index).at(at.xy())
 }

@@ -112,6 +112,7 @@ impl Division {
             host: context.host,
         };
         let (mut pieces, obstacle) = divide::best_division(&surface, bed, options.most_pieces as usize, &rules);
+        let may_fall = overhang::has_small_foot(&surface, bed);
         let overhang = |pieces: &[Piece]| pieces.iter().flatten().fold(0.0, |sum, run| sum + rules.overhang(run));
         if overhang(&pieces) > (1.0 - WORTHWHILE_SHARE) * along_z {
             pieces = vec![vec![Run { surface, base: bed, end: None }]];
@@ -126,6 +127,11 @@ impl Division {
             false => layers::build(&pieces, up, options, range, context)?,
         };
         build.findings.extend(finding);
+        if may_fall && !is_whole {
+            let cause = "the model hardly touches the table, and may fall off when that tilts";
+            let hint = "set `adhesion = \"brim\"` in [stage.deposit], or stand it on a flat face with `direction`";
+            build.findings.push(Diagnostic::warning("small-foot", cause).hint(hint));
+        }
         (self.pieces, self.bends) = (self.pieces + pieces.len(), self.bends + bends);
         (self.overhang, self.overhang_along_z) = (self.overhang + left, self.overhang_along_z + along_z);
         Ok(build)

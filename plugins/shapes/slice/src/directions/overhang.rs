@@ -86,9 +86,7 @@ impl Lean {
 
     /// Whether a piece has too small a foot, or some of it would start in the air where no support can stand.
     pub fn hangs(self, piece: &Surface, base: Plane) -> bool {
-        let is_on_base = |face: &&Face| piece.corners(face).iter().all(|&it| base.height(it) <= ON_PLANE);
-        let foot = piece.faces.iter().filter(is_on_base).map(|it| area(&piece.corners(it)) - piece.exposed_area(it));
-        if foot.sum::<f64>() < LEAST_FOOT.max(LEAST_FOOT_SHARE * piece.volume().cbrt().powi(2)) {
+        if has_small_foot(piece, base) {
             return true;
         }
         let (plumb, step, frame) = (Plumb::new(piece, base), step_of(piece), base.frame());
@@ -117,6 +115,13 @@ impl Lean {
         // A support gets no hold on a point or a knife edge.
         lowest_places(piece, base, step, self).into_iter().any(|point| !is_carried(point))
     }
+}
+
+/// Whether it touches `base` with too little to hold it there once the table tilts.
+pub fn has_small_foot(surface: &Surface, base: Plane) -> bool {
+    let is_on_base = |face: &&Face| surface.corners(face).iter().all(|&it| base.height(it) <= ON_PLANE);
+    let foot = surface.faces.iter().filter(is_on_base).map(|it| area(&surface.corners(it)) - surface.exposed_area(it));
+    foot.sum::<f64>() < LEAST_FOOT.max(LEAST_FOOT_SHARE * surface.volume().cbrt().powi(2))
 }
 
 /// Whether a piece's first layer lies on something that is thick enough to be printed. A slanted cut may leave a sliver

@@ -276,3 +276,14 @@ fn no_piece_starts_with_an_edge_in_the_air() {
     sliced.assert_stands();
     sliced.assert_head_is_clear();
 }
+
+#[test]
+fn a_divided_model_on_a_knife_edge_is_warned_of() {
+    let warns = |mesh: Mesh| {
+        let sliced = divided(mesh, printer(90.0), &[]).unwrap();
+        assert_eq!(sliced.figure("pieces"), 2.0);
+        sliced.host.diagnostics.borrow().iter().any(|it| it.code == "small-foot")
+    };
+    let outline = [(20.0, 50.0), (50.0, 50.0), (50.0, 60.0), (0.0, 60.0), (0.0, 15.0), (10.0, 0.0), (20.0, 15.0)];
+    assert!(warns(prism(&outline, [0.0, 20.0])) && !warns(column_with_arm(60.0)));
+}
