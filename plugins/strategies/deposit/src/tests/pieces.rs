@@ -47,7 +47,7 @@ fn a_later_piece_s_supports_stand_on_its_own_layers_or_it_is_refused() {
     );
     let error = refusal(shelf(0.0), &[]);
     assert!(
-        error.code == "no-support" && error.message.starts_with("piece 1 of the model hangs in the air"),
+        error.code == "no-support" && error.message.starts_with("piece 2 of the model hangs in the air"),
         "{error:?}"
     );
     assert!(error.place.point.is_some_and(|at| (at.x - 14.2).abs() < 1e-9 && at.y > 5.0));
