@@ -175,3 +175,28 @@ fn a_model_on_a_knife_edge_or_a_point_gets_its_first_bead_on_the_bed() {
         assert!(height <= 0.3 && shop.report()["verified"] == true, "{height}");
     }
 }
+
+#[test]
+fn models_whose_layers_all_but_coincide_share_a_bed() {
+    let shop = Shop::default();
+    // Each post's arm needs supports, and its foot and arm set its layers.
+    let posts = [(0.3, 2.7), (0.6, 2.7008), (0.3009, 2.7013), (0.1, 2.7021), (0.5, 2.7), (0.1015, 2.6994)];
+    let mut files = String::new();
+    for (index, (foot, arm)) in posts.into_iter().enumerate() {
+        let post =
+            [[[0.0; 3], [8.0, 8.0, 4.5]], [[-1.0, 0.0, 0.0], [1.0, 8.0, foot]], [[7.0, 0.0, arm], [14.0, 8.0, 4.5]]];
+        shop.write(&format!("{index}.obj"), boxes(&post));
+        files += &format!("{index}.obj ");
+    }
+    shop.run(&format!("cut {files}--machine marlin-filament")).succeeded();
+    assert_eq!(corners(&shop)[0].len(), posts.len());
+}
+
+#[test]
+fn a_fine_nozzle_gets_thinner_layers_and_a_hair_s_step_no_warning() {
+    let shop = Shop::default();
+    shop.write("step.obj", boxes(&[[[0.0; 3], [20.0, 10.0, 0.9]], [[0.0; 3], [5.0, 5.0, 0.92]]]));
+    shop.run("cut step.obj --machine marlin-filament --set tool.diameter=0.25").succeeded();
+    assert!(shop.read("out/sheet-1.gcode").contains("Z0.18"));
+    assert!(!shop.read("out/report.json").contains("flat-missed"));
+}

@@ -23,7 +23,9 @@ impl<'a> Bands<'a> {
         let count = heights.len().saturating_sub(1);
         let mut bands = Self { heights, layers: vec![Vec::new(); count], cell, sections: vec![OnceLock::new(); count] };
         for layer in layers {
-            bands.between(layer.bottom, layer.top).for_each(|band| bands.layers[band].push(layer));
+            // By the heights that stand for its own, so that no band is left between it and the next.
+            let [first, end] = [layer.bottom, layer.top].map(|own| bands.heights.partition_point(|&it| it <= own) - 1);
+            (first..end).for_each(|band| bands.layers[band].push(layer));
         }
         bands
     }

@@ -4,6 +4,8 @@ use super::beads::Track;
 use super::bits::Bits;
 use super::layers::{CONTACT, Layer};
 use super::{Pass, Print};
+use crate::spans::dot;
+use kerfline_geometry::SegmentIndex;
 use kerfline_model::{Point, Point3};
 use std::cell::{Cell, OnceCell};
 
@@ -31,6 +33,8 @@ pub struct Ground<'a> {
     /// The layer's section, and that which it lies on. Supports have neither.
     own: Option<&'a Bits>,
     inside: Option<&'a Bits>,
+    /// Those of the section, since its raster misses slivers.
+    edges: OnceCell<SegmentIndex>,
     is_on_bed: bool,
     /// Beads of its own kind that its underside touches.
     touching: Bits,
@@ -64,6 +68,7 @@ impl<'a> Ground<'a> {
             is_on_bed: pass.corners().iter().all(|it| layer.underside(*it).z.abs() < ON_BED),
             touching: Bits::new(kerfline_geometry::Bounds::of([]), print.rules.cell),
             covered: OnceCell::new(),
+            edges: OnceCell::new(),
             faces: OnceCell::new(),
             across_gap: OnceCell::new(),
             across_slit: OnceCell::new(),
@@ -179,9 +184,11 @@ impl<'a> Ground<'a> {
             self.own.inspect(|own| covered.keep(own));
             covered
         });
-        let is_joined = |foot: &Point| {
-            self.own.is_none_or(|own| [0.25, 0.5, 0.75].iter().all(|it| own.has(point.lerp(*foot, *it))))
+        let is_own = |at: Point| {
+            let edges = || self.edges.get_or_init(|| pass.layer.edge_index());
+            self.own.is_none_or(|own| own.has(at) || edges().closest_within(&dot(at), rules.cell / 2.0).is_some())
         };
+        let is_joined = |foot: &Point| [0.25, 0.5, 0.75].iter().all(|it| is_own(point.lerp(*foot, *it)));
         covered.nearest(point, ledge + rules.cell).filter(is_joined).map_or(Hold::None, Hold::Ledge)
     }
 }

@@ -8,6 +8,10 @@ use kerfline_model::{Body, Point, Point3, Pose, Result, Slice, keys};
 
 /// Heights are written to a thousandth of a millimetre.
 pub const SAME_HEIGHT: f64 = 0.0011;
+/// Level layers nearer than this share a plane, since the rounded heights of the text may not tell them apart.
+const SAME_PLANE: f64 = 2.0 * SAME_HEIGHT;
+/// Layers whose heights differ by less are sliced alike.
+pub const ALIKE: f64 = SAME_HEIGHT / 10.0;
 /// On a tilted table, the rounding of all five axes adds up.
 pub const SAME_TILTED_HEIGHT: f64 = 0.01;
 /// Unit vectors this near to each other are one axis.
@@ -38,6 +42,8 @@ pub struct Layer {
     pub bounds: Bounds,
     /// It lies inside a shell of other layers, and has no walls.
     pub is_core: bool,
+    /// Indices of the placements whose sections it has.
+    pub copies: Vec<u32>,
 }
 
 impl Layer {
@@ -62,17 +68,18 @@ impl Layer {
             bounds: Bounds::of(rings.iter().flatten().copied()),
             rings,
             is_core: keys::CORE.is_set(slice),
+            copies: Vec::new(),
         })
     }
 
     /// In the same frame, with no section.
     pub fn bare(&self, bottom: f64, top: f64) -> Self {
-        Self { bottom, top, rings: Vec::new(), bounds: Bounds::of([]), ..*self }
+        Self { bottom, top, rings: Vec::new(), bounds: Bounds::of([]), copies: Vec::new(), ..*self }
     }
 
     pub fn level(bottom: f64, top: f64) -> Self {
-        let (rings, bounds) = (Vec::new(), Bounds::of([]));
-        Self { frame: LEVEL, stack: 0, bottom, top, wedge: Point::default(), rings, bounds, is_core: false }
+        let (rings, bounds, copies) = (Vec::new(), Bounds::of([]), Vec::new());
+        Self { frame: LEVEL, stack: 0, bottom, top, wedge: Point::default(), rings, bounds, is_core: false, copies }
     }
 
     #[inline]
@@ -138,10 +145,18 @@ pub struct Plane {
     pub axis: Point3,
     /// Along the axis, from the work's origin.
     pub height: f64,
+    /// How much higher its highest layer is, where models of different layers share a bed.
+    depth: f64,
     /// The model's layers.
     pub layers: Vec<usize>,
-    /// The layer of the supports and aids that are planned in it.
-    pub aids: Option<usize>,
+    /// The layers of the supports and aids that are planned in it.
+    pub aids: Vec<usize>,
+}
+
+impl Plane {
+    fn gap_to(&self, height: f64) -> f64 {
+        (self.height - height).max(height - self.height - self.depth).max(0.0)
+    }
 }
 
 pub struct Layers {
@@ -155,11 +170,14 @@ pub struct Layers {
 impl Layers {
     pub fn of(case: Case, is_tilted: bool) -> Result<Self> {
         let (mut level, mut framed, mut stacks) = (Vec::<Layer>::new(), Vec::<Layer>::new(), 0);
-        for placement in &case.sheet.placements {
+        for (copy, placement) in (0..).zip(&case.sheet.placements) {
             let Body::Slices(slices) = &case.sheet.parts[placement.part as usize].body else { continue };
             let mut layers = slices.iter().map(Layer::of).collect::<Result<Vec<_>>>()?;
             layers.retain(|layer| !layer.bounds.is_empty());
-            layers.iter_mut().for_each(|layer| layer.place(placement.pose));
+            for layer in &mut layers {
+                layer.place(placement.pose);
+                layer.copies.push(copy);
+            }
             layers.sort_by_key(|layer| layer.stack);
             for piece in layers.chunk_by_mut(|a, b| a.stack == b.stack) {
                 let stands = piece[0].stack == 0 && piece.iter().all(Layer::is_level);
@@ -179,9 +197,10 @@ impl Layers {
         // Copies that are sliced alike make one layer.
         level.dedup_by(|next, kept| {
             let apart = (next.top - kept.top).abs().max((next.bottom - kept.bottom).abs());
-            let is_same = apart < SAME_HEIGHT && next.is_core == kept.is_core;
+            let is_same = apart < ALIKE && next.is_core == kept.is_core;
             if is_same {
                 kept.rings.append(&mut next.rings);
+                kept.copies.append(&mut next.copies);
                 kept.bounds = kept.bounds.joined(next.bounds);
             }
             is_same
@@ -199,12 +218,22 @@ impl Layers {
 
     /// The plane across `axis` through `point`, which is added if there is none. That renumbers the planes.
     pub fn add_plane(&mut self, axis: Point3, point: Point3) -> usize {
-        self.plane_at(axis, point).unwrap_or_else(|| {
-            let height = axis.dot(point);
-            let index = self.planes.partition_point(|plane| plane.height < height);
-            self.planes.insert(index, Plane { axis, height, layers: Vec::new(), aids: None });
-            index
-        })
+        let may_merge = self.slack < SAME_PLANE && axis.distance(Point3::UP) < SAME_AXIS;
+        let is_known = |&plane: &usize| !may_merge || self.miss(plane, axis, point).is_some_and(|it| it < ALIKE);
+        if let Some(plane) = self.plane_at(axis, point).filter(is_known) {
+            return plane;
+        }
+        let (height, mut layers) = (axis.dot(point), Vec::new());
+        let is_near =
+            |plane: &mut Plane| may_merge && plane.axis.distance(axis) < SAME_AXIS && plane.gap_to(height) < SAME_PLANE;
+        let (mut low, mut high) = (height, height);
+        for mut near in self.planes.extract_if(.., is_near) {
+            (low, high) = (low.min(near.height), high.max(near.height + near.depth));
+            layers.append(&mut near.layers);
+        }
+        let index = self.planes.partition_point(|plane| plane.height < low);
+        self.planes.insert(index, Plane { axis, height: low, depth: high - low, layers, aids: Vec::new() });
+        index
     }
 
     pub fn is_in(&self, plane: usize, axis: Point3, point: Point3) -> bool {
@@ -213,14 +242,14 @@ impl Layers {
 
     fn miss(&self, plane: usize, axis: Point3, point: Point3) -> Option<f64> {
         let (plane, turn) = (&self.planes[plane], self.planes[plane].axis - axis);
-        let miss = (plane.axis.dot(point) - plane.height).abs();
+        let miss = plane.gap_to(plane.axis.dot(point));
         (miss < self.slack && turn.dot(turn) < SAME_AXIS * SAME_AXIS).then_some(miss)
     }
 
     /// The plane in which a nozzle with this axis and tip lays its bead.
     pub fn plane_at(&self, axis: Point3, tip: Point3) -> Option<usize> {
         let (height, reach) = (axis.dot(tip), self.slack + SAME_AXIS * tip.length());
-        let first = self.planes.partition_point(|plane| plane.height < height - reach);
+        let first = self.planes.partition_point(|plane| plane.height + plane.depth < height - reach);
         let near = (first..self.planes.len()).take_while(|&plane| self.planes[plane].height <= height + reach);
         let misses = near.filter_map(|plane| Some((self.miss(plane, axis, tip)?, plane)));
         misses.min_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1)

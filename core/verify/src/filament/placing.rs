@@ -73,20 +73,21 @@ pub fn place(print: &Print, beads: &mut [Bead], planned: &Planned) -> Vec<Fault>
         bits: list[index].section(rules.cell),
         edges: OnceCell::new(),
     };
-    let (sections, aid_lines): (Vec<Section>, _) = (plane.layers.iter().map(section).collect(), OnceCell::new());
+    let sections: Vec<Section> = plane.layers.iter().map(section).collect();
+    let aids: Vec<_> = plane.aids.iter().map(|&index| (index, OnceCell::new())).collect();
     let mut faults = Vec::new();
     for bead in beads {
         let tracks = || sections.iter().map(|it| (it, print.track(bead, it.layer)));
-        let as_aid = || {
-            let layer = &list[plane.aids?];
+        let as_aid = |(index, lines): &(usize, OnceCell<[SegmentIndex; 2]>)| {
+            let layer = &list[*index];
             let (lines, track) =
-                (aid_lines.get_or_init(|| planned.aid_lines(print.case.plan, layer)), print.track(bead, layer));
+                (lines.get_or_init(|| planned.aid_lines(print.case.plan, list, *index)), print.track(bead, layer));
             let is_on_bed = layer.underside(track.to).z < CONTACT;
             let is_support = lies_on(&track, &lines[1]);
-            (is_support || is_on_bed && lies_on(&track, &lines[0])).then_some((plane.aids?, track, is_support))
+            (is_support || is_on_bed && lies_on(&track, &lines[0])).then_some((*index, track, is_support))
         };
         let in_model = tracks().find(|(it, track)| it.seems_to_hold(track, rules.cell));
-        let aid = if in_model.is_none() { as_aid() } else { None };
+        let aid = if in_model.is_none() { aids.iter().find_map(as_aid) } else { None };
         // A bead beside the edge that a shell and its core share is within the tolerance of both.
         let exactly = || {
             let holders = tracks().filter(|(it, track)| aid.is_none() && it.holds(track, rules.tolerance));
@@ -152,7 +153,7 @@ pub fn balance(print: &Print, beads: &[Bead], planned: &[Planned]) -> Vec<Fault>
     }
     let fault = |(index, plane): (usize, &super::layers::Plane)| {
         let (layer, needed) =
-            (&print.layers.list[plane.layers.first().copied().or(plane.aids)?], planned[index].volume);
+            (&print.layers.list[*plane.layers.first().or(plane.aids.first())?], planned[index].volume);
         let slack = PLANE_SLACK * needed + LENGTH_SLACK * layer.thickness(layer.bounds.centre());
         ((laid[index].0 - needed).abs() > slack).then(|| Fault {
             code: "wrong-extrusion",

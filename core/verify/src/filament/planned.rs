@@ -1,10 +1,11 @@
 //! The little that is taken from the plan: where supports and aids lie, and what each plane gets.
 
-use super::layers::{Layer, Layers, SAME_AXIS, SAME_HEIGHT};
+use super::layers::{ALIKE, Layer, Layers, Plane, SAME_AXIS, SAME_HEIGHT};
 use super::rules::Rules;
 use kerfline_geometry::{Bounds, Segment, SegmentIndex};
 use kerfline_model::keys::{self, Bead};
 use kerfline_model::{Cut, Point3, Result, Toolpath};
+use std::collections::HashMap;
 
 /// Supports that would be narrower than this many nozzle diameters do not reach down to the last ones.
 const NARROWEST_SUPPORT: f64 = 0.7;
@@ -15,8 +16,15 @@ pub struct Planned {
     pub volume: f64,
     /// The area across each, in square millimetres.
     pub sections: Vec<f32>,
-    /// Indices of the cuts that are not the model's, and whether each is a support.
-    aids: Vec<(usize, bool)>,
+    aids: Vec<Aid>,
+}
+
+/// A cut that is not the model's.
+#[derive(Clone)]
+struct Aid {
+    cut: usize,
+    is_support: bool,
+    layer: usize,
 }
 
 fn axis_of(cut: &Cut) -> Point3 {
@@ -43,29 +51,39 @@ pub fn read(plan: &Toolpath, layers: &mut Layers, rules: &Rules) -> Result<Vec<P
             if plane.sections.last() != Some(&section) {
                 plane.sections.push(section);
             }
-            if is_aid(index) && plane.aids.last().is_none_or(|it| it.0 != index) {
-                plane.aids.push((index, kinds[index] == Some(Bead::Support)));
+            if is_aid(index) && plane.aids.last().is_none_or(|it| it.cut != index) {
+                plane.aids.push(Aid { cut: index, is_support: kinds[index] == Some(Bead::Support), layer: 0 });
             }
         }
     }
     for plane in &mut planned {
         plane.sections.sort_unstable_by(f32::total_cmp);
     }
-    add_aid_layers(plan, &planned, layers, rules);
+    add_aid_layers(plan, &mut planned, layers, rules);
     Ok(planned)
 }
 
-/// Supports are as thick as their slice, or as the step from the last ones if they have the filament for that.
-fn add_aid_layers(plan: &Toolpath, planned: &[Planned], layers: &mut Layers, rules: &Rules) {
-    let (mut last_level, mut last_aids) = (0.0_f64, 0.0);
+/// Supports are as thick as their slice, or as the step from the last ones if they have the filament for that. Each
+/// copy goes by its own, since its neighbours on the bed may have other layers.
+fn add_aid_layers(plan: &Toolpath, planned: &mut [Planned], layers: &mut Layers, rules: &Rules) {
+    let copy_of = |aid: &Aid| plan.cuts[aid.cut].placements.first().copied();
+    // For each copy, and for all: the top of the last layer of any kind, and of the last supports.
+    let (mut last_levels, mut last_aids) = (HashMap::new(), HashMap::new());
     for (plane, planned) in layers.planes.iter_mut().zip(planned) {
         let is_level = plane.axis.distance(Point3::UP) < SAME_AXIS;
-        if !planned.aids.is_empty() {
-            let slices = plane.layers.iter().map(|&it| &layers.list[it]).filter(|it| !is_level || it.stack == 0);
+        planned.aids.sort_by_key(copy_of);
+        for aids in planned.aids.chunk_by_mut(|a, b| copy_of(a) == copy_of(b)) {
+            let copy = copy_of(&aids[0]);
+            let [last_level, last] = [&last_levels, &last_aids].map(|it| it.get(&copy).copied().unwrap_or(0.0_f64));
+            let top = if is_level { plan.cuts[aids[0].cut].end().z } else { plane.height };
+            let is_own = |it: &&Layer| {
+                (!is_level || it.stack == 0 && (it.top - top).abs() < SAME_HEIGHT)
+                    && copy.is_none_or(|own| it.copies.contains(&own))
+            };
+            let slices = plane.layers.iter().map(|&it| &layers.list[it]).filter(is_own);
             let thinnest = slices.max_by(|a, b| a.bottom.total_cmp(&b.bottom)).map(|it| it.bare(it.bottom, it.top));
-            let mut layer =
-                thinnest.unwrap_or_else(|| Layer::level(last_level.max(plane.height - rules.nozzle), plane.height));
-            let (moves, rise) = (planned.aids.iter().flat_map(|it| plan.cuts[it.0].steps()), plane.height - last_aids);
+            let mut layer = thinnest.unwrap_or_else(|| Layer::level(last_level.max(top - rules.nozzle), top));
+            let (moves, rise) = (aids.iter().flat_map(|it| plan.cuts[it.cut].steps()), top - last);
             let (volume, length) =
                 moves.clone().filter(|it| it.1.extrusion > 0.0).fold((0.0, 0.0), |(volume, length), (from, step)| {
                     (volume + step.extrusion, length + from.distance(step.to))
@@ -74,25 +92,46 @@ fn add_aid_layers(plan: &Toolpath, planned: &[Planned], layers: &mut Layers, rul
                 && rise < rules.nozzle + SAME_HEIGHT
                 && volume > NARROWEST_SUPPORT * rules.nozzle * rise * length
             {
-                layer.bottom = last_aids;
+                layer.bottom = last;
             }
             layer.bounds =
                 Bounds::of(moves.flat_map(|(from, step)| [from, step.to]).map(|it| layer.frame.local(it).xy()));
-            plane.aids = Some(layers.list.len());
-            layers.list.push(layer);
+            let index = add_or_join(layer, plane, &mut layers.list);
+            aids.iter_mut().for_each(|aid| aid.layer = index);
+            if is_level {
+                last_aids.insert(copy, top);
+                last_levels.extend([(copy, top), (None, top)]);
+            }
         }
-        if is_level {
-            (last_level, last_aids) = (plane.height, if plane.aids.is_some() { plane.height } else { last_aids });
+        for layer in plane.layers.iter().map(|&it| &layers.list[it]).filter(|_| is_level) {
+            let top = if layer.stack == 0 { layer.top } else { plane.height };
+            last_levels.extend(layer.copies.iter().map(|&it| (Some(it), top)).chain([(None, top)]));
         }
     }
 }
 
+/// Gives the index of the plane's layer of aids that is as thick as this one.
+fn add_or_join(layer: Layer, plane: &mut Plane, list: &mut Vec<Layer>) -> usize {
+    let is_alike = |&index: &usize| {
+        let other = &list[index];
+        other.stack == layer.stack && (other.bottom - layer.bottom).abs().max((other.top - layer.top).abs()) < ALIKE
+    };
+    if let Some(index) = plane.aids.iter().copied().find(is_alike) {
+        list[index].bounds = list[index].bounds.joined(layer.bounds);
+        return index;
+    }
+    plane.aids.push(list.len());
+    list.push(layer);
+    list.len() - 1
+}
+
 impl Planned {
-    /// The centre lines of its aids and of its supports, in `layer`'s coordinates.
-    pub fn aid_lines(&self, plan: &Toolpath, layer: &Layer) -> [SegmentIndex; 2] {
-        let local = |point: Point3| layer.frame.local(point).xy();
+    /// The centre lines of the aids and of the supports in one of `layers`, in its coordinates.
+    pub fn aid_lines(&self, plan: &Toolpath, layers: &[Layer], index: usize) -> [SegmentIndex; 2] {
+        let local = |point: Point3| layers[index].frame.local(point).xy();
         [false, true].map(|is_support| {
-            let moves = self.aids.iter().filter(|it| it.1 == is_support).flat_map(|it| plan.cuts[it.0].steps());
+            let aids = self.aids.iter().filter(|it| (it.layer, it.is_support) == (index, is_support));
+            let moves = aids.flat_map(|it| plan.cuts[it.cut].steps());
             SegmentIndex::new(moves.map(|(from, step)| Segment::line(local(from), local(step.to))))
         })
     }

@@ -70,16 +70,20 @@ pub fn check(print: &Print, filling: Filling, layer: &Layer, beads: &[&[Bead]], 
         let core = sparse.grown(NARROWEST_CORE * nozzle / 2.0 + print.rules.cell);
         core.blocks(|at, area| patches.add(&mut sums.core, at, area));
     }
-    for bead in beads.iter().copied().flatten() {
-        let track = print.track(bead, layer);
-        let parts = track.parts(2.0 * nozzle);
-        let (step, volume) = ((track.to - track.from) / f64::from(parts), f64::from(bead.volume) / f64::from(parts));
-        for at in (0..parts).map(|part| track.from + step * (f64::from(part) + 0.5)) {
-            let is_infill = sparse.as_ref().is_some_and(|it| it.has(at));
-            patches.add(&mut sums.laid[usize::from(is_infill)], at, volume / layer.thickness(at));
-        }
-    }
-    let (lack, is_overfilled) = sparse.map_or((None, None), |it| sums.infill(filling.share, it.rim(), nozzle));
+    let is_infill = |at: Point| sparse.as_ref().is_some_and(|it| it.has(at));
+    each_part(print, layer, beads, |at, area| patches.add(&mut sums.laid[usize::from(is_infill(at))], at, area));
+    let (lack, excess) = sparse.as_ref().map_or((None, None), |it| sums.infill(filling.share, it.rim(), nozzle));
+    // The raster misses a slit that is narrower than its cells, and would take the walls along it for infill.
+    let walls_in_core = || {
+        let (edges, mut sum) = (layer.edge_index(), 0.0);
+        each_part(print, layer, beads, |at, area| {
+            if !layer.is_core && is_infill(at) && edges.closest_within(&dot(at), filling.wall).is_some() {
+                sum += area;
+            }
+        });
+        sum
+    };
+    let is_overfilled = excess.map(|it| it > 0.0 && it > walls_in_core());
     let [wrong, nearly] = sums.solid_faults(layer, nozzle);
     let fault = |(at, what, share): Wrong| {
         let distance = |bead: &&Bead| print.track(bead, layer).middle().distance(at);
@@ -93,6 +97,18 @@ pub fn check(print: &Print, filling: Filling, layer: &Layer, beads: &[&[Bead]], 
         }
     };
     Volume { fault: wrong.or(lack).map(fault), near_miss: nearly.map(fault), is_overfilled }
+}
+
+/// Visits short parts of the beads, with the middle and the area of each.
+fn each_part(print: &Print, layer: &Layer, beads: &[&[Bead]], mut visit: impl FnMut(Point, f64)) {
+    for bead in beads.iter().copied().flatten() {
+        let track = print.track(bead, layer);
+        let parts = track.parts(2.0 * print.rules.nozzle);
+        let (step, volume) = ((track.to - track.from) / f64::from(parts), f64::from(bead.volume) / f64::from(parts));
+        for at in (0..parts).map(|part| track.from + step * (f64::from(part) + 0.5)) {
+            visit(at, volume / layer.thickness(at));
+        }
+    }
 }
 
 /// What lies well behind the walls and between the skins. None if the layer is solid throughout.
@@ -155,8 +171,9 @@ impl Sums {
         self.patches.node(column, row)
     }
 
+    /// Where infill is lacking, and by how much it is more than it may be.
     /// `rim` is the length of the sparse area's edge. Lines may just miss it or just meet it all along.
-    fn infill(&self, share: f64, rim: f64, nozzle: f64) -> (Option<Wrong>, Option<bool>) {
+    fn infill(&self, share: f64, rim: f64, nozzle: f64) -> (Option<Wrong>, Option<f64>) {
         /// A patch evens out lines that are up to this many times its pitch apart.
         const WIDEST_SPACING: f64 = 1.25;
         /// A patch lies wholly in an area that gives it this share of its most.
@@ -175,7 +192,7 @@ impl Sums {
                 .find(|it| is_even && is_hollow(it))
                 .map(|at| (node(at), what, self.laid[1][at] / (share * full)))
         };
-        (lack, (area > full).then_some(laid > (needed + 2.0 * play) * (1.0 + INFILL_SLACK)))
+        (lack, (area > full).then_some(laid - (needed + 2.0 * play) * (1.0 + INFILL_SLACK)))
     }
 }
 
@@ -199,7 +216,10 @@ impl Thin {
             for at in (0..count as u32).map(|part| edge.point_at((f64::from(part) + 0.5) / count)) {
                 let fits = |part: &u32| {
                     let radius = radius * f64::from(*part) / f64::from(PARTS);
-                    self.edges.closest_within(&dot(at + inwards * radius), (2.0 * THIN - 1.0) * radius).is_none()
+                    // Beyond a sliver, the disc is clear of both its edges.
+                    let centre = at + inwards * radius;
+                    self.edges.closest_within(&dot(centre), (2.0 * THIN - 1.0) * radius).is_none()
+                        && self.edges.winding(centre) != 0
                 };
                 let part = (1..=PARTS).rev().find(fits).unwrap_or(0);
                 if part < PARTS {

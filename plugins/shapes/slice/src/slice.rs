@@ -30,7 +30,7 @@ options! {
         method: String = choice(&METHODS).default("cusp"),
         /// The thinnest layer; 0.05 mm, or `max` if that is less, if left out.
         min: Option<f64> = length().at_least(0.001),
-        /// The thickest layer; 0.3 mm, or `min` if that is more, if left out.
+        /// The thickest layer; 0.3 mm, or 3/4 of a printer's nozzle if that is less, or `min` if that is more, if left out.
         max: Option<f64> = length().at_least(0.001),
         /// For `uniform`: the layers' thickness; `max` if left out.
         thickness: Option<f64> = length().at_least(0.001),
@@ -146,6 +146,8 @@ fn range_of(options: &SliceOptions, context: Context) -> Result<ThicknessRange> 
     const USUAL: [f64; 2] = [0.05, 0.3];
     /// For sloped edges, which are of no use in thin layers.
     const USUAL_SHEET: f64 = 10.0;
+    /// The thickest layer that suits a nozzle, as a share of its diameter.
+    const NOZZLE_SHARE: f64 = 0.75;
     let setup = context.setup;
     let (min, max) = (options.min, options.thickness.filter(|_| options.method == "uniform").or(options.max));
     let mut sheets = setup.stock.iter().filter_map(|stock| stock.thickness).collect::<Vec<_>>();
@@ -160,7 +162,8 @@ fn range_of(options: &SliceOptions, context: Context) -> Result<ThicknessRange> 
         sheets.push(USUAL_SHEET);
     }
     let mut listed = options.thicknesses.clone().or(Some(sheets).filter(|sheets| !sheets.is_empty()));
-    let usual_max = min.unwrap_or(0.0).max(USUAL[1]);
+    let nozzle = setup.tools.first().filter(|_| setup.machine.process == Process::Filament);
+    let usual_max = min.unwrap_or(0.0).max(nozzle.map_or(USUAL[1], |it| USUAL[1].min(NOZZLE_SHARE * it.diameter)));
     let (low, high) = match listed {
         Some(_) => (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY)),
         None => (min.unwrap_or(max.unwrap_or(usual_max).min(USUAL[0])), max.unwrap_or(usual_max)),

@@ -121,8 +121,9 @@ fn error_at(job: Job, stack: &Stack, need: &Need, code: &str, reason: &str) -> D
 }
 
 pub fn needs_support(job: Job, stack: &Stack, need: &Need) -> Diagnostic {
+    let limit = if need.is_in_air { "`longest_bridge` if this is a bridge" } else { "`overhang_angle`" };
     error_at(job, stack, need, "needs-support", "supports are off")
-        .hint(format!("set `supports = true` in [stage.deposit], or {TURN_IT}"))
+        .hint(format!("in [stage.deposit], set `supports = true` or raise {limit}; or {TURN_IT}"))
 }
 
 pub fn out_of_reach(job: Job, stack: &Stack, need: &Need) -> Diagnostic {

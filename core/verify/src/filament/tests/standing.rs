@@ -151,3 +151,15 @@ fn only_planned_aids_on_the_bed_lie_outside_the_model() {
     // A wall whose centre is on the edge makes the part too large.
     Printer::new().layer(&[BLOCK]).wall([9.8, 9.8, 14.2, 14.2]).fails("outside-model", "Z 0.200");
 }
+
+#[test]
+fn a_sliver_is_a_ledge_like_any_other() {
+    let jutting = |length: f64| {
+        let (mut printer, body) = (Printer::new(), [10.0, 10.0, 20.0, 20.0]);
+        printer.solid(8, &[body]).layer(&[body, [20.0, 14.99, 20.0 + length, 15.01]]).lines(body, 1.0);
+        printer.bead(0.24, &[(20.0, 15.0), (20.0 + length, 15.0)]);
+        printer
+    };
+    jutting(1.7).passes();
+    jutting(2.6).fails("unsupported", "held at only one end");
+}

@@ -42,6 +42,12 @@ fn what_is_thinner_than_the_nozzle_may_be_left_out_or_laid_wider() {
 }
 
 #[test]
+fn a_sliver_may_be_laid_as_wide_as_any_thin_wall() {
+    thin_wall(filled(0.2), 0.004, &[0.24]).passes();
+    thin_wall(filled(0.2), 0.004, &[0.6]).fails("wrong-volume", "its section can hold");
+}
+
+#[test]
 fn a_bead_has_a_width_that_the_nozzle_can_lay() {
     thin_wall(filled(0.2), 1.6, &[1.6]).fails("wrong-extrusion", "1.600 mm wide");
     thin_wall(filled(0.2), 0.4, &[0.1; 4]).fails("wrong-extrusion", "0.100 mm wide");
@@ -67,6 +73,22 @@ fn walls_and_skins_are_solid_and_the_core_has_its_infill() {
     cube(1, with(0.2, 2)).fails("wrong-volume", "walls and skins");
     cube(2, with(0.11, 2)).fails("wrong-volume", "the infill");
     cube(2, with(0.5, 2)).fails("wrong-volume", "far more infill");
+}
+
+#[test]
+fn walls_along_hairline_slits_are_not_taken_for_infill() {
+    let strips: Vec<Rect> =
+        (0..6).map(f64::from).map(|it| [10.0, 10.001 + 5.0 * it, 40.0, 14.999 + 5.0 * it]).collect();
+    let mut printer = filled(0.2);
+    for layer in 0..20 {
+        printer.layer(&strips);
+        for &[left, front, right, back] in &strips {
+            let inset = |by: f64| [left + by, front + by, right - by, back - by];
+            let share = if (2..18).contains(&layer) { 0.2 } else { 1.0 };
+            printer.wall(inset(0.0)).wall(inset(NOZZLE)).lines(inset(2.0 * NOZZLE), share);
+        }
+    }
+    printer.passes();
 }
 
 #[test]

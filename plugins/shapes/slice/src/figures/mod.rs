@@ -75,7 +75,8 @@ impl Figures {
         all.volume_error -= model.volume();
         all.limited = limited.len() as i64;
         let missed = limited_finding(&limited, all.worst_cusp, range);
-        Ok((all, missed.into_iter().chain(missed_level_faces(model, &tops)).collect()))
+        let is_printed = context.setup.machine.process == Process::Filament;
+        Ok((all, missed.into_iter().chain(missed_level_faces(model, &tops, range, is_printed)).collect()))
     }
 
     /// Round a bend, where no one thickness could take the layers' place.
@@ -217,19 +218,24 @@ fn limited_finding(layers: &[[f64; 2]], worst_cusp: f64, range: &ThicknessRange)
     (!layers.is_empty()).then(|| Diagnostic::warning("limit-missed", cause).hint(hint))
 }
 
-fn missed_level_faces(whole: &Model, tops: &[f64]) -> Option<Diagnostic> {
+fn missed_level_faces(whole: &Model, tops: &[f64], range: &ThicknessRange, is_printed: bool) -> Option<Diagnostic> {
     /// A face within this many millimetres of a boundary is on it.
     const ON_BOUNDARY: f64 = 1e-3;
-    let model = &whole.mesh;
+    let (model, is_free) = (&whole.mesh, range.listed.is_empty());
+    // A print shows nothing of a step that is under half of its thinnest layer.
+    let least = if is_printed && is_free { ON_BOUNDARY.max(range.min / 2.0) } else { ON_BOUNDARY };
     let miss =
         |flat: f64| (tops.iter().chain([&model.bottom]).map(|top| (top - flat).abs()).fold(f64::MAX, f64::min), flat);
     let misses: Vec<(f64, f64)> =
-        whole.level_faces.iter().copied().chain([model.top]).map(miss).filter(|miss| miss.0 > ON_BOUNDARY).collect();
+        whole.level_faces.iter().copied().chain([model.top]).map(miss).filter(|miss| miss.0 > least).collect();
     let (miss, flat) = misses.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
     let (what, height) = (if *flat == model.top { "the model's top" } else { "a level face" }, flat - model.bottom);
     let worst = if misses.len() > 1 { format!(", the worst of {} such heights", misses.len()) } else { String::new() };
     let cause = format!("{what}, at height {height:.3} mm, misses the nearest layer boundary by {miss:.3} mm{worst}");
-    let hint =
-        "allow more thicknesses, by further sheets or `thicknesses` in [stage.slice]; or `scale` the model to suit";
+    let hint = if is_free {
+        "lower `min` in [stage.slice]"
+    } else {
+        "allow more thicknesses, by further sheets or `thicknesses` in [stage.slice]; or `scale` the model to suit"
+    };
     Some(Diagnostic::warning("flat-missed", cause).hint(hint))
 }

@@ -86,6 +86,6 @@ impl Figures {
             hint.push_str("; where the tool cannot lean far enough, another `direction` may help too");
         }
         let tops: Vec<f64> = layers.iter().map(|it| it.slice.top).collect();
-        (all, missed.into_iter().chain(missed_level_faces(model, &tops)).collect())
+        (all, missed.into_iter().chain(missed_level_faces(model, &tops, range, false)).collect())
     }
 }

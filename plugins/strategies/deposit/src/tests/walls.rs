@@ -140,6 +140,27 @@ fn a_knife_s_edge_is_widened_down_to_the_bed() {
 }
 
 #[test]
+fn widened_beads_stay_within_slivers_of_any_shape() {
+    let shape = |points: &[(f64, f64)]| vec![solid(polygon(points.iter().map(|&(x, y)| Point::new(x, y))))];
+    let mut slivers = Vec::new();
+    for (length, width) in [(0.7, 0.19), (0.9, 0.2), (1.5, 0.2), (3.0, 0.12)] {
+        slivers.push(shape(&[(0.0, 0.0), (0.4 * length, -width), (length, 0.0)]));
+        slivers.push(shape(&[(0.0, 0.0), (length / 2.0, -width / 2.0), (length, 0.0), (length / 2.0, width / 2.0)]));
+    }
+    // A ring whose two horns all but meet.
+    slivers.push(areas::difference(&[disc(0.0, 0.0, 2.0)], &[disc(0.15, 0.0, 1.8501)]));
+    for sliver in slivers {
+        let above = areas::inset(&sliver, -0.2);
+        let print = Print::of(sliced(0.6, |z| if z < LAYER { sliver.clone() } else { above.clone() }), &[]);
+        let edges = areas::edges(&sliver);
+        assert!(!print.layer(LAYER).is_empty(), "{sliver:?}");
+        for (at, _) in print.layer(LAYER).into_iter().flat_map(Stroke::drops) {
+            assert!(areas::distance_inside(&edges, at.xy()) > -0.005, "{at:?} in {sliver:?}");
+        }
+    }
+}
+
+#[test]
 fn a_hole_that_all_but_touches_the_outline_keeps_beads_inside() {
     for land in [0.0005, 0.004, 0.02] {
         middle_layer(&[Region {

@@ -1,6 +1,7 @@
 //! The walls of one region: beads whose number and width follow its thickness.
 
 mod beads;
+mod confine;
 pub mod outline;
 mod ribs;
 mod strips;
@@ -9,6 +10,7 @@ pub mod workers;
 use crate::path::Path;
 use crate::spans::{self, Rows, Span};
 use beads::Pieces;
+use confine::confined;
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::Bounds;
 use outline::Outline;
@@ -63,7 +65,8 @@ impl Island {
         let middle = |count: u32| {
             let mut pieces = Pieces::default();
             strips.iter().for_each(|strips| pieces.add_middle(strips, count, nozzle));
-            pieces.joined(count / 2, true, nozzle)
+            let paths = pieces.joined(count / 2, true, nozzle);
+            if count > 1 { paths } else { confined(paths, &rings, &gauge, nozzle) }
         };
         let at_rank = |rank: u32| {
             let mut pieces = Pieces::default();
@@ -75,10 +78,10 @@ impl Island {
         let depth = f64::from(walls) * nozzle;
         let is_thick = strips.iter().flatten().any(|strip| strip.count.is_none() && strip.ribs[0].depth > depth);
         let mut island = Self {
-            rings,
-            area: outline.area,
             walls: (0..=walls).map(at_rank).collect(),
             thin: middle(0),
+            rings,
+            area: outline.area,
             inner_rings: strips.iter().filter(|_| is_thick).map(|strips| beads::inner_ring(strips, depth)).collect(),
         };
         let laid = island.wall_area() + island.thin_area();

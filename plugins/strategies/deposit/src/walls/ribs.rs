@@ -3,7 +3,7 @@
 
 use crate::grid::{self, Grid, squared_distance};
 use kerfline_sdk::Point;
-use kerfline_sdk::geometry::distance_to_chord;
+use kerfline_sdk::geometry::{Bounds, distance_to_chord};
 
 /// Edges that turn by less than 25 degrees are one curve, and share a mitred rib.
 const SMOOTH_COSINE: f64 = 0.906;
@@ -141,6 +141,11 @@ impl Gauge {
             let mut near = grid::pieces(edge.ends, self.grid.cell).flat_map(|piece| self.grid.near(piece));
             near.any(|other| other > index && grid::cross(edge.ends, self.edges[other].ends))
         })
+    }
+
+    /// The edges that may come within the box round a line.
+    pub fn edges_near(&self, line: [Point; 2]) -> impl Iterator<Item = [Point; 2]> {
+        self.grid.near(Bounds::of(line)).map(|index| self.edges[index].ends)
     }
 
     /// Those of each ring, in order round it.
