@@ -1,4 +1,4 @@
-"""Slices a sphere of 1.3 million triangles into 800 layers, beside trimesh and PrusaSlicer (Debian: prusa-slicer).
+"""Slices a sphere of 1.3 million triangles into 800 layers, beside trimesh.
 
 Usage: slicing.py KERFLINE_BINARY SHARED_DIR
 """
@@ -52,13 +52,6 @@ def main(binary: Path) -> None:
         )
         seconds = stages["slice"]
         print(f"contours: {seconds} s, {peer / seconds:.0f} times trimesh's {peer:.0f} s; {megabytes:.0f} MB")
-
-        like = f"--layer-height {LAYER_MM} --first-layer-height {LAYER_MM} --fill-density 0 --perimeters 2 --skirts 0"
-        like += " --top-solid-layers 8 --bottom-solid-layers 8"
-        peer, _ = timed(["prusa-slicer", "--export-gcode", *like.split(), "sphere.stl"], folder)
-        seconds, megabytes, stages = ours(binary, folder, 'machine = "marlin-filament"\nstage.deposit.infill = 0\n')
-        print(f"filament, verified: {seconds:.1f} s, {peer / seconds:.1f} times PrusaSlicer's {peer:.1f} s")
-        print(f"    {megabytes:.0f} MB; {stages}")
 
 
 if __name__ == "__main__":
