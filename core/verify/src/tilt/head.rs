@@ -5,7 +5,7 @@ use crate::Sheet;
 use crate::claims::{Ledger, Property};
 use crate::findings::{FindingText, Findings};
 use crate::stroke::{Leg, tool_numbered};
-use kerfline_geometry::{Bounds, PolylineExt, Segment, SegmentIndex};
+use kerfline_geometry::{Bounds, PolylineExt, Segment, SegmentIndex, convex_hull, polygon};
 use kerfline_model::{Point, Point3, StepKind, keys};
 use std::f64::consts::{PI, TAU};
 
@@ -111,7 +111,7 @@ impl Head {
             let hits = |&index: &u32| {
                 self.0.windows(2).any(|cone| {
                     let points = [at(index), at(index + 1)].map(|stance| shadow(cone, stance, top)).concat();
-                    overlaps(&hull(points), clamp)
+                    overlaps(&polygon(convex_hull(points)).segments().collect::<Vec<_>>(), clamp)
                 })
             };
             (0..count as u32).find(hits).map(|index| (clamp, at(index + 1).tip.xy()))
@@ -136,23 +136,6 @@ fn shadow(cone: &[Point], Stance { tip, axis }: Stance, top: f64) -> Vec<Point> 
         }
     }
     points
-}
-
-/// The sides of the convex hull, counter-clockwise.
-fn hull(mut points: Vec<Point>) -> Vec<Segment> {
-    points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-    points.dedup();
-    let half = |points: &mut dyn Iterator<Item = &Point>| {
-        let mut chain: Vec<Point> = Vec::new();
-        for &point in points {
-            while matches!(chain[..], [.., a, b] if (b - a).cross(point - b) <= 0.0) {
-                chain.pop();
-            }
-            chain.push(point);
-        }
-        chain.windows(2).map(|pair| Segment::line(pair[0], pair[1])).collect::<Vec<_>>()
-    };
-    [half(&mut points.iter()), half(&mut points.iter().rev())].concat()
 }
 
 fn overlaps(hull: &[Segment], clamp: &Clamp) -> bool {

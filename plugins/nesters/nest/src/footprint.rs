@@ -1,8 +1,7 @@
 //! The ground that a part takes up on a sheet.
 
 use crate::cover::flattened_outwards;
-use crate::hull::convex_hull;
-use kerfline_sdk::geometry::{Bounds, CurveExt, PolylineExt, polygon, rectangle};
+use kerfline_sdk::geometry::{Bounds, CurveExt, PolylineExt, convex_hull, polygon, rectangle};
 use kerfline_sdk::{Body, Flat, Operation, Part, Point, Polyline, Region, Slice, keys};
 
 /// The chord error, in millimetres, of hulls round arcs.

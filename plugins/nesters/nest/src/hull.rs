@@ -1,29 +1,7 @@
-//! Convex hulls, and the turns at which their boxes are smallest.
+//! The turns at which convex hulls have their smallest boxes.
 
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::{Affine, Bounds};
-
-/// Counter-clockwise, with no point in the middle of an edge.
-pub fn convex_hull(mut points: Vec<Point>) -> Vec<Point> {
-    points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-    points.dedup();
-    if points.len() < 3 {
-        return points;
-    }
-    let mut hull: Vec<Point> = Vec::new();
-    for _side in ["lower", "upper"] {
-        let floor = hull.len();
-        for &point in &points {
-            while matches!(hull[floor..], [.., a, b] if (b - a).cross(point - b) <= 0.0) {
-                hull.pop();
-            }
-            hull.push(point);
-        }
-        hull.pop();
-        points.reverse();
-    }
-    hull
-}
 
 /// Each corner of a ring with the next.
 pub fn edges(ring: &[Point]) -> impl Iterator<Item = (Point, Point)> + Clone + '_ {

@@ -1,9 +1,8 @@
 //! What is left of a sheet, as a drawing that a later job can take as stock.
 
 use crate::cover::flattened_outwards;
-use crate::hull::convex_hull;
 use crate::problem::Problem;
-use kerfline_sdk::geometry::{Affine, Bounds, PolylineExt, difference, polygon, rectangle};
+use kerfline_sdk::geometry::{Affine, Bounds, PolylineExt, convex_hull, difference, polygon, rectangle};
 use kerfline_sdk::{Point, Polyline, Region, Sheet};
 use std::fmt::Write;
 

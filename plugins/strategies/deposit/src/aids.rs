@@ -6,7 +6,7 @@ use crate::grid::{Grid, squared_distance};
 use crate::path::Path;
 use crate::stack::Stack;
 use kerfline_layers::areas;
-use kerfline_sdk::geometry::{Bounds, PolylineExt, polygon};
+use kerfline_sdk::geometry::{Bounds, PolylineExt, convex_hull, polygon};
 use kerfline_sdk::keys::{self, Bead};
 use kerfline_sdk::{Cut, CutKind, Diagnostic, Move, Point, Polyline, Region};
 
@@ -38,7 +38,7 @@ pub fn cuts<'a>(job: Job, stacks: &[Stack], print: impl Iterator<Item = &'a Cut>
     let height = first_layers.chain(lowest).fold(nozzle, f64::min);
     let low = print.take_while(|cut| cut.start.z < 2.0 * nozzle).filter(|cut| cut.start.z <= height + nozzle);
     let beads = |cut: &'a Cut| cut.steps().filter(|it| it.1.extrusion > 0.0).map(|(from, it)| [from.xy(), it.to.xy()]);
-    let hull = hull(low.clone().flat_map(beads).flatten().collect());
+    let hull = convex_hull(low.clone().flat_map(beads).flatten().collect());
 
     let mut loops = match options.adhesion.as_str() {
         "skirt" => (0..options.skirt_loops)
@@ -104,24 +104,6 @@ fn priming_line(bed: &Bed, taken: Bounds, nozzle: f64) -> Option<Path> {
         Some(Path::even([middle - half, middle + half], PRIMING_WIDTH * nozzle))
     };
     PRIMING_LENGTHS.iter().find_map(|&length| sides.iter().find_map(|side| stretch(length, side)))
-}
-
-/// The corners of the convex hull, counter-clockwise.
-fn hull(mut points: Vec<Point>) -> Vec<Point> {
-    points.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-    let mut hull = Vec::new();
-    for _ in 0..2 {
-        let first = hull.len();
-        for &point in &points {
-            while matches!(hull[first..], [.., before, last] if Point::cross(last - before, point - before) <= 0.0) {
-                hull.pop();
-            }
-            hull.push(point);
-        }
-        hull.pop();
-        points.reverse();
-    }
-    hull
 }
 
 /// A loop at a distance round a convex polygon.

@@ -113,7 +113,7 @@ impl Bodies {
         let perimeter: f64 = sides().map(|(from, to)| from.distance(to)).sum();
         let apart = (EDGE_STEPS * form.pitch).max(perimeter / MOST_EDGE_SAMPLES);
         // Corners come first, so that they are not crowded out by the points beside them.
-        let mut candidates: Vec<Point> = crate::hull::convex_hull(form.rings[0].clone());
+        let mut candidates: Vec<Point> = kerfline_sdk::geometry::convex_hull(form.rings[0].clone());
         let hull = candidates.clone();
         let sharpness = |corner: &Point| {
             let at = hull.iter().position(|other| other == corner).unwrap_or(0);

@@ -1,7 +1,7 @@
 //! The ruled edges of a piece with sloped sides, and the upright outlines that bound it from without and within.
 
 use kerfline_layers::areas;
-use kerfline_sdk::geometry::{PolylineExt, SAME_POINT, polygon};
+use kerfline_sdk::geometry::{PolylineExt, SAME_POINT, convex_hull, polygon};
 use kerfline_sdk::keys::{RuledEdge, Ruling};
 use kerfline_sdk::{Point, Polyline, Region};
 
@@ -81,30 +81,12 @@ fn sweeps(rulings: &[Ruling]) -> [(Region, Vec<Region>); 2] {
         let speeds = sides.map(|side| [a, b].map(|ruling| side.cross(ruling.top - ruling.bottom)));
         for (sign, (_, patches)) in [(-1.0, &mut bottom), (1.0, &mut top)] {
             if speeds.as_flattened().iter().any(|speed| sign * speed > NO_AREA) {
-                patches.push(hull([a.bottom, b.bottom, b.top, a.top]));
+                // A twisted patch, seen from above, lies within the convex hull of its corners.
+                patches.push(region(convex_hull(vec![a.bottom, b.bottom, b.top, a.top])));
             }
         }
     }
     [bottom, top]
-}
-
-/// A twisted patch, seen from above, lies within the convex hull of its corners.
-fn hull(mut corners: [Point; 4]) -> Region {
-    corners.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-    let half = |corners: [Point; 4]| {
-        let mut chain: Vec<Point> = Vec::new();
-        for corner in corners {
-            while matches!(chain[..], [.., a, b] if (b - a).cross(corner - b) <= 0.0) {
-                chain.pop();
-            }
-            chain.push(corner);
-        }
-        chain.pop();
-        chain
-    };
-    let lower = half(corners);
-    corners.reverse();
-    region(lower.into_iter().chain(half(corners)))
 }
 
 fn region(points: impl IntoIterator<Item = Point>) -> Region {
