@@ -235,12 +235,16 @@ fn unprovable(case: Case) -> Option<Diagnostic> {
 
 /// Fails if an attribute that it needs is missing or cannot be read.
 fn prove_models(case: Case, mesh_error: f64) -> Result<Verdict> {
-    let (sheet, mut findings, mut ledger) = (Sheet::new(case, &[]), Findings::default(), Ledger::default());
-    limits::check(&sheet, &mut findings, &mut ledger);
-    let departures = process::check(&sheet, &mut findings, &mut ledger)?;
-    if filament::is_printed(case) {
-        drop(sheet);
-        filament::check(case, &mut findings, &mut ledger)?;
+    let (mut findings, mut ledger) = (Findings::default(), Ledger::default());
+    let for_all = || {
+        let sheet = Sheet::new(case, &[]);
+        limits::check(&sheet, &mut findings, &mut ledger);
+        process::check(&sheet, &mut findings, &mut ledger).map(|departures| (sheet, departures))
+    };
+    let (checked, print) = rayon::join(for_all, || filament::is_printed(case).then(|| filament::check(case)));
+    let (sheet, departures) = checked?;
+    if let Some(enter) = print.transpose()? {
+        enter(&mut findings, &mut ledger);
         return Ok(Verdict::new(case, findings.finish(), ledger, departures));
     }
     tool_handling::check(&sheet, &mut findings);

@@ -92,7 +92,8 @@ fn name_of(layer: &Layer) -> String {
     format!("the {which} Z {:.3}", layer.on_work(layer.bounds.centre()).z)
 }
 
-pub fn check(case: Case, findings: &mut Findings, ledger: &mut Ledger) -> Result<()> {
+/// Returns what enters its results, so that other checks can run beside it.
+pub fn check(case: Case<'_>) -> Result<impl FnOnce(&mut Findings, &mut Ledger) + Send> {
     let (rules, tilt) = (Rules::of(case)?, Tilt::of(case.setup, case.motion));
     let tilt = tilt.filter(|it| (0..case.motion.steps.len()).any(|step| it.turns(step)));
     let mut layers = Layers::of(case, tilt.is_some())?;
@@ -120,12 +121,14 @@ pub fn check(case: Case, findings: &mut Findings, ledger: &mut Ledger) -> Result
     faults.extend(tilt.iter().flat_map(|tilt| head::check(&print, tilt, &passes)));
 
     faults.sort_by_key(|fault| fault.step);
-    for Fault { code, message, hint, step, at } in faults {
-        let line = case.motion.steps.get(step).map_or(0, |step| step.line);
-        findings.error(code, || FindingText { message, hint, line, point: at.xy() });
-    }
-    enter(&print, tilt.is_some(), ledger);
-    Ok(())
+    let is_tilted = tilt.is_some();
+    Ok(move |findings: &mut Findings, ledger: &mut Ledger| {
+        for Fault { code, message, hint, step, at } in faults {
+            let line = case.motion.steps.get(step).map_or(0, |step| step.line);
+            findings.error(code, || FindingText { message, hint, line, point: at.xy() });
+        }
+        enter(&print, is_tilted, ledger);
+    })
 }
 
 fn pass_of<'a>(print: &'a Print, beads: &'a [Bead]) -> Pass<'a> {

@@ -14,7 +14,8 @@ pub struct Sections<'a> {
     heights: Vec<f64>,
     /// For each band, the first of the run of bands that have its section.
     firsts: Vec<usize>,
-    scanned: Vec<(usize, Rows, Rc<Vec<Span>>)>,
+    /// What the bands from a first to a last one have in common.
+    scanned: Vec<([usize; 2], Rows, Rc<Vec<Span>>)>,
 }
 
 impl<'a> Sections<'a> {
@@ -36,20 +37,30 @@ impl<'a> Sections<'a> {
         self.heights.partition_point(|&it| it <= height).saturating_sub(1).min(self.firsts.len() - 1)
     }
 
-    fn section(&mut self, band: usize, rows: Rows) -> Rc<Vec<Span>> {
-        if let Some(known) = self.scanned.iter().find(|it| (it.0, it.1) == (band, rows)) {
+    /// Neighbouring layers ask for nearly the same bands, so halves are kept for the next one.
+    fn common(&mut self, bands: &[usize], rows: Rows) -> Rc<Vec<Span>> {
+        let ends = [bands[0], bands[bands.len() - 1]];
+        if let Some(known) = self.scanned.iter().find(|it| (it.0, it.1) == (ends, rows)) {
             return known.2.clone();
         }
-        let layers = self.stack.between(self.heights[band], self.heights[band + 1]);
-        let spans = Rc::new(rows.scan(layers.flat_map(|index| self.stack.layers[index].rings())));
-        self.scanned.push((band, rows, spans.clone()));
+        let spans = Rc::new(match *bands {
+            [band] => {
+                let layers = self.stack.between(self.heights[band], self.heights[band + 1]);
+                rows.scan(layers.flat_map(|index| self.stack.layers[index].rings()))
+            }
+            _ => {
+                let (lower, upper) = bands.split_at(bands.len().next_power_of_two() / 2);
+                spans::intersection(&self.common(lower, rows), &self.common(upper, rows))
+            }
+        });
+        self.scanned.push((ends, rows, spans.clone()));
         spans
     }
 
     /// The section just under a height.
     pub fn under(&mut self, height: f64, rows: Rows) -> Rc<Vec<Span>> {
         match height > self.heights[0] + SAME_HEIGHT {
-            true => self.section(self.firsts[self.band_at(height - 2.0 * SAME_HEIGHT)], rows),
+            true => self.common(&[self.firsts[self.band_at(height - 2.0 * SAME_HEIGHT)]], rows),
             false => Rc::default(),
         }
     }
@@ -62,13 +73,12 @@ impl<'a> Sections<'a> {
         }
         let mut bands = self.firsts[self.band_at(bottom.min(top))..=self.band_at(top)].to_vec();
         bands.dedup();
-        let first = self.section(bands[0], rows);
-        bands[1..].iter().fold(first, |common, &band| Rc::new(spans::intersection(&common, &self.section(band, rows))))
+        self.common(&bands, rows)
     }
 
     /// Drops what was scanned under a height.
     pub fn forget_below(&mut self, height: f64) {
         let first = self.firsts[self.band_at(height)];
-        self.scanned.retain(|it| it.0 >= first);
+        self.scanned.retain(|it| it.0[0] >= first);
     }
 }

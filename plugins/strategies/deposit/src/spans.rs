@@ -124,7 +124,11 @@ pub fn overlaps<'a>(spans: &[Span], mut others: &'a [Span]) -> impl Iterator<Ite
 pub fn intersection(spans: &[Span], others: &[Span]) -> Vec<Span> {
     let mut common = Vec::with_capacity(spans.len());
     for (span, others) in overlaps(spans, others) {
-        common.extend(others.iter().map(|it| Span { from: it.from.max(span.from), to: it.to.min(span.to), ..span }));
+        for other in others {
+            // In the sandbox `min` and `max` are calls, for the sake of NaN.
+            let from = if other.from > span.from { other.from } else { span.from };
+            common.push(Span { from, to: if other.to < span.to { other.to } else { span.to }, ..span });
+        }
     }
     common
 }
