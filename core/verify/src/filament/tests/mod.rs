@@ -146,7 +146,7 @@ impl Printer {
         Tilt::attach(&self.setup, &mut motion, rotary.as_ref());
         let case = Case { setup: &self.setup, sheet: &sheet, motion: &motion, plan: &self.plan, program: "test.gcode" };
         let (mut findings, mut ledger) = (Findings::default(), Ledger::default());
-        super::check(case, &mut findings, &mut ledger).unwrap();
+        super::check(case).unwrap()(&mut findings, &mut ledger);
         (findings.finish(), ledger.finish())
     }
 
