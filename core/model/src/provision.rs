@@ -47,6 +47,16 @@ provisions! {
     Bevels => "bevels";
     /// Cuts sloped edges with a tilted tool.
     SlopedEdges => "sloped-edges";
+    /// Sets a drawing's text as curves. Such a stage runs in each job that has text, listed or not.
+    Text => "text";
+    /// Makes fills and pictures. Such a strategy runs first in each laser job that has one, listed or not.
+    Fills => "fills";
+    /// Turns pictures into outlines. Such a stage runs in each job that gives it a table, and so do the next two.
+    Tracing => "tracing";
+    /// Joins islands to the part round them.
+    Bridges => "bridges";
+    /// Marks each copy with a text. Such a shape processor runs after the nest, and may only add features.
+    Labels => "labels";
 }
 
 impl Provision {

@@ -1,8 +1,11 @@
 //! One typed attribute: reading it, writing it and checking it.
 
 use super::{ALL, KeyValue, RESERVED_PREFIX};
-use crate::extras::Reference;
-use crate::{Attribute, Diagnostic, Result, Value};
+use crate::extras::{LayerSettings, Reference};
+use crate::{
+    Attribute, Cut, Description, Diagnostic, Drawing, Machine, Motion, Part, Result, Setup, Slice, Status, Stock, Tool,
+    Toolpath, Value,
+};
 use std::marker::PhantomData;
 
 /// A record that has `attributes`.
@@ -16,7 +19,7 @@ pub trait Owner {
 
 macro_rules! owners {
     ($($record:ident),+) => {
-        $(impl Owner for crate::$record {
+        $(impl Owner for $record {
             const NAME: &'static str = stringify!($record);
 
             fn attributes(&self) -> &[Attribute] { &self.attributes }
@@ -24,7 +27,7 @@ macro_rules! owners {
         })+
     };
 }
-owners!(Description, Setup, Machine, Tool, Stock, Drawing, Part, Slice, Cut, Toolpath, Motion, Status);
+owners!(Description, Setup, Machine, Tool, Stock, Drawing, Part, LayerSettings, Slice, Cut, Toolpath, Motion, Status);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Rule {

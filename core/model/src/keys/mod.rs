@@ -8,17 +8,19 @@
 //! The host refuses a result in which one of these has a value of another type. A plugin may add attributes of its own
 //! under any other name that does not start with [`RESERVED_PREFIX`].
 
+mod dither;
 mod key;
 mod layer_values;
 mod values;
 
+pub use dither::Dither;
 pub use key::{Entry, Key, Owner, check};
 pub use layer_values::{Bead, RuledEdge, Ruling};
 pub use values::{Border, Change, KeyValue, LayerWords, LeadSettings, ModelStage, TipPath};
 
-use crate::extras::{Frame, RotaryAxis};
+use crate::extras::{Frame, LayerSettings, RotaryAxis};
 use crate::{
-    Box3, Cut, Description, Drawing, Machine, Motion, Part, Point, Point3, Setup, Slice, Status, Stock, Toolpath,
+    Box3, Cut, Description, Drawing, Machine, Motion, Part, Point, Point3, Setup, Slice, Status, Stock, Tool, Toolpath,
 };
 
 /// The start of names that only Kerfline defines. Keys that are added later have it, so that they take no name from a
@@ -64,6 +66,10 @@ registry! {
     AS_DRAWN: Setup => "kerfline:as-drawn" as bool;
     /// No nester will move the parts of a file apart.
     NOT_NESTED: Setup => "kerfline:not-nested" as bool;
+    /// A stage will make fills and pictures. Without it, a fill can only be marked along its edge.
+    CAN_FILL: Setup => "kerfline:can-fill" as bool;
+    /// For a strategy: a later stage does not understand scan lines, so each stretch that burns needs a cut of its own.
+    NO_SCAN_LINES: Setup => "kerfline:no-scan-lines" as bool;
     /// The job lets this shape processor move edges by more than the tolerance.
     MAY_RESHAPE: Setup => "kerfline:may-reshape" as bool;
     /// For a shape processor, one for each layer of its own that a rule matches: the layer's name, the operation, the depth
@@ -114,6 +120,17 @@ registry! {
     /// tip. The last radius goes on upwards. Without it, only the tip is held against the work.
     HEAD: Machine => "kerfline:head" as Vec<Point>;
 
+    /// This is the tool of that index, with the values that a layer rule gives. Nothing is changed on the machine.
+    SAME_AS: Tool => "kerfline:same-as" as u32;
+    /// The power at which it marks, from 0 to 1. A torch or a jet can mark only if it has one, or a stage gives one.
+    MARK_POWER: Tool => "kerfline:mark-power" as f64, not_negative;
+    /// The feed at which it marks.
+    MARK_FEED: Tool => "kerfline:mark-feed" as f64, positive;
+    /// How often it runs over a mark. Without it, once.
+    MARK_PASSES: Tool => "kerfline:mark-passes" as u32, at_least_one;
+    /// 1 if it marks with air, and 0 if without. Without it, as it cuts.
+    MARK_AIR: Tool => "kerfline:mark-air" as u32;
+
     /// The stock was made to fit its parts, so a nester that refines them need not keep within it.
     FITTED: Stock => "fitted" as bool;
     /// For each keep-out area, how far it stands above the material, or -1 where the job does not say. Nothing may pass
@@ -155,6 +172,13 @@ registry! {
     TABS: Part => "tabs" as Vec<Point>;
     /// What its file calls it, where the file holds several.
     NAME: Part => "kerfline:name" as String;
+    /// It lies in an opening of another part of its file and belongs to that part's design, as the middle of an O does.
+    ISLAND: Part => "kerfline:island" as bool;
+    /// Its row in a part list, in pairs: a column's heading, and its cell.
+    COLUMNS: Part => "kerfline:columns" as Vec<String>;
+    /// For the stage that labels, which gets each placed copy as a part: its number on its sheet, its sheet's number,
+    /// its number among the copies of its part, each from 1, and then 1 if it lies turned over, or else 0.
+    COPY: Part => "kerfline:copy" as Vec<f64>;
     /// One for each bend of an unfolded part: the x and y of its line's two ends, its angle in degrees, and its inner
     /// radius. The angle is positive if the flange rises towards the tool. Without any, the part stays flat.
     BEND: Part => "kerfline:bend" as Vec<f64>;
@@ -167,6 +191,27 @@ registry! {
     /// The model's vector that its slices have along Z, after the shortest turn, or half a turn about X if it points down.
     /// A print's slices are then held against the model. Without it, a difference between them is only a warning.
     MODEL_UP: Part => "kerfline:model-up" as Point3;
+
+    /// A fill is scanned a second time, square to the first.
+    CROSS_HATCH: LayerSettings => "kerfline:cross-hatch" as bool;
+    /// All lines burn in one direction. Without it, the beam burns on its way back too.
+    ONE_WAY: LayerSettings => "kerfline:one-way" as bool;
+    /// How far the head runs dark before and after each line. Without it, as far as it needs to reach its feed.
+    OVERSCAN: LayerSettings => "kerfline:overscan" as f64, not_negative;
+    /// How far the burn lags behind the program along each line, so that the program must switch that much earlier.
+    BACKLASH: LayerSettings => "kerfline:backlash" as f64;
+    /// How a picture's greys are burnt.
+    DITHER: LayerSettings => "kerfline:dither" as Dither;
+    /// The darkness, from 0 to 1, above which the dither `threshold` burns. Without it, that is a half.
+    THRESHOLD: LayerSettings => "kerfline:threshold" as f64, not_negative;
+    /// The power of the lightest grey that `greyscale` burns. Black gets the layer's `power`. Without it, that is 0.
+    LEAST_POWER: LayerSettings => "kerfline:least-power" as f64, not_negative;
+    /// First, a picture's lightness, from 0 to 1, is moved away from a half by this factor. Without it, that is 1.
+    CONTRAST: LayerSettings => "kerfline:contrast" as f64, positive;
+    /// Then it is raised to the power of one over this, so that more is lighter. Without it, that is 1.
+    GAMMA: LayerSettings => "kerfline:gamma" as f64, positive;
+    /// Then what is light burns, and not what is dark. What is transparent never burns.
+    INVERTED: LayerSettings => "kerfline:inverted" as bool;
 
     /// This is the thick inside of a slab whose outer band has thin layers.
     CORE: Slice => "core" as bool;
@@ -207,6 +252,8 @@ registry! {
     OUTERMOST: Cut => "kerfline:outermost" as bool;
     /// The stretches of a shared cut on which a tab would hold. Without it, there are none.
     BORDERS: Cut => "borders" as Vec<Border>;
+    /// 1 if the air is on for this cut, and 0 if it is off. Without it, the cut's tool says.
+    CUT_AIR: Cut => "kerfline:air" as u32;
     /// What a printer's bead is for. Without it, the bead is part of the model.
     BEAD: Cut => "kerfline:bead" as Bead;
 
@@ -259,6 +306,8 @@ registry! {
     NOZZLE_TEMPERATURE: Motion => "kerfline:nozzle-temperature" as Vec<Change>;
     /// The same for the bed.
     BED_TEMPERATURE: Motion => "kerfline:bed-temperature" as Vec<Change>;
+    /// 1 where the tool that comes on is a marker, which cannot cut, and 0 where it is the cutting tool again.
+    MARKER: Motion => "kerfline:marker" as Vec<Change>;
     /// The program sets a beam's power. Without it, it does so if any step's power is below 1.
     POWER_STATED: Motion => "kerfline:power-stated" as bool;
     /// The modes that the program relies on before it has set them, in words. Without it, modes are not checked.

@@ -1,0 +1,1 @@
+//! Sets text as curves, and labels parts.

@@ -1,0 +1,1 @@
+//! Decodes PNG, JPEG and BMP files for the importers.

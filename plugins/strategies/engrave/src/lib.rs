@@ -1,0 +1,1 @@
+//! Scans fills and pictures with a laser.
