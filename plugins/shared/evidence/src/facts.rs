@@ -23,9 +23,16 @@ pub enum Fact {
     SideOn,
     SideInside,
     SideOutside,
+    /// The letters of texts. The curves of one text share their line.
+    Text,
+    Picture,
+    /// The text of a dimension, a leader, a table or the like.
+    Note,
+    /// Its closed curves paint where their winding number is not 0. Without it, they paint where that is odd.
+    Wound,
 }
 
-const WORDS: [(Fact, &str); 13] = [
+const WORDS: [(Fact, &str); 17] = [
     (Fact::Fill, "fill"),
     (Fact::Filled, "filled"),
     (Fact::Dashes, "dashes"),
@@ -39,19 +46,23 @@ const WORDS: [(Fact, &str); 13] = [
     (Fact::SideOn, "side-on"),
     (Fact::SideInside, "side-inside"),
     (Fact::SideOutside, "side-outside"),
+    (Fact::Text, "text"),
+    (Fact::Picture, "picture"),
+    (Fact::Note, "note"),
+    (Fact::Wound, "wound"),
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Facts(u16);
+pub struct Facts(u32);
 
 impl Facts {
     pub fn has(self, fact: Fact) -> bool {
-        self.0 & 1 << fact as u16 != 0
+        self.0 & 1 << fact as u32 != 0
     }
 
     #[must_use]
     pub fn with(self, facts: impl IntoIterator<Item = Fact>) -> Self {
-        Self(facts.into_iter().fold(self.0, |bits, fact| bits | 1 << fact as u16))
+        Self(facts.into_iter().fold(self.0, |bits, fact| bits | 1 << fact as u32))
     }
 
     /// Those of `facts` that it has.
