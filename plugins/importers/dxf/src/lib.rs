@@ -54,7 +54,7 @@ impl Importer for Dxf {
         if builder.is_empty() {
             return Err(tally.nothing_to_import());
         }
-        let mut drawing = builder.finish();
+        let mut drawing = builder.finish(&context)?;
         scale.report_for_drawing(&mut drawing, context.host);
         tally.report(context.host);
         Ok(Imported::Drawing(drawing))

@@ -65,7 +65,7 @@ impl Importer for Pdf {
             (None, Some(unit)) => Scale::asked(unit, "as you asked".into()),
             (None, None) => Scale::derived(pages[0].unit, "at the size of the page".into()),
         };
-        let mut drawing = builder.finish();
+        let mut drawing = builder.finish(&context)?;
         scale.report_for_drawing(&mut drawing, context.host);
         tally.report(context.host);
         Ok(Imported::Drawing(drawing))

@@ -1,21 +1,38 @@
-//! Collects curves into a drawing, and keeps it within the limits.
+//! Collects curves, text and pictures into a drawing, and keeps it within the limits.
 
-use crate::limits::{FARTHEST, MOST_CURVES, MOST_POINTS, too_far, too_large};
-use kerfline_evidence::Facts;
-use kerfline_sdk::geometry::{Bounds, EllipseExt, PolylineExt, SAME_POINT, SplineExt};
+use crate::limits::{FARTHEST, MOST_CURVES, MOST_PIXELS, MOST_POINTS, too_far, too_large, too_many_pixels};
+use kerfline_evidence::{Fact, Facts};
+use kerfline_sdk::extras::{Picture, PlaneFrame, Text};
+use kerfline_sdk::geometry::{Bounds, EllipseExt, PolylineExt, SAME_POINT, SplineExt, area};
 use kerfline_sdk::keys::{LAYER_GROUPS, LayerWords};
-use kerfline_sdk::{Curve, Drawing, Entity, Layer, Origin, Point, Result};
+use kerfline_sdk::{Context, Curve, Drawing, Entity, Layer, Origin, Point, Result};
 use std::collections::BTreeMap;
 
 /// A layer's name, colour, facts and groups.
 type LayerKey = (String, Option<u32>, Facts, Vec<String>);
 
+/// Where a text or a picture stands in its file.
+#[derive(Clone, Copy, Default)]
+pub struct Placing<'a> {
+    pub layer: &'a str,
+    pub colour: Option<u32>,
+    /// Besides `text` or `picture`, such as `note` or `fill`.
+    pub facts: Facts,
+    /// The names of the layers and groups round it, from the innermost.
+    pub groups: &'a [String],
+    /// 0 if the format has no lines.
+    pub line: u32,
+}
+
 pub struct DrawingBuilder {
     drawing: Drawing,
+    pub(crate) texts: Vec<Text>,
+    pub(crate) pictures: Vec<Picture>,
     layers: BTreeMap<LayerKey, u32>,
     /// The layer that was asked for last, which most curves share with the one before.
     last_layer: Option<(LayerKey, u32)>,
     points: u64,
+    pixels: u64,
     bounds: Bounds,
 }
 
@@ -23,9 +40,12 @@ impl Default for DrawingBuilder {
     fn default() -> Self {
         Self {
             drawing: Drawing::default(),
+            texts: Vec::new(),
+            pictures: Vec::new(),
             layers: BTreeMap::new(),
             last_layer: None,
             points: 0,
+            pixels: 0,
             bounds: Bounds::EMPTY,
         }
     }
@@ -69,8 +89,6 @@ impl DrawingBuilder {
 
     /// Whether all of a curve's numbers are finite, and within the limits.
     pub fn is_in_reach(curve: &Curve) -> bool {
-        // NaN fails these comparisons too.
-        let near = |point: Point| point.x.abs() <= FARTHEST && point.y.abs() <= FARTHEST;
         match curve {
             Curve::Polyline(path) => path.vertices.iter().all(|vertex| near(vertex.point) && vertex.bulge.is_finite()),
             Curve::Ellipse(ellipse) => [ellipse.centre, ellipse.u, ellipse.v].into_iter().all(near),
@@ -96,12 +114,51 @@ impl DrawingBuilder {
         Ok(())
     }
 
+    /// Gives the text its `origin`, on a layer that holds only text. One of no size is passed over.
+    pub fn add_text(&mut self, mut text: Text, placing: Placing) -> Result<()> {
+        let corners = area::rings(&text.outlines).flat_map(|ring| &ring.vertices).map(|vertex| vertex.point);
+        if !corners.clone().all(near) {
+            return Err(too_far().on_line(placing.line));
+        }
+        self.points += (corners.count() + text.content.len()) as u64;
+        if let Some(origin) = self.origin_of(text.frame, Fact::Text, placing)? {
+            text.origin = origin;
+            self.texts.push(text);
+        }
+        Ok(())
+    }
+
+    /// Gives the picture its `origin`, on a layer that holds only pictures. One of no size is passed over.
+    pub fn add_picture(&mut self, mut picture: Picture, placing: Placing) -> Result<()> {
+        self.pixels += u64::from(picture.width) * u64::from(picture.height);
+        if self.pixels > MOST_PIXELS {
+            return Err(too_many_pixels().on_line(placing.line));
+        }
+        if let Some(origin) = self.origin_of(picture.frame, Fact::Picture, placing)? {
+            picture.origin = origin;
+            self.pictures.push(picture);
+        }
+        Ok(())
+    }
+
+    fn origin_of(&mut self, frame: PlaneFrame, kind: Fact, placing: Placing) -> Result<Option<Origin>> {
+        let Placing { layer, colour, facts, groups, line } = placing;
+        if ![frame.origin, frame.x, frame.y].into_iter().all(near) {
+            return Err(too_far().on_line(line));
+        }
+        if (self.texts.len() + self.pictures.len()) as u64 >= MOST_CURVES || self.points > MOST_POINTS {
+            return Err(too_large("the drawing").on_line(line));
+        }
+        let has_size = frame.x.cross(frame.y).abs() > SAME_POINT * SAME_POINT;
+        Ok(has_size.then(|| Origin { layer: self.layer_with(layer, colour, facts.with([kind]), groups), line }))
+    }
+
     pub fn reserve(&mut self, curves: usize) {
         self.drawing.entities.reserve(curves.min(MOST_CURVES as usize));
     }
 
     pub fn is_empty(&self) -> bool {
-        self.drawing.entities.is_empty()
+        self.drawing.entities.is_empty() && self.texts.is_empty() && self.pictures.is_empty()
     }
 
     /// Close to the box round all curves so far.
@@ -109,9 +166,17 @@ impl DrawingBuilder {
         self.bounds
     }
 
-    pub fn finish(self) -> Drawing {
-        self.drawing
+    /// Hands the text and the pictures to the host.
+    pub fn finish(mut self, context: &Context) -> Result<Drawing> {
+        self.texts.into_iter().try_for_each(|text| context.add_extra(&mut self.drawing, text))?;
+        self.pictures.into_iter().try_for_each(|picture| context.add_extra(&mut self.drawing, picture))?;
+        Ok(self.drawing)
     }
+}
+
+/// NaN fails these comparisons too.
+fn near(point: Point) -> bool {
+    point.x.abs() <= FARTHEST && point.y.abs() <= FARTHEST
 }
 
 fn rough_bounds(curve: &Curve) -> Bounds {

@@ -9,7 +9,7 @@ mod text;
 mod units;
 mod wrong_format;
 
-pub use builder::DrawingBuilder;
+pub use builder::{DrawingBuilder, Placing};
 pub use tally::{Finding, Tally};
 pub use text::{excerpt, parse_number, without_byte_order_mark};
 pub use units::Scale;

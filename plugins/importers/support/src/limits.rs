@@ -8,6 +8,8 @@ pub const FARTHEST: f64 = 1e8;
 pub const MOST_CURVES: u64 = 3_000_000;
 /// Vertices and control points in all those curves.
 pub const MOST_POINTS: u64 = 15_000_000;
+/// Pixels in all the pictures of a drawing, with each use of one counted.
+pub const MOST_PIXELS: u64 = 160_000_000;
 /// Blocks within blocks, or groups and clones within each other.
 pub const DEEPEST_NESTING: usize = 100;
 
@@ -24,4 +26,10 @@ pub fn too_large(what: &str) -> Diagnostic {
         format!("{what} expands to more than {curves} million curves or {points} million points"),
     )
     .hint("draw each part once and give it a quantity in the job, or split the file")
+}
+
+pub fn too_many_pixels() -> Diagnostic {
+    let message = format!("the drawing's pictures have more than {} million pixels in all", MOST_PIXELS / 1_000_000);
+    Diagnostic::error("too-large", message)
+        .hint("give the pictures fewer pixels, or draw each part once and give it a quantity in the job")
 }

@@ -1,6 +1,7 @@
 //! Helps the importers' unit tests.
 
 use crate::limits::FARTHEST;
+use kerfline_sdk::extras::{Picture, Text};
 use kerfline_sdk::geometry::{Bounds, CurveExt, SplineExt};
 use kerfline_sdk::testing::TestHost;
 use kerfline_sdk::{Attribute, Curve, Diagnostic, Drawing, File, Imported, Importer, Options, Result, Setup, Source};
@@ -10,6 +11,8 @@ use kerfline_sdk::{Attribute, Curve, Diagnostic, Drawing, File, Imported, Import
 pub struct Outcome {
     pub result: Result<Imported>,
     pub said: Vec<Diagnostic>,
+    pub texts: Vec<Text>,
+    pub pictures: Vec<Picture>,
 }
 
 pub fn source(bytes: impl AsRef<[u8]>) -> Source {
@@ -18,7 +21,11 @@ pub fn source(bytes: impl AsRef<[u8]>) -> Source {
 
 /// Imports `source`, and checks that whatever comes back keeps the model's promises.
 pub fn import<I: Importer>(source: Source, options: &[Attribute]) -> Outcome {
-    let host = TestHost::new(Setup::default());
+    import_on::<I>(TestHost::new(Setup::default()), source, options)
+}
+
+/// The same with a host that has a setup, or files to lend.
+pub fn import_on<I: Importer>(host: TestHost, source: Source, options: &[Attribute]) -> Outcome {
     let result = I::import(source, Options::read(options).unwrap(), host.context());
     match &result {
         Ok(Imported::Drawing(drawing)) => assert_sound(drawing),
@@ -29,7 +36,11 @@ pub fn import<I: Importer>(source: Source, options: &[Attribute]) -> Outcome {
         Ok(other) => panic!("{other:?}"),
         Err(refusal) => assert!(refusal.is_error() && refusal.hint.is_some(), "{refusal}"),
     }
-    Outcome { result, said: host.diagnostics.take() }
+    let (texts, pictures) = match &result {
+        Ok(Imported::Drawing(it)) => (host.context().extras(it).unwrap(), host.context().extras(it).unwrap()),
+        _ => Default::default(),
+    };
+    Outcome { result, said: host.diagnostics.take(), texts, pictures }
 }
 
 fn assert_sound(drawing: &Drawing) {

@@ -51,7 +51,7 @@ impl Importer for Svg {
             return Err(tally.nothing_to_import());
         }
         let size = builder.rough_bounds().size();
-        let mut drawing = builder.finish();
+        let mut drawing = builder.finish(&context)?;
         page.report(&mut drawing, size, context.host);
         signs.leave_on(&mut drawing);
         tally.report(context.host);
