@@ -70,6 +70,8 @@ registry! {
     CAN_FILL: Setup => "kerfline:can-fill" as bool;
     /// For a strategy: a later stage does not understand scan lines, so each stretch that burns needs a cut of its own.
     NO_SCAN_LINES: Setup => "kerfline:no-scan-lines" as bool;
+    /// A later stage will join islands to the parts round them, so a plate round shapes with islands is no frame.
+    WILL_BRIDGE: Setup => "kerfline:will-bridge" as bool;
     /// The job lets this shape processor move edges by more than the tolerance.
     MAY_RESHAPE: Setup => "kerfline:may-reshape" as bool;
     /// For a shape processor, one for each layer of its own that a rule matches: the layer's name, the operation, the depth
@@ -174,6 +176,8 @@ registry! {
     NAME: Part => "kerfline:name" as String;
     /// It lies in an opening of another part of its file and belongs to that part's design, as the middle of an O does.
     ISLAND: Part => "kerfline:island" as bool;
+    /// The factor by which the host has scaled its file, to give it the job's `width` or `height`.
+    SCALED_BY: Part => "kerfline:scaled-by" as f64, positive;
     /// Its row in a part list, in pairs: a column's heading, and its cell.
     COLUMNS: Part => "kerfline:columns" as Vec<String>;
     /// For the stage that labels, which gets each placed copy as a part: its number on its sheet, its sheet's number,
