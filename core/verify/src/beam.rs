@@ -1,11 +1,13 @@
 //! Decides what each move of a beam, torch, jet or blade does to the material.
 
+use crate::process::Timeline;
 use crate::ruled::{Slab, aim};
 use crate::spans::dot;
 use crate::stroke::{Effect, Leg, Stroke, stroke_of};
-use crate::{Case, Tilt};
+use crate::{Case, Tilt, marks};
 use kerfline_geometry::{BoxIndex, CutExt, Segment, SegmentIndex};
-use kerfline_model::{Layer, Operation, Process, Setup, StepKind, Tool};
+use kerfline_model::extras::{ExtraKind, references};
+use kerfline_model::{Cut, CutKind, Layer, Operation, Point, Process, Setup, StepKind, Tool, keys};
 
 /// A beam cuts through with this share of its tool's power per length, and only marks with less.
 const THROUGH_POWER_SHARE: f64 = 0.75;
@@ -40,30 +42,47 @@ pub fn strokes(case: Case, legs: &[Leg], slab: Option<&Slab>) -> Vec<Stroke> {
         case.sheet.parts.iter().filter_map(|part| part.flat()).flat_map(|flat| &flat.layers).collect();
     let is_used =
         |tool: usize, operation| layers.iter().any(|it| it.tool == Some(tool as u32) && it.operation == operation);
-    let only_marks = |tool: usize| tool > 0 && is_used(tool, Operation::Mark) && !is_used(tool, Operation::Cut);
+    let is_named = |tool: usize| marks::fitted_tool(setup, tool) > 0;
+    let only_marks = |tool: usize| is_named(tool) && is_used(tool, Operation::Mark) && !is_used(tool, Operation::Cut);
     let only_marks: Vec<bool> = (0..setup.tools.len()).map(only_marks).collect();
     // Unless it has to mark, a torch is only on or off, whatever S word starts it.
     let marks = layers.iter().any(|layer| matches!(layer.operation, Operation::Mark | Operation::Drill));
     let controls =
         Controls { height: sets_height(setup, legs), power: marks || setup.machine.process == Process::Laser };
     // A beam's "tools" may be no more than sets of settings, which its program does not name.
-    let other_cuts = case.plan.cuts.iter().filter(|cut| (1..setup.tools.len()).contains(&(cut.tool as usize)));
-    let (paths, tools): (Vec<Segment>, Vec<usize>) =
-        other_cuts.flat_map(|cut| cut.segments().map(|(path, _)| (path, cut.tool as usize))).unzip();
+    // Where the job gives marks or cuts values of their own, the main tool's do not tell the two apart.
+    let gives_values = setup.tools.iter().any(|tool| !tool.attributes.is_empty()) && (marks || setup.tools.len() > 1);
+    let is_valued_mark = |cut: &Cut| gives_values && cut.kind == CutKind::Mark && !is_named(cut.tool as usize);
+    let other_cuts = (case.plan.cuts.iter())
+        .filter(|cut| (cut.tool as usize) < setup.tools.len() && (cut.tool > 0 || gives_values))
+        .filter(|cut| references(*cut).all(|it| it.kind != ExtraKind::ScanLines));
+    let (paths, cuts): (Vec<Segment>, Vec<&Cut>) =
+        other_cuts.flat_map(|cut| cut.segments().map(move |(path, _)| (path, cut))).unzip();
+    let (cutting_dose, markers) = (marks::cutting_dose(case), markers(case));
     let paths = SegmentIndex::new(paths);
     let mut strokes = Vec::new();
     let runs = legs.chunk_by(|a, b| is_burning(a) == is_burning(b)).filter(|run| is_burning(&run[0]));
     for (number, run) in (0..).zip(runs) {
         let sample = run.iter().find(|leg| leg.is_sideways()).unwrap_or(&run[0]).path.midpoint();
-        let planned = paths.closest_within(&dot(sample), setup.tolerance).map(|nearest| tools[nearest.index]);
+        let planned = planned_at(sample, &paths, &cuts, run, setup);
+        let mark_passes = planned
+            .filter(|cut| is_valued_mark(cut))
+            .map(|cut| f64::from(marks::given(setup, cut.tool as usize, keys::MARK_PASSES).unwrap_or(1)));
+        let planned = planned.map(|cut| cut.tool as usize);
         let mut power = 0.0;
         for (index, leg) in run.iter().enumerate() {
             // Standing still does nothing new, unless the beam has just grown stronger.
             if leg.is_sideways() || leg.step.power > power {
                 let stroke = stroke_of(setup, leg, number);
-                let tool = planned.filter(|_| leg.step.tool == 0).unwrap_or(stroke.tool);
-                let effect = effect_of(&setup.tools[tool], &run[index..], controls);
-                let effect = if only_marks[tool] && effect == Effect::Through { Effect::Shallow } else { effect };
+                let tool =
+                    planned.filter(|&it| [0, setup.tools[it].number].contains(&leg.step.tool)).unwrap_or(stroke.tool);
+                let (own, rest) = (&setup.tools[tool], &run[index..]);
+                let through = mark_passes.map_or(own.power / own.feed, |passes| cutting_dose / passes);
+                let effect = match effect_of(own, through, rest, controls) {
+                    Effect::Through | Effect::WrongHeight if markers.at(leg.step.line) == Some(1.0) => Effect::Shallow,
+                    Effect::Through if only_marks[tool] => Effect::Shallow,
+                    effect => effect,
+                };
                 let stroke = Stroke { effect, tool, radius: setup.tools[tool].diameter / 2.0, ..stroke };
                 match tilt.as_ref().zip(slab) {
                     Some((tilt, slab)) => aim::divide(stroke, leg, tilt, slab, &mut strokes),
@@ -76,8 +95,26 @@ pub fn strokes(case: Case, legs: &[Leg], slab: Option<&Slab>) -> Vec<Stroke> {
     strokes
 }
 
-/// The effect of the first of `legs`, which are the rest of its run.
-fn effect_of(tool: &Tool, legs: &[Leg], controls: Controls) -> Effect {
+/// Where the tool that comes on is a marker.
+pub fn markers(case: Case) -> Timeline {
+    Timeline(keys::MARKER.read(case.motion).ok().flatten().unwrap_or_default())
+}
+
+/// The cut that is planned through `point`. A mark may run along a cut, and then `run` follows the one of its power.
+fn planned_at<'a>(point: Point, paths: &SegmentIndex, cuts: &[&'a Cut], run: &[Leg], setup: &Setup) -> Option<&'a Cut> {
+    let near = paths.boxes().touching(dot(point).bounds().grown(setup.tolerance)).into_iter();
+    let over = near.map(|index| (paths.segments()[index].distance_to(point), cuts[index]));
+    let first = run.iter().find(|leg| leg.is_sideways()).unwrap_or(&run[0]).step;
+    let unlike = |cut: &Cut| {
+        let feed = cut.moves.first().map_or(first.feed, |step| step.feed);
+        (cut.power - first.power).abs() + (feed - first.feed).abs() / feed.max(first.feed).max(1.0)
+    };
+    let likest = |a: &(f64, &Cut), b: &(f64, &Cut)| unlike(a.1).total_cmp(&unlike(b.1)).then(a.0.total_cmp(&b.0));
+    over.filter(|(distance, _)| *distance <= setup.tolerance).min_by(likest).map(|(_, cut)| cut)
+}
+
+/// The effect of the first of `legs`, which are the rest of its run. `through` is the power per length that cuts.
+fn effect_of(tool: &Tool, through: f64, legs: &[Leg], controls: Controls) -> Effect {
     let leg = &legs[0];
     let at_cut_height = |z: f64| (z - tool.cut_height).abs() <= height_slack(tool.cut_height);
     if leg.is_sideways() && leg.step.kind == StepKind::Feed && leg.feeds[0] <= 0.0 {
@@ -86,11 +123,11 @@ fn effect_of(tool: &Tool, legs: &[Leg], controls: Controls) -> Effect {
     if leg.is_sideways() && controls.height && !leg.heights().is_some_and(|ends| ends.into_iter().all(at_cut_height)) {
         return Effect::WrongHeight;
     }
-    let power = if controls.power { leg.step.power / tool.power } else { 1.0 };
+    let power = if controls.power { leg.step.power } else { tool.power };
     // A pierce belongs to the move that follows it.
     let moving = legs.iter().find(|leg| leg.is_sideways() && leg.step.kind == StepKind::Feed);
-    let slowness = moving.map_or(1.0, |leg| tool.feed / leg.feeds[0]);
-    if power * slowness < THROUGH_POWER_SHARE { Effect::Shallow } else { Effect::Through }
+    let feed = moving.map_or(tool.feed, |leg| leg.feeds[0]);
+    if power / feed < THROUGH_POWER_SHARE * through { Effect::Shallow } else { Effect::Through }
 }
 
 /// A beam that needs several passes is through only where enough earlier ones have run.

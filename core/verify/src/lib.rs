@@ -24,6 +24,7 @@ mod keep_out;
 mod layout;
 mod limits;
 mod loose;
+mod marks;
 mod measure;
 mod messages;
 mod moved;

@@ -3,7 +3,9 @@
 use kerfline_pipeline::parse_length;
 use toml::{Table, Value};
 
-const OPERATIONS: [&str; 7] = ["cut", "mark", "engrave", "drill", "pocket", "suppress", "ignore"];
+const OPERATIONS: [&str; 8] = ["cut", "mark", "fill", "engrave", "drill", "pocket", "suppress", "ignore"];
+/// The keys that take the next word as their value.
+const VALUES: [&str; 7] = ["power", "feed", "passes", "air", "interval", "angle", "dither"];
 const SIDES: [&str; 3] = ["on", "inside", "outside"];
 
 #[derive(clap::Args)]
@@ -17,7 +19,7 @@ pub struct Overrides {
 #[derive(clap::Args)]
 pub struct JobOverrides {
     /// A rule for a layer, a colour or NAME@COLOUR: blue=mark, "Notes=ignore", "#ff0000=on", groove=pocket:3,
-    /// weld=bevel:30
+    /// weld=bevel:30, text=cut, black=fill,power:30%,feed:3000
     #[arg(long = "layer", value_name = "WHICH=WHAT", value_parser = layer_rule)]
     layers: Vec<String>,
     /// Keep each file's layout and follow its lines, each once and with no offset for the kerf
@@ -43,7 +45,10 @@ fn setting(text: &str) -> Result<String, String> {
 /// The rule as an inline table.
 fn layer_rule(text: &str) -> Result<String, String> {
     // The key's own spelling, as in weld=bevel=30, is taken too.
-    let text = text.replace("=bevel=", "=bevel:");
+    let mut text = text.replace("=bevel=", "=bevel:");
+    for (key, before) in VALUES.iter().flat_map(|key| [(key, '='), (key, ','), (key, ':')]) {
+        text = text.replace(&format!("{before}{key}="), &format!("{before}{key}:"));
+    }
     let (which, what) = text.rsplit_once('=').ok_or("write it as WHICH=WHAT, such as blue=mark")?;
     let is_colour = |word: &str| word.starts_with('#') || kerfline_model::is_colour_name(&word.to_lowercase());
     let mut rule = match which.rsplit_once('@').filter(|(_, colour)| is_colour(colour)) {
@@ -58,14 +63,22 @@ fn layer_rule(text: &str) -> Result<String, String> {
             rule.insert(word, degrees.into());
             continue;
         }
+        if VALUES.contains(&word.as_str()) {
+            let value = words.next().ok_or_else(|| format!("`{word}` needs a value after a colon"))?;
+            rule.insert(word, value.parse().map_or(value.into(), Value::Boolean));
+            continue;
+        }
         let (key, value) = match parse_length(&word, 1.0) {
             _ if OPERATIONS.contains(&word.as_str()) => ("operation", word),
             _ if SIDES.contains(&word.as_str()) => ("side", word),
+            _ if word.ends_with('%') => ("power", word),
             Some(depth) if depth > 0.0 => ("depth", format!("{depth} mm")),
             _ => {
                 let (operations, sides) = (OPERATIONS.join(", "), SIDES.join(", "));
                 return Err(format!(
-                    "`{word}` is not an operation ({operations}), a side ({sides}), a depth or bevel:ANGLE"
+                    "`{word}` is not an operation ({operations}), a side ({sides}), a depth, bevel:ANGLE, or \
+                     one of {} with a colon and its value",
+                    VALUES.join(", ")
                 ));
             }
         };

@@ -70,11 +70,12 @@ impl Node {
 }
 
 fn number(node: &Node, value_type: &OptionType, spec: &OptionSpec) -> Result<f64> {
-    let unit = node.document.unit;
+    let (unit, is_share) = (node.document.unit, *value_type == OptionType::Number && spec.max == Some(1.0));
     let (scale, what, suffix) = match value_type {
         OptionType::Length => (unit, "a length, such as 3, \"3 mm\" or \"1/8 in\"", " mm"),
         OptionType::Feed => (unit, "a feed, such as 1200, \"20 mm/s\" or \"50 ipm\"", " mm/min"),
         OptionType::Integer => (1.0, "a whole number", ""),
+        _ if is_share => (1.0, "a share, such as 0.65 or \"65 %\"", ""),
         _ => (1.0, "a number", ""),
     };
     let value = match (&node.data, value_type) {
@@ -82,6 +83,9 @@ fn number(node: &Node, value_type: &OptionType, spec: &OptionSpec) -> Result<f64
         (Data::Number(number), _) => Some(number * scale),
         (Data::Text(text), OptionType::Length) => parse_length(text, unit),
         (Data::Text(text), OptionType::Feed) => parse_feed(text, unit),
+        (Data::Text(text), OptionType::Number) if is_share && text.trim_end().ends_with('%') => {
+            text.trim_end().strip_suffix('%').and_then(parse_number).map(|per_cent| per_cent / 100.0)
+        }
         (Data::Text(text), _) => parse_number(text),
         _ => None,
     };
@@ -89,6 +93,7 @@ fn number(node: &Node, value_type: &OptionType, spec: &OptionSpec) -> Result<f64
     let limit = matches!(value_type, OptionType::Length | OptionType::Feed).then_some(LONGEST_LENGTH);
     match (spec.min.or(limit.map(|limit| -limit)), spec.max.or(limit)) {
         (Some(min), _) if value < min => Err(node.expected(&format!("at least {min}{suffix}"))),
+        _ if is_share && value > 1.0 => Err(node.expected("at most 1, or per cent as a text such as \"65 %\"")),
         (_, Some(max)) if value > max => Err(node.expected(&format!("at most {max}{suffix}"))),
         _ => Ok(value),
     }

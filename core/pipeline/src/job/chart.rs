@@ -1,5 +1,6 @@
 //! Cut charts: tool settings by material and thickness.
 
+use super::engraving::{self, BeamKeys};
 use super::keys::{MaterialKeys, ToolKeys};
 use super::{profile, tools};
 use crate::Catalogue;
@@ -41,7 +42,7 @@ pub(super) enum Need {
     Awaited,
 }
 
-/// Settings that hold the chart's `[tool]` for the job's material, if it names one and there is a chart.
+/// Settings that hold the chart's `[tool]`, `[mark]` and `[fill]` for the job's material, if it names one and there is a chart.
 pub(super) fn row_for(
     settings: &Table,
     need: Need,
@@ -72,7 +73,9 @@ pub(super) fn row_for(
     chart.refuse_unknown(&["format", "units", "caution", "usual_material", "row"])?;
     let mut rows = Vec::new();
     for mut row in chart.sections("row")? {
-        row.read::<ToolKeys>(&["material", "thickness"])?;
+        row.read::<ToolKeys>(&["material", "thickness", "mark", "fill"])?;
+        row.section("mark")?.read::<BeamKeys>(&[])?;
+        engraving::table_of_fill(&row)?;
         let (row_material, thickness) = heading(&row)?;
         row.entries.retain(|key| key.key != "material" && key.key != "thickness");
         tools::rename_kerf(&mut row.entries)?;
@@ -133,13 +136,14 @@ pub(super) fn row_for(
         let hint = "make a test cut, and give `feed`, `kerf` and the rest under [tool], or use a chart of your own";
         remarks.push(at.locate(Diagnostic::warning("not-in-chart", cause).hint(hint)));
     }
-    let (_, row_thickness, row) = rows.swap_remove(chosen);
+    let (_, row_thickness, mut row) = rows.swap_remove(chosen);
     let mut note = row.at.locate(Diagnostic::note(
         "cut-chart",
         format!("tool settings come from the row for {row_thickness} mm {wanted}"),
     ));
     note.hint = chart.get("caution").map(|caution| caution.text().map(String::from)).transpose()?;
     remarks.push(note);
+    let engraving = ["mark", "fill"].map(|key| row.remove(key));
     let tool = Node { key: "tool".into(), ..row.at.with(Data::Table(row.entries)) };
-    Ok(Some(Table { entries: vec![tool], at: chart.at }))
+    Ok(Some(Table { entries: [tool].into_iter().chain(engraving.into_iter().flatten()).collect(), at: chart.at }))
 }

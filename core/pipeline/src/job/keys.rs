@@ -1,5 +1,6 @@
 //! The tables of job files and machine profiles, described as plugins describe their options.
 
+use super::engraving::{self, BeamKeys};
 use kerfline_model::{OptionSpec, Options, Setup, options};
 
 const MOST_COPIES: u32 = 1_000_000;
@@ -74,14 +75,18 @@ options! {
         colour: Option<Vec<String>> = texts(),
         /// In place of both: a layer's name or a colour, whichever matches. `--layer` sets this.
         name_or_colour: Option<String> = text(),
+        /// Limits the rule to text, to pictures, or to fills that have no stroke. It needs no name or colour.
+        holds: Option<String> = choice(&["text", "pictures", "fills"]),
         /// Where the tool runs on closed curves that are cut: on the line, or inside or outside it. If left out:
         /// outside outlines and inside holes.
         side: Option<String> = choice(&["on", "inside", "outside"]),
         /// The angle by which the edges along these curves lean from upright. The drawing is the wider face: above 0
         /// that is the bottom, and below 0 the top.
         bevel: Option<f64> = degrees().at_least(-85).at_most(85),
-        /// What is done with the curves. `suppress` does not cut them but counts them in the part's size.
-        operation: String = choice(&["cut", "mark", "engrave", "drill", "pocket", "suppress", "ignore"]).default("cut"),
+        /// What is done with the curves. `engrave` fills what is painted, and marks the rest. `suppress` does not cut
+        /// them but counts them in the part's size.
+        operation: String =
+            choice(&["cut", "mark", "fill", "engrave", "drill", "pocket", "suppress", "ignore"]).default("cut"),
         /// Below the top of the material. Pockets need one.
         depth: Option<f64> = length().at_least(0.001),
         /// The name of a [tools.NAME] table.
@@ -111,7 +116,7 @@ options! {
         plunge_feed: f64 = feed().default(300.0).at_least(0.1),
         /// Revolutions a minute.
         spindle_speed: f64 = number().default(12000.0).at_least(1).at_most(1e6),
-        /// From 0 to 1 of the machine's full power.
+        /// From 0 to 1 of the machine's full power, or as "65 %".
         power: f64 = number().default(1.0).at_least(0.001).at_most(1),
         /// A torch's height while it pierces.
         pierce_height: f64 = length().default(0.0).at_least(0),
@@ -234,7 +239,7 @@ options! {
 }
 
 /// Tables that a profile gives and a job may override.
-pub(crate) const SHARED_KEYS: [&str; 22] = [
+pub(crate) const SHARED_KEYS: [&str; 24] = [
     "format",
     "requires",
     "units",
@@ -244,6 +249,8 @@ pub(crate) const SHARED_KEYS: [&str; 22] = [
     "material",
     "cutting",
     "layer",
+    "mark",
+    "fill",
     "stage",
     "post",
     "reader",
@@ -299,7 +306,9 @@ pub fn job_sections() -> Vec<Section> {
         entries("part", PartKeys::specs(), part_keys),
         entries("sheet", SheetKeys::specs(), sheet_keys),
         entries("pin", PinKeys::specs(), &[("file", "The part's file, as its [[part]] entry names it.")]),
-        Section { repeats: true, ..shared("layer", LayerKeys::specs()) },
+        Section { repeats: true, ..shared("layer", [LayerKeys::specs(), engraving::specs()].concat()) },
+        shared("mark", BeamKeys::specs()),
+        shared("fill", engraving::specs()),
         shared("tool", ToolKeys::specs()),
         Section {
             other_keys: &[("chart", "A built-in cut chart, or the path of one.")],

@@ -4,6 +4,7 @@ pub(crate) mod archive;
 mod chart;
 mod controller;
 pub(crate) mod edits;
+mod engraving;
 pub(crate) mod forms;
 mod keys;
 mod layers;
@@ -20,6 +21,7 @@ mod stock;
 mod thickness;
 mod tools;
 mod toolsets;
+mod unlisted;
 
 pub use controller::Controller;
 pub(crate) use keys::{JOB_KEYS, PROFILE_KEYS, SHARED_KEYS};
@@ -30,6 +32,7 @@ pub use profile::{ProfileSummary, describe_profile};
 pub use stages::check_profile;
 pub(crate) use stages::{ONLY_FOR, OnlyFor, RESHAPES, Stage, Stages, importer_for, provides};
 pub(crate) use stock::StockEntry;
+pub(crate) use tools::is_of_rule;
 pub(crate) use toolsets::Batch;
 
 use crate::Catalogue;
@@ -157,24 +160,28 @@ impl Job {
         let limits = all.section("limits")?.read::<LimitKeys>(&[])?;
         settings_files.extend(stages.files());
         let lead_room = tools::lead_room(&tools[0], machine.process, stages.leave_room_to_the_tool());
+        let mut setup = Setup {
+            machine,
+            room: stages.room().max(lead_room),
+            tools,
+            stock: Vec::new(),
+            material: material.name.unwrap_or_default(),
+            thickness: material.thickness,
+            tolerance: cutting.tolerance,
+            common_line,
+            attributes: Vec::from_iter(assumed.map(|_| kerfline_model::keys::ASSUMED_THICKNESS.attribute(true))),
+        };
+        setup.attributes.extend(stages.process_values().into_iter().chain(unlisted::abilities(&stages)));
+        let layer_rules = LayerRules::read(&all, &own, &setup)?;
+        remarks.extend(layer_rules.unfilled());
         let mut job = Self {
             name: name.into(),
             as_drawn: cutting.as_drawn,
             units: if own.at.document.unit == 1.0 { Units::Millimetres } else { Units::Inches },
             pins: if with_parts { parts::read_pins(&own, &parts, stock_kinds)? } else { Vec::new() },
-            layer_rules: LayerRules::read(&all, &own, &tools)?,
+            layer_rules,
             limits: Limits { seconds: limits.seconds, memory_bytes: limits.memory_mb << 20 },
-            setup: Setup {
-                machine,
-                room: stages.room().max(lead_room),
-                tools,
-                stock: Vec::new(),
-                material: material.name.unwrap_or_default(),
-                thickness: material.thickness,
-                tolerance: cutting.tolerance,
-                common_line,
-                attributes: Vec::from_iter(assumed.map(|_| kerfline_model::keys::ASSUMED_THICKNESS.attribute(true))),
-            },
+            setup,
             parts,
             stock,
             toolsets,
@@ -187,7 +194,6 @@ impl Job {
             program_extensions: catalogue.program_extensions(),
             settings_files,
         };
-        job.setup.attributes.extend(job.stages.process_values());
         let thicknesses: Vec<_> = job.stock.iter().map(StockEntry::thickness).chain(fitted.clone()).collect();
         let has_solids = measured.is_some_and(|it| !it.is_empty());
         if !fitted.is_empty() || (has_solids && toolsets::kerfs_clash(&job.toolsets, &job.setup)) {

@@ -1,6 +1,6 @@
 //! Matches the pipeline's names to plugins, and checks their kinds, order and options.
 
-use super::{describe_profile, profile, requirements};
+use super::{describe_profile, profile, requirements, unlisted};
 use crate::config::{Data, Node, Table, convert, resolve};
 use crate::{Catalogue, Plugin};
 use kerfline_model::extras::Capability;
@@ -54,7 +54,7 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    fn new(name: &str, plugin: &Plugin, table: &Table) -> Result<Self> {
+    pub(super) fn new(name: &str, plugin: &Plugin, table: &Table) -> Result<Self> {
         let specs = &plugin.description.options;
         let file = |spec: &kerfline_model::OptionSpec| match &spec.value_type {
             OptionType::NameOrFile(extension) => {
@@ -156,11 +156,6 @@ impl Stages {
             check_order(&stage, pipeline.last(), planned).map_err(|error| name.locate(error))?;
             pipeline.push(stage);
         }
-        let has_keep_out = own.sections("sheet")?.iter().any(|sheet| sheet.get("keep_out").is_some());
-        if has_keep_out {
-            add_rapid_clearing(&mut pipeline, &tables, catalogue)?;
-        }
-        refuse_unused(&own.section("stage")?, &tables, &pipeline, catalogue)?;
 
         let table = all.section("post")?;
         let name = table.get("plugin").ok_or_else(|| {
@@ -169,6 +164,8 @@ impl Stages {
             own.get("machine").unwrap_or(&own.at).locate(error)
         })?;
         let post = Stage::named(name, &table, &[Kind::Post], catalogue)?;
+        unlisted::add(&mut pipeline, &post, (own, all), catalogue)?;
+        refuse_unused(&own.section("stage")?, &tables, &pipeline, catalogue)?;
         let driver = driver_of(&post, &all.section("driver")?, catalogue)?;
         Ok(Self { reader: reader_of(&post, &all.section("reader")?, catalogue)?, driver, pipeline, post })
     }
@@ -253,22 +250,8 @@ pub fn check_profile(name: &str, catalogue: &Catalogue) -> Result<()> {
     })
 }
 
-/// Ends a pipeline that plans cuts with a stage that keeps their rapids off keep-out areas, unless it has one.
-fn add_rapid_clearing(pipeline: &mut Vec<Stage>, tables: &Table, catalogue: &Catalogue) -> Result<()> {
-    let clears = |plugin: &Plugin| provides(&plugin.description, Provision::ClearRapids);
-    if pipeline.iter().any(|stage| stage.kind() == Kind::Strategy)
-        && !pipeline.iter().any(|stage| clears(&stage.plugin))
-        && let Some(plugin) =
-            catalogue.plugins().iter().find(|it| it.description.kind == Kind::PathOptimiser && clears(it))
-    {
-        let name = &plugin.description.name;
-        pipeline.push(Stage::new(name, plugin, &settings_of(name, tables)?)?);
-    }
-    Ok(())
-}
-
 /// A stage's table, over the options of the one that it `extends`.
-fn settings_of(name: &str, tables: &Table) -> Result<Table> {
+pub(super) fn settings_of(name: &str, tables: &Table) -> Result<Table> {
     let mut table = tables.section(name)?;
     let Some(other) = table.remove("extends") else { return Ok(table) };
     let mut inherited = tables.section(other.text()?)?;

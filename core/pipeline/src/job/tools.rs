@@ -1,8 +1,9 @@
 //! The main tool and the tool table.
 
+use super::engraving::{self, BeamKeys, some_of};
 use super::keys::ToolKeys;
 use crate::config::{Data, Node, Table};
-use kerfline_model::{Diagnostic, Process, Result, Tool, ToolShape};
+use kerfline_model::{Diagnostic, Process, Result, Tool, ToolShape, keys, suggest_name};
 
 /// The included angle, in degrees, of a V-cutter that gives none.
 const VEE_ANGLE: f64 = 90.0;
@@ -38,7 +39,8 @@ pub(super) fn rename_kerf(keys: &mut [Node]) -> Result<()> {
     Ok(())
 }
 
-/// `[tool]`, then each `[tools.NAME]`, which takes its feeds and heights from `[tool]` where it has none.
+/// `[tool]`, then each `[tools.NAME]`, which takes its feeds and heights from `[tool]` where it has none. Last
+/// comes one for each layer rule that has values of its own.
 pub(super) fn read(settings: &Table, process: Process) -> Result<Vec<Tool>> {
     let main = settings.section("tool")?;
     let mut inherited = main.clone();
@@ -60,7 +62,42 @@ pub(super) fn read(settings: &Table, process: Process) -> Result<Vec<Tool>> {
             _ => {}
         }
     }
+    tools[0].attributes = settings.section("mark")?.read::<BeamKeys>(&[])?.for_marks();
+    for rule in settings.sections("layer")?.iter().filter(|rule| engraving::has_values(rule)) {
+        tools.push(of_rule(rule, &tools, process)?);
+    }
     Ok(tools)
+}
+
+/// The index of the tool that `name` names.
+pub(super) fn index_of(name: &Node, tools: &[Tool]) -> Result<u32> {
+    let (text, names) = (name.text()?, || tools.iter().filter(|it| !is_of_rule(it)).map(|tool| tool.name.as_str()));
+    let index = names().position(|own| own == text).map(|index| index as u32);
+    index.ok_or_else(|| name.expected("").hint(suggest_name(text, names())))
+}
+
+pub(crate) fn is_of_rule(tool: &Tool) -> bool {
+    keys::SAME_AS.get(tool).is_some()
+}
+
+/// The rule's tool, or else the main one, with the rule's values for cuts and for marks.
+fn of_rule(rule: &Table, tools: &[Tool], process: Process) -> Result<Tool> {
+    if process == Process::Mill
+        && let Some(key) = ["power", "passes", "air"].iter().find_map(|key| rule.get(key))
+    {
+        let hint = "a mill's layer may have a `feed`; give the rest in a [tools.NAME] table, and name that as `tool`";
+        return Err(key.expected("").hint(hint));
+    }
+    let index = rule.get("tool").map(|name| index_of(name, tools)).transpose()?.unwrap_or(0);
+    let (base, values) = (&tools[index as usize], some_of::<BeamKeys>(rule)?);
+    Ok(Tool {
+        power: values.power.unwrap_or(base.power),
+        feed: values.feed.unwrap_or(base.feed),
+        passes: values.passes.unwrap_or(base.passes),
+        air: values.air.unwrap_or(base.air),
+        attributes: [vec![keys::SAME_AS.attribute(index)], values.for_marks()].concat(),
+        ..base.clone()
+    })
 }
 
 fn tool(name: &str, table: &Table, process: Process) -> Result<Tool> {

@@ -84,12 +84,11 @@ pub(super) fn parts(job: &Job, runner: &Runner) -> Result<Vec<Part>> {
 /// Applies the layer rules to the drawings among `parts`, and keeps the record of what they said.
 pub(crate) fn apply_rules(parts: &mut [Part], job: &Job, runner: &Runner) -> Result<()> {
     for part in parts.iter_mut() {
-        runner.say_all(extras::apply_layer_rules(part, &job.layer_rules, &runner.extras)?)?;
+        let (rulings, notes) = extras::apply_layer_rules(part, &job.layer_rules, &runner.extras)?;
+        runner.say_all(notes)?;
         let of_file = extras::take_bevels(part, job, &runner.extras)?;
         let Body::Drawing(drawing) = &mut part.body else { continue };
         let bevels = [job.layer_rules.bevels(drawing), of_file].concat();
-        let (rulings, note) = job.layer_rules.apply(drawing);
-        runner.say_all(note.map(|note| note.in_file(&part.file)))?;
         runner.keep_readings(Readings::new(part.entry, &part.file, drawing, &rulings));
         let is_ignored = |layer: u32| rulings[layer as usize].as_ref().is_some_and(|it| it.operation == "ignore");
         drawing.entities.retain(|entity| !is_ignored(entity.origin.layer));

@@ -8,6 +8,7 @@ mod blanks;
 mod clusters;
 mod drift;
 mod earlier_paths;
+mod engraving;
 mod extras;
 mod fine_meshes;
 mod import;

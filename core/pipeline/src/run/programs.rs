@@ -3,10 +3,10 @@
 use super::runner::Runner;
 use crate::job::Stage;
 use crate::{Job, Unwatched};
-use kerfline_model::extras::{ExtraStore, ExtraType, RotaryMotion};
+use kerfline_model::extras::{Capability, ExtraStore, ExtraType, RotaryMotion};
 use kerfline_model::{
-    Attribute, Diagnostic, File, Imported, Kind, Motion, OptionType, Request, Response, Result, Setup, SheetLayout,
-    Source, Toolpath, Value, keys,
+    Attribute, Diagnostic, File, Imported, Kind, Motion, OptionType, Provision, Request, Response, Result, Setup,
+    SheetLayout, Source, Toolpath, Value, keys,
 };
 use kerfline_verify::{Case, Claim, Simulation, Tilt};
 use std::sync::Arc;
@@ -63,7 +63,11 @@ impl Work {
 }
 
 pub(super) fn plan(job: &Job, sheets: &mut [Work], runner: &Runner) -> Result<()> {
-    for stage in job.stages.pipeline.iter().filter(|stage| stage.kind() >= Kind::Strategy) {
+    let has = |data| sheets.iter().any(|work| super::extras::any_has(&work.sheet.parts, data, &work.extras));
+    let has_fills = has(Capability::Fill) || has(Capability::Pictures);
+    let is_idle =
+        |stage: &Stage| !has_fills && Provision::of(&stage.plugin.description) == Some(vec![Provision::Fills]);
+    for stage in job.stages.pipeline.iter().filter(|stage| stage.kind() >= Kind::Strategy && !is_idle(stage)) {
         runner.each(stage, sheets.iter_mut().collect(), |work, plugin| {
             let asked = holding_asked(&work.toolpath);
             let request = match stage.kind() {

@@ -75,6 +75,13 @@ impl Readings {
         }
     }
 
+    pub fn leave_out(&mut self, entry: u32, layer: usize, reason: &str) {
+        let is_marked = |row: &LayerReading| row.operation == Operation::Mark.name();
+        for (.., row) in self.rows.iter_mut().filter(|it| entry == self.entry && it.0 == layer && is_marked(&it.2)) {
+            (row.operation, row.reason) = (Operation::Suppress.name().into(), reason.into());
+        }
+    }
+
     /// One for each name, colour, operation and reason.
     pub fn merged(&self) -> Vec<LayerReading> {
         let (mut merged, mut places) = (Vec::<LayerReading>::new(), BTreeMap::new());

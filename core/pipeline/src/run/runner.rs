@@ -128,6 +128,11 @@ impl Runner {
         lock(&self.record).readings.iter().for_each(|readings| readings.excuse(entry, drawing));
     }
 
+    /// Records that a layer of an entry's drawing does not reach the program after all.
+    pub(super) fn leave_out(&self, entry: u32, layer: u32, reason: &str) {
+        lock(&self.record).readings.iter_mut().for_each(|readings| readings.leave_out(entry, layer as usize, reason));
+    }
+
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         lock(&self.record).diagnostics.clone()
     }

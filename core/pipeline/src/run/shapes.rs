@@ -2,7 +2,7 @@
 
 use super::import::{self, body_of};
 use super::runner::{Caller, Runner};
-use super::{batches, bevels, blanks, drift, extras, layout, needs, picks, size, sliced};
+use super::{batches, bevels, blanks, drift, engraving, extras, layout, needs, picks, size, sliced};
 use crate::Job;
 use crate::job::{Input, OnlyFor, Stage};
 use kerfline_geometry::{Affine, PolylineExt};
@@ -72,7 +72,21 @@ pub(super) fn is_model(part: &Part) -> bool {
 }
 
 fn for_drawings(job: &Job) -> impl Iterator<Item = &Stage> {
-    job.stages.of_kind(Kind::ShapeProcessor).filter(|stage| stage.only_for.is_none())
+    job.stages
+        .of_kind(Kind::ShapeProcessor)
+        .filter(|stage| stage.only_for.is_none() && !draws(stage) && !stage.provides(Provision::Labels))
+}
+
+/// Whether the stage makes curves of a drawing's text or pictures.
+fn draws(stage: &Stage) -> bool {
+    stage.provides(Provision::Text) || stage.provides(Provision::Tracing)
+}
+
+fn is_wanted(stage: &Stage, parts: &[Part], runner: &Runner) -> bool {
+    stage.only_for.is_none_or(|only_for| match only_for {
+        OnlyFor::Data(data) => extras::any_has(parts, data, &runner.extras),
+        OnlyFor::Models => parts.iter().any(is_model),
+    })
 }
 
 fn process(shapes: Shapes, setup: &Setup, plugin: &Caller) -> Result<Shapes> {
@@ -90,12 +104,16 @@ fn for_processors(job: &Job, setup: &Setup) -> Setup {
     setup
 }
 
-/// Runs the job's first shape processor on `parts`, only to learn what it takes their layers for.
+/// Runs the job's shape processors on `parts` as far as the first that takes drawings, only to learn what it takes
+/// their layers for.
 pub(crate) fn rehearse(parts: Vec<Part>, job: &Job, runner: &Runner) {
-    let (shapes, setup) = (Shapes { parts, clusters: Vec::new() }, for_processors(job, &job.setup));
-    if let Some(stage) = for_drawings(job).next() {
-        // What it refuses is among the runner's diagnostics.
-        let _ = runner.once(stage, shapes, |shapes, plugin| process(shapes, &setup, plugin));
+    let (mut shapes, setup) = (Shapes { parts, clusters: Vec::new() }, for_processors(job, &job.setup));
+    for stage in job.stages.of_kind(Kind::ShapeProcessor).filter(|it| draws(it)).chain(for_drawings(job).next()) {
+        if is_wanted(stage, &shapes.parts, runner) {
+            // What it refuses is among the runner's diagnostics.
+            let Ok(made) = runner.once(stage, shapes, |shapes, plugin| process(shapes, &setup, plugin)) else { return };
+            shapes = made;
+        }
     }
 }
 
@@ -108,11 +126,7 @@ pub(super) fn prepare(job: &Job, setup: Setup, runner: &Runner) -> Result<Prepar
     let mut baseline = drift::Baseline::default();
     for stage in job.stages.of_kind(Kind::ShapeProcessor) {
         let has = |parts: &[Part], data| extras::any_has(parts, data, &runner.extras);
-        let is_wanted = stage.only_for.is_none_or(|only_for| match only_for {
-            OnlyFor::Data(data) => has(&prepared.shapes.parts, data),
-            OnlyFor::Models => prepared.shapes.parts.iter().any(is_model),
-        });
-        if !is_wanted {
+        if !is_wanted(stage, &prepared.shapes.parts, runner) || stage.provides(Provision::Labels) {
             continue;
         }
         // A later stage may need the kerf, which depends on the thickness.
@@ -120,7 +134,7 @@ pub(super) fn prepare(job: &Job, setup: Setup, runner: &Runner) -> Result<Prepar
             prepared.take_thickness(job, runner)?;
         }
         let Prepared { measured, setup, shapes, awaits_thickness } = &mut prepared;
-        let is_for_data = matches!(stage.only_for, Some(OnlyFor::Data(_)));
+        let is_for_data = stage.only_for == Some(OnlyFor::Data(Capability::Solids));
         let (solids, kerf) = ((*awaits_thickness && is_for_data).then(|| shapes.clone()), setup.kerf());
         *shapes =
             run_stage(stage, std::mem::take(shapes), &mut baseline, measured.as_ref().unwrap_or(job), setup, runner)?;
@@ -134,6 +148,7 @@ pub(super) fn prepare(job: &Job, setup: Setup, runner: &Runner) -> Result<Prepar
         }
     }
     prepared.take_thickness(job, runner)?;
+    engraving::settle(prepared.measured.as_ref().unwrap_or(job), &mut prepared.shapes.parts, runner)?;
     finish(job, &mut prepared.shapes, runner)?;
     Ok(prepared)
 }
@@ -164,7 +179,7 @@ fn run_stage(
         keys::MAY_RESHAPE.set(setup, true);
     }
     for name in stage.made_layers() {
-        setup.attributes.extend(job.layer_rules.for_made(name)?.map(|rule| keys::LAYER_RULE.attribute(rule)));
+        setup.attributes.extend(job.layer_rules.for_made(name, false)?.map(|rule| keys::LAYER_RULE.attribute(rule)));
     }
     baseline.before(stage, &shapes.parts);
     let sloped = bevels::entries_with_slopes(&shapes.parts);
@@ -174,12 +189,14 @@ fn run_stage(
     let mut drawings: Vec<Part> =
         shapes.parts.iter().filter(|part| matches!(part.body, Body::Drawing(_))).cloned().collect();
     let models = sliced::models(&shapes.parts, setup);
+    let carried = extras::Carried::past(stage, &mut shapes.parts, &runner.extras);
     let results = runner.each(stage, batches::split(job, shapes, setup), |batch, plugin| {
         let shapes = process(batch.shapes, &batch.setup, plugin)?;
         let known = shapes.parts.iter().all(|part| (part.entry as usize) < job.parts.len());
         if known { Ok(shapes) } else { Err(plugin.fault("returned a part of an entry that the job does not have")) }
     })?;
     let mut shapes = batches::joined(results);
+    carried.restore(stage, &mut shapes.parts)?;
     if !passed_over.is_empty() {
         shapes.parts.extend(passed_over);
         if shapes.clusters.is_empty() {

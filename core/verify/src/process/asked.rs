@@ -4,7 +4,7 @@
 //! follows from nothing in the job is held against the tool's own.
 
 use super::bands::{self, Band, Grade};
-use crate::Sheet;
+use crate::{Sheet, marks};
 use kerfline_model::extras::{ExtraKind, references};
 use kerfline_model::{Cut, CutKind, Move, Point, Result, Role, Tool, keys};
 
@@ -46,6 +46,11 @@ fn has_own_powers(cut: &Cut) -> bool {
     references(cut).any(|it| matches!(it.kind, ExtraKind::MovePowers | ExtraKind::ScanLines))
 }
 
+/// The tool that a stroke has where `tool` is planned. A mill's strokes go by the number that the program selects.
+fn named_by_program(sheet: &Sheet, tool: usize) -> usize {
+    if sheet.is_mill() { marks::fitted_tool(sheet.case.setup, tool) } else { tool }
+}
+
 fn works(step: &Move) -> bool {
     step.role != Role::Rapid
 }
@@ -63,13 +68,17 @@ impl<'a> Asked<'a> {
         let setup = sheet.case.setup;
         let list = |key: keys::Key<_, Vec<f64>>| key.read(setup).map(Option::unwrap_or_default);
         let (stated, shares) = (list(keys::STAGE_FEEDS)?, list(keys::STAGE_FEED_SHARES)?);
-        let feeds = |tool: &Tool| with_shares([&[tool.feed], &stated[..]].concat(), &shares);
+        let feeds = |index: usize| {
+            let served =
+                (0..setup.tools.len()).filter(|&other| other == index || named_by_program(sheet, other) == index);
+            let own = served.map(|tool| setup.tools[tool].feed).chain(marks::given(setup, index, keys::MARK_FEED));
+            with_shares(own.chain(stated.iter().copied()).collect(), &shares)
+        };
         let mut tools: Vec<_> =
-            setup.tools.iter().map(|it| ToolValues { feeds: feeds(it), ..Default::default() }).collect();
+            (0..setup.tools.len()).map(|index| ToolValues { feeds: feeds(index), ..Default::default() }).collect();
         for cut in &sheet.case.plan.cuts {
-            let Some((tool, values)) = setup.tools.get(cut.tool as usize).zip(tools.get_mut(cut.tool as usize)) else {
-                continue;
-            };
+            let index = named_by_program(sheet, cut.tool as usize);
+            let Some((tool, values)) = setup.tools.get(index).zip(tools.get_mut(index)) else { continue };
             values.varies[1] |= cut.power != tool.power || has_own_powers(cut);
             values.varies[2] |= cut.pierce_delay != tool.pierce_delay;
             let feeds = cut.steps().enumerate().map(|(index, steps)| (steps, upright_feed(sheet, cut, index)));
@@ -105,7 +114,9 @@ impl<'a> Asked<'a> {
     fn cuts_at(&self, tool: usize, point: Point) -> impl Iterator<Item = (&'a Cut, Option<usize>)> + '_ {
         let cuts = &self.sheet.case.plan.cuts;
         let planned = self.sheet.planned_paths().moves_at(point);
-        planned.map(|(cut, step)| (&cuts[cut], step)).filter(move |(cut, _)| cut.tool as usize == tool)
+        planned
+            .map(|(cut, step)| (&cuts[cut], step))
+            .filter(move |(cut, _)| named_by_program(self.sheet, cut.tool as usize) == tool)
     }
 
     pub fn feed(&self, tool: usize, feed: f64, point: Point) -> Graded {
@@ -135,7 +146,7 @@ impl<'a> Asked<'a> {
 
     /// None where the plan has powers of its own for each move.
     pub fn power(&self, tool: usize, power: f64, point: Point) -> Option<Graded> {
-        let (own, mut planned) = (self.tool(tool).power, Vec::new());
+        let (own, mut planned, setup) = (self.tool(tool).power, Vec::new(), self.sheet.case.setup);
         if self.tools[tool].varies[1] || !bands::POWER.is_right(power, own) {
             let mut cuts: Vec<&Cut> = self.cuts_at(tool, point).map(|(cut, _)| cut).collect();
             if cuts.is_empty() {
@@ -149,11 +160,13 @@ impl<'a> Asked<'a> {
                 if has_own_powers(cut) {
                     return None;
                 }
-                // That a mark does not cut through is proved with the parts.
-                let is_asked = cut.power == own
-                    || self.powers.contains(&cut.power)
-                    || cut.kind == CutKind::Mark && cut.power < own;
-                planned.push((cut.power, is_asked));
+                let is_stages =
+                    self.powers.contains(&cut.power) && marks::of_rule(setup, tool, keys::MARK_POWER).is_none();
+                planned.push(match marks::given(setup, tool, keys::MARK_POWER) {
+                    Some(given) if cut.kind == CutKind::Mark && !is_stages => (given, true),
+                    // That a mark does not cut through is proved with the parts.
+                    _ => (cut.power, cut.power == own || is_stages || cut.kind == CutKind::Mark && cut.power < own),
+                });
             }
         }
         Some(grade(bands::POWER, power, own, &planned))

@@ -5,10 +5,10 @@ use super::audit::{Audit, Gravity, Timeline};
 use super::bands::{self, Grade};
 use super::settings::check_air;
 use super::{check_feed, height, samples, speed, time};
-use crate::beam::{is_burning, sets_height};
+use crate::beam::{is_burning, markers, sets_height};
 use crate::claims::Property;
-use crate::stroke::Leg;
-use crate::{Case, Sheet};
+use crate::stroke::{Effect, Leg};
+use crate::{Case, Sheet, marks};
 use kerfline_model::{Process, Result, StepKind, Tool, keys};
 
 /// A probe beside the torch may touch this many millimetres from the pierce.
@@ -58,17 +58,30 @@ pub fn check(sheet: &Sheet, asked: &Asked, audit: &mut Audit) -> Result<()> {
         let message = "the tool is switched on by the code for a spindle that turns backwards".into();
         audit.departs(Property::SpindleDirection, Gravity::Custom, "spindle-reversed", spot, message, "");
     }
-    let mut tools = sheet.strokes.chunk_by(|a, b| a.run == b.run).map(|run| run[0].tool);
+    let (mut runs, markers) = (sheet.strokes.chunk_by(|a, b| a.run == b.run), markers(sheet.case));
     let mut before: &[Leg] = &[];
     for legs in sheet.aimed_legs().chunk_by(|a, b| is_burning(a) == is_burning(b)) {
         if is_burning(&legs[0]) {
-            let tool = tools.next().unwrap_or(0);
-            burns.check_touch_off(before, legs, audit);
-            burns.check_burn(legs, (tool, &setup.tools[tool]), audit);
+            let run = runs.next().unwrap_or_default();
+            let index = run.first().map_or(0, |stroke| stroke.tool);
+            if markers.at(legs[0].step.line) == Some(1.0) {
+                // A marker has no arc, pierce or height of the job's.
+                samples(legs, is_fed).for_each(|leg| check_feed(asked, index, leg, audit));
+            } else {
+                let is_mark = run.iter().all(|stroke| stroke.effect == Effect::Shallow);
+                let air = marks::given(setup, index, keys::MARK_AIR).filter(|_| is_mark).map(|air| air != 0);
+                let marking = air.map(|air| Tool { air, ..setup.tools[index].clone() });
+                burns.check_touch_off(before, legs, audit);
+                burns.check_burn(legs, (index, marking.as_ref().unwrap_or(&setup.tools[index])), audit);
+            }
         }
         before = legs;
     }
     Ok(())
+}
+
+fn is_fed(leg: &Leg) -> bool {
+    leg.is_sideways() && leg.step.kind == StepKind::Feed
 }
 
 /// Whether the program sets the tool's heights.
@@ -170,7 +183,7 @@ impl Burns<'_> {
         if self.process != Process::Knife {
             check_waits(&legs[piercing..], late_delay, audit);
         }
-        for leg in samples(legs, |leg| leg.is_sideways() && leg.step.kind == StepKind::Feed) {
+        for leg in samples(legs, is_fed) {
             check_feed(self.asked, index, leg, audit);
             self.check_power(index, leg, audit);
         }

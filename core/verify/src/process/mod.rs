@@ -10,7 +10,7 @@ mod passes;
 mod prints;
 mod settings;
 
-pub use audit::Departure;
+pub use audit::{Departure, Timeline};
 
 use crate::Sheet;
 use crate::claims::{Ledger, Property};

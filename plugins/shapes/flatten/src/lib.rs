@@ -28,7 +28,7 @@ options! {
     pub struct UnfoldOptions {
         /// Where the layer that keeps its length lies in a bend, as a share of the thickness from the inside.
         k_factor: f64 = number().default(0.44).at_least(0.0).at_most(1.0),
-        /// Bend lines are marked on the sheet. If left out: on a laser or a mill, and where the job gives `mark_power`.
+        /// Bend lines are marked on the sheet. If left out: on a laser or a mill, and where the job gives marks a power.
         mark_bends: Option<bool> = flag(),
         /// Only the bodies with these names are cut. `*` stands for any text and `?` for one character, and case is ignored.
         only: Option<Vec<String>> = texts(),
@@ -124,7 +124,9 @@ fn stated_thicknesses(part: &Part, setup: &Setup) -> Vec<f64> {
 
 /// At its cutting settings, a torch, a jet or a blade would cut a bend line through.
 fn can_mark(setup: &Setup) -> bool {
-    matches!(setup.machine.process, Process::Laser | Process::Mill) || keys::STAGE_POWERS.get(setup).is_some()
+    matches!(setup.machine.process, Process::Laser | Process::Mill)
+        || keys::STAGE_POWERS.get(setup).is_some()
+        || keys::MARK_POWER.get(&setup.tools[0]).is_some()
 }
 
 /// `whole` is the part that the file gave.

@@ -105,7 +105,7 @@ fn set(option: &str, name: &str) -> String {
 
 pub fn unmarked() -> Diagnostic {
     Diagnostic::warning("bends-unmarked", "this tool would cut a mark through, so bend lines are only on the job sheet")
-        .hint("if the machine can mark, set `mark_power` in [stage.contour]; if not, `mark_bends = false` in [stage.unfold]")
+        .hint("if the machine can mark, give a `power` under [mark]; if not, `mark_bends = false` in [stage.unfold]")
 }
 
 fn called(name: &str, otherwise: &str) -> String {

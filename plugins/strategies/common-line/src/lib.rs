@@ -92,7 +92,7 @@ impl Strategy for CommonLine {
         let plain = ContourStrategy::plan(sheet, contour, context)?;
         let distances = Distances::of(setup);
         let free_space = FreeSpace::new(sheet, setup, distances);
-        let loops = Loops::new(&plain.cuts, &free_space, distances);
+        let loops = Loops::new(&plain.cuts, setup, &free_space, distances);
 
         let (groups, mut routed) = (loops.connected_groups(), Vec::new());
         for (index, group) in groups.iter().enumerate() {

@@ -4,7 +4,7 @@ use crate::Distances;
 use crate::free_space::FreeSpace;
 use kerfline_sdk::geometry::groups::DisjointSets;
 use kerfline_sdk::geometry::{CutExt, Segment, SegmentIndex};
-use kerfline_sdk::{Cut, CutKind, Side};
+use kerfline_sdk::{Cut, CutKind, Setup, Side, keys};
 use kerfline_straight_edges::lines::{LONGEST_MITRE, Overlap, direction, mitre, whole_edges};
 use kerfline_strategy_support::laps_of;
 use std::ops::Range;
@@ -26,8 +26,13 @@ pub struct Loops {
 impl Loops {
     /// Takes the outlines that the first tool cuts to the full depth. Corners at shared lines become mitres, so
     /// that the lines of neighbours meet in one point and can be cut straight through.
-    pub fn new(cuts: &[Cut], free_space: &FreeSpace, distances: Distances) -> Self {
-        let is_outline = |cut: &Cut| cut.kind == CutKind::Outline && cut.tool == 0 && cut.is_closed();
+    pub fn new(cuts: &[Cut], setup: &Setup, free_space: &FreeSpace, distances: Distances) -> Self {
+        let is_cut_by = |cut: &Cut, tool| cut.kind == CutKind::Outline && cut.tool == tool && cut.is_closed();
+        // Layer rules may give the first tool other values, and a shared line can have only one set.
+        let alike = (0..).zip(&setup.tools).filter(|(index, tool)| keys::SAME_AS.get(*tool).unwrap_or(*index) == 0);
+        let outlines = |tool: &u32| cuts.iter().filter(|cut| is_cut_by(cut, *tool)).count();
+        let tool = alike.map(|(index, _)| index).max_by_key(outlines).unwrap_or(0);
+        let is_outline = |cut: &Cut| is_cut_by(cut, tool);
         let deepest = cuts.iter().filter(|cut| is_outline(cut)).map(|cut| cut.start.z).fold(0.0, f64::min);
         let chosen: Vec<usize> =
             (0..cuts.len()).filter(|&at| is_outline(&cuts[at]) && cuts[at].start.z == deepest).collect();

@@ -24,10 +24,10 @@ options! {
         small_hole: Option<f64> = length().at_least(0.0),
         /// The share of the feed at which small holes are cut.
         small_hole_speed: f64 = number().default(0.6).at_least(0.05).at_most(1.0),
-        /// The power of marks, from 0 to 1. If left out: that of the layer's own tool, or a fifth of a laser's
-        /// cutting power. Other beams need one or the other.
+        /// The power of marks, from 0 to 1. If left out: that of the layer's own tool or of [mark], or a fifth of a
+        /// laser's cutting power. A layer rule's own `power` comes before all of these.
         mark_power: Option<f64> = number().at_least(0.0).at_most(1.0),
-        /// The feed of marks; the tool's own if left out.
+        /// The feed of marks. If left out: that of [mark], unless `mark_power` is given, or else the tool's own.
         mark_feed: Option<f64> = feed().at_least(1.0),
         /// How deep a mill cuts marks whose layer gives no depth.
         mark_depth: f64 = length().default(0.2).at_least(0.001),

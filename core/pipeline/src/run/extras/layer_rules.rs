@@ -1,44 +1,62 @@
 //! Lets `[[layer]]` rules decide on a drawing's pictures, text and layer settings, as they do on its curves.
 
-use super::{locate, origin_of};
+use super::{extras_of, locate, origin_of};
 use crate::Job;
-use crate::job::LayerRules;
-use kerfline_model::extras::{Extra, ExtraStore, LayerSettings, Reference};
-use kerfline_model::{Body, Diagnostic, Operation, Part, Provision, Result};
+use crate::job::{LayerRules, Ruling};
+use kerfline_model::extras::{Extra, ExtraStore, LayerOperation, LayerSettings, Reference};
+use kerfline_model::{Body, Diagnostic, Part, Provision, Result};
 
-/// Drops the extras that a rule overrides, with a note on each. It runs before the rules are applied to the curves.
+/// Applies the rules to a drawing. It returns what they say of each layer, and notes on all that is not cut through,
+/// such as the extras that it drops.
 pub(in crate::run) fn apply_layer_rules(
     part: &mut Part,
     rules: &LayerRules,
     store: &ExtraStore,
-) -> Result<Vec<Diagnostic>> {
-    let Body::Drawing(drawing) = &mut part.body else { return Ok(Vec::new()) };
-    let (mut kept, mut dropped) = (Vec::new(), Vec::new());
+) -> Result<(Vec<Option<Ruling>>, Vec<Diagnostic>)> {
+    let extras = extras_of(part, store)?;
+    let Body::Drawing(drawing) = &mut part.body else { return Ok(Default::default()) };
+    let is_new = |layer: usize| {
+        let is_its = |it: &LayerSettings| it.layer as usize == layer && it.operation.is_some();
+        extras.iter().any(|extra| matches!(&**extra, Extra::LayerSettings(settings) if is_its(settings)))
+    };
+    let (rulings, note) = rules.apply(drawing, is_new);
+    let (mut kept, mut notes) = (Vec::new(), Vec::new());
     for attribute in std::mem::take(&mut part.attributes) {
         let extra = Reference::of(&attribute).map(|reference| store.get(reference)).transpose()?;
-        let layer =
-            extra.as_deref().and_then(origin_of).and_then(|origin| drawing.layers.get_mut(origin.layer as usize));
-        let (Some(extra), Some(layer)) = (extra, layer) else {
+        let ruling = extra.as_deref().and_then(origin_of).and_then(|it| rulings.get(it.layer as usize)?.as_ref());
+        let (Some(extra), Some(ruling)) = (extra, ruling) else {
             kept.push(attribute);
             continue;
         };
-        match &*extra {
-            Extra::LayerSettings(settings) if rules.has_own_rule(layer) || rules.leaves_out(layer) => {
-                if settings.operation.is_some() {
-                    // It was suppressed only for the sake of that operation.
-                    layer.operation = Operation::Cut;
-                }
-                dropped.push((extra, "a [[layer]] rule takes the place of the file's settings for this layer".into()));
+        let is_left_out = matches!(ruling.operation, "ignore" | "suppress");
+        let message = match &*extra {
+            Extra::LayerSettings(_) if ruling.is_own || is_left_out || ruling.operation == "fill" => {
+                "a [[layer]] rule takes the place of the file's settings for this layer".into()
             }
-            other if rules.leaves_out(layer) => {
-                let message = format!("a [[layer]] rule leaves out {}", other.capability().data());
-                dropped.push((extra, message));
+            other if is_left_out => format!("a [[layer]] rule leaves out {}", other.capability().data()),
+            _ => {
+                kept.push(attribute);
+                continue;
             }
-            _ => kept.push(attribute),
+        };
+        // A title block has hundreds of texts.
+        let note = locate(Diagnostic::note("layers", message), part, &extra);
+        if notes.iter().all(|it: &Diagnostic| (&it.message, &it.place.layer) != (&note.message, &note.place.layer)) {
+            notes.push(note);
         }
     }
+    let filled = (0..).zip(&rulings).filter(|(_, it)| it.as_ref().is_some_and(|ruling| ruling.operation == "fill"));
+    kept.extend(filled.map(|(layer, _)| store.put(fill_on(layer).into()).reference.attribute()));
     part.attributes = kept;
-    Ok(dropped.into_iter().map(|(extra, message)| locate(Diagnostic::note("layers", message), part, &extra)).collect())
+    notes.extend(note.map(|note| note.in_file(&part.file)));
+    Ok((rulings, notes))
+}
+
+/// A fill that has no values yet.
+pub(in crate::run) fn fill_on(layer: u32) -> LayerSettings {
+    let mut settings = LayerSettings::new(layer);
+    settings.operation = Some(LayerOperation::Fill);
+    settings
 }
 
 /// Takes the bevels out of a drawing's own layer settings, as pairs of a layer and an angle, if a stage makes bevels.

@@ -1,11 +1,13 @@
 //! Takes the data of interface 1.1 through a run, so that no stage loses any of it unnoticed.
 
+mod carried;
 mod hand_over;
 mod layer_rules;
 mod unproved;
 
+pub(super) use carried::Carried;
 pub(super) use hand_over::{hand_over, unserved};
-pub(super) use layer_rules::{apply_layer_rules, take_bevels};
+pub(super) use layer_rules::{apply_layer_rules, fill_on, take_bevels};
 pub(super) use unproved::unproved;
 
 use kerfline_model::extras::{self, Capability, Extra, ExtraStore, MovePowers, Reference};

@@ -78,7 +78,11 @@ fn ruled(name: &str, usual: Operation, setup: &Setup) -> Layer {
     let layer = Layer { name: name.into(), operation: usual, ..Layer::default() };
     let Some([_, operation, depth, tool]) = rule.as_deref() else { return layer };
     let mut known = [Operation::Cut, Operation::Mark, Operation::Drill, Operation::Pocket].into_iter();
-    let operation = known.find(|it| it.name() == operation).unwrap_or(Operation::Suppress);
+    let operation = known.find(|it| it.name() == operation).unwrap_or(if operation.is_empty() {
+        usual
+    } else {
+        Operation::Suppress
+    });
     Layer { operation, depth: depth.parse().ok(), tool: tool.parse().ok(), ..layer }
 }
 
