@@ -22,7 +22,13 @@ pub static PROFILES: &[(&str, &str)] = &include!(concat!(env!("OUT_DIR"), "/prof
 /// The built-in cut charts, each with its name.
 pub static CHARTS: &[(&str, &str)] = &include!(concat!(env!("OUT_DIR"), "/charts.rs"));
 
-/// The standard plugins, profiles and charts. The plugins run in `sandbox`, or linked if there is none.
+/// The built-in fonts. LICENSE-FONTS has their notices.
+const FONTS: [fn() -> &'static [u8]; 6] = {
+    use dejavu::{sans, sans_mono, serif};
+    [sans::regular, sans::bold, sans::oblique, serif::regular, serif::bold, sans_mono::regular]
+};
+
+/// The standard plugins, profiles, charts and fonts. The plugins run in `sandbox`, or linked if there is none.
 pub fn catalogue(sandbox: Option<&Sandbox>) -> Result<Catalogue> {
     let mut catalogue = Catalogue::default();
     for standard in CRATES {
@@ -40,5 +46,6 @@ pub fn catalogue(sandbox: Option<&Sandbox>) -> Result<Catalogue> {
     }
     PROFILES.iter().for_each(|(name, text)| catalogue.add_profile(name, text));
     CHARTS.iter().for_each(|(name, text)| catalogue.add_chart(name, text));
+    FONTS.iter().for_each(|font| catalogue.add_font(font()));
     Ok(catalogue)
 }

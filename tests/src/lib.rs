@@ -70,6 +70,7 @@ impl Shop {
         let cache = std::env::var_os("KERFLINE_CACHE").map_or(build_folder().join("test-cache"), PathBuf::from);
         command.args(arguments).current_dir(self.folder.path()).stdin(Stdio::null());
         command.env("KERFLINE_CACHE", cache).env("KERFLINE_HOME", self.path("home"));
+        command.env("KERFLINE_SYSTEM_FONTS", "off");
         command
     }
 

@@ -58,6 +58,7 @@ pub struct Catalogue {
     pub(crate) packages: BTreeMap<String, Manifest>,
     pub(crate) profiles: BTreeMap<String, Stored>,
     pub(crate) charts: BTreeMap<String, Stored>,
+    pub(crate) fonts: Vec<&'static [u8]>,
 }
 
 impl Catalogue {
@@ -104,6 +105,11 @@ impl Catalogue {
     /// Returns false, and adds nothing, if the name is taken.
     pub fn add_chart_file(&mut self, name: &str, path: PathBuf) -> bool {
         add_file(&mut self.charts, name, path)
+    }
+
+    /// A TrueType font that serves where neither the job nor the system has the one that is asked for.
+    pub fn add_font(&mut self, bytes: &'static [u8]) {
+        self.fonts.push(bytes);
     }
 
     /// Lets jobs require the package. The first of a name counts.

@@ -48,7 +48,7 @@ pub fn edits(text: &str, name: &str, part: usize) -> Result<Edits> {
 pub fn drawing(text: &str, job: &Job, path: &Path, unit: Option<f64>, catalogue: &Catalogue) -> Result<Drawing> {
     let importer = importer_for(path, &Table::parse(text, &job.name, Path::new(""), &[])?, catalogue)?;
     let input = Input { name: path.display().to_string(), path: path.into(), importer, unit, bytes: None };
-    let runner = Runner::new(job.limits, Arc::new(Unwatched));
+    let runner = Runner::new(job.limits, Arc::new(Unwatched)).with_fonts(&job.fonts);
     match runner.once(&input.importer, (), |(), importer| body_of(&input, job, importer)) {
         Ok(Body::Drawing(drawing)) => Ok(drawing),
         Ok(_) => {

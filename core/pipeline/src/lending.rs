@@ -1,7 +1,8 @@
 //! Finds the further files that an importer asks for. A drawing comes from anyone, so what it names must lie beside it.
 
 use crate::config::find_file;
-use kerfline_model::extras::{FileRequest, Font, FontRequest};
+use crate::fonts::extension;
+use kerfline_model::extras::{Font, FontRequest};
 use std::path::{Path, PathBuf};
 
 /// The folder beside a drawing in which fonts are also sought.
@@ -9,14 +10,9 @@ const FONT_FOLDER: &str = "fonts";
 /// From this weight on, a font is taken to be the bold one of its family.
 const LEAST_BOLD: u32 = 600;
 
-/// The file that suits `request`, in the folder of `imported` or below it. Or else, the places where it was sought.
-pub(crate) fn find(request: &FileRequest, imported: &Path) -> Result<PathBuf, Vec<PathBuf>> {
-    let folder = imported.parent().unwrap_or(Path::new(""));
-    let candidates = match request {
-        FileRequest::Linked(link) => linked(link, folder),
-        FileRequest::Font(font) => fonts(font, folder),
-        _ => Vec::new(),
-    };
+/// The file that `link` means, in `folder` or below it. Or else, the places where it was sought.
+pub(crate) fn find(link: &str, folder: &Path) -> Result<PathBuf, Vec<PathBuf>> {
+    let candidates = linked(link, folder);
     candidates.iter().find(|path| may_lend(path, folder)).cloned().ok_or(candidates)
 }
 
@@ -38,16 +34,9 @@ fn linked(link: &str, folder: &Path) -> Vec<PathBuf> {
     [is_below.then_some(link), name].into_iter().flatten().map(|name| find_file(folder, name)).collect()
 }
 
-/// Files that are named for the family and the style, such as `OpenSans-BoldItalic`.
-fn fonts(FontRequest { font, extensions, .. }: &FontRequest, folder: &Path) -> Vec<PathBuf> {
-    let plain = |name: &str| name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
-    let family = plain(&font.family);
-    let suits = |path: &PathBuf| {
-        let stem = plain(&path.file_stem().unwrap_or_default().to_string_lossy());
-        let is_named = stem.strip_prefix(&family).is_some_and(|style| styles(font).contains(&style));
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        extensions.contains(&extension) && (is_named || font.family.is_empty())
-    };
+/// The files in `folder`, and in its folder of fonts, that the asker can read.
+pub(crate) fn fonts(FontRequest { extensions, .. }: &FontRequest, folder: &Path) -> Vec<PathBuf> {
+    let suits = |path: &PathBuf| extensions.contains(&extension(path)) && may_lend(path, folder);
     let within = |folder: PathBuf| {
         let entries = Path::new(".").join(&folder).read_dir().into_iter().flatten().flatten();
         let mut found: Vec<PathBuf> = entries.map(|entry| folder.join(entry.file_name())).filter(suits).collect();
@@ -55,6 +44,17 @@ fn fonts(FontRequest { font, extensions, .. }: &FontRequest, folder: &Path) -> V
         found
     };
     [find_file(folder, FONT_FOLDER), folder.into()].into_iter().flat_map(within).collect()
+}
+
+/// Whether a file is named for the family and the style, as `OpenSans-BoldItalic` is. Any file suits no family.
+pub(crate) fn is_named_for(path: &Path, font: &Font) -> bool {
+    let stem = plain(&path.file_stem().unwrap_or_default().to_string_lossy());
+    font.family.is_empty() || stem.strip_prefix(&plain(&font.family)).is_some_and(|style| styles(font).contains(&style))
+}
+
+/// A name without what files and programs spell differently.
+pub(crate) fn plain(name: &str) -> String {
+    name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "")
 }
 
 fn styles(font: &Font) -> &'static [&'static str] {

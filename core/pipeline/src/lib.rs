@@ -7,6 +7,7 @@ mod catalogue;
 mod config;
 #[doc(hidden)]
 pub mod editor;
+mod fonts;
 mod inspect;
 mod job;
 mod lending;

@@ -185,7 +185,7 @@ fn an_importer_is_lent_only_visible_files_beside_its_drawing() {
     for link in ["below/deep.grey", r"C:\Users\me\Logo.grey"] {
         run(&shop, &format!("picture {link}"), ENGRAVING, LISTING).succeeded().said(&["linked-file"]);
     }
-    run(&shop, "text Serif 1", ENGRAVING, LISTING).refused(&["not-lent"]);
+    run(&shop, "text Gothic 1", ENGRAVING, LISTING).refused(&["not-lent"]);
 }
 
 #[test]

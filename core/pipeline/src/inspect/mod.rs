@@ -3,6 +3,7 @@
 mod model;
 
 use crate::config::Table;
+use crate::fonts::Fonts;
 use crate::job::{Input, archive, importer_for};
 use crate::run::{Contents, Runner, apply_rules, bounds_of, read_file, rehearse};
 use crate::{Catalogue, Finding, Job, LayerReading, Monitor, Unwatched};
@@ -155,7 +156,10 @@ fn of_file(
     catalogue: &Catalogue,
     monitor: Arc<dyn Monitor>,
 ) -> Inspection {
-    let (name, runner) = (path.display().to_string(), Runner::new(Limits::default(), monitor));
+    let job = settings.as_ref().ok().and_then(|(_, job)| job.as_ref());
+    let mut fonts = job.map_or_else(|| Fonts::new(catalogue, true, []), |job| job.fonts.clone());
+    fonts.add_folder(path.parent().unwrap_or(Path::new("")).into());
+    let (name, runner) = (path.display().to_string(), Runner::new(Limits::default(), monitor).with_fonts(&fonts));
     let found = settings.and_then(|(settings, job)| {
         if !archive::is_archive(path, catalogue) {
             let importer = importer_for(path, &settings, catalogue)?;
@@ -207,7 +211,8 @@ fn no_sections(input: &Input) -> Diagnostic {
 
 /// A drawing that a job would refuse can still be inspected, so only a doubt about its size is passed on.
 fn read_layers(mut parts: Vec<Part>, curves: usize, job: &Job, runner: &Runner) -> Result<Vec<LayerSummary>> {
-    let rehearsal = Runner::new(job.limits, Arc::new(Unwatched)).with_extras(runner.extras.clone());
+    let rehearsal =
+        Runner::new(job.limits, Arc::new(Unwatched)).with_extras(runner.extras.clone()).with_fonts(&runner.fonts);
     apply_rules(&mut parts, job, &rehearsal)?;
     if curves <= MOST_REHEARSED {
         rehearse(parts, job, &rehearsal);

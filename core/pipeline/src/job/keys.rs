@@ -176,6 +176,13 @@ options! {
 }
 
 options! {
+    pub(crate) struct FontKeys {
+        /// Uses the fonts that are installed. Without them, a job gives the same letters on every computer.
+        system: bool = flag().default(true),
+    }
+}
+
+options! {
     pub(crate) struct RateKeys {
         /// The cost of an hour of machine time.
         per_hour: Option<f64> = number().at_least(0),
@@ -239,7 +246,7 @@ options! {
 }
 
 /// Tables that a profile gives and a job may override.
-pub(crate) const SHARED_KEYS: [&str; 24] = [
+pub(crate) const SHARED_KEYS: [&str; 25] = [
     "format",
     "requires",
     "units",
@@ -257,6 +264,7 @@ pub(crate) const SHARED_KEYS: [&str; 24] = [
     "driver",
     "output",
     "limits",
+    "fonts",
     "rates",
     "probe",
     "park",
@@ -317,6 +325,7 @@ pub fn job_sections() -> Vec<Section> {
         shared("cutting", CuttingKeys::specs()),
         shared("output", OutputKeys::specs()),
         shared("limits", LimitKeys::specs()),
+        shared("fonts", FontKeys::specs()),
         shared("rates", RateKeys::specs()),
         shared("probe", ProbeKeys::specs()),
         shared("park", ParkKeys::specs()),

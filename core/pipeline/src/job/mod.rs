@@ -37,9 +37,10 @@ pub(crate) use toolsets::Batch;
 
 use crate::Catalogue;
 use crate::config::{Node, Table, read_text};
+use crate::fonts::Fonts;
 use kerfline_model::extras::Capability;
 use kerfline_model::{Diagnostic, Kind, Limits, Process, Result, Setup, Tool, Units};
-use keys::{CuttingKeys, LimitKeys, MaterialKeys};
+use keys::{CuttingKeys, FontKeys, LimitKeys, MaterialKeys};
 use std::path::{Path, PathBuf};
 
 /// A job whose keys, plugins and options have all been checked.
@@ -67,6 +68,7 @@ pub struct Job {
     pub(crate) stages: Stages,
     pub(crate) providers: providers::Providers,
     pub(crate) limits: Limits,
+    pub(crate) fonts: Fonts,
     /// Findings from loading, which each run repeats.
     pub(crate) remarks: Vec<Diagnostic>,
     /// Those by which a file in the output folder is known to be a program.
@@ -158,6 +160,9 @@ impl Job {
             remarks.push(warning.in_file(name).hint("give `thickness` under [material], or `--thickness`"));
         }
         let limits = all.section("limits")?.read::<LimitKeys>(&[])?;
+        let folders = parts.iter().filter_map(|part| part.input.path.parent()).chain([&*own.at.document.folder]);
+        let uses_system = all.section("fonts")?.read::<FontKeys>(&[])?.system;
+        let fonts = Fonts::new(catalogue, uses_system, folders.map(PathBuf::from));
         settings_files.extend(stages.files());
         let lead_room = tools::lead_room(&tools[0], machine.process, stages.leave_room_to_the_tool());
         let mut setup = Setup {
@@ -182,6 +187,7 @@ impl Job {
             layer_rules,
             limits: Limits { seconds: limits.seconds, memory_bytes: limits.memory_mb << 20 },
             setup,
+            fonts,
             parts,
             stock,
             toolsets,

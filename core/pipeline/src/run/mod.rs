@@ -46,7 +46,7 @@ use std::sync::Arc;
 
 /// Runs the whole job in memory. Whatever goes wrong is among the outcome's diagnostics.
 pub fn run(job: &Job, monitor: Arc<dyn Monitor>) -> Outcome {
-    let runner = Runner::new(job.limits, monitor);
+    let runner = Runner::new(job.limits, monitor).with_fonts(&job.fonts);
     let mut report = Report { format: REPORT_FORMAT, machine: job.setup.machine.name.clone(), ..Report::default() };
     let mut sheets = Vec::new();
     let mut files = make(job, &runner, &mut report, &mut sheets).map_err(|error| runner.say(error)).unwrap_or_default();
@@ -71,7 +71,7 @@ pub fn run(job: &Job, monitor: Arc<dyn Monitor>) -> Outcome {
 
 /// Imports and prepares the job's parts and stock, without nesting or cutting them. None if that fails.
 pub fn check(job: &Job, monitor: Arc<dyn Monitor>) -> Option<Vec<Part>> {
-    let runner = Runner::new(job.limits, monitor);
+    let runner = Runner::new(job.limits, monitor).with_fonts(&job.fonts);
     prepare(job, &runner).map(|prepared| prepared.shapes.parts).map_err(|error| runner.say(error)).ok()
 }
 

@@ -57,7 +57,7 @@ fn verify(
     draws: bool,
     monitor: Arc<dyn Monitor>,
 ) -> Proof {
-    let runner = Runner::new(job.limits, monitor);
+    let runner = Runner::new(job.limits, monitor).with_fonts(&job.fonts);
     let proof =
         prove(job, program, report, sheet, draws, &runner).map_err(|error| runner.say(error)).unwrap_or_default();
     Proof { diagnostics: runner.finish().diagnostics, ..proof }

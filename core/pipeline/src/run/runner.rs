@@ -5,6 +5,7 @@ mod trial;
 
 use super::readings::Readings;
 use super::{extras, validate_output};
+use crate::fonts::Fonts;
 use crate::job::{Input, Stage};
 use crate::{LayerEntry, LayerReading, Monitor, StageEntry, json_value};
 use kerfline_model::extras::{Capability, ExtraService, ExtraStore};
@@ -32,7 +33,7 @@ pub(crate) struct Record {
     pub files: Vec<File>,
     pub layers: Vec<LayerEntry>,
     readings: Vec<Readings>,
-    /// The files that importers asked for.
+    /// The files that plugins asked for.
     pub lent: Vec<PathBuf>,
     /// The first of the diagnostics that the monitor is yet to hear.
     held_from: Option<usize>,
@@ -43,6 +44,7 @@ pub(crate) struct Runner {
     monitor: Arc<dyn Monitor>,
     record: Mutex<Record>,
     pub extras: Arc<ExtraStore>,
+    pub fonts: Arc<Fonts>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -51,7 +53,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Runner {
     pub fn new(limits: Limits, monitor: Arc<dyn Monitor>) -> Self {
-        Self { limits, monitor, record: Mutex::default(), extras: Arc::default() }
+        Self { limits, monitor, record: Mutex::default(), extras: Arc::default(), fonts: Arc::default() }
+    }
+
+    pub fn with_fonts(self, fonts: &Fonts) -> Self {
+        Self { fonts: Arc::new(fonts.clone()), ..self }
     }
 
     /// For going on with records that refer to the extras of an earlier run.
@@ -158,6 +164,8 @@ impl Runner {
                 index,
                 count,
                 extras: self.extras.clone(),
+                fonts: self.fonts.clone(),
+                may_borrow: stage.plugin.understands(Capability::Files),
                 memory_bytes: limits.memory_bytes,
                 output: Mutex::default(),
             };
@@ -350,6 +358,9 @@ struct Listener {
     index: usize,
     count: usize,
     extras: Arc<ExtraStore>,
+    fonts: Arc<Fonts>,
+    /// The plugin understands `files`.
+    may_borrow: bool,
     /// The extras of one call may take as much of the host's memory as the plugin has of its own.
     memory_bytes: u64,
     output: Mutex<CallOutput>,

@@ -2,10 +2,13 @@
 
 use super::{Listener, lock};
 use crate::config::read_bytes;
+use crate::fonts::{Found, put_first};
 use crate::lending;
 use crate::run::validate_output::{check_extra, fault};
+use fontdb::Source;
 use kerfline_model::extras::{Extra, ExtraService, FileRequest, Reference};
 use kerfline_model::{Diagnostic, File, Observer, Result};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// Missing files that one call can have the host remember.
@@ -16,6 +19,27 @@ impl Listener {
     fn refuse(&self, error: Diagnostic) -> Diagnostic {
         self.report(error.clone());
         error
+    }
+
+    fn lend(&self, path: PathBuf) -> Result<File> {
+        let bytes = read_bytes(&path).map_err(|error| self.refuse(error))?;
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        if !lock(&self.output).lent.contains(&path) {
+            // The user named one file, and should know of each other that a plugin sees.
+            self.report(Diagnostic::note("linked-file", format!("`{}` also read {}", self.plugin, path.display())));
+            lock(&self.output).lent.push(path);
+        }
+        Ok(File { name, bytes })
+    }
+
+    fn lend_font(&self, Found { source, index, name, is_beside }: Found) -> Result<File> {
+        let mut bytes = match source {
+            Source::File(path) if is_beside => self.lend(path)?.bytes,
+            Source::File(path) => read_bytes(&path).map_err(|error| self.refuse(error))?,
+            Source::Binary(data) | Source::SharedFile(_, data) => (*data).as_ref().to_vec(),
+        };
+        put_first(&mut bytes, index);
+        Ok(File { name, bytes })
     }
 }
 
@@ -37,24 +61,27 @@ impl ExtraService for Listener {
 
     fn request_file(&self, request: FileRequest) -> Result<Option<File>> {
         let importing = lock(&self.output).importing.clone();
-        let not_allowed = "asked for a file, which only an importer that understands `files` may do";
-        let imported = importing.ok_or_else(|| self.refuse(fault(&self.plugin, not_allowed)))?;
-        let path = match lending::find(&request, &imported) {
-            Ok(path) => path,
-            Err(sought) => {
-                // So that a watch runs the job again once the file is there.
-                let lent = &mut lock(&self.output).lent;
-                lent.extend(sought.into_iter().take(MOST_SOUGHT.saturating_sub(lent.len())));
-                return Ok(None);
+        let folder = importing.as_deref().map(|file| file.parent().unwrap_or(Path::new("")));
+        match (request, folder) {
+            (FileRequest::Font(request), _) if self.may_borrow => {
+                self.fonts.find(&request, folder).map(|found| self.lend_font(found)).transpose()
             }
-        };
-        let bytes = read_bytes(&path).map_err(|error| self.refuse(error))?;
-        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        if !lock(&self.output).lent.contains(&path) {
-            // The user named one file, and should know of each other that a plugin sees.
-            self.report(Diagnostic::note("linked-file", format!("`{}` also read {}", self.plugin, path.display())));
-            lock(&self.output).lent.push(path);
+            (FileRequest::Linked(link), Some(folder)) => match lending::find(&link, folder) {
+                Ok(path) => self.lend(path).map(Some),
+                Err(sought) => {
+                    // So that a watch runs the job again once the file is there.
+                    let lent = &mut lock(&self.output).lent;
+                    lent.extend(sought.into_iter().take(MOST_SOUGHT.saturating_sub(lent.len())));
+                    Ok(None)
+                }
+            },
+            (FileRequest::Font(_), _) => {
+                Err(self.refuse(fault(&self.plugin, "asked for a font, and does not say that it understands `files`")))
+            }
+            _ => {
+                let not_allowed = "asked for a file, which only an importer that understands `files` may do";
+                Err(self.refuse(fault(&self.plugin, not_allowed)))
+            }
         }
-        Ok(Some(File { name, bytes }))
     }
 }

@@ -8,7 +8,7 @@ impl<'a> Caller<'a> {
     pub fn trial(&self) -> Caller<'a> {
         let own = &*self.listener;
         let (plugin, monitor, extras) = (own.plugin.clone(), own.monitor.clone(), own.extras.clone());
-        let listener = Listener { plugin, monitor, extras, output: Mutex::default(), ..*own };
+        let listener = Listener { plugin, monitor, extras, fonts: own.fonts.clone(), output: Mutex::default(), ..*own };
         Caller { listener: Arc::new(listener), ..*self }
     }
 
