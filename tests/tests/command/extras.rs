@@ -129,10 +129,8 @@ fn a_plugin_that_would_lose_data_is_named_with_what_it_lacks() {
         ("picture logo.grey", "['repair', 'engrave', 'contour']", LISTING, "`repair`", "pictures"),
         ("picture logo.grey", CUTTING, LISTING, "`contour`", "pictures"),
         ("picture logo.grey", with_frozen, LISTING, "`frozen`", "scan-lines"),
-        ("picture logo.grey", ENGRAVING, "", "`gcode`", "scan-lines"),
         ("text Sans 295", CUTTING, LISTING, "`contour`", "text"),
         ("text Sans 295", with_frozen, LISTING, "`frozen`", "move-powers"),
-        ("text Sans 295", ENGRAVING, "", "`gcode`", "move-powers"),
         ("box plain", ENGRAVING, "", "`contour`", "layer-settings"),
     ];
     for (sketch, pipeline, post, plugin, lacks) in cases {

@@ -1,6 +1,7 @@
 //! The `gcode` importer: a strict interpreter that turns a program's text into the motion that it commands.
 
 mod arcs;
+mod beam;
 mod block;
 mod commands;
 mod cycles;
@@ -9,6 +10,7 @@ mod machine;
 mod moves;
 mod program;
 mod rotary;
+mod rows;
 mod scan;
 mod settings;
 mod splines;
@@ -37,7 +39,7 @@ impl Importer for GcodeImporter {
     const ABOUT: About = About::new("gcode", "Reads G-code as strictly as its controller would")
         .extensions(&["nc", "ngc", "gcode", "tap", "mpf", "cnc", "gc"])
         .language("gcode")
-        .understands(&[Capability::ToolAxes, Capability::RotaryAxes]);
+        .understands(&[Capability::ToolAxes, Capability::RotaryAxes, Capability::ScanLines]);
     type Options = GcodeOptions;
 
     fn import(source: Source, options: GcodeOptions, context: Context) -> Result<Imported> {

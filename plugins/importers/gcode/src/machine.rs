@@ -1,5 +1,6 @@
 //! The controller's modal state, and the order in which it acts on a line.
 
+use crate::beam::Beam;
 use crate::block::Block;
 use crate::commands::{Commands, ModalGroup};
 use crate::cycles::Cycle;
@@ -37,14 +38,15 @@ pub struct Machine<'a> {
     /// A feed holds for its own line only, and is how often that move could be made in a minute.
     pub inverse_time: bool,
     pub rotary: Option<Rotary>,
-    switch: Effect,
+    pub beam: Beam,
+    pub switch: Effect,
     /// The tool was switched on in a way that does nothing without an S word.
     needs_speed: bool,
-    inhibited: bool,
+    pub inhibited: bool,
     /// The last S word.
     pub speed: Option<f64>,
     /// As the last step reported it.
-    tool_on: bool,
+    pub tool_on: bool,
     pub tool: u32,
     next_tool: Option<u32>,
 }
@@ -74,6 +76,7 @@ impl<'a> Machine<'a> {
             feed_share: 1.0,
             inverse_time: false,
             rotary,
+            beam: Beam::new(dialect),
             switch: Effect::ToolOff,
             needs_speed: false,
             inhibited: false,
@@ -114,6 +117,7 @@ impl<'a> Machine<'a> {
             self.set_offsets(&commands, block)?;
         }
         self.travel(&commands, block)?;
+        self.beam.changes_in_motion = false;
         if self.inverse_time {
             self.feed = 0.0;
         }
@@ -177,9 +181,11 @@ impl<'a> Machine<'a> {
 
     fn set_tool(&mut self, commands: &Commands, block: &mut Block) -> Result<()> {
         let (controller, title) = (&self.dialect.controller, &self.dialect.title);
-        let switch = commands.effect(ModalGroup::Switch);
-        let mut changed = switch.is_some();
-        if (controller.modal_power || changed)
+        let switch = self.beam.plain_switch(commands);
+        let mut changed = switch.is_some() | self.follow_beam(commands, block)?;
+        if (controller.modal_power
+            || switch.is_some()
+            || self.beam.is_inline && commands.effect(ModalGroup::Motion).is_some())
             && let Some(speed) = block.take(b'S')
         {
             if controller.needs_point && block.has_point(b'S') {
@@ -223,7 +229,8 @@ impl<'a> Machine<'a> {
             };
             self.settings.spindle.set(self.line, sense * self.speed.filter(|speed| !is_relay(speed)).unwrap_or(0.0));
         }
-        if changed {
+        self.darken_inline_rapid(commands);
+        if changed && !self.beam.changes_in_motion {
             self.show_tool(self.is_burning(StepKind::Switch));
         }
         Ok(())
@@ -318,7 +325,7 @@ impl<'a> Machine<'a> {
 
     pub fn is_switched_on(&self) -> bool {
         let needs_speed = self.needs_speed || self.has_power_levels() && self.speed.is_some();
-        self.switch != Effect::ToolOff && (!needs_speed || self.speed.is_some_and(|speed| speed > 0.0))
+        self.switch != Effect::ToolOff && (!needs_speed || self.power_number().is_some_and(|speed| speed > 0.0))
     }
 
     /// Explains why a move that was meant to cut does not.
@@ -338,7 +345,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn has_power_levels(&self) -> bool {
+    pub fn has_power_levels(&self) -> bool {
         self.setup.machine.process == Process::Laser
     }
 
@@ -357,7 +364,7 @@ impl<'a> Machine<'a> {
 
     /// Records a switch where the tool stands, if its state is new.
     pub fn show_tool(&mut self, on: bool) {
-        if std::mem::replace(&mut self.tool_on, on) != on {
+        if std::mem::replace(&mut self.tool_on, on) != on && !self.beam.changes_in_motion {
             self.record(StepKind::Switch, MoveShape::Line, 0.0);
         }
     }
@@ -370,7 +377,7 @@ impl<'a> Machine<'a> {
     /// Adds a step that ends where the frame says that the tool is.
     #[inline]
     pub fn record(&mut self, kind: StepKind, shape: MoveShape, seconds: f64) {
-        let speed = self.speed.filter(|_| self.has_power_levels());
+        let speed = self.power_number().filter(|_| self.has_power_levels());
         let (to, xy_known, z_known) = self.frame.shown();
         let to = self.rotary.as_mut().map_or(to, |rotary| rotary.record(to));
         self.motion.steps.push(Step {
@@ -390,7 +397,7 @@ impl<'a> Machine<'a> {
     }
 }
 
-fn not_negative(letter: u8, value: f64) -> Result<f64> {
+pub fn not_negative(letter: u8, value: f64) -> Result<f64> {
     if value < 0.0 {
         refused(format!("{} cannot be negative", char::from(letter)), "remove the sign")
     } else {

@@ -140,6 +140,7 @@ impl Machine<'_> {
 
     #[inline]
     pub fn go(&mut self, kind: StepKind, to: Position, shape: MoveShape) -> Result<()> {
+        self.beam.start_move();
         let (burning, from) = (self.is_burning(kind), self.frame.position);
         let is_mill = self.setup.machine.process == Process::Mill;
         let may_cut = if is_mill { kind == StepKind::Feed && to[2].is_none_or(|z| z < 0.0) } else { burning };

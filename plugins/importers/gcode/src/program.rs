@@ -2,6 +2,7 @@
 
 use crate::block::Block;
 use crate::machine::Machine;
+use crate::rows::Rows;
 use crate::scan::Scanner;
 use crate::{refused, unknowable};
 use kerfline_dialect::{Demand, Dialect, Effect};
@@ -27,7 +28,11 @@ pub fn read(file: &File, dialect: &Dialect, context: Context) -> Result<Motion> 
         return refused(message, "save it as plain ASCII, or as UTF-8 without the mark")
             .map_err(|error| locate(error, 1));
     }
-    reader.machine.motion.steps.reserve(rest.iter().filter(|&&byte| byte == b'\n').count());
+    let mut rows = Rows::new(dialect, context.setup);
+    if !reader.machine.has_power_levels() {
+        // A laser's lines may be those of a picture, which need far fewer steps.
+        reader.machine.motion.steps.reserve(rest.iter().filter(|&&byte| byte == b'\n').count());
+    }
     while !rest.is_empty() {
         let (line, after) =
             rest.split_at(rest.iter().position(|&byte| byte == b'\n' || byte == b'\r').unwrap_or(rest.len()));
@@ -37,8 +42,13 @@ pub fn read(file: &File, dialect: &Dialect, context: Context) -> Result<Motion> 
         if number.is_multiple_of(LINES_A_REPORT) {
             context.progress(1.0 - rest.len() as f64 / file.bytes.len() as f64, "reading");
         }
-        reader.line(line).map_err(|error| locate(quote(error, line), number))?;
+        if !rows.take(line, &mut reader.machine) {
+            rows.close(&mut reader.machine.motion);
+            reader.line(line).map_err(|error| locate(quote(error, line), number))?;
+            rows.open_if_steady(&reader.machine, reader.percent_signs <= 1);
+        }
     }
+    rows.close(&mut reader.machine.motion);
     reader.finish().map_err(|error| locate(error, reader.machine.line))?;
     let Machine { mut motion, settings, warnings, speed, rotary, .. } = reader.machine;
     for warning in warnings.into_iter().chain(settings.doubts()) {
@@ -46,6 +56,7 @@ pub fn read(file: &File, dialect: &Dialect, context: Context) -> Result<Motion> 
     }
     keys::POWER_STATED.set(&mut motion, speed.is_some());
     settings.describe(dialect, &mut motion);
+    rows.scan_lines().map_or(Ok(()), |lines| context.add_extra(&mut motion, lines))?;
     rotary.map_or(Ok(()), |rotary| rotary.describe(&mut motion, context))?;
     Ok(motion)
 }

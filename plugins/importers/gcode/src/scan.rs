@@ -116,7 +116,10 @@ impl<'a> Scanner<'a> {
             let is_address = letter.is_ascii_uppercase() || letter == b'$';
             let read = match after {
                 [b'[', inner @ ..] if letter == b'F' && dialect.brackets_feeds() => bracketed(inner),
-                _ => number(after),
+                _ => number(after).or_else(|| {
+                    let is_flag = block.codes.iter().any(|&code| dialect.codes.takes_flag(code, letter));
+                    is_flag.then_some((0.0, false, after))
+                }),
             };
             let Some((value, has_point, after)) = read.filter(|_| is_address) else {
                 return self.unreadable(rest);
@@ -203,7 +206,7 @@ fn bracketed(text: &[u8]) -> Option<(f64, bool, &[u8])> {
 
 /// The number at the start of `text`, whether it has a point, and what follows it.
 #[inline]
-fn number(text: &[u8]) -> Option<(f64, bool, &[u8])> {
+pub fn number(text: &[u8]) -> Option<(f64, bool, &[u8])> {
     let (sign, mut rest) = match text {
         [b'-', rest @ ..] => (-1.0, rest),
         [b'+', rest @ ..] => (1.0, rest),

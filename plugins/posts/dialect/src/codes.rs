@@ -21,6 +21,13 @@ effects! {
     /// On a laser, power follows speed; a spindle turns backwards.
     "tool-on-dynamic" => ToolOnDynamic,
     "tool-off" => ToolOff,
+    /// As Marlin's `M3 I`: from here on a feed move's S sets the power, and a rapid sets it to 0.
+    "tool-on-inline" => ToolOnInline,
+    "tool-off-inline" => ToolOffInline,
+    /// Sets an analogue output to Q. It gives a laser's power while S is just above 0.
+    "power-output" => PowerOutput,
+    /// The same from the next move on, without stopping.
+    "power-output-in-motion" => PowerOutputInMotion,
     /// Holds the tool off from the next move on, without stopping.
     "tool-inhibit" => ToolInhibit,
     "tool-allow" => ToolAllow,
@@ -119,7 +126,7 @@ pub struct Code {
     pub letter: u8,
     /// Ten times its number.
     pub tenths: u32,
-    /// It has this effect only beside this word, as in `M62 P3`.
+    /// It has this effect only beside this word, as in `M62 P3`. A letter with no number counts as 0.
     pub beside: Option<(u8, f64)>,
     pub effect: Effect,
     /// Words that it takes beyond those that its effect reads.
@@ -132,6 +139,8 @@ pub struct Codes {
     sorted: Vec<Code>,
     /// Subroutines and cycles that are called by name, in capitals and without spaces.
     calls: Vec<String>,
+    /// A code's letter and tenths, and a letter that it takes with no number.
+    flags: Vec<(u8, u32, u8)>,
 }
 
 impl Codes {
@@ -161,6 +170,11 @@ impl Codes {
         self.sorted[first..].iter().take_while(move |code| (code.letter, code.tenths) == (letter, tenths))
     }
 
+    /// Whether `letter` may stand beside this code with no number, as in `M3 I`.
+    pub fn takes_flag(&self, (code, tenths): (u8, u32), letter: u8) -> bool {
+        self.flags.contains(&(code, tenths, letter))
+    }
+
     pub fn has(&self, effect: Effect) -> bool {
         self.sorted.iter().any(|code| code.effect == effect)
     }
@@ -177,6 +191,9 @@ impl Codes {
                     fault(entry.line, format!("`{}` is not a G or M code", name.trim()))
                         .hint("write it like M101, \"G38.2\" or \"M62 P3\"")
                 })?;
+                if let Some((letter, _)) = code.beside.filter(|_| name.trim().ends_with(char::is_alphabetic)) {
+                    self.flags.push((code.letter, code.tenths, letter));
+                }
                 self.sorted
                     .retain(|old| (old.letter, old.tenths, old.beside) != (code.letter, code.tenths, code.beside));
                 self.sorted.push(code);
@@ -245,6 +262,9 @@ fn named(name: &str, effect: Effect, words: Letters) -> Option<Code> {
     };
     let ((letter, number), beside) = match name.split_whitespace().collect::<Vec<_>>()[..] {
         [code] => (word(code)?, None),
+        [code, flag] if flag.len() == 1 && is_parameter(flag.as_bytes()[0]) => {
+            (word(code)?, Some((flag.as_bytes()[0], 0.0)))
+        }
         [code, beside] => (word(code)?, Some(word(beside).filter(|(letter, _)| is_parameter(*letter))?)),
         _ => return None,
     };

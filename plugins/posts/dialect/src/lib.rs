@@ -33,6 +33,7 @@ pub struct Dialect {
     pub moves: Moves,
     pub arcs: Arcs,
     pub splines: Splines,
+    pub scanning: Scanning,
     pub rotary: Rotary,
     pub dwell: Dwell,
     pub comments: Comments,
@@ -76,6 +77,21 @@ impl Dialect {
             |piece: &Piece| matches!(piece, Piece::Literal(text) if codes::is_call(text) || text.contains(['G', 'g']));
         let is_routine = |code: &Code| matches!(code.effect, Effect::TouchOff | Effect::ToolChange);
         self.template(event).iter().flat_map(|line| &line.code).any(may_move) || self.codes_of(event).any(is_routine)
+    }
+
+    pub fn changes_power_in_motion(&self) -> bool {
+        !self.scanning.power_word.is_empty()
+    }
+
+    /// Whether a G or M code has this effect, whatever stands beside it.
+    pub fn always_means(&self, letter: u8, tenths: u32, effect: Effect) -> bool {
+        self.codes.meanings(letter, tenths).next().is_some_and(|code| code.beside.is_none() && code.effect == effect)
+    }
+
+    /// The beam is lit as the standard dialects light it: by M3 or M4, with its power.
+    fn lights_as_standard(&self) -> bool {
+        let is_standard = |code: &Code| code.letter == b'M' && matches!(code.tenths, 30 | 40);
+        self.uses(Event::Pierce, PostValue::Power) && self.codes_of(Event::Pierce).any(is_standard)
     }
 
     pub fn variable(&self, name: &str) -> Option<&Quantity> {

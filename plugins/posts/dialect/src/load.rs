@@ -34,13 +34,14 @@ const PROCESSES: [(&str, Process); 7] = [
     ("mill", Process::Mill),
     ("filament", Process::Filament),
 ];
-const TABLES: [&str; 12] = [
+const TABLES: [&str; 13] = [
     "controller",
     "lines",
     "numbers",
     "moves",
     "arcs",
     "splines",
+    "scanning",
     "rotary",
     "dwell",
     "comments",
@@ -106,7 +107,13 @@ impl Dialect {
                 // A shop that writes one of the two events has air, and needs the other one too.
                 base.variables.insert(AIR_ASSIST.into(), Quantity::Number(1.0, Measure::Flag));
             }
-            let dialect = base.clone().extended(&entries, process, true)?;
+            let mut dialect = base.clone().extended(&entries, process, true)?;
+            let is_other_laser =
+                !dialect.lights_as_standard() || base.controller.laser_mode && !dialect.controller.laser_mode;
+            if is_other_laser && line_of("scanning", "power_word") == 0 {
+                // The standard word may not reach a laser that the shop switches in a way of its own.
+                dialect.scanning.power_word.clear();
+            }
             dialect.check(&line_of)?;
             Ok((process, base, dialect))
         };
@@ -144,6 +151,7 @@ impl Dialect {
             "moves" => self.moves.apply(table),
             "arcs" => self.arcs.apply(table),
             "splines" => self.splines.apply(table),
+            "scanning" => self.scanning.apply(table),
             "rotary" => self.rotary.apply(table),
             "dwell" => self.dwell.apply(table),
             "comments" => self.comments.apply(table),

@@ -235,6 +235,16 @@ tables! {
         code: String,
     }
 
+    /// How a laser's power changes while it moves, as in fills and pictures.
+    Scanning {
+        /// What stands before a power in a move's line. Empty: the beam is switched at a standstill.
+        power_word: String,
+        /// Scan lines have no spaces, zeros or words that the controller can do without.
+        compact: bool,
+        /// A picture's runs are written as distances, which are shorter than positions.
+        incremental: bool,
+    }
+
     Rotary {
         /// Those of A, B and C that the controller can have.
         letters: String,

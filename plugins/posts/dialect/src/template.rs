@@ -26,6 +26,8 @@ events! {
     "touch_off" => TouchOff,
     "pierce" => Pierce,
     "pierced" => Pierced,
+    "scan_on" => ScanOn,
+    "scan_off" => ScanOff,
     "splines_on" => SplinesOn,
     "splines_off" => SplinesOff,
     "slow_down" => SlowDown,

@@ -6,6 +6,7 @@ mod comment;
 mod fit;
 mod modal;
 mod number;
+mod powers;
 mod program;
 mod render;
 mod splines;
@@ -16,7 +17,9 @@ mod writable;
 
 use kerfline_dialect::Dialect;
 use kerfline_sdk::extras::Capability;
-use kerfline_sdk::{About, Context, Diagnostic, Post, Program, Result, SheetLayout, Toolpath, export_plugins, options};
+use kerfline_sdk::{
+    About, Context, Diagnostic, Post, Program, Result, SheetLayout, Toolpath, export_plugins, keys, options,
+};
 
 options! {
     pub struct GcodeOptions {
@@ -36,7 +39,7 @@ impl Post for GcodePost {
     const ABOUT: About = About::new("gcode", "Writes G-code in a standard dialect or a shop's own")
         .language("gcode")
         .provides(&[])
-        .understands(&[Capability::ToolAxes, Capability::RotaryAxes]);
+        .understands(&[Capability::ToolAxes, Capability::RotaryAxes, Capability::MovePowers, Capability::ScanLines]);
     type Options = GcodeOptions;
 
     fn write(sheet: &SheetLayout, toolpath: &Toolpath, options: GcodeOptions, context: Context) -> Result<Program> {
@@ -44,7 +47,9 @@ impl Post for GcodePost {
         let dialect = Dialect::load(&options.dialect, context.setup.machine.process, &variables)?
             .with_full_power(options.full_power);
         let text = program::write(&dialect, sheet, toolpath, context)?;
-        if sheet.index == 0 && dialect.lacks_air_assist() && context.setup.tools.iter().any(|tool| tool.air) {
+        let wants_air = context.setup.tools.iter().any(|tool| tool.air)
+            || toolpath.cuts.iter().any(|cut| keys::CUT_AIR.get(cut) == Some(1));
+        if sheet.index == 0 && dialect.lacks_air_assist() && wants_air {
             let message = format!("switch the air on yourself: {} as shipped has no code for it", dialect.title);
             let hint = "if yours is built with air assist, add `variables = [\"air_assist = true\"]` under [post]";
             context.report(Diagnostic::note("air-by-hand", message).hint(hint));

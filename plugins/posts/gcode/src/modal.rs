@@ -72,7 +72,8 @@ impl ModalState<'_> {
 
 fn switches_only(effect: Effect) -> bool {
     use Effect::*;
-    matches!(effect, Nothing | ToolOn | ToolOnDynamic | ToolOff | ToolInhibit | ToolAllow | FeedPercent | Air)
+    matches!(effect, PowerOutput | PowerOutputInMotion | ToolOnInline | ToolOffInline)
+        || matches!(effect, Nothing | ToolOn | ToolOnDynamic | ToolOff | ToolInhibit | ToolAllow | FeedPercent | Air)
 }
 
 /// `line` is in capitals, with no spaces. None: it is more than letters with numbers.

@@ -33,6 +33,11 @@ impl Format {
         Self { ticks_per_unit: f64::from(10_u32.pow(self.decimals)), ..self }
     }
 
+    /// With no zero or point that the controller can do without.
+    pub fn shortest(self, needs_point: bool) -> Self {
+        Self { always_point: needs_point, trailing_zeros: false, leading_zero: false, ..self }
+    }
+
     /// The nearest value that can be written.
     pub fn round(self, value: f64) -> f64 {
         self.value(self.ticks(value))

@@ -29,6 +29,10 @@ pub struct TemplateScope<'a> {
     /// Where the tool is, or is about to go.
     pub point: Point,
     pub feed_percent: f64,
+    /// These three are the cut's, unless they change along it.
+    pub power: f64,
+    pub pierce_delay: f64,
+    pub air: bool,
 }
 
 impl TemplateScope<'_> {
@@ -97,7 +101,7 @@ impl TemplateScope<'_> {
             }
             Measure::Length => blocks.length,
             Measure::Feed => blocks.feed,
-            Measure::Power => Format::plain(self.dialect.numbers.power_decimals, 1.0),
+            Measure::Power => blocks.power_format(),
             Measure::Time if self.dialect.dwell.unit == TimeUnit::Milliseconds => Format::plain(Decimals(0), 0.001),
             // Some controllers take a time with no point as milliseconds.
             Measure::Time => Format::styled(PLAIN_DECIMALS, 1.0, &self.dialect.numbers),
@@ -141,13 +145,13 @@ impl TemplateScope<'_> {
             PostValue::PlungeFeed => tool.plunge_feed,
             PostValue::PierceHeight => self.pierce_height(),
             PostValue::CutHeight => tool.cut_height,
-            PostValue::Air => f64::from(tool.air),
+            PostValue::Air => f64::from(self.air),
             PostValue::Cut => self.cut_number as f64,
             PostValue::PartNumber => self.placement.map_or(0.0, |index| f64::from(index) + 1.0),
             PostValue::X => self.point.x,
             PostValue::Y => self.point.y,
-            PostValue::Power => cut.power * self.dialect.controller.full_power,
-            PostValue::PierceDelay => cut.pierce_delay,
+            PostValue::Power => self.power * self.dialect.controller.full_power,
+            PostValue::PierceDelay => self.pierce_delay,
             PostValue::Hole => f64::from(cut.kind == CutKind::Hole),
             PostValue::Mark => f64::from(cut.kind == CutKind::Mark),
             PostValue::Slowed => {

@@ -1,5 +1,6 @@
 //! Refuses a job that the dialect cannot express, before anything is written.
 
+use crate::powers::Powers;
 use crate::tilt::is_tilted;
 use kerfline_dialect::{Dialect, Effect, Event, PostValue};
 use kerfline_sdk::geometry::SplineExt;
@@ -9,8 +10,9 @@ use kerfline_sdk::{
 
 /// In millimetres: beyond any machine, and well within what a number's digits can hold.
 const FARTHEST: f64 = 1e6;
+const STAGE_HINT: &str = "one of the job's strategies or path optimisers is at fault; try the job without it";
 
-fn refuse(message: impl Into<String>, hint: &str) -> Result<()> {
+pub fn refuse(message: impl Into<String>, hint: &str) -> Result<()> {
     Err(Diagnostic::error("cannot-post", message).hint(hint))
 }
 
@@ -23,9 +25,7 @@ pub fn check(dialect: &Dialect, setup: &Setup, toolpath: &Toolpath) -> Result<()
             return refuse("a cut names a tool that the job does not have", "check the job's strategies");
         };
         check_tool(dialect, setup, tool, last.replace(tool))?;
-        check_cut(dialect, setup, cut)
-            .and_then(|()| check_power(dialect, tool, cut))
-            .map_err(|error| error.at(cut.start.xy()))?;
+        check_cut(setup, cut).map_err(|error| error.at(cut.start.xy()))?;
     }
     Ok(())
 }
@@ -85,9 +85,27 @@ fn check_tool(dialect: &Dialect, setup: &Setup, tool: &Tool, last: Option<&Tool>
     }
 }
 
+/// `powers` are those that the cut has in place of its own.
+pub fn check_powers(dialect: &Dialect, setup: &Setup, cut: &Cut, powers: Option<&Powers>) -> Result<()> {
+    let (least, most) = powers.map_or((cut.power, cut.power), Powers::range);
+    let lowest = 0.5 / f64::from(10_u32.pow(dialect.numbers.power_decimals.0)) / dialect.controller.full_power;
+    let is_laser = setup.machine.process == Process::Laser;
+    let checked = if powers.is_some() && (!is_laser || is_tilted(cut)) {
+        refuse("a cut's power changes along it, which only an upright laser can follow", STAGE_HINT)
+    } else if is_laser && !(lowest..=1.0).contains(&most) {
+        refuse(format!("the laser cannot cut at a power of {most}"), "set the tool's `power` above 0, up to 1")
+    } else {
+        check_reduced_power(dialect, setup, cut, least)
+    };
+    checked.map_err(|error| error.at(cut.start.xy()))
+}
+
 /// A mark at reduced power would cut through if the program could not say so.
-fn check_power(dialect: &Dialect, tool: &Tool, cut: &Cut) -> Result<()> {
-    let is_reduced = tool.shape == ToolShape::Beam && cut.power < tool.power;
+fn check_reduced_power(dialect: &Dialect, setup: &Setup, cut: &Cut, power: f64) -> Result<()> {
+    let tool = &setup.tools[cut.tool as usize];
+    // The machine is set for the tool that a layer's own values start from.
+    let base = keys::SAME_AS.get(tool).and_then(|index| setup.tools.get(index as usize)).unwrap_or(tool);
+    let is_reduced = tool.shape == ToolShape::Beam && power < base.power;
     let tells =
         |&(_, event): &(&str, Event)| dialect.uses(event, PostValue::Power) || dialect.uses(event, PostValue::Mark);
     if is_reduced && !Event::NAMES.iter().any(tells) {
@@ -97,8 +115,7 @@ fn check_power(dialect: &Dialect, tool: &Tool, cut: &Cut) -> Result<()> {
     Ok(())
 }
 
-fn check_cut(dialect: &Dialect, setup: &Setup, cut: &Cut) -> Result<()> {
-    const STAGE_HINT: &str = "one of the job's strategies or path optimisers is at fault; try the job without it";
+fn check_cut(setup: &Setup, cut: &Cut) -> Result<()> {
     let in_reach = |point: &Point3| [point.x, point.y, point.z].iter().all(|value| value.abs() < FARTHEST);
     let has_curve = |shape| match shape {
         MoveShape::Line => true,
@@ -107,7 +124,6 @@ fn check_cut(dialect: &Dialect, setup: &Setup, cut: &Cut) -> Result<()> {
     };
     let ends = cut.moves.iter().map(|step| &step.to);
     let mut overburn = cut.moves.iter().skip_while(|step| step.role != Role::Overburn);
-    let least_power = 0.5 / f64::from(10_u32.pow(dialect.numbers.power_decimals.0)) / dialect.controller.full_power;
     if !ends.chain(&cut.approach).chain([&cut.start]).all(in_reach) {
         refuse("a cut lies more than a kilometre from the origin", "check the drawing's units and scale")
     } else if is_tilted(cut) && keys::ROTARY_AXES.get(&setup.machine).is_none_or(|axes| axes.is_empty()) {
@@ -117,8 +133,6 @@ fn check_cut(dialect: &Dialect, setup: &Setup, cut: &Cut) -> Result<()> {
         refuse("a cut's tool axes do not match its moves", STAGE_HINT)
     } else if cut.moves.iter().any(|step| step.role != Role::Rapid && !(step.feed > 0.0 && step.feed < FARTHEST)) {
         refuse("a cut has no usable feed", "set the tool's `feed` and `plunge_feed`")
-    } else if setup.machine.process == Process::Laser && !(least_power..=1.0).contains(&cut.power) {
-        refuse(format!("the laser cannot cut at a power of {}", cut.power), "set the tool's `power` above 0, up to 1")
     } else if !cut.moves.iter().all(|step| has_curve(step.shape)) {
         refuse("a cut holds a broken curve", STAGE_HINT)
     } else if overburn.any(|step| step.role != Role::Overburn) {

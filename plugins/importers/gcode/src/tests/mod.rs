@@ -3,6 +3,7 @@
 mod meaning;
 mod refusals;
 mod rotary;
+mod rows;
 mod splines;
 
 use crate::{GcodeImporter, GcodeOptions};

@@ -1,6 +1,9 @@
 //! Writes a program's lines, leaving out the words that the controller already holds.
 
 mod rotary;
+mod scan;
+
+pub use scan::Scan;
 
 use crate::arcs::{self, ArcWords};
 use crate::modal::ModalState;
@@ -32,6 +35,8 @@ pub struct Blocks<'a> {
     in_spline: bool,
     /// The controller takes F as an inverse time.
     inverse_time: bool,
+    /// The power word that the next feed move carries.
+    next_power: Option<Ticks>,
     next_number: u32,
     /// The code of the line being built.
     code: String,
@@ -58,6 +63,7 @@ impl<'a> Blocks<'a> {
             modal: ModalState::default(),
             in_spline: false,
             inverse_time: false,
+            next_power: None,
             next_number: dialect.lines.first_number,
             code: String::new(),
             text: String::new(),
@@ -134,7 +140,8 @@ impl<'a> Blocks<'a> {
     pub fn spline(&mut self, spline: &SplineWords, feed: f64) {
         let (code, start) = (self.dialect.splines.code.as_str(), spline.start);
         self.line(start.map(|axis| axis.map(|ticks| self.length.value(ticks))), feed);
-        if !spline.lines_stand_alone && (self.in_spline || self.modal.feed != Some(self.feed.ticks(feed).max(1))) {
+        let has_news = self.next_power.is_some() || self.modal.feed != Some(self.feed.ticks(feed).max(1));
+        if !spline.lines_stand_alone && (self.in_spline || has_news) {
             self.line_mode(Some(feed));
         }
         for (index, words) in spline.lines.iter().enumerate() {
@@ -221,6 +228,9 @@ impl<'a> Blocks<'a> {
             self.word(open, self.feed, ticks);
             self.code.push_str(close);
         }
+        if let Some(power) = self.next_power.take() {
+            self.word(&self.dialect.scanning.power_word, self.power_format(), power);
+        }
     }
 
     fn separate(&mut self) {
@@ -260,17 +270,28 @@ impl<'a> Blocks<'a> {
     fn end_line(&mut self, comment: &str) {
         let (lines, start) = (&self.dialect.lines, self.text.len());
         if lines.numbered && !self.code.is_empty() && !self.code.starts_with(['%', 'O', 'o']) {
-            let _ = write!(self.text, "N{}{}", self.next_number, if lines.spaces { " " } else { "" });
-            let next = self.next_number.checked_add(lines.number_step);
-            let highest = self.dialect.controller.highest_line_number;
-            self.next_number = next.filter(|&next| next <= highest).unwrap_or(lines.first_number);
+            self.line_number(lines.spaces);
         }
         self.text.push_str(&self.code);
         self.code.clear();
         self.comment(comment, self.text.len() - start);
         if self.text.len() > start {
-            self.text.push_str(if lines.ending == Ending::CrLf { "\r\n" } else { "\n" });
+            self.line_ending();
         }
+    }
+
+    fn line_number(&mut self, spaced: bool) {
+        let _ = write!(self.text, "N{}{}", self.next_number, if spaced { " " } else { "" });
+        let next = self.next_number.checked_add(self.dialect.lines.number_step);
+        let highest = self.dialect.controller.highest_line_number;
+        self.next_number = next.filter(|&next| next <= highest).unwrap_or(self.dialect.lines.first_number);
+    }
+
+    fn line_ending(&mut self) {
+        if self.dialect.lines.ending == Ending::CrLf {
+            self.text.push('\r');
+        }
+        self.text.push('\n');
     }
 
     /// `comment` is plain ASCII, and follows `used` characters of code.

@@ -1,15 +1,18 @@
 //! Puts a sheet's moves and events in order: tool changes, travel, pierces, plunges and lifts.
 
+mod scanning;
 mod tilted;
 
 use crate::blocks::{Blocks, Target};
+use crate::powers::Powers;
 use crate::render::TemplateScope;
 use crate::tilt::{Pose, Rig, is_tilted};
 use crate::{fit, splines, writable};
 use kerfline_dialect::{Dialect, Event, SplineStyle};
 use kerfline_sdk::geometry::Segment;
 use kerfline_sdk::{
-    Context, Cut, Diagnostic, Move, MoveShape, Point, Point3, Process, Result, Role, SheetLayout, Tool, Toolpath, keys,
+    Context, Cut, Diagnostic, Move, MoveShape, Point, Point3, Process, Result, Role, Setup, SheetLayout, Tool,
+    Toolpath, keys,
 };
 
 struct Writer<'a> {
@@ -18,6 +21,11 @@ struct Writer<'a> {
     is_mill: bool,
     /// The tool that is fitted and running.
     running: Option<&'a Tool>,
+    air_is_on: bool,
+    /// How often the head has stopped because the dialect cannot change the power in motion.
+    power_stops: usize,
+    /// The beam takes its power from each move, since the event `scan_on`.
+    in_scan_mode: bool,
     /// For the cut's tool, if the machine has rotary axes.
     rig: Option<Rig>,
     /// None while the rotary axes stand at 0 between cuts.
@@ -45,17 +53,39 @@ pub fn write(dialect: &Dialect, sheet: &SheetLayout, toolpath: &Toolpath, contex
         placement: first.placements.first().copied(),
         point: first.start.xy(),
         feed_percent: 100.0,
+        power: first.power,
+        pierce_delay: first.pierce_delay,
+        air: has_air(first, setup),
     };
     let is_mill = setup.machine.process == Process::Mill;
     let blocks = Blocks::new(dialect, setup);
     let rig = Rig::of(setup, sheet, first.tool as usize, &blocks);
-    let mut writer = Writer { scope, blocks, is_mill, running: None, rig, pose: None, rewindings: Vec::new() };
+    let mut writer = Writer {
+        scope,
+        blocks,
+        is_mill,
+        running: None,
+        air_is_on: false,
+        power_stops: 0,
+        in_scan_mode: false,
+        rig,
+        pose: None,
+        rewindings: Vec::new(),
+    };
     writer.event(Event::Header);
+    let mut has_powers = false;
     for (index, cut) in cuts.iter().enumerate() {
-        if index % CUTS_A_REPORT == 0 || !cut.tool_axes.is_empty() {
+        let powers = Powers::of(cut, context)?;
+        has_powers |= powers.is_some();
+        if index % CUTS_A_REPORT == 0 || !cut.tool_axes.is_empty() || powers.is_some() {
             context.progress(index as f64 / cuts.len() as f64, "writing");
         }
-        writer.cut(index, cut).map_err(|error| error.on_sheet(sheet.index))?;
+        let written = writable::check_powers(dialect, setup, cut, powers.as_ref())
+            .and_then(|()| writer.cut(index, cut, powers.as_ref()));
+        written.map_err(|error| error.on_sheet(sheet.index))?;
+    }
+    if let Some(remark) = writer.remark_on_powers().filter(|_| has_powers) {
+        context.report(remark.on_sheet(sheet.index));
     }
     if let Some(&first) = writer.rewindings.first() {
         let count = writer.rewindings.len();
@@ -69,6 +99,10 @@ pub fn write(dialect: &Dialect, sheet: &SheetLayout, toolpath: &Toolpath, contex
     writer.stop_tool();
     writer.event(Event::Footer);
     Ok(writer.blocks.finish())
+}
+
+fn has_air(cut: &Cut, setup: &Setup) -> bool {
+    keys::CUT_AIR.get(cut).map_or(setup.tools[cut.tool as usize].air, |air| air != 0)
 }
 
 fn sideways(to: Point) -> Target {
@@ -94,7 +128,7 @@ impl<'a> Writer<'a> {
         !self.scope.dialect.template(event).is_empty()
     }
 
-    fn cut(&mut self, index: usize, cut: &'a Cut) -> Result<()> {
+    fn cut(&mut self, index: usize, cut: &'a Cut, powers: Option<&Powers>) -> Result<()> {
         let new_part = index == 0 || self.scope.cut.placements != cut.placements;
         let tool = &self.scope.setup.tools[cut.tool as usize];
         let old_tool = self.running;
@@ -109,6 +143,8 @@ impl<'a> Writer<'a> {
         }
         (self.scope.cut, self.scope.cut_number, self.scope.tool) = (cut, index + 1, tool);
         self.scope.placement = cut.placements.first().copied();
+        (self.scope.power, self.scope.pierce_delay) = (cut.power, cut.pierce_delay);
+        self.scope.air = has_air(cut, self.scope.setup);
         self.scope.point = cut.approach.first().unwrap_or(&cut.start).xy();
         if new_tool {
             self.scope.first_tool = old_tool.is_none();
@@ -127,10 +163,12 @@ impl<'a> Writer<'a> {
         self.scope.point = cut.start.xy();
         self.event(Event::CutStart);
         cut.approach.iter().for_each(|&point| self.travel(point));
-        match self.rig.clone().filter(|_| is_tilted(cut)) {
-            Some(rig) => return self.tilted(&rig, cut),
-            None if self.is_mill => self.mill(cut),
-            None => self.burn(cut),
+        match (self.rig.clone().filter(|_| is_tilted(cut)), powers) {
+            (Some(rig), _) => return self.tilted(&rig, cut),
+            _ if self.is_mill => self.mill(cut),
+            (_, Some(Powers::Pixels(lines))) => return self.scan(cut, lines),
+            (_, Some(Powers::Moves(powers))) => self.burn(cut, powers),
+            (_, None) => self.burn(cut, &[]),
         }
         Ok(())
     }
@@ -152,17 +190,18 @@ impl<'a> Writer<'a> {
             self.lift(0.0);
             self.event(Event::SpindleOn);
         }
-        if old.is_some_and(|old| old.air) != tool.air {
-            self.event(if tool.air { Event::AirOn } else { Event::AirOff });
+        self.switch_air(self.scope.air);
+    }
+
+    fn switch_air(&mut self, on: bool) {
+        if std::mem::replace(&mut self.air_is_on, on) != on {
+            self.event(if on { Event::AirOn } else { Event::AirOff });
         }
     }
 
     fn stop_tool(&mut self) {
-        let Some(tool) = self.running.take() else { return };
-        if tool.air {
-            self.event(Event::AirOff);
-        }
-        if self.is_mill {
+        self.switch_air(false);
+        if self.running.take().is_some() && self.is_mill {
             self.event(Event::SpindleOff);
         }
     }
@@ -208,14 +247,15 @@ impl<'a> Writer<'a> {
         self.lift(0.0);
     }
 
-    /// Cuts with a beam, jet or blade, which is off across tabs and rapids.
-    fn burn(&mut self, cut: &Cut) {
+    /// Cuts with a beam, jet or blade, which is off across tabs and rapids. `powers` has one for each move, or none.
+    fn burn(&mut self, cut: &Cut, powers: &[f64]) {
         let (mut burning, mut overburning) = (false, false);
         if cut.moves.is_empty() {
             self.pierce(cut.start.xy());
             burning = true;
         }
-        for (from, step) in cut.steps() {
+        for (index, (from, step)) in cut.steps().enumerate() {
+            let power = powers.get(index).copied();
             match step.role {
                 Role::Tab | Role::Rapid => {
                     if std::mem::take(&mut burning) {
@@ -233,9 +273,13 @@ impl<'a> Writer<'a> {
                 }
                 _ if !burning => {
                     burning = true;
+                    self.scope.power = power.unwrap_or(cut.power);
                     self.pierce(from.xy());
                 }
                 _ => {}
+            }
+            if let Some(power) = power {
+                self.change_power(power, from.xy());
             }
             let feed = self.set_speed(step.feed);
             self.follow(from, step, feed);
@@ -270,6 +314,7 @@ impl<'a> Writer<'a> {
     fn end_burn(&mut self, at: Point, overburning: bool) {
         self.scope.point = at;
         self.spline_mode(Event::SplinesOff);
+        self.end_scan_mode();
         self.event(Event::CutEnd);
         if overburning {
             self.event(Event::OverburnEnd);

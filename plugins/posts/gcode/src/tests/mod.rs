@@ -2,6 +2,7 @@
 
 mod controllers;
 mod round_trip;
+mod scanning;
 mod sequences;
 mod splines;
 mod templates;
@@ -9,6 +10,7 @@ mod tilted;
 
 use crate::{GcodeOptions, GcodePost};
 use kerfline_gcode_reader::GcodeImporter;
+use kerfline_sdk::extras::{Extra, ScanLines};
 use kerfline_sdk::testing::{self, TestHost};
 use kerfline_sdk::*;
 
@@ -17,19 +19,29 @@ struct Job {
     setup: Setup,
     sheet: SheetLayout,
     cuts: Vec<Cut>,
+    /// Of the first cut.
+    extras: Vec<Extra>,
 }
 
 impl Job {
     fn new(dialect: &str, process: Process, cuts: Vec<Cut>) -> Self {
         let part = testing::flat_part(geometry::rectangle(Point::default(), Point::new(10.0, 10.0)), Vec::new());
         let sheet = testing::sheet_with(Point::new(600.0, 400.0), vec![(part, Point::default())]);
-        Self { dialect: dialect.into(), setup: testing::setup(process, 1.0), sheet, cuts }
+        Self { dialect: dialect.into(), setup: testing::setup(process, 1.0), sheet, cuts, extras: Vec::new() }
     }
 
     fn try_write(&self) -> Result<String> {
         let options = GcodeOptions { dialect: self.dialect.clone(), variables: None, full_power: None };
-        let toolpath = Toolpath { cuts: self.cuts.clone(), attributes: Vec::new() };
-        let program = GcodePost::write(&self.sheet, &toolpath, options, TestHost::new(self.setup.clone()).context())?;
+        let mut toolpath = Toolpath { cuts: self.cuts.clone(), attributes: Vec::new() };
+        let host = TestHost::new(self.setup.clone());
+        for extra in self.extras.iter().cloned() {
+            match extra {
+                Extra::ScanLines(lines) => host.context().add_extra(&mut toolpath.cuts[0], lines)?,
+                Extra::MovePowers(powers) => host.context().add_extra(&mut toolpath.cuts[0], powers)?,
+                other => panic!("{other:?}"),
+            }
+        }
+        let program = GcodePost::write(&self.sheet, &toolpath, options, host.context())?;
         Ok(String::from_utf8(program.bytes).unwrap())
     }
 
@@ -39,6 +51,10 @@ impl Job {
 
     /// The program must read back without so much as a warning.
     fn read_back(&self) -> Motion {
+        self.read_with_lines().0
+    }
+
+    fn read_with_lines(&self) -> (Motion, Option<ScanLines>) {
         let (text, host) = (self.write(), TestHost::new(self.setup.clone()));
         let source = Source { file: File { name: "test.nc".into(), bytes: text.clone().into() }, ..Source::default() };
         let options =
@@ -46,7 +62,10 @@ impl Job {
         let read = GcodeImporter::import(source, options, host.context());
         assert_eq!(host.codes(), [""; 0], "{text}");
         match read {
-            Ok(Imported::Motion(motion)) => motion,
+            Ok(Imported::Motion(motion)) => {
+                let lines = host.context().extras(&motion).unwrap().pop();
+                (motion, lines)
+            }
             other => panic!("{}: {other:?}\n{text}", self.dialect),
         }
     }
