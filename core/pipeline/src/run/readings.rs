@@ -5,7 +5,7 @@ use crate::LayerReading;
 use crate::job::Ruling;
 use kerfline_geometry::CurveExt;
 use kerfline_model::{Drawing, Entity, Layer, Operation};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The reason for a layer that nothing has decided.
 const BY_DEFAULT: &str = "no rule or sign says otherwise";
@@ -17,6 +17,8 @@ pub(crate) struct Readings {
     entry: u32,
     file: String,
     layers: Vec<Layer>,
+    /// For each layer, the reason that a rule gives, if any.
+    reasons: Vec<String>,
     /// Each with its index into `layers`, and whether a rule made it.
     rows: Vec<(usize, bool, LayerReading)>,
 }
@@ -24,7 +26,9 @@ pub(crate) struct Readings {
 impl Readings {
     /// `drawing` still has the curves that `rulings` leave out.
     pub fn new(entry: u32, file: &str, drawing: &Drawing, rulings: &[Option<Ruling>]) -> Self {
-        let mut readings = Self { entry, file: file.into(), layers: drawing.layers.clone(), rows: Vec::new() };
+        let reasons =
+            rulings.iter().map(|ruling| ruling.as_ref().map(|it| it.reason.clone()).unwrap_or_default()).collect();
+        let mut readings = Self { entry, file: file.into(), layers: drawing.layers.clone(), reasons, rows: Vec::new() };
         let mut sums = vec![(0, 0.0); drawing.layers.len()];
         let measure = |_, batch: &[Entity]| batch.iter().map(|entity| entity.curve.length()).collect::<Vec<_>>();
         let lengths = parallel_map(drawing.entities.chunks(BATCH).collect(), measure).into_iter().flatten();
@@ -55,14 +59,17 @@ impl Readings {
         self.rows.push((layer, is_ruled, reading));
     }
 
-    /// Takes a stage's word, as `keys::LAYER_READINGS` has it, for the layers that no rule has decided.
+    /// Takes a stage's word, as `keys::LAYER_READINGS` has it, in place of all but the rules' word on other layers.
     pub fn revise(&mut self, table: &[String]) {
         let Some((_, rows)) = table.split_first().filter(|(entry, _)| entry.parse() == Ok(self.entry)) else { return };
-        self.rows.retain(|(_, is_ruled, _)| *is_ruled);
-        for [layer, operation, curves, length, reason] in rows.as_chunks().0 {
+        let rows = rows.as_chunks::<5>().0;
+        let named: BTreeSet<usize> = rows.iter().filter_map(|[layer, ..]| layer.parse().ok()).collect();
+        self.rows.retain(|(layer, is_ruled, _)| *is_ruled && !named.contains(layer));
+        for [layer, operation, curves, length, reason] in rows {
             let length = length.parse().ok().filter(|length: &f64| length.is_finite());
             if let (Ok(layer), Ok(curves), Some(length)) = (layer.parse(), curves.parse(), length) {
-                self.push(layer, false, (operation, reason), curves, length);
+                let of_rule = self.reasons.get(layer).filter(|_| reason.is_empty()).cloned();
+                self.push(layer, false, (operation, of_rule.as_ref().unwrap_or(reason)), curves, length);
             }
         }
         self.rows.sort_by_key(|row| row.0);
@@ -70,7 +77,9 @@ impl Readings {
 
     /// Marks the layers that a stage has left out on purpose, and said so, so that they do not count as lost.
     pub fn excuse(&self, entry: u32, drawing: &mut Drawing) {
-        for (layer, ..) in self.rows.iter().filter(|row| entry == self.entry && row.2.operation == "ignore") {
+        // Fills and text end at the parts' edges, and the stage says what is lost of them.
+        let is_excused = |row: &&(usize, bool, LayerReading)| matches!(row.2.operation.as_str(), "ignore" | "fill");
+        for (layer, ..) in self.rows.iter().filter(|row| entry == self.entry && is_excused(row)) {
             drawing.layers.get_mut(*layer).into_iter().for_each(|layer| layer.operation = Operation::Suppress);
         }
     }

@@ -1,6 +1,7 @@
 //! The `arc-fit` shape processor: fits arcs to the contours of parts.
 
 use kerfline_arc_fit_options::{ABOUT, ArcFitOptions};
+use kerfline_sdk::extras::Capability;
 use kerfline_sdk::geometry::{PolylineExt, with_arcs};
 use kerfline_sdk::*;
 
@@ -9,7 +10,8 @@ pub struct ArcFit;
 export_plugins!(shape_processor: ArcFit);
 
 impl ShapeProcessor for ArcFit {
-    const ABOUT: About = ABOUT.understands(&[extras::Capability::Solids]);
+    const ABOUT: About =
+        ABOUT.understands(&[Capability::Solids, Capability::Pictures, Capability::LayerSettings, Capability::Fill]);
     type Options = ArcFitOptions;
 
     fn process(mut shapes: Shapes, options: ArcFitOptions, context: Context) -> Result<Shapes> {

@@ -17,6 +17,7 @@ mod tests;
 use countersinks::Discs;
 use edges::Guides;
 use faults::Terms;
+use kerfline_sdk::extras::Capability;
 use kerfline_sdk::geometry::Kinematics;
 use kerfline_sdk::keys::RuledEdge;
 use kerfline_sdk::*;
@@ -28,7 +29,7 @@ export_plugins!(shape_processor: Bevel);
 
 impl ShapeProcessor for Bevel {
     const ABOUT: About = About::new("bevel", "Slopes the edges whose layer has a bevel")
-        .understands(&[extras::Capability::Solids])
+        .understands(&[Capability::Solids, Capability::Pictures, Capability::LayerSettings, Capability::Fill])
         .provides(&[Provision::Bevels]);
     type Options = ();
 

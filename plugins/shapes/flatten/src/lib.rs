@@ -52,7 +52,7 @@ export_plugins!(shape_processor: Unfold);
 
 impl ShapeProcessor for Unfold {
     const ABOUT: About = About::new("unfold", "Lays a solid's plates flat, and unfolds its bent sheet")
-        .understands(&[Capability::Solids])
+        .understands(&[Capability::Solids, Capability::Pictures, Capability::LayerSettings, Capability::Fill])
         .provides(&[]);
     type Options = UnfoldOptions;
 

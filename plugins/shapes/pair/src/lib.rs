@@ -8,6 +8,7 @@ mod mixed;
 mod motifs;
 mod rotations;
 
+use kerfline_sdk::extras::Capability;
 use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt};
 use kerfline_sdk::*;
 use kerfline_straight_edges::shape::{PlacedShape, Shape, SharingRules, length_of};
@@ -41,7 +42,7 @@ export_plugins!(shape_processor: Pair);
 
 impl ShapeProcessor for Pair {
     const ABOUT: About = About::new("pair", "Joins parts into pairs, rings, rows and blocks whose edges share cuts")
-        .understands(&[extras::Capability::Solids]);
+        .understands(&[Capability::Solids, Capability::Pictures, Capability::LayerSettings, Capability::Fill]);
     type Options = PairOptions;
 
     /// The clusters come in the order of preference. The later ones take up what the earlier ones leave, and stand

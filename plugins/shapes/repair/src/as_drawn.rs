@@ -11,7 +11,7 @@ use kerfline_sdk::{Contour, Point};
 use std::collections::{BTreeMap, VecDeque};
 
 pub fn follow<'a>(sketch: &Sketch, curves: impl Iterator<Item = &'a Contour>, terms: Terms) -> Attempt {
-    let mut attempt = Attempt::empty(sketch, terms);
+    let mut attempt = Attempt { is_whole: true, ..Attempt::empty(sketch, terms) };
     let Attempt { pieces, layers, findings, .. } = &mut attempt;
     let (mut graph, mut features) = split_by_operation(sketch, curves, terms.limits, findings);
     if let Some(faces) = tidy::arrange(&mut graph, terms.limits, findings, terms.progress) {
@@ -27,7 +27,7 @@ pub fn follow<'a>(sketch: &Sketch, curves: impl Iterator<Item = &'a Contour>, te
         let widest = terms.setup.tools.iter().map(|tool| tool.diameter).fold(0.0, f64::max);
         pieces.extend(piece_round(features, widest / 2.0 + 2.0 * terms.setup.tolerance, layers));
     }
-    if pieces.is_empty() && !findings.has_errors() {
+    if pieces.is_empty() && !findings.has_errors() && !sketch.has_artwork() {
         findings.nothing_to_cut();
     }
     attempt

@@ -55,13 +55,21 @@ fn is_simple(path: &Polyline, weld: f64) -> bool {
 }
 
 /// Reports the first `count` pieces, whose outlines are suppressed. One with no work in it is no part,
-/// and only adds to the size of the nearest.
-pub fn settle_uncut(pieces: &mut Vec<Piece>, count: usize, layers: &[Layer], findings: &mut Findings) {
+/// and only adds to the size of the nearest. `artwork` has the boxes of the work that is handed out later.
+pub fn settle_uncut(
+    pieces: &mut Vec<Piece>,
+    count: usize,
+    artwork: &BoxIndex,
+    layers: &[Layer],
+    findings: &mut Findings,
+) {
     let is_worked = |curve: &Contour| {
         layers.get(curve.origin.layer as usize).is_none_or(|layer| layer.operation != Operation::Suppress)
     };
-    let idle: Vec<Piece> =
-        pieces.extract_if(..count, |piece| !piece.holes.iter().chain(&piece.features).any(is_worked)).collect();
+    let is_idle = |piece: &mut Piece| {
+        !piece.holes.iter().chain(&piece.features).any(is_worked) && !artwork.any(piece.outline.path.bounds(), |_| true)
+    };
+    let idle: Vec<Piece> = pieces.extract_if(..count, is_idle).collect();
     for Piece { outline, .. } in &pieces[..count - idle.len()] {
         findings.fixed(Fix::Uncut, outline.origin, outline.path.vertices[0].point, 0.0);
     }
@@ -81,16 +89,19 @@ pub fn settle_uncut(pieces: &mut Vec<Piece>, count: usize, layers: &[Layer], fin
 
 /// A piece that holds all the features with `margin` to spare, and is not cut out. None if none of them is worked.
 pub fn piece_round(features: Features, margin: f64, layers: &mut Vec<Layer>) -> Option<Piece> {
-    /// Gives a lone line or point an area.
-    const THINNEST: f64 = 0.1;
     let pockets = features.pockets.into_iter().flat_map(pocket_contours);
     let mut curves: Vec<Contour> = features.marks.into_iter().chain(features.drills).chain(pockets).collect();
     let origin = Origin { layer: layer_like(layers, curves.first()?.origin.layer, Operation::Suppress), line: 0 };
     curves.extend(features.suppressed);
     let bounds = Bounds::around(curves.iter().map(|curve| curve.path.bounds())).grown(margin);
+    Some(Piece { features: curves, ..Piece::new(Contour { path: box_round(bounds), origin }, 0) })
+}
+
+pub fn box_round(bounds: Bounds) -> Polyline {
+    /// Gives a lone line or point an area.
+    const THINNEST: f64 = 0.1;
     let size = Point::new(bounds.size().x.max(THINNEST), bounds.size().y.max(THINNEST));
-    let outline = Contour { path: rectangle(bounds.centre() - size / 2.0, size), origin };
-    Some(Piece { features: curves, ..Piece::new(outline, 0) })
+    rectangle(bounds.centre() - size / 2.0, size)
 }
 
 /// A pocket's boundary, then its islands, all on one layer.
@@ -107,13 +118,14 @@ pub fn attach(features: Features, weld: f64, sorted: &mut Sorted, findings: &mut
     {
         return;
     }
-    let finder = PieceFinder::new(sorted, weld);
+    let finder = PieceFinder::new(&sorted.pieces, weld);
+    let piece_at = &|point| if let Fill::Piece(piece) = sorted.fill_at(point) { Some(piece) } else { None };
     let mut given: Vec<(usize, Contour)> = Vec::new();
     let mut left_out = |fix: Fix, curve: &Contour, length: f64| {
         findings.fixed(fix, curve.origin, curve.path.vertices[0].point, length);
     };
     for mark in features.marks {
-        let stretches = finder.stretches(&mark.path, &[1.0, -1.0]);
+        let stretches = finder.stretches(&mark.path, &[1.0, -1.0], piece_at);
         let outside: f64 = stretches.iter().filter(|it| it.0.is_none()).map(|it| it.1.length()).sum();
         if stretches.iter().all(|stretch| stretch.0.is_none()) {
             left_out(Fix::Outside, &mark, outside);
@@ -127,14 +139,14 @@ pub fn attach(features: Features, weld: f64, sorted: &mut Sorted, findings: &mut
     for drill in features.drills {
         // A pilot hole lies in a cut hole, and a corner relief on the very edge.
         let round = outlines.innermost(drill.path.bounds().centre(), |_| true);
-        match round.or_else(|| finder.holders(&drill.path).pop_first()) {
+        match round.or_else(|| finder.holders(&drill.path, piece_at).pop_first()) {
             Some(piece) => given.push((piece, drill)),
             None => left_out(Fix::Outside, &drill, 0.0),
         }
     }
     for pocket in features.pockets {
-        let mut holders = finder.holders(&pocket.outline.path);
-        pocket.holes.iter().for_each(|island| holders.append(&mut finder.holders(&island.path)));
+        let mut holders = finder.holders(&pocket.outline.path, piece_at);
+        pocket.holes.iter().for_each(|island| holders.append(&mut finder.holders(&island.path, piece_at)));
         if holders.is_empty() {
             left_out(Fix::Outside, &pocket.outline, 0.0);
         }
@@ -142,29 +154,34 @@ pub fn attach(features: Features, weld: f64, sorted: &mut Sorted, findings: &mut
         given.extend(holders.into_iter().flat_map(|piece| contours.iter().map(move |each| (piece, each.clone()))));
     }
     for curve in features.suppressed {
-        let holder = finder.holders(&curve.path).pop_first().or_else(|| finder.nearest(curve.path.bounds().centre()));
+        let holder =
+            finder.holders(&curve.path, piece_at).pop_first().or_else(|| finder.nearest(curve.path.bounds().centre()));
         given.extend(holder.map(|piece| (piece, curve)));
     }
     given.into_iter().for_each(|(piece, feature)| sorted.pieces[piece].features.push(feature));
 }
 
-struct PieceFinder<'a> {
-    sorted: &'a Sorted,
+/// The piece whose material lies at a point.
+type PieceAt<'a> = &'a dyn Fn(Point) -> Option<usize>;
+
+pub struct PieceFinder {
     /// The pieces' edges, each with its piece.
     edges: Vec<(Segment, usize)>,
     index: BoxIndex,
     weld: f64,
 }
 
-impl<'a> PieceFinder<'a> {
-    fn new(sorted: &'a Sorted, weld: f64) -> Self {
+impl PieceFinder {
+    pub fn new<'a>(pieces: &'a [Piece], weld: f64) -> Self {
         let edges_of = |(number, piece): (usize, &'a Piece)| piece.edges().map(move |segment| (segment, number));
-        let edges: Vec<(Segment, usize)> = sorted.pieces.iter().enumerate().flat_map(edges_of).collect();
-        Self { sorted, index: BoxIndex::new(edges.iter().map(|edge| edge.0.bounds())), edges, weld }
+        let edges: Vec<(Segment, usize)> = pieces.iter().enumerate().flat_map(edges_of).collect();
+        Self { index: BoxIndex::new(edges.iter().map(|edge| edge.0.bounds())), edges, weld }
     }
 
-    fn piece_at(&self, point: Point) -> Option<usize> {
-        if let Fill::Piece(piece) = self.sorted.fill_at(point) { Some(piece) } else { None }
+    /// False only if no edge passes through `bounds`.
+    pub fn has_edge_near(&self, bounds: Bounds) -> bool {
+        let reach = bounds.size().length() / 2.0 + self.weld;
+        self.index.any(bounds.grown(self.weld), |edge| self.edges[edge].0.distance_to(bounds.centre()) <= reach)
     }
 
     fn nearest(&self, point: Point) -> Option<usize> {
@@ -180,13 +197,13 @@ impl<'a> PieceFinder<'a> {
     }
 
     /// The pieces whose material lies just left of `path` somewhere.
-    fn holders(&self, path: &Polyline) -> BTreeSet<usize> {
-        self.stretches(path, &[1.0]).into_iter().filter_map(|stretch| stretch.0).collect()
+    fn holders(&self, path: &Polyline, piece_at: PieceAt) -> BTreeSet<usize> {
+        self.stretches(path, &[1.0], piece_at).into_iter().filter_map(|stretch| stretch.0).collect()
     }
 
     /// `path` split where it passes from one piece or from scrap to another. A stretch along an edge
     /// goes to the first piece found on one of `sides`, where 1 is left and -1 right.
-    fn stretches(&self, path: &Polyline, sides: &[f64]) -> Vec<(Option<usize>, Polyline)> {
+    pub fn stretches(&self, path: &Polyline, sides: &[f64], piece_at: PieceAt) -> Vec<(Option<usize>, Polyline)> {
         let mut spans: Vec<(Option<usize>, Segment)> = Vec::new();
         for segment in path.segments() {
             let near = self.index.touching(segment.bounds().grown(self.weld));
@@ -197,11 +214,11 @@ impl<'a> PieceFinder<'a> {
             let crossings = near.iter().flat_map(|&edge| segment.intersections(&self.edges[edge].0));
             for span in segment.split_at(crossings.map(|point| segment.share_of(point)).collect(), self.weld) {
                 let beside = |side: &f64| span.midpoint() + span.tangent_at(0.5).left() * (side * 2.0 * self.weld);
-                spans.push((sides.iter().find_map(|side| self.piece_at(beside(side))), span));
+                spans.push((sides.iter().find_map(|side| piece_at(beside(side))), span));
             }
         }
         match spans.first() {
-            None => vec![(self.piece_at(path.bounds().centre()), path.clone())],
+            None => vec![(piece_at(path.bounds().centre()), path.clone())],
             Some(first) if spans.iter().all(|span| span.0 == first.0) => vec![(first.0, path.clone())],
             Some(_) => spans
                 .chunk_by(|a, b| a.0 == b.0)

@@ -1,5 +1,6 @@
 //! One reading of a drawing's curves as parts, with the layers as they are taken at the time.
 
+use crate::artwork::loops;
 use crate::features::Features;
 use crate::findings::{Findings, Fix};
 use crate::graph::Graph;
@@ -9,7 +10,7 @@ use crate::repair::{Limits, RepairOptions};
 use crate::sketch::Sketch;
 use crate::{attach, frame, open, round, tidy};
 use kerfline_evidence::Fact;
-use kerfline_sdk::geometry::PolylineExt;
+use kerfline_sdk::geometry::{BoxIndex, PolylineExt};
 use kerfline_sdk::*;
 
 /// What every step of a repair needs to know.
@@ -31,12 +32,14 @@ pub struct Attempt {
     pub findings: Findings,
     /// The marks that lie on no part.
     pub astray: Vec<Contour>,
+    /// Its one piece is only a box round the work.
+    pub is_whole: bool,
 }
 
 impl Attempt {
     pub fn empty(sketch: &Sketch, terms: Terms) -> Self {
         let findings = Findings::new(terms.file, sketch.layers.clone());
-        Self { pieces: Vec::new(), layers: sketch.layers.clone(), findings, astray: Vec::new() }
+        Self { pieces: Vec::new(), layers: sketch.layers.clone(), findings, astray: Vec::new(), is_whole: false }
     }
 
     pub fn new(sketch: &Sketch, terms: Terms) -> Self {
@@ -50,7 +53,7 @@ impl Attempt {
         if groups > 0 {
             attempt.pieces.iter_mut().for_each(|piece| piece.order = piece.outline.origin.line);
         }
-        if attempt.pieces.is_empty() && !attempt.findings.has_errors() {
+        if attempt.pieces.is_empty() && !attempt.findings.has_errors() && !sketch.has_artwork() {
             attempt.findings.nothing_to_cut();
         }
         attempt
@@ -67,7 +70,8 @@ impl Attempt {
     }
 
     fn add<'a>(&mut self, sketch: &Sketch, curves: impl Iterator<Item = &'a Contour>, terms: Terms) {
-        let (Terms { options, limits, progress, .. }, Self { pieces, layers, findings, astray }) = (terms, self);
+        let (Terms { options, limits, progress, .. }, Self { pieces, layers, findings, astray, is_whole }) =
+            (terms, self);
         progress(0.0);
         let (mut cuts, mut features) = split_by_operation(sketch, curves, limits, findings);
         progress(0.2);
@@ -109,12 +113,15 @@ impl Attempt {
                 let mut points = mark.path.segments().map(|segment| segment.midpoint());
                 points.all(|point| !matches!(sorted.fill_at(point), Fill::Piece(_)))
             };
-            astray.extend(features.marks.iter().filter(is_astray).cloned());
+            astray.extend(features.marks.iter().chain(&features.fills).filter(is_astray).cloned());
             if sorted.pieces.is_empty() {
                 sorted.pieces.extend(attach::piece_round(features, 0.0, layers));
+                *is_whole = sketch.apart.is_empty();
             } else {
                 attach::attach(features, limits.weld, &mut sorted, findings);
-                attach::settle_uncut(&mut sorted.pieces, uncut_count, layers, findings);
+                let artwork = if uncut_count > 0 { sketch.artwork_boxes() } else { Vec::new() };
+                let artwork = BoxIndex::new(artwork.into_iter());
+                attach::settle_uncut(&mut sorted.pieces, uncut_count, &artwork, layers, findings);
             }
         }
         pieces.append(&mut sorted.pieces);
@@ -129,12 +136,14 @@ pub fn split_by_operation<'a>(
     findings: &mut Findings,
 ) -> (Graph, Features) {
     let (mut cuts, mut others, mut dashes) = (Graph::new(limits.weld), Vec::new(), Vec::new());
-    let alike = sketch.first_alike();
-    for Contour { path, origin } in curves {
+    let (alike, filled, mut fills) = (sketch.first_alike(), sketch.filled_layers(), Vec::new());
+    for curve @ Contour { path, origin } in curves {
+        let is_filled = filled[origin.layer as usize];
         let (reading, is_cut) = (&sketch.readings[origin.layer as usize], sketch.is_cut(origin.layer));
         let origin = Origin { layer: alike[origin.layer as usize], ..*origin };
         match &path.vertices[..] {
             _ if reading.is_left_out => {}
+            _ if is_filled => fills.push(curve),
             _ if !is_cut => others.push(Contour { path: path.clone(), origin }),
             [lone] => findings.fixed(Fix::Point, origin, lone.point, 0.0),
             _ if reading.facts.has(Fact::Dashes) => dashes.push(Contour { path: path.clone(), origin }),
@@ -143,6 +152,8 @@ pub fn split_by_operation<'a>(
     }
     let mut features = Features::chain(others, &sketch.layers, limits, findings);
     features.marks.extend(dashes);
+    features.fills = loops::runs(&fills, limits.weld).into_iter().map(|run| run.1).collect();
+    features.fills.iter_mut().for_each(|fill| fill.origin.layer = alike[fill.origin.layer as usize]);
     (cuts, features)
 }
 

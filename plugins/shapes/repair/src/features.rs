@@ -18,6 +18,8 @@ pub struct Features {
     pub drills: Vec<Contour>,
     pub pockets: Vec<Piece>,
     pub suppressed: Vec<Contour>,
+    /// The edges of fills. They serve as evidence here, and go to the parts as artwork.
+    pub fills: Vec<Contour>,
 }
 
 impl Features {
@@ -49,7 +51,7 @@ fn graph_of(curves: &[Contour], limits: Limits, findings: &mut Findings) -> Grap
 }
 
 /// Joins curves end to end. They may cross freely, and points stay as they are.
-fn chained(curves: Vec<Contour>, limits: Limits, findings: &mut Findings) -> Vec<Contour> {
+pub fn chained(curves: Vec<Contour>, limits: Limits, findings: &mut Findings) -> Vec<Contour> {
     let (mut whole, lines): (Vec<_>, Vec<_>) = curves.into_iter().partition(|curve| curve.path.vertices.len() == 1);
     let mut graph = graph_of(&lines, limits, findings);
     graph.merge_duplicates(findings);

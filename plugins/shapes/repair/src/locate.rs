@@ -31,12 +31,14 @@ impl Loops {
         let mut around = self.boxes.touching(Bounds::of([point]));
         around.retain(|&found| wanted(found));
         around.sort_unstable_by(|&a, &b| self.loops[a].area.total_cmp(&self.loops[b].area).then(a.cmp(&b)));
-        around.into_iter().find(|&found| {
-            let Loop { path, index, .. } = &self.loops[found];
-            if path.segment_count() <= FEW_SEGMENTS {
-                return path.contains(point);
-            }
-            index.get_or_init(|| Box::new(SegmentIndex::new(path.segments()))).winding(point) != 0
-        })
+        around.into_iter().find(|&found| self.holds(found, point))
+    }
+
+    pub fn holds(&self, which: usize, point: Point) -> bool {
+        let Loop { path, index, .. } = &self.loops[which];
+        if path.segment_count() <= FEW_SEGMENTS {
+            return path.contains(point);
+        }
+        index.get_or_init(|| Box::new(SegmentIndex::new(path.segments()))).winding(point) != 0
     }
 }

@@ -22,17 +22,20 @@ pub enum Fill {
 }
 
 /// A part in the making. Its contours name the drawing's layers.
+#[derive(Clone)]
 pub struct Piece {
     pub outline: Contour,
     pub holes: Vec<Contour>,
     pub features: Vec<Contour>,
+    /// The drawing's pictures that lie on it, each with its layer.
+    pub pictures: Vec<(usize, u32)>,
     /// Its place in the file.
     pub order: u32,
 }
 
 impl Piece {
     pub fn new(outline: Contour, order: u32) -> Self {
-        Self { outline, holes: Vec::new(), features: Vec::new(), order }
+        Self { outline, holes: Vec::new(), features: Vec::new(), pictures: Vec::new(), order }
     }
 
     /// The outline, then the holes.
@@ -143,21 +146,33 @@ impl Sorted {
     }
 }
 
-/// In the order of the file, each with its index among `pieces`. Each part keeps the layers that it uses.
-pub fn into_flats(pieces: Vec<Piece>, layers: &[Layer]) -> Vec<(usize, Flat)> {
+/// A piece as a part, which keeps only the layers that it uses.
+pub struct Finished {
+    /// Its index among the pieces.
+    pub piece: usize,
+    pub flat: Flat,
+    /// For each of its layers, the index that it had.
+    pub used: Vec<u32>,
+    pub pictures: Vec<(usize, u32)>,
+}
+
+/// In the order of the file.
+pub fn into_flats(pieces: Vec<Piece>, layers: &[Layer]) -> Vec<Finished> {
     let mut pieces: Vec<(usize, Piece)> = pieces.into_iter().enumerate().collect();
     pieces.sort_by_key(|(_, piece)| piece.order);
-    let flat = |(index, Piece { mut outline, mut holes, mut features, .. })| {
+    let flat = |(piece, Piece { mut outline, mut holes, mut features, mut pictures, .. })| {
         let mut used: Vec<u32> = Vec::new();
-        for contour in [&mut outline].into_iter().chain(&mut holes).chain(&mut features) {
-            let known = used.iter().position(|&layer| layer == contour.origin.layer).unwrap_or(used.len());
+        let contours = [&mut outline].into_iter().chain(&mut holes).chain(&mut features);
+        // Pictures come first, so that their layers have the same numbers in most parts.
+        for own in pictures.iter_mut().map(|it| &mut it.1).chain(contours.map(|it| &mut it.origin.layer)) {
+            let known = used.iter().position(|layer| layer == own).unwrap_or(used.len());
             if known == used.len() {
-                used.push(contour.origin.layer);
+                used.push(*own);
             }
-            contour.origin.layer = known as u32;
+            *own = known as u32;
         }
         let layers = used.iter().map(|&layer| layers.get(layer as usize).cloned().unwrap_or_default()).collect();
-        (index, Flat { layers, outline, holes, features })
+        Finished { piece, flat: Flat { layers, outline, holes, features }, used, pictures }
     };
     pieces.into_iter().map(flat).collect()
 }

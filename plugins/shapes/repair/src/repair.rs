@@ -1,7 +1,9 @@
 //! Turns each drawing into flat parts.
 
 use crate::attempt::Terms;
+use crate::carried::Carried;
 use crate::meaning;
+use kerfline_sdk::extras::Capability;
 use kerfline_sdk::*;
 
 options! {
@@ -67,7 +69,7 @@ pub struct Repair;
 impl ShapeProcessor for Repair {
     const ABOUT: About =
         About::new("repair", "Chains a drawing's curves, mends them, and sorts them into parts with holes")
-            .understands(&[extras::Capability::Solids])
+            .understands(&[Capability::Solids, Capability::Pictures, Capability::LayerSettings, Capability::Fill])
             .provides(&[Provision::Parts]);
     type Options = RepairOptions;
 
@@ -75,16 +77,17 @@ impl ShapeProcessor for Repair {
         let limits = Limits::new(&options, context.setup.tolerance);
         let (mut parts, mut new_index) = (Vec::new(), Vec::new());
         let total = shapes.parts.len();
-        for (done, part) in shapes.parts.into_iter().enumerate() {
+        for (done, mut part) in shapes.parts.into_iter().enumerate() {
             new_index.push(parts.len() as u32);
-            let Body::Drawing(drawing) = part.body else {
+            let Body::Drawing(drawing) = &mut part.body else {
                 parts.push(part);
                 continue;
             };
+            let (drawing, mut carried) = (std::mem::take(drawing), Carried::take(&mut part, context)?);
             let progress = |share: f64| context.progress((done as f64 + share) / total as f64, &part.file);
             let terms =
                 Terms { file: &part.file, options: &options, limits, setup: context.setup, progress: &progress };
-            let outcome = meaning::read(drawing, terms);
+            let outcome = meaning::read(drawing, &carried, terms);
             outcome.diagnostics.into_iter().for_each(|diagnostic| context.report(diagnostic));
             context.figure(keys::LAYER_READINGS, Value::Texts([vec![part.entry.to_string()], outcome.table].concat()));
             let mut demand = part.demand;
@@ -92,14 +95,23 @@ impl ShapeProcessor for Repair {
                 let may_turn = !keys::AS_DRAWN.is_set(context.setup);
                 demand.rotations = Rotations::Only([0.0].into_iter().chain(may_turn.then_some(90.0)).collect());
             }
-            parts.extend((0..).zip(outcome.parts).map(|(index, (flat, own))| Part {
-                file: part.file.clone(),
-                entry: part.entry,
-                index,
-                demand: demand.clone(),
-                body: Body::Flat(flat),
-                attributes: [part.attributes.clone(), own].concat(),
-            }));
+            if demand.may_mirror && outcome.parts.iter().any(|(_, made)| made.has_artwork) {
+                let message =
+                    "parts with text, a fill or a picture are not turned over, since those would read backwards";
+                context.report(Diagnostic::note("not-mirrored", message).in_file(&part.file));
+            }
+            for (index, (flat, made)) in (0..).zip(outcome.parts) {
+                let mut own = Part {
+                    file: part.file.clone(),
+                    entry: part.entry,
+                    index,
+                    demand: Demand { may_mirror: demand.may_mirror && !made.has_artwork, ..demand.clone() },
+                    body: Body::Flat(flat),
+                    attributes: [&part.attributes[..], &made.attributes].concat(),
+                };
+                carried.hand_on(&made, &mut own, context)?;
+                parts.push(own);
+            }
         }
         let mut clusters = shapes.clusters;
         for member in clusters.iter_mut().flat_map(|cluster| &mut cluster.members) {

@@ -1,9 +1,12 @@
 //! A drawing while it is read: its curves as lines and arcs, and what each layer is taken for and why.
 
+use crate::artwork::{self, Artwork, loops};
 use crate::attempt::Terms;
-use crate::wording::{called, rules};
+use crate::carried::Carried;
+use crate::wording::{listed, rules};
 use kerfline_evidence::writers::{self, Writer};
 use kerfline_evidence::{Fact, Facts, Purpose, names};
+use kerfline_sdk::extras::{LayerOperation, LayerSettings};
 use kerfline_sdk::geometry::{Bounds, CurveExt, PolylineExt};
 use kerfline_sdk::keys::LayerWords;
 use kerfline_sdk::*;
@@ -40,13 +43,17 @@ impl Reason {
 #[derive(Clone, Default)]
 pub struct Reading {
     /// The drawing's layer that it stands for.
-    source: u32,
+    pub source: u32,
     pub facts: Facts,
     /// Its groups' names from the innermost, then its own.
     pub names: Vec<String>,
     pub is_left_out: bool,
     /// Its open lines are meant to be cut.
     pub has_slits: bool,
+    /// Where it is marked, its shapes are to be filled, whatever their paint.
+    pub is_solid: bool,
+    /// Layers with equal settings have equal numbers.
+    pub settings: Option<usize>,
     pub reason: Option<Reason>,
 }
 
@@ -57,6 +64,11 @@ impl Reading {
     }
 }
 
+/// One row of [`keys::LAYER_READINGS`].
+pub fn row(layer: u32, operation: &str, curves: usize, length: f64, why: &str) -> [String; 5] {
+    [layer.to_string(), operation.into(), curves.to_string(), length.to_string(), why.into()]
+}
+
 pub struct Sketch {
     pub curves: Vec<Contour>,
     pub layers: Vec<Layer>,
@@ -65,11 +77,13 @@ pub struct Sketch {
     /// For each curve, the group of curves with which it is sorted into parts. Empty while there is only one.
     pub apart: Vec<u32>,
     pub writers: Vec<&'static Writer>,
+    pub artwork: Artwork,
+    pub can_fill: bool,
     process: Process,
 }
 
 impl Sketch {
-    pub fn new(drawing: Drawing, terms: Terms) -> Self {
+    pub fn new(drawing: Drawing, carried: &Carried, terms: Terms) -> Self {
         let reading = |(source, facts)| Reading { source, facts, ..Reading::default() };
         let mut readings: Vec<Reading> = (0..).zip(Facts::of_layers(&drawing)).map(reading).collect();
         for LayerWords { layer, words } in keys::LAYER_GROUPS.read_all(&drawing).flatten() {
@@ -87,7 +101,64 @@ impl Sketch {
         layers.resize_with(count, Layer::default);
         readings.resize_with(count, Reading::default);
         readings.iter_mut().zip(&layers).for_each(|(reading, layer)| reading.names.push(layer.name.clone()));
-        Self { curves, layers, readings, apart: Vec::new(), writers, process: terms.setup.machine.process }
+        let (process, can_fill) = (terms.setup.machine.process, keys::CAN_FILL.is_set(terms.setup));
+
+        let artwork = Artwork { pictures: carried.placed(terms.limits.fit), ..Artwork::default() };
+        let mut sketch = Self { curves, layers, readings, apart: Vec::new(), writers, artwork, can_fill, process };
+        sketch.take_settings(&carried.settings);
+        artwork::take_texts(&mut sketch, terms.limits);
+        sketch
+    }
+
+    /// While a drawing is read, a layer that is filled counts as one that is marked.
+    fn take_settings(&mut self, all: &[LayerSettings]) {
+        let values = |settings: &LayerSettings| {
+            let mut values = settings.clone();
+            values.layer = 0;
+            values
+        };
+        let all_values: Vec<LayerSettings> = all.iter().map(values).collect();
+        for (settings, own) in all.iter().zip(&all_values) {
+            let Some(reading) = self.readings.get_mut(settings.layer as usize) else { continue };
+            reading.settings = all_values.iter().position(|other| other == own);
+            if settings.operation == Some(LayerOperation::Fill) {
+                (reading.is_solid, reading.facts) = (true, reading.facts.with([Fact::Ruled]));
+                self.layers[settings.layer as usize].operation = Operation::Mark;
+            }
+        }
+    }
+
+    /// Whether the area within its curves is engraved, and not the curves themselves.
+    pub fn is_filled(&self, layer: u32) -> bool {
+        let (reading, has) = (&self.readings[layer as usize], |fact| self.has(layer, fact));
+        let is_marked =
+            self.layers[layer as usize].operation == Operation::Mark || (has(Fact::Text) && !has(Fact::Ruled));
+        let is_solid = || {
+            let said = || reading.names.iter().find_map(|name| names::says_fill(name));
+            let is_free = !has(Fact::Ruled) || has(Fact::ByProfile);
+            is_free && ((has(Fact::Fill) && said() != Some(false)) || (has(Fact::Filled) && said() == Some(true)))
+        };
+        self.can_fill && is_marked && !reading.is_left_out && (reading.is_solid || is_solid())
+    }
+
+    pub fn filled_layers(&self) -> Vec<bool> {
+        (0..self.layers.len() as u32).map(|layer| self.is_filled(layer)).collect()
+    }
+
+    fn fills(&self) -> impl Iterator<Item = &Contour> {
+        let filled = self.filled_layers();
+        self.curves.iter().filter(move |curve| filled[curve.origin.layer as usize])
+    }
+
+    pub fn has_artwork(&self) -> bool {
+        !self.artwork.letters.is_empty() || !self.artwork.pictures.is_empty() || self.fills().next().is_some()
+    }
+
+    /// The boxes of the fills' curves, of the pictures, and of the letters that are not those of notes.
+    pub fn artwork_boxes(&self) -> Vec<Bounds> {
+        let letters = self.artwork.letters.iter().filter(|letter| !self.has(letter.origin.layer, Fact::Note));
+        let pictures = self.artwork.pictures.iter().map(|picture| picture.bounds()).filter(|it| !it.is_empty());
+        self.fills().chain(letters).map(|curve| loops::bounds([curve])).chain(pictures).collect()
     }
 
     pub fn has(&self, layer: u32, fact: Fact) -> bool {
@@ -126,7 +197,7 @@ impl Sketch {
                 reading.facts.among(&[Dashes, Dashed, CentreLine, HiddenLine, Ruled, SideOn, SideInside, SideOutside]);
             let work =
                 (layer.operation, reading.is_left_out, reading.has_slits, layer.depth.map(f64::to_bits), layer.tool);
-            *firsts.entry((layer.name.clone(), layer.colour, work, facts)).or_insert(index)
+            *firsts.entry((layer.name.clone(), layer.colour, work, facts, reading.settings)).or_insert(index)
         };
         (0..).zip(self.layers.iter().zip(&self.readings)).map(first).collect()
     }
@@ -141,14 +212,6 @@ impl Sketch {
             if record.depth.is_none() {
                 reason = Reason { severity: Severity::Error, code: "no-depth", ..reason };
             }
-        }
-        if purpose == Purpose::Mark && !matches!(self.process, Process::Laser | Process::Mill) {
-            purpose = Purpose::LeftOut;
-            reason = Reason {
-                severity: Severity::Warning,
-                why: reason.why + ", and this machine is not set up to mark",
-                ..reason
-            };
         }
         record.operation = purpose.operation().unwrap_or_default();
         (reading.is_left_out, reading.reason) = (purpose == Purpose::LeftOut, Some(reason));
@@ -201,32 +264,33 @@ impl Sketch {
     }
 
     fn operation_of(&self, layer: usize) -> &'static str {
-        if self.readings[layer].is_left_out { "ignore" } else { self.layers[layer].operation.name() }
+        match self.readings[layer].is_left_out {
+            true => "ignore",
+            false if self.is_filled(layer as u32) => "fill",
+            false => self.layers[layer].operation.name(),
+        }
     }
 
-    /// The rows of [`keys::LAYER_READINGS`], for the layers that no rule has decided.
+    /// The rows of [`keys::LAYER_READINGS`], for the layers that no rule has wholly decided.
     pub fn table(&self) -> Vec<String> {
         let mut counts = vec![0_usize; self.layers.len()];
         self.curves.iter().for_each(|curve| counts[curve.origin.layer as usize] += 1);
         let rows = self.readings.iter().zip(self.extents()).enumerate();
-        let own = rows.filter(|(_, (reading, (length, _)))| *length > 0.0 && !reading.facts.has(Fact::Ruled));
-        own.flat_map(|(layer, (reading, (length, _)))| {
-            let why = reading.reason.as_ref().map(|reason| reason.why.clone()).unwrap_or_default();
-            [
-                reading.source.to_string(),
-                self.operation_of(layer).into(),
-                counts[layer].to_string(),
-                length.to_string(),
-                why,
-            ]
-        })
-        .collect()
+        let is_open =
+            |layer: u32| !self.has(layer, Fact::Ruled) || self.has(layer, Fact::Text) || self.is_filled(layer);
+        let own = rows.filter(|(layer, (_, (length, _)))| *length > 0.0 && is_open(*layer as u32));
+        let own = own.map(|(layer, (reading, (length, _)))| {
+            let why = reading.reason.as_ref().map_or("", |reason| &reason.why);
+            row(reading.source, self.operation_of(layer), counts[layer], length, why)
+        });
+        let welded = self.artwork.welded.iter();
+        own.chain(welded.map(|&(layer, length)| row(layer, "ignore", 0, length, "letters that overlap are welded")))
+            .flatten()
+            .collect()
     }
 
     /// A line for each reason for which layers are not simply cut, with the rule for the other reading.
     pub fn remarks(&self, file: &str) -> Vec<Diagnostic> {
-        /// More layers than this are only counted.
-        const MOST_NAMED: usize = 4;
         if self.readings.iter().all(|reading| reading.reason.is_none()) {
             return Vec::new();
         }
@@ -245,11 +309,7 @@ impl Sketch {
         let remark = |(reason, operation, mut layers, length): (&Reason, &str, Vec<usize>, f64)| {
             let mut seen = BTreeSet::new();
             layers.retain(|&layer| seen.insert((&self.layers[layer].name, self.layers[layer].colour)));
-            let named = || layers.iter().take(MOST_NAMED).map(|&layer| &self.layers[layer]);
-            let mut list = named().map(|layer| called(layer, &self.layers)).collect::<Vec<_>>().join(", ");
-            if layers.len() > MOST_NAMED {
-                list += &format!(" and {} more", layers.len() - MOST_NAMED);
-            }
+            let list = listed(layers.iter().map(|&layer| &self.layers[layer]), &self.layers);
             let flags = |operation| rules(layers.iter().map(|&layer| &self.layers[layer]), &self.layers, operation);
             let (verb, hint) = match operation {
                 _ if reason.severity == Severity::Error => {
@@ -258,6 +318,10 @@ impl Sketch {
                 "cut" => ("cutting", format!("if they are only to be marked, pass `{}`", flags("mark"))),
                 "ignore" => ("left out", format!("if they are to be cut, pass `{}`", flags("cut"))),
                 "pocket" => ("pocketing", format!("if they are to be cut through, pass `{}`", flags("cut"))),
+                "fill" => {
+                    let (marked, cut) = (flags("mark"), flags("cut"));
+                    ("filling", format!("to mark only their edges, pass `{marked}`; to cut them through, pass `{cut}`"))
+                }
                 _ => ("marking", format!("if they are to be cut through, pass `{}`", flags("cut"))),
             };
             let message = format!("{verb} {length:.1} mm of curves in {list}: {}", reason.why);

@@ -1,6 +1,6 @@
 //! Scales, mirrors, turns and moves parts.
 
-use kerfline_sdk::extras::{Capability, Frame, Solid};
+use kerfline_sdk::extras::{Capability, Frame, Picture, PlaneFrame, Solid};
 use kerfline_sdk::geometry::{Affine, CurveExt, PolylineExt};
 use kerfline_sdk::*;
 
@@ -33,7 +33,7 @@ pub struct Transform;
 
 impl ShapeProcessor for Transform {
     const ABOUT: About = About::new("transform", "Scales, mirrors, turns and moves drawings, parts and models")
-        .understands(&[Capability::Solids])
+        .understands(&[Capability::Solids, Capability::Pictures, Capability::LayerSettings, Capability::Fill])
         .provides(&[Provision::Reshaping]);
     type Options = TransformOptions;
 
@@ -59,6 +59,7 @@ impl ShapeProcessor for Transform {
             }
             map.apply(&mut part.body, context.setup.tolerance).map_err(|error| error.in_file(&part.file))?;
             map.place_solids(part, context)?;
+            map.place_pictures(part, context)?;
             map.place_bends(part)?;
         }
         Ok(shapes)
@@ -127,6 +128,20 @@ impl Map {
         Ok(())
     }
 
+    fn place_pictures(&self, part: &mut Part, context: Context) -> Result<()> {
+        let pictures: Vec<Picture> = context.extras(part)?;
+        extras::remove::<Picture>(part);
+        for mut picture in pictures {
+            let (map, PlaneFrame { origin, x, y }) = (self.in_plane()?, picture.frame);
+            picture.frame = PlaneFrame { origin: map.point(origin), x: map.vector(x), y: map.vector(y) };
+            for Region { outline, holes } in picture.clip.iter_mut().flatten() {
+                [outline].into_iter().chain(holes).for_each(|path| *path = placed(path, map, context.setup.tolerance));
+            }
+            context.add_extra(part, picture)?;
+        }
+        Ok(())
+    }
+
     /// Keeps a model's exact solids where its mesh now is.
     fn place_solids(&self, part: &mut Part, context: Context) -> Result<()> {
         /// Scales that differ by less than this share are one.
@@ -186,22 +201,33 @@ impl Map {
 }
 
 fn transform_flat(flat: &mut Flat, map: Affine, tolerance: f64) {
-    /// The share of the job's tolerance that the arcs for a stretched arc may use.
-    const FIT_SHARE: f64 = 0.25;
     let Flat { layers, outline, holes, features } = flat;
     for Contour { path, origin } in [outline].into_iter().chain(holes).chain(features) {
         let is_drilled = layers.get(origin.layer as usize).is_some_and(|layer| layer.operation == Operation::Drill);
-        *path = if map.keeps_circles() || path.segments().all(|segment| segment.is_line()) {
-            path.placed(map)
-        } else if is_drilled {
+        *path = if is_drilled && !keeps_shape(path, map) {
             // No drill makes an oval, so the hole only moves.
             let centre = path.bounds().centre();
             path.transformed(Affine::translation(map.point(centre) - centre))
         } else {
-            let curves = Curve::Polyline(path.clone()).transformed(map);
-            let fitted: Vec<Polyline> = curves.iter().map(|curve| curve.to_polyline(tolerance * FIT_SHARE)).collect();
-            let whole = Polyline::from_segments(fitted.iter().flat_map(Polyline::segments), path.closed);
-            if whole.closed && map.mirrors() { whole.reversed() } else { whole }
+            placed(path, map, tolerance)
         };
     }
+}
+
+/// Whether its lines stay lines, and its arcs arcs.
+fn keeps_shape(path: &Polyline, map: Affine) -> bool {
+    map.keeps_circles() || path.segments().all(|segment| segment.is_line())
+}
+
+/// A closed path keeps its winding.
+fn placed(path: &Polyline, map: Affine, tolerance: f64) -> Polyline {
+    /// The share of the job's tolerance that the arcs for a stretched arc may use.
+    const FIT_SHARE: f64 = 0.25;
+    if keeps_shape(path, map) {
+        return path.placed(map);
+    }
+    let curves = Curve::Polyline(path.clone()).transformed(map);
+    let fitted: Vec<Polyline> = curves.iter().map(|curve| curve.to_polyline(tolerance * FIT_SHARE)).collect();
+    let whole = Polyline::from_segments(fitted.iter().flat_map(Polyline::segments), path.closed);
+    if whole.closed && map.mirrors() { whole.reversed() } else { whole }
 }

@@ -1,6 +1,7 @@
 //! How messages name a layer, and the flag that gives it a rule.
 
 use kerfline_sdk::{Layer, colour_name, is_colour_name};
+use std::collections::BTreeSet;
 
 /// Its name, with its colour if that tells it from others.
 pub fn called(layer: &Layer, all: &[Layer]) -> String {
@@ -10,6 +11,16 @@ pub fn called(layer: &Layer, all: &[Layer]) -> String {
         Some(colour) if has_other_colours(layer, all) => format!("{colour} on layer \"{}\"", layer.name),
         _ => format!("layer \"{}\"", layer.name),
     }
+}
+
+/// What several layers are called.
+pub fn listed<'a>(layers: impl Iterator<Item = &'a Layer>, all: &[Layer]) -> String {
+    /// More layers than this are only counted.
+    const MOST_NAMED: usize = 4;
+    let mut seen = BTreeSet::new();
+    let layers: Vec<&Layer> = layers.filter(|layer| seen.insert((&layer.name, layer.colour))).collect();
+    let list = layers.iter().take(MOST_NAMED).map(|layer| called(layer, all)).collect::<Vec<_>>().join(", ");
+    if layers.len() > MOST_NAMED { format!("{list} and {} more", layers.len() - MOST_NAMED) } else { list }
 }
 
 fn has_other_colours(layer: &Layer, all: &[Layer]) -> bool {

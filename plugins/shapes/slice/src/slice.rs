@@ -103,7 +103,7 @@ pub struct Slicing;
 
 impl ShapeProcessor for Slicing {
     const ABOUT: About = About::new("slice", "Cuts models into layers whose thickness follows the surface")
-        .understands(&[Capability::Solids]);
+        .understands(&[Capability::Solids, Capability::Pictures, Capability::LayerSettings, Capability::Fill]);
     type Options = SliceOptions;
 
     fn process(mut shapes: Shapes, options: SliceOptions, context: Context) -> Result<Shapes> {

@@ -30,9 +30,11 @@ pub enum Fact {
     Note,
     /// Its closed curves paint where their winding number is not 0. Without it, they paint where that is odd.
     Wound,
+    /// The rule that has decided it is one of the machine's profile, which knows only its name.
+    ByProfile,
 }
 
-const WORDS: [(Fact, &str); 17] = [
+const WORDS: [(Fact, &str); 18] = [
     (Fact::Fill, "fill"),
     (Fact::Filled, "filled"),
     (Fact::Dashes, "dashes"),
@@ -50,6 +52,7 @@ const WORDS: [(Fact, &str); 17] = [
     (Fact::Picture, "picture"),
     (Fact::Note, "note"),
     (Fact::Wound, "wound"),
+    (Fact::ByProfile, "by-profile"),
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

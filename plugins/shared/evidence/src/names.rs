@@ -93,6 +93,19 @@ pub fn says_slit(name: &str) -> bool {
         || words_of(name).iter().any(|it| is_among(it, SLIT_WORDS))
 }
 
+/// Whether a name says that areas are engraved, or only lines. None if it says neither.
+pub fn says_fill(name: &str) -> Option<bool> {
+    #[rustfmt::skip]
+    const LINES: &[&str] = &["vector*", "vektor*", "outline*", "score*", "scoring", "scribe*", "kiss*", "bend*", "fold*", "crease*"];
+    #[rustfmt::skip]
+    const AREAS: &[&str] = &["engrav*", "etch*", "raster*", "gravur*", "gravier*", "grabado*", "incisione", "graveren"];
+    let words = words_of(name);
+    let has = |known: &[&str]| words.iter().any(|word| is_among(word, known));
+    // A name such as "folding stool" says nothing of engraving.
+    meaning(name).filter(|it| it.purpose == Purpose::Mark && it.is_sure)?;
+    if has(LINES) { Some(false) } else { has(AREAS).then_some(true) }
+}
+
 pub fn says_stencil(name: &str) -> bool {
     words_of(name).iter().any(|word| is_among(word, &["stencil*", "schablone*", "pochoir*"]))
 }

@@ -16,18 +16,32 @@ mod sizes;
 mod strokes;
 mod tabs;
 
-use crate::as_drawn;
+use crate::artwork::{self, Added};
 use crate::attempt::{Attempt, Terms};
+use crate::carried::Carried;
 use crate::findings::Fix;
-use crate::pieces::into_flats;
+use crate::pieces::{Finished, Piece, into_flats};
 use crate::sketch::{Reading, Sketch};
+use crate::{as_drawn, attach};
 use crowding::Crowding;
+use kerfline_evidence::Fact;
 use kerfline_sdk::*;
+pub use signs::{WHITE, is_named_for, left_out_by_signs};
+
+/// What a part has beside its curves.
+pub struct Made {
+    pub attributes: Vec<Attribute>,
+    /// For each of its layers, the drawing's whose settings it takes.
+    pub sources: Vec<Option<Added>>,
+    /// The drawing's pictures that lie on it, each with its layer.
+    pub pictures: Vec<(usize, u32)>,
+    /// It has text, a fill or a picture, which would read backwards if it were turned over.
+    pub has_artwork: bool,
+}
 
 /// What became of a drawing.
 pub struct Outcome {
-    /// Each part, with attributes of its own.
-    pub parts: Vec<(Flat, Vec<Attribute>)>,
+    pub parts: Vec<(Flat, Made)>,
     pub is_as_drawn: bool,
     pub diagnostics: Vec<Diagnostic>,
     /// The rows of [`keys::LAYER_READINGS`].
@@ -45,10 +59,10 @@ enum AsDrawn {
     Sides,
 }
 
-pub fn read(drawing: Drawing, terms: Terms) -> Outcome {
+pub fn read(drawing: Drawing, carried: &Carried, terms: Terms) -> Outcome {
     let units = sizes::Units::of(&drawing);
     let drawn_offset = terms.options.drawn_offset.or(keys::DRAWN_OFFSET.get(&drawing)).unwrap_or(0.0);
-    let mut sketch = Sketch::new(drawing, terms);
+    let mut sketch = Sketch::new(drawing, carried, terms);
     signs::weigh(&mut sketch, terms);
     let is_asked = keys::AS_DRAWN.is_set(terms.setup);
     if !is_asked {
@@ -83,10 +97,14 @@ pub fn read(drawing: Drawing, terms: Terms) -> Outcome {
     signs::remark_on_cuts(&mut sketch);
     let mut remarks = sketch.remarks(terms.file);
     remarks.extend(colours::cut_through(&sketch, &attempt, terms).map(|remark| remark.in_file(terms.file)));
+    let mut drawn = None;
     if let Some(why) = as_drawn {
+        drawn = (sketch.has_artwork() && !attempt.is_whole).then(|| parts_under_artwork(&sketch, &attempt, why));
         (attempt, shift) = follow(&mut sketch, attempt, why, drawn_offset, terms);
         remarks.push(why.remark().in_file(terms.file));
     }
+    let artwork = artwork::hand_out(&sketch, &mut attempt, drawn.as_deref(), terms);
+    remarks.extend(artwork.diagnostics);
 
     let crowded = if as_drawn.is_none() { crowding.crowded } else { Default::default() };
     crowded.iter().for_each(|&piece| attempt.fixed_on(Fix::Crowded, piece));
@@ -105,8 +123,33 @@ pub fn read(drawing: Drawing, terms: Terms) -> Outcome {
         doubt => doubt.into_iter().chain(remarks).chain(findings.into_diagnostics()).collect(),
     };
     let flats = if diagnostics.iter().any(Diagnostic::is_error) { Vec::new() } else { into_flats(pieces, &layers) };
-    let parts = flats.into_iter().map(|(piece, flat)| (flat, attributes(piece))).collect();
-    Outcome { parts, is_as_drawn: as_drawn.is_some(), diagnostics, table: sketch.table() }
+    let source = |layer: &u32| {
+        let own = sketch.readings.get(*layer as usize).filter(|reading| reading.settings.is_some());
+        artwork.layers.get(layer).copied().or(own.map(|reading| Added { source: reading.source, is_filled: false }))
+    };
+    let made = |Finished { piece, flat, used, pictures }| {
+        let is_lettered = |layer: &u32| {
+            let facts = sketch.readings.get(*layer as usize).map(|reading| reading.facts).unwrap_or_default();
+            artwork.layers.contains_key(layer) || facts.has(Fact::Text)
+        };
+        let (sources, has_artwork) = (used.iter().map(source).collect(), used.iter().any(is_lettered));
+        (flat, Made { attributes: attributes(piece), sources, pictures, has_artwork })
+    };
+    let (parts, table) = (flats.into_iter().map(made).collect(), [sketch.table(), artwork.table].concat());
+    Outcome { parts, is_as_drawn: as_drawn.is_some(), diagnostics, table }
+}
+
+/// The material of a layout that is followed as one piece. Where its parts are not known, that is all within its box.
+fn parts_under_artwork(sketch: &Sketch, attempt: &Attempt, why: AsDrawn) -> Vec<Piece> {
+    match why {
+        AsDrawn::OpenLines if attempt.pieces.is_empty() => Vec::new(),
+        AsDrawn::Asked if attempt.pieces.is_empty() => Vec::new(),
+        AsDrawn::Asked | AsDrawn::Touching | AsDrawn::Sides if !attempt.findings.has_errors() => attempt.pieces.clone(),
+        _ => {
+            let path = attach::box_round(artwork::loops::bounds(sketch.cut_curves()));
+            vec![Piece::new(Contour { path, ..Contour::default() }, 0)]
+        }
+    }
 }
 
 /// Tries the drawing until no layer is left whose shapes show that it is not for cutting.

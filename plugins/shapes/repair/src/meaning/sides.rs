@@ -38,13 +38,15 @@ fn beside(path: &Polyline, distance: f64, terms: Terms) -> Option<Vec<Polyline>>
 
 /// If all that is cut is cut inside its lines, the sheet is the part. It gets an outline that stays uncut.
 pub fn give_holes_a_sheet(sketch: &mut Sketch, terms: Terms) {
-    let has_outline = sketch.layers.iter().any(|layer| layer.operation == Operation::Suppress);
+    let has_outline =
+        sketch.curves.iter().any(|it| sketch.layers[it.origin.layer as usize].operation == Operation::Suppress);
     let is_inside = |curve: &Contour| sketch.has(curve.origin.layer, Fact::SideInside);
     if has_outline || sketch.cut_curves().next().is_none() || !sketch.cut_curves().all(is_inside) {
         return;
     }
     let shown = sketch.curves.iter().filter(|curve| !sketch.readings[curve.origin.layer as usize].is_left_out);
-    let bounds = Bounds::around(shown.map(|curve| curve.path.bounds())).grown(terms.setup.kerf() + terms.limits.gap);
+    let bounds = Bounds::around(shown.map(|curve| curve.path.bounds()).chain(sketch.artwork_boxes()))
+        .grown(terms.setup.kerf() + terms.limits.gap);
     let origin = Origin { layer: sketch.layers.len() as u32, line: 0 };
     sketch.layers.push(Layer { operation: Operation::Suppress, ..Layer::default() });
     sketch.readings.push(Reading::ruled());

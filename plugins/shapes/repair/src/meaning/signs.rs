@@ -5,6 +5,7 @@ use crate::attempt::{Attempt, Terms};
 use crate::findings::Fix;
 use crate::locate::Loops;
 use crate::sketch::{Reading, Reason, Sketch};
+use kerfline_evidence::writers::Writer;
 use kerfline_evidence::{Fact, Facts, Purpose, names};
 use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, SegmentIndex};
 use kerfline_sdk::{Contour, Severity};
@@ -56,6 +57,35 @@ fn named(sketch: &Sketch, layer: u32, is_sure: bool) -> Option<(Purpose, String)
     Some((meaning.purpose, format!("the name \"{name}\" says so")))
 }
 
+pub fn is_named_for(sketch: &Sketch, layer: u32, purpose: Purpose) -> bool {
+    named(sketch, layer, true).is_some_and(|it| it.0 == purpose)
+}
+
+/// Why the text or the pictures of a layer are not for the machine, if the layer shows that.
+pub fn left_out_by_signs(sketch: &Sketch, layer: u32) -> Option<String> {
+    let colour = sketch.layers[layer as usize].colour;
+    let is_annotation = |writer: &&&Writer| {
+        writer.colours.iter().any(|row| (Some(row.0), row.1) == (colour, Purpose::LeftOut))
+            && keeps_colours(sketch, writer)
+    };
+    match named(sketch, layer, true) {
+        _ if sketch.has(layer, Fact::Ruled) => None,
+        _ if sketch.has(layer, Fact::Unplotted) => Some("its layer is set not to be plotted".into()),
+        Some((Purpose::LeftOut, why)) => Some(why),
+        Some((Purpose::Mark, _)) => None,
+        _ => {
+            sketch.writers.iter().find(is_annotation).map(|it| format!("that is what the colour means in {}", it.name))
+        }
+    }
+}
+
+/// Without the colour of its outlines, somebody has coloured a writer's file anew.
+fn keeps_colours(sketch: &Sketch, writer: &Writer) -> bool {
+    let is_stroked = |reading: &Reading| !reading.facts.has(Fact::Fill) && !reading.facts.has(Fact::Text);
+    let mut layers = sketch.layers.iter().zip(&sketch.readings);
+    writer.colours.first().is_some_and(|outlines| layers.any(|it| it.0.colour == Some(outlines.0) && is_stroked(it.1)))
+}
+
 fn by_name(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
     match named(sketch, layer, true)? {
         (Purpose::Mark, why) if may_be_holes(sketch, layer) => {
@@ -86,14 +116,8 @@ fn by_dashes(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
 fn by_writer(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
     let colour = sketch.layers[layer as usize].colour.filter(|_| !sketch.has(layer, Fact::Fill))?;
     sketch.writers.iter().find_map(|writer| {
-        let (_, purpose) = writer.colours.iter().find(|row| row.0 == colour)?;
-        // Without the colour of its outlines, somebody has coloured the file anew.
-        let outlines = writer.colours.first()?.0;
-        sketch
-            .layers
-            .iter()
-            .zip(&sketch.readings)
-            .find(|it| it.0.colour == Some(outlines) && !it.1.facts.has(Fact::Fill))?;
+        let (_, purpose) =
+            writer.colours.iter().find(|row| row.0 == colour).filter(|_| keeps_colours(sketch, writer))?;
         // Whoever adds to a generator's file is likely to draw cuts in red.
         let reason = if *purpose == Purpose::LeftOut && colour == CUTTING_RED { Reason::likely } else { Reason::sure };
         Some((*purpose, reason(format!("that is what the colour means in {}", writer.name))))

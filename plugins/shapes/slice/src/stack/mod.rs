@@ -9,6 +9,7 @@ mod sloped;
 mod work;
 
 use kerfline_layers::areas;
+use kerfline_sdk::extras::Capability;
 use kerfline_sdk::geometry::{PolylineExt, SegmentIndex, circle};
 use kerfline_sdk::*;
 use pieces::Piece;
@@ -38,7 +39,8 @@ options! {
 pub struct Stack;
 
 impl ShapeProcessor for Stack {
-    const ABOUT: About = About::new("stack", "Makes a sliced model's layers into numbered flat parts with dowel holes");
+    const ABOUT: About = About::new("stack", "Makes a sliced model's layers into numbered flat parts with dowel holes")
+        .understands(&[Capability::Pictures, Capability::LayerSettings, Capability::Fill]);
     type Options = StackOptions;
 
     fn process(shapes: Shapes, options: StackOptions, context: Context) -> Result<Shapes> {

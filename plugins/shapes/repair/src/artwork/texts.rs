@@ -1,0 +1,217 @@
+//! Decides of each text, as a whole, whether it is engraved.
+
+use super::account::{Kind, Verdict};
+use super::fills::{self, Area};
+use super::ground::{Ground, Spot};
+use super::{Handing, loops};
+use crate::meaning::{WHITE, is_named_for, left_out_by_signs};
+use crate::repair::Limits;
+use crate::sketch::{Reason, Sketch};
+use kerfline_evidence::{Fact, Purpose, names};
+use kerfline_sdk::geometry::{Bounds, area, union, with_arcs};
+use kerfline_sdk::{Contour, Operation, Severity};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A text belongs to the parts if this share of its length lies on them.
+const ON_PARTS: f64 = 0.5;
+/// Less than this share of a text is only a corner of a letter.
+const TRIFLE: f64 = 0.005;
+/// The letters of one text lie no further apart than this many times their size.
+const WIDEST_SPACE: f64 = 1.5;
+
+/// Takes the text that is to be marked or filled out of the sketch's curves. Other text stays, with its letters welded.
+pub fn take_texts(sketch: &mut Sketch, limits: Limits) {
+    let is_text: Vec<bool> = sketch.readings.iter().map(|reading| reading.facts.has(Fact::Text)).collect();
+    let letters: Vec<Contour> = sketch.curves.extract_if(.., |curve| is_text[curve.origin.layer as usize]).collect();
+    let mut worked: BTreeMap<u32, Vec<Contour>> = BTreeMap::new();
+    for letter in letters {
+        let layer = letter.origin.layer;
+        match sketch.layers[layer as usize].operation {
+            _ if !sketch.has(layer, Fact::Ruled) => sketch.artwork.letters.push(letter),
+            Operation::Mark => sketch.artwork.letters.push(letter),
+            _ if sketch.has(layer, Fact::Wound) => worked.entry(layer).or_default().push(letter),
+            _ => sketch.curves.push(letter),
+        }
+    }
+    for (layer, letters) in worked {
+        let (closed, open) = loops::closed(&Vec::from_iter(&letters), limits);
+        let welded: Vec<Contour> = loops::shapes(closed).into_iter().flat_map(|it| weld(it, limits)).collect();
+        let lost = loops::length(&letters) - loops::length(welded.iter().chain(&open));
+        sketch.artwork.welded.extend((lost > limits.gap).then_some((layer, lost)));
+        sketch.curves.extend(welded.into_iter().chain(open));
+    }
+}
+
+/// Letters that do not overlap keep their own curves.
+fn weld(shape: Vec<Contour>, limits: Limits) -> Vec<Contour> {
+    let rings: Vec<_> = area::into_rings(union(&loops::paths(&shape), limits.fit / 2.0)).collect();
+    let origin = shape[0].origin;
+    let welded: Vec<Contour> = rings.iter().map(|ring| Contour { path: with_arcs(ring, limits.fit), origin }).collect();
+    let is_same = welded.len() == shape.len() && loops::length(&shape) - loops::length(&welded) < limits.gap;
+    if is_same { shape } else { welded }
+}
+
+/// How a text lies.
+#[derive(Clone, Copy)]
+struct Lie {
+    /// The share of it that is on material.
+    on_parts: f64,
+    is_in_window: bool,
+}
+
+impl Lie {
+    fn of(text: &[Contour], ground: &Ground) -> Self {
+        let bounds = loops::bounds(text);
+        let on_parts = match ground.all_of(bounds) {
+            Some(Spot::On(_)) => 1.0,
+            Some(_) => 0.0,
+            None => {
+                let stretches = text.iter().flat_map(|letter| ground.stretches(&letter.path));
+                let on = stretches.filter(|it| it.0.is_some()).map(|it| Contour { path: it.1, ..Contour::default() });
+                loops::length(&Vec::from_iter(on)) / loops::length(text).max(f64::MIN_POSITIVE)
+            }
+        };
+        Self { on_parts, is_in_window: ground.at(bounds.centre()) == Spot::Window }
+    }
+}
+
+/// The texts, each with how it lies. Several may share a line of their file, and are then told apart by their places.
+fn texts(handing: &Handing) -> Vec<(Vec<Contour>, Lie)> {
+    let mut lines: BTreeMap<(u32, u32), Vec<Contour>> = BTreeMap::new();
+    for letter in &handing.sketch.artwork.letters {
+        lines.entry((letter.origin.layer, letter.origin.line)).or_default().push(letter.clone());
+    }
+    let Some(ground) = &handing.ground else {
+        return lines.into_values().map(|text| (text, Lie { on_parts: 1.0, is_in_window: false })).collect();
+    };
+    let apart = |line: Vec<Contour>| match ground.all_of(loops::bounds(&line)) {
+        Some(_) => vec![line],
+        None => loops::groups(line, |letter: Bounds| WIDEST_SPACE * letter.size().x.max(letter.size().y)),
+    };
+    let with_lie = |text: Vec<Contour>| {
+        (handing.terms.progress)(1.0);
+        let lie = Lie::of(&text, ground);
+        (text, lie)
+    };
+    lines.into_values().flat_map(apart).map(with_lie).collect()
+}
+
+/// What a layer of text says of itself, wherever its texts lie.
+struct Signs {
+    /// A rule or a name says that it is engraved.
+    is_meant: bool,
+    /// Why it is not for the machine, and whether that is beyond doubt.
+    objection: Option<(String, bool)>,
+    /// Why it may not be meant as engraving.
+    doubt: Option<&'static str>,
+}
+
+impl Signs {
+    /// `drafting` has the names of the layers that hold dimensions or the like, and nothing that is worked.
+    fn of(handing: &Handing, layer: u32, drafting: &BTreeSet<&str>) -> Self {
+        let (sketch, record) = (handing.sketch, &handing.sketch.layers[layer as usize]);
+        let is_meant = sketch.has(layer, Fact::Ruled) || is_named_for(sketch, layer, Purpose::Mark);
+        let is_asked = sketch.has(layer, Fact::Ruled) && !sketch.has(layer, Fact::ByProfile);
+        let objection = match left_out_by_signs(sketch, layer) {
+            _ if sketch.has(layer, Fact::Note) && !is_asked => {
+                Some(("it belongs to a dimension or the like".into(), !is_meant))
+            }
+            Some(why) => Some((why, false)),
+            _ if !is_meant && drafting.contains(record.name.as_str()) => {
+                Some(("its layer holds dimensions or other lines that are left out".into(), false))
+            }
+
+            None => None,
+        };
+        let file = handing.terms.file.rsplit('/').next().unwrap_or_default();
+        let doubt = match () {
+            _ if is_meant => None,
+            _ if names::says_stencil(file) => Some("the file is called a stencil"),
+            _ if is_named_for(sketch, layer, Purpose::Cut) => Some("its layer is named for cuts"),
+            _ if sketch.readings.iter().any(|it| it.facts.has(Fact::Note)) => {
+                Some("in a drawing with dimensions it may be a note")
+            }
+            _ => None,
+        };
+        Self { is_meant, objection, doubt }
+    }
+
+    /// Why a text is left out, if it is.
+    fn against(&self, lie: Lie, is_kept_beyond: bool) -> Option<Reason> {
+        let is_on_part = lie.on_parts > TRIFLE;
+        let (why, is_lost) = match &self.objection {
+            Some((why, is_sure)) => (why.as_str(), !is_sure && (is_on_part || self.is_meant)),
+            None if is_kept_beyond || lie.on_parts >= ON_PARTS || (is_on_part && self.is_meant) => return None,
+            None if lie.is_in_window => ("it lies in an opening, and would fall out with the scrap", true),
+            None if is_on_part => ("most of it lies beside the parts", true),
+            None => ("it lies beside the parts", self.is_meant),
+        };
+        let severity = if is_lost { Severity::Warning } else { Severity::Note };
+        Some(Reason { severity, code: "skipped-text", why: why.into() })
+    }
+
+    /// Why a text is engraved. It is empty where a rule says so.
+    fn in_favour(&self, lie: Lie, is_ruled: bool, is_alone: bool) -> Reason {
+        let why = if is_alone { "text with nothing to cut round it is engraved" } else { "text on a part is engraved" };
+        match self.doubt {
+            _ if lie.on_parts < 1.0 - TRIFLE && !is_alone => Reason {
+                code: "text-trimmed",
+                ..Reason::likely(format!("{why}, but for what lies over an edge or an opening"))
+            },
+            Some(doubt) => Reason::likely(format!("{why}, though {doubt}")),
+            None => Reason::sure(if is_ruled { "" } else { why }),
+        }
+    }
+}
+
+/// The names of the layers that have notes or lines that are left out, and no curve that is worked.
+fn drafting_layers(sketch: &Sketch) -> BTreeSet<&str> {
+    let (mut drafting, mut worked) = (BTreeSet::new(), BTreeSet::new());
+    for ((layer, reading), (length, _)) in sketch.layers.iter().zip(&sketch.readings).zip(sketch.extents()) {
+        let is_paint = reading.facts.has(Fact::Fill) || reading.facts.has(Fact::OffPage);
+        if reading.facts.has(Fact::Note) || (length > 0.0 && reading.is_left_out && !is_paint) {
+            drafting.extend(layer.is_named().then_some(layer.name.as_str()));
+        } else if length > 0.0 {
+            worked.insert(layer.name.as_str());
+        }
+    }
+    &drafting - &worked
+}
+
+/// Marks the texts that are marked, and returns those that are filled.
+pub fn hand_out(handing: &mut Handing) -> Vec<Area> {
+    let (sketch, limits) = (handing.sketch, handing.terms.limits);
+    if sketch.artwork.letters.is_empty() {
+        return Vec::new();
+    }
+    let (drafting, filled) = (drafting_layers(sketch), sketch.filled_layers());
+    let (mut signs, mut areas) = (BTreeMap::new(), Vec::new());
+    for (text, lie) in texts(handing) {
+        let layer = text[0].origin.layer;
+        let signs = signs.entry(layer).or_insert_with(|| Signs::of(handing, layer, &drafting));
+        let is_kept_beyond = handing.keeps_beyond(layer);
+        if let Some(reason) = signs.against(lie, is_kept_beyond) {
+            handing.account.count(Verdict::left_out(Kind::Text, layer, reason), &text);
+            continue;
+        }
+        let mut reason = signs.in_favour(
+            lie,
+            sketch.has(layer, Fact::Ruled),
+            is_kept_beyond && lie.on_parts < 1.0 || handing.ground.is_none(),
+        );
+        if sketch.layers[layer as usize].colour == Some(WHITE) && reason == Reason::sure("text on a part is engraved") {
+            reason.why += ", and white text is spared in a fill beneath it";
+        }
+        let (closed, open) = match filled[layer as usize] {
+            true => loops::closed(&Vec::from_iter(&text), limits),
+            false => (Vec::new(), text.clone()),
+        };
+        let operation = if closed.is_empty() { "mark" } else { "fill" };
+        handing.account.count(Verdict { kind: Kind::Text, layer, operation, reason }, &text);
+        open.iter().for_each(|line| fills::mark(handing, line));
+        if !closed.is_empty() {
+            areas.push((layer, if sketch.has(layer, Fact::Wound) { closed } else { loops::by_turns(closed, limits) }));
+        }
+    }
+    areas
+}
