@@ -25,8 +25,9 @@ const MOST_MOVES: f64 = 5e6;
 pub struct Passes;
 
 impl PathOptimiser for Passes {
-    const ABOUT: About =
-        About::new("passes", "Takes a router's cuts down in steps, with ramps").provides(&[Provision::Passes]);
+    const ABOUT: About = About::new("passes", "Takes a router's cuts down in steps, with ramps")
+        .provides(&[Provision::Passes])
+        .understands(&[extras::Capability::ScanLines]);
     type Options = PassOptions;
 
     fn optimise(_: &SheetLayout, mut path: Toolpath, options: PassOptions, context: Context) -> Result<Toolpath> {
@@ -82,6 +83,7 @@ fn is_level(cut: &Cut) -> bool {
         && !cut.moves.is_empty()
         && cut.splines.is_empty()
         && cut.tool_axes.is_empty()
+        && extras::references(cut).next().is_none()
         && !cut.moves.iter().any(|step| matches!(step.role, Role::Plunge | Role::Rapid))
 }
 

@@ -7,8 +7,9 @@ use kerfline_strategy_support::mill::require_mill;
 pub struct ToolChanges;
 
 impl PathOptimiser for ToolChanges {
-    const ABOUT: About =
-        About::new("tool-changes", "Lets each tool do all of its drilling, pockets and marks at once").provides(&[]);
+    const ABOUT: About = About::new("tool-changes", "Lets each tool do all of its drilling, pockets and marks at once")
+        .provides(&[])
+        .understands(&[extras::Capability::ScanLines]);
     type Options = ();
 
     fn optimise(sheet: &SheetLayout, mut path: Toolpath, (): (), context: Context) -> Result<Toolpath> {

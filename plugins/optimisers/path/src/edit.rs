@@ -153,6 +153,11 @@ pub fn refuse_if_tilted(sheet: &SheetLayout, path: &Toolpath, stage: &str) -> Re
     Err(error.hint(format!("put `{stage}` before `tilt` in the pipeline")))
 }
 
+/// The links of a mark are a scan's overscan, which is dark.
+pub fn leaves_kerf(cut: &Cut) -> bool {
+    cut.kind != CutKind::Mark
+}
+
 /// Half the width of the tool that makes `cut`.
 pub fn tool_radius(cut: &Cut, setup: &Setup) -> f64 {
     setup.tools.get(cut.tool as usize).map_or(0.0, |tool| tool.diameter / 2.0)

@@ -32,7 +32,7 @@ pub struct Tilt;
 impl PathOptimiser for Tilt {
     const ABOUT: About = About::new("tilt", "Cuts sloped edges with a tilted jet, offset by half the kerf")
         .provides(&[Provision::SlopedEdges])
-        .understands(&[Capability::ToolAxes]);
+        .understands(&[Capability::ToolAxes, Capability::ScanLines]);
     type Options = ();
 
     fn optimise(sheet: &SheetLayout, path: Toolpath, (): (), context: Context) -> Result<Toolpath> {

@@ -10,14 +10,13 @@ use kerfline_sdk::*;
 pub struct ArcFit;
 
 impl PathOptimiser for ArcFit {
-    const ABOUT: About = ABOUT;
+    const ABOUT: About = ABOUT.understands(&[extras::Capability::ScanLines]);
     type Options = ArcFitOptions;
 
     fn optimise(_: &SheetLayout, mut toolpath: Toolpath, options: ArcFitOptions, context: Context) -> Result<Toolpath> {
         let count = |toolpath: &Toolpath| toolpath.cuts.iter().map(|cut| cut.moves.len() as i64).sum::<i64>();
         context.figure("segments_before", count(&toolpath).into());
-        // A tilting tool has an axis for each move, so its moves must stay.
-        for cut in toolpath.cuts.iter_mut().filter(|cut| cut.tool_axes.is_empty()) {
+        for cut in toolpath.cuts.iter_mut().filter(|cut| crate::may_refit(cut)) {
             cut.moves = fitted_moves(cut, options.tolerance(context.setup));
         }
         context.figure("segments_after", count(&toolpath).into());

@@ -41,8 +41,10 @@ options! {
 pub struct NurbsFit;
 
 impl PathOptimiser for NurbsFit {
-    const ABOUT: About =
-        About::new("nurbs-fit", "Replaces runs of short moves with cubic splines").provides(&[]).worker::<Fitter>();
+    const ABOUT: About = About::new("nurbs-fit", "Replaces runs of short moves with cubic splines")
+        .provides(&[])
+        .understands(&[extras::Capability::ScanLines])
+        .worker::<Fitter>();
     type Options = NurbsFitOptions;
 
     fn optimise(

@@ -26,7 +26,7 @@ pub fn split(cut: &Cut, tolerance: f64, corner: f64) -> Vec<Piece> {
     let mut pieces: Vec<Piece> = Vec::new();
     let longest = tolerance.sqrt() * if cut.kind == CutKind::Surface { LONG_LINE_ON_A_SURFACE } else { LONG_LINE };
     for (index, (from, step)) in cut.steps().enumerate() {
-        let path = cut.tool_axes.is_empty().then(|| path_of(from, step, tolerance, longest)).flatten();
+        let path = crate::may_refit(cut).then(|| path_of(from, step, tolerance, longest)).flatten();
         if let (Some(Piece { moves, points: Some(points) }), Some(path)) = (pieces.last_mut(), &path) {
             let first = &cut.moves[moves.start];
             let is_straight = |before: Point3, after: Point3| {

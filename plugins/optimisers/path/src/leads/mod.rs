@@ -49,8 +49,9 @@ const STYLES: [(&str, Style); 3] = [("auto", Style::Auto), ("arc", Style::Arc), 
 pub struct Leads;
 
 impl PathOptimiser for Leads {
-    const ABOUT: About =
-        About::new("leads", "Pierces in scrap, and leads into and out of each cut").provides(&[Provision::Leads]);
+    const ABOUT: About = About::new("leads", "Pierces in scrap, and leads into and out of each cut")
+        .provides(&[Provision::Leads])
+        .understands(&[extras::Capability::ScanLines]);
     type Options = LeadOptions;
 
     fn optimise(sheet: &SheetLayout, mut path: Toolpath, options: LeadOptions, context: Context) -> Result<Toolpath> {

@@ -29,8 +29,9 @@ options! {
 pub struct Links;
 
 impl PathOptimiser for Links {
-    const ABOUT: About =
-        About::new("links", "Chains cuts to save pierces, and keeps rapids away from freed parts").provides(&[]);
+    const ABOUT: About = About::new("links", "Chains cuts to save pierces, and keeps rapids away from freed parts")
+        .provides(&[])
+        .understands(&[extras::Capability::ScanLines]);
     type Options = LinkOptions;
 
     fn optimise(sheet: &SheetLayout, mut path: Toolpath, options: LinkOptions, context: Context) -> Result<Toolpath> {

@@ -20,7 +20,8 @@ pub struct Groups {
 impl Groups {
     pub fn new(cuts: &[Cut], placements: usize) -> Self {
         let mut sharing = DisjointSets::new(placements);
-        for pair in cuts.iter().flat_map(|cut| cut.placements.windows(2)) {
+        // Parts that only share scan lines are still cut one by one.
+        for pair in cuts.iter().filter(|cut| cut.kind != CutKind::Mark).flat_map(|cut| cut.placements.windows(2)) {
             sharing.join(pair[0] as usize, pair[1] as usize);
         }
         let mut by_key: BTreeMap<(u32, usize), Vec<usize>> = BTreeMap::new();
@@ -37,7 +38,13 @@ impl Groups {
             let mut after: Vec<u32> = waits.filter(|&other| other != group_of[members[0]]).collect();
             after.sort_unstable();
             after.dedup();
-            let traversal = Traversal::at(Bounds::around(members.iter().map(|&cut| cut_bounds[cut])).centre());
+            let traversal = match members[..] {
+                // A scan ends far from its middle, and the cuts after it should start there.
+                [only] if extras::references(&cuts[only]).next().is_some() => {
+                    Traversal { entry: cuts[only].start.xy(), exit: cuts[only].end().xy() }
+                }
+                _ => Traversal::at(Bounds::around(members.iter().map(|&cut| cut_bounds[cut])).centre()),
+            };
             Stop { traversals: vec![traversal], traversal, after, block: cuts[members[0]].phase, ..Stop::default() }
         };
         let mut stops: Vec<Stop> = members.iter().map(stop).collect();

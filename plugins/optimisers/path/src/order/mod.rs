@@ -53,7 +53,8 @@ pub struct Order;
 
 impl PathOptimiser for Order {
     const ABOUT: About = About::new("order", "Chooses the sequence, entry points and directions of the cuts")
-        .provides(&[Provision::Order]);
+        .provides(&[Provision::Order])
+        .understands(&[extras::Capability::ScanLines]);
     type Options = OrderOptions;
 
     fn optimise(sheet: &SheetLayout, path: Toolpath, options: OrderOptions, context: Context) -> Result<Toolpath> {

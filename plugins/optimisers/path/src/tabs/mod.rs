@@ -55,7 +55,8 @@ pub struct Tabs;
 
 impl PathOptimiser for Tabs {
     const ABOUT: About = About::new("tabs", "Holds parts in the sheet by gaps in the cut, or by bridges on a router")
-        .provides(&[Provision::Tabs]);
+        .provides(&[Provision::Tabs])
+        .understands(&[extras::Capability::ScanLines]);
     type Options = TabOptions;
 
     fn optimise(sheet: &SheetLayout, mut path: Toolpath, options: TabOptions, context: Context) -> Result<Toolpath> {
