@@ -8,7 +8,7 @@ use toml::{Table, Value};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Drawings or zip archives of them, each with an optional quantity, or a part list (.csv)
+    /// Drawings, pictures or zip archives of them, each with an optional quantity, or a part list (.csv)
     #[arg(required = true, value_name = "FILE[:QTY]")]
     files: Vec<String>,
     /// A profile from `kerfline machine list`, or the path of one
@@ -32,6 +32,15 @@ pub struct Arguments {
     /// Enlarges the drawings; 1 confirms a size that is doubted
     #[arg(long, value_parser = scale)]
     scale: Option<f64>,
+    /// Scales each picture or drawing to this width, such as 60 or "4 in"
+    #[arg(long, value_parser = length, conflicts_with = "scale")]
+    width: Option<f64>,
+    /// The same for the height; with both, each is as large as fits
+    #[arg(long, value_parser = length, conflicts_with = "scale")]
+    height: Option<f64>,
+    /// Turn pictures into outlines, and cut those
+    #[arg(long)]
+    trace: bool,
     /// The folder for programs, previews and the report
     #[arg(long, short, value_name = "DIR", default_value = "out")]
     out: PathBuf,
@@ -92,10 +101,11 @@ fn job_text(arguments: &Arguments) -> Result<String> {
     let millimetres = |length: f64| Value::from(format!("{length} mm"));
     let (lists, drawings): (Vec<&String>, Vec<&String>) =
         arguments.files.iter().partition(|file| file.to_lowercase().ends_with(".csv"));
-    if lists.len() > 1 || (!lists.is_empty() && (arguments.units.is_some() || arguments.scale.is_some())) {
+    let is_sized = arguments.units.is_some() || arguments.scale.or(arguments.width).or(arguments.height).is_some();
+    if lists.len() > 1 || (!lists.is_empty() && is_sized) {
         let error = kerfline_model::Diagnostic::error(
             "bad-value",
-            "a job takes one part list, and `--units` and `--scale` do not reach into it",
+            "a job takes one part list, and `--units`, `--scale`, `--width` and `--height` do not reach into it",
         );
         return Err(error.hint("join the lists, and give units in a `units` column"));
     }
@@ -106,6 +116,8 @@ fn job_text(arguments: &Arguments) -> Result<String> {
             ("quantity", Some(quantity.into())),
             ("units", arguments.units.clone().map(Value::from)),
             ("scale", arguments.scale.map(Value::from)),
+            ("width", arguments.width.map(millimetres)),
+            ("height", arguments.height.map(millimetres)),
         ])
     };
     let job = table(&[
@@ -116,6 +128,7 @@ fn job_text(arguments: &Arguments) -> Result<String> {
             "sheet",
             arguments.sheet.map(|size| vec![table(&[("size", Some(size.map(millimetres).to_vec().into()))])].into()),
         ),
+        ("stage", Some(table(&[("trace", arguments.trace.then(|| table(&[])))]))),
         ("tool", arguments.kerf.map(|kerf| table(&[("kerf", Some(millimetres(kerf)))]))),
         (
             "material",

@@ -3,6 +3,7 @@
 use super::{Input, importer_for};
 use crate::Catalogue;
 use crate::config::{Table, read_bytes};
+use kerfline_model::extras::Capability;
 use kerfline_model::{Diagnostic, Result, keys};
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
@@ -55,6 +56,12 @@ pub(crate) fn members(
         }
     }
     let is_last_resort = |importer: &super::Stage| keys::LAST_RESORT.is_set(&importer.plugin.description);
+    // Beside any other file, even one that cannot be read, a picture is its preview.
+    let is_picture = |importer: &super::Stage| Capability::of(&importer.plugin.description) == [Capability::Pictures];
+    let files = names.iter().filter(|(member, _)| is_wanted(member) && !member.ends_with('/')).count();
+    if wanted.is_none() && readable.iter().filter(|it| is_picture(&it.3)).count() < files {
+        readable.retain(|it| !(is_picture(&it.3) && is_last_resort(&it.3)));
+    }
     let has_drawings = wanted.is_none() && readable.iter().any(|it| !is_last_resort(&it.3));
     // One drawing often comes in several formats, each in a folder of its own.
     let stem = |member: &str| Path::new(member).file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -68,7 +75,9 @@ pub(crate) fn members(
     if taken.is_empty() {
         let cause = format!("the archive holds no drawing to take; it has {}", listed(names.iter().map(|it| &it.0)));
         let error = Diagnostic::error("no-geometry", cause).in_file(name);
-        return Err(error.hint("check `members`, if the job has it; if this is a CAD project, export its drawings"));
+        return Err(
+            error.hint("check `members`, or give it to take a picture; if this is a CAD project, export its drawings")
+        );
     }
     let mut message = format!("taking {} from the archive", listed(taken.iter().map(|it| it.0)));
     if !passed.is_empty() {

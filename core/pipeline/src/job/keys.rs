@@ -13,6 +13,10 @@ options! {
         units: Option<String> = text(),
         /// Enlarges the drawing about its origin. Any value, even 1, confirms a size that would be doubted.
         scale: f64 = number().default(1.0).at_least(1e-6).at_most(1e6),
+        /// In place of `scale`: the width of a picture, or of all that is made of a drawing. It keeps its proportions.
+        width: Option<f64> = length().at_least(0.01).at_most(100_000),
+        /// The same for its height. With both, it is as large as fits within them.
+        height: Option<f64> = length().at_least(0.01).at_most(100_000),
         /// Cuts the mirror image (x becomes -x) in place of the part as drawn.
         mirror: bool = flag().default(false),
         /// Lets the nester turn copies over.

@@ -27,7 +27,7 @@ pub use controller::Controller;
 pub(crate) use keys::{JOB_KEYS, PROFILE_KEYS, SHARED_KEYS};
 pub use keys::{Section, job_sections};
 pub(crate) use layers::{LayerRules, Ruling};
-pub(crate) use parts::{Input, PartEntry, Pin, check_copies, too_large};
+pub(crate) use parts::{Input, PartEntry, Pin, Reshaping, check_copies, too_large};
 pub use profile::{ProfileSummary, describe_profile};
 pub use stages::check_profile;
 pub(crate) use stages::{ONLY_FOR, OnlyFor, RESHAPES, Stage, Stages, importer_for, provides};

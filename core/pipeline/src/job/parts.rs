@@ -7,7 +7,7 @@ use crate::Catalogue;
 use crate::config::{Data, Node, Table, convert, millimetres_in};
 use kerfline_geometry::Affine;
 use kerfline_model::extras::Capability;
-use kerfline_model::keys::{Key, STARTS, TABS};
+use kerfline_model::keys::{Key, SCALED_BY, STARTS, TABS};
 use kerfline_model::option_types::numbers;
 use kerfline_model::{Body, Demand, Diagnostic, Part, Point, Pose, Result, Rotations, Value, suggest_name};
 use std::path::PathBuf;
@@ -86,7 +86,9 @@ pub(crate) struct PartEntry {
     pub input: Input,
     pub demand: Demand,
     pub scale: f64,
-    /// The job gives a `scale`, so the size is not doubted.
+    /// The width and the height that it is to be scaled to.
+    pub size: [Option<f64>; 2],
+    /// The job gives a `scale` or a size, so the size is not doubted.
     pub is_scaled: bool,
     pub mirror: bool,
     pub boundary: Option<Input>,
@@ -95,10 +97,23 @@ pub(crate) struct PartEntry {
     pub at: Node,
 }
 
-impl PartEntry {
-    /// Its `scale` and `mirror`.
-    pub fn reshaping(&self) -> Affine {
+/// From a file's coordinates to those of its parts.
+#[derive(Clone, Copy)]
+pub(crate) struct Reshaping {
+    pub scale: f64,
+    pub mirror: bool,
+}
+
+impl Reshaping {
+    pub fn map(self) -> Affine {
         Affine::scale(if self.mirror { -self.scale } else { self.scale }, self.scale)
+    }
+}
+
+impl PartEntry {
+    /// For one of its parts, which knows the scale that the entry's size has come to.
+    pub fn reshaping(&self, part: &Part) -> Reshaping {
+        Reshaping { scale: SCALED_BY.get(part).unwrap_or(self.scale), mirror: self.mirror }
     }
 
     pub fn edited(&self, body: Body) -> Result<Body> {
@@ -152,6 +167,11 @@ pub(super) fn read(
             priority: keys.priority as i32,
             thickness: keys.thickness,
         };
+        let size = [keys.width, keys.height];
+        if let Some(scale) = table.get("scale").filter(|_| size != [None; 2]) {
+            let error = Diagnostic::error("bad-value", "the part has both a `scale` and a `width` or `height`");
+            return Err(scale.locate(error.hint("give its size in one of the two ways")));
+        }
         if keys.quantity == 0 {
             continue;
         }
@@ -162,7 +182,8 @@ pub(super) fn read(
                 input,
                 demand: demand.clone(),
                 scale: keys.scale,
-                is_scaled: table.get("scale").is_some(),
+                size,
+                is_scaled: table.get("scale").is_some() || size != [None; 2],
                 mirror: keys.mirror,
                 boundary: (keys.boundary.as_ref().and(table.get("boundary")))
                     .map(|file| Input::named_by(file, table, settings, catalogue))

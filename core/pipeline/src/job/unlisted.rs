@@ -63,6 +63,10 @@ pub(super) fn abilities(stages: &Stages) -> impl Iterator<Item = Attribute> {
     let all = || stages.pipeline.iter().chain([&stages.post]);
     let can_fill = all().any(|stage| serves(stage, Capability::Fill));
     let loses_lines = all().any(|it| it.kind() > Kind::Strategy && !it.plugin.understands(Capability::ScanLines));
-    let flags = [(keys::CAN_FILL, can_fill), (keys::NO_SCAN_LINES, can_fill && loses_lines)];
+    let flags = [
+        (keys::CAN_FILL, can_fill),
+        (keys::NO_SCAN_LINES, can_fill && loses_lines),
+        (keys::WILL_BRIDGE, all().any(|it| it.provides(Provision::Bridges))),
+    ];
     flags.into_iter().filter(|flag| flag.1).map(|(key, _)| key.attribute(true))
 }

@@ -1,6 +1,7 @@
 //! From files to parts: the importers, and what the job's entries and layer rules change.
 
 use super::extras;
+use super::fitting::fitted;
 use super::readings::Readings;
 use super::reshape::{reshape, reshaped};
 use super::runner::{Caller, Runner};
@@ -77,6 +78,7 @@ pub(super) fn parts(job: &Job, runner: &Runner) -> Result<Vec<Part>> {
             keys::UNIT.remove(drawing);
         }
     }
+    let mut parts = parts.into_iter().map(|part| fitted(part, job, runner)).collect::<Result<Vec<_>>>()?;
     apply_rules(&mut parts, job, runner)?;
     Ok(parts)
 }
@@ -115,16 +117,17 @@ fn of_entry(number: u32, entry: &PartEntry, job: &Job, importer: &Caller) -> Res
             ..entry.demand.clone()
         };
         let (file, body) = (entry.input.name.clone(), entry.edited(part.body)?);
-        reshape(
-            Part { file, entry: number, index, demand, body, attributes: part.attributes },
-            entry,
-            importer.extras(),
-        )
+        let part = Part { file, entry: number, index, demand, body, attributes: part.attributes };
+        let reshaping = entry.reshaping(&part);
+        reshape(part, reshaping, importer.extras())
     };
     let parts = parts_of(&entry.input, job, importer)?;
     // An importer judges a model's size without knowing of the job's `scale`.
     if entry.is_scaled {
         importer.withdraw("implausible-size");
+    }
+    if entry.size != [None; 2] {
+        importer.withdraw("assumed-size");
     }
     (0..).zip(parts).filter(|(_, part)| part.demand.quantity > 0).map(adopt).collect()
 }
@@ -135,7 +138,10 @@ fn boundary(part: &Part, job: &Job, runner: &Runner) -> Result<Vec<Attribute>> {
     const CHORD_SHARE: f64 = 0.05;
     let entry = &job.parts[part.entry as usize];
     let Some(input) = &entry.boundary else { return Ok(Vec::new()) };
-    let body = reshaped(runner.once(&input.importer, (), |(), importer| body_of(input, job, importer))?, entry);
+    let body = reshaped(
+        runner.once(&input.importer, (), |(), importer| body_of(input, job, importer))?,
+        entry.reshaping(part),
+    );
     let (Body::Mesh(_), Body::Drawing(drawing)) = (&part.body, body) else {
         let error = Diagnostic::error("bad-value", "a `boundary` is a drawing, and only a model can have one");
         return Err(error.in_file(&input.name).hint("take the key out of this [[part]]"));

@@ -11,6 +11,7 @@ mod earlier_paths;
 mod engraving;
 mod extras;
 mod fine_meshes;
+mod fitting;
 mod import;
 mod layout;
 mod needs;

@@ -10,10 +10,13 @@ use std::collections::BTreeMap;
 const ON_EDGE: f64 = 2.0;
 
 pub(super) fn hand_out(entry: &PartEntry, index: u32, parts: &mut [Part], runner: &Runner) -> Result<()> {
+    let Some(map) = parts.iter().find(|it| it.entry == index).map(|it| entry.reshaping(it).map()) else {
+        return Ok(());
+    };
     for (key, points) in &entry.picks {
         let mut shares: BTreeMap<usize, Vec<Point>> = BTreeMap::new();
         for &drawn in points {
-            let point = entry.reshaping().point(drawn);
+            let point = map.point(drawn);
             let own = parts.iter().enumerate().filter(|(_, part)| part.entry == index);
             let nearest = own.map(|(number, part)| (number, gap(part, point))).min_by(|a, b| a.1.total_cmp(&b.1));
             match nearest.filter(|(_, gap)| *gap <= ON_EDGE) {

@@ -1,12 +1,12 @@
 //! Applies an entry's `scale` and `mirror` to a part and its extras.
 
-use crate::job::PartEntry;
+use crate::job::Reshaping;
 use kerfline_geometry::{Affine, CurveExt, PolylineExt};
 use kerfline_model::extras::{Extra, ExtraStore, Frame, PlaneFrame, Reference};
 use kerfline_model::{Body, Diagnostic, Entity, Part, Point, Point3, Region, Result, Slice, keys};
 
-pub(super) fn reshape(mut part: Part, entry: &PartEntry, store: &ExtraStore) -> Result<Part> {
-    if entry.reshaping() == Affine::IDENTITY {
+pub(super) fn reshape(mut part: Part, by: Reshaping, store: &ExtraStore) -> Result<Part> {
+    if by.map() == Affine::IDENTITY {
         return Ok(part);
     }
     if super::slopes::is_ruled(&part) {
@@ -16,15 +16,15 @@ pub(super) fn reshape(mut part: Part, entry: &PartEntry, store: &ExtraStore) -> 
     }
     for attribute in &mut part.attributes {
         if let Some(reference) = Reference::of(attribute) {
-            *attribute = store.put(reshaped_extra(Extra::clone(&*store.get(reference)?), entry)).reference.attribute();
+            *attribute = store.put(reshaped_extra(Extra::clone(&*store.get(reference)?), by)).reference.attribute();
         }
     }
-    Ok(Part { body: reshaped(part.body, entry), ..part })
+    Ok(Part { body: reshaped(part.body, by), ..part })
 }
 
-pub(super) fn reshaped(mut body: Body, entry: &PartEntry) -> Body {
-    let factors = [if entry.mirror { -entry.scale } else { entry.scale }, entry.scale, entry.scale];
-    let map = entry.reshaping();
+pub(super) fn reshaped(mut body: Body, by: Reshaping) -> Body {
+    let factors = [if by.mirror { -by.scale } else { by.scale }, by.scale, by.scale];
+    let map = by.map();
     match &mut body {
         _ if map == Affine::IDENTITY => {}
         Body::Drawing(drawing) => {
@@ -35,23 +35,23 @@ pub(super) fn reshaped(mut body: Body, entry: &PartEntry) -> Body {
         }
         Body::Mesh(mesh) => {
             mesh.positions.iter_mut().zip(factors.iter().cycle()).for_each(|(value, factor)| *value *= factor);
-            if entry.mirror {
+            if by.mirror {
                 mesh.triangles.chunks_mut(3).for_each(<[u32]>::reverse);
             }
         }
         Body::Surfaces(surfaces) => {
             let points = surfaces.iter_mut().flat_map(|surface| &mut surface.rows).flat_map(|row| &mut row.points);
-            points.for_each(|point| *point = in_space(*point, entry));
+            points.for_each(|point| *point = in_space(*point, by));
         }
         Body::Flat(flat) => {
             let contours = std::iter::once(&mut flat.outline).chain(&mut flat.holes).chain(&mut flat.features);
             contours.for_each(|contour| contour.path = contour.path.placed(map));
             // A pocket that the file gives a depth is part of its shape.
-            flat.layers.iter_mut().flat_map(|layer| &mut layer.depth).for_each(|depth| *depth *= entry.scale);
+            flat.layers.iter_mut().flat_map(|layer| &mut layer.depth).for_each(|depth| *depth *= by.scale);
         }
         Body::Slices(slices) => {
             for slice in slices {
-                (slice.bottom, slice.top) = (slice.bottom * entry.scale, slice.top * entry.scale);
+                (slice.bottom, slice.top) = (slice.bottom * by.scale, slice.top * by.scale);
                 place_regions(&mut slice.regions, map);
                 place_regions(&mut slice.top_regions, map);
                 reshape_frame(slice, factors);
@@ -74,15 +74,15 @@ fn reshape_frame(slice: &mut Slice, factors: [f64; 3]) {
     }
 }
 
-fn reshaped_extra(mut extra: Extra, entry: &PartEntry) -> Extra {
-    let map = entry.reshaping();
+fn reshaped_extra(mut extra: Extra, by: Reshaping) -> Extra {
+    let map = by.map();
     let in_plane =
         |PlaneFrame { origin, x, y }| PlaneFrame { origin: map.point(origin), x: map.vector(x), y: map.vector(y) };
     match &mut extra {
         Extra::Solid(solid) => {
             let Frame { origin, x, y, z } = solid.placement;
-            let [origin, x, y, z] = [origin, x, y, z].map(|vector| in_space(vector, entry));
-            (solid.placement, solid.mesh_tolerance) = (Frame { origin, x, y, z }, solid.mesh_tolerance * entry.scale);
+            let [origin, x, y, z] = [origin, x, y, z].map(|vector| in_space(vector, by));
+            (solid.placement, solid.mesh_tolerance) = (Frame { origin, x, y, z }, solid.mesh_tolerance * by.scale);
         }
         Extra::Picture(picture) => {
             picture.frame = in_plane(picture.frame);
@@ -92,14 +92,14 @@ fn reshaped_extra(mut extra: Extra, entry: &PartEntry) -> Extra {
             text.frame = in_plane(text.frame);
             place_regions(&mut text.outlines, map);
         }
-        Extra::LayerSettings(settings) if entry.mirror => settings.angle_deg = settings.angle_deg.map(|it| 180.0 - it),
+        Extra::LayerSettings(settings) if by.mirror => settings.angle_deg = settings.angle_deg.map(|it| 180.0 - it),
         _ => {}
     }
     extra
 }
 
-fn in_space(point: Point3, entry: &PartEntry) -> Point3 {
-    entry.reshaping().point(point.xy()).with_z(point.z * entry.scale)
+fn in_space(point: Point3, by: Reshaping) -> Point3 {
+    by.map().point(point.xy()).with_z(point.z * by.scale)
 }
 
 fn place_regions(regions: &mut [Region], map: Affine) {

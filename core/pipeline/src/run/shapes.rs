@@ -105,16 +105,19 @@ fn for_processors(job: &Job, setup: &Setup) -> Setup {
 }
 
 /// Runs the job's shape processors on `parts` as far as the first that takes drawings, only to learn what it takes
-/// their layers for.
-pub(crate) fn rehearse(parts: Vec<Part>, job: &Job, runner: &Runner) {
+/// their layers for, and what parts it makes. There are none if one refuses.
+pub(crate) fn rehearse(parts: Vec<Part>, job: &Job, runner: &Runner) -> Vec<Part> {
     let (mut shapes, setup) = (Shapes { parts, clusters: Vec::new() }, for_processors(job, &job.setup));
     for stage in job.stages.of_kind(Kind::ShapeProcessor).filter(|it| draws(it)).chain(for_drawings(job).next()) {
         if is_wanted(stage, &shapes.parts, runner) {
             // What it refuses is among the runner's diagnostics.
-            let Ok(made) = runner.once(stage, shapes, |shapes, plugin| process(shapes, &setup, plugin)) else { return };
+            let Ok(made) = runner.once(stage, shapes, |shapes, plugin| process(shapes, &setup, plugin)) else {
+                return Vec::new();
+            };
             shapes = made;
         }
     }
+    shapes.parts
 }
 
 /// Imports the parts, and runs the shape processors.

@@ -68,7 +68,7 @@ pub(super) fn hold_to_job(
     let placements = sheets.iter().flat_map(|sheet| &sheet.placements);
     for (stored, placement) in report.sheets.iter().flat_map(|sheet| &sheet.placements).zip(placements) {
         let (part, scale) = (&parts[placement.part as usize], stored.scale.unwrap_or(1.0));
-        let (label, asked) = (part.label(), job.parts[part.entry as usize].scale);
+        let (label, asked) = (part.label(), job.parts[part.entry as usize].reshaping(part).scale);
         if placement.pose.mirrored && !placement.pinned && !part.demand.may_mirror {
             let [made, wanted] = if stored.mirrored { ["mirrored", "as drawn"] } else { ["as drawn", "mirrored"] };
             return Ok(Some(format!("laid out {label} {made}, and the job asks for it {wanted}")));

@@ -57,7 +57,7 @@ pub(super) fn of_sheet(
             y_mm: pose.offset.y,
             z_mm: part.flat().is_none().then_some(pose.z),
             mirrored: pose.mirrored != entry.mirror,
-            scale: (entry.scale != 1.0).then_some(entry.scale),
+            scale: Some(entry.reshaping(part).scale).filter(|scale| *scale != 1.0),
         }
     };
     let picture_name = format!("deviation-{}.png", sheet.index + 1);

@@ -2,7 +2,7 @@
 
 use super::settings::{Settings, path_from, plain};
 use kerfline_geometry::Affine;
-use kerfline_model::{Pose, Process};
+use kerfline_model::{Part, Pose, Process, keys};
 use std::path::Path;
 
 /// What a new job starts with, in millimetres.
@@ -18,6 +18,14 @@ pub struct PartEntry {
     pub quantity: u32,
     /// From the file's coordinates to the part's.
     pub reshaping: Affine,
+}
+
+impl PartEntry {
+    /// From the file's coordinates to those of `parts`, which alone know what a `width` or `height` has come to.
+    pub fn reshaping_in<'a>(&self, parts: impl IntoIterator<Item = &'a Part>) -> Affine {
+        let scale = parts.into_iter().filter(|part| part.file == self.file).find_map(|part| keys::SCALED_BY.get(part));
+        scale.map_or(self.reshaping, |scale| self.reshaping.then(Affine::scale(scale, scale)))
+    }
 }
 
 pub struct Pin<'a> {

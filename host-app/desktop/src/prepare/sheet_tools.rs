@@ -165,7 +165,7 @@ fn pick(
         let error = Diagnostic::error("not-editable", "this part comes from a part list").in_file(&part.file);
         error.hint("add its drawing to the job itself")
     })?;
-    let Some(to_file) = entry.reshaping.then(sheet.map(own)).inverse() else { return Ok(()) };
+    let Some(to_file) = entry.reshaping_in([part]).then(sheet.map(own)).inverse() else { return Ok(()) };
     let reach = to_file.vector(Point::new(surface.reach(), 0.0)).length();
     job.edit(|job| job.toggle_pick(&entry.key, key.name(), to_file.point(place), reach));
     Ok(())

@@ -13,6 +13,7 @@ pub enum Format {
     ThreeMf,
     Iges,
     Step,
+    Picture,
 }
 
 impl Format {
@@ -27,6 +28,7 @@ impl Format {
             Self::ThreeMf => "3MF",
             Self::Iges => "IGES",
             Self::Step => "STEP",
+            Self::Picture => "PNG, JPEG or BMP",
         }
     }
 }
@@ -34,7 +36,6 @@ impl Format {
 /// Signatures are looked for within this many bytes of the start.
 const HEAD: usize = 1024;
 
-const TRACE: &str = "it holds pixels, not curves: trace it (Inkscape: Path > Trace Bitmap) and save that as SVG";
 const VIA_PDF: &str =
     "save it as PDF or SVG in Illustrator or Inkscape, or convert it with Ghostscript's `ps2pdf -dEPSCrop`";
 
@@ -49,8 +50,8 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
     ),
     (b"\x1f\x8b", "a gzip archive", "unpack it, or export it again uncompressed (SVG rather than SVGZ)"),
     (b"\xd0\xcf\x11\xe0", "a CAD or office program's own document", "export STEP, DXF, SVG or STL from that program"),
-    (b"\x89png", "a PNG picture", TRACE),
-    (b"\xff\xd8\xff", "a JPEG picture", TRACE),
+    (b"\x89png", "a PNG picture", "rename it to end in .png: it is then engraved, or cut out with `--trace`"),
+    (b"\xff\xd8\xff", "a JPEG picture", "rename it to end in .jpg: it is then engraved, or cut out with `--trace`"),
     (b"version https://git-lfs", "a Git LFS pointer", "fetch the real file with `git lfs pull`"),
     (b"<!doctype html", "an HTML web page", DOWNLOAD),
     (b"<html", "an HTML web page", DOWNLOAD),
@@ -66,12 +67,18 @@ pub fn refuse_other_formats(bytes: &[u8], expected: Format) -> Result<()> {
     if bytes.is_empty() {
         return Err(Diagnostic::error("empty-file", "the file is empty").hint("export or copy it again"));
     }
+    // Two letters alone could start any file, so the length of the header must fit too.
+    let is_bmp =
+        bytes.starts_with(b"BM") && matches!(bytes.get(14..18), Some([12 | 40 | 52 | 56 | 108 | 124, 0, 0, 0]));
     let head = bytes[..bytes.len().min(HEAD)].to_ascii_lowercase();
     let refusal = |found: &str, hint: &str| {
         Err(Diagnostic::error("wrong-format", format!("this is {found}, not {}", expected.name())).hint(hint))
     };
     if let Some((_, found, hint)) = SIGNATURES.iter().find(|(start, ..)| head.starts_with(start)) {
         return refusal(found, hint);
+    }
+    if is_bmp {
+        return refusal("a BMP picture", "rename it to end in .bmp: it is then engraved, or cut out with `--trace`");
     }
     match iges.or_else(|| own_format(&head)) {
         Some(found) if found != expected => {
