@@ -113,6 +113,9 @@ pub struct LayerReading {
     /// As a layer rule gives it.
     pub operation: String,
     pub reason: String,
+    /// "text" or "picture", where it holds those and not the drawing's own curves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub holds: Option<String>,
     pub curves: usize,
     pub length_mm: f64,
 }

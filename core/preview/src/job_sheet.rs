@@ -26,6 +26,7 @@ pub struct LayerRow<'a> {
     name: &'a str,
     colour: Option<&'a str>,
     length_mm: f64,
+    holds: Option<&'a str>,
     operation: &'a str,
     reason: &'a str,
 }
@@ -38,6 +39,12 @@ impl<'a> LayerRow<'a> {
     #[must_use]
     pub fn taken_for(self, operation: &'a str, reason: &'a str) -> Self {
         Self { operation, reason, ..self }
+    }
+
+    /// What the layer holds other than curves, such as "text". It is shown in place of the length.
+    #[must_use]
+    pub fn holding(self, holds: Option<&'a str>) -> Self {
+        Self { holds, ..self }
     }
 }
 
@@ -299,11 +306,8 @@ impl Page<'_> {
             let colour = layer.colour.map(|it| format!("<i style=\"background: {0}\"></i>{0}", Escaped(it)));
             let [file, name, operation, reason] =
                 [layer.file, layer.name, layer.operation, layer.reason].map(|text| Escaped(text).to_string());
-            self.row(
-                "td",
-                "",
-                &[file, name, colour.unwrap_or_default(), self.distance(layer.length_mm), operation, reason],
-            );
+            let length = layer.holds.map_or_else(|| self.distance(layer.length_mm), |it| Escaped(it).to_string());
+            self.row("td", "", &[file, name, colour.unwrap_or_default(), length, operation, reason]);
         }
         self.html += "</table>\n";
     }

@@ -69,13 +69,9 @@ fn in_words(found: &Inspection) -> String {
         let colour = layer.colour.as_deref().and_then(named).unwrap_or("no colour".into());
         let reading =
             layer.operation.as_ref().zip(layer.reason.as_ref()).map(|(what, why)| format!(": {what}, because {why}"));
-        lines.push(format!(
-            "  layer \"{}\" ({colour}): {}, {:.1} mm{}",
-            layer.name,
-            counted(layer.curves, "curve"),
-            layer.length_mm,
-            reading.unwrap_or_default()
-        ));
+        let curves = format!("{}, {:.1} mm", counted(layer.curves, "curve"), layer.length_mm);
+        let contents = layer.holds.clone().unwrap_or(curves);
+        lines.push(format!("  layer \"{}\" ({colour}): {contents}{}", layer.name, reading.unwrap_or_default()));
     }
     lines.extend(of_model(found));
     lines.extend(found.blocks.map(|count| format!("  {}", counted(count as usize, "block"))));

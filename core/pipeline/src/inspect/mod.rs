@@ -66,6 +66,9 @@ pub struct Inspection {
 pub struct LayerSummary {
     pub name: String,
     pub colour: Option<String>,
+    /// "text" or "picture", where it holds those. Their curves do not count in the drawing's length.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub holds: Option<String>,
     pub curves: usize,
     pub length_mm: f64,
     /// What a job would do with the curves, and why. None where no machine is given.
@@ -226,9 +229,10 @@ fn read_layers(mut parts: Vec<Part>, curves: usize, job: &Job, runner: &Runner) 
     let passed_on =
         rehearsal.diagnostics().into_iter().filter(|it| matches!(&*it.code, "implausible-size" | "unused-layer-rule"));
     passed_on.for_each(|doubt| runner.say(Diagnostic { severity: Severity::Warning, ..doubt }));
-    let summary = |LayerReading { name, colour, curves, length_mm, operation, reason, .. }| LayerSummary {
+    let summary = |LayerReading { name, colour, holds, curves, length_mm, operation, reason, .. }| LayerSummary {
         name,
         colour,
+        holds,
         curves,
         length_mm,
         operation: Some(operation),

@@ -1,6 +1,6 @@
 //! Settles what the job asks of each part's marks, fills and pictures, for the strategies and the verifier alike.
 
-use super::extras::{extras_of, fill_on};
+use super::extras::{extras_of, fill_on, layers_of};
 use super::runner::Runner;
 use crate::Job;
 use crate::job::is_of_rule;
@@ -19,7 +19,7 @@ pub(super) fn settle(job: &Job, parts: &mut [Part], runner: &Runner) -> Result<(
             settle_fills(job, part, runner)?;
         }
         for (layer, warning) in if leaves_marks_out { leave_marks_out(&job.setup, part) } else { Vec::new() } {
-            runner.leave_out(part.entry, layer, "the machine cannot mark");
+            runner.leave_out(part.entry, &layers_of(part)[layer as usize], "the machine cannot mark");
             left_out.entry((part.entry, warning.place.layer.clone())).or_insert(warning);
         }
     }

@@ -4,6 +4,7 @@ use super::runner::parallel_map;
 use crate::LayerReading;
 use crate::job::Ruling;
 use kerfline_geometry::CurveExt;
+use kerfline_model::keys::{LAYER_FACTS, LayerWords};
 use kerfline_model::{Drawing, Entity, Layer, Operation};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,11 +17,21 @@ const BATCH: usize = 2048;
 pub(crate) struct Readings {
     entry: u32,
     file: String,
-    layers: Vec<Layer>,
+    /// Each with the text or pictures that it holds.
+    layers: Vec<(Layer, Option<&'static str>)>,
     /// For each layer, the reason that a rule gives, if any.
     reasons: Vec<String>,
     /// Each with its index into `layers`, and whether a rule made it.
     rows: Vec<(usize, bool, LayerReading)>,
+}
+
+fn layers_of(drawing: &Drawing) -> Vec<(Layer, Option<&'static str>)> {
+    let mut layers: Vec<_> = drawing.layers.iter().map(|layer| (layer.clone(), None)).collect();
+    for LayerWords { layer, words } in LAYER_FACTS.read_all(drawing).flatten() {
+        let Some((_, holds)) = layers.get_mut(layer as usize) else { continue };
+        *holds = holds.or(["text", "picture"].into_iter().find(|kind| words.iter().any(|word| word == kind)));
+    }
+    layers
 }
 
 impl Readings {
@@ -28,7 +39,7 @@ impl Readings {
     pub fn new(entry: u32, file: &str, drawing: &Drawing, rulings: &[Option<Ruling>]) -> Self {
         let reasons =
             rulings.iter().map(|ruling| ruling.as_ref().map(|it| it.reason.clone()).unwrap_or_default()).collect();
-        let mut readings = Self { entry, file: file.into(), layers: drawing.layers.clone(), reasons, rows: Vec::new() };
+        let mut readings = Self { entry, file: file.into(), layers: layers_of(drawing), reasons, rows: Vec::new() };
         let mut sums = vec![(0, 0.0); drawing.layers.len()];
         let measure = |_, batch: &[Entity]| batch.iter().map(|entity| entity.curve.length()).collect::<Vec<_>>();
         let lengths = parallel_map(drawing.entities.chunks(BATCH).collect(), measure).into_iter().flatten();
@@ -36,8 +47,12 @@ impl Readings {
             let (curves, length) = &mut sums[entity.origin.layer as usize];
             (*curves, *length) = (*curves + 1, *length + own);
         }
-        for (layer, (curves, length)) in sums.into_iter().enumerate().filter(|(_, sum)| sum.0 > 0) {
+        for (layer, (curves, length)) in sums.into_iter().enumerate() {
             let ruling = rulings.get(layer).and_then(Option::as_ref);
+            // Text and pictures have no curves yet.
+            if curves == 0 && (ruling.is_none() || readings.layers[layer].1.is_none()) {
+                continue;
+            }
             let own = drawing.layers[layer].operation.name();
             let (operation, reason) = ruling.map_or((own, ""), |it| (it.operation, &it.reason));
             readings.push(layer, ruling.is_some(), (operation, reason), curves, length);
@@ -46,17 +61,25 @@ impl Readings {
     }
 
     fn push(&mut self, layer: usize, is_ruled: bool, (operation, reason): (&str, &str), curves: usize, length_mm: f64) {
-        let Some(Layer { name, colour, .. }) = self.layers.get(layer) else { return };
+        let Some((Layer { name, colour, .. }, holds)) = self.layers.get(layer) else { return };
         let reading = LayerReading {
             file: self.file.clone(),
             name: name.clone(),
             colour: colour.map(|colour| format!("#{colour:06x}")),
             operation: operation.into(),
             reason: if reason.is_empty() { BY_DEFAULT } else { reason }.into(),
+            holds: holds.map(String::from),
             curves,
             length_mm,
         };
         self.rows.push((layer, is_ruled, reading));
+    }
+
+    /// Learns of the layers that a stage has added to an entry's drawing.
+    pub fn follow(&mut self, entry: u32, drawing: &Drawing) {
+        if entry == self.entry && drawing.layers.len() > self.layers.len() {
+            self.layers.extend(layers_of(drawing).into_iter().skip(self.layers.len()));
+        }
     }
 
     /// Takes a stage's word, as `keys::LAYER_READINGS` has it, in place of all but the rules' word on other layers.
@@ -78,24 +101,31 @@ impl Readings {
     /// Marks the layers that a stage has left out on purpose, and said so, so that they do not count as lost.
     pub fn excuse(&self, entry: u32, drawing: &mut Drawing) {
         // Fills and text end at the parts' edges, and the stage says what is lost of them.
-        let is_excused = |row: &&(usize, bool, LayerReading)| matches!(row.2.operation.as_str(), "ignore" | "fill");
+        let is_excused = |row: &&(usize, bool, LayerReading)| {
+            matches!(row.2.operation.as_str(), "ignore" | "fill")
+                || (row.2.holds.is_some() && row.2.operation == Operation::Mark.name())
+        };
         for (layer, ..) in self.rows.iter().filter(|row| entry == self.entry && is_excused(row)) {
             drawing.layers.get_mut(*layer).into_iter().for_each(|layer| layer.operation = Operation::Suppress);
         }
     }
 
-    pub fn leave_out(&mut self, entry: u32, layer: usize, reason: &str) {
+    pub fn leave_out(&mut self, entry: u32, layer: &Layer, reason: &str) {
         let is_marked = |row: &LayerReading| row.operation == Operation::Mark.name();
-        for (.., row) in self.rows.iter_mut().filter(|it| entry == self.entry && it.0 == layer && is_marked(&it.2)) {
+        let is_it =
+            |index: usize| (&self.layers[index].0.name, self.layers[index].0.colour) == (&layer.name, layer.colour);
+        for (.., row) in self.rows.iter_mut().filter(|it| entry == self.entry && is_it(it.0) && is_marked(&it.2)) {
             (row.operation, row.reason) = (Operation::Suppress.name().into(), reason.into());
         }
     }
 
-    /// One for each name, colour, operation and reason.
+    /// One for each name, colour, contents, operation and reason.
     pub fn merged(&self) -> Vec<LayerReading> {
         let (mut merged, mut places) = (Vec::<LayerReading>::new(), BTreeMap::new());
         for (.., row) in &self.rows {
-            let place = *places.entry((&row.name, &row.colour, &row.operation, &row.reason)).or_insert(merged.len());
+            let place = *places
+                .entry((&row.name, &row.colour, &row.holds, &row.operation, &row.reason))
+                .or_insert(merged.len());
             match merged.get_mut(place) {
                 Some(sum) => (sum.curves, sum.length_mm) = (sum.curves + row.curves, sum.length_mm + row.length_mm),
                 None => merged.push(row.clone()),

@@ -10,8 +10,8 @@ use crate::job::{Input, Stage};
 use crate::{LayerEntry, LayerReading, Monitor, StageEntry, json_value};
 use kerfline_model::extras::{Capability, ExtraService, ExtraStore};
 use kerfline_model::{
-    Attribute, Call, Diagnostic, Drawing, File, Kind, Limits, Observer, Request, Response, Result, Setup, Sheet, Value,
-    keys,
+    Attribute, Body, Call, Diagnostic, Drawing, File, Kind, Layer, Limits, Observer, Part, Request, Response, Result,
+    Setup, Sheet, Value, keys,
 };
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -129,14 +129,22 @@ impl Runner {
         lock(&self.record).readings.iter().flat_map(Readings::merged).collect()
     }
 
+    /// Takes note of the layers that stages have added to the drawings among `parts`.
+    pub(super) fn follow_layers(&self, parts: &[Part]) {
+        for part in parts {
+            let Body::Drawing(drawing) = &part.body else { continue };
+            lock(&self.record).readings.iter_mut().for_each(|readings| readings.follow(part.entry, drawing));
+        }
+    }
+
     /// Suppresses the layers of an entry's drawing that a stage has left out on purpose.
     pub(super) fn excuse(&self, entry: u32, drawing: &mut Drawing) {
         lock(&self.record).readings.iter().for_each(|readings| readings.excuse(entry, drawing));
     }
 
     /// Records that a layer of an entry's drawing does not reach the program after all.
-    pub(super) fn leave_out(&self, entry: u32, layer: u32, reason: &str) {
-        lock(&self.record).readings.iter_mut().for_each(|readings| readings.leave_out(entry, layer as usize, reason));
+    pub(super) fn leave_out(&self, entry: u32, layer: &Layer, reason: &str) {
+        lock(&self.record).readings.iter_mut().for_each(|readings| readings.leave_out(entry, layer, reason));
     }
 
     pub fn diagnostics(&self) -> Vec<Diagnostic> {

@@ -114,6 +114,7 @@ pub(crate) fn rehearse(parts: Vec<Part>, job: &Job, runner: &Runner) -> Vec<Part
             let Ok(made) = runner.once(stage, shapes, |shapes, plugin| process(shapes, &setup, plugin)) else {
                 return Vec::new();
             };
+            runner.follow_layers(&made.parts);
             shapes = made;
         }
     }
@@ -206,6 +207,7 @@ fn run_stage(
             shapes.parts.sort_by_key(|part| part.entry);
         }
     }
+    runner.follow_layers(&shapes.parts);
     size::check(job, &shapes.parts)?;
     blanks::check(stage, &mut shapes.parts, setup, runner)?;
     sliced::check(stage, &models, &shapes.parts, setup, runner)?;

@@ -168,7 +168,9 @@ pub(super) fn job_sheet(
     let title = title.file_stem().unwrap_or_default().to_string_lossy();
     let rows: Vec<LayerRow> = (readings.iter())
         .map(|it| {
-            LayerRow::new(&it.file, &it.name, it.colour.as_deref(), it.length_mm).taken_for(&it.operation, &it.reason)
+            LayerRow::new(&it.file, &it.name, it.colour.as_deref(), it.length_mm)
+                .holding(it.holds.as_deref())
+                .taken_for(&it.operation, &it.reason)
         })
         .collect();
     let claims = super::proof::claims(sheets);

@@ -1,6 +1,6 @@
 //! One reading of a drawing's curves as parts, with the layers as they are taken at the time.
 
-use crate::artwork::loops;
+use crate::artwork::{Ground, loops};
 use crate::features::Features;
 use crate::findings::{Findings, Fix};
 use crate::graph::Graph;
@@ -12,6 +12,8 @@ use crate::{attach, frame, open, round, tidy};
 use kerfline_evidence::Fact;
 use kerfline_sdk::geometry::{BoxIndex, PolylineExt};
 use kerfline_sdk::*;
+use std::cell::LazyCell;
+use std::slice::from_ref;
 
 /// What every step of a repair needs to know.
 #[derive(Clone, Copy)]
@@ -22,6 +24,13 @@ pub struct Terms<'a> {
     pub setup: &'a Setup,
     /// Takes the share that is done. Without it, the host would give up on a very large drawing.
     pub progress: &'a dyn Fn(f64),
+}
+
+impl Terms<'_> {
+    /// Without its folders.
+    pub fn file_name(&self) -> &str {
+        self.file.rsplit('/').next().unwrap_or_default()
+    }
 }
 
 pub struct Attempt {
@@ -113,7 +122,11 @@ impl Attempt {
                 let mut points = mark.path.segments().map(|segment| segment.midpoint());
                 points.all(|point| !matches!(sorted.fill_at(point), Fill::Piece(_)))
             };
-            astray.extend(features.marks.iter().chain(&features.fills).filter(is_astray).cloned());
+            astray.extend(features.marks.iter().filter(is_astray).cloned());
+            // A fill may cover a part though all its edges lie beside it.
+            let ground = LazyCell::new(|| Ground::new(&sorted.pieces, limits));
+            let is_bare = |fill: &&Contour| ground.shares(from_ref(&fill.path), progress).is_empty();
+            astray.extend(features.fills.iter().filter(is_astray).filter(is_bare).cloned());
             if sorted.pieces.is_empty() {
                 sorted.pieces.extend(attach::piece_round(features, 0.0, layers));
                 *is_whole = sketch.apart.is_empty();

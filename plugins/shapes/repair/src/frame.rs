@@ -298,7 +298,7 @@ fn widest_margin(frame: Bounds) -> f64 {
     ON_PAPER.max(SHARE_OF_WIDTH * frame.size().x.min(frame.size().y))
 }
 
-fn is_sheet(size: Point) -> bool {
+pub fn is_sheet(size: Point) -> bool {
     let (short, long) = (size.x.min(size.y), size.x.max(size.y));
     SHEET_SIZES.iter().any(|sheet| (sheet.0 - short).abs().max((sheet.1 - long).abs()) <= SIZE_SLACK)
 }

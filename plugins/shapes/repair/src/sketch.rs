@@ -90,6 +90,7 @@ impl Sketch {
             readings.get_mut(layer as usize).into_iter().for_each(|reading| reading.names = words.clone());
         }
         let writers = keys::WRITER.read_all(&drawing).flatten().filter_map(|name| writers::named(&name)).collect();
+        let texts = artwork::text_numbers(&drawing);
         let Drawing { mut layers, entities, .. } = drawing;
         let contour = |Entity { curve, origin }| match curve {
             Curve::Polyline(path) => Contour { path, origin },
@@ -106,7 +107,7 @@ impl Sketch {
         let artwork = Artwork { pictures: carried.placed(terms.limits.fit), ..Artwork::default() };
         let mut sketch = Self { curves, layers, readings, apart: Vec::new(), writers, artwork, can_fill, process };
         sketch.take_settings(&carried.settings);
-        artwork::take_texts(&mut sketch, terms.limits);
+        artwork::take_texts(&mut sketch, &texts, terms.limits);
         sketch
     }
 

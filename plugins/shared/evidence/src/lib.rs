@@ -4,8 +4,10 @@
 //! module of `repair` weighs those against these tables, after the job's own rules have had their say.
 
 mod facts;
+pub mod lettering;
 pub mod line_types;
 pub mod names;
+pub mod paint;
 pub mod size;
 #[cfg(test)]
 mod tests;

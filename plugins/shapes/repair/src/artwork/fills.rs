@@ -2,9 +2,9 @@
 
 use super::account::{Kind, Verdict};
 use super::{Handing, loops};
-use crate::meaning::WHITE;
 use crate::sketch::{Reason, Sketch};
 use kerfline_evidence::Fact;
+use kerfline_evidence::paint::WHITE;
 use kerfline_sdk::geometry::{BoxIndex, PolylineExt, area, difference};
 use kerfline_sdk::{Contour, Origin};
 use std::collections::BTreeMap;

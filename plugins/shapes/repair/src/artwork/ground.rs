@@ -50,6 +50,15 @@ impl Ground {
         (!self.finder.has_edge_near(bounds)).then(|| self.at(bounds.centre()))
     }
 
+    /// The most holes of any piece that `bounds` covers, but for a `rim`.
+    pub fn holes_of_covered(&self, bounds: Bounds, rim: f64) -> usize {
+        let within = self.boxes.touching(bounds).into_iter().map(|found| &self.boundaries[found]);
+        let within = within.filter(|it| bounds.grown(rim).encloses(it.0.bounds()));
+        let (holes, outlines): (Vec<_>, Vec<_>) = within.partition(|it| it.2 == Spot::Window);
+        let count = |outline: &&(Polyline, usize, Spot)| holes.iter().filter(|hole| hole.1 == outline.1).count();
+        outlines.iter().map(count).max().unwrap_or(0)
+    }
+
     /// `path` split where it passes from one piece, or from scrap, to another.
     pub fn stretches(&self, path: &Polyline) -> Vec<(Option<usize>, Polyline)> {
         let piece_at = |point| if let Spot::On(piece) = self.at(point) { Some(piece) } else { None };

@@ -3,6 +3,7 @@
 mod account;
 mod fills;
 mod ground;
+mod letters;
 pub mod loops;
 mod pictures;
 mod texts;
@@ -11,18 +12,20 @@ use crate::attempt::{Attempt, Terms};
 use crate::pieces::Piece;
 use crate::sketch::Sketch;
 use account::Account;
-use ground::Ground;
+pub use ground::Ground;
 use kerfline_evidence::Fact;
 use kerfline_sdk::geometry::{Bounds, PolylineExt, rectangle};
 use kerfline_sdk::{Contour, Diagnostic, Layer, Operation, Origin};
+pub use letters::{take_texts, text_numbers};
 pub use pictures::Placed;
 use std::collections::BTreeMap;
-pub use texts::take_texts;
 
 /// What is kept out of a sketch's curves while its parts are found.
 #[derive(Default)]
 pub struct Artwork {
     pub letters: Vec<Contour>,
+    /// For each letter, a number that only the letters of its text share. Empty where the drawing does not tell.
+    pub texts: Vec<u32>,
     pub pictures: Vec<Placed>,
     /// The layers of text that is cut, with the length that was lost where its letters overlap.
     pub welded: Vec<(u32, f64)>,

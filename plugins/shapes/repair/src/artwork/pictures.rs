@@ -2,9 +2,9 @@
 
 use super::Handing;
 use super::account::{Kind, Verdict};
-use crate::meaning::left_out_by_signs;
+use crate::meaning::{is_named_for, left_out_by_signs};
 use crate::sketch::Reason;
-use kerfline_evidence::Fact;
+use kerfline_evidence::{Fact, Purpose};
 use kerfline_sdk::extras::{Picture, PlaneFrame};
 use kerfline_sdk::geometry::{Bounds, PolylineExt, area, intersection, polygon};
 use kerfline_sdk::{Origin, Polyline};
@@ -34,6 +34,17 @@ impl Placed {
     }
 }
 
+/// People draw a panel over a picture of what it must fit. A picture to be engraved would be spoilt by so many holes.
+fn is_traced_over(handing: &Handing, picture: &Placed) -> bool {
+    /// A plaque has up to four screw holes, and a clock's face one more.
+    const FEWEST_HOLES: usize = 6;
+    /// Millimetres by which a panel may be larger than its template.
+    const RIM: f64 = 3.0;
+    let (sketch, layer) = (handing.sketch, picture.origin.layer);
+    let is_meant = sketch.has(layer, Fact::Ruled) || is_named_for(sketch, layer, Purpose::Mark);
+    !is_meant && handing.ground.as_ref().is_some_and(|it| it.holes_of_covered(picture.bounds(), RIM) >= FEWEST_HOLES)
+}
+
 pub fn hand_out(handing: &mut Handing) {
     let (sketch, terms) = (handing.sketch, handing.terms);
     for (index, picture) in sketch.artwork.pictures.iter().enumerate().filter(|it| !it.1.edges.is_empty()) {
@@ -43,6 +54,9 @@ pub fn hand_out(handing: &mut Handing) {
         let objection = match left_out_by_signs(sketch, layer) {
             _ if is_beside => Some("it lies on no part".into()),
             _ if !sketch.can_fill => Some("only a laser can engrave a picture".into()),
+            None if is_traced_over(handing, picture) => {
+                Some("it lies under a whole part and its many holes, as a template that was traced does".into())
+            }
             why => why,
         };
         let verdict = match objection {

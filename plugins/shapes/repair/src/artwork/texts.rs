@@ -3,13 +3,13 @@
 use super::account::{Kind, Verdict};
 use super::fills::{self, Area};
 use super::ground::{Ground, Spot};
-use super::{Handing, loops};
-use crate::meaning::{WHITE, is_named_for, left_out_by_signs};
-use crate::repair::Limits;
+use super::{Artwork, Handing, loops};
+use crate::meaning::{is_named_for, left_out_by_signs};
 use crate::sketch::{Reason, Sketch};
+use kerfline_evidence::paint::WHITE;
 use kerfline_evidence::{Fact, Purpose, names};
-use kerfline_sdk::geometry::{Bounds, area, union, with_arcs};
-use kerfline_sdk::{Contour, Operation, Severity};
+use kerfline_sdk::geometry::{Bounds, PolylineExt};
+use kerfline_sdk::{Contour, Severity};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A text belongs to the parts if this share of its length lies on them.
@@ -18,38 +18,6 @@ const ON_PARTS: f64 = 0.5;
 const TRIFLE: f64 = 0.005;
 /// The letters of one text lie no further apart than this many times their size.
 const WIDEST_SPACE: f64 = 1.5;
-
-/// Takes the text that is to be marked or filled out of the sketch's curves. Other text stays, with its letters welded.
-pub fn take_texts(sketch: &mut Sketch, limits: Limits) {
-    let is_text: Vec<bool> = sketch.readings.iter().map(|reading| reading.facts.has(Fact::Text)).collect();
-    let letters: Vec<Contour> = sketch.curves.extract_if(.., |curve| is_text[curve.origin.layer as usize]).collect();
-    let mut worked: BTreeMap<u32, Vec<Contour>> = BTreeMap::new();
-    for letter in letters {
-        let layer = letter.origin.layer;
-        match sketch.layers[layer as usize].operation {
-            _ if !sketch.has(layer, Fact::Ruled) => sketch.artwork.letters.push(letter),
-            Operation::Mark => sketch.artwork.letters.push(letter),
-            _ if sketch.has(layer, Fact::Wound) => worked.entry(layer).or_default().push(letter),
-            _ => sketch.curves.push(letter),
-        }
-    }
-    for (layer, letters) in worked {
-        let (closed, open) = loops::closed(&Vec::from_iter(&letters), limits);
-        let welded: Vec<Contour> = loops::shapes(closed).into_iter().flat_map(|it| weld(it, limits)).collect();
-        let lost = loops::length(&letters) - loops::length(welded.iter().chain(&open));
-        sketch.artwork.welded.extend((lost > limits.gap).then_some((layer, lost)));
-        sketch.curves.extend(welded.into_iter().chain(open));
-    }
-}
-
-/// Letters that do not overlap keep their own curves.
-fn weld(shape: Vec<Contour>, limits: Limits) -> Vec<Contour> {
-    let rings: Vec<_> = area::into_rings(union(&loops::paths(&shape), limits.fit / 2.0)).collect();
-    let origin = shape[0].origin;
-    let welded: Vec<Contour> = rings.iter().map(|ring| Contour { path: with_arcs(ring, limits.fit), origin }).collect();
-    let is_same = welded.len() == shape.len() && loops::length(&shape) - loops::length(&welded) < limits.gap;
-    if is_same { shape } else { welded }
-}
 
 /// How a text lies.
 #[derive(Clone, Copy)]
@@ -67,26 +35,30 @@ impl Lie {
             Some(_) => 0.0,
             None => {
                 let stretches = text.iter().flat_map(|letter| ground.stretches(&letter.path));
-                let on = stretches.filter(|it| it.0.is_some()).map(|it| Contour { path: it.1, ..Contour::default() });
-                loops::length(&Vec::from_iter(on)) / loops::length(text).max(f64::MIN_POSITIVE)
+                let on: f64 = stretches.filter(|it| it.0.is_some()).map(|it| it.1.length()).sum();
+                on / loops::length(text).max(f64::MIN_POSITIVE)
             }
         };
         Self { on_parts, is_in_window: ground.at(bounds.centre()) == Spot::Window }
     }
 }
 
-/// The texts, each with how it lies. Several may share a line of their file, and are then told apart by their places.
+/// The texts, each with how it lies. Where the drawing does not tell them apart, their lines and their places do.
 fn texts(handing: &Handing) -> Vec<(Vec<Contour>, Lie)> {
     let mut lines: BTreeMap<(u32, u32), Vec<Contour>> = BTreeMap::new();
-    for letter in &handing.sketch.artwork.letters {
-        lines.entry((letter.origin.layer, letter.origin.line)).or_default().push(letter.clone());
+    let Artwork { letters, texts, .. } = &handing.sketch.artwork;
+    for (at, letter) in letters.iter().enumerate() {
+        lines
+            .entry((letter.origin.layer, *texts.get(at).unwrap_or(&letter.origin.line)))
+            .or_default()
+            .push(letter.clone());
     }
     let Some(ground) = &handing.ground else {
         return lines.into_values().map(|text| (text, Lie { on_parts: 1.0, is_in_window: false })).collect();
     };
-    let apart = |line: Vec<Contour>| match ground.all_of(loops::bounds(&line)) {
-        Some(_) => vec![line],
-        None => loops::groups(line, |letter: Bounds| WIDEST_SPACE * letter.size().x.max(letter.size().y)),
+    let apart = |line: Vec<Contour>| match !texts.is_empty() || ground.all_of(loops::bounds(&line)).is_some() {
+        true => vec![line],
+        false => loops::groups(line, |letter: Bounds| WIDEST_SPACE * letter.size().x.max(letter.size().y)),
     };
     let with_lie = |text: Vec<Contour>| {
         (handing.terms.progress)(1.0);
@@ -100,6 +72,8 @@ fn texts(handing: &Handing) -> Vec<(Vec<Contour>, Lie)> {
 struct Signs {
     /// A rule or a name says that it is engraved.
     is_meant: bool,
+    /// It is painted as the parts are, so it may be meant as one of them.
+    is_like_parts: bool,
     /// Why it is not for the machine, and whether that is beyond doubt.
     objection: Option<(String, bool)>,
     /// Why it may not be meant as engraving.
@@ -123,17 +97,17 @@ impl Signs {
 
             None => None,
         };
-        let file = handing.terms.file.rsplit('/').next().unwrap_or_default();
+
         let doubt = match () {
             _ if is_meant => None,
-            _ if names::says_stencil(file) => Some("the file is called a stencil"),
+            _ if names::says_stencil(handing.terms.file_name()) => Some("the file is called a stencil"),
             _ if is_named_for(sketch, layer, Purpose::Cut) => Some("its layer is named for cuts"),
             _ if sketch.readings.iter().any(|it| it.facts.has(Fact::Note)) => {
                 Some("in a drawing with dimensions it may be a note")
             }
             _ => None,
         };
-        Self { is_meant, objection, doubt }
+        Self { is_meant, is_like_parts: sketch.has(layer, Fact::Fill) && sketch.is_all_fills(), objection, doubt }
     }
 
     /// Why a text is left out, if it is.
@@ -144,7 +118,7 @@ impl Signs {
             None if is_kept_beyond || lie.on_parts >= ON_PARTS || (is_on_part && self.is_meant) => return None,
             None if lie.is_in_window => ("it lies in an opening, and would fall out with the scrap", true),
             None if is_on_part => ("most of it lies beside the parts", true),
-            None => ("it lies beside the parts", self.is_meant),
+            None => ("it lies beside the parts", self.is_meant || self.is_like_parts),
         };
         let severity = if is_lost { Severity::Warning } else { Severity::Note };
         Some(Reason { severity, code: "skipped-text", why: why.into() })

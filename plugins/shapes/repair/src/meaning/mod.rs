@@ -10,6 +10,7 @@ mod crowding;
 mod lettering;
 mod outlined;
 mod overlaps;
+mod paint;
 mod sides;
 mod signs;
 mod sizes;
@@ -26,7 +27,7 @@ use crate::{as_drawn, attach};
 use crowding::Crowding;
 use kerfline_evidence::Fact;
 use kerfline_sdk::*;
-pub use signs::{WHITE, is_named_for, left_out_by_signs};
+pub use signs::{is_named_for, left_out_by_signs};
 
 /// What a part has beside its curves.
 pub struct Made {

@@ -1,19 +1,15 @@
-//! Weighs what the file itself says of its layers: names, line types, a writer's colours, the page and the paint.
+//! Weighs what the file itself says of its layers: names, line types, a writer's colours and the page.
 
-use super::overlaps::rings;
+use super::paint::{self, CUTTING_RED};
 use crate::attempt::{Attempt, Terms};
 use crate::findings::Fix;
-use crate::locate::Loops;
 use crate::sketch::{Reading, Reason, Sketch};
+use kerfline_evidence::paint::WHITE;
 use kerfline_evidence::writers::Writer;
 use kerfline_evidence::{Fact, Facts, Purpose, names};
-use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, SegmentIndex};
+use kerfline_sdk::geometry::{Bounds, PolylineExt};
 use kerfline_sdk::{Contour, Severity};
 use std::collections::BTreeSet;
-
-pub const WHITE: u32 = 0xff_ffff;
-/// The colour that most lasers cut.
-const CUTTING_RED: u32 = 0xff_0000;
 
 /// Facts that show that curves are not for cutting, even on a layer whose name says "cut".
 const NOT_CUTS: &[(Fact, Severity, &str)] = &[
@@ -37,7 +33,7 @@ pub fn weigh(sketch: &mut Sketch, terms: Terms) {
         apply(sketch, verdicts.collect(), &extents);
     }
     by_page(sketch, &extents);
-    by_paint(sketch, &extents, terms);
+    paint::weigh(sketch, terms);
 }
 
 fn undecided<'a>(sketch: &'a Sketch, extents: &'a [(f64, Bounds)]) -> impl Iterator<Item = u32> + Clone + 'a {
@@ -118,6 +114,10 @@ fn by_writer(sketch: &Sketch, layer: u32) -> Option<(Purpose, Reason)> {
     sketch.writers.iter().find_map(|writer| {
         let (_, purpose) =
             writer.colours.iter().find(|row| row.0 == colour).filter(|_| keeps_colours(sketch, writer))?;
+        // Generators draw their cuts hollow, so a solid shape has been added.
+        if *purpose == Purpose::Cut && sketch.has(layer, Fact::Filled) {
+            return None;
+        }
         // Whoever adds to a generator's file is likely to draw cuts in red.
         let reason = if *purpose == Purpose::LeftOut && colour == CUTTING_RED { Reason::likely } else { Reason::sure };
         Some((*purpose, reason(format!("that is what the colour means in {}", writer.name))))
@@ -170,6 +170,10 @@ fn apply(sketch: &mut Sketch, verdicts: Vec<Verdict>, extents: &[(f64, Bounds)])
         let is_safe = match purpose {
             Purpose::Cut => !all_say_cut,
             Purpose::LeftOut => !rest.is_empty(),
+            // A fill may bleed over every edge, or be all that there is.
+            Purpose::Mark if sketch.has(layer, Fact::Fill) && sketch.can_fill => {
+                rest.is_empty() || rest.touches(extents[layer as usize].1)
+            }
             Purpose::Mark | Purpose::Pocket => lies_on(extents[layer as usize].1, rest),
         };
         if is_safe {
@@ -223,83 +227,6 @@ fn has_outgrown_page(sketch: &Sketch, extents: &[(f64, Bounds)], outside: &[u32]
         |curve: &&Contour| outside.contains(&curve.origin.layer) && known.contains(&alike[curve.origin.layer as usize]);
     let mut more = sketch.cut_curves().filter(is_more);
     more.clone().count() >= FEWEST_CURVES && more.any(|curve| layout.grown(WIDEST_SPACING).touches(curve.path.bounds()))
-}
-
-/// Among stroked outlines, a fill is engraving, and a white one is nothing at all.
-fn by_paint(sketch: &mut Sketch, extents: &[(f64, Bounds)], terms: Terms) {
-    /// A fill's edge this many millimetres from a stroke is that stroke's own fill.
-    const SAME_EDGE: f64 = 0.05;
-    /// How many of a curve's segments are tried.
-    const SAMPLES: usize = 12;
-    let fills: BTreeSet<u32> = undecided(sketch, extents).filter(|&layer| sketch.has(layer, Fact::Fill)).collect();
-    let strokes = || sketch.cut_curves().filter(|curve| !sketch.has(curve.origin.layer, Fact::Fill));
-    if fills.is_empty() || strokes().next().is_none() {
-        return;
-    }
-    let stroked = Bounds::around(strokes().map(|curve| curve.path.bounds()));
-    // On a coloured part, a viewer shows a white shape as a hole.
-    let white_shows = strokes().any(|curve| sketch.has(curve.origin.layer, Fact::Filled));
-    let (index, is_view) = (SegmentIndex::new(strokes().flat_map(|curve| curve.path.segments())), sketch.is_view());
-    let is_own = |curve: &Contour| {
-        let mut points =
-            curve.path.segments().step_by(curve.path.segment_count() / SAMPLES + 1).map(|it| it.midpoint());
-        is_view || !points.all(|it| index.nearest(it).is_some_and(|near| near.distance <= SAME_EDGE + terms.limits.fit))
-    };
-    let own = sketch.set_apart(|_, curve| fills.contains(&curve.origin.layer) && is_own(curve));
-    let extents = sketch.extents();
-    let is_white = |sketch: &Sketch, layer: u32| sketch.layers[layer as usize].colour == Some(WHITE);
-    let coloured = own.iter().filter(|&&layer| !is_white(sketch, layer));
-    let are_parts = coloured.clone().any(|&layer| {
-        extents[layer as usize].1.encloses(stroked.grown(SAME_EDGE)) && holds_strokes(sketch, layer, terms)
-    });
-    for layer in own.into_iter().filter(|_| !are_parts) {
-        if is_stencil(sketch, layer, terms) {
-            sketch.take(
-                layer,
-                Purpose::Cut,
-                Reason::likely("they are fills with no islands, as a stencil's letters are"),
-            );
-        } else if !is_white(sketch, layer) {
-            sketch.take(
-                layer,
-                Purpose::Mark,
-                Reason::sure("a fill with no stroke, among stroked outlines, is engraving"),
-            );
-        } else if !white_shows {
-            sketch.take(layer, Purpose::LeftOut, Reason::sure("a white fill with no stroke does not show"));
-        }
-    }
-}
-
-/// Whether most of what is stroked lies within a layer's fills, and not merely between them.
-fn holds_strokes(sketch: &Sketch, layer: u32, terms: Terms) -> bool {
-    let shapes = rings(sketch, terms.limits).into_iter().filter(|it| sketch.curves[it.curves[0]].origin.layer == layer);
-    let boxes: Vec<Bounds> = shapes.map(|ring| ring.path.bounds()).collect();
-    let index = BoxIndex::new(boxes.iter().copied());
-    let strokes = sketch.cut_curves().filter(|curve| !sketch.has(curve.origin.layer, Fact::Fill));
-    let signed = |Contour { path, .. }: &Contour| {
-        let bounds = path.bounds();
-        if index.any(bounds, |shape| boxes[shape].encloses(bounds)) { path.length() } else { -path.length() }
-    };
-    strokes.map(signed).sum::<f64>() > 0.0
-}
-
-/// Whether a layer's fills have no islands that would fall out, and either the file is called a stencil or they are
-/// many and in the red that most lasers cut.
-fn is_stencil(sketch: &Sketch, layer: u32, terms: Terms) -> bool {
-    /// So much ordinary lettering would have an island.
-    const FEWEST_SHAPES: usize = 12;
-    let (colour, name) = (sketch.layers[layer as usize].colour, terms.file.rsplit('/').next().unwrap_or_default());
-    let is_called_so = names::says_stencil(name) && colour != Some(WHITE);
-    if !is_called_so && colour != Some(CUTTING_RED) {
-        return false;
-    }
-    let mut shapes = rings(sketch, terms.limits);
-    shapes.retain(|ring| sketch.curves[ring.curves[0]].origin.layer == layer);
-    let loops = Loops::new(shapes.iter().map(|ring| ring.path.clone()));
-    let is_island =
-        |this: usize| loops.innermost(shapes[this].path.segment(0).midpoint(), |other| other != this).is_some();
-    (is_called_so || shapes.len() >= FEWEST_SHAPES) && !(0..shapes.len()).any(is_island)
 }
 
 /// Whether dashes lie outside the parts in the colour of the parts' own lines, or with no solid line at all. Dashes of

@@ -1,6 +1,5 @@
 //! Weighs layers of open or tangled strokes: lettering and score lines, but also hinges and the cuts of a jigsaw.
 
-use super::signs::WHITE;
 use crate::attempt::{Attempt, Terms};
 use crate::faces::{Faces, ring_path};
 use crate::findings::Findings;
@@ -11,6 +10,7 @@ use crate::nesting::Nesting;
 use crate::repair::Limits;
 use crate::sketch::{Reason, Sketch};
 use crate::tidy;
+use kerfline_evidence::paint::{WHITE, is_dark};
 use kerfline_evidence::{Fact, Purpose, names};
 use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, Segment, SegmentIndex};
 use kerfline_sdk::{Contour, Operation, Point, Polyline};
@@ -50,6 +50,13 @@ impl Arranged {
 
     pub fn ends(&self) -> Vec<Point> {
         loose_ends(&self.graph, &self.faces.adjacency).into_iter().map(|end| self.graph.start(end)).collect()
+    }
+
+    /// The outlines that nothing surrounds.
+    pub fn outermost(&self) -> Vec<Polyline> {
+        let Self { graph, faces } = self;
+        let blocks = faces.blocks.iter().zip(Nesting::new(graph, faces).parents).filter(|it| it.1.is_none());
+        blocks.map(|(block, _)| ring_path(graph, faces.walk(block.outside))).collect()
     }
 
     fn open_lines(&self) -> Vec<Polyline> {
@@ -154,7 +161,9 @@ pub fn on_parts(sketch: &Sketch, layers: &BTreeSet<u32>, limits: Limits) -> BTre
 pub fn take_alike(sketch: &mut Sketch, layer: u32, purpose: Purpose, reason: Reason) {
     for (other, _) in (0..).zip(sketch.first_alike()).filter(|(_, first)| *first == layer) {
         sketch.take(other, purpose, reason.clone());
-        sketch.readings[other as usize].has_slits = purpose == Purpose::Cut;
+        let is_solid = sketch.has(other, Fact::Filled) && sketch.layers[other as usize].colour.is_some_and(is_dark);
+        let reading = &mut sketch.readings[other as usize];
+        (reading.has_slits, reading.is_solid) = (purpose == Purpose::Cut, is_solid);
     }
 }
 

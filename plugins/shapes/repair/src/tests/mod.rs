@@ -1,5 +1,6 @@
 //! Draws test drawings, repairs them, and checks what holds for every result.
 
+mod artwork;
 mod contours;
 mod features;
 mod frames;
