@@ -73,11 +73,18 @@ fn in_words(found: &Inspection) -> String {
         let contents = layer.holds.clone().unwrap_or(curves);
         lines.push(format!("  layer \"{}\" ({colour}): {contents}{}", layer.name, reading.unwrap_or_default()));
     }
+    for picture in &found.pictures {
+        let ([columns, rows], [width, height]) = (picture.pixels, picture.size_mm);
+        lines.push(format!("  picture: {columns} x {rows} pixels, {width:.1} x {height:.1} mm"));
+    }
     lines.extend(of_model(found));
     lines.extend(found.blocks.map(|count| format!("  {}", counted(count as usize, "block"))));
     lines.extend(found.parts.map(|count| format!("  {}", counted(count, "part"))));
+    let is_listed = |kind: &str| {
+        (kind == Capability::Solids.name() && !found.bodies.is_empty()) || kind == Capability::Pictures.name()
+    };
     let unlisted =
-        found.extras.iter().filter(|(kind, _)| found.bodies.is_empty() || **kind != Capability::Solids.name());
+        found.extras.iter().filter(|(kind, _)| !is_listed(kind));
     lines.extend(unlisted.map(|(kind, count)| format!("  {kind}: {count}")));
     lines.join("\n")
 }

@@ -1,5 +1,6 @@
 //! Says what a file holds, as imported and before any repair.
 
+mod artwork;
 mod model;
 
 use crate::config::Table;
@@ -55,6 +56,8 @@ pub struct Inspection {
     /// How many extras it holds, by the capability that each needs.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub extras: BTreeMap<&'static str, usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub pictures: Vec<PictureSummary>,
     /// The drawings that a job would take from an archive.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub members: Vec<Inspection>,
@@ -76,6 +79,14 @@ pub struct LayerSummary {
     pub operation: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct PictureSummary {
+    /// Its width and height, as are the next.
+    pub pixels: [u32; 2],
+    pub size_mm: [f64; 2],
 }
 
 /// One distinct body of a model. Its measures are those of all its copies together.
@@ -201,6 +212,7 @@ fn of_input(input: &Input, heights: &[f64], job: Option<&Job>, runner: &Runner) 
     for extra in &extras {
         *inspection.extras.entry(extra.capability().name()).or_default() += 1;
     }
+    artwork::add(&mut inspection, &extras);
     if let (Some(job), Some(layers)) = (job, &mut inspection.layers) {
         *layers = read_layers(parts, layers.iter().map(|layer| layer.curves).sum(), job, runner)?;
     }

@@ -104,7 +104,7 @@ fn remark(group: &[&Entry], sketch: &Sketch) -> Diagnostic {
         }
         (Kind::Text, _) => "`--layer text=cut` cuts it through, and `--layer text=ignore` leaves it out".into(),
         (Kind::Picture, "ignore") if !sketch.can_fill => {
-            "to cut its outlines, give the job a [stage.trace] table".into()
+            "to cut its outlines, pass `--trace`, or give the job a [stage.trace] table".into()
         }
         (Kind::Picture, "ignore") => "to engrave it, put it on a part and pass `--layer picture=fill`".into(),
         (Kind::Picture, _) => "`--layer picture=ignore` leaves it out".into(),
