@@ -20,7 +20,9 @@ mod report;
 mod run;
 
 pub use catalogue::{Catalogue, Plugin};
-pub use inspect::{BodySummary, Inspection, LayerSummary, PictureSummary, SectionSummary, inspect, inspect_for, inspect_sections};
+pub use inspect::{
+    BodySummary, Inspection, LayerSummary, PictureSummary, SectionSummary, inspect, inspect_for, inspect_sections,
+};
 pub use job::{Controller, Job, ProfileSummary, describe_profile};
 pub use manifest::Manifest;
 pub use monitor::{Monitor, Unwatched};

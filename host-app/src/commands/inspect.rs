@@ -83,8 +83,7 @@ fn in_words(found: &Inspection) -> String {
     let is_listed = |kind: &str| {
         (kind == Capability::Solids.name() && !found.bodies.is_empty()) || kind == Capability::Pictures.name()
     };
-    let unlisted =
-        found.extras.iter().filter(|(kind, _)| !is_listed(kind));
+    let unlisted = found.extras.iter().filter(|(kind, _)| !is_listed(kind));
     lines.extend(unlisted.map(|(kind, count)| format!("  {kind}: {count}")));
     lines.join("\n")
 }

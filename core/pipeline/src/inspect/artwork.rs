@@ -12,9 +12,13 @@ pub(super) fn add(inspection: &mut Inspection, extras: &[Arc<Extra>]) {
         match &**extra {
             Extra::Picture(Picture { frame: PlaneFrame { origin, x, y }, width, height, .. }) => {
                 bounds = bounds.joined(Bounds::of([*origin, *origin + *x, *origin + *y, *origin + *x + *y]));
-                inspection.pictures.push(PictureSummary { pixels: [*width, *height], size_mm: [x.length(), y.length()] });
+                inspection
+                    .pictures
+                    .push(PictureSummary { pixels: [*width, *height], size_mm: [x.length(), y.length()] });
             }
-            Extra::Text(text) => bounds = bounds.joined(Bounds::around(text.outlines.iter().map(|it| it.outline.bounds()))),
+            Extra::Text(text) => {
+                bounds = bounds.joined(Bounds::around(text.outlines.iter().map(|it| it.outline.bounds())))
+            }
             _ => {}
         }
     }

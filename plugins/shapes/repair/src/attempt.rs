@@ -13,7 +13,6 @@ use kerfline_evidence::Fact;
 use kerfline_sdk::geometry::{BoxIndex, PolylineExt};
 use kerfline_sdk::*;
 use std::cell::LazyCell;
-use std::slice::from_ref;
 
 /// What every step of a repair needs to know.
 #[derive(Clone, Copy)]
@@ -125,8 +124,11 @@ impl Attempt {
             astray.extend(features.marks.iter().filter(is_astray).cloned());
             // A fill may cover a part though all its edges lie beside it.
             let ground = LazyCell::new(|| Ground::new(&sorted.pieces, limits));
-            let is_bare = |fill: &&Contour| ground.shares(from_ref(&fill.path), progress).is_empty();
-            astray.extend(features.fills.iter().filter(is_astray).filter(is_bare).cloned());
+            let is_off = |fill: &&Contour| {
+                let is_off = !matches!(sorted.fill_at(loops::point_in(&fill.path, limits)), Fill::Piece(_));
+                is_off && if fill.path.closed { ground.misses(&fill.path, progress) } else { is_astray(fill) }
+            };
+            astray.extend(features.fills.iter().filter(is_off).cloned());
             if sorted.pieces.is_empty() {
                 sorted.pieces.extend(attach::piece_round(features, 0.0, layers));
                 *is_whole = sketch.apart.is_empty();

@@ -32,9 +32,11 @@ pub enum Fact {
     Wound,
     /// The rule that has decided it is one of the machine's profile, which knows only its name.
     ByProfile,
+    /// The fill is a CAD drawing's solid hatch.
+    Hatch,
 }
 
-const WORDS: [(Fact, &str); 18] = [
+const WORDS: [(Fact, &str); 19] = [
     (Fact::Fill, "fill"),
     (Fact::Filled, "filled"),
     (Fact::Dashes, "dashes"),
@@ -53,6 +55,7 @@ const WORDS: [(Fact, &str); 18] = [
     (Fact::Note, "note"),
     (Fact::Wound, "wound"),
     (Fact::ByProfile, "by-profile"),
+    (Fact::Hatch, "hatch"),
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,6 +7,7 @@ use crate::repair::Limits;
 use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, area, intersection};
 use kerfline_sdk::{Point, Polyline};
 use std::collections::BTreeSet;
+use std::slice::from_ref;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Spot {
@@ -48,6 +49,16 @@ impl Ground {
     /// Where all within `bounds` lies. None if an edge may pass through it.
     pub fn all_of(&self, bounds: Bounds) -> Option<Spot> {
         (!self.finder.has_edge_near(bounds)).then(|| self.at(bounds.centre()))
+    }
+
+    /// Whether a fill's loop lies on no material. One that holds small pieces whole may be a part with holes.
+    pub fn misses(&self, path: &Polyline, progress: &dyn Fn(f64)) -> bool {
+        /// A fill that bleeds over all of a part's edges still has this share of it on the part.
+        const BLEEDING: f64 = 0.5;
+        let (shares, bounds) = (self.shares(from_ref(path), progress), path.bounds().grown(-self.limits.gap));
+        let rings = || shares.iter().flat_map(|share| &share.1);
+        rings().all(|ring| bounds.encloses(ring.bounds()))
+            && rings().map(Polyline::area).sum::<f64>().abs() < BLEEDING * path.area().abs()
     }
 
     /// The most holes of any piece that `bounds` covers, but for a `rim`.

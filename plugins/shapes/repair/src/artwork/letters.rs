@@ -28,7 +28,9 @@ pub fn take_texts(sketch: &mut Sketch, numbers: &[u32], limits: Limits) {
     let numbers = if numbers.len() == letters.len() { numbers } else { &[] };
     for (at, letter) in letters.into_iter().enumerate() {
         let layer = letter.origin.layer;
-        if !sketch.has(layer, Fact::Ruled) || sketch.layers[layer as usize].operation == Operation::Mark {
+        // A rule that cuts all text does not mean the dimensions.
+        let is_worked = sketch.has(layer, Fact::Ruled) && !sketch.has(layer, Fact::Note);
+        if !is_worked || sketch.layers[layer as usize].operation == Operation::Mark {
             sketch.artwork.letters.push(letter);
             sketch.artwork.texts.extend(numbers.get(at));
         } else if sketch.has(layer, Fact::Wound) {

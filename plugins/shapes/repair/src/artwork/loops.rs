@@ -42,17 +42,27 @@ pub fn closed(curves: &[&Contour], limits: Limits) -> (Vec<Contour>, Vec<Contour
     (loops, open)
 }
 
+/// Points just within a closed path, all round it.
+fn points_in(path: &Polyline, limits: Limits) -> impl Iterator<Item = Point> {
+    const SAMPLES: usize = 8;
+    let inward = 2.0 * limits.weld * path.area().signum();
+    path.segments()
+        .step_by(path.segment_count() / SAMPLES + 1)
+        .map(move |it| it.midpoint() + it.tangent_at(0.5).left() * inward)
+}
+
+/// A point of a path that is clear of any edge which it follows.
+pub fn point_in(path: &Polyline, limits: Limits) -> Point {
+    points_in(path, limits).next().filter(|_| path.closed).unwrap_or(path.vertices[0].point)
+}
+
 /// For each loop, the smallest other that holds all of it.
 pub fn parents(loops: &[Contour], limits: Limits) -> Vec<Option<usize>> {
-    /// How many of a loop's segments are tried.
-    const SAMPLES: usize = 8;
     let index = Loops::new(loops.iter().map(|it| it.path.clone()));
     let sizes: Vec<(f64, Bounds)> = loops.iter().map(|it| (it.path.area().abs(), it.path.bounds())).collect();
     let parent = |(Contour { path, .. }, &(area, bounds)): (&Contour, &(f64, Bounds))| {
-        let inside = path.segments().step_by(path.segment_count() / SAMPLES + 1);
         // A little way in, since an island may touch the loop round it.
-        let inward = 2.0 * limits.weld * path.area().signum();
-        let points: Vec<Point> = inside.map(|it| it.midpoint() + it.tangent_at(0.5).left() * inward).collect();
+        let points: Vec<Point> = points_in(path, limits).collect();
         index.innermost(points[0], |other| {
             sizes[other].0 > area
                 && sizes[other].1.grown(limits.weld).encloses(bounds)

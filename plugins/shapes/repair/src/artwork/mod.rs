@@ -12,7 +12,7 @@ use crate::attempt::{Attempt, Terms};
 use crate::pieces::Piece;
 use crate::sketch::Sketch;
 use account::Account;
-pub use ground::Ground;
+pub use ground::{Ground, Spot};
 use kerfline_evidence::Fact;
 use kerfline_sdk::geometry::{Bounds, PolylineExt, rectangle};
 use kerfline_sdk::{Contour, Diagnostic, Layer, Operation, Origin};
@@ -44,6 +44,8 @@ pub struct HandedOut {
     /// By their index among the attempt's layers.
     pub layers: BTreeMap<u32, Added>,
     pub diagnostics: Vec<Diagnostic>,
+    /// The drawing has curves to cut. If those are refused, what is said of the artwork may only follow from that.
+    pub is_on_parts: bool,
     /// Rows for [`keys::LAYER_READINGS`](kerfline_sdk::keys::LAYER_READINGS).
     pub table: Vec<String>,
 }
@@ -124,12 +126,19 @@ pub fn hand_out(sketch: &Sketch, attempt: &mut Attempt, drawn: Option<&[Piece]>,
     if !beyond.is_empty() {
         hold(pieces, beyond, layers, added.keys().next().copied());
     }
-    features.into_iter().for_each(|(piece, feature)| pieces[piece].features.push(feature));
-    pictures.into_iter().for_each(|(piece, picture, layer)| pieces[piece].pictures.push((picture, layer)));
-    if pieces.is_empty() && !findings.has_errors() {
+    if !pieces.is_empty() {
+        features.into_iter().for_each(|(piece, feature)| pieces[piece].features.push(feature));
+        pictures.into_iter().for_each(|(piece, picture, layer)| pieces[piece].pictures.push((picture, layer)));
+    } else if !findings.has_errors() {
         findings.nothing_to_cut();
     }
-    HandedOut { layers: added, diagnostics: account.remarks(sketch, terms.file), table: account.table(sketch) }
+    let is_on_parts = sketch.cut_curves().next().is_some();
+    HandedOut {
+        layers: added,
+        is_on_parts,
+        diagnostics: account.remarks(sketch, terms.file),
+        table: account.table(sketch),
+    }
 }
 
 /// Makes the one piece, whose outline is not cut, large enough for `bounds`. A new outline is named after `model`.

@@ -9,15 +9,21 @@ use crate::sketch::{Reason, Sketch};
 use kerfline_evidence::paint::WHITE;
 use kerfline_evidence::{Fact, Purpose, names};
 use kerfline_sdk::geometry::{Bounds, PolylineExt};
-use kerfline_sdk::{Contour, Severity};
+use kerfline_sdk::{Contour, Operation, Severity, Tool, ToolShape};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A text belongs to the parts if this share of its length lies on them.
 const ON_PARTS: f64 = 0.5;
 /// Less than this share of a text is only a corner of a letter.
 const TRIFLE: f64 = 0.005;
+/// A letter that can be read is this many times as large as its strokes are wide.
+const LEGIBLE_WIDTHS: f64 = 4.0;
 /// The letters of one text lie no further apart than this many times their size.
 const WIDEST_SPACE: f64 = 1.5;
+
+fn size(bounds: Bounds) -> f64 {
+    bounds.size().x.max(bounds.size().y)
+}
 
 /// How a text lies.
 #[derive(Clone, Copy)]
@@ -58,7 +64,7 @@ fn texts(handing: &Handing) -> Vec<(Vec<Contour>, Lie)> {
     };
     let apart = |line: Vec<Contour>| match !texts.is_empty() || ground.all_of(loops::bounds(&line)).is_some() {
         true => vec![line],
-        false => loops::groups(line, |letter: Bounds| WIDEST_SPACE * letter.size().x.max(letter.size().y)),
+        false => loops::groups(line, |letter: Bounds| WIDEST_SPACE * size(letter)),
     };
     let with_lie = |text: Vec<Contour>| {
         (handing.terms.progress)(1.0);
@@ -78,14 +84,17 @@ struct Signs {
     objection: Option<(String, bool)>,
     /// Why it may not be meant as engraving.
     doubt: Option<&'static str>,
+    /// Smaller letters would be lost in the width of the cutter.
+    least_size: f64,
 }
 
 impl Signs {
     /// `drafting` has the names of the layers that hold dimensions or the like, and nothing that is worked.
     fn of(handing: &Handing, layer: u32, drafting: &BTreeSet<&str>) -> Self {
         let (sketch, record) = (handing.sketch, &handing.sketch.layers[layer as usize]);
-        let is_meant = sketch.has(layer, Fact::Ruled) || is_named_for(sketch, layer, Purpose::Mark);
-        let is_asked = sketch.has(layer, Fact::Ruled) && !sketch.has(layer, Fact::ByProfile);
+        let is_ruled = sketch.has(layer, Fact::Ruled) && record.operation == Operation::Mark;
+        let is_meant = is_ruled || is_named_for(sketch, layer, Purpose::Mark);
+        let is_asked = is_ruled && !sketch.has(layer, Fact::ByProfile);
         let objection = match left_out_by_signs(sketch, layer) {
             _ if sketch.has(layer, Fact::Note) && !is_asked => {
                 Some(("it belongs to a dimension or the like".into(), !is_meant))
@@ -98,6 +107,9 @@ impl Signs {
             None => None,
         };
 
+        let tool = handing.terms.setup.tools.get(record.tool.unwrap_or(0) as usize);
+        let is_blunt = |tool: &&Tool| !is_asked && !matches!(tool.shape, ToolShape::Beam | ToolShape::Vee);
+        let least_size = tool.filter(is_blunt).map_or(0.0, |tool| LEGIBLE_WIDTHS * tool.diameter);
         let doubt = match () {
             _ if is_meant => None,
             _ if names::says_stencil(handing.terms.file_name()) => Some("the file is called a stencil"),
@@ -107,14 +119,23 @@ impl Signs {
             }
             _ => None,
         };
-        Self { is_meant, is_like_parts: sketch.has(layer, Fact::Fill) && sketch.is_all_fills(), objection, doubt }
+        Self {
+            is_meant,
+            is_like_parts: sketch.has(layer, Fact::Fill) && sketch.is_all_fills(),
+            objection,
+            doubt,
+            least_size,
+        }
     }
 
     /// Why a text is left out, if it is.
-    fn against(&self, lie: Lie, is_kept_beyond: bool) -> Option<Reason> {
+    fn against(&self, text: &[Contour], lie: Lie, is_kept_beyond: bool) -> Option<Reason> {
         let is_on_part = lie.on_parts > TRIFLE;
         let (why, is_lost) = match &self.objection {
             Some((why, is_sure)) => (why.as_str(), !is_sure && (is_on_part || self.is_meant)),
+            None if is_on_part && text.iter().all(|letter| size(letter.path.bounds()) < self.least_size) => {
+                ("its letters are too small for the cutter", true)
+            }
             None if is_kept_beyond || lie.on_parts >= ON_PARTS || (is_on_part && self.is_meant) => return None,
             None if lie.is_in_window => ("it lies in an opening, and would fall out with the scrap", true),
             None if is_on_part => ("most of it lies beside the parts", true),
@@ -164,7 +185,7 @@ pub fn hand_out(handing: &mut Handing) -> Vec<Area> {
         let layer = text[0].origin.layer;
         let signs = signs.entry(layer).or_insert_with(|| Signs::of(handing, layer, &drafting));
         let is_kept_beyond = handing.keeps_beyond(layer);
-        if let Some(reason) = signs.against(lie, is_kept_beyond) {
+        if let Some(reason) = signs.against(&text, lie, is_kept_beyond) {
             handing.account.count(Verdict::left_out(Kind::Text, layer, reason), &text);
             continue;
         }

@@ -1,6 +1,7 @@
 //! Weighs colours against each other. A colour alone decides nothing, since many files cut two.
 
 use super::strokes::{MINOR_SHARE, on_parts, take_alike};
+use crate::artwork::loops;
 use crate::attempt::{Attempt, Terms};
 use crate::locate::Loops;
 use crate::sketch::{Reason, Sketch};
@@ -47,7 +48,7 @@ pub fn weigh_crossings(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> 
 
 /// Nobody engraves scrap. Engraving in a window of another colour shows that the window is only a line, and large fills
 /// beside the parts are parts themselves.
-pub fn weigh_stray_engraving(sketch: &mut Sketch, attempt: &Attempt) -> bool {
+pub fn weigh_stray_engraving(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
     let is_engraving = |curve: &&Contour| {
         let layer = curve.origin.layer as usize;
         sketch.layers.get(layer).is_some_and(|it| it.operation == Operation::Mark)
@@ -60,7 +61,7 @@ pub fn weigh_stray_engraving(sketch: &mut Sketch, attempt: &Attempt) -> bool {
     let holes: Vec<(&Contour, &Contour)> =
         attempt.pieces.iter().flat_map(|piece| piece.holes.iter().map(move |hole| (hole, &piece.outline))).collect();
     let windows = Loops::new(holes.iter().map(|(hole, _)| hole.path.clone()));
-    let window_of = |mark: &Contour| windows.innermost(mark.path.vertices[0].point, |_| true);
+    let window_of = |mark: &Contour| windows.innermost(loops::point_in(&mark.path, terms.limits), |_| true);
     let filled: BTreeSet<usize> = astray.iter().filter_map(|mark| window_of(mark)).collect();
     let colour = |contour: &Contour| attempt.layers[contour.origin.layer as usize].colour;
     let mut counts: BTreeMap<u32, (usize, usize)> = BTreeMap::new();
@@ -88,9 +89,16 @@ pub fn weigh_stray_engraving(sketch: &mut Sketch, attempt: &Attempt) -> bool {
     };
     let marked = (0..sketch.layers.len() as u32).filter(|&it| sketch.layers[it as usize].operation == Operation::Mark);
     let parts: Vec<u32> = marked
-        .filter(|&it| sketch.has(it, Fact::Fill) && !sketch.has(it, Fact::Ruled))
+        .filter(|&it| sketch.has(it, Fact::Fill) && !sketch.has(it, Fact::Ruled) && !sketch.has(it, Fact::Hatch))
         .filter(is_mostly_beside)
         .collect();
+    // Those of the layer's fills that do lie on parts stay engraving.
+    let edges = SegmentIndex::new(beside().flat_map(|mark| mark.path.segments()));
+    let is_beside = |curve: &Contour| {
+        let mut points = curve.path.segments().map(|segment| segment.midpoint());
+        points.any(|point| edges.nearest(point).is_some_and(|it| it.distance <= terms.limits.gap))
+    };
+    let parts = sketch.set_apart(|_, curve| parts.contains(&curve.origin.layer) && is_beside(curve));
     for &layer in &parts {
         sketch.take(
             layer,

@@ -7,6 +7,7 @@
 mod asked;
 mod colours;
 mod crowding;
+mod hatches;
 mod lettering;
 mod outlined;
 mod overlaps;
@@ -105,7 +106,7 @@ pub fn read(drawing: Drawing, carried: &Carried, terms: Terms) -> Outcome {
         remarks.push(why.remark().in_file(terms.file));
     }
     let artwork = artwork::hand_out(&sketch, &mut attempt, drawn.as_deref(), terms);
-    remarks.extend(artwork.diagnostics);
+    remarks.extend(artwork.diagnostics.into_iter().filter(|_| !attempt.findings.has_errors() || !artwork.is_on_parts));
 
     let crowded = if as_drawn.is_none() { crowding.crowded } else { Default::default() };
     crowded.iter().for_each(|&piece| attempt.fixed_on(Fix::Crowded, piece));
@@ -160,10 +161,11 @@ fn settle_layers(sketch: &mut Sketch, terms: Terms) -> Attempt {
     let mut attempt = Attempt::new(sketch, terms);
     for _ in 0..MOST_ROUNDS {
         let changed = signs::weigh_doubtful_names(sketch, &attempt, terms)
+            || hatches::weigh(sketch, &attempt, terms)
             || strokes::weigh(sketch, &attempt, terms)
             || overlaps::find_grooves(sketch, &attempt, terms)
             || colours::weigh_crossings(sketch, &attempt, terms)
-            || colours::weigh_stray_engraving(sketch, &attempt)
+            || colours::weigh_stray_engraving(sketch, &attempt, terms)
             || lettering::find(sketch, &attempt, terms)
             || asked::guide_lines(sketch, &attempt, terms)
             || asked::counterbores(sketch, &attempt, terms);

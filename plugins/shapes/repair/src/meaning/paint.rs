@@ -27,8 +27,9 @@ struct Run {
 }
 
 fn runs(sketch: &Sketch, terms: Terms, is_wanted: impl Fn(u32) -> bool) -> Vec<Run> {
+    let is_wanted: Vec<bool> = (0..sketch.layers.len() as u32).map(is_wanted).collect();
     let (places, curves): (Vec<usize>, Vec<&Contour>) =
-        sketch.curves.iter().enumerate().filter(|(_, curve)| is_wanted(curve.origin.layer)).unzip();
+        sketch.curves.iter().enumerate().filter(|(_, curve)| is_wanted[curve.origin.layer as usize]).unzip();
     let runs = loops::runs(&curves, terms.limits.weld).into_iter();
     runs.map(|(range, whole)| Run { curves: places[range].to_vec(), whole }).collect()
 }

@@ -1,5 +1,6 @@
 //! Weighs what the file itself says of its layers: names, line types, a writer's colours and the page.
 
+use super::hatches;
 use super::paint::{self, CUTTING_RED};
 use crate::attempt::{Attempt, Terms};
 use crate::findings::Fix;
@@ -33,6 +34,7 @@ pub fn weigh(sketch: &mut Sketch, terms: Terms) {
         apply(sketch, verdicts.collect(), &extents);
     }
     by_page(sketch, &extents);
+    hatches::take_all(sketch);
     paint::weigh(sketch, terms);
 }
 

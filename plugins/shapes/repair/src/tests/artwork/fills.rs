@@ -132,3 +132,19 @@ fn a_layout_that_is_cut_as_drawn_keeps_its_artwork_and_not_its_caption() {
     assert!((done.filled(&done.parts[0]) - 380.0).abs() < 0.01 && done.parts.len() == 1);
     assert!(done.parts[0].flat().unwrap().outline.path.bounds().min.y > -1.0);
 }
+
+#[test]
+fn a_hatch_is_engraving_on_a_part_and_nothing_over_it_or_beside_it() {
+    let hatched = |sketch: Sketch| sketch.painted("0", BLACK, &[Fill, Wound, Fact::Hatch]);
+    hatched(plate()).logo(10.0, 10.0).rectangle(150.0, 0.0, 50.0, 50.0).engraved().has(&[(6000.0, 300.0)]).warns(&[]);
+    hatched(plate()).rectangle(0.0, 0.0, 100.0, 60.0).engraved().has(&[(6000.0, 0.0)]).warns(&[]);
+    // Its boundary is drawn too: in a colour of its own, or in that of the cuts.
+    hatched(plate().painted("1", BLACK, &[]).logo(10.0, 10.0)).logo(10.0, 10.0).engraved().has(&[(6000.0, 300.0)]);
+    hatched(plate().logo(10.0, 10.0)).logo(10.0, 10.0).engraved().has(&[(5700.0, 0.0)]).warns(&["outside-parts"]);
+}
+
+#[test]
+fn a_large_fill_beside_the_parts_is_a_part_and_leaves_the_logo_a_logo() {
+    let drawn = plate().circle(150.0, 30.0, 3.0).painted("0", BLACK, &[Fill]).logo(10.0, 10.0);
+    drawn.rectangle(120.0, 0.0, 60.0, 60.0).engraved().has(&[(6000.0, 300.0), (3571.7, 0.0)]);
+}

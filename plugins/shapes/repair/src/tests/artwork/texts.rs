@@ -41,6 +41,12 @@ fn dimensions_stay_out_with_the_notes_on_their_layer() {
 }
 
 #[test]
+fn a_rule_that_cuts_text_spares_the_dimensions() {
+    let drawn = plate().painted("0", BLACK, &[Text, Note, Ruled, Fill, Wound]).word(10.0, 10.0);
+    drawn.engraved().has(&[(6000.0, 0.0)]).warns(&[]);
+}
+
+#[test]
 fn text_changes_nothing_of_a_frame_and_goes_with_its_title_block() {
     let sheet = sketch()
         .layer("border", Operation::Cut)
