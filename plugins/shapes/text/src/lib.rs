@@ -1,1 +1,6 @@
 //! Sets text as curves, and labels parts.
+
+mod stage;
+pub mod typeset;
+
+kerfline_sdk::export_plugins!(shape_processor: stage::SetText);
