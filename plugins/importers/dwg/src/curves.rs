@@ -2,7 +2,7 @@
 
 use crate::tags::Tags;
 use crate::{fit, hatch};
-use cadkit_dwg::native::{Attrib, DwgObject, ObjectData, PolylineKind, Spline};
+use cadkit_dwg::native::{DwgObject, ObjectData, PolylineKind, Spline};
 
 /// The entity's name in DXF.
 pub fn kind(object: &DwgObject) -> &str {
@@ -45,10 +45,6 @@ pub fn write(tags: &mut Tags, data: &ObjectData) {
         ObjectData::Vertex(vertex) => {
             tags.point(10, &vertex.position).number(42, vertex.bulge).integer(70, vertex.flags)
         }
-        ObjectData::Text(text) | ObjectData::Attrib(Attrib { text, .. }) => {
-            tags.point(10, &text.insertion).number(30, text.elevation).point(210, &text.extrusion)
-        }
-        ObjectData::MText(text) => tags.point(10, &text.insertion),
         ObjectData::Spline(data) => spline(tags, data),
         ObjectData::Hatch(data) => hatch::write(tags, data),
         ObjectData::Insert(insert) => {

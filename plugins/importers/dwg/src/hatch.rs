@@ -18,7 +18,7 @@ pub fn write<'a>(tags: &'a mut Tags, hatch: &Hatch) -> &'a mut Tags {
             path.edges.iter().for_each(|data| edge(tags, data));
         }
     }
-    tags.integer(75, hatch.style)
+    tags.integer(75, hatch.style).integer(450, hatch.gradient == Some(true))
 }
 
 fn edge(tags: &mut Tags, edge: &HatchEdgeData) {

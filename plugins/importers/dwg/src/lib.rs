@@ -13,6 +13,7 @@ mod relay;
 mod tags;
 #[cfg(test)]
 mod tests;
+mod text;
 mod translate;
 
 use kerfline_dxf::{Dxf, DxfOptions};

@@ -17,7 +17,7 @@ impl Tags {
     pub fn integer(&mut self, code: i16, value: impl Into<i32>) -> &mut Self {
         let width = match code {
             290..=299 => 1,
-            90..=99 | 420..=429 => 4,
+            90..=99 | 420..=429 | 450..=459 | 1071 => 4,
             _ => 2,
         };
         self.0.extend(code.to_le_bytes());

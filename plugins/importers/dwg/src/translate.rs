@@ -3,7 +3,7 @@
 use crate::contents::{Contents, Owner};
 use crate::decode::{SAVE_AGAIN, damaged, is_lost, sound};
 use crate::tags::Tags;
-use crate::{colour, curves};
+use crate::{colour, curves, text};
 use cadkit_dwg::native::{DwgFile, DwgObject, EntityCommon, ObjectData, PolylineKind};
 use kerfline_dxf::DxfOptions;
 use kerfline_import_support::limits::too_large;
@@ -85,6 +85,7 @@ impl<'a> Translator<'a> {
                 self.tags.text(6, linetype).integer(290, layer.plot);
             }
         }
+        self.file.objects.values().for_each(|object| text::write_style(&mut self.tags, object));
         self.tags.text(0, "ENDSEC");
     }
 
@@ -158,6 +159,7 @@ impl<'a> Translator<'a> {
         self.tags.text(0, kind).text(8, layer);
         self.style(entity)?;
         curves::write(&mut self.tags, &object.data);
+        text::write(&mut self.tags, &object.data);
         match &object.data {
             ObjectData::Insert(insert) => {
                 self.use_block(insert.block_header.unwrap_or_default());

@@ -46,7 +46,7 @@ impl<'a> Tags<'a> {
                 let end = self.rest.iter().position(|&byte| byte == 0)?;
                 let text = &self.rest[..end];
                 self.rest = &self.rest[end + 1..];
-                Value::Text(text.trim_ascii())
+                Value::Text(if crate::tags::WORDING.contains(&code) { text } else { text.trim_ascii() })
             }
         };
         Some(Tag { code, value, line: 0 })

@@ -7,7 +7,7 @@ use crate::linetype::{LineKind, Linetypes};
 use crate::names::Table;
 use crate::shape::{Item, LineType, Shape, Style};
 use crate::tags::{Record, Records};
-use crate::{DxfOptions, findings, hatch, plain, unswept};
+use crate::{DxfOptions, findings, hatch, plain, text, unswept};
 use kerfline_import_support::excerpt;
 use kerfline_import_support::limits::{MOST_CURVES, too_large};
 use kerfline_sdk::{Diagnostic, Host, Point3, Result};
@@ -60,6 +60,7 @@ struct Reader<'a> {
     complete: bool,
     clips_blocks: bool,
     linetypes: Linetypes,
+    styles: text::Styles,
     batch: Batch,
 }
 
@@ -74,6 +75,7 @@ pub fn read(bytes: &[u8], options: &DxfOptions, host: &dyn Host) -> Result<Docum
         complete: false,
         clips_blocks: false,
         linetypes: Linetypes::default(),
+        styles: text::Styles::default(),
         batch: Batch::default(),
     };
     let (mut records, mut record, mut count) = (Records::new(bytes), Record::default(), 0_u32);
@@ -113,6 +115,7 @@ impl Reader<'_> {
             }
             (b"LAYER", Section::Tables | Section::Outside) => self.define_layer(record),
             (b"LTYPE", Section::Tables) => self.linetypes.define(record, self.document.header.code_page),
+            (b"STYLE", Section::Tables) => self.styles.define(record, self.document.header.code_page),
             (b"SPATIAL_FILTER", _) => self.clips_blocks = true,
             (_, Section::Tables | Section::Other) | (b"SEQEND" | b"TABLE" | b"ENDTAB", _) => {}
             (b"BLOCK", _) => self.start_block(record)?,
@@ -186,8 +189,14 @@ impl Reader<'_> {
             b"POLYLINE" => plain::polyline(record),
             b"VERTEX" => Ok(Shape::broken("VERTEX outside a polyline")),
             b"POINT" if self.options.points => plain::lone_point(record),
-            b"TEXT" | b"MTEXT" | b"ATTRIB" => Ok(plain::text(record, kind)),
+            b"TEXT" | b"MTEXT" | b"ATTRIB" | b"ATTDEF" => {
+                Ok(text::read(record, kind, &mut self.styles, document.header.code_page))
+            }
             b"HATCH" if self.options.hatches => hatch::boundaries(record),
+            b"HATCH" if hatch::is_solid(record) => {
+                hatch::fill(record).or_else(|_| Ok(Shape::broken("HATCH with a bad number")))
+            }
+            b"SOLID" | b"TRACE" => plain::solid(record).or_else(|_| Ok(Shape::broken("SOLID with a bad number"))),
             b"ELLIPSE" => self.batch.add(record, Kind::Ellipse, item),
             b"SPLINE" => self.batch.add(record, Kind::Spline, item),
             b"INSERT" | b"MINSERT" => {

@@ -73,7 +73,7 @@ impl<'a> ExpansionMeter<'a> {
     fn shape(&mut self, shape: &Shape, line: u32) -> Result<ExpandedSize> {
         let points = match shape {
             Shape::Insert(insert) => return self.insert(insert, line),
-            Shape::Group(shapes, _) => {
+            Shape::Group(shapes, _) | Shape::Fill(shapes, _) if !shapes.is_empty() => {
                 return shapes
                     .iter()
                     .try_fold(ExpandedSize::default(), |total, shape| Ok(total.plus(self.shape(shape, line)?)));
@@ -81,6 +81,7 @@ impl<'a> ExpansionMeter<'a> {
             Shape::Flat(polyline, _) => polyline.vertices.len(),
             Shape::Chain(points, _) => points.len(),
             Shape::Spline(spline) => spline.points.len(),
+            Shape::Text(writing) => writing.text.content.len(),
             _ => 2,
         };
         Ok(ExpandedSize { curves: 1, points: points as u64, depth: 0 })

@@ -9,7 +9,8 @@ pub fn ring(edges: &[Curve], tolerance: f64) -> Option<Polyline> {
     let mut paths: Vec<Polyline> = paths.collect();
     let ends = |path: &Polyline| [path.segment(0).start, path.segment(path.segment_count() - 1).end];
     if let [first, second, ..] = &mut paths[..] {
-        let [from_start, from_end] = ends(first).map(|own| ends(second).map(|it| it.distance(own)).into_iter().fold(f64::MAX, f64::min));
+        let [from_start, from_end] =
+            ends(first).map(|own| ends(second).map(|it| it.distance(own)).into_iter().fold(f64::MAX, f64::min));
         if from_start + SAME_POINT < from_end {
             *first = first.reversed();
         }

@@ -3,14 +3,15 @@
 use crate::shape::Shape;
 use kerfline_import_support::{Finding, excerpt};
 
-pub static TEXT: Finding =
-    Finding::note("skipped-text", "text is not imported", "to cut or mark it, explode it to curves in the CAD program");
-pub static TEXT_ON_PARTS: Finding =
-    Finding::warning(TEXT.code, "text is not imported, though some lies on the parts", TEXT.hint);
+pub static TEXT: Finding = Finding::warning(
+    "skipped-text",
+    "text of these kinds is not imported",
+    "to cut or mark it, explode it to plain text or to curves in the CAD program",
+);
 pub static ANNOTATION: Finding = Finding::note("skipped-annotation", "annotation is not imported", "");
 pub static HATCHES: Finding = Finding::note(
     "skipped-hatches",
-    "hatches are not imported",
+    "hatches with a pattern are not imported",
     "set `hatches = true` under [stage.dxf] to import their boundaries",
 );
 pub static POINTS: Finding = Finding::note(
@@ -51,7 +52,7 @@ pub static NOT_FLAT: Finding = Finding::warning(
 /// What becomes of an entity that no reader takes. `kind` is in upper case.
 pub fn skipped(kind: &[u8]) -> Shape {
     let finding = match kind {
-        b"TEXT" | b"MTEXT" | b"RTEXT" | b"ATTRIB" | b"ATTDEF" | b"ARCALIGNEDTEXT" => &TEXT,
+        b"RTEXT" | b"ARCALIGNEDTEXT" => &TEXT,
         b"HATCH" => &HATCHES,
         b"POINT" => &POINTS,
         b"TOLERANCE" | b"VIEWPORT" | b"XLINE" | b"RAY" | b"ACAD_TABLE" | b"WIPEOUT" | b"IMAGE" | b"OLEFRAME"

@@ -2,6 +2,7 @@
 
 use crate::plain;
 use crate::shape::{Conic, Shape, sweep_between};
+use crate::space::Frame;
 use crate::spline::SplineData;
 use crate::tags::{Record, Tag};
 use kerfline_sdk::{Point, Point3, Polyline, Result, Vertex};
@@ -13,13 +14,41 @@ const IS_POLYLINE: i32 = 2;
 const AROUND_TEXT: i32 = 8;
 /// Starts an edge, and holds its type.
 const EDGE: i32 = 72;
+/// Two of the styles, which say what becomes of islands.
+const OUTERMOST_AREA: i32 = 1;
+const WHOLE_AREA: i32 = 2;
 /// The first tag after the paths is one of these.
 const AFTER_PATHS: [i32; 3] = [75, 76, 98];
 
+/// Whether it paints its area in one colour.
+pub fn is_solid(record: &Record) -> bool {
+    let is_gradient = record.integer(450) == Some(1);
+    !is_gradient && record.integer(70).map_or_else(|| record.text(2).eq_ignore_ascii_case(b"SOLID"), |flag| flag == 1)
+}
+
 pub fn boundaries(record: &Record) -> Result<Shape> {
+    Ok(whole(paths(record)?, |paths| Shape::Group(paths, Box::new(Frame::IDENTITY))))
+}
+
+pub fn fill(record: &Record) -> Result<Shape> {
+    let levels = match record.integer(75) {
+        Some(OUTERMOST_AREA) => 2,
+        Some(WHOLE_AREA) => 1,
+        _ => usize::MAX,
+    };
+    Ok(whole(paths(record)?, |paths| Shape::Fill(paths, levels)))
+}
+
+fn whole(paths: Vec<Shape>, join: impl Fn(Vec<Shape>) -> Shape) -> Shape {
+    if paths.is_empty() { Shape::broken("HATCH with no boundary") } else { join(paths) }
+}
+
+fn paths(record: &Record) -> Result<Vec<Shape>> {
+    let plane = plain::plane(record)?.moved_to(Point3::new(0.0, 0.0, record.number_or(30, 0.0)?));
     let end = record.tags.iter().position(|tag| AFTER_PATHS.contains(&tag.code)).unwrap_or(record.tags.len());
-    let mut shapes = Vec::new();
+    let mut paths = Vec::new();
     for path in runs(&record.tags[..end], PATH) {
+        let mut shapes = Vec::new();
         let flags = path.integer(PATH).unwrap_or(0);
         if flags & AROUND_TEXT != 0 {
             continue;
@@ -32,12 +61,9 @@ pub fn boundaries(record: &Record) -> Result<Shape> {
                 shapes.push(edge(&run)?);
             }
         }
+        paths.extend((!shapes.is_empty()).then(|| Shape::Group(shapes, Box::new(plane))));
     }
-    if shapes.is_empty() {
-        return Ok(Shape::broken("HATCH with no boundary"));
-    }
-    let plane = plain::plane(record)?.moved_to(Point3::new(0.0, 0.0, record.number_or(30, 0.0)?));
-    Ok(Shape::Group(shapes, Box::new(plane)))
+    Ok(paths)
 }
 
 /// The runs of tags that each start with `code`.

@@ -1,13 +1,14 @@
 //! Imports DXF drawings.
 //!
 //! A tolerant front layer (`tags`, `document`) reads the file's structure and its plain, numerous entities
-//! (`plain`, `hatch`). It cleans the rest for the `dxf` crate (`delegate`). `place` then expands the blocks.
+//! (`plain`, `hatch`, `text`). It cleans the rest for the `dxf` crate (`delegate`). `place` then expands the blocks.
 
 mod binary;
 mod colour;
 mod delegate;
 mod document;
 mod expansion;
+mod fill;
 mod findings;
 mod hatch;
 mod header;
@@ -21,6 +22,7 @@ mod spline;
 mod tags;
 #[cfg(test)]
 mod tests;
+mod text;
 mod unswept;
 
 use kerfline_import_support::{Format, refuse_other_formats, without_byte_order_mark};
@@ -28,7 +30,7 @@ use kerfline_sdk::{About, Context, Imported, Importer, Result, Source, options};
 
 options! {
     pub struct DxfOptions {
-        /// Import the boundaries of hatches as curves.
+        /// Import the boundaries of all hatches as curves. Without it, solid hatches are fills and others are left out.
         hatches: bool = flag().default(false),
         /// Import POINT entities, for drilling.
         points: bool = flag().default(false),
@@ -50,7 +52,8 @@ impl Importer for Dxf {
         let document = document::read(&bytes, &options, context.host)?;
         drop(bytes);
         let scale = document.header.scale(&source);
-        let (builder, tally) = place::model_space(&document, scale.millimetres, options.dashed_layer.as_deref())?;
+        let (builder, tally) =
+            place::model_space(&document, scale.millimetres, context.setup.tolerance, options.dashed_layer.as_deref())?;
         if builder.is_empty() {
             return Err(tally.nothing_to_import());
         }

@@ -1,6 +1,7 @@
 //! Decodes the names of layers and blocks, and looks them up whatever their letter case.
 
 use encoding_rs::{BIG5, EUC_KR, Encoding, GBK, SHIFT_JIS};
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 /// Things by name. A name may be used before it is defined.
@@ -47,8 +48,12 @@ impl<T: Default> Table<T> {
 }
 
 /// Valid UTF-8 is taken as such in any version: editors save it without changing the header.
-fn decode(bytes: &[u8], code_page: &'static Encoding) -> String {
-    let text = std::str::from_utf8(bytes).map_or_else(|_| code_page.decode_without_bom_handling(bytes).0, Into::into);
+pub fn characters<'a>(bytes: &'a [u8], code_page: &'static Encoding) -> Cow<'a, str> {
+    std::str::from_utf8(bytes).map_or_else(|_| code_page.decode_without_bom_handling(bytes).0, Into::into)
+}
+
+pub fn decode(bytes: &[u8], code_page: &'static Encoding) -> String {
+    let text = characters(bytes, code_page);
     let (mut decoded, mut rest) = (String::new(), &*text);
     while let Some((before, after)) = rest.split_once('\\') {
         let (character, length) = escaped(after).unwrap_or(('\\', 0));
@@ -60,7 +65,7 @@ fn decode(bytes: &[u8], code_page: &'static Encoding) -> String {
 }
 
 /// The character and length of a `U+XXXX` or `M+nXXXX` escape at the start of `text`.
-fn escaped(text: &str) -> Option<(char, usize)> {
+pub fn escaped(text: &str) -> Option<(char, usize)> {
     let hex = |from: usize| u16::from_str_radix(text.get(from..from + 4)?, 16).ok();
     let encoding = match text.as_bytes() {
         [b'U', b'+', ..] => return Some((char::from_u32(hex(2)?.into())?, 6)),

@@ -3,15 +3,16 @@
 use crate::colour::{Colour, FOREGROUND};
 use crate::document::Document;
 use crate::expansion::{ExpandedSize, ExpansionMeter};
-use crate::findings::{BROKEN, DOTS, HIDDEN, MISSING_BLOCKS, NOT_FLAT, TEXT, TEXT_ON_PARTS};
+use crate::fill;
+use crate::findings::{ANNOTATION, BROKEN, DOTS, HIDDEN, MISSING_BLOCKS, NOT_FLAT};
 use crate::linetype::LineKind;
 use crate::shape::{Insert, Item, LineType, Shape};
 use crate::space::Frame;
 use kerfline_evidence::{Fact, Facts};
 use kerfline_import_support::limits::{MOST_CURVES, MOST_POINTS, too_large};
-use kerfline_import_support::{DrawingBuilder, Tally};
+use kerfline_import_support::{DrawingBuilder, Placing, Tally};
 use kerfline_sdk::geometry::{CurveExt, EllipseExt, PolylineExt, Segment};
-use kerfline_sdk::{Curve, Ellipse, Origin, Point, Point3, Polyline, Result, Spline, Vertex};
+use kerfline_sdk::{Curve, Ellipse, Origin, Point3, Polyline, Result, Spline, Vertex};
 use std::collections::BTreeMap;
 
 /// A slope that shortens a curve's top view by less than a millionth is noise.
@@ -26,6 +27,8 @@ struct Appearance {
     colour: u32,
     line_kind: LineKind,
     line: u32,
+    /// It is part of a dimension or a table.
+    is_note: bool,
 }
 
 struct Placer<'a> {
@@ -40,13 +43,15 @@ struct Placer<'a> {
     /// The drawing's index for each layer, colour and kind of line.
     drawing_layers: BTreeMap<(u32, u32, Facts), u32>,
     dashed_layer: Option<&'a str>,
-    /// The place, kind and line of each text.
-    texts: Vec<(Point, &'a str, u32)>,
+    tolerance: f64,
+    /// While a fill's boundary is being placed: its edges so far.
+    edges: Option<Vec<Curve>>,
 }
 
 pub fn model_space(
     document: &Document,
     millimetres: f64,
+    tolerance: f64,
     dashed_layer: Option<&str>,
 ) -> Result<(DrawingBuilder, Tally)> {
     let mut placer = Placer {
@@ -58,21 +63,33 @@ pub fn model_space(
         layer_zero: document.layers.find("0"),
         drawing_layers: BTreeMap::new(),
         dashed_layer,
-        texts: Vec::new(),
+        tolerance,
+        edges: None,
     };
     let frame = Frame::scale(millimetres, millimetres, millimetres);
     for run in &document.model_space {
         placer.builder.reserve(run.len());
         placer.items(&document.items[run.clone()], &frame, None)?;
     }
-    placer.count_texts();
     Ok((placer.builder, placer.tally))
 }
 
 impl<'a> Placer<'a> {
     fn items(&mut self, items: &'a [Item], frame: &Frame, parent: Option<Appearance>) -> Result<()> {
         let layers = &self.document.layers;
+        // The insert that attributes belong to, if it shows.
+        let mut owner: Option<Option<(&Insert, Appearance)>> = None;
         for Item { shape, style } in items {
+            let is_attribute = matches!(shape, Shape::Text(writing) if writing.is_attribute);
+            let (array, parent) = match (shape, owner) {
+                (_, Some(None)) if is_attribute => continue,
+                (_, Some(Some((insert, appearance)))) if is_attribute => (Some(insert), Some(appearance)),
+                (Shape::Insert(_) | Shape::Skipped(..), _) => {
+                    owner = Some(None);
+                    (None, parent)
+                }
+                _ => (None, parent),
+            };
             let index =
                 parent.filter(|_| Some(style.layer) == self.layer_zero).map_or(style.layer, |parent| parent.layer);
             let layer = layers.get(index);
@@ -99,7 +116,17 @@ impl<'a> Placer<'a> {
                 LineType::ByBlock => parent.and_then(|parent| parent.line_kind),
             };
             let colour = colour.unwrap_or(FOREGROUND);
-            self.shape(shape, frame, Appearance { layer: index, colour, line_kind, line: style.line })?;
+            let is_note = parent.is_some_and(|parent| parent.is_note);
+            let appearance = Appearance { layer: index, colour, line_kind, line: style.line, is_note };
+            if let Shape::Insert(insert) = shape {
+                owner = Some(Some((insert, appearance)));
+            }
+            match array {
+                Some(insert) => insert
+                    .cells()
+                    .try_for_each(|cell| self.shape(shape, &frame.moved_to(insert.frame.vector(cell)), appearance))?,
+                None => self.shape(shape, frame, appearance)?,
+            }
         }
         Ok(())
     }
@@ -141,10 +168,13 @@ impl<'a> Placer<'a> {
             Shape::Group(shapes, plane) => {
                 shapes.iter().try_for_each(|shape| self.shape(shape, &plane.then(frame), appearance))
             }
-            Shape::Text(place, kind) => {
-                self.texts.push((frame.point(*place).xy(), kind, appearance.line));
-                Ok(())
+            Shape::Text(writing) => {
+                let facts = self.facts(appearance).with(appearance.is_note.then_some(Fact::Note));
+                let (layer, line) = (self.document.layers.name(appearance.layer), appearance.line);
+                let placing = Placing { layer, colour: Some(appearance.colour), facts, groups: &[], line };
+                self.builder.add_text(writing.placed(frame), placing)
             }
+            Shape::Fill(boundaries, levels) => self.fill(boundaries, *levels, frame, appearance),
             Shape::Unswept(_) => {
                 self.tally.count(&BROKEN, "ARC whose start and end angles are equal", appearance.line);
                 Ok(())
@@ -169,14 +199,32 @@ impl<'a> Placer<'a> {
         };
         let scaled = Frame::scale(insert.scale.x, insert.scale.y, insert.scale.z).moved_to(-block.base);
         let placed = insert.frame.then(frame);
-        let [(columns, across), (rows, up)] = insert.array;
-        for row in (0..rows).map(f64::from) {
-            for column in (0..columns).map(f64::from) {
-                let cell = placed.moved_to(Point3::new(column * across, row * up, 0.0));
-                self.items(&document.items[block.items.clone()], &scaled.then(&cell), Some(appearance))?;
-            }
+        // CAD programs name the blocks of dimensions and tables so.
+        let name = document.blocks.name(insert.block).to_ascii_uppercase();
+        let is_note = appearance.is_note || name.starts_with("*D") || name.starts_with("*T");
+        insert.cells().try_for_each(|cell| {
+            let frame = scaled.then(&placed.moved_to(cell));
+            self.items(&document.items[block.items.clone()], &frame, Some(Appearance { is_note, ..appearance }))
+        })
+    }
+
+    fn fill(&mut self, boundaries: &'a [Shape], levels: usize, frame: &Frame, appearance: Appearance) -> Result<()> {
+        if appearance.is_note && !boundaries.is_empty() {
+            self.tally.count(&ANNOTATION, "arrowhead", appearance.line);
+            return Ok(());
         }
-        Ok(())
+        let mut rings = Vec::new();
+        for boundary in boundaries {
+            self.edges = Some(Vec::new());
+            self.shape(boundary, frame, appearance)?;
+            rings.extend(fill::ring(&self.edges.take().unwrap_or_default(), self.tolerance));
+        }
+        let (name, facts) = (self.document.layers.name(appearance.layer), self.facts(appearance));
+        fill::wound(rings, levels).into_iter().try_for_each(|ring| {
+            let layer =
+                self.builder.layer_with(name, Some(appearance.colour), facts.with([Fact::Fill, Fact::Wound]), &[]);
+            self.builder.add(Curve::Polyline(ring), Origin { layer, line: appearance.line })
+        })
     }
 
     fn chain(&mut self, points: &[Point3], closed: bool, frame: &Frame, appearance: Appearance) -> Result<()> {
@@ -209,6 +257,10 @@ impl<'a> Placer<'a> {
         {
             *polyline = Polyline::from_segments(polyline.segments(), polyline.closed);
         }
+        if let Some(edges) = self.edges.as_mut().filter(|_| DrawingBuilder::is_in_reach(&curve)) {
+            edges.extend((!DrawingBuilder::is_dot(&curve)).then_some(curve));
+            return Ok(());
+        }
         if DrawingBuilder::is_dot(&curve) {
             self.tally.count(&DOTS, "in all", appearance.line);
             return Ok(());
@@ -223,9 +275,9 @@ impl<'a> Placer<'a> {
     }
 
     fn origin(&mut self, appearance: Appearance) -> Origin {
-        let Appearance { layer: index, colour, line_kind, line } = appearance;
+        let Appearance { layer: index, colour, line_kind, line, .. } = appearance;
         let layer = self.document.layers.get(index);
-        let facts = Facts::default().with(line_kind).with(layer.unplotted.then_some(Fact::Unplotted));
+        let facts = self.facts(appearance).with(line_kind);
         let add = || match self.dashed_layer.filter(|_| line_kind.is_some() && layer.line_kind.is_none()) {
             Some(name) => self.builder.layer(name, Some(colour)),
             None => self.builder.layer_with(self.document.layers.name(index), Some(colour), facts, &[]),
@@ -233,11 +285,9 @@ impl<'a> Placer<'a> {
         Origin { layer: *self.drawing_layers.entry((index, colour, facts)).or_insert_with(add), line }
     }
 
-    /// Text among the curves may be meant to be marked. Text beside them is only a caption.
-    fn count_texts(&mut self) {
-        let curves = self.builder.rough_bounds();
-        let finding = if self.texts.iter().any(|text| curves.contains(text.0)) { &TEXT_ON_PARTS } else { &TEXT };
-        self.texts.iter().for_each(|&(_, kind, line)| self.tally.count(finding, kind, line));
+    /// Those that do not depend on a line type.
+    fn facts(&self, appearance: Appearance) -> Facts {
+        Facts::default().with(self.document.layers.get(appearance.layer).unplotted.then_some(Fact::Unplotted))
     }
 }
 

@@ -1,10 +1,9 @@
 //! Reads the entities that large drawings are made of: points, lines, arcs, circles and polylines.
 
-use crate::findings::{UNSUPPORTED, skipped};
+use crate::findings::UNSUPPORTED;
 use crate::shape::{Conic, Shape, sweep_between};
 use crate::space::Frame;
 use crate::tags::Record;
-use kerfline_import_support::excerpt;
 use kerfline_sdk::{Point, Point3, Polyline, Result, Vertex};
 use std::f64::consts::TAU;
 
@@ -26,12 +25,14 @@ pub fn lone_point(record: &Record) -> Result<Shape> {
     Ok(point(record, 10)?.map_or_else(|| Shape::broken("POINT with no position"), Shape::Point))
 }
 
-pub fn text(record: &Record, kind: &[u8]) -> Shape {
-    match (point(record, 10), plane(record)) {
-        (Ok(Some(place)), _) if kind == b"MTEXT" => Shape::Text(place, excerpt(kind).into()),
-        (Ok(Some(place)), Ok(plane)) => Shape::Text(plane.point(place), excerpt(kind).into()),
-        _ => skipped(kind),
+/// A `SOLID` or a `TRACE`, whose corners come in a zigzag.
+pub fn solid(record: &Record) -> Result<Shape> {
+    let corners = [10, 11, 13, 12].into_iter().filter_map(|code| point(record, code).transpose());
+    let (corners, plane) = (corners.collect::<Result<Vec<_>>>()?, plane(record)?);
+    if corners.len() < 3 {
+        return Ok(Shape::broken("SOLID with a corner missing"));
     }
+    Ok(Shape::Fill(vec![Shape::Chain(corners.into_iter().map(|corner| plane.point(corner)).collect(), true)], 1))
 }
 
 pub fn line(record: &Record) -> Result<Shape> {

@@ -3,6 +3,7 @@
 use crate::colour::Colour;
 use crate::linetype::LineKind;
 use crate::space::Frame;
+use crate::text::Writing;
 use kerfline_import_support::Finding;
 use kerfline_sdk::{Diagnostic, Point3, Polyline, Spline};
 use std::f64::consts::TAU;
@@ -42,8 +43,9 @@ pub enum Shape {
     Insert(Box<Insert>),
     /// Several shapes from one entity, in the coordinates of the frame.
     Group(Vec<Shape>, Box<Frame>),
-    /// Where a text stands, and its kind.
-    Text(Point3, Box<str>),
+    Text(Box<Writing>),
+    /// A painted area: its boundaries, and how many of them may lie within each other and still count.
+    Fill(Vec<Shape>, usize),
     /// Counted under this finding, by this name, wherever it shows.
     Skipped(&'static Finding, Box<str>),
     /// Refuses the file, but only if it shows: hidden layers and unused blocks may hold anything.
@@ -68,6 +70,15 @@ pub struct Insert {
     pub array: [(u32, f64); 2],
 }
 
+impl Insert {
+    /// Where each copy stands in `frame`.
+    pub fn cells(&self) -> impl Iterator<Item = Point3> {
+        let [(columns, across), (rows, up)] = self.array;
+        let row = move |y| (0..columns).map(move |column| Point3::new(f64::from(column) * across, y, 0.0));
+        (0..rows).flat_map(move |index| row(f64::from(index) * up))
+    }
+}
+
 impl Shape {
     pub fn flat(polyline: Polyline, plane: Frame) -> Self {
         Self::Flat(polyline, (plane != Frame::IDENTITY).then(|| Box::new(plane)))
@@ -76,6 +87,11 @@ impl Shape {
     /// `what` reads after a count, as in "3 ARC with no radius".
     pub fn broken(what: impl Into<Box<str>>) -> Self {
         Self::Skipped(&crate::findings::BROKEN, what.into())
+    }
+
+    /// For an entity that shows nothing.
+    pub fn nothing() -> Self {
+        Self::Fill(Vec::new(), 0)
     }
 
     pub fn refused(diagnostic: Diagnostic) -> Self {

@@ -4,6 +4,8 @@ use crate::binary;
 use kerfline_import_support::{excerpt, parse_number};
 use kerfline_sdk::{Diagnostic, Result};
 
+/// The codes of what a text says.
+pub const WORDING: [i32; 2] = [1, 3];
 const COMMENT: i32 = 999;
 /// Starts an object embedded in an entity, whose codes would be mistaken for the entity's own.
 const EMBEDDED_OBJECT: i32 = 101;
@@ -11,7 +13,7 @@ const FIRST_EXTENDED_DATA: i32 = 1000;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Value<'a> {
-    /// Trimmed, and not yet decoded.
+    /// Not yet decoded, and trimmed unless it may be the wording of a text.
     Text(&'a [u8]),
     Number(f64),
 }
@@ -26,6 +28,10 @@ pub struct Tag<'a> {
 
 impl<'a> Tag<'a> {
     pub fn text(&self) -> &'a [u8] {
+        self.untrimmed().trim_ascii()
+    }
+
+    pub fn untrimmed(&self) -> &'a [u8] {
         match self.value {
             Value::Text(text) => text,
             Value::Number(_) => b"",
@@ -69,6 +75,8 @@ pub struct Record<'a> {
     pub kind: &'a [u8],
     pub line: u32,
     pub tags: Vec<Tag<'a>>,
+    /// Those of its embedded object and its extended data, where they matter.
+    pub more: Vec<Tag<'a>>,
 }
 
 impl<'a> Record<'a> {
@@ -120,6 +128,7 @@ impl<'a> Records<'a> {
     /// Fills `record` with the next one. False at the end of the file.
     pub fn read(&mut self, record: &mut Record<'a>) -> Result<bool> {
         record.tags.clear();
+        record.more.clear();
         while self.ahead.is_none() {
             let Some(tag) = self.next_tag()? else { return Ok(false) };
             self.ahead = (tag.code == 0).then_some(tag);
@@ -140,8 +149,10 @@ impl<'a> Records<'a> {
                     break;
                 }
                 EMBEDDED_OBJECT => embedded = true,
-                COMMENT | FIRST_EXTENDED_DATA.. => {}
-                _ if embedded => {}
+                COMMENT => {}
+                code if embedded || code >= FIRST_EXTENDED_DATA => {
+                    record.more.extend(matches!(record.kind, b"STYLE" | b"ATTRIB" | b"ATTDEF").then_some(tag));
+                }
                 _ => record.tags.push(tag),
             }
         }
@@ -195,16 +206,31 @@ impl<'a> TextTags<'a> {
         while let Some(text) = self.next_line() {
             let Some(code) = group_code(text) else {
                 // Some programs leave line breaks in text and comments.
-                if text.is_empty() || matches!(self.last_code, Some(1 | 3 | 304 | COMMENT | FIRST_EXTENDED_DATA)) {
+                if text.is_empty() || matches!(self.last_code, Some(304 | COMMENT | FIRST_EXTENDED_DATA)) {
                     continue;
                 }
                 return Err(self.not_a_code(text));
             };
             self.last_code = Some(code);
             let line = self.line;
-            return Ok(self.next_line().map(|text| Tag { code, value: Value::Text(text), line }));
+            let text = if WORDING.contains(&code) { self.wording() } else { self.next_line() };
+            return Ok(text.map(|text| Tag { code, value: Value::Text(text), line }));
         }
         Ok(None)
+    }
+
+    /// With its spaces, and with the lines that a line break within it has made.
+    fn wording(&mut self) -> Option<&'a [u8]> {
+        let all = self.rest;
+        self.next_line()?;
+        let mut ahead = Self { ..*self };
+        while let Some(text) = ahead.next_line().filter(|text| group_code(text).is_none()) {
+            if !text.is_empty() {
+                *self = Self { ..ahead };
+            }
+        }
+        let text = &all[..all.len() - self.rest.len()];
+        Some(&text[..text.iter().rposition(|byte| !b"\r\n".contains(byte)).map_or(0, |last| last + 1)])
     }
 
     #[cold]

@@ -120,9 +120,9 @@ fn an_arc_with_equal_angles_is_a_circle_only_if_it_stands_free_round_a_hole() {
 #[test]
 fn whatever_is_left_out_is_counted() {
     let broken = "0 SPLINE 71 3 10 0 20 0 0 CIRCLE 10 0 20 0 0 LINE 10 1 20 1 11 1 21 1";
-    entities(&format!("0 TEXT 0 MTEXT 0 TEXT 0 DIMENSION 0 WIDGET {broken} {LINE} {LINE} 67 1 {LINE} 60 1"))
+    entities(&format!("0 RTEXT 0 ARCALIGNEDTEXT 0 RTEXT 0 DIMENSION 0 WIDGET {broken} {LINE} {LINE} 67 1 {LINE} 60 1"))
         .measures(50.0, [0.0, 0.0, 30.0, 40.0])
-        .says("skipped-text", "1 MTEXT, 2 TEXT")
+        .says("skipped-text", "1 ARCALIGNEDTEXT, 2 RTEXT")
         .says("skipped-annotation", "1 DIMENSION")
         .says("unsupported-entities", "1 WIDGET")
         .says("broken-entities", "1 CIRCLE with no centre or radius, 1 SPLINE")

@@ -193,7 +193,9 @@ impl<'a> Reader<'a> {
         let parts = match divider {
             '#' => vec![(&*upper, around - size, false), ("/", (around - size) / 2.0, false), (&*lower, 0.0, false)],
             // A raised or a lowered figure.
-            '^' if lower.is_empty() || upper.is_empty() => vec![(&*upper, around - size / 2.0, false), (&*lower, -size / 2.0, false)],
+            '^' if lower.is_empty() || upper.is_empty() => {
+                vec![(&*upper, around - size / 2.0, false), (&*lower, -size / 2.0, false)]
+            }
             _ => vec![(&*upper, bar + gap, false), (&*lower, bar - half, is_stacked)],
         };
         let longer = usize::from(lower.chars().count() > upper.chars().count());

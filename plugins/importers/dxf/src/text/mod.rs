@@ -104,7 +104,8 @@ fn line(record: &Record, vertical: i32, style: &Style, code_page: &'static Encod
             if across == FIT { Length::Stretched(length) } else { Length::Scaled(length) }.add_to(&mut text);
         }
     } else {
-        text.align = if across == MIDDLE { TextAlign::Middle } else { *ALIGNS.get(across as usize).unwrap_or(&ALIGNS[0]) };
+        text.align =
+            if across == MIDDLE { TextAlign::Middle } else { *ALIGNS.get(across as usize).unwrap_or(&ALIGNS[0]) };
         match up {
             // The middle of its letters, and not that of a capital.
             _ if across == MIDDLE => {
