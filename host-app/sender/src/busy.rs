@@ -3,7 +3,7 @@
 use crate::Medium;
 use std::ops::Range;
 
-const BITS_IN_A_BYTE: f64 = 10.0;
+pub(crate) const BITS_IN_A_BYTE: f64 = 10.0;
 
 /// A serial line is busy while bytes are on it. A network has no speed to measure that against, so it is busy while a
 /// line is on its way or waits for its answer: for as long as the controller is not left waiting for the sender.
@@ -25,6 +25,11 @@ pub(crate) struct BusyMeter {
 impl BusyMeter {
     pub fn new(medium: Medium) -> Self {
         Self { is_network: medium == Medium::Network, ..Self::default() }
+    }
+
+    /// None for a network.
+    pub fn serial_baud(&self) -> Option<u32> {
+        Some(self.baud).filter(|&baud| baud > 0 && !self.is_network)
     }
 
     pub fn sent(&mut self, bytes: &[u8]) {

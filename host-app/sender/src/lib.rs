@@ -19,6 +19,7 @@ mod routines;
 mod run;
 mod sending;
 mod settings;
+mod traffic;
 
 pub use journal::{Journal, Record, RunState};
 pub use link::{Ending, Link};

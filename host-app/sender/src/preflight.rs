@@ -2,10 +2,11 @@
 
 use crate::reader::{DriverFactory, ProgramReader, is_move, path, standing_at, steps_in};
 use crate::settings::Needs;
+use crate::traffic::Traffic;
 use crate::{Operator, ProgramFile};
 use kerfline_geometry::Bounds;
 use kerfline_model::{
-    Action, Box3, Command, Diagnostic, Motion, MoveShape, Point3, ProgramLine, Result, Setup, Step, StepKind,
+    Action, Box3, Command, Diagnostic, Motion, MoveShape, Point3, Process, ProgramLine, Result, Setup, Step, StepKind,
     suggest_name,
 };
 
@@ -26,7 +27,10 @@ pub(crate) struct Preflight {
     pub is_relative: bool,
     /// Round the moves at feed.
     pub cuts: Bounds,
+    /// Round those of them that a laser makes with its beam on.
+    burns: Bounds,
     pub needs: Needs,
+    pub traffic: Traffic,
     parts: Vec<ProgramLine>,
     /// Lines, with the seconds from the start to their end.
     milestones: Vec<(u32, f64)>,
@@ -45,7 +49,9 @@ impl Preflight {
             last_unplaced: 0,
             is_relative: false,
             cuts: Bounds::EMPTY,
+            burns: Bounds::EMPTY,
             needs: Needs::default(),
+            traffic: Traffic::default(),
             parts: Vec::new(),
             milestones: vec![(0, 0.0)],
             spacing: 0.0,
@@ -70,6 +76,7 @@ impl Preflight {
             let steps: Vec<Step> = [previous].into_iter().chain(steps_in(actions)).collect();
             previous = steps[steps.len() - 1];
             preflight.add(steps, drivers.setup).map_err(|error| error.in_file(reader.lines.name))?;
+            preflight.traffic.note(reader.lines.number, reader.lines.bytes, preflight.seconds);
         }
         preflight.lines = reader.lines.number;
         preflight.milestones.push((preflight.lines, preflight.seconds));
@@ -93,6 +100,8 @@ impl Preflight {
             if step.kind == StepKind::Feed {
                 self.is_relative |= !step.xy_known;
                 self.cuts = path.map_or(self.cuts, |path| self.cuts.joined(path.bounds()));
+                let burn = path.filter(|_| step.tool_on && setup.machine.process == Process::Laser);
+                self.burns = burn.map_or(self.burns, |path| self.burns.joined(path.bounds()));
             }
             if travel
                 .is_some_and(|travel| is_move(step) && (!step.xy_known || !step.z_known && travel.max.z < f64::MAX))
@@ -135,6 +144,11 @@ impl Preflight {
         let error =
             ProgramReader::new(drivers, program, Some(start))?.find(self.last_unplaced.saturating_add(1), check)?;
         error.map_or(Ok(()), |overtravel| Err(overtravel.of_profile().in_file(&program.name)))
+    }
+
+    /// Round what the program does to the material, which leaves out a fill's overscan.
+    pub fn outline(&self) -> Bounds {
+        if self.burns.is_empty() { self.cuts } else { self.burns }
     }
 
     /// The estimated seconds from the program's start to the end of `line`.

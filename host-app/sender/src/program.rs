@@ -49,10 +49,8 @@ impl ProgramFile {
     }
 
     /// From now on it has these lines, under their own numbers. Its hash stays that of the whole.
-    pub(crate) fn replace_with(&mut self, lines: &[ProgramLine]) -> Result<()> {
-        let text: String = lines.iter().flat_map(|line| [line.text.as_str(), "\n"]).collect();
-        self.copy = Self::read(&self.name, text.as_bytes())?.copy;
-        self.numbers = lines.iter().map(|line| line.number).collect();
+    pub(crate) fn replace_with(&mut self, lines: Picked) -> Result<()> {
+        (self.copy, self.numbers) = (Self::read(&self.name, lines.text.as_bytes())?.copy, lines.numbers);
         Ok(())
     }
 
@@ -72,7 +70,7 @@ impl ProgramFile {
     pub(crate) fn lines(&mut self) -> Result<Lines<'_>> {
         self.copy.rewind().map_err(|error| unreadable(&self.name, error))?;
         let (reader, numbers) = (BufReader::new(&self.copy), self.numbers.iter());
-        Ok(Lines { name: &self.name, reader, numbers, number: 0, after_return: false })
+        Ok(Lines { name: &self.name, reader, numbers, number: 0, bytes: 0, after_return: false })
     }
 
     /// Points a finding that has a line at this program.
@@ -81,6 +79,22 @@ impl ProgramFile {
             diagnostic.place.file.get_or_insert_with(|| name.into());
         }
         diagnostic
+    }
+}
+
+/// Lines that were picked from a program, kept small since a picture has millions.
+#[derive(Default)]
+pub(crate) struct Picked {
+    text: String,
+    numbers: Vec<u32>,
+}
+
+impl Extend<ProgramLine> for Picked {
+    fn extend<T: IntoIterator<Item = ProgramLine>>(&mut self, lines: T) {
+        for line in lines {
+            self.text.extend([line.text.as_str(), "\n"]);
+            self.numbers.push(line.number);
+        }
     }
 }
 
@@ -96,6 +110,8 @@ pub(crate) struct Lines<'a> {
     numbers: std::slice::Iter<'a, u32>,
     /// Of the last line that was read.
     pub number: u32,
+    /// Read so far.
+    pub bytes: u64,
     after_return: bool,
 }
 
@@ -120,6 +136,7 @@ impl Lines<'_> {
             bytes.extend(&buffer[skipped..end.unwrap_or(used)]);
             self.after_return = end.is_some_and(|end| buffer[end] == b'\r');
             self.reader.consume(used);
+            self.bytes += used as u64;
             if bytes.len() > LONGEST_LINE || self.number == u32::MAX - 1 {
                 let error = Diagnostic::error("program-refused", "this is no program: its line has no end");
                 return Err(error.in_file(self.name).on_line(self.number + 1).hint("send a file that a post wrote"));

@@ -163,10 +163,13 @@ impl Stages {
                 .hint("choose one from `kerfline machine list`, or give `plugin` under [post]");
             own.get("machine").unwrap_or(&own.at).locate(error)
         })?;
-        let post = Stage::named(name, &table, &[Kind::Post], catalogue)?;
+        let mut post = Stage::named(name, &table, &[Kind::Post], catalogue)?;
         unlisted::add(&mut pipeline, &post, (own, all), catalogue)?;
         refuse_unused(&own.section("stage")?, &tables, &pipeline, catalogue)?;
         let driver = driver_of(&post, &all.section("driver")?, catalogue)?;
+        // So that the post can tell whether the line keeps up with its program.
+        let baud = driver.as_ref().ok().and_then(|driver| Attribute::find(&driver.options, "baud"));
+        post.inherit(baud.map(|baud| Attribute::new("link_baud", baud.clone())).as_slice(), &table);
         Ok(Self { reader: reader_of(&post, &all.section("reader")?, catalogue)?, driver, pipeline, post })
     }
 

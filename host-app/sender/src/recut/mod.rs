@@ -3,6 +3,7 @@
 mod survey;
 mod tally;
 
+use crate::program::Picked;
 use crate::reader::{DriverFactory, ProgramReader};
 use crate::{Operator, ProgramFile, ResumePlan, SendOptions, Start};
 use kerfline_geometry::{PolylineExt, Segment};
@@ -56,7 +57,7 @@ impl Recut {
         let stretches = survey.stretches(&chosen, process);
         let (lines, plan) = assemble(&stretches, &survey, program, drivers, operator)?;
         let clamps = Clamps::of(program, drivers);
-        program.replace_with(&lines)?;
+        program.replace_with(lines)?;
         let tally = Tally::of(program, drivers, |travel| clamps.check(travel))?;
         tally.check(survey.length_of(&chosen), process)?;
 
@@ -136,8 +137,9 @@ fn assemble(
     program: &mut ProgramFile,
     drivers: DriverFactory,
     operator: &mut dyn Operator,
-) -> Result<(Vec<ProgramLine>, Vec<ProgramLine>)> {
-    let (mut reader, mut lines, mut plans) = (ProgramReader::new(drivers, program, None)?, Vec::new(), Vec::new());
+) -> Result<(Picked, Vec<ProgramLine>)> {
+    let (mut reader, mut lines, mut plans) =
+        (ProgramReader::new(drivers, program, None)?, Picked::default(), Vec::new());
     for &Stretch { first, last, rejoins_after, .. } in stretches {
         while reader.next_batch(first - 1)?.is_some() {}
         if let Some(done) = rejoins_after {
@@ -150,7 +152,7 @@ fn assemble(
             lines.extend(plan.iter().map(in_order));
             plans.extend(plan);
         }
-        copy_until(last, &mut reader, |line| lines.push(line))?;
+        copy_until(last, &mut reader, |line| lines.extend([line]))?;
     }
     Ok((lines, plans))
 }

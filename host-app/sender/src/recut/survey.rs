@@ -15,6 +15,8 @@ enum Kind {
     Travel,
     /// A rapid up or down.
     Lift,
+    /// A laser's feed move with the beam off, as in a fill's overscan.
+    Dark,
     Other,
 }
 
@@ -101,6 +103,7 @@ impl Survey {
             StepKind::Rapid if (previous.xy_known, previous.to.xy()) == (step.xy_known, step.to.xy()) => Kind::Lift,
             StepKind::Rapid => Kind::Travel,
             StepKind::Feed if step.tool_on => Kind::Work,
+            StepKind::Feed if process == Process::Laser && previous.to.xy() != step.to.xy() => Kind::Dark,
             // A pierce alone marks the centre of a hole.
             StepKind::Switch | StepKind::Dwell if step.tool_on && process != Process::Mill => Kind::Work,
             _ => Kind::Other,
@@ -178,7 +181,9 @@ impl Survey {
 
     /// The first of the lines that end the program, for a machine that has run up to `line`.
     fn ending_after(&self, line: u32) -> u32 {
-        let last_work = self.deeds.iter().rfind(|deed| deed.kind == Kind::Work).map_or(0, |deed| deed.line);
+        // The overscan after the last burn belongs to it, and may count from its end.
+        let last_work = self.deeds.iter().rfind(|deed| matches!(deed.kind, Kind::Work | Kind::Dark));
+        let last_work = last_work.map_or(0, |deed| deed.line);
         let last_move = self.deeds.iter().rfind(|deed| deed.moves && deed.line <= line);
         // The lift out of the last cut may name that cut's place, so a tool that is up already is spared it.
         let is_spared = last_move.is_some_and(|deed| deed.kind == Kind::Lift)

@@ -218,7 +218,8 @@ impl<'a> Sending<'a> {
             Some(start) if !self.preflight_from(start, operator)? => return Ok(Summary::unsent(Ending::Stopped)),
             _ => {}
         }
-        self.check_settings(link.status(), operator).map_err(|error| error.in_file(&self.program.name))?;
+        self.check_settings(link.status(), link.meter.serial_baud(), operator)
+            .map_err(|error| error.in_file(&self.program.name))?;
         let answer = match (if rejoins { self.ask(&plan, link, operator)? } else { Ending::Done }, lost_height) {
             (Ending::Done, Some(height)) => printing::restore_height(height, link, operator)?,
             (Ending::Done, None) if prints && self.options.mode == Mode::Outline => {
@@ -238,11 +239,13 @@ impl<'a> Sending<'a> {
     }
 
     /// Holds the program against what the controller has said of itself.
-    fn check_settings(&mut self, status: &Status, operator: &mut dyn Operator) -> Result<()> {
+    fn check_settings(&mut self, status: &Status, baud: Option<u32>, operator: &mut dyn Operator) -> Result<()> {
         let (mode, needs, mut warnings) = (self.options.mode, &self.preflight.needs, Vec::new());
         if matches!(mode, Mode::Cut | Mode::Check) {
             warnings = settings::check_tool(needs, self.drivers.setup.machine.process, status)?;
         }
+        let burns = mode == Mode::Cut && self.drivers.setup.machine.process == Process::Laser;
+        warnings.extend(baud.filter(|_| burns).and_then(|baud| self.preflight.traffic.warning(baud)));
         warnings.extend(settings::check_length(self.preflight.cuts, status));
         warnings.into_iter().for_each(|warning| operator.tell(&warning.in_file(&self.program.name)));
         match mode {
@@ -279,7 +282,7 @@ impl<'a> Sending<'a> {
         let (began, wire_before) = (link.now(), link.meter.seconds);
         if mode == Mode::Outline {
             let machine = &self.drivers.setup.machine;
-            let ending = outline::trace(self.preflight.cuts, machine, self.options.beam, link, operator)?;
+            let ending = outline::trace(self.preflight.outline(), machine, self.options.beam, link, operator)?;
             return Ok(Summary { seconds: link.now() - began, ..Summary::unsent(ending) });
         }
         if mode == Mode::Check {

@@ -149,6 +149,9 @@ impl StateTracker {
         if !is_marlin || effect.switches || is_move && effect.has_motion_code {
             modes.speed = value(words, b'S').or(modes.speed);
         }
+        if modes.inline && effect.has_motion_code && modes.motion == Some(RAPID) {
+            modes.speed = Some(0.0);
+        }
         if !is_marlin || words.len() == 1 {
             effect.names_tool = value(words, b'T').is_some();
             modes.tool = value(words, b'T').map(|tool| tool as u32).or(modes.tool);

@@ -5,7 +5,7 @@ use crate::commands::{Commands, ModalGroup};
 use crate::machine::Machine;
 use crate::{refused, unknowable};
 use kerfline_dialect::Effect;
-use kerfline_sdk::{Point3, Result};
+use kerfline_sdk::{Point, Point3, Result};
 
 /// Ten times the number of G54, which controllers start with.
 const FIRST_WORK_OFFSET: u32 = 540;
@@ -50,6 +50,14 @@ impl Frame {
     #[inline]
     pub fn on_sheet(&self, axis: usize, coordinate: f64) -> f64 {
         coordinate + self.work_shift[axis] + self.set_shift[axis]
+    }
+
+    /// From now on the program's coordinates are those of a point that lies this far from the one before.
+    pub fn shift_by(&mut self, offset: Point) {
+        for (axis, by) in [offset.x, offset.y].into_iter().enumerate() {
+            self.work_shift[axis] += by;
+            self.position[axis] = self.position[axis].map(|at| at + by);
+        }
     }
 
     /// The point for a step, and whether its XY and its Z are known.
@@ -110,6 +118,7 @@ impl Machine<'_> {
             let message = format!("tool {tool} is given the length of another, which only the controller knows");
             return unknowable(message, &format!("write H{tool}"));
         }
+        self.apply_marker_offsets(applied)?;
         let is_late = self.frame.length_is_late.take_if(|_| applied) == Some(true);
         self.settings.tool_length.set(self.line, (applied && !is_late).into());
         let was_applied = self.frame.has_tool_length == Some(true);

@@ -7,6 +7,7 @@ mod commands;
 mod cycles;
 mod frame;
 mod machine;
+mod marker;
 mod moves;
 mod program;
 mod rotary;

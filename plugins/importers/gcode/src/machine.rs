@@ -5,6 +5,7 @@ use crate::block::Block;
 use crate::commands::{Commands, ModalGroup};
 use crate::cycles::Cycle;
 use crate::frame::Frame;
+use crate::marker::Marker;
 use crate::rotary::Rotary;
 use crate::settings::{Mode, Settings};
 use crate::splines::OpenSpline;
@@ -39,10 +40,13 @@ pub struct Machine<'a> {
     pub inverse_time: bool,
     pub rotary: Option<Rotary>,
     pub beam: Beam,
+    pub marker: Marker,
     pub switch: Effect,
     /// The tool was switched on in a way that does nothing without an S word.
     needs_speed: bool,
     pub inhibited: bool,
+    /// The dialect gives a torch or a jet its strength as S.
+    dims_torch: bool,
     /// The last S word.
     pub speed: Option<f64>,
     /// As the last step reported it.
@@ -77,9 +81,11 @@ impl<'a> Machine<'a> {
             inverse_time: false,
             rotary,
             beam: Beam::new(dialect),
+            marker: Marker::new(dialect),
             switch: Effect::ToolOff,
             needs_speed: false,
             inhibited: false,
+            dims_torch: setup.machine.process != Process::Mill && dialect.uses(Event::Pierce, PostValue::Power),
             speed: None,
             tool_on: false,
             tool: 0,
@@ -109,7 +115,8 @@ impl<'a> Machine<'a> {
         if let Some(feed) = self.measured(block, b'F')? {
             self.feed = not_negative(b'F', feed)? * self.feed_units.millimetres();
         }
-        self.set_tool(&commands, block)?;
+        let is_for_marker = self.follow_marker(&commands, block)?;
+        self.set_tool(&commands, block, is_for_marker)?;
         if let Some(seconds) = dwell {
             self.wait(seconds);
         }
@@ -179,7 +186,8 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    fn set_tool(&mut self, commands: &Commands, block: &mut Block) -> Result<()> {
+    /// `is_for_marker`: the line's tool change, if it has one, is between the torch and the marker.
+    fn set_tool(&mut self, commands: &Commands, block: &mut Block, is_for_marker: bool) -> Result<()> {
         let (controller, title) = (&self.dialect.controller, &self.dialect.title);
         let switch = self.beam.plain_switch(commands);
         let mut changed = switch.is_some() | self.follow_beam(commands, block)?;
@@ -204,7 +212,7 @@ impl<'a> Machine<'a> {
                 self.change_tool();
             }
         }
-        if commands.effect(ModalGroup::ToolChange).is_some() {
+        if commands.effect(ModalGroup::ToolChange).is_some() && !is_for_marker {
             if self.next_tool.is_none() {
                 return unknowable("no tool has been named for this change", "add a T word");
             }
@@ -229,6 +237,7 @@ impl<'a> Machine<'a> {
             };
             self.settings.spindle.set(self.line, sense * self.speed.filter(|speed| !is_relay(speed)).unwrap_or(0.0));
         }
+        self.check_torch_place()?;
         self.darken_inline_rapid(commands);
         if changed && !self.beam.changes_in_motion {
             self.show_tool(self.is_burning(StepKind::Switch));
@@ -251,6 +260,7 @@ impl<'a> Machine<'a> {
         let is_change = self.next_tool.is_some_and(|next| next != self.tool) && self.changes_by_hand();
         if effect == Effect::End {
             (self.ended, self.switch) = (true, Effect::ToolOff);
+            self.end_marker();
             self.settings.end(self.line);
             self.show_tool(false);
         } else if self.is_burning(StepKind::Dwell) && (is_change || self.setup.machine.process != Process::Mill) {
@@ -359,7 +369,7 @@ impl<'a> Machine<'a> {
             _ if self.switch == Effect::ToolOnDynamic => self.tool_on && kind != StepKind::Dwell,
             _ => matches!(self.mode, Some(Effect::Line | Effect::Clockwise | Effect::CounterClockwise)),
         };
-        lit && !self.inhibited && self.is_switched_on()
+        self.marker.is_on || lit && !self.inhibited && self.is_switched_on()
     }
 
     /// Records a switch where the tool stands, if its state is new.
@@ -377,7 +387,7 @@ impl<'a> Machine<'a> {
     /// Adds a step that ends where the frame says that the tool is.
     #[inline]
     pub fn record(&mut self, kind: StepKind, shape: MoveShape, seconds: f64) {
-        let speed = self.power_number().filter(|_| self.has_power_levels());
+        let speed = self.power_number().filter(|&speed| self.has_power_levels() || self.dims_torch && speed > 0.0);
         let (to, xy_known, z_known) = self.frame.shown();
         let to = self.rotary.as_mut().map_or(to, |rotary| rotary.record(to));
         self.motion.steps.push(Step {

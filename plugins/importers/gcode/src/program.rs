@@ -50,11 +50,12 @@ pub fn read(file: &File, dialect: &Dialect, context: Context) -> Result<Motion> 
     }
     rows.close(&mut reader.machine.motion);
     reader.finish().map_err(|error| locate(error, reader.machine.line))?;
-    let Machine { mut motion, settings, warnings, speed, rotary, .. } = reader.machine;
+    let Machine { mut motion, settings, warnings, speed, rotary, marker, .. } = reader.machine;
     for warning in warnings.into_iter().chain(settings.doubts()) {
         context.report(warning.in_file(&file.name));
     }
     keys::POWER_STATED.set(&mut motion, speed.is_some());
+    marker.describe(&mut motion);
     settings.describe(dialect, &mut motion);
     rows.scan_lines().map_or(Ok(()), |lines| context.add_extra(&mut motion, lines))?;
     rotary.map_or(Ok(()), |rotary| rotary.describe(&mut motion, context))?;
@@ -137,7 +138,7 @@ impl Reader<'_> {
             refused(format!("{title} needs `%` as the last line"), "add it; if the file was cut short, write it again")
         } else if controller.needs_end && !machine.ended && !(closed && controller.percent == Demand::Optional) {
             refused("the program has no end code", "add M2 or M30; if the file was cut short, write it again")
-        } else if machine.is_switched_on() {
+        } else if machine.is_switched_on() || machine.marker.is_on {
             Err(Diagnostic::error("tool-left-on", "the program ends with the tool switched on")
                 .hint("add M5; if the file was cut short, write it again"))
         } else {

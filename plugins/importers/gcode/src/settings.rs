@@ -44,7 +44,7 @@ const MODE_NAMES: [&str; 8] = [
 const FIRST_MINOR_MODE: usize = Mode::Centres as usize;
 
 #[derive(Default)]
-pub struct Changes(Vec<Change>);
+pub struct Changes(pub Vec<Change>);
 
 impl Changes {
     pub fn set(&mut self, line: u32, value: f64) {

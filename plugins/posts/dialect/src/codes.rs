@@ -31,6 +31,9 @@ effects! {
     /// Holds the tool off from the next move on, without stopping.
     "tool-inhibit" => ToolInhibit,
     "tool-allow" => ToolAllow,
+    /// A scribe or pen beside the torch, which cannot cut.
+    "marker-on" => MarkerOn,
+    "marker-off" => MarkerOff,
     "tool-change" => ToolChange,
     /// The controller finds the top of the material, and calls it Z 0.
     "touch-off" => TouchOff,
@@ -207,6 +210,7 @@ impl Codes {
         use Effect::*;
         if ![Nothing, TouchOff, ToolOn, ToolOff, ToolInhibit, ToolAllow, ToolChange, MaterialFeed, Air, Pause, BSpline]
             .contains(&effect)
+            && ![MarkerOn, MarkerOff].contains(&effect)
         {
             return Err(entry.expected("an effect that needs no words, such as \"nothing\" or \"touch-off\""));
         }

@@ -16,9 +16,11 @@ pub use settings::*;
 pub use template::{Condition, Event, Expression, Line, Piece};
 pub use variables::{Measure, PostValue, Quantity};
 
+use kerfline_sdk::Point;
 use std::collections::BTreeMap;
 
 const AIR_ASSIST: &str = "air_assist";
+const MARKER_OFFSET: [&str; 2] = ["marker_x", "marker_y"];
 
 /// A dialect with all that it extends, as it applies to one process.
 #[derive(Clone, Debug, Default)]
@@ -81,6 +83,21 @@ impl Dialect {
 
     pub fn changes_power_in_motion(&self) -> bool {
         !self.scanning.power_word.is_empty()
+    }
+
+    pub fn has_marker(&self) -> bool {
+        !self.template(Event::MarkerOn).is_empty()
+    }
+
+    /// From the torch to the marker, where the program must allow for that.
+    pub fn marker_offset(&self) -> Point {
+        Point::new(self.amount(MARKER_OFFSET[0]), self.amount(MARKER_OFFSET[1]))
+    }
+
+    /// Whether any template tells a cut at less power from others.
+    pub fn tells_power(&self) -> bool {
+        let tells = |event| self.uses(event, PostValue::Power) || self.uses(event, PostValue::Mark);
+        Event::NAMES.iter().any(|&(_, event)| event != Event::ScanOn && tells(event))
     }
 
     /// Whether a G or M code has this effect, whatever stands beside it.

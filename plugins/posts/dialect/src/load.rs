@@ -114,6 +114,11 @@ impl Dialect {
                 // The standard word may not reach a laser that the shop switches in a way of its own.
                 dialect.scanning.power_word.clear();
             }
+            if dialect.tells_power() && line_of("events", "marker_on") == 0 {
+                // The shop marks in a way of its own.
+                dialect.events.remove(&Event::MarkerOn);
+                dialect.controller.marker_tool = 0;
+            }
             dialect.check(&line_of)?;
             Ok((process, base, dialect))
         };

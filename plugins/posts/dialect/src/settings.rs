@@ -124,9 +124,13 @@ tables! {
         longest_line: u32,
         /// Spaces and comments count towards `longest_line`.
         counts_comments: bool,
+        /// The bytes that a sender adds to each line, as for a number and a checksum.
+        line_overhead: u32,
         /// 0: line numbers are refused.
         highest_line_number: u32,
         highest_tool: u32,
+        /// The tool whose offsets bring a marker to the torch's place, while tool 0 is the torch. 0 where there is none.
+        marker_tool: u32,
         /// The most digits of an `O` number; 0 where there is none.
         program_number_digits: u32,
         /// `%` as the first and last line.

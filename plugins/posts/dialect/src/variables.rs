@@ -75,8 +75,8 @@ impl Quantity {
         if new.measure() != wanted && !(has_unit && new.measure() == Measure::Plain) {
             return Err(entry.expected(wanted.example()));
         }
-        // The standard dialects' lengths, feeds and times are all sizes: their templates supply the signs.
-        if has_unit && new.amount() < 0.0 {
+        // The standard dialects' other lengths, feeds and times are all sizes: their templates supply the signs.
+        if has_unit && new.amount() < 0.0 && !crate::MARKER_OFFSET.contains(&entry.key.as_str()) {
             return Err(entry.expected("0 or more"));
         }
         Ok(if has_unit { Self::Number(new.amount(), wanted) } else { new })

@@ -229,7 +229,8 @@ impl Picture {
         if let Some(depth) = layer.depth {
             name += &format!("_{}", decimal(depth / setup.machine.units.millimetres(), 4).replace('.', "_"));
         }
-        if let Some(tool) = tool.filter(|&index| index > 0).and_then(|index| setup.tools.get(index as usize)) {
+        let fitted = |index: u32| setup.tools.get(index as usize).and_then(|it| keys::SAME_AS.get(it)).unwrap_or(index);
+        if let Some(tool) = tool.map(fitted).filter(|&index| index > 0).and_then(|it| setup.tools.get(it as usize)) {
             name += &format!("_T{}", tool.number);
         }
         PictureLayer { name, colour, purpose }

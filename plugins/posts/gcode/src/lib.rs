@@ -4,6 +4,7 @@ mod arcs;
 mod blocks;
 mod comment;
 mod fit;
+mod link;
 mod modal;
 mod number;
 mod powers;
@@ -30,6 +31,9 @@ options! {
         variables: Option<Vec<String>> = texts(),
         /// The S number of full power, in place of the dialect's. On Grbl it is `$30`.
         full_power: Option<f64> = number().at_least(1).at_most(1e6),
+        /// The speed of the serial line, which a picture's lines are held against. 0 for a network, native USB or a
+        /// memory card. If left out: the driver's `baud`, or else 0.
+        link_baud: Option<u32> = integer().at_least(0),
     }
 }
 
@@ -46,7 +50,7 @@ impl Post for GcodePost {
         let variables = options.variables.unwrap_or_default();
         let dialect = Dialect::load(&options.dialect, context.setup.machine.process, &variables)?
             .with_full_power(options.full_power);
-        let text = program::write(&dialect, sheet, toolpath, context)?;
+        let text = program::write(&dialect, sheet, toolpath, options.link_baud.unwrap_or(0), context)?;
         let wants_air = context.setup.tools.iter().any(|tool| tool.air)
             || toolpath.cuts.iter().any(|cut| keys::CUT_AIR.get(cut) == Some(1));
         if sheet.index == 0 && dialect.lacks_air_assist() && wants_air {

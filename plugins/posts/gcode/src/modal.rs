@@ -72,7 +72,7 @@ impl ModalState<'_> {
 
 fn switches_only(effect: Effect) -> bool {
     use Effect::*;
-    matches!(effect, PowerOutput | PowerOutputInMotion | ToolOnInline | ToolOffInline)
+    matches!(effect, PowerOutput | PowerOutputInMotion | ToolOnInline | ToolOffInline | MarkerOn | MarkerOff)
         || matches!(effect, Nothing | ToolOn | ToolOnDynamic | ToolOff | ToolInhibit | ToolAllow | FeedPercent | Air)
 }
 

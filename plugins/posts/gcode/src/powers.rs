@@ -40,8 +40,8 @@ pub struct Run {
     pub level: u8,
     /// None for a rapid.
     pub feed: Option<f64>,
-    /// It ends within a row of pixels.
-    pub in_picture: bool,
+    /// The length of a pixel, if it ends within a row of them.
+    pub pixel: Option<f64>,
 }
 
 /// Gives `write` a scanned cut's runs, each as long as it can be. `alike` gives each level's stand-in.
@@ -60,10 +60,11 @@ pub fn runs(cut: &Cut, scan: &ScanLines, alike: &[u8; 256], mut write: impl FnMu
         let feed = (line.is_some() || step.role != Role::Rapid).then_some(step.feed);
         let levels = line.map_or(&[0][..], |line| &line.levels);
         let (pixel, mut done) = ((to - from) / levels.len() as f64, 0);
+        let size = (levels.len() > 1).then(|| pixel.length());
         for same in levels.chunk_by(|&a, &b| alike[usize::from(a)] == alike[usize::from(b)]) {
             done += same.len();
             let end = if done == levels.len() { to } else { from + pixel * done as f64 };
-            let run = Run { to: end, level: alike[usize::from(same[0])], feed, in_picture: levels.len() > 1 };
+            let run = Run { to: end, level: alike[usize::from(same[0])], feed, pixel: size };
             if let Some(last) = open.replace(run)
                 && !(goes_on && (last.level, last.feed) == (run.level, run.feed))
             {

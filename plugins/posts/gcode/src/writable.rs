@@ -1,8 +1,9 @@
 //! Refuses a job that the dialect cannot express, before anything is written.
 
 use crate::powers::Powers;
+use crate::program::marker;
 use crate::tilt::is_tilted;
-use kerfline_dialect::{Dialect, Effect, Event, PostValue};
+use kerfline_dialect::{Dialect, Effect, Event};
 use kerfline_sdk::geometry::SplineExt;
 use kerfline_sdk::{
     Cut, Diagnostic, MoveShape, Point3, Process, Result, Role, Setup, Tool, ToolShape, Toolpath, Units, keys,
@@ -94,25 +95,21 @@ pub fn check_powers(dialect: &Dialect, setup: &Setup, cut: &Cut, powers: Option<
         refuse("a cut's power changes along it, which only an upright laser can follow", STAGE_HINT)
     } else if is_laser && !(lowest..=1.0).contains(&most) {
         refuse(format!("the laser cannot cut at a power of {most}"), "set the tool's `power` above 0, up to 1")
+    } else if is_reduced(setup, cut, least) && !dialect.tells_power() && !marker::makes(dialect, setup, cut) {
+        // A mark would cut through.
+        let message = format!("a cut needs less power than its tool's, and the dialect of {} sets none", dialect.title);
+        refuse(message, "use {power} or {if mark} in a dialect file's `pierce` event, or suppress the layer")
     } else {
-        check_reduced_power(dialect, setup, cut, least)
+        Ok(())
     };
     checked.map_err(|error| error.at(cut.start.xy()))
 }
 
-/// A mark at reduced power would cut through if the program could not say so.
-fn check_reduced_power(dialect: &Dialect, setup: &Setup, cut: &Cut, power: f64) -> Result<()> {
+/// Whether a beam is to burn at less than the machine is set for, which is the tool that a layer's own values start from.
+pub fn is_reduced(setup: &Setup, cut: &Cut, power: f64) -> bool {
     let tool = &setup.tools[cut.tool as usize];
-    // The machine is set for the tool that a layer's own values start from.
     let base = keys::SAME_AS.get(tool).and_then(|index| setup.tools.get(index as usize)).unwrap_or(tool);
-    let is_reduced = tool.shape == ToolShape::Beam && power < base.power;
-    let tells =
-        |&(_, event): &(&str, Event)| dialect.uses(event, PostValue::Power) || dialect.uses(event, PostValue::Mark);
-    if is_reduced && !Event::NAMES.iter().any(tells) {
-        let message = format!("a cut needs less power than its tool's, and the dialect of {} sets none", dialect.title);
-        return refuse(message, "use {power} or {if mark} in a dialect file's `pierce` event, or suppress the layer");
-    }
-    Ok(())
+    tool.shape == ToolShape::Beam && power < base.power
 }
 
 fn check_cut(setup: &Setup, cut: &Cut) -> Result<()> {

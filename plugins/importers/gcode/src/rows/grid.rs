@@ -16,6 +16,7 @@ const SURE_COUNTS: [f64; 3] = [3.5, 24.5, 400.5];
 pub struct Run {
     pub to: Point,
     pub power: f64,
+    pub line: u32,
 }
 
 /// How many pixels each run has, if every edge lies within `slack` of a grid that runs from `from` to the last one.

@@ -28,7 +28,7 @@ pub struct Rows {
     slack: f64,
     /// The last step, while the next line may be a plain move that goes on from it.
     steady: Option<Step>,
-    /// Those that follow `steady`, one on each line.
+    /// Those that follow `steady`.
     runs: Vec<Run>,
     heading: Point,
     /// Each scan line's step, and its pixels' powers.
@@ -80,6 +80,10 @@ impl Rows {
         }
         let from = self.runs.last().map_or(steady.to.xy(), |run| run.to);
         machine.incremental = incremental.unwrap_or(machine.incremental);
+        machine.motion.blocks += 1;
+        if axes == [None; 2] {
+            return true;
+        }
         let unit = machine.units.map_or(1.0, Units::millimetres);
         let place = |axis: usize, now: f64| match axes[axis] {
             Some(word) if machine.incremental => now + word * unit,
@@ -91,7 +95,6 @@ impl Rows {
         (machine.speed, machine.beam.output) = (speed.or(machine.speed), output.unwrap_or(machine.beam.output));
         let power = (machine.power_number().unwrap_or(0.0) / machine.dialect.controller.full_power).min(1.0);
         machine.tool_on = power > 0.0;
-        machine.motion.blocks += 1;
 
         let (before, now) = (std::mem::replace(&mut self.heading, to - from), to - from);
         let along = before.dot(now);
@@ -101,7 +104,7 @@ impl Rows {
         {
             self.close(&mut machine.motion);
         }
-        self.runs.push(Run { to, power });
+        self.runs.push(Run { to, power, line: machine.line });
         true
     }
 
@@ -109,24 +112,19 @@ impl Rows {
     pub fn close(&mut self, motion: &mut Motion) {
         let Some(steady) = self.steady.filter(|_| !self.runs.is_empty()) else { return };
         let mut runs = std::mem::take(&mut self.runs);
-        let first = Step { line: steady.line + 1, shape: MoveShape::Line, seconds: 0.0, ..steady };
-        self.add(steady.to.xy(), &runs, first, motion);
-        self.steady = motion.steps.last().map(|last| Step { line: steady.line + runs.len() as u32, ..*last });
+        let like = Step { shape: MoveShape::Line, seconds: 0.0, ..steady };
+        self.add(steady.to.xy(), &runs, like, motion);
+        self.steady = motion.steps.last().copied();
         runs.clear();
         self.runs = runs;
     }
 
-    /// `like` has the first run's line, and all that the steps share.
+    /// `like` has all that the steps share.
     fn add(&mut self, from: Point, runs: &[Run], like: Step, motion: &mut Motion) {
-        let step = |index: usize, Run { to, power }: Run| Step {
-            line: like.line + index as u32,
-            to: to.with_z(like.to.z),
-            tool_on: power > 0.0,
-            power,
-            ..like
-        };
+        let step =
+            |Run { to, power, line }: Run| Step { line, to: to.with_z(like.to.z), tool_on: power > 0.0, power, ..like };
         if runs.windows(2).filter(|pair| pair[0].power != pair[1].power).nth(FEWEST_CHANGES - 1).is_none() {
-            return motion.steps.extend(runs.iter().enumerate().map(|(index, &run)| step(index, run)));
+            return motion.steps.extend(runs.iter().copied().map(step));
         }
         // Overscan is not on the picture's grid.
         let is_lit = |run: &Run| run.power > 0.0;
@@ -135,7 +133,7 @@ impl Rows {
             (0, end) if end == runs.len() => match grid::pixel_counts(from, runs, self.slack) {
                 Some(counts) => {
                     let power = self.pack(motion.steps.len(), runs, &counts);
-                    return motion.steps.push(step(0, Run { to: runs[end - 1].to, power }));
+                    return motion.steps.push(step(Run { to: runs[end - 1].to, power, line: runs[0].line }));
                 }
                 None => grid::likely_break(runs),
             },
@@ -143,7 +141,7 @@ impl Rows {
             (start, _) => start,
         };
         self.add(from, &runs[..parting], like, motion);
-        self.add(runs[parting - 1].to, &runs[parting..], Step { line: like.line + parting as u32, ..like }, motion);
+        self.add(runs[parting - 1].to, &runs[parting..], like, motion);
     }
 
     /// Gives the row's greatest power.

@@ -1,4 +1,4 @@
-//! Reads a line that is a plain straight move. Whatever else there is, or is in any doubt, is left to the full reader.
+//! Reads a line that is a plain straight move, or only G90 or G91. Anything else is left to the full reader.
 
 use crate::scan::number;
 use kerfline_dialect::{Dialect, Effect};
@@ -21,6 +21,7 @@ pub struct Syntax {
     highest_line_number: f64,
     needs_code: bool,
     takes_distance_mode: bool,
+    one_command: bool,
     /// The code that sets the power output in motion, up to its value, with no spaces.
     output_word: Option<Vec<u8>>,
 }
@@ -33,8 +34,8 @@ impl Syntax {
             longest_line: if is_plain { controller.longest_line as usize } else { 0 },
             highest_line_number: controller.highest_line_number.into(),
             needs_code: !controller.modal_motion || controller.one_command,
-            takes_distance_mode: !controller.one_command
-                && dialect.always_means(b'G', 900, Effect::Absolute)
+            one_command: controller.one_command,
+            takes_distance_mode: dialect.always_means(b'G', 900, Effect::Absolute)
                 && dialect.always_means(b'G', 910, Effect::Incremental),
             output_word: (!controller.one_command && sets_output(word, dialect) == Some(true)).then(|| word.into()),
         }
@@ -52,7 +53,11 @@ impl Syntax {
         }
         let mut code = word(rest, b'G');
         if self.takes_distance_mode && matches!(code, Some(90.0 | 91.0)) {
-            (words.incremental, code) = (Some(code == Some(91.0)), word(rest, b'G'));
+            words.incremental = Some(code == Some(91.0));
+            if rest.is_empty() || self.one_command {
+                return rest.is_empty().then_some(words);
+            }
+            code = word(rest, b'G');
         }
         if code.map_or(self.needs_code, |code| code != 1.0) {
             return None;

@@ -6,7 +6,7 @@ use crate::powers::Run;
 use kerfline_dialect::Effect;
 use kerfline_sdk::extras::ScanLines;
 
-/// Grbl adds distances up in 32 bits. After this many it is given a position, before the sum strays by 0.01 mm.
+/// Small controllers add distances up in 32 bits. After this many they get a position, before the sum strays by 0.01 mm.
 const MOST_DISTANCES: u32 = 128;
 /// Room for one run's line, so that the text seldom has to move as it grows.
 const USUAL_LINE: usize = 12;
@@ -72,7 +72,6 @@ impl<'b, 'a> Scan<'b, 'a> {
             spaced: dialect.lines.spaces && !compact,
             repeats_motion: !controller.modal_motion || dialect.moves.repeat_motion && !compact,
             may_count_distances: dialect.scanning.incremental
-                && !controller.one_command
                 && dialect.always_means(b'G', 900, Effect::Absolute)
                 && dialect.always_means(b'G', 910, Effect::Incremental),
             level: 0,
@@ -83,17 +82,23 @@ impl<'b, 'a> Scan<'b, 'a> {
         }
     }
 
-    pub fn write(&mut self, run: Run) {
+    /// Gives the bytes that it took.
+    pub fn write(&mut self, run: Run) -> usize {
         let (dialect, to) = (self.blocks.dialect, [run.to.x, run.to.y].map(|value| self.length.ticks(value)));
         let from = [self.blocks.modal.position[0], self.blocks.modal.position[1]];
         if from == to.map(Some) {
-            return;
+            return 0;
         }
+        let before = self.blocks.text.len();
         self.start_line();
         let as_distance =
-            self.may_count_distances && run.in_picture && self.distances < MOST_DISTANCES && !from.contains(&None);
+            self.may_count_distances && run.pixel.is_some() && self.distances < MOST_DISTANCES && !from.contains(&None);
         if as_distance != (self.distances > 0) {
             self.push(if as_distance { "G91" } else { "G90" });
+            if dialect.controller.one_command {
+                self.blocks.line_ending();
+                self.start_line();
+            }
         }
         self.distances = if as_distance { self.distances + 1 } else { 0 };
         let code = if run.feed.is_some() { &dialect.moves.line } else { &dialect.moves.rapid };
@@ -121,6 +126,7 @@ impl<'b, 'a> Scan<'b, 'a> {
             self.blocks.text.push_str(&self.power_words[usize::from(run.level)]);
         }
         self.blocks.line_ending();
+        self.blocks.text.len() - before
     }
 
     pub fn finish(self) {

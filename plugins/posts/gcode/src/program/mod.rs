@@ -1,9 +1,12 @@
 //! Puts a sheet's moves and events in order: tool changes, travel, pierces, plunges and lifts.
 
+mod burning;
+pub mod marker;
 mod scanning;
 mod tilted;
 
 use crate::blocks::{Blocks, Target};
+use crate::link::Link;
 use crate::powers::Powers;
 use crate::render::TemplateScope;
 use crate::tilt::{Pose, Rig, is_tilted};
@@ -26,6 +29,9 @@ struct Writer<'a> {
     power_stops: usize,
     /// The beam takes its power from each move, since the event `scan_on`.
     in_scan_mode: bool,
+    link: Link,
+    /// The marker is in the torch's place, since the event `marker_select`.
+    has_marker: bool,
     /// For the cut's tool, if the machine has rotary axes.
     rig: Option<Rig>,
     /// None while the rotary axes stand at 0 between cuts.
@@ -34,7 +40,13 @@ struct Writer<'a> {
     rewindings: Vec<Point>,
 }
 
-pub fn write(dialect: &Dialect, sheet: &SheetLayout, toolpath: &Toolpath, context: Context) -> Result<String> {
+pub fn write(
+    dialect: &Dialect,
+    sheet: &SheetLayout,
+    toolpath: &Toolpath,
+    baud: u32,
+    context: Context,
+) -> Result<String> {
     const CUTS_A_REPORT: usize = 1024;
     let (setup, cuts) = (context.setup, &toolpath.cuts);
     writable::check(dialect, setup, toolpath).map_err(|error| error.on_sheet(sheet.index))?;
@@ -68,6 +80,8 @@ pub fn write(dialect: &Dialect, sheet: &SheetLayout, toolpath: &Toolpath, contex
         air_is_on: false,
         power_stops: 0,
         in_scan_mode: false,
+        link: Link::new(baud, dialect),
+        has_marker: false,
         rig,
         pose: None,
         rewindings: Vec::new(),
@@ -84,7 +98,9 @@ pub fn write(dialect: &Dialect, sheet: &SheetLayout, toolpath: &Toolpath, contex
             .and_then(|()| writer.cut(index, cut, powers.as_ref()));
         written.map_err(|error| error.on_sheet(sheet.index))?;
     }
-    if let Some(remark) = writer.remark_on_powers().filter(|_| has_powers) {
+    let remarks =
+        [writer.remark_on_powers().filter(|_| has_powers), writer.link.warning(), marker::doubt(dialect, setup, cuts)];
+    for remark in remarks.into_iter().flatten() {
         context.report(remark.on_sheet(sheet.index));
     }
     if let Some(&first) = writer.rewindings.first() {
@@ -96,6 +112,7 @@ pub fn write(dialect: &Dialect, sheet: &SheetLayout, toolpath: &Toolpath, contex
         context.report(Diagnostic::warning("axis-rewound", message).hint(hint).at(first).on_sheet(sheet.index));
     }
     writer.stand_upright();
+    writer.select_marker(false);
     writer.stop_tool();
     writer.event(Event::Footer);
     Ok(writer.blocks.finish())
@@ -144,7 +161,8 @@ impl<'a> Writer<'a> {
         (self.scope.cut, self.scope.cut_number, self.scope.tool) = (cut, index + 1, tool);
         self.scope.placement = cut.placements.first().copied();
         (self.scope.power, self.scope.pierce_delay) = (cut.power, cut.pierce_delay);
-        self.scope.air = has_air(cut, self.scope.setup);
+        let is_marked = marker::makes(self.scope.dialect, self.scope.setup, cut);
+        self.scope.air = has_air(cut, self.scope.setup) && !is_marked;
         self.scope.point = cut.approach.first().unwrap_or(&cut.start).xy();
         if new_tool {
             self.scope.first_tool = old_tool.is_none();
@@ -161,10 +179,12 @@ impl<'a> Writer<'a> {
             self.name_parts(cut, index == 0);
         }
         self.scope.point = cut.start.xy();
+        self.select_marker(is_marked);
         self.event(Event::CutStart);
         cut.approach.iter().for_each(|&point| self.travel(point));
         match (self.rig.clone().filter(|_| is_tilted(cut)), powers) {
             (Some(rig), _) => return self.tilted(&rig, cut),
+            _ if is_marked => self.mark(cut),
             _ if self.is_mill => self.mill(cut),
             (_, Some(Powers::Pixels(lines))) => return self.scan(cut, lines),
             (_, Some(Powers::Moves(powers))) => self.burn(cut, powers),
@@ -239,7 +259,7 @@ impl<'a> Writer<'a> {
                 self.blocks.rapid(upright(step.to.z));
                 self.spline_mode(Event::SplinesOn);
             } else {
-                self.follow(from, step, step.feed);
+                self.follow(cut, from, step, step.feed);
             }
         }
         // Some controllers take no rapid in their spline mode.
@@ -247,99 +267,7 @@ impl<'a> Writer<'a> {
         self.lift(0.0);
     }
 
-    /// Cuts with a beam, jet or blade, which is off across tabs and rapids. `powers` has one for each move, or none.
-    fn burn(&mut self, cut: &Cut, powers: &[f64]) {
-        let (mut burning, mut overburning) = (false, false);
-        if cut.moves.is_empty() {
-            self.pierce(cut.start.xy());
-            burning = true;
-        }
-        for (index, (from, step)) in cut.steps().enumerate() {
-            let power = powers.get(index).copied();
-            match step.role {
-                Role::Tab | Role::Rapid => {
-                    if std::mem::take(&mut burning) {
-                        self.end_burn(from.xy(), false);
-                    }
-                    if step.role == Role::Rapid {
-                        self.travel(step.to);
-                    }
-                    continue;
-                }
-                Role::Overburn if !burning || !self.has(Event::Overburn) => break,
-                Role::Overburn if !overburning => {
-                    overburning = true;
-                    self.event(Event::Overburn);
-                }
-                _ if !burning => {
-                    burning = true;
-                    self.scope.power = power.unwrap_or(cut.power);
-                    self.pierce(from.xy());
-                }
-                _ => {}
-            }
-            if let Some(power) = power {
-                self.change_power(power, from.xy());
-            }
-            let feed = self.set_speed(step.feed);
-            self.follow(from, step, feed);
-        }
-        if burning {
-            let last = cut.moves.iter().rfind(|step| overburning || step.role != Role::Overburn);
-            self.end_burn(last.map_or(cut.start, |step| step.to).xy(), overburning);
-        }
-    }
-
-    fn pierce(&mut self, at: Point) {
-        self.scope.point = at;
-        if self.scope.dialect.controller.sets_height {
-            // QtPlasmaC refuses a pierce that no move leads to, and its pierce-only mode keeps just the last move.
-            self.blocks.forget_place();
-        }
-        self.travel(at.with_z(0.0));
-        let (tool, has_z) = (self.scope.tool, self.scope.clearance.is_some());
-        if has_z {
-            self.event(Event::TouchOff);
-            self.blocks.rapid(upright(self.scope.pierce_height()));
-        }
-        self.event(Event::Pierce);
-        if has_z {
-            self.blocks
-                .line(upright(tool.cut_height), if tool.plunge_feed > 0.0 { tool.plunge_feed } else { tool.feed });
-        }
-        self.event(Event::Pierced);
-        self.spline_mode(Event::SplinesOn);
-    }
-
-    fn end_burn(&mut self, at: Point, overburning: bool) {
-        self.scope.point = at;
-        self.spline_mode(Event::SplinesOff);
-        self.end_scan_mode();
-        self.event(Event::CutEnd);
-        if overburning {
-            self.event(Event::OverburnEnd);
-        }
-        self.set_speed(self.scope.tool.feed);
-        self.lift(0.0);
-    }
-
-    /// Where the dialect slows down with a code of its own, writes that. Returns the feed for the F word.
-    fn set_speed(&mut self, feed: f64) -> f64 {
-        /// QtPlasmaC takes any less as full speed.
-        const LEAST_PERCENT: f64 = 10.0;
-        if !self.has(Event::SlowDown) {
-            return feed;
-        }
-        let tool_feed = self.scope.tool.feed;
-        let full = if (LEAST_PERCENT..100.0).contains(&(100.0 * feed / tool_feed)) { tool_feed } else { feed };
-        let percent = if feed > 0.0 { (100.0 * feed / full).round() } else { 100.0 };
-        if std::mem::replace(&mut self.scope.feed_percent, percent) != percent {
-            self.event(if percent < 100.0 { Event::SlowDown } else { Event::FullSpeed });
-        }
-        full
-    }
-
-    fn follow(&mut self, from: Point3, step: &Move, feed: f64) {
+    fn follow(&mut self, cut: &Cut, from: Point3, step: &Move, feed: f64) {
         let is_mill = self.is_mill;
         let target = |to: Point3| [Some(to.x), Some(to.y), is_mill.then_some(to.z)];
         match step.shape {
@@ -349,7 +277,7 @@ impl<'a> Writer<'a> {
                 self.blocks.arc(arc, is_mill.then_some((from.z, step.to.z)), feed);
             }
             MoveShape::Spline(index) => {
-                let (spline, allowed) = (&self.scope.cut.splines[index as usize], self.spare_tolerance());
+                let (spline, allowed) = (&cut.splines[index as usize], self.spare_tolerance());
                 if let Some(words) = splines::words(spline, &self.blocks, is_mill, allowed) {
                     self.blocks.spline(&words, feed);
                 } else {

@@ -28,7 +28,11 @@ impl Writer<'_> {
             // A lift to the clearance for each blank would take longer than the rapid saves.
             let low_rapid = self.scope.clearance.map(|_| self.scope.setup.machine.rapid_feed.max(self.scope.tool.feed));
             let mut scan = Scan::new(&mut self.blocks, lines, &ticks);
-            powers::runs(cut, lines, &alike, |run| scan.write(Run { feed: run.feed.or(low_rapid), ..run }));
+            self.link.start_at(cut.start.xy());
+            powers::runs(cut, lines, &alike, |run| {
+                let bytes = scan.write(Run { feed: run.feed.or(low_rapid), ..run });
+                self.link.count(run, bytes);
+            });
             scan.finish();
             self.end_burn(cut.end().xy(), false);
         } else {

@@ -176,7 +176,7 @@ impl Writer<'_> {
             let stays_plain = self.pose.iter().chain(blocks.iter().map(|it| &it.1)).all(is_plain)
                 && !leans(&cut.tool_axes[first.step]);
             if matches!(step.shape, MoveShape::Arc(_)) && step.role != Role::Rapid && stays_plain {
-                self.follow(first.points[0], step, step.feed);
+                self.follow(self.scope.cut, first.points[0], step, step.feed);
                 self.pose = Some(end.clone());
             } else if step.role == Role::Rapid {
                 blocks.iter().for_each(|(_, pose)| self.swing(rig, pose.clone()));

@@ -1,6 +1,7 @@
 //! Writes toolpaths and reads them back.
 
 mod controllers;
+mod markers;
 mod round_trip;
 mod scanning;
 mod sequences;
@@ -31,7 +32,16 @@ impl Job {
     }
 
     fn try_write(&self) -> Result<String> {
-        let options = GcodeOptions { dialect: self.dialect.clone(), variables: None, full_power: None };
+        Ok(self.written(None)?.0)
+    }
+
+    /// The codes of what the post reports.
+    fn remarks(&self, link_baud: Option<u32>) -> Vec<String> {
+        self.written(link_baud).unwrap().1.into_iter().map(|remark| remark.code).collect()
+    }
+
+    fn written(&self, link_baud: Option<u32>) -> Result<(String, Vec<Diagnostic>)> {
+        let options = GcodeOptions { dialect: self.dialect.clone(), variables: None, full_power: None, link_baud };
         let mut toolpath = Toolpath { cuts: self.cuts.clone(), attributes: Vec::new() };
         let host = TestHost::new(self.setup.clone());
         for extra in self.extras.iter().cloned() {
@@ -42,7 +52,7 @@ impl Job {
             }
         }
         let program = GcodePost::write(&self.sheet, &toolpath, options, host.context())?;
-        Ok(String::from_utf8(program.bytes).unwrap())
+        Ok((String::from_utf8(program.bytes).unwrap(), host.diagnostics.take()))
     }
 
     fn write(&self) -> String {
@@ -55,19 +65,19 @@ impl Job {
     }
 
     fn read_with_lines(&self) -> (Motion, Option<ScanLines>) {
-        let (text, host) = (self.write(), TestHost::new(self.setup.clone()));
-        let source = Source { file: File { name: "test.nc".into(), bytes: text.clone().into() }, ..Source::default() };
+        let text = self.write();
+        self.try_read(&text).unwrap_or_else(|error| panic!("{}: {error}\n{text}", self.dialect))
+    }
+
+    fn try_read(&self, text: &str) -> Result<(Motion, Option<ScanLines>)> {
+        let host = TestHost::new(self.setup.clone());
+        let source = Source { file: File { name: "test.nc".into(), bytes: text.into() }, ..Source::default() };
         let options =
             kerfline_gcode_reader::GcodeOptions { dialect: self.dialect.clone(), variables: None, full_power: None };
-        let read = GcodeImporter::import(source, options, host.context());
+        let Imported::Motion(motion) = GcodeImporter::import(source, options, host.context())? else { panic!() };
         assert_eq!(host.codes(), [""; 0], "{text}");
-        match read {
-            Ok(Imported::Motion(motion)) => {
-                let lines = host.context().extras(&motion).unwrap().pop();
-                (motion, lines)
-            }
-            other => panic!("{}: {other:?}\n{text}", self.dialect),
-        }
+        let lines = host.context().extras(&motion)?.pop();
+        Ok((motion, lines))
     }
 }
 

@@ -114,7 +114,7 @@ fn equal_neighbours_are_one_short_move() {
     assert_eq!(text("grbl"), "|M4 S0|G91G1X2.545F6000|X.3S600|X.1S0|X.1S100|G90X103.268S0|M5");
     assert_eq!(
         text("marlin"),
-        " F6000|M3 S0|M3 I S0|G1X100.323Y50.5F6000|G1X100.623S153|G1X100.723S0|G1X100.823S26|G1X103.268S0|M5 I|M5|M400"
+        " F6000|M3 S0|M3 I S0|G1X100.323Y50.5F6000|G91|G1X.3S153|G1X.1S0|G1X.1S26|G90|G1X103.268S0|M5 I|M5|M400"
     );
     assert_eq!(
         text("linuxcnc"),
@@ -154,4 +154,21 @@ fn a_layers_own_values_change_the_air_and_no_tool() {
 
     job.dialect = "format = 1\nextends = 'grbl'\nevents.pierce = 'M3 S1000'\n".into();
     assert_eq!(job.try_write().unwrap_err().code, "cannot-post");
+}
+
+#[test]
+fn a_link_that_cannot_keep_up_is_told_with_a_feed_that_does() {
+    let checks: Vec<u8> = (0..2000).map(|pixel| [255, 0][pixel % 2]).collect();
+    let rows = [checks.clone(), checks];
+    let mut job = picture("grbl", &rows, 0.1, 0.0);
+    assert_eq!((job.remarks(Some(115_200)).len(), job.remarks(None).len()), (0, 0));
+
+    let hint = job.written(Some(57_600)).unwrap().1.remove(0).hint.unwrap();
+    let advised = |key: &str| hint.split(key).nth(1).unwrap().split('`').next().unwrap().parse::<f64>().unwrap();
+    assert!((3500.0..4500.0).contains(&advised("feed = ")) && advised("interval = ") < 0.2, "{hint}");
+    assert_eq!(picture("grbl", &rows, advised("interval = "), 0.0).remarks(Some(57_600)), [""; 0]);
+    job.cuts[0].moves.iter_mut().for_each(|step| step.feed = advised("feed = "));
+    assert_eq!(job.remarks(Some(57_600)), [""; 0]);
+    // Marlin's lines get a number and a checksum on the way.
+    assert_eq!(picture("marlin", &rows, 0.1, 0.0).remarks(Some(115_200)), ["slow-link"]);
 }

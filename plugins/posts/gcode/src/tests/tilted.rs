@@ -232,7 +232,7 @@ fn a_cut_starts_where_its_axis_has_room_and_winds_back_only_if_it_must() {
         let (run, host) = (Run::of(&job), TestHost::new(job.setup.clone()));
         run.assert_follows(&job.cuts);
         assert_eq!(run.pierces(), pierces, "{limit}");
-        let options = GcodeOptions { dialect: job.dialect.clone(), variables: None, full_power: None };
+        let options = GcodeOptions { dialect: job.dialect.clone(), variables: None, full_power: None, link_baud: None };
         GcodePost::write(&job.sheet, &Toolpath { cuts: job.cuts, ..Toolpath::default() }, options, host.context())
             .unwrap();
         assert_eq!(host.codes(), ["axis-rewound"][..pierces - 1]);
