@@ -126,8 +126,9 @@ def faults(program: str, case: Case, inches: bool, table: Table, scratch: Path) 
 
 
 def write(binary: str, case: Case, inches: bool, scratch: Path) -> str:
-    settings = [*case.settings, f"output.units={'in' if inches else 'mm'}", f"tool.feed={FEED}"]
+    settings = [f"output.units={'in' if inches else 'mm'}", f"tool.feed={FEED}"]
     settings += ["stage.contour.mark_power=1", f"stage.contour.mark_feed={MARK_FEED}", "stage.nest.effort=1"]
+    settings += case.settings
     command = [binary, "cut", "plate.dxf", "--machine", "qtplasmac-plasma", "--thickness", "3", "--out", "out"]
     done = subprocess.run([*command, *(f"--set={it}" for it in settings)], cwd=scratch, capture_output=True, text=True)
     if done.returncode:
@@ -150,6 +151,31 @@ def missed_damages(program: str, case: Case, scratch: Path) -> Iterator[str]:
             yield f"a damaged program does not give `{words}`, but {found}"
 
 
+def scribe_faults(binary: str, scratch: Path) -> Iterator[str]:
+    """A mark at less power is the scribe's, with its offsets, and the torch cuts the rest without them."""
+    for inches in (False, True):
+        program = write(binary, Case(["stage.contour.mark_power=0.2"], []), inches, scratch)
+        (scratch / "sheet.ngc").write_text(program)
+        loaded = load(scratch / "sheet.ngc", Table(False, TABLE_FEEDS), scratch)
+        yield from loaded.complaints
+        (scratch / "run.ngc").write_text(loaded.program.replace("#<_ini[axis_z]max_limit>", "0"))
+        (scratch / "table.ini").write_text("[TRAJ]\nSPINDLES = 3\n")
+        (scratch / "tools.tbl").write_text("T0 P1 X0 Y0\nT1 P2 X2 Y1\n")
+        command = ["rs274", "-g", "-i", "table.ini", "-t", "tools.tbl", "run.ngc"]
+        environment = os.environ | {"HOME": str(scratch)}
+        done = subprocess.run(
+            command, cwd=scratch, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
+        )
+        starts, is_offset = [], False
+        for call, first in re.findall(r"(USE_TOOL_LENGTH_OFFSET|START_SPINDLE_CLOCKWISE)\(([-\d.]+)", done.stdout):
+            if call.startswith("USE"):
+                is_offset = float(first) != 0
+            else:
+                starts.append((int(first), is_offset))
+        if done.returncode or is_offset or sorted(starts) != [(0, False)] * (PIERCES - 1) + [(1, True)]:
+            yield f"with a scribe, the tools start as {starts}: {done.stderr}"
+
+
 def main(binary: str, _shared: str) -> int:
     tables = [Table(False, TABLE_FEEDS), Table(True, TABLE_FEEDS), Table(False, TABLE_FEEDS, pierces_only=True)]
     found, loads = [], 0
@@ -165,6 +191,7 @@ def main(binary: str, _shared: str) -> int:
                     loads += 1
         case = CASES["holes and a mark"]
         found += missed_damages(write(binary, case, False, scratch), case, scratch)
+        found += scribe_faults(binary, scratch)
     print(*found, f"{loads} loads; {len(found)} faults", sep="\n")
     return int(bool(found))
 

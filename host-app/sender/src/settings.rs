@@ -18,6 +18,8 @@ pub(crate) struct Needs {
     highest_power: Option<(f64, u32)>,
     /// The first rapid that it makes with the tool switched on.
     lit_rapid: Option<u32>,
+    /// It changes the power between two feed moves, as fills and pictures do.
+    scans: bool,
     pub work_offset: Option<u32>,
     /// The last line before which it has not moved its origin by an amount that only the controller knows.
     keeps_origin_to: u32,
@@ -44,6 +46,7 @@ impl Needs {
         if step.tool_on && self.highest_power.is_none_or(|(highest, _)| step.power > highest) {
             self.highest_power = Some((step.power, step.line));
         }
+        self.scans |= [previous.kind, step.kind] == [StepKind::Feed; 2] && previous.power != step.power;
         if step.tool_on && step.kind == StepKind::Rapid && step.to.xy() != previous.to.xy() {
             self.lit_rapid.get_or_insert(step.line);
         }
@@ -92,7 +95,10 @@ pub(crate) fn check_tool(needs: &Needs, process: Process, status: &Status) -> Re
             Err(error.on_line(line).hint("nothing was sent; set $32=1 in `kerfline console`"))
         }
         (Some(false), true, None) => {
-            let message = "the controller's laser mode is off, so the beam keeps its power in corners";
+            let message = match needs.scans {
+                true => "the controller's laser mode is off, so the head stops and scorches at each change of power",
+                false => "the controller's laser mode is off, so the beam keeps its power in corners",
+            };
             warnings.push(Diagnostic::warning("laser-mode", message).hint("set $32=1 in `kerfline console`"));
             Ok(warnings)
         }

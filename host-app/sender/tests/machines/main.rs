@@ -6,6 +6,7 @@ mod faults;
 mod invariant;
 mod marlin;
 mod marlin_rig;
+mod pictures;
 mod printing;
 mod resuming;
 mod routines;
