@@ -96,7 +96,13 @@ fn one_parts_picture_is_burnt_again_alone() {
     for (machine, part) in LASERS.into_iter().flat_map(|machine| [(machine, 1), (machine, 2)]) {
         let mut bench = Bench::new(machine);
         let text = program(&bench, machine.0, 3000.0);
-        assert_eq!(bench.send_with(&text, |options| options.only_parts = vec![part]).unwrap().ending, Ending::Done);
+        assert_eq!(
+            bench
+                .send_with(&text, |options| (options.only_parts, options.position_known) = (vec![part], true))
+                .unwrap()
+                .ending,
+            Ending::Done
+        );
         let corner = CORNERS[part as usize - 1];
         assert_eq!(burnt_again(&bench, &[corner]), 0);
         assert!(bench.moves().last().unwrap().1.xy().distance(corner) < 4.0, "it wanders off at the end");
@@ -120,8 +126,8 @@ fn an_outline_leaves_the_overscan_out() {
 #[test]
 fn a_port_that_is_too_slow_for_the_program_is_told() {
     let mut bench = Bench::new(MACHINES[0]);
-    bench.setup.machine.acceleration = 20_000.0;
-    bench.setup.machine.rapid_feed = 30_000.0;
-    let text = program(&bench, "grbl", 30_000.0);
+    bench.setup.machine.acceleration = 100_000.0;
+    bench.setup.machine.rapid_feed = 60_000.0;
+    let text = program(&bench, "grbl", 60_000.0);
     assert_eq!((bench.send(&text).ending, bench.codes()), (Ending::Done, vec!["slow-link"]));
 }

@@ -12,8 +12,8 @@ pub struct Marker {
     pub is_on: bool,
     /// The end of a program stops a spindle, and leaves another output as it is.
     is_spindle: bool,
-    /// Codes for air that also switch it off, as M9 does one on the mist output.
-    air_codes: Vec<(u8, u32)>,
+    /// Codes for air that its events switch it on and off with, as M7 and M9 do one on the mist output.
+    air_codes: Vec<((u8, u32), Effect)>,
     /// Where it is a tool of its own: a T word has named it, a tool change has fitted it, and its offsets are applied.
     is_named: bool,
     is_selected: bool,
@@ -23,8 +23,12 @@ pub struct Marker {
 
 impl Marker {
     pub fn new(dialect: &Dialect) -> Self {
-        let air = dialect.codes_of(Event::MarkerOff).filter(|code| code.effect == Effect::Air);
-        Self { air_codes: air.map(|code| (code.letter, code.tenths)).collect(), ..Self::default() }
+        let air = |(event, effect)| {
+            let codes = dialect.codes_of(event).filter(|code| code.effect == Effect::Air);
+            codes.map(move |code| ((code.letter, code.tenths), effect))
+        };
+        let events = [(Event::MarkerOn, Effect::MarkerOn), (Event::MarkerOff, Effect::MarkerOff)];
+        Self { air_codes: events.into_iter().flat_map(air).collect(), ..Self::default() }
     }
 
     pub fn describe(self, motion: &mut Motion) {
@@ -52,8 +56,8 @@ impl Machine<'_> {
             self.check_tools_are_off()?;
             self.marker.is_selected = self.marker.is_named;
         }
-        let stops_with_air = commands.code(ModalGroup::Air).is_some_and(|code| self.marker.air_codes.contains(&code));
-        match commands.effect(ModalGroup::Marker) {
+        let by_air = self.marker.air_codes.iter().find(|(code, _)| Some(*code) == commands.code(ModalGroup::Air));
+        match commands.effect(ModalGroup::Marker).or(by_air.map(|&(_, effect)| effect)) {
             Some(Effect::MarkerOn) => {
                 if is_a_tool && !self.marker.is_in_place {
                     misplaced("the marker comes on without its offsets", "select its tool and apply them first")?;
@@ -63,7 +67,6 @@ impl Machine<'_> {
                 self.switch_marker(runs);
             }
             Some(_) => self.switch_marker(false),
-            None if stops_with_air => self.switch_marker(false),
             None => {}
         }
         Ok(is_own_change)

@@ -206,6 +206,10 @@ impl Codes {
         Ok(())
     }
 
+    pub(crate) fn remove_markers(&mut self) {
+        self.sorted.retain(|code| !matches!(code.effect, Effect::MarkerOn | Effect::MarkerOff));
+    }
+
     fn add_call(&mut self, entry: &Entry, effect: Effect) -> Result<()> {
         use Effect::*;
         if ![Nothing, TouchOff, ToolOn, ToolOff, ToolInhibit, ToolAllow, ToolChange, MaterialFeed, Air, Pause, BSpline]

@@ -1,7 +1,7 @@
 //! Builds a dialect from a standard one and the user's file that extends it.
 
 use crate::document::{self, Data, Entry, fault};
-use crate::{AIR_ASSIST, Dialect, Event, Measure, Quantity, template};
+use crate::{AIR_ASSIST, Dialect, Event, Line, Measure, Quantity, template};
 use kerfline_sdk::{Diagnostic, Process, Result, suggest_name};
 
 const FORMAT: f64 = 1.0;
@@ -114,10 +114,8 @@ impl Dialect {
                 // The standard word may not reach a laser that the shop switches in a way of its own.
                 dialect.scanning.power_word.clear();
             }
-            if dialect.tells_power() && line_of("events", "marker_on") == 0 {
-                // The shop marks in a way of its own.
-                dialect.events.remove(&Event::MarkerOn);
-                dialect.controller.marker_tool = 0;
+            if line_of("events", "marker_on") == 0 {
+                dialect.give_way_to_shop();
             }
             dialect.check(&line_of)?;
             Ok((process, base, dialect))
@@ -128,6 +126,19 @@ impl Dialect {
         check_variables_are_used(&entries, &built)?;
         built.retain(|(other, ..)| *other == process);
         Ok(built.swap_remove(0).2)
+    }
+
+    /// Drops the standard marker if the shop marks in a way of its own, or has another use for the marker's output.
+    fn give_way_to_shop(&mut self) {
+        let mut outputs: Vec<_> = self.template(Event::MarkerOn).iter().flat_map(Line::codes).collect();
+        outputs.retain(|&(letter, tenths)| letter == b'M' && tenths != 30);
+        let own = self.events.values().flatten().filter(|line| line.source_line > 0);
+        let is_taken = own.flat_map(Line::codes).any(|code| outputs.contains(&code));
+        if self.has_marker() && (is_taken || self.tells_power()) {
+            self.events.retain(|event, _| ![Event::MarkerOn, Event::MarkerOff].contains(event));
+            self.codes.remove_markers();
+            self.controller.marker_tool = 0;
+        }
     }
 
     /// Applies a file's general tables, then those for `process`.

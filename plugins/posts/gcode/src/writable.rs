@@ -98,7 +98,10 @@ pub fn check_powers(dialect: &Dialect, setup: &Setup, cut: &Cut, powers: Option<
     } else if is_reduced(setup, cut, least) && !dialect.tells_power() && !marker::makes(dialect, setup, cut) {
         // A mark would cut through.
         let message = format!("a cut needs less power than its tool's, and the dialect of {} sets none", dialect.title);
-        refuse(message, "use {power} or {if mark} in a dialect file's `pierce` event, or suppress the layer")
+        refuse(
+            message,
+            "give a dialect file a `marker_on` event, or {power} or {if mark} in its `pierce`; or suppress the layer",
+        )
     } else {
         Ok(())
     };

@@ -21,7 +21,7 @@ fn burns(motion: &Motion) -> Vec<(Point, f64, bool)> {
 fn each_controller_marks_in_its_own_way() {
     let end = Point::new(20.0, 5.0);
     for (dialect, lines) in [
-        ("qtplasmac", "T1 M6|G43 H0|G0 X10 Y5|M3 $1 S1|G1 X20 F[2000]|M5 $1|T0 M6|G43 H0|G0 X10 Y5|M3 $0 S1"),
+        ("qtplasmac", "T1 M6|G43 H0|G0 X10 Y5|M3 $1 S1|G1 X20 F[2000]|M5 $1|T0 M6|G49|G0 X10 Y5|M3 $0 S1"),
         ("linuxcnc", "G0 Z10|G0 X10 Y5|M64 P0|G4 P0.5|G1 X20 F2000|M65 P0|G4 P0.5|G0 X10|G38.2"),
         ("mach3", "G0 Z10|G0 X10 Y5|M7|G4 P0.5|G1 X20 F2000|M9|G4 P0.5|G0 X10|G31"),
     ] {
@@ -57,15 +57,28 @@ fn a_marker_that_is_misused_is_refused() {
     for (dialect, from, to, code) in [
         ("qtplasmac", "T1 M6\n", "", "marker-misused"),
         ("qtplasmac", "T1 M6\nG43 H0", "T1 M6", "marker-misused"),
-        ("qtplasmac", "T0 M6\n", "", "marker-misused"),
+        ("qtplasmac", "T0 M6\nG49", "T0 M6", "marker-misused"),
         ("qtplasmac", "M3 $1", "M3 $0", "marker-misused"),
         ("qtplasmac", "M5 $1", "M5 $0", "marker-misused"),
-        ("qtplasmac", "H0\nG0 X10 Y5\nM3 $0", "H0\nG0 X10\nM3 $0", "program-unverifiable"),
+        ("qtplasmac", "G49\nG0 X10 Y5", "G49\nG0 X10", "program-unverifiable"),
         ("linuxcnc", "M65 P0\n", "", "marker-misused"),
         ("linuxcnc", "M2", "M64 P0\nM2", "tool-left-on"),
     ] {
         let job = marked(dialect);
         assert!(job.write().contains(from));
         assert_eq!(job.try_read(&job.write().replace(from, to)).unwrap_err().code, code, "{from}");
+    }
+}
+
+#[test]
+fn a_shop_that_has_another_use_for_the_markers_output_keeps_it() {
+    for dialect in [
+        "format = 1\nextends = 'mach3'\nevents.header = ['{inherited}', 'M7']\n",
+        "format = 1\nextends = 'linuxcnc'\ncodes.M64 = { does = 'nothing', words = 'P' }\nevents.pierced = 'M64 P0'\n",
+    ] {
+        let mut job = marked(dialect);
+        assert_eq!(job.try_write().unwrap_err().code, "cannot-post");
+        job.cuts.remove(0);
+        assert_eq!(burns(&job.read_back()), [(Point::new(20.0, 5.0), 1.0, false)]);
     }
 }
