@@ -3,7 +3,7 @@
 use kerfline_geometry::{CutExt, PolylineExt};
 use kerfline_model::keys::{self, Key};
 use kerfline_model::{Cut, Machine, Move, Part, Process, Result, Role};
-use kerfline_verify::{Case, Statistics};
+use kerfline_verify::{Case, Statistics, is_engraving};
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
@@ -89,17 +89,19 @@ pub fn allocate_usage<'a>(case: Case<'a>, statistics: Statistics, parts: &mut Pa
     let areas: Vec<f64> = sheet.parts.iter().map(area).collect();
     let mut weights: Vec<Usage> =
         sheet.placements.iter().map(|at| Usage { area: areas[at.part as usize], ..Usage::default() }).collect();
-    let has_restarts =
-        case.setup.machine.process != Process::Mill && statistics.pierces as usize > case.plan.cuts.len();
+    let cuts = case.plan.cuts.iter().filter(|cut| !is_engraving(sheet, cut)).count();
+    let has_restarts = case.setup.machine.process != Process::Mill && statistics.pierces as usize > cuts;
     for cut in &case.plan.cuts {
-        let pierces = 1.0 + if has_restarts { restarts(cut) as f64 } else { 0.0 };
+        // Scan lines cost only their time.
+        let counts = f64::from(!is_engraving(sheet, cut));
+        let pierces = counts * (1.0 + if has_restarts { restarts(cut) as f64 } else { 0.0 });
         let share = 1.0 / cut.placements.len() as f64;
         let mut usage = Usage { pierces: share * pierces, seconds: share * SECONDS_BETWEEN_CUTS, ..Usage::default() };
         if case.setup.machine.process != Process::Mill {
             usage.seconds += share * pierces * cut.pierce_delay;
         }
         for (segment, step) in cut.segments().filter(|(_, step)| step.feed > 0.0) {
-            usage.cut_mm += share * segment.length();
+            usage.cut_mm += counts * share * segment.length();
             usage.seconds += share * segment.length() * 60.0 / step.feed;
         }
         // Only the shares count, so the volume will do.

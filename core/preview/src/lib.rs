@@ -11,6 +11,7 @@ macro_rules! put {
 mod bends;
 mod costs;
 mod deviation;
+mod dose;
 mod faces;
 mod job_sheet;
 mod markup;
@@ -27,5 +28,5 @@ pub use faces::PartFaces;
 pub use job_sheet::{JobSheetTables, LayerRow, SheetSummary, job_sheet_html, job_sheet_with, job_sheet_with_layers};
 pub use part_numbers::part_number_places;
 pub use print::{PrintLayer, print_layers};
-pub use sheet::sheet_svg;
+pub use sheet::{sheet_svg, sheet_svg_with};
 pub use traces::{Trace, Traced, trace, trace_faces};

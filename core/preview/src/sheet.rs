@@ -2,12 +2,12 @@
 
 use crate::faces::{PartFaces, UNDER_EDGE, WALL};
 use crate::markup::{PathData, ShortNumber};
-use crate::part_number_places;
 use crate::traces::{Trace, Traces};
+use crate::{dose, part_number_places};
 use kerfline_geometry::{Affine, Bounds, rectangle};
 use kerfline_model::markup::Escaped;
 use kerfline_model::{Diagnostic, Point, Process, Severity, Stock};
-use kerfline_verify::Case;
+use kerfline_verify::{Case, Engraving};
 
 /// The page, in pixels. The sheet is scaled to fit between its edges, and to be no taller than `TALLEST`.
 pub const WIDTH: f64 = 1200.0;
@@ -62,10 +62,15 @@ struct Picture<'a> {
 
 /// An SVG picture of one sheet, drawn from its program as read back. `findings` are those on this sheet.
 pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
+    sheet_svg_with(case, None, findings)
+}
+
+/// As [`sheet_svg`], with the dose of fills and pictures in place of their lines.
+pub fn sheet_svg_with(case: Case, engraving: Option<&Engraving>, findings: &[Diagnostic]) -> String {
     if case.setup.machine.process == Process::Filament {
         return crate::print::print_svg(case, findings);
     }
-    let traces = Traces::of(case);
+    let traces = Traces::of(case, engraving);
     let stock = Bounds::of([Point::default(), case.sheet.stock.size]).joined(Bounds::of([Point::new(1.0, 1.0)]));
     // A cut that has gone far astray must not shrink the sheet to a dot.
     let roomy = stock.grown(stock.size().length() / 4.0);
@@ -84,12 +89,13 @@ pub fn sheet_svg(case: Case, findings: &[Diagnostic]) -> String {
     picture.svg += "stroke-linecap=\"round\" stroke-linejoin=\"round\" fill-rule=\"evenodd\">\n";
     draw_stock(&mut picture.svg, &case.sheet.stock, picture.pixel);
     picture.parts();
+    picture.svg.extend(engraving.map(dose::images));
     picture.motion();
     picture.svg += "</g>\n";
     picture.numbers();
     picture.part_numbers();
     let mut y = HEADER + frame.size().y * scale + EDGE + 4.0;
-    picture.legend(y);
+    picture.legend(y, engraving.is_some_and(|it| !it.maps.is_empty()));
     y = list_findings(&mut picture.svg, case, findings, (frame, to_page), y + 6.0);
     page(case, findings, &format!("kerf {} mm", ShortNumber(case.setup.kerf())), &picture.svg, y)
 }
@@ -213,11 +219,12 @@ impl Picture<'_> {
         self.svg += "</g>\n";
     }
 
-    fn legend(&mut self, y: f64) {
+    fn legend(&mut self, y: f64, engraves: bool) {
         let mut entries = match self.has_leaning_edges {
             true => vec![(PART, 10.0, "top face"), (WALL, 10.0, "wall"), (UNDER_EDGE, 1.2, "lower edge")],
             false => vec![(PART, 10.0, "part")],
         };
+        entries.extend(engraves.then_some((dose::BURNT, 10.0, "engraving")));
         if !self.case.sheet.stock.keep_out.is_empty() {
             entries.push((KEEP_OUT, 10.0, "keep-out"));
         }

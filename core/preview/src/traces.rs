@@ -5,7 +5,7 @@ use crate::print::bead_kinds;
 use kerfline_geometry::{Bounds, CutExt, Segment, SegmentIndex};
 use kerfline_model::keys::Bead;
 use kerfline_model::{Point, Process, Role, StepKind};
-use kerfline_verify::{Case, Effect, Stroke};
+use kerfline_verify::{Case, Effect, Engraving, Stroke};
 use std::collections::BTreeMap;
 
 /// No more cuts than this are numbered; beyond it, only every so many.
@@ -45,7 +45,7 @@ pub struct Traces {
 }
 
 impl Traces {
-    pub fn of(case: Case) -> Self {
+    pub fn of(case: Case, engraving: Option<&Engraving>) -> Self {
         let (mut traces, mut starts) = (Self::default(), Vec::new());
         let mut underside = Vec::new();
         let below = |traced: Traced| underside.push(traced.path);
@@ -56,7 +56,7 @@ impl Traces {
             starts.extend((kind == Trace::Pierce).then_some(path.start));
             traces.paths.entry((kind, (width * 1000.0).round() as u64)).or_default().add(&path);
         };
-        trace_faces(case, above, below);
+        trace_faces(case, engraving, above, below);
         for path in underside {
             traces.bounds = traces.bounds.map(|bounds| bounds.joined(path.bounds()));
             traces.underside.add(&path);
@@ -71,12 +71,19 @@ impl Traces {
 /// Hands `draw` all that the program does, seen from above. Stretches of one kind come in the program's order.
 /// A print's bridges come as leads, and its supports and aids as shallow work.
 pub fn trace(case: Case, draw: impl FnMut(Traced)) {
-    trace_faces(case, draw, |_| {});
+    trace_faces(case, None, draw, |_| {});
 }
 
 /// As [`trace`], which follows a tilted beam on the sheet's top. `draw_below` gets its path on the underside.
+/// The moves of an `engraving` are left out.
 #[doc(hidden)]
-pub fn trace_faces(case: Case, mut draw: impl FnMut(Traced), mut draw_below: impl FnMut(Traced)) {
+pub fn trace_faces(
+    case: Case,
+    engraving: Option<&Engraving>,
+    mut draw: impl FnMut(Traced),
+    mut draw_below: impl FnMut(Traced),
+) {
+    let case = engraving.map_or(case, |engraving| engraving.rest(case));
     let mut add = |kind, width, path, line| draw(Traced { kind, width, path, line });
     if case.setup.machine.process == Process::Filament {
         for ((from, step), bead) in case.motion.walk().zip(bead_kinds(case)).filter(|((_, step), _)| step.tool_on) {
@@ -125,7 +132,7 @@ pub fn trace_faces(case: Case, mut draw: impl FnMut(Traced), mut draw_below: imp
     let mut known = false;
     for (from, step) in case.motion.walk() {
         let travels = step.kind == StepKind::Rapid || !step.tool_on;
-        if known && travels && from.xy() != step.to.xy() {
+        if known && travels && from.xy() != step.to.xy() && !engraving.is_some_and(|it| it.has_line(step.line)) {
             add(Trace::Rapid, 0.0, Segment::of_move(from, step.to, step.shape), step.line);
         }
         known = step.xy_known;

@@ -10,7 +10,7 @@ use kerfline_model::extras::{ExtraKind, references};
 use kerfline_model::{Cut, CutKind, Layer, Operation, Point, Process, Setup, StepKind, Tool, keys};
 
 /// A beam cuts through with this share of its tool's power per length, and only marks with less.
-const THROUGH_POWER_SHARE: f64 = 0.75;
+pub const THROUGH_POWER_SHARE: f64 = 0.75;
 /// A torch works within half of its set height, or within this many millimetres if that is more.
 const HEIGHT_SLACK: f64 = 0.5;
 /// Two visits to a point are one pass if the tool moved less than this many tolerances between them.

@@ -82,6 +82,9 @@ macro_rules! properties {
 properties! {
     Gouges => "gouges", "no move takes material from a part";
     Completeness => "completeness", "all that the tools can reach is cut";
+    Engraving => "engraving", "each fill and picture gets its dose, and nothing beside it is burnt";
+    EngravingDepth => "engraving-depth", "no fill or picture gets the dose that the job cuts with";
+    Overscan => "overscan", "the head has its feed wherever it engraves";
     Layers => "layers", "each bead lies in its layer, with the right amount of filament";
     Standing => "standing", "each bead lies on the bed or on earlier beads, or bridges between them";
     Volume => "volume", "each part of each layer gets the filament that its walls, skins and infill need";

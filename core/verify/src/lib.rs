@@ -15,6 +15,7 @@ mod coverage;
 mod depths;
 mod drawn;
 mod edges;
+mod engraving;
 mod fidelity;
 mod filament;
 mod findings;
@@ -50,6 +51,7 @@ mod verdict;
 pub use bevels::ruled_edge_fault;
 pub use blank::blank_fault;
 pub use claims::{Claim, Standing};
+pub use engraving::{DoseMap, Engraving, is_engraving};
 pub use fidelity::check_parts;
 pub use filament::layers_fault;
 pub use layout::check_layout;
@@ -62,8 +64,10 @@ pub use verdict::Verdict;
 
 use claims::{Ledger, Property};
 use copy::{CopyFindings, PartCopy};
+use engraving::Engraved;
 use findings::Findings;
 use kerfline_geometry::{BoxIndex, PolylineExt, SegmentIndex};
+use kerfline_model::extras::ExtraStore;
 use kerfline_model::{Diagnostic, Motion, MoveShape, Placement, Point, Process, Result, Setup, SheetLayout, Toolpath};
 use messages::CopyResult;
 use planned_features::PlannedFeatures;
@@ -109,6 +113,8 @@ struct Sheet<'a> {
     aimed: Option<Vec<Leg<'a>>>,
     /// As `swept`, over the whole thickness.
     shadows: Option<BoxIndex>,
+    /// What has been taken out of the case.
+    engraved: Option<&'a Engraved<'a>>,
 }
 
 impl<'a> Sheet<'a> {
@@ -131,6 +137,7 @@ impl<'a> Sheet<'a> {
             planned_paths: OnceLock::new(),
             is_flat: is_flat(case),
             shadows: slab.as_ref().map(|slab| BoxIndex::new(strokes.iter().map(|stroke| slab.shadow(stroke)))),
+            engraved: None,
             slab,
             aimed,
             legs,
@@ -141,6 +148,11 @@ impl<'a> Sheet<'a> {
     /// The legs, with those of a burning beam where its axis meets the top.
     fn aimed_legs(&self) -> &[Leg<'a>] {
         self.aimed.as_ref().unwrap_or(&self.legs)
+    }
+
+    /// The beam is on in the program, for a fill or a picture.
+    fn engraves(&self, leg: &Leg) -> bool {
+        self.engraved.is_some_and(|engraved| engraved.steps[leg.index])
     }
 
     fn is_mill(&self) -> bool {
@@ -176,7 +188,7 @@ pub fn strokes(case: Case) -> Vec<Stroke> {
     stroke::strokes(case, &aimed.unwrap_or(legs), slab.as_ref())
 }
 
-/// The program is proven if none of the findings is an error.
+/// The program is proven if none of the findings is an error. A sheet with fills or pictures needs [`examine_with`].
 pub fn verify(case: Case) -> Vec<Diagnostic> {
     examine(case).findings
 }
@@ -190,10 +202,20 @@ pub fn examine(case: Case) -> Verdict {
 
 /// As [`examine`], for models whose true faces lie up to `mesh_error` from their meshes, on either side.
 pub fn examine_meshed(case: Case, mesh_error: f64) -> Verdict {
-    let verdict = match unreadable(case).or_else(|| unprovable(case)) {
-        Some(refusal) => Err(refusal),
-        None if is_flat(case) => prove(case),
-        None => prove_models(case, mesh_error),
+    judge(case, mesh_error, None)
+}
+
+/// As [`examine_meshed`], with what the references of the case lead to. Only this proves fills and pictures.
+pub fn examine_with(case: Case, mesh_error: f64, extras: &ExtraStore) -> Verdict {
+    judge(case, mesh_error, Some(extras))
+}
+
+fn judge(case: Case, mesh_error: f64, extras: Option<&ExtraStore>) -> Verdict {
+    let verdict = match (unreadable(case).or_else(|| unprovable(case)), extras) {
+        (Some(refusal), _) => Err(refusal),
+        _ if !is_flat(case) => prove_models(case, mesh_error),
+        (None, Some(extras)) => engraving::divide(case, extras, prove),
+        (None, None) => engraving::needs_extras(case).map_or_else(|| prove(case, None), Err),
     };
     verdict.unwrap_or_else(|refusal| Verdict::new(case, vec![refusal], Ledger::default(), Vec::new()))
 }
@@ -255,13 +277,13 @@ fn prove_models(case: Case, mesh_error: f64) -> Result<Verdict> {
     Ok(Verdict { simulation: Some(simulation), ..Verdict::new(case, findings.finish(), ledger, departures) })
 }
 
-fn prove(case: Case) -> Result<Verdict> {
+fn prove(case: Case, engraved: Option<&Engraved>) -> Result<Verdict> {
     let tabs = tabs::planned(case.plan);
-    let (sheet, mut ledger) = (Sheet::new(case, &tabs), Ledger::default());
+    let (sheet, mut ledger) = (Sheet { engraved, ..Sheet::new(case, &tabs) }, Ledger::default());
     let mut findings = Findings::default();
     tool_handling::check(&sheet, &mut findings);
     limits::check(&sheet, &mut findings, &mut ledger);
-    let departures = process::check(&sheet, &mut findings, &mut ledger)?;
+    let mut departures = process::check(&sheet, &mut findings, &mut ledger)?;
     if sheet.is_mill() {
         depths::check(&sheet, &mut findings, &mut ledger);
     }
@@ -299,11 +321,14 @@ fn prove(case: Case) -> Result<Verdict> {
             ledger.assume(Property::Holding, "the job asks for no tabs, so the table holds the parts that are cut free")
         }
     }
+    let engraving = engraved.map(|it| it.check((&sheet, &copies), &mut findings, &mut ledger)).transpose()?;
+    let (engraving, more) = engraving.unzip();
+    departures.extend(more.into_iter().flatten());
     let mut all = findings.finish();
     all.extend(remarks::summed_up(&sheet, &copies));
     ledger.check(&[Property::Gouges, Property::Completeness, Property::Order]);
     ledger.assume(Property::Drawing, "each layer was taken for what its author meant");
-    Ok(Verdict::new(case, all, ledger, departures))
+    Ok(Verdict { engraving, ..Verdict::new(case, all, ledger, departures) })
 }
 
 fn prove_copy<'a>(sheet: &'a Sheet<'a>, targets: &'a [Target<'a>], placement: &Placement) -> CopyResult<'a> {

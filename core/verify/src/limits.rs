@@ -115,6 +115,7 @@ fn check_stock(sheet: &Sheet, findings: &mut Findings) {
     let extent = Bounds::of([Point::default(), stock.size]).grown(sheet.tolerance);
     let allowed =
         stock.start.map_or(extent, |start| extent.with(start)).grown(sheet.case.setup.kerf() + EDGE_START_REACH);
+    let allowed = sheet.engraved.map_or(allowed, |engraved| allowed.joined(engraved.room()));
     let travels = sheet.legs.iter().filter(|leg| leg.step.xy_known && leg.is_sideways() && !leg.is_lit());
     for leg in travels.filter(|leg| !allowed.contains(leg.path.end)) {
         findings.warning("travel-off-sheet", || FindingText {

@@ -47,10 +47,7 @@ impl Spans {
 
     pub fn add(&mut self, other: &Self) {
         if !other.is_empty() {
-            let mut all = std::mem::take(&mut self.0);
-            all.extend(other.iter());
-            all.sort_by(|a, b| a.0.total_cmp(&b.0));
-            all.into_iter().for_each(|(from, to)| self.push(from, to));
+            *self = self.iter().chain(other.iter()).collect();
         }
     }
 
@@ -59,7 +56,7 @@ impl Spans {
             return;
         }
         for (mut from, to) in std::mem::take(&mut self.0) {
-            for (start, end) in other.iter().take_while(|span| span.0 < to) {
+            for (start, end) in other.touching((from, to)) {
                 if start > from {
                     self.push(from, start);
                 }
@@ -78,6 +75,45 @@ impl Spans {
 
     pub fn shared_with(self, other: &Self) -> Self {
         self.without(&Self::whole().without(other))
+    }
+}
+
+/// Along a scan line, spans count in millimetres and have no limits.
+impl Spans {
+    /// Where the sum of all `changes` up to that place passes the test.
+    pub fn where_sum(mut changes: Vec<(f64, i64)>, test: impl Fn(i64) -> bool) -> Self {
+        changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut spans, mut sum) = (Self::default(), 0);
+        for pair in changes.windows(2) {
+            sum += pair[0].1;
+            if test(sum) {
+                spans.push(pair[0].0, pair[1].0);
+            }
+        }
+        spans
+    }
+
+    /// Those that overlap this one, each whole.
+    pub fn touching(&self, (from, to): (f64, f64)) -> impl Iterator<Item = (f64, f64)> + '_ {
+        self.0[self.0.partition_point(|span| span.1 <= from)..].iter().copied().take_while(move |span| span.0 < to)
+    }
+
+    pub fn common(&self, other: &Self) -> Self {
+        self.iter().flat_map(|own| other.touching(own).map(move |it| (own.0.max(it.0), own.1.min(it.1)))).collect()
+    }
+
+    /// Each is longer by so much at both ends.
+    pub fn grown(&self, by: f64) -> Self {
+        self.iter().map(|(from, to)| (from - by, to + by)).filter(|(from, to)| from < to).collect()
+    }
+}
+
+impl FromIterator<(f64, f64)> for Spans {
+    fn from_iter<T: IntoIterator<Item = (f64, f64)>>(spans: T) -> Self {
+        let (mut all, mut joined) = (Vec::from_iter(spans), Self::default());
+        all.sort_by(|a, b| a.0.total_cmp(&b.0));
+        all.into_iter().for_each(|(from, to)| joined.push(from, to));
+        joined
     }
 }
 

@@ -142,8 +142,7 @@ fn make(job: &Job, runner: &Runner, report: &mut Report, sheets: &mut Vec<Work>)
 
     let told = runner.diagnostics();
     let pictures = || parallel_map(sheets.iter().collect(), |_, work| summary::preview(work, &told));
-    let measures =
-        || parallel_map(sheets.iter().collect(), |_, work| kerfline_verify::measure(&work.setup, &work.motion));
+    let measures = || parallel_map(sheets.iter().collect(), |_, work| work.statistics());
     let (statistics, (previews, cut_file)) = both(measures, || {
         let previews = pictures();
         let cut_file = passed.then(|| summary::cut_file(job, sheets, &previews, report.verified));

@@ -8,7 +8,7 @@ use kerfline_model::{
     Attribute, Diagnostic, File, Imported, Kind, Motion, OptionType, Provision, Request, Response, Result, Setup,
     SheetLayout, Source, Toolpath, Value, keys,
 };
-use kerfline_verify::{Case, Claim, Simulation, Tilt};
+use kerfline_verify::{Case, Claim, Engraving, Simulation, Statistics, Tilt};
 use std::sync::Arc;
 
 /// One sheet on its way through the stages.
@@ -21,6 +21,8 @@ pub struct Work {
     pub program: File,
     pub motion: Motion,
     pub simulation: Option<Simulation>,
+    /// The dose of its fills and pictures, once the program has been examined.
+    pub engraving: Option<Arc<Engraving>>,
     /// How far each property of the program is proved. Empty until it has passed.
     pub claims: Vec<Claim>,
     /// What the references in its parts, cuts and motion lead to.
@@ -36,6 +38,7 @@ impl Work {
             program: File::default(),
             motion: Motion::default(),
             simulation: None,
+            engraving: None,
             claims: Vec::new(),
             extras: Arc::default(),
         }
@@ -49,6 +52,14 @@ impl Work {
     pub fn is_cited_by(&self, place: &kerfline_model::Place) -> bool {
         let name = &self.program.name;
         place.file.as_ref().is_some_and(|file| file == name || *file == crate::output::refused_name(name))
+    }
+
+    /// Scan lines count for their time alone.
+    pub fn statistics(&self) -> Statistics {
+        match &self.engraving {
+            Some(engraving) => engraving.measure(&self.setup, &self.motion),
+            None => kerfline_verify::measure(&self.setup, &self.motion),
+        }
     }
 
     pub fn case(&self) -> Case<'_> {

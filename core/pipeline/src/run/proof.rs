@@ -47,7 +47,7 @@ pub(super) fn examine(
 ) -> Result<Vec<Diagnostic>> {
     let mut verdict = match fine_meshes::sheet(work)? {
         Some((sheet, error)) => kerfline_verify::examine_meshed(Case { sheet: &sheet, ..work.case() }, error),
-        None => kerfline_verify::examine(work.case()),
+        None => kerfline_verify::examine_with(work.case(), 0.0, &work.extras),
     };
     if author == Author::Unknown && verdict.depends_on_post() {
         // A post that cannot write this sheet excuses nothing.
@@ -56,10 +56,11 @@ pub(super) fn examine(
         let read =
             programs::post(job, &mut posted, &runner).and_then(|()| programs::read_back(reader, &mut posted, &runner));
         let motion = read.map(|()| std::mem::take(&mut posted[0].motion)).unwrap_or_default();
-        verdict.hold_to_post(Case { motion: &motion, ..work.case() });
+        verdict.hold_to_post_with(Case { motion: &motion, ..work.case() }, &work.extras);
     }
     let gaps = extras::unproved(work, reader, &verdict)?;
     (work.simulation, work.claims) = (verdict.simulation, verdict.claims);
+    work.engraving = verdict.engraving.map(Arc::new);
     work.claims.extend(gaps.iter().map(|gap| Claim::unchecked("program", &gap.message)));
     let is_move = |told: &Diagnostic| told.code == "edge-moved" || told.code == super::sliced::UNLIKE;
     let moved = runner.diagnostics().into_iter().find(|told| is_move(told) && !work.claims.is_empty());

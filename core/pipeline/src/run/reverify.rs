@@ -67,7 +67,7 @@ fn verify(
 pub fn verify_text(job: &Job, mut work: Work, text: &str, monitor: Arc<dyn Monitor>) -> (Work, Vec<Diagnostic>) {
     let runner = Runner::new(job.limits, monitor).with_extras(work.extras.clone());
     (work.program.bytes, work.motion, work.simulation) = (text.into(), Default::default(), None);
-    work.claims.clear();
+    (work.engraving, work.claims) = (None, Vec::new());
     proof::prove(job, std::slice::from_mut(&mut work), Author::Unknown, &runner)
         .map_or_else(|error| runner.say(error), drop);
     (work, runner.finish().diagnostics)
@@ -135,7 +135,7 @@ fn prove(
     let is_whole = proof::is_whole(&findings);
     Ok(Proof {
         sheet: Some(work.sheet.index as usize + 1),
-        preview: draws.then(|| kerfline_preview::sheet_svg(work.case(), &findings)),
+        preview: draws.then(|| kerfline_preview::sheet_svg_with(work.case(), work.engraving.as_deref(), &findings)),
         verified: runner.say_all(findings).is_ok() && is_whole,
         diagnostics: Vec::new(),
         properties: ProofEntry::of(&work.claims),

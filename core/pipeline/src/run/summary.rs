@@ -31,7 +31,10 @@ pub(super) fn preview(work: &Work, told: &[Diagnostic]) -> File {
     } else {
         usual_name
     };
-    File { name, bytes: kerfline_preview::sheet_svg(work.case(), &findings).into_bytes() }
+    File {
+        name,
+        bytes: kerfline_preview::sheet_svg_with(work.case(), work.engraving.as_deref(), &findings).into_bytes(),
+    }
 }
 
 pub(super) fn of_sheet(

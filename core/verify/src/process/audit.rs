@@ -52,8 +52,8 @@ impl Departure {
 /// Where a finding is.
 #[derive(Clone, Copy)]
 pub struct Spot {
-    line: u32,
-    point: Point,
+    pub line: u32,
+    pub point: Point,
 }
 
 impl From<&Leg<'_>> for Spot {

@@ -45,7 +45,8 @@ pub const SPINDLE_SPEED: Band = band([0.98, 1.02], 1.0, [0.5, 1.5], 0.0);
 /// In seconds. A longer wait does no harm.
 pub const SPIN_UP: Band = band([0.98, f64::INFINITY], 0.01, [0.5, f64::INFINITY], 0.0);
 /// As a share of full power.
-pub const POWER: Band = band([0.98, 1.02], 0.005, [0.75, 1.5], 0.0);
+pub const POWER_ROUNDING: f64 = 0.005;
+pub const POWER: Band = band([0.98, 1.02], POWER_ROUNDING, [0.75, 1.5], 0.0);
 /// In seconds.
 pub const PIERCE_DELAY: Band = Band { extra: 0.5, ..band([0.98, 1.02], 0.01, [0.5, 3.0], 0.0) };
 /// In seconds, for a job that asks for none: a beam's wait within a cut, and a cutter's.

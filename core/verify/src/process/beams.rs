@@ -34,7 +34,7 @@ struct Burns<'a> {
 
 pub fn check(sheet: &Sheet, asked: &Asked, audit: &mut Audit) -> Result<()> {
     let (setup, process) = (sheet.case.setup, sheet.case.setup.machine.process);
-    let Some(first) = sheet.legs.iter().find(|leg| is_burning(leg)) else { return Ok(()) };
+    let Some(first) = sheet.legs.iter().find(|leg| is_burning(leg) || sheet.engraves(leg)) else { return Ok(()) };
     let (heights, burns) = (check_z_axis(sheet, first, audit), process != Process::Knife);
     let touch_off = heights && burns && audit.takes_up(Property::TouchOff);
     let burns = Burns {

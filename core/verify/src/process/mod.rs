@@ -1,8 +1,8 @@
 //! Holds a program's feeds, speeds, heights, waits and settings against the job.
 
 mod asked;
-mod audit;
-mod bands;
+pub mod audit;
+pub mod bands;
 mod beams;
 mod clearance;
 mod mills;
@@ -41,7 +41,7 @@ pub fn check(sheet: &Sheet, findings: &mut Findings, ledger: &mut Ledger) -> Res
 
 /// The tool is in the material, and moves at a feed.
 fn is_working(sheet: &Sheet, leg: &Leg) -> bool {
-    leg.is_engaged(sheet.is_mill()) && leg.step.kind == StepKind::Feed
+    (leg.is_engaged(sheet.is_mill()) || sheet.engraves(leg)) && leg.step.kind == StepKind::Feed
 }
 
 /// The first and last of each stretch of sideways moves that have the same feed and power. The last shows where the
@@ -66,11 +66,11 @@ fn check_feed(asked: &Asked, tool: usize, leg: &Leg, audit: &mut Audit) {
 }
 
 /// With no more digits than it needs.
-fn figure(value: f64) -> f64 {
+pub fn figure(value: f64) -> f64 {
     (value * 1000.0).round() / 1000.0 + 0.0
 }
 
-fn speed(feed: f64) -> String {
+pub fn speed(feed: f64) -> String {
     format!("{feed:.0} mm/min")
 }
 
@@ -78,6 +78,6 @@ fn time(seconds: f64) -> String {
     format!("{} s", figure(seconds))
 }
 
-fn height(z: f64) -> String {
+pub fn height(z: f64) -> String {
     format!("Z {}", figure(z))
 }

@@ -36,6 +36,7 @@ fn at_level<T>(top: &Sheet, slab: &Slab, level: f64, check: impl FnOnce(&Sheet, 
         aimed: None,
         slab: Some(slab.clone()),
         shadows: None,
+        engraved: None,
     };
     check(&sheet, &tabs)
 }

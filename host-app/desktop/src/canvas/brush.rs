@@ -5,8 +5,8 @@ use eframe::egui::{Color32, ColorImage};
 use kerfline_geometry::{Bounds, PolylineExt, Segment, circle};
 use kerfline_model::{Point, Polyline};
 use vello_cpu::color::AlphaColor;
-use vello_cpu::kurbo::{BezPath, Cap, Join, Stroke};
-use vello_cpu::{Pixmap, RenderContext, Resources};
+use vello_cpu::kurbo::{Affine, BezPath, Cap, Join, Rect, Stroke};
+use vello_cpu::{Image, ImageSource, Pixmap, RenderContext, Resources};
 
 /// Points closer than this many pixels are drawn as one.
 const SAME_PIXEL: f64 = 0.6;
@@ -49,6 +49,30 @@ impl Brush {
         }
         self.set_colour(colour);
         self.context.fill_path(&pen.take());
+    }
+
+    /// Gives each pixel within `bounds` as much of the colour as `cover` says of its square, from 0 to 1.
+    pub fn shade(&mut self, bounds: Bounds, colour: Color32, cover: impl Fn(Bounds) -> f32) {
+        let (view, [columns, rows]) = (self.view, self.view.pixels().map(f64::from));
+        let [low, high] = [bounds.min, bounds.max].map(|corner| view.to_pixel(corner));
+        let area = Rect::new(low.x, high.y, high.x, low.y).round().intersect(Rect::new(0.0, 0.0, columns, rows));
+        let (width, pixel) = (area.width() as u16, view.pixel());
+        if area.is_zero_area() {
+            return;
+        }
+        let first = bounds.min + Point::new(area.x0 + 0.5 - low.x, low.y - area.y0 - 0.5) * pixel;
+        let mut pixmap = Pixmap::new(width, area.height() as u16);
+        for (row, line) in (0..).zip(pixmap.data_as_u8_slice_mut().chunks_exact_mut(4 * usize::from(width))) {
+            for (column, bytes) in (0..).zip(line.as_chunks_mut().0) {
+                let middle = first + Point::new(f64::from(column), -f64::from(row)) * pixel;
+                *bytes =
+                    colour.gamma_multiply(cover(Bounds::of([middle]).grown(pixel / 2.0)).clamp(0.0, 1.0)).to_array();
+            }
+        }
+        self.context.set_paint(Image { image: ImageSource::Pixmap(pixmap.into()), sampler: Default::default() });
+        self.context.set_paint_transform(Affine::translate((area.x0, area.y0)));
+        self.context.fill_rect(&area);
+        self.context.reset_paint_transform();
     }
 
     pub fn dots(&mut self, centres: impl IntoIterator<Item = Point>, radius_points: f64, colour: Color32) {

@@ -3,12 +3,14 @@
 //! A frame only places the last picture, so its cost does not grow with the job.
 
 mod brush;
+mod dose;
 mod marquee;
 mod rulers;
 mod sheet;
 mod view;
 
 pub use brush::Brush;
+pub use dose::paint_dose;
 pub use marquee::Marquee;
 pub use sheet::{Overlays, paint_numbers, paint_parts, paint_stock, paint_traces, paint_traces_below, sheet_numbers};
 pub use view::View;

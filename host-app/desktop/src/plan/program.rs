@@ -63,9 +63,14 @@ pub struct PlaybackState {
 impl Program {
     pub fn new(work: Work, verdict: Verdict) -> Self {
         let (mut traces, mut traces_below) = (Vec::new(), Vec::new());
-        kerfline_preview::trace_faces(work.case(), |traced| traces.push(traced), |traced| traces_below.push(traced));
+        kerfline_preview::trace_faces(
+            work.case(),
+            work.engraving.as_deref(),
+            |traced| traces.push(traced),
+            |traced| traces_below.push(traced),
+        );
         traces.sort_by_key(|traced| traced.line);
-        let (bytes, statistics) = (&work.program.bytes, kerfline_verify::measure(&work.setup, &work.motion));
+        let (bytes, statistics) = (&work.program.bytes, work.statistics());
         let ends_line = |at: &usize| bytes[*at] == b'\n' || (bytes[*at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
         let mut line_ends: Vec<usize> = (0..bytes.len()).filter(ends_line).map(|at| at + 1).collect();
         line_ends.extend((line_ends.last().unwrap_or(&0) < &bytes.len()).then_some(bytes.len()));
@@ -137,6 +142,12 @@ impl Program {
         let done = Segment::of_move(from, step.to, step.shape).between(0.0, share);
         let position = done.end.with_z(from.z + (step.to.z - from.z) * share);
         Some(PlaybackState { line: step.line, position, done, tool_on: step.tool_on && step.kind != StepKind::Rapid })
+    }
+
+    /// About the line that engraves a place last.
+    pub fn engraving_line_at(&self, place: Point) -> Option<u32> {
+        let maps = &self.work.engraving.as_ref()?.maps;
+        maps.iter().filter_map(|map| Some(map.lines[map.cell_at(place)?])).find(|&line| line > 0)
     }
 
     pub fn traces_of(&self, lines: Range<u32>) -> &[Traced] {

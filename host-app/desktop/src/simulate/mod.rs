@@ -165,6 +165,7 @@ impl Simulating {
         if let Some(Gesture::Click(at)) = surface.gesture {
             let lines = level.map_or(1..u32::MAX, |level| program.levels[level].lines.clone());
             line_at(program.traces_of(lines), at, surface.reach())
+                .or_else(|| program.engraving_line_at(at))
                 .into_iter()
                 .for_each(|line| self.go_to_line(program, line));
         }
@@ -201,6 +202,7 @@ pub fn progress_picture(
                 let (all, pale) =
                     ((0..sheet.boxes.len()).collect::<Vec<_>>(), colours.stock.lerp_to_gamma(colours.part, 0.6));
                 paint_parts(brush, &sheet, &all, level, [pale, colours.part]);
+                paint_dose(brush, &program, next_line, colours);
                 let to_come = Overlays { kerf: false, rapids: false, ..shown };
                 paint_traces(brush, program.traces_of(next_line..lines.end), to_come, colours, Some(colours.rapid));
                 paint_traces_below(brush, program.traces_below(lines.start..next_line), colours);

@@ -15,6 +15,7 @@ const SLIGHT: f64 = 2e-3;
 
 /// A solid is proved on a mesh of known error, and every step that is read back has its own power.
 const PROVED: [Capability; 2] = [Capability::Solids, Capability::MovePowers];
+const ENGRAVING: [Capability; 3] = [Capability::Fill, Capability::Pictures, Capability::ScanLines];
 
 fn leans(axis: &Point3) -> bool {
     axis.z <= 0.0 || axis.xy().length() > UPRIGHT * axis.z
@@ -43,6 +44,8 @@ pub(in crate::run) fn unproved(work: &Work, reader: &Stage, verdict: &Verdict) -
         return Ok(place(Diagnostic::error("wrong-tilt", cause).hint("check the post's settings for the rotary axes")));
     }
 
+    // The verifier reads a program's scan lines as it does any other moves.
+    held.retain(|extra| verdict.engraving.is_none() || extra.capability() != Capability::ScanLines);
     for part in &work.sheet.parts {
         held.extend(extras_of(part, store)?);
     }
@@ -55,6 +58,9 @@ pub(in crate::run) fn unproved(work: &Work, reader: &Stage, verdict: &Verdict) -
     let has_error = verdict.findings.iter().any(Diagnostic::is_error);
     if Tilt::of(&work.setup, &work.motion).is_some() && (verdict.follows_tilt() || has_error) {
         needs.retain(|needed| !tilting.contains(needed));
+    }
+    if verdict.follows_engraving() || has_error && verdict.engraving.is_some() {
+        needs.retain(|needed| !ENGRAVING.contains(needed));
     }
     if needs.is_empty() {
         return Ok(Vec::new());
