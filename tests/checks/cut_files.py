@@ -1,4 +1,4 @@
-"""Cuts published files with no settings but for leads, and measures each written program against the file's intent.
+"""Cuts published files with no settings but for leads and powers, and measures each written program against the file's intent.
 
 None may be wrong with exit status 0, and of those that a shop would cut, at least 95 % must be right.
 
@@ -16,7 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from support.lasered import Lasered, length, measure
+from support.lasered import INTERVAL_MM, TELLING_FLAGS, Lasered, length, measure
 from support.outside import load_judge
 
 LEAST_RIGHT_SHARE = 0.95
@@ -27,6 +27,8 @@ LOOP_SLACK_MM = 5 * KERF_MM
 LENGTH_SHARE = 0.002
 # Marks are trimmed where they run off a part.
 MARK_SHARE = 0.01
+# The area of small letters depends on where the lines of a fill meet them.
+FILL_SHARE = 0.05
 
 # What the reference leaves open or counts otherwise, by the number of the file. These values are model-labelled: they
 # are those of programs whose pictures matched the drawing and its intent. `cuts` counts the runs that are cut through.
@@ -65,6 +67,7 @@ def cut(binary: str, judge: Any, drawing: Path) -> tuple[Lasered | None, str]:
     """The program, if one was written, and what was said under `--quiet`."""
     with tempfile.TemporaryDirectory() as out:
         command = [binary, "cut", str(drawing), "-m", "grbl-laser", "--set", "tool.lead=0", "--quiet", "--out", out]
+        command += TELLING_FLAGS
         run = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, check=False)
         return measure(judge, Path(out, "sheet-1.nc")) if run.returncode == 0 else None, run.stderr
 
@@ -72,11 +75,13 @@ def cut(binary: str, judge: Any, drawing: Path) -> tuple[Lasered | None, str]:
 def differences(program: Lasered, intent: dict[str, Any]) -> list[str]:
     width, height = (side - intent.get("offset_mm", KERF_MM) for side in program.size())
     cut_mm, mark_mm = length(program.cuts), length(program.marks)
+    fill_mm2 = length(program.fills) * INTERVAL_MM
     measured = {
         "width_mm": (width, SIZE_TOLERANCE_MM),
         "height_mm": (height, SIZE_TOLERANCE_MM),
         "cut_mm": (cut_mm, LOOP_SLACK_MM * len(program.cuts) + LENGTH_SHARE * cut_mm),
         "mark_mm": (mark_mm, MARK_SHARE * mark_mm),
+        "fill_mm2": (fill_mm2, FILL_SHARE * fill_mm2),
         "cuts": (len(program.cuts), 0),
         "open_cuts": (sum(length([[run[0], run[-1]]]) > KERF_MM for run in program.cuts), 0),
     }

@@ -13,8 +13,11 @@ from typing import Any
 import numpy as np
 
 Point = tuple[float, float, float]
-# The built-in lasers cut at 1000 and mark at 200.
+# The built-in lasers cut at 1000, and mark and fill at less than half of that.
 LEAST_CUTTING_POWER = 500
+# With these, marks can be told from fills, whose lines are this many millimetres apart.
+MARK_POWER, INTERVAL_MM = 450, 0.1
+TELLING_FLAGS = ["--set", f"mark.power={MARK_POWER / 1000}", "--set", f"fill.interval={INTERVAL_MM}"]
 CALL = re.compile(r"^\s*\d+ N\S*\s+([A-Z_]+)\((.*)\)$", re.MULTILINE)
 
 
@@ -24,6 +27,7 @@ class Lasered:
 
     cuts: list[list[Point]] = field(default_factory=list)
     marks: list[list[Point]] = field(default_factory=list)
+    fills: list[list[Point]] = field(default_factory=list)
 
     def size(self) -> list[float]:
         """Of the box round all that is cut or marked."""
@@ -46,7 +50,7 @@ def measure(judge: Any, program: Path) -> Lasered:
         elif call in ("STRAIGHT_TRAVERSE", "STRAIGHT_FEED", "ARC_FEED"):
             numbers = [float(word) for word in arguments.split(",")]
             points = judge.arc_points(at, numbers) if call == "ARC_FEED" else [(numbers[0], numbers[1], numbers[2])]
-            runs = found.cuts if power >= LEAST_CUTTING_POWER else found.marks
+            runs = found.cuts if power >= LEAST_CUTTING_POWER else found.marks if power == MARK_POWER else found.fills
             is_lit = call != "STRAIGHT_TRAVERSE" and power > 0
             if is_lit and not goes_on:
                 runs.append([at])

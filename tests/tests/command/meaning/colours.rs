@@ -51,7 +51,8 @@ fn a_layer_s_meaning_passes_inwards() {
 #[test]
 fn a_fill_among_strokes_is_engraving_unless_it_is_white_or_a_stencil() {
     let filled = |colour: &str| plate() + &rect(30.0, 30.0, 20.0, 10.0, &format!("stroke='none' fill='{colour}'"));
-    assert_lengths(&svg(&filled("#222")).cut("", &["is engraving"]), 320.0, 60.0);
+    assert_lengths(&svg(&filled("#222")).cut("", &["is engraving"]), 320.0, 2000.0);
+    assert_lengths(&svg(&filled("#222")).cut("--layer black=mark", &[]), 320.0, 60.0);
     assert_lengths(&svg(&filled("#222")).cut("--layer black=cut", &[]), 380.0, 0.0);
     assert_lengths(&svg(&filled("white")).cut("", &["does not show"]), 320.0, 0.0);
     let stencil = file("door stencil.svg", svg_text(&format!("{PAGE} fill='none' stroke='red'"), &filled("#222")));
@@ -61,7 +62,7 @@ fn a_fill_among_strokes_is_engraving_unless_it_is_white_or_a_stencil() {
     assert_eq!(stencil.shop.measured().mark_mm(), 0.0);
     // The fill shows that the blue line round it is no window.
     let scored = svg(&(filled("black") + &rect(15.0, 15.0, 80.0, 60.0, "stroke='blue'")));
-    assert_lengths(&scored.cut("", &["blue (#0000ff)", "--layer blue=cut"]), 320.0, 340.0);
+    assert_lengths(&scored.cut("", &["blue (#0000ff)", "--layer blue=cut"]), 320.0, 2280.0);
 }
 
 #[test]
@@ -82,7 +83,7 @@ fn open_strokes_of_their_own_layer_are_marks_unless_they_are_a_hinge_or_a_jigsaw
     let letters = plate().layer("SIGN").stroke(&[(10.0, 10.0), (10.0, 30.0), (22.0, 30.0), (22.0, 20.0), (11.0, 20.0)]);
     let letters = dxf(letters.line((45.0, -2.0), (45.0, 62.0)));
     assert_lengths(&letters.cut("", &["warning", "--layer SIGN=cut"]), 300.0, 113.0);
-    letters.shop.run("cut part.dxf -m grbl-plasma").succeeded().said(&["left out", "not set up to mark"]);
+    letters.shop.run("cut part.dxf -m grbl-plasma").succeeded().said(&["left out", "marks-left-out"]);
     let column = |all: Dxf, index: u32| {
         let spans: &[(f64, f64)] = if index.is_multiple_of(2) { &[(0.0, 28.0), (32.0, 60.0)] } else { &[(4.0, 56.0)] };
         spans.iter().fold(all, |all, span| {
@@ -110,25 +111,15 @@ fn inspect_the_report_and_the_job_sheet_say_what_was_taken_for_what() {
         .collect();
     let expected = [
         "#ff0000 cut 320.0 no rule or sign says otherwise",
-        "#000000 mark 60.0 a fill with no stroke, among stroked outlines, is engraving",
+        "#000000 fill 60.0 a fill with no stroke, among stroked outlines, is engraving",
         "#ff0000 ignore 80.0 a layer rule of the job says so",
     ];
     assert_eq!(rows, expected);
     assert!(
-        drawing.shop.run("inspect part.svg").stdout.contains("(black #000000): 1 curve, 60.0 mm: mark, because a fill")
+        drawing.shop.run("inspect part.svg").stdout.contains("(black #000000): 1 curve, 60.0 mm: fill, because a fill")
     );
     drawing.cut("", &[]);
     assert_eq!(drawing.shop.report()["drawing_layers"][2]["operation"], "mark");
     let page = drawing.shop.read("out/job-sheet.html");
     assert!(page.contains("<td>bend &lt;1&gt;</td>") && page.contains("is engraving</td>"), "{page}");
-}
-
-#[test]
-fn text_on_a_part_is_a_warning_that_quiet_does_not_hide() {
-    let with_text = |x: u32| {
-        let text = format!("0\nTEXT\n8\n0\n10\n{x}\n20\n9\n40\n5\n1\nA7\n0\nENDSEC\n0\nEOF");
-        file("part.dxf", Dxf::default().rectangle(0.0, 0.0, 50.0, 30.0).text().replace("0\nENDSEC\n0\nEOF", &text))
-    };
-    with_text(20).cut("-q", &["warning[skipped-text]"]);
-    assert_eq!(with_text(90).run("-q").succeeded().stderr, "");
 }

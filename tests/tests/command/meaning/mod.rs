@@ -1,5 +1,6 @@
 //! Drawings as people publish them, cut with no settings and measured in the written program.
 
+mod artwork;
 mod as_drawn;
 mod colours;
 mod files;
