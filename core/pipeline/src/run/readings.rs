@@ -77,9 +77,20 @@ impl Readings {
 
     /// Learns of the layers that a stage has added to an entry's drawing.
     pub fn follow(&mut self, entry: u32, drawing: &Drawing) {
-        if entry == self.entry && drawing.layers.len() > self.layers.len() {
-            self.layers.extend(layers_of(drawing).into_iter().skip(self.layers.len()));
+        if entry != self.entry {
+            return;
         }
+        for layer in layers_of(drawing).into_iter().skip(self.layers.len()) {
+            self.layers.push(layer);
+            // A copy of a layer comes under the same rule.
+            let first = (0..self.reasons.len()).find(|&other| self.are_alike(other, self.layers.len() - 1));
+            self.reasons.push(first.map(|first| self.reasons[first].clone()).unwrap_or_default());
+        }
+    }
+
+    fn are_alike(&self, this: usize, that: usize) -> bool {
+        let key = |index: usize| self.layers.get(index).map(|(layer, holds)| (&layer.name, layer.colour, holds));
+        key(this) == key(that)
     }
 
     /// Takes a stage's word, as `keys::LAYER_READINGS` has it, in place of all but the rules' word on other layers.
@@ -87,7 +98,11 @@ impl Readings {
         let Some((_, rows)) = table.split_first().filter(|(entry, _)| entry.parse() == Ok(self.entry)) else { return };
         let rows = rows.as_chunks::<5>().0;
         let named: BTreeSet<usize> = rows.iter().filter_map(|[layer, ..]| layer.parse().ok()).collect();
-        self.rows.retain(|(layer, is_ruled, _)| *is_ruled && !named.contains(layer));
+        let is_restated = |(layer, _, row): &(usize, bool, LayerReading)| {
+            let is_copied = row.curves == 0 && row.operation != "ignore";
+            named.contains(layer) || (is_copied && named.iter().any(|&other| self.are_alike(other, *layer)))
+        };
+        self.rows = self.rows.iter().filter(|row| row.1 && !is_restated(row)).cloned().collect();
         for [layer, operation, curves, length, reason] in rows {
             let length = length.parse().ok().filter(|length: &f64| length.is_finite());
             if let (Ok(layer), Ok(curves), Some(length)) = (layer.parse(), curves.parse(), length) {

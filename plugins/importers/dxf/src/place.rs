@@ -221,8 +221,12 @@ impl<'a> Placer<'a> {
         }
         let (name, facts) = (self.document.layers.name(appearance.layer), self.facts(appearance));
         fill::wound(rings, levels).into_iter().try_for_each(|ring| {
-            let layer =
-                self.builder.layer_with(name, Some(appearance.colour), facts.with([Fact::Fill, Fact::Wound]), &[]);
+            let layer = self.builder.layer_with(
+                name,
+                Some(appearance.colour),
+                facts.with([Fact::Fill, Fact::Wound, Fact::Hatch]),
+                &[],
+            );
             self.builder.add(Curve::Polyline(ring), Origin { layer, line: appearance.line })
         })
     }

@@ -277,8 +277,10 @@ impl Sketch {
         let mut counts = vec![0_usize; self.layers.len()];
         self.curves.iter().for_each(|curve| counts[curve.origin.layer as usize] += 1);
         let rows = self.readings.iter().zip(self.extents()).enumerate();
-        let is_open =
-            |layer: u32| !self.has(layer, Fact::Ruled) || self.has(layer, Fact::Text) || self.is_filled(layer);
+        let is_open = |layer: u32| {
+            let has_reason = self.readings[layer as usize].reason.is_some();
+            has_reason || !self.has(layer, Fact::Ruled) || self.has(layer, Fact::Text) || self.is_filled(layer)
+        };
         let own = rows.filter(|(layer, (_, (length, _)))| *length > 0.0 && is_open(*layer as u32));
         let own = own.map(|(layer, (reading, (length, _)))| {
             let why = reading.reason.as_ref().map_or("", |reason| &reason.why);

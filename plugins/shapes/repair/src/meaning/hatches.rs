@@ -13,9 +13,17 @@ const ENGRAVING: &str = "a solid hatch on a part is engraving";
 const WHOLE_PART: f64 = 0.95;
 
 pub fn take_all(sketch: &mut Sketch) {
-    for layer in 0..sketch.layers.len() as u32 {
-        if sketch.has(layer, Fact::Hatch) && sketch.is_undecided(layer) {
+    let layers = 0..sketch.layers.len() as u32;
+    let (hatches, others): (Vec<u32>, Vec<u32>) = layers.partition(|&layer| sketch.has(layer, Fact::Hatch));
+    for layer in hatches {
+        // A rule that cuts a layer's outlines does not mean the hatches among them.
+        let is_beside = |&other: &u32| {
+            let is_same = sketch.layers[other as usize].name == sketch.layers[layer as usize].name;
+            is_same && sketch.is_cut(other) && sketch.has(other, Fact::Ruled)
+        };
+        if sketch.is_undecided(layer) || (sketch.is_cut(layer) && others.iter().any(is_beside)) {
             sketch.take(layer, Purpose::Mark, Reason::sure(ENGRAVING));
+            sketch.readings[layer as usize].is_solid = true;
         }
     }
 }
