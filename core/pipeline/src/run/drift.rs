@@ -11,7 +11,8 @@ pub(super) struct Baseline(BTreeMap<u32, Vec<Part>>);
 impl Baseline {
     /// Takes note of the parts that `stage` is about to get.
     pub fn before(&mut self, stage: &Stage, parts: &[Part]) {
-        if stage.reshapes() {
+        // Text that is set becomes curves which the drawing did not have.
+        if stage.reshapes() || stage.provides(Provision::Text) {
             return self.0.clear();
         }
         for (entry, parts) in by_entry(parts).into_iter().filter(|(_, parts)| !is_joined_by(stage, parts[0])) {

@@ -8,8 +8,9 @@ use crate::meaning::{is_named_for, left_out_by_signs};
 use crate::sketch::{Reason, Sketch};
 use kerfline_evidence::paint::WHITE;
 use kerfline_evidence::{Fact, Purpose, names};
-use kerfline_sdk::geometry::{Bounds, PolylineExt};
+use kerfline_sdk::geometry::{Bounds, PolylineExt, SAME_POINT, SegmentIndex};
 use kerfline_sdk::{Contour, Operation, Severity, Tool, ToolShape};
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A text belongs to the parts if this share of its length lies on them.
@@ -90,7 +91,7 @@ struct Signs {
 
 impl Signs {
     /// `drafting` has the names of the layers that hold dimensions or the like, and nothing that is worked.
-    fn of(handing: &Handing, layer: u32, drafting: &BTreeSet<&str>) -> Self {
+    fn of(handing: &Handing, layer: u32, drafting: &BTreeSet<&str>, is_overlaid: bool) -> Self {
         let (sketch, record) = (handing.sketch, &handing.sketch.layers[layer as usize]);
         let is_ruled = sketch.has(layer, Fact::Ruled) && record.operation == Operation::Mark;
         let is_meant = is_ruled || is_named_for(sketch, layer, Purpose::Mark);
@@ -104,6 +105,10 @@ impl Signs {
                 Some(("its layer holds dimensions or other lines that are left out".into(), false))
             }
 
+            _ if !is_meant && is_overlaid => Some((
+                "most of its layer's texts run over cuts, as labels do that are only for the screen".into(),
+                false,
+            )),
             None => None,
         };
 
@@ -173,6 +178,28 @@ fn drafting_layers(sketch: &Sketch) -> BTreeSet<&str> {
     &drafting - &worked
 }
 
+/// The layers of CAD text that nobody has fitted to the parts, such as the numbers that a nesting program adds.
+fn overlaid_layers(sketch: &Sketch, texts: &[(Vec<Contour>, Lie)]) -> BTreeSet<u32> {
+    /// Fewer texts may cross an edge only because their font has been replaced.
+    const FEWEST_TEXTS: usize = 4;
+    let mut layers: BTreeMap<u32, Vec<&[Contour]>> = BTreeMap::new();
+    for (text, _) in texts.iter().filter(|(_, lie)| lie.on_parts > TRIFLE) {
+        layers.entry(text[0].origin.layer).or_default().push(text);
+    }
+    let cuts = LazyCell::new(|| SegmentIndex::new(sketch.cut_curves().flat_map(|curve| curve.path.segments())));
+    let crosses = |text: &[Contour]| {
+        let mut strokes = text.iter().flat_map(|letter| letter.path.segments());
+        cuts.boxes().any(loops::bounds(text), |_| true)
+            && strokes.any(|it| cuts.closest_within(&it, SAME_POINT).is_some())
+    };
+    layers.retain(|&layer, texts| {
+        !sketch.has(layer, Fact::Fill)
+            && texts.len() >= FEWEST_TEXTS
+            && 2 * texts.iter().filter(|text| crosses(text)).count() > texts.len()
+    });
+    layers.into_keys().collect()
+}
+
 /// Marks the texts that are marked, and returns those that are filled.
 pub fn hand_out(handing: &mut Handing) -> Vec<Area> {
     let (sketch, limits) = (handing.sketch, handing.terms.limits);
@@ -181,9 +208,12 @@ pub fn hand_out(handing: &mut Handing) -> Vec<Area> {
     }
     let (drafting, filled) = (drafting_layers(sketch), sketch.filled_layers());
     let (mut signs, mut areas) = (BTreeMap::new(), Vec::new());
-    for (text, lie) in texts(handing) {
+    let texts = texts(handing);
+    let overlaid = overlaid_layers(sketch, &texts);
+    for (text, lie) in texts {
         let layer = text[0].origin.layer;
-        let signs = signs.entry(layer).or_insert_with(|| Signs::of(handing, layer, &drafting));
+        let signs =
+            signs.entry(layer).or_insert_with(|| Signs::of(handing, layer, &drafting, overlaid.contains(&layer)));
         let is_kept_beyond = handing.keeps_beyond(layer);
         if let Some(reason) = signs.against(&text, lie, is_kept_beyond) {
             handing.account.count(Verdict::left_out(Kind::Text, layer, reason), &text);

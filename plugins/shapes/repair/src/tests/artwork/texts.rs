@@ -47,6 +47,14 @@ fn a_rule_that_cuts_text_spares_the_dimensions() {
 }
 
 #[test]
+fn labels_that_mostly_run_over_edges_are_not_for_the_machine() {
+    let labels =
+        |x: f64| [2.0, 20.0, 38.0].into_iter().fold(plate().painted("0", BLACK, &[Text]), |it, y| it.word(x, y));
+    assert_eq!(labels(80.0).word(10.0, 10.0).engraved().warns(&["skipped-text"]).marked(), 0.0);
+    assert_eq!(labels(60.0).word(10.0, 10.0).engraved().warns(&[]).marked(), 448.0);
+}
+
+#[test]
 fn text_changes_nothing_of_a_frame_and_goes_with_its_title_block() {
     let sheet = sketch()
         .layer("border", Operation::Cut)
