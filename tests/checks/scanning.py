@@ -87,10 +87,11 @@ def fault_in(moves: Iterator[Move], dots: numpy.ndarray, full_power: float) -> s
 
 
 def faults(binary: str, dialect: str, units: str, dots: numpy.ndarray, folder: Path) -> Iterator[str]:
+    # The picture fits between these margins only if it is not turned.
     settings = [f"output.units={units}", "sheet.margin=[1100, 700, 20, 20]", f"fill.power={POWER}", "fill.feed=3000"]
     settings += [f"fill.interval={DOT_MM}", "fill.dither=threshold", f"post.dialect={dialect}"]
     machine = "linuxcnc-laser" if dialect == "generic" else f"{dialect}-laser"
-    command = [binary, "cut", "dots.png", "--width", f"{COLUMNS * DOT_MM:g}", "--machine", machine, "--sheet=1300x900"]
+    command = [binary, "cut", "dots.png", "--width", f"{COLUMNS * DOT_MM:g}", "--machine", machine, "--sheet=1300x750"]
     done = subprocess.run([*command, *(f"--set={it}" for it in settings)], cwd=folder, capture_output=True, text=True)
     if done.returncode:
         yield f"exit status {done.returncode}: {done.stderr}"

@@ -34,15 +34,11 @@ pub fn measure(setup: &Setup, motion: &Motion) -> Statistics {
     let mut blocks = Vec::new();
     // The direction and top speed of the last move, while the machine has not stopped.
     let mut moving: Option<(Point3, f64)> = None;
-    let (mut was_engaged, mut was_feeding, mut dwells) = (false, false, false);
+    let (mut was_engaged, mut dwells) = (false, false);
     let (tilt, rotary_feed) = (Tilt::of(setup, motion), keys::ROTARY_FEED.get(machine));
     for leg in &legs {
         let engaged = leg.is_engaged(is_mill);
-        // A laser that comes on in the middle of a run of feed moves pierces nothing.
-        let is_scanning = std::mem::replace(&mut was_feeding, leg.step.kind == StepKind::Feed && leg.is_sideways())
-            && was_feeding
-            && machine.process == Process::Laser;
-        statistics.pierces += u32::from(engaged && !was_engaged && !is_scanning);
+        statistics.pierces += u32::from(engaged && !was_engaged);
         was_engaged = if is_mill { (engaged || was_engaged) && leg.z[1] < LIFTED } else { engaged };
         let cuts = engaged && leg.step.kind == StepKind::Feed;
         *(if cuts { &mut statistics.cut_mm } else { &mut statistics.rapid_mm }) += leg.path.length();
