@@ -41,6 +41,9 @@ pub struct Arguments {
     /// Turn pictures into outlines, and cut those
     #[arg(long)]
     trace: bool,
+    /// Hold islands, such as the middle of an O, by bridges
+    #[arg(long)]
+    bridges: bool,
     /// The folder for programs, previews and the report
     #[arg(long, short, value_name = "DIR", default_value = "out")]
     out: PathBuf,
@@ -128,7 +131,13 @@ fn job_text(arguments: &Arguments) -> Result<String> {
             "sheet",
             arguments.sheet.map(|size| vec![table(&[("size", Some(size.map(millimetres).to_vec().into()))])].into()),
         ),
-        ("stage", Some(table(&[("trace", arguments.trace.then(|| table(&[])))]))),
+        (
+            "stage",
+            Some(table(
+                &[("trace", arguments.trace), ("bridges", arguments.bridges)]
+                    .map(|(name, is_on)| (name, is_on.then(|| table(&[])))),
+            )),
+        ),
         ("tool", arguments.kerf.map(|kerf| table(&[("kerf", Some(millimetres(kerf)))]))),
         (
             "material",

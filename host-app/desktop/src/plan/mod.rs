@@ -36,6 +36,11 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// Those of the job that have been laid out.
+    pub fn parts(&self) -> impl Iterator<Item = &kerfline_model::Part> {
+        self.sheets.iter().flat_map(|sheet| sheet.arrangement.parts.iter())
+    }
+
     pub fn failed(error: Diagnostic) -> Self {
         Self { findings: vec![error], ..Self::default() }
     }

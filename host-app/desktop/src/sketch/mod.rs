@@ -186,7 +186,11 @@ impl Sketching {
                 })
             }
         });
-        let to_file = job.parts().get(self.part).and_then(|part| part.reshaping.inverse()).unwrap_or(Affine::IDENTITY);
+        let to_file = job
+            .parts()
+            .get(self.part)
+            .and_then(|part| part.reshaping_in(project.plan.parts()).inverse())
+            .unwrap_or(Affine::IDENTITY);
         let own = project
             .plan
             .findings

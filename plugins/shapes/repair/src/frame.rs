@@ -3,6 +3,7 @@
 use crate::faces::{Faces, ring_path};
 use crate::findings::{Findings, Fix};
 use crate::graph::Graph;
+use crate::islands::{self, Figure};
 use crate::nesting::Nesting;
 use crate::pieces::Fill;
 use kerfline_sdk::geometry::{Bounds, PolylineExt};
@@ -26,15 +27,17 @@ const DOUBTFUL_WORDS: [&str; 6] = ["frame", "sheet", "stock", "format", "rahmen"
 const SMALL_SHARE: f64 = 0.3;
 /// A round loop up to this diameter is far more likely a screw hole than a part.
 const LARGEST_SCREW_HOLE: f64 = 14.0;
+const HOLED: &str = "the contours in it have holes of their own";
 
 /// The fills of the faces of the frames that are dropped. `choice` is the `frame` option. A drawing that
-/// `is_drafted` may have side views, which are dropped too.
+/// `is_drafted` may have side views, which are dropped too. One that `is_sign` is expected to have islands.
 pub fn find(
     graph: &Graph,
     faces: &Faces,
     nesting: &Nesting,
     choice: &str,
     is_drafted: bool,
+    is_sign: bool,
     findings: &mut Findings,
 ) -> BTreeMap<usize, Fill> {
     let (view, mut fills) = (FaceGraph { graph, faces, nesting }, BTreeMap::new());
@@ -49,7 +52,17 @@ pub fn find(
         }
         let Some(frame) = view.frame(block) else { continue };
         let (origin, corner, size) = (view.origin(block), frame.bounds.min, frame.bounds.size());
-        match (choice, view.evidence(&frame, findings)) {
+        let evidence = match view.evidence(&frame, findings) {
+            Evidence::Strong(HOLED) | Evidence::Slight if choice == "auto" && view.holds_design(&frame, is_sign) => {
+                if is_sign {
+                    Evidence::None
+                } else {
+                    Evidence::Slight
+                }
+            }
+            evidence => evidence,
+        };
+        match (choice, evidence) {
             (_, Evidence::None) => continue,
             ("drop", _) => view.report_dropped(&frame, Fix::FrameDropped, findings),
             ("auto", Evidence::Strong(_)) if !view.may_be_plate(&frame) => {
@@ -240,7 +253,7 @@ impl FaceGraph<'_> {
         } else if sheet_sized && frame.borders.len() > 1 {
             Evidence::Strong("it has the size and the double border of a drawing sheet")
         } else if (hinted && holds_loops) || (holes >= 2 && !has_screw_holes) {
-            Evidence::Strong("the contours in it have holes of their own")
+            Evidence::Strong(HOLED)
         } else if ((hinted || (holds_loops && self.is_mostly_empty(frame))) && !has_screw_holes) || holes >= 2 {
             Evidence::Slight
         } else {
@@ -265,6 +278,15 @@ impl FaceGraph<'_> {
         let corner = |bounds: Bounds| Point::new(bounds.max.x, bounds.min.y);
         let mut boxes = self.faces.blocks[border].faces[1..].iter().filter_map(|&cell| self.rectangle(cell));
         boxes.any(|cell| self.box_of(border).is_some_and(|whole| corner(whole).distance(corner(cell)) <= SIZE_SLACK))
+    }
+
+    fn holds_design(&self, frame: &Frame, is_sign: bool) -> bool {
+        let path = |block: usize| ring_path(self.graph, self.faces.walk(self.faces.blocks[block].outside));
+        let figure = |&block: &usize| Figure {
+            outline: path(block),
+            holes: self.nesting.blocks_in(self.largest_face(block)).map(path).collect(),
+        };
+        islands::fill_a_sign(&Vec::from_iter(frame.contents.iter().map(figure)), is_sign)
     }
 
     fn is_mostly_empty(&self, frame: &Frame) -> bool {

@@ -20,6 +20,7 @@ mod findings;
 mod frame;
 mod gaps;
 mod graph;
+mod islands;
 mod locate;
 mod meaning;
 mod nesting;

@@ -28,6 +28,9 @@ options! {
         /// evident, `drop` also a likely frame, and `keep` cuts them as parts. Only `auto` takes a window with screw holes
         /// in it for a part.
         frame: String = choice(&["auto", "refuse", "drop", "keep"]).default("auto"),
+        /// `auto` warns of islands, such as the middle of an O that is cut out of a sign. `parts` takes all that is drawn
+        /// in an opening for loose parts.
+        islands: String = choice(&["auto", "parts"]).default("auto"),
         /// How far the drawing's lines already lie out in the scrap, to allow for the kerf. If left out: what the
         /// file's generator states, or else 0.
         drawn_offset: Option<f64> = length().at_least(0.0),

@@ -111,9 +111,12 @@ pub fn read(drawing: Drawing, carried: &Carried, terms: Terms) -> Outcome {
     let crowded = if as_drawn.is_none() { crowding.crowded } else { Default::default() };
     crowded.iter().for_each(|&piece| attempt.fixed_on(Fix::Crowded, piece));
     let Attempt { pieces, layers, findings, .. } = attempt;
+    let (islands, loose) = crate::islands::find(&sketch, if findings.has_errors() { &[] } else { &pieces }, terms);
+    remarks.extend(loose);
     let attributes = |piece: usize| {
         let own = [
             as_drawn.map(|_| keys::FOLLOWS_LINES.attribute(true)),
+            islands.contains(&piece).then(|| keys::ISLAND.attribute(true)),
             crowded.contains(&piece).then(|| keys::CROWDED.attribute(true)),
             (moved + shift > 0.0).then(|| keys::EDGE_SHIFT.attribute(moved + shift)),
         ];

@@ -4,6 +4,7 @@ mod artwork;
 mod contours;
 mod features;
 mod frames;
+mod islands;
 mod properties;
 mod touching;
 mod transform;
