@@ -87,6 +87,16 @@ fn drawings_and_models() {
     }
 }
 
+#[test]
+fn pictures() {
+    use image::ImageFormat::{Bmp, Jpeg, Png};
+    for (name, format) in [("logo.png", Png), ("logo.jpg", Jpeg), ("logo.bmp", Bmp)] {
+        let (shop, job_text) = (Shop::default(), "machine = 'grbl-laser'\nstage = { trace = {}, bridges = {} }");
+        let text = format!("{job_text}\npart = {{ file = '{name}', width = 80 }}\nlimits.seconds = 20");
+        fuzz(name, &crate::pictures::frame(format), 300, |input| checked(job(shop.write(name, input), &text)));
+    }
+}
+
 /// Reads `name` as `wrap` makes it from a damaged `sample`, and slices it.
 fn fuzz_model(name: &str, sample: &str, rounds: u64, wrap: fn(&[u8]) -> Vec<u8>) {
     let shop = Shop::default();

@@ -27,6 +27,7 @@ mod nesting;
 mod output_folder;
 mod packages;
 mod part_lists;
+mod pictures;
 mod pipelines;
 mod planted_faults;
 mod posts;
@@ -38,6 +39,7 @@ mod rotary_axes;
 mod sandbox;
 mod slicing;
 mod stacking;
+mod stencils;
 mod step_code;
 mod step_files;
 #[cfg(target_os = "linux")]

@@ -137,7 +137,7 @@ impl Desktop {
                 .sketching
                 .take()
                 .filter(|it| it.file == entry.file)
-                .unwrap_or(Sketching::new(entry.number, entry.file));
+                .unwrap_or(Sketching::new(entry.number, entry.file.clone()));
             sketching.focus = entry.reshaping_in(project.plan.parts()).inverse().map(|to_file| to_file.point(point));
             (self.mode, self.sketching) = (Mode::Prepare, Some(sketching));
         } else if place.point.is_none() {
