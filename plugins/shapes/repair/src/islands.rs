@@ -46,8 +46,8 @@ pub fn fill_a_sign(figures: &[Figure], is_expected: bool) -> bool {
     const WIDEST_SCREW_HOLE: f64 = 0.25;
     let has_screw_hole = |figure: &Figure| {
         let size = figure.outline.bounds().size();
-        let mut circles = figure.holes.iter().filter_map(|hole| hole.as_circle(SAME_SHAPE));
-        circles.any(|(_, radius)| 2.0 * radius < WIDEST_SCREW_HOLE * size.x.max(size.y))
+        let mut circles = figure.holes.iter().filter(|hole| is_round(hole));
+        circles.any(|hole| hole.bounds().size().x < WIDEST_SCREW_HOLE * size.x.max(size.y))
     };
     !figures.iter().any(has_screw_hole) && (is_expected || are_lettering(figures))
 }
@@ -170,13 +170,19 @@ fn by_shape(plate: &Polyline, opening: &Polyline, within: &[Figure]) -> Verdict 
         && is_within(low.y, high.y, LOPSIDED)
         && is_within(low.x + high.x, low.y + high.y, CONTRAST)
         && (fullness(opening) - fullness(first)).abs() <= SAME_FULLNESS;
-    let is_round = |path: &Polyline| path.as_circle(SAME_SHAPE).is_some();
     match is_o {
         true if is_round(opening) && is_round(first) && outer.size().x < WIDEST_COUNTERBORE => Verdict::Doubtful,
         true if area > FRAME_SHARE * plate.area() => Verdict::Doubtful,
         true => Verdict::Islands,
         false => Verdict::Parts,
     }
+}
+
+/// A circle, or a polygon that stands for one.
+fn is_round(path: &Polyline) -> bool {
+    /// The share that it encloses of the most that its length can.
+    const ROUND: f64 = 0.98;
+    4.0 * std::f64::consts::PI * path.area().abs() >= ROUND * path.length().powi(2)
 }
 
 fn fullness(path: &Polyline) -> f64 {

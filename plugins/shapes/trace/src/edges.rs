@@ -1,12 +1,14 @@
 //! Follows the edges of the ink between the pixels' centres, as marching squares do.
 
 use crate::ink::Ink;
-use kerfline_sdk::geometry::Affine;
-use kerfline_sdk::{Diagnostic, Point, Result};
+use kerfline_sdk::geometry::{Affine, Bounds, BoxIndex, PolylineExt, polygon};
+use kerfline_sdk::{Diagnostic, Point, Polyline, Result};
 use std::f64::consts::FRAC_PI_4;
 
 /// More is a photograph's grain, and would take minutes to fit and hours to cut.
 const MOST_POINTS: usize = 2_000_000;
+/// A shape that is thinner than this share of a speck is one too, however long it is.
+const HAIR_SHARE: f64 = 0.25;
 /// An edge keeps this share of a pixel away from each centre, so that no two edges touch.
 const CLEAR_OF_CENTRE: f64 = 0.08;
 /// A step between two pixels of this share of the contrast has no grey in it.
@@ -58,7 +60,23 @@ pub fn follow(ink: &Ink, map: Affine, speck: f64, progress: &dyn Fn(f64)) -> Res
             return Err(Diagnostic::error("too-large", cause).hint(hint));
         }
     }
-    Ok((edges, specks))
+    let found = edges.len();
+    let edges = without_hairs(edges, HAIR_SHARE * speck);
+    let hairs = found - edges.len();
+    Ok((edges, specks + hairs))
+}
+
+/// Leaves out the edges that are on average less than `width` across, unless another lies in them.
+fn without_hairs(edges: Vec<Edge>, width: f64) -> Vec<Edge> {
+    let is_hair = |edge: &Edge| {
+        let path = polygon(edge.points.iter().copied());
+        (2.0 * path.area().abs() < width * path.length()).then_some(path)
+    };
+    let hairs: Vec<Option<Polyline>> = edges.iter().map(is_hair).collect();
+    let sound: Vec<Point> = edges.iter().zip(&hairs).filter(|it| it.1.is_none()).map(|it| it.0.points[0]).collect();
+    let index = BoxIndex::new(sound.iter().map(|&point| Bounds::of([point])));
+    let holds_more = |hair: &Polyline| index.any(hair.bounds(), |other| hair.contains(sound[other]));
+    edges.into_iter().zip(&hairs).filter(|(_, hair)| hair.as_ref().is_none_or(holds_more)).map(|it| it.0).collect()
 }
 
 fn area(points: &[Point]) -> f64 {

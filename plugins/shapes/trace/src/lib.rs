@@ -21,6 +21,8 @@ use kerfline_sdk::*;
 
 /// A spot with less area than a disc of this many pixels across is noise.
 const SPECK_PIXELS: f64 = 3.0;
+/// Millimetres. However fine the kerf, a smaller spot is no part.
+const FINEST_CUT: f64 = 0.25;
 
 options! {
     pub struct TraceOptions {
@@ -87,7 +89,7 @@ fn trace_part(part: &mut Part, options: &TraceOptions, context: Context, progres
             context.add_extra(part, picture)?;
             continue;
         }
-        let kerf = if layer.operation == Operation::Cut { context.setup.kerf() } else { 0.0 };
+        let kerf = if layer.operation == Operation::Cut { context.setup.kerf().max(FINEST_CUT) } else { 0.0 };
         let progress = |share: f64| progress((done as f64 + share) / total as f64);
         let (paths, remark) = trace(picture, options, kerf, context.setup.tolerance, &progress)
             .map_err(|error| error.on_line(origin.line))?;

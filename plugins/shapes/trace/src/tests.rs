@@ -121,6 +121,13 @@ fn holes_run_clockwise_and_specks_are_dropped() {
 }
 
 #[test]
+fn a_hair_is_dropped_where_the_kerf_would_take_it() {
+    let hairy = || painted(1, |it| ring(it) || ((3.0..4.0).contains(&it.y) && it.x > 20.0));
+    let count = |kerf: f64| trace(hairy(), &Options::read(&[]).unwrap(), kerf, 0.02, &|_| ()).unwrap().0.len();
+    assert_eq!([count(0.0), count(5.0)], [3, 2]);
+}
+
+#[test]
 fn the_threshold_follows_the_tones_unless_it_is_given() {
     let mut pale = painted(4, ring);
     pale.pixels.iter_mut().for_each(|grey| *grey = 180 + *grey / 4);

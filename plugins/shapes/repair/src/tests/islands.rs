@@ -41,6 +41,10 @@ fn rings_within_rings_are_islands() {
 fn a_small_round_middle_is_an_island_only_beside_others() {
     let round = || plate().circle(150.0, 35.0, 15.0).circle(150.0, 35.0, 8.0);
     round().has_islands(0).says(&["circle-in-hole"]);
+    let faceted = |radius: f64| {
+        polygon((0..24).map(|it| at(150.0, 35.0) + Point::from_angle(f64::from(15 * it).to_radians()) * radius))
+    };
+    plate().path(faceted(12.0)).path(faceted(8.0)).has_islands(0);
     round().letter_p(80.0).has_islands(2);
 }
 
