@@ -18,6 +18,7 @@ mod output;
 pub mod reference;
 mod report;
 mod run;
+mod twins;
 
 pub use catalogue::{Catalogue, Plugin};
 pub use inspect::{

@@ -282,13 +282,15 @@ fn of_drawing(drawing: &Drawing) -> Inspection {
         })
     };
     let places: Vec<usize> = drawing.layers.iter().map(place).collect();
-    for entity in &drawing.entities {
+    let is_twin = crate::twins::among(drawing);
+    let entities = || drawing.entities.iter().filter(|entity| !is_twin[entity.origin.layer as usize]);
+    for entity in entities() {
         let layer = &mut layers[places[entity.origin.layer as usize]];
         layer.curves += 1;
         layer.length_mm += entity.curve.length();
     }
     layers.retain(|layer| layer.curves > 0);
-    let size = Bounds::around(drawing.entities.iter().map(|entity| entity.curve.bounds())).size();
+    let size = Bounds::around(entities().map(|entity| entity.curve.bounds())).size();
     let length_mm = Some(layers.iter().map(|layer| layer.length_mm).sum());
     Inspection {
         kind: "drawing",

@@ -1,6 +1,7 @@
 //! A part entry's changes to its drawing: curves that are left out, and curves that are added.
 
 use crate::config::{Data, Node, Table, convert};
+use crate::twins;
 use kerfline_geometry::{Bounds, BoxIndex, CurveExt, PolylineExt, Segment};
 use kerfline_model::option_types::lengths;
 use kerfline_model::*;
@@ -157,8 +158,14 @@ impl Edits {
     pub(crate) fn apply(&self, mut drawing: Drawing) -> Result<Drawing> {
         if !self.removed.is_empty() {
             let marks: Vec<Mark> = drawing.entities.iter().map(|entity| Mark::of(&entity.curve)).collect();
-            let mut kept = self.kept(&marks)?.into_iter();
+            let (kept, is_source) = (self.kept(&marks)?, twins::sources(&drawing));
+            let loses_fill =
+                drawing.entities.iter().zip(&kept).any(|(it, kept)| !kept && is_source[it.origin.layer as usize]);
+            let mut kept = kept.into_iter();
             drawing.entities.retain(|_| kept.next().unwrap_or(true));
+            if loses_fill {
+                twins::remove(&mut drawing);
+            }
         }
         for added in &self.added {
             let operation = if added.suppress { Operation::Suppress } else { Operation::Cut };

@@ -50,6 +50,10 @@ fn parts_of(input: &Input, job: &Job, importer: &Caller) -> Result<Vec<Part>> {
 /// The shape alone, of a file that is not itself to be made: a remnant or a boundary.
 pub(crate) fn body_of(input: &Input, job: &Job, importer: &Caller) -> Result<Body> {
     match <[Part; 1]>::try_from(parts_of(input, job, importer)?) {
+        Ok([Part { body: Body::Drawing(mut drawing), .. }]) => {
+            crate::twins::remove(&mut drawing);
+            Ok(Body::Drawing(drawing))
+        }
         Ok([part]) => Ok(part.body),
         Err(parts) => {
             let cause = format!("one shape is needed here, and this file holds {} parts", parts.len());

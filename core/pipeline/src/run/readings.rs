@@ -47,7 +47,8 @@ impl Readings {
             let (curves, length) = &mut sums[entity.origin.layer as usize];
             (*curves, *length) = (*curves + 1, *length + own);
         }
-        for (layer, (curves, length)) in sums.into_iter().enumerate() {
+        let is_twin = crate::twins::among(drawing);
+        for (layer, (curves, length)) in sums.into_iter().enumerate().filter(|(layer, _)| !is_twin[*layer]) {
             let ruling = rulings.get(layer).and_then(Option::as_ref);
             // Text and pictures have no curves yet.
             if curves == 0 && (ruling.is_none() || readings.layers[layer].1.is_none()) {

@@ -63,6 +63,7 @@ impl Painter {
             map: Affine::IDENTITY,
             stroke: painted.stroke.as_ref().map(|colour| colour.rgb),
             fill: painted.fill.as_ref().map(|colour| colour.rgb),
+            is_opaque: true,
             nonzero: painted.nonzero,
             dashes: if self.perforates { painted.dashes } else { Default::default() },
             clips: &clips,

@@ -5,7 +5,7 @@ use kerfline_evidence::{Fact, Facts};
 use kerfline_sdk::extras::{Picture, PlaneFrame, Text};
 use kerfline_sdk::geometry::{Bounds, EllipseExt, PolylineExt, SAME_POINT, SplineExt, area};
 use kerfline_sdk::keys::{LAYER_GROUPS, LayerWords};
-use kerfline_sdk::{Context, Curve, Drawing, Entity, Layer, Origin, Point, Result};
+use kerfline_sdk::{Context, Curve, Drawing, Entity, Layer, Operation, Origin, Point, Result};
 use std::collections::BTreeMap;
 
 /// A layer's name, colour, facts and groups.
@@ -75,6 +75,13 @@ impl DrawingBuilder {
             layer
         });
         self.last_layer = Some((key, layer));
+        layer
+    }
+
+    /// A layer that says what the fills of that name and colour paint. It is not cut, nor filled unless they are.
+    pub(crate) fn twin_layer(&mut self, name: &str, colour: Option<u32>, facts: Facts, groups: &[String]) -> u32 {
+        let layer = self.layer_with(name, colour, facts.with([Fact::Paint]), groups);
+        self.drawing.layers[layer as usize].operation = Operation::Suppress;
         layer
     }
 

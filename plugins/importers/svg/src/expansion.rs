@@ -5,7 +5,6 @@ use crate::xml::{self, Xml, too_deep};
 use kerfline_import_support::limits::DEEPEST_NESTING;
 use kerfline_import_support::{Tally, excerpt};
 use kerfline_sdk::{Diagnostic, Result};
-use std::collections::BTreeMap;
 use usvg::roxmltree::Node;
 
 /// Just under the limit of `usvg`.
@@ -29,17 +28,14 @@ enum State {
 
 struct ExpansionMeter<'a> {
     xml: &'a Xml<'a>,
-    by_id: BTreeMap<&'a str, Node<'a, 'a>>,
     states: Vec<State>,
     tally: &'a mut Tally,
 }
 
-pub fn check(xml: &Xml, tally: &mut Tally) -> Result<()> {
-    let nodes = xml.document.descendants();
-    let states = vec![State::Unseen; nodes.len()];
-    // Backwards, so that the first of two equal ids wins.
-    let by_id = nodes.rev().filter_map(|node| Some((node.attribute("id")?, node))).collect();
-    ExpansionMeter { xml, by_id, states, tally }.expanded_size(xml.document.root_element(), 0).map(drop)
+/// Returns how many elements there are with all clones expanded.
+pub fn check(xml: &Xml, tally: &mut Tally) -> Result<u64> {
+    let states = vec![State::Unseen; xml.document.descendants().len()];
+    ExpansionMeter { xml, states, tally }.expanded_size(xml.document.root_element(), 0).map(|size| size.elements)
 }
 
 impl<'a> ExpansionMeter<'a> {
@@ -83,7 +79,7 @@ impl<'a> ExpansionMeter<'a> {
 
     fn original(&mut self, node: Node<'a, 'a>, line: u32) -> Option<Node<'a, 'a>> {
         let link = (xml::name(node) == Some("use")).then(|| xml::href(node))??;
-        let original = link.strip_prefix('#').and_then(|id| self.by_id.get(id)).copied();
+        let original = self.xml.original(node);
         if original.is_none() {
             self.tally.count(&MISSING_ORIGINALS, &format!("of \"{}\"", excerpt(link.as_bytes())), line);
         }

@@ -2,21 +2,21 @@
 
 use kerfline_import_support::Finding;
 
-pub static TEXT: Finding = Finding::warning(
-    "skipped-text",
-    "text is not imported",
-    "to cut or mark it, convert it to paths (Inkscape: Path > Object to Path)",
+pub static OVERFLOW: Finding = Finding::warning(
+    "text-overflow",
+    "letters that do not fit on their path or in their frame are left out, as a viewer hides them",
+    "make the text smaller, or its path or frame larger",
 );
-pub static IMAGES: Finding = Finding::warning(
-    "skipped-images",
-    "pictures are not imported",
-    "to cut one, trace it (Inkscape: Path > Trace Bitmap)",
+pub static ODD_FRAME: Finding = Finding::warning(
+    "text-frame",
+    "text that flows in a shape other than a rectangle is set in the box round that shape",
+    "convert it to plain text (Inkscape: Text > Convert to Text)",
 );
 pub static HIDDEN: Finding = Finding::note("skipped-hidden", "hidden and unpainted shapes are not imported", "");
 pub static DOTS: Finding = Finding::note("skipped-dots", "shapes of no size are not imported", "");
 pub static CLIPPING: Finding = Finding::warning(
     "clipping-ignored",
-    "shapes with a mask, or with a clip that is sized by their own box, are imported whole",
+    "shapes and text with a mask, or with a clip that is sized by their own box, are imported whole",
     "if it shapes the part, apply it (Inkscape: Path > Intersection)",
 );
 pub static MISSING_ORIGINALS: Finding = Finding::warning(

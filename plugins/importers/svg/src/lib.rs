@@ -2,22 +2,27 @@
 //!
 //! `usvg` resolves styles, clones, viewports and transforms, but it rounds geometry to `f32`, turns arcs into
 //! Béziers and forgets where an element stood. So it gets a `skeleton` in which each shape is a numbered
-//! stand-in, and `place` puts the real shapes (`outline`) wherever the stand-ins land.
+//! stand-in, and `place` puts the real shapes (`outline`), `text` and `pictures` wherever the stand-ins land.
 
+mod clips;
 mod expansion;
 mod findings;
 mod gzip;
 mod outline;
 mod page;
+mod pictures;
 mod place;
 mod skeleton;
+mod stand_ins;
+mod styles;
 #[cfg(test)]
 mod tests;
+mod text;
 mod transforms;
 mod writer;
 mod xml;
 
-use kerfline_import_support::{Format, Tally, refuse_other_formats, without_byte_order_mark};
+use kerfline_sdk::extras::Capability;
 use kerfline_sdk::{About, Context, Imported, Importer, Result, Source, export_plugins, options};
 
 options! {
@@ -27,29 +32,36 @@ options! {
         dpi: Option<f64> = number().at_least(1.0).at_most(100_000.0),
         /// Whether a dashed stroke is imported as its dashes, which perforate, or as one solid line.
         dashes: String = choice(&["perforate", "solid"]).default("perforate"),
+        /// Whether a picture that is missing or cannot be read stops a job that would engrave it. With `auto` it does
+        /// if it covers a tenth of the drawing, and a smaller one gets a warning.
+        missing_pictures: String = choice(&["auto", "refuse", "ignore"]).default("auto"),
     }
 }
 
 pub struct Svg;
 
 impl Importer for Svg {
-    const ABOUT: About = About::new("svg", "Reads SVG drawings at their real size").extensions(&["svg", "svgz"]);
+    const ABOUT: About = About::new("svg", "Reads SVG drawings at their real size")
+        .extensions(&["svg", "svgz"])
+        .understands(&[Capability::Text, Capability::Pictures, Capability::Files]);
     type Options = SvgOptions;
 
     fn import(mut source: Source, options: SvgOptions, context: Context) -> Result<Imported> {
-        let bytes = without_byte_order_mark(gzip::unpacked(std::mem::take(&mut source.file.bytes))?);
-        refuse_other_formats(&bytes, Format::Svg)?;
-        let text = xml::with_usual_prefixes(xml::decode(bytes), context.host);
+        let text = xml::text_of(std::mem::take(&mut source.file.bytes), context.host)?;
         let xml = xml::Xml::parse(&text)?;
-        let mut tally = Tally::default();
-        expansion::check(&xml, &mut tally)?;
+        let mut easel = place::Easel::new(context, options.dashes == "perforate");
+        expansion::check(&xml, &mut easel.tally)?;
         let signs = writer::Signs::of(&xml);
         let page = page::Page::new(&xml, &source, options.dpi, &signs)?;
-        let skeleton = skeleton::Skeleton::new(&xml, &page, &mut tally)?;
-        let builder = place::shapes(&xml, &skeleton, &page, options.dashes == "perforate", &mut tally)?;
+        easel.canvas.start_page(page.bounds());
+        place::file(&xml, &page, page.to_millimetres, place::Setting::default(), &mut easel)?;
+        let place::Easel { canvas, fonts, pictures, mut tally, .. } = easel;
+        let builder = canvas.finish(context.host, &mut tally)?;
+        pictures.report(&builder, &options.missing_pictures, context)?;
         if builder.is_empty() {
             return Err(tally.nothing_to_import());
         }
+        fonts.report(builder.rough_bounds());
         let size = builder.rough_bounds().size();
         let mut drawing = builder.finish(&context)?;
         page.report(&mut drawing, size, context.host);

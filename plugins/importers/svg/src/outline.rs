@@ -29,7 +29,7 @@ pub fn of(node: Node, page: &Page) -> Result<Vec<Subpath>> {
     Ok(subpath.into_iter().collect())
 }
 
-fn length(node: Node, name: &str, page: &Page) -> Result<Option<f64>> {
+pub fn length(node: Node, name: &str, page: &Page) -> Result<Option<f64>> {
     let Some(text) = node.attribute(name).map(str::trim).filter(|text| !matches!(*text, "" | "auto")) else {
         return Ok(None);
     };
@@ -92,7 +92,7 @@ fn corners(text: &str, closed: bool) -> Result<Option<Subpath>> {
 }
 
 /// A viewer draws a path up to its first error. Half an outline is no use to us, so it is refused.
-fn path(data: &str) -> Result<Vec<Subpath>> {
+pub fn path(data: &str) -> Result<Vec<Subpath>> {
     let mut done = Vec::new();
     let mut current = Subpath::new(Point::default());
     // The control points that a smooth cubic, or a smooth quadratic, would reflect.

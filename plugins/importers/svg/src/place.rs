@@ -1,163 +1,241 @@
-//! Draws each shape wherever `usvg` shows its stand-in.
+//! Draws each shape, text and picture wherever `usvg` shows its stand-in.
 
-use crate::findings::{CLIPPING, DOTS, HIDDEN, IMAGES, TEXT};
+use crate::clips::Limit;
+use crate::findings::{CLIPPING, DOTS, HIDDEN};
 use crate::outline;
 use crate::page::Page;
+use crate::pictures::Pictures;
 use crate::skeleton::Skeleton;
+use crate::styles::Styles;
+use crate::text::{self, Fonts};
+use crate::transforms::{affine, as_written, rounded_to_similarity};
 use crate::xml::Xml;
-use kerfline_import_support::canvas::{Canvas, Clip, Shape};
-use kerfline_import_support::{DrawingBuilder, Tally};
+use kerfline_import_support::Tally;
+use kerfline_import_support::canvas::{Canvas, Clip, Shape, Subpath};
 use kerfline_sdk::geometry::Affine;
-use kerfline_sdk::{Layer, Point, Result};
+use kerfline_sdk::{Context, Layer, Result};
 use std::rc::Rc;
-use usvg::{ClipPath, FillRule, Group, Node, Paint, Path, Transform};
+use usvg::{BlendMode, Fill, FillRule, Group, Node, Paint, Path, Stroke, roxmltree};
 
-struct Placer<'a> {
-    xml: &'a Xml<'a>,
-    skeleton: &'a Skeleton<'a>,
-    page: &'a Page,
+/// What a file shares with the drawings that it shows as pictures.
+pub struct Easel<'c> {
+    pub context: Context<'c>,
+    pub canvas: Canvas,
+    pub tally: Tally,
+    pub fonts: Fonts<'c>,
+    pub pictures: Pictures,
     perforates: bool,
-    tally: &'a mut Tally,
-    canvas: Canvas,
-    shown: Vec<bool>,
-    /// Those of the groups round the shape that is being drawn. The names start with the innermost.
-    clips: Vec<Rc<Clip>>,
-    names: Vec<String>,
+}
+
+/// One file's XML, and what is known of it.
+pub struct Document<'a> {
+    pub xml: &'a Xml<'a>,
+    pub page: &'a Page,
+    pub skeleton: Skeleton<'a>,
+    pub styles: Styles<'a>,
+}
+
+/// What the groups round a shape say of it.
+#[derive(Clone)]
+pub struct Setting {
+    pub layer: Rc<str>,
+    /// They start with the innermost.
+    pub names: Vec<String>,
+    pub clips: Vec<Rc<Clip>>,
+    pub opacity: f64,
+    /// A mask or a blend mode lets what lies beneath show through.
+    is_sheer: bool,
+    /// For a drawing that is shown as a picture: how deep it lies, and that picture's line.
+    pub embedded: Option<(u32, u32)>,
+}
+
+pub struct Placer<'a, 'c> {
+    pub document: &'a Document<'a>,
+    pub easel: &'a mut Easel<'c>,
+    pub setting: Setting,
+    /// The further clips and masks round the shape that is being drawn, which only pictures obey.
+    pub limits: Vec<Limit<'a>>,
     /// The clip that was built last, with its id and its map. Exporters give every shape the same one.
-    last_clip: Option<(&'a str, Affine, Rc<Clip>)>,
+    pub last_clip: Option<(&'a str, Affine, Rc<Clip>)>,
+    shown: Vec<bool>,
 }
 
-pub fn shapes(
-    xml: &Xml,
-    skeleton: &Skeleton,
-    page: &Page,
-    perforates: bool,
-    tally: &mut Tally,
-) -> Result<DrawingBuilder> {
-    let (shown, mut canvas) = (vec![false; skeleton.shapes.len()], Canvas::default());
-    canvas.start_page(page.bounds());
-    let (clips, names, last_clip) = Default::default();
-    let mut placer = Placer { xml, skeleton, page, perforates, tally, canvas, shown, clips, names, last_clip };
-    placer.group(skeleton.tree.root(), page.to_millimetres, Layer::UNNAMED)?;
-    for (shape, _) in skeleton.shapes.iter().zip(placer.shown).filter(|(shape, shown)| !shown && !shape.is_definition) {
-        placer.tally.count(&HIDDEN, &format!("<{}>", shape.node.tag_name().name()), xml.line(shape.node));
+impl<'c> Easel<'c> {
+    pub fn new(context: Context<'c>, perforates: bool) -> Self {
+        let (canvas, fonts) = (Canvas::new(context.setup), Fonts::new(context));
+        Self { context, canvas, tally: Tally::default(), fonts, pictures: Pictures::default(), perforates }
     }
-    Ok(placer.canvas.builder)
 }
 
-impl<'a> Placer<'a> {
-    fn group(&mut self, group: &'a Group, around: Affine, layer: &'a str) -> Result<()> {
+impl Default for Setting {
+    fn default() -> Self {
+        let (names, clips) = Default::default();
+        Self { layer: Layer::UNNAMED.into(), names, clips, opacity: 1.0, is_sheer: false, embedded: None }
+    }
+}
+
+/// `map` leads from the page's user units to millimetres.
+pub fn file(xml: &Xml, page: &Page, map: Affine, setting: Setting, easel: &mut Easel) -> Result<()> {
+    let document =
+        Document { xml, page, skeleton: Skeleton::new(xml, page, &mut easel.fonts)?, styles: Styles::of(xml) };
+    let (shapes, shown) = (&document.skeleton.shapes, vec![false; document.skeleton.shapes.len()]);
+    let mut placer = Placer { document: &document, easel, setting, limits: Vec::new(), last_clip: None, shown };
+    placer.group(document.skeleton.tree.root(), map)?;
+    for (shape, shown) in shapes.iter().zip(std::mem::take(&mut placer.shown)) {
+        if !shown && !shape.is_definition {
+            placer.count(&HIDDEN, shape.node);
+        }
+    }
+    Ok(())
+}
+
+impl<'a> Placer<'a, '_> {
+    pub fn line(&self, node: roxmltree::Node) -> u32 {
+        self.setting.embedded.map_or_else(|| self.document.xml.line(node), |(_, line)| line)
+    }
+
+    pub fn count(&mut self, finding: &'static kerfline_import_support::Finding, node: roxmltree::Node) {
+        let line = self.line(node);
+        self.easel.tally.count(finding, &format!("<{}>", node.tag_name().name()), line);
+    }
+
+    fn group(&mut self, group: &'a Group, around: Affine) -> Result<()> {
         if group.opacity().get() == 0.0 {
             return Ok(());
         }
-        let (map, names) = (affine(group.transform()).then(around), self.skeleton.groups.get(group.id()));
-        let (layer, own_names) = names.map_or((layer, &[][..]), |it| (it.layer.as_deref().unwrap_or(layer), &it.all));
-        let outer_clips = self.clips.len();
-        for clip in std::iter::successors(group.clip_path(), |clip| clip.clip_path()) {
-            let clip = self.clip(clip, map)?;
-            self.clips.extend(clip);
+        let (map, outer, outer_limits) =
+            (affine(group.transform()).then(around), self.setting.clone(), self.limits.len());
+        if let Some(names) = self.document.skeleton.groups.get(group.id()) {
+            self.setting.layer = names.layer.as_deref().map_or(outer.layer.clone(), Rc::from);
+            self.setting.names.splice(..0, names.all.iter().cloned());
         }
-        self.names.splice(..0, own_names.iter().cloned());
+        self.setting.opacity *= f64::from(group.opacity().get());
+        self.setting.is_sheer |= group.mask().is_some() || group.blend_mode() != BlendMode::Normal;
+        self.enter_clips(group, map)?;
         group.children().iter().try_for_each(|child| match child {
-            Node::Group(group) => self.group(group, map, layer),
-            Node::Path(path) if path.is_visible() => self.shape(path, rounded_to_similarity(map), layer),
-            _ => Ok(()),
+            Node::Group(group) => self.group(group, map),
+            leaf => self.leaf(leaf, rounded_to_similarity(map)),
         })?;
-        self.names.drain(..own_names.len());
-        self.clips.truncate(outer_clips);
+        self.setting = outer;
+        self.limits.truncate(outer_limits);
         Ok(())
     }
 
-    /// None for the clip that `usvg` gives to a viewport, or one that is made of text.
-    fn clip(&mut self, clip: &'a ClipPath, around: Affine) -> Result<Option<Rc<Clip>>> {
-        if let Some((_, _, built)) = self.last_clip.as_ref().filter(|last| (last.0, last.1) == (clip.id(), around)) {
-            return Ok(Some(built.clone()));
-        }
-        let (mut built, mut waiting) = (Clip::default(), vec![(clip.root(), affine(clip.transform()).then(around))]);
-        while let Some((group, map)) = waiting.pop() {
-            for child in group.children() {
-                match child {
-                    Node::Group(group) => waiting.push((group, affine(group.transform()).then(map))),
-                    Node::Path(path) => {
-                        let Some(index) = self.skeleton.shape_of(path) else { return Ok(None) };
-                        let node = self.skeleton.shapes[index].node;
-                        if !is_outline(node.tag_name().name()) {
-                            self.tally.count(&CLIPPING, "<clipPath>", self.xml.line(node));
-                            return Ok(None);
-                        }
-                        let subpaths = outline::of(node, self.page).map_err(|it| it.on_line(self.xml.line(node)))?;
-                        built.add(&subpaths, rounded_to_similarity(map), is_nonzero(path));
-                    }
-                    _ => {}
-                }
-            }
-        }
-        Ok(Some(self.last_clip.insert((clip.id(), around, Rc::new(built))).2.clone()))
+    fn leaf(&mut self, leaf: &'a Node, map: Affine) -> Result<()> {
+        let Some(index) = self.document.skeleton.shape_of(leaf) else { return Ok(()) };
+        let node = self.document.skeleton.shapes[index].node;
+        let shows = match leaf {
+            Node::Path(path) if path.is_visible() => self.shape(path, node, map),
+            Node::Text(text) => self.text(text, node, map),
+            Node::Image(image) if image.is_visible() => self.picture(node, map).map(|()| true),
+            _ => Ok(false),
+        };
+        self.shown[index] |= shows.map_err(|refusal| refusal.on_line(self.line(node)))?;
+        Ok(())
     }
 
-    fn shape(&mut self, path: &Path, map: Affine, layer: &str) -> Result<()> {
-        let stroke = path.stroke().filter(|stroke| stroke.opacity().get() > 0.0);
-        let fill = path.fill().filter(|fill| fill.opacity().get() > 0.0);
-        let Some(index) = self.skeleton.shape_of(path).filter(|_| stroke.is_some() || fill.is_some()) else {
-            return Ok(());
-        };
-        self.shown[index] = true;
-        let node = self.skeleton.shapes[index].node;
-        let (name, line) = (node.tag_name().name(), self.xml.line(node));
-        if !is_outline(name) {
-            self.tally.count(if name == "image" { &IMAGES } else { &TEXT }, &format!("<{name}>"), line);
-            return Ok(());
+    /// Returns whether it is painted.
+    fn shape(&mut self, path: &Path, node: roxmltree::Node<'a, 'a>, map: Affine) -> Result<bool> {
+        let ink = Ink::of(path.stroke(), path.fill());
+        if !ink.shows() {
+            return Ok(false);
         }
-        let dashed = stroke.filter(|_| self.perforates);
+        let subpaths =
+            outline::of(node, self.document.page).map_err(|refusal| refusal.on_layer(&*self.setting.layer))?;
+        let opacity = path.fill().map_or(0.0, |fill| f64::from(fill.opacity().get()));
+        // All paint servers come back from `usvg` as black.
+        let server = ink.fill.filter(|&fill| fill == Some(0)).and_then(|_| self.paint_server(node));
+        let is_picture = server.map_or(Ok(false), |it| self.pattern(it, &subpaths, is_nonzero(path), map, opacity))?;
+        if !is_picture {
+            self.remark_on_limits(node);
+        }
+        let dashed = path.stroke().filter(|_| self.easel.perforates && ink.stroke.is_some());
         let dashes = dashed.and_then(|stroke| stroke.dasharray()).unwrap_or_default().iter().copied().map(as_written);
         let shape = Shape {
-            subpaths: outline::of(node, self.page).map_err(|refusal| refusal.on_line(line).on_layer(layer))?,
-            map,
-            stroke: stroke.map(|stroke| colour(stroke.paint())),
-            fill: fill.map(|fill| colour(fill.paint())),
             nonzero: is_nonzero(path),
             dashes: (dashes.collect(), dashed.map_or(0.0, |stroke| as_written(stroke.dashoffset()))),
+            ..self.setting.shape(
+                subpaths,
+                map,
+                Ink { is_opaque: ink.is_opaque && server.is_none(), ..ink },
+                self.line(node),
+            )
+        };
+        let draw = if is_picture { Canvas::draw_unpainted } else { Canvas::draw };
+        if !draw(&mut self.easel.canvas, shape, &mut self.easel.tally)? {
+            self.count(&DOTS, node);
+        }
+        Ok(true)
+    }
+
+    fn text(&mut self, text: &'a usvg::Text, node: roxmltree::Node<'a, 'a>, map: Affine) -> Result<bool> {
+        let (line, mut is_painted) = (self.line(node), false);
+        for phrase in text::set(text, node, map, line, self.document, self.easel)? {
+            is_painted = true;
+            self.easel.canvas.draw_text(phrase.text, self.setting.shape(phrase.subpaths, map, phrase.ink, line))?;
+        }
+        if is_painted {
+            self.remark_on_limits(node);
+        }
+        Ok(is_painted)
+    }
+
+    /// The gradient or pattern that fills an element.
+    pub fn paint_server(&self, node: roxmltree::Node<'a, 'a>) -> Option<roxmltree::Node<'a, 'a>> {
+        self.document.xml.linked(self.document.styles.inherited(node, "fill")?)
+    }
+
+    fn remark_on_limits(&mut self, node: roxmltree::Node) {
+        if self.limits.iter().any(|limit| !limit.is_viewport()) {
+            self.count(&CLIPPING, node);
+        }
+    }
+}
+
+impl Setting {
+    fn shape(&self, subpaths: Vec<Subpath>, map: Affine, ink: Ink, line: u32) -> Shape<'_> {
+        Shape {
+            subpaths,
+            map,
+            stroke: ink.stroke,
+            fill: ink.fill,
+            is_opaque: ink.is_opaque && self.opacity == 1.0 && !self.is_sheer,
+            nonzero: true,
+            dashes: Default::default(),
             clips: &self.clips,
-            layer,
+            layer: &self.layer,
             groups: &self.names,
             line,
-        };
-        if !self.canvas.draw(shape, self.tally)? {
-            self.tally.count(&DOTS, &format!("<{name}>"), line);
         }
-        Ok(())
     }
 }
 
-fn is_outline(name: &str) -> bool {
-    !matches!(name, "text" | "flowRoot" | "image")
+/// The colours of a stroke and a fill, as far as they show.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Ink {
+    pub stroke: Option<Option<u32>>,
+    pub fill: Option<Option<u32>>,
+    is_opaque: bool,
 }
 
-fn is_nonzero(path: &Path) -> bool {
+impl Ink {
+    pub fn of(stroke: Option<&Stroke>, fill: Option<&Fill>) -> Self {
+        let colour = |paint: &Paint| match paint {
+            Paint::Color(colour) => Some(u32::from_be_bytes([0, colour.red, colour.green, colour.blue])),
+            _ => None,
+        };
+        Self {
+            stroke: stroke.filter(|stroke| stroke.opacity().get() > 0.0).map(|stroke| colour(stroke.paint())),
+            fill: fill.filter(|fill| fill.opacity().get() > 0.0).map(|fill| colour(fill.paint())),
+            is_opaque: fill.is_some_and(|fill| fill.opacity().get() == 1.0),
+        }
+    }
+
+    pub fn shows(self) -> bool {
+        self.stroke.is_some() || self.fill.is_some()
+    }
+}
+
+pub fn is_nonzero(path: &Path) -> bool {
     path.fill().is_none_or(|fill| fill.rule() == FillRule::NonZero)
-}
-
-fn colour(paint: &Paint) -> Option<u32> {
-    match paint {
-        Paint::Color(colour) => Some(u32::from_be_bytes([0, colour.red, colour.green, colour.blue])),
-        _ => None,
-    }
-}
-
-fn affine(own: Transform) -> Affine {
-    let point = |x: f32, y: f32| Point::new(as_written(x), as_written(y));
-    Affine { x_axis: point(own.sx, own.ky), y_axis: point(own.kx, own.sy), offset: point(own.tx, own.ty) }
-}
-
-/// The short decimal that an `f32` was probably read from, so that a move by 100.1 stays exact.
-fn as_written(number: f32) -> f64 {
-    if number.fract() == 0.0 { number.into() } else { number.to_string().parse().unwrap_or(number.into()) }
-}
-
-/// Files round their matrices to a few digits, which would turn every circle into an ellipse.
-fn rounded_to_similarity(map: Affine) -> Affine {
-    /// Moves no point within a metre of the shape's origin by more than 0.002 mm.
-    const ROUNDING: f64 = 2e-6;
-    let y_axis = if map.mirrors() { -map.x_axis.left() } else { map.x_axis.left() };
-    if y_axis.distance(map.y_axis) <= ROUNDING * y_axis.length() { Affine { y_axis, ..map } } else { map }
 }

@@ -1,26 +1,45 @@
 //! Writes the document that `usvg` gets: the same structure and styles, with a stand-in for each shape.
 
-use crate::findings::CLIPPING;
 use crate::page::Page;
+use crate::stand_ins;
+use crate::text::Fonts;
 use crate::transforms;
 use crate::xml::{self, INKSCAPE, Xml};
 use kerfline_evidence::names;
-use kerfline_import_support::Tally;
 use kerfline_sdk::markup::Escaped;
 use kerfline_sdk::{Diagnostic, Result};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use usvg::roxmltree::Node;
 
-/// A stand-in is a square of side 2 whose centre has this Y, and its shape's number as X.
-const STAND_IN_Y: f32 = -7777.0;
-const GEOMETRY: &[&str] =
-    &["d", "points", "x", "y", "width", "height", "cx", "cy", "r", "rx", "ry", "x1", "y1", "x2", "y2", "pathLength"];
+const GEOMETRY: &[&str] = &[
+    "preserveAspectRatio",
+    "d",
+    "points",
+    "x",
+    "y",
+    "width",
+    "height",
+    "cx",
+    "cy",
+    "r",
+    "rx",
+    "ry",
+    "x1",
+    "y1",
+    "x2",
+    "y2",
+    "pathLength",
+];
 /// Effects could hide a stand-in, or add shapes of their own. A stroke of no width is a cutter's hairline.
-const NO_EFFECTS: &str = "* { filter: none !important; mask: none !important; stroke-width: 1 !important; }";
+const NO_EFFECTS: &str = "* { filter: none !important; stroke-width: 1 !important; }";
 
 pub struct Skeleton<'a> {
     pub tree: usvg::Tree,
     pub shapes: Vec<Shape<'a>>,
+    /// The elements of all texts, each with the index of its text among the shapes.
+    spans: Vec<(Node<'a, 'a>, usize)>,
+    /// The ids of the clips that are sized by their user's box.
+    pub relative_clips: BTreeSet<&'a str>,
     /// The groups that have names, by their ids.
     pub groups: BTreeMap<String, Names>,
 }
@@ -41,43 +60,56 @@ pub struct Shape<'a> {
 struct Writer<'a, 'b> {
     xml: &'a Xml<'a>,
     page: &'b Page,
-    tally: &'b mut Tally,
     text: String,
+    spans: Vec<(Node<'a, 'a>, usize)>,
+    relative_clips: BTreeSet<&'a str>,
     shapes: Vec<Shape<'a>>,
     groups: BTreeMap<String, Names>,
 }
 
 impl<'a> Skeleton<'a> {
-    pub fn new(xml: &'a Xml<'a>, page: &Page, tally: &mut Tally) -> Result<Self> {
-        let mut writer = Writer { xml, page, tally, text: String::new(), shapes: Vec::new(), groups: BTreeMap::new() };
+    pub fn new(xml: &'a Xml<'a>, page: &Page, fonts: &mut Fonts) -> Result<Self> {
+        let (text, shapes, spans, groups, relative_clips) = Default::default();
+        let mut writer = Writer { xml, page, text, shapes, spans, groups, relative_clips };
         writer.element(xml.document.root_element(), false)?;
-        let options =
-            usvg::Options { dpi: page.dpi as f32, style_sheet: Some(NO_EFFECTS.into()), ..Default::default() };
-        let tree = usvg::Tree::from_str(&writer.text, &options, &usvg::Resolvers::default()).map_err(|error| {
+        let Writer { text, shapes, spans, groups, relative_clips, .. } = writer;
+        let (dpi, style_sheet) = (page.dpi as f32, Some(NO_EFFECTS.into()));
+        let options = usvg::Options { dpi, style_sheet, font_family: String::new(), ..Default::default() };
+        let font = stand_ins::AnyFont(if spans.is_empty() { None } else { Some(fonts.any()?) });
+        let resolvers = usvg::Resolvers { image_href: stand_ins::pictures(), font: &font };
+        let tree = usvg::Tree::from_str(&text, &options, &resolvers).map_err(|error| {
             Diagnostic::error("damaged-file", format!("the drawing cannot be read: {error}"))
                 .hint("save it again as plain SVG")
         })?;
-        Ok(Self { tree, shapes: writer.shapes, groups: writer.groups })
+        Ok(Self { tree, shapes, spans, groups, relative_clips })
     }
 
-    /// The index of the shape that `path` stands in for. None for what `usvg` adds, such as a background.
-    pub fn shape_of(&self, path: &usvg::Path) -> Option<usize> {
-        let bounds = path.data().bounds();
-        let index = bounds.left().midpoint(bounds.right()).round() as usize;
-        (bounds.top().midpoint(bounds.bottom()).round() == STAND_IN_Y && index < self.shapes.len()).then_some(index)
+    /// The index of the shape that `node` stands in for. None for what `usvg` adds, such as a background.
+    pub fn shape_of(&self, node: &usvg::Node) -> Option<usize> {
+        match node {
+            usvg::Node::Path(path) => stand_ins::of_path(path).filter(|&index| index < self.shapes.len()),
+            usvg::Node::Image(image) => stand_ins::of_image(image),
+            usvg::Node::Text(text) => self.span_of(text.chunks().first()?).map(|(_, shape)| shape),
+            usvg::Node::Group(_) => None,
+        }
+    }
+
+    /// The element of a text that `chunk` stands in for, and the index of that text.
+    pub fn span_of(&self, chunk: &usvg::TextChunk) -> Option<(Node<'a, 'a>, usize)> {
+        self.spans.get(stand_ins::of_chunk(chunk)?).copied()
     }
 }
 
 impl<'a> Writer<'a, '_> {
     fn element(&mut self, node: Node<'a, 'a>, is_definition: bool) -> Result<()> {
         let Some(name) = xml::name(node) else { return Ok(()) };
-        let is_relative = name == "clipPath" && node.attribute("clipPathUnits") == Some("objectBoundingBox");
-        if is_relative || (!is_definition && has_mask(node, name)) {
-            self.tally.count(&CLIPPING, &format!("<{name}>"), self.xml.line(node));
-        }
-        if let Some((tag, geometry)) = stand_in(name, self.shapes.len()) {
+        if matches!(name, "text" | "flowRoot") {
             self.shapes.push(Shape { node, is_definition });
-            self.open(tag, node, GEOMETRY)?;
+            return self.span("text", node);
+        }
+        if let Some(geometry) = stand_ins::shape(name, self.shapes.len()) {
+            self.shapes.push(Shape { node, is_definition });
+            self.open(name, node, GEOMETRY)?;
             self.text.extend([" ", &geometry, "/>"]);
             return Ok(());
         }
@@ -92,13 +124,22 @@ impl<'a> Writer<'a, '_> {
                 name
             }
             "g" => self.open_group(node).map(|()| name)?,
-            // A stand-in's box is not its shape's, so a clip that is sized by that is left out.
-            "clipPath" if !is_relative => self.open(name, node, &[]).map(|()| name)?,
+            // A stand-in's box is not its shape's, so `usvg` must size nothing by it.
+            "clipPath" => {
+                let is_relative = node.attribute("clipPathUnits") == Some("objectBoundingBox");
+                self.relative_clips.extend(node.attribute("id").filter(|_| is_relative));
+                self.open(name, node, &["clipPathUnits"]).map(|()| name)?
+            }
+            "mask" => {
+                self.open(name, node, &["x", "y", "width", "height", "maskUnits", "maskContentUnits"])?;
+                self.attribute("maskUnits", "userSpaceOnUse");
+                name
+            }
             "svg" | "a" | "switch" | "use" | "symbol" | "defs" | "style" => {
                 self.open(name, node, &[]).map(|()| name)?
             }
-            // Only their children matter, which a clone may show.
-            "clipPath" | "mask" | "marker" => self.open("defs", node, &["id"]).map(|()| "defs")?,
+            // Only its children matter, which a clone may show.
+            "marker" => self.open("defs", node, &["id"]).map(|()| "defs")?,
             // All that matters is that they paint.
             "pattern" | "linearGradient" | "radialGradient" => {
                 self.text += "<linearGradient";
@@ -114,9 +155,24 @@ impl<'a> Writer<'a, '_> {
                 Some(text) if tag == "style" && child.is_text() => {
                     self.escaped(&transforms::in_styles(text).map_err(|refusal| refusal.on_line(self.xml.line(node)))?)
                 }
-                _ => self.element(child, is_definition || matches!(tag, "defs" | "symbol" | "clipPath"))?,
+                _ => self.element(child, is_definition || matches!(tag, "defs" | "symbol" | "clipPath" | "mask"))?,
             }
         }
+        if tag == "mask" {
+            // An empty mask would hide its user, which may be a cut.
+            self.text += "<g/>";
+        }
+        self.text.extend(["</", tag, ">"]);
+        Ok(())
+    }
+
+    /// Each element of a text gets one letter, in a chunk of its own that tells its style and the viewport's size.
+    fn span(&mut self, tag: &str, node: Node<'a, 'a>) -> Result<()> {
+        let letter = stand_ins::letter(self.spans.len()).map_err(|refusal| refusal.on_line(self.xml.line(node)))?;
+        self.spans.push((node, self.shapes.len() - 1));
+        self.open(tag, node, &["x", "y", "dx", "dy", "rotate"])?;
+        self.text += &format!(r#" x="100%" y="100%">{letter}"#);
+        node.children().filter(|&child| is_span(child)).try_for_each(|child| self.span("tspan", child))?;
         self.text.extend(["</", tag, ">"]);
         Ok(())
     }
@@ -170,26 +226,12 @@ impl<'a> Writer<'a, '_> {
     }
 }
 
-fn has_mask(node: Node, name: &str) -> bool {
-    let styles = if name == "style" { node.text() } else { node.attribute("style") }.unwrap_or_default();
-    let mut values = styles.split("mask").skip(1).chain(node.attribute("mask"));
-    values.any(|value| value.trim_start_matches([':', ' ']).starts_with("url"))
-}
-
-/// A shape's stand-in keeps its tag, for style sheets. Text and pictures get one too, to learn whether they show.
-fn stand_in(name: &str, index: usize) -> Option<(&str, String)> {
-    let (x, y) = (index as f32, STAND_IN_Y);
-    let (left, top, right, bottom) = (x - 1.0, y - 1.0, x + 1.0, y + 1.0);
-    let square = || format!(r#"x="{left}" y="{top}" width="2" height="2""#);
-    Some(match name {
-        "path" => (name, format!(r#"d="M{left} {top}L{right} {bottom}""#)),
-        "polyline" | "polygon" => (name, format!(r#"points="{left} {top} {right} {bottom}""#)),
-        "line" => (name, format!(r#"x1="{left}" y1="{top}" x2="{right}" y2="{bottom}""#)),
-        "circle" => (name, format!(r#"cx="{x}" cy="{y}" r="1""#)),
-        "ellipse" => (name, format!(r#"cx="{x}" cy="{y}" rx="1" ry="1""#)),
-        "rect" | "text" | "flowRoot" | "image" => ("rect", square()),
-        _ => return None,
-    })
+/// Whether it holds a part of a text.
+pub fn is_span(node: Node) -> bool {
+    matches!(
+        xml::name(node),
+        Some("tspan" | "a" | "textPath" | "tref" | "flowDiv" | "flowPara" | "flowSpan" | "flowLine")
+    )
 }
 
 /// An Inkscape layer at any depth, or a group at the top.

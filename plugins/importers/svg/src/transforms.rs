@@ -1,9 +1,12 @@
-//! Checks transforms and paints before `usvg` gets them, since it takes one that it cannot read as none at all.
+//! Checks transforms and paints before `usvg` gets them, since it takes one that it cannot read as none at all, and
+//! brings its transforms back to full precision.
 
 use crate::xml::bad_value;
 use kerfline_import_support::limits::too_far;
-use kerfline_sdk::Result;
+use kerfline_sdk::geometry::Affine;
+use kerfline_sdk::{Point, Result};
 use std::borrow::Cow;
+use usvg::Transform;
 
 /// The transform without the units that CSS adds, which are those that SVG implies.
 pub fn plain(text: &str) -> Result<Cow<'_, str>> {
@@ -48,4 +51,28 @@ pub fn in_styles(styles: &str) -> Result<Cow<'_, str>> {
             }
         };
     styles.split_inclusive([';', '{', '}']).map(declaration).collect::<Result<String>>().map(Cow::from)
+}
+
+/// A transform that `usvg` does not resolve, such as a pattern's.
+pub fn parsed(text: Option<&str>) -> Result<Affine> {
+    let map: svgtypes::Transform = plain(text.unwrap_or_default())?.parse().unwrap_or_default();
+    Ok(Affine { x_axis: Point::new(map.a, map.b), y_axis: Point::new(map.c, map.d), offset: Point::new(map.e, map.f) })
+}
+
+pub fn affine(own: Transform) -> Affine {
+    let point = |x: f32, y: f32| Point::new(as_written(x), as_written(y));
+    Affine { x_axis: point(own.sx, own.ky), y_axis: point(own.kx, own.sy), offset: point(own.tx, own.ty) }
+}
+
+/// The short decimal that an `f32` was probably read from, so that a move by 100.1 stays exact.
+pub fn as_written(number: f32) -> f64 {
+    if number.fract() == 0.0 { number.into() } else { number.to_string().parse().unwrap_or(number.into()) }
+}
+
+/// Files round their matrices to a few digits, which would turn every circle into an ellipse.
+pub fn rounded_to_similarity(map: Affine) -> Affine {
+    /// Moves no point within a metre of the shape's origin by more than 0.002 mm.
+    const ROUNDING: f64 = 2e-6;
+    let y_axis = if map.mirrors() { -map.x_axis.left() } else { map.x_axis.left() };
+    if y_axis.distance(map.y_axis) <= ROUNDING * y_axis.length() { Affine { y_axis, ..map } } else { map }
 }

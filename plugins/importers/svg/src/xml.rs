@@ -1,24 +1,34 @@
 //! Decodes and parses the file's XML, and finds the line on which an element stands.
 
+use crate::gzip;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
-use kerfline_import_support::excerpt;
 use kerfline_import_support::limits::DEEPEST_NESTING;
+use kerfline_import_support::{Format, excerpt, refuse_other_formats, without_byte_order_mark};
 use kerfline_sdk::{Diagnostic, Host, Result};
-use usvg::roxmltree::{Document, Error, Node, ParsingOptions};
+use std::collections::BTreeMap;
+use usvg::roxmltree::{Document, Error, Node, NodeId, ParsingOptions};
 
 const SVG: &str = "http://www.w3.org/2000/svg";
 pub const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 
 pub struct Xml<'a> {
     pub document: Document<'a>,
+    by_id: BTreeMap<String, NodeId>,
     /// Where each line ends, in the document's text.
     line_ends: Vec<usize>,
     /// Blank lines before the declaration, which XML forbids and editors leave.
     skipped_lines: usize,
 }
 
+/// The XML that a file holds, however it is packed and encoded.
+pub fn text_of(bytes: Vec<u8>, host: &dyn Host) -> Result<String> {
+    let bytes = without_byte_order_mark(gzip::unpacked(bytes)?);
+    refuse_other_formats(&bytes, Format::Svg)?;
+    Ok(with_usual_prefixes(decode(bytes), host))
+}
+
 /// Valid UTF-8 is taken as such whatever the declaration says: editors save it without changing that.
-pub fn decode(bytes: Vec<u8>) -> String {
+fn decode(bytes: Vec<u8>) -> String {
     String::from_utf8(bytes).unwrap_or_else(|error| {
         let bytes = error.as_bytes();
         let declaration = String::from_utf8_lossy(bytes.split(|&byte| byte == b'>').next().unwrap_or_default());
@@ -30,7 +40,7 @@ pub fn decode(bytes: Vec<u8>) -> String {
 }
 
 /// Declares the prefixes that a file uses with no declaration, as CorelDRAW does with `xlink`. Lines keep their numbers.
-pub fn with_usual_prefixes(mut text: String, host: &dyn Host) -> String {
+fn with_usual_prefixes(mut text: String, host: &dyn Host) -> String {
     const USUAL: [(&str, &str); 3] = [
         ("xlink", "http://www.w3.org/1999/xlink"),
         ("inkscape", INKSCAPE),
@@ -79,7 +89,32 @@ impl<'a> Xml<'a> {
         if name(root) != Some("svg") {
             return Err(not_svg(&format!("its outermost element is <{}>", excerpt(root.tag_name().name().as_bytes()))));
         }
-        Ok(Self { document, line_ends, skipped_lines })
+        let mut by_id = BTreeMap::new();
+        for (id, node) in document.descendants().filter_map(|node| Some((node.attribute("id")?, node.id()))) {
+            by_id.entry(id.into()).or_insert(node);
+        }
+        Ok(Self { document, by_id, line_ends, skipped_lines })
+    }
+
+    /// The first element that has this id.
+    pub fn element(&self, id: &str) -> Option<Node<'_, 'a>> {
+        self.document.get_node(*self.by_id.get(id)?)
+    }
+
+    /// The element that `node` refers to by its `href`.
+    pub fn original(&self, node: Node) -> Option<Node<'_, 'a>> {
+        self.element(href(node)?.strip_prefix('#')?)
+    }
+
+    /// The element that a value such as `url(#sky)` refers to.
+    pub fn linked(&self, value: &str) -> Option<Node<'_, 'a>> {
+        let link = value.trim().strip_prefix("url(")?.split(')').next()?;
+        self.element(link.trim().trim_matches(['"', '\'']).strip_prefix('#')?)
+    }
+
+    /// A pattern or a gradient, and then those from which it takes what it lacks.
+    pub fn templates<'b>(&'b self, node: Node<'b, 'a>) -> impl Iterator<Item = Node<'b, 'a>> {
+        std::iter::successors(Some(node), |&node| self.original(node)).take(DEEPEST_NESTING)
     }
 
     pub fn line(&self, node: Node) -> u32 {

@@ -108,6 +108,7 @@ impl Sketch {
         let mut sketch = Self { curves, layers, readings, apart: Vec::new(), writers, artwork, can_fill, process };
         sketch.take_settings(&carried.settings);
         artwork::take_texts(&mut sketch, &texts, terms.limits);
+        artwork::take_twins(&mut sketch);
         sketch
     }
 
@@ -148,7 +149,8 @@ impl Sketch {
 
     fn fills(&self) -> impl Iterator<Item = &Contour> {
         let filled = self.filled_layers();
-        self.curves.iter().filter(move |curve| filled[curve.origin.layer as usize])
+        let alone = self.artwork.twins.iter().filter(|curve| artwork::is_filled_alone(self, curve.origin.layer));
+        self.curves.iter().filter(move |curve| filled[curve.origin.layer as usize]).chain(alone)
     }
 
     pub fn has_artwork(&self) -> bool {

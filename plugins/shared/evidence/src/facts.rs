@@ -30,13 +30,15 @@ pub enum Fact {
     Note,
     /// Its closed curves paint where their winding number is not 0. Without it, they paint where that is odd.
     Wound,
+    /// What still shows of the fills of its name and colour. It takes the place of their curves where they are filled.
+    Paint,
     /// The rule that has decided it is one of the machine's profile, which knows only its name.
     ByProfile,
     /// The fill is a CAD drawing's solid hatch.
     Hatch,
 }
 
-const WORDS: [(Fact, &str); 19] = [
+const WORDS: [(Fact, &str); 20] = [
     (Fact::Fill, "fill"),
     (Fact::Filled, "filled"),
     (Fact::Dashes, "dashes"),
@@ -54,6 +56,7 @@ const WORDS: [(Fact, &str); 19] = [
     (Fact::Picture, "picture"),
     (Fact::Note, "note"),
     (Fact::Wound, "wound"),
+    (Fact::Paint, "paint"),
     (Fact::ByProfile, "by-profile"),
     (Fact::Hatch, "hatch"),
 ];

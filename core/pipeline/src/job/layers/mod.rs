@@ -84,7 +84,7 @@ impl LayerRules {
         }
         // A rule that cuts a layer's outlines does not mean the name that is written on them.
         let cuts_curves = |rule: &Rule| {
-            let mut curves = drawing.layers.iter().zip(&all).filter(|(_, traits)| !traits.is_artwork());
+            let mut curves = drawing.layers.iter().zip(&all).filter(|(_, it)| !it.is_artwork() && !it.is_area);
             rule.is_for_edges() && rule.contents.is_none() && curves.any(|(layer, it)| it.is_matched(layer, rule))
         };
         let barred: Vec<usize> = (0..self.rules.len()).filter(|&number| cuts_curves(&self.rules[number])).collect();

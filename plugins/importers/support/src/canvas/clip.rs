@@ -1,9 +1,11 @@
 //! Trims shapes to their clip paths. Lines and arcs stay exact.
 
-use super::{Subpath, curves};
+use super::coats::differ;
+use super::{Subpath, regions};
 use crate::DrawingBuilder;
 use kerfline_sdk::geometry::{Affine, Bounds, PolylineExt, SAME_POINT, Segment, SegmentIndex};
-use kerfline_sdk::{Curve, Point, Polyline};
+use kerfline_sdk::{Curve, Point, Polyline, Region};
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 /// A stroke this many millimetres outside its clip still shows. Exporters clip a drawing to its own box.
@@ -38,22 +40,35 @@ impl Area {
 
 /// The union of some shapes, within which others show.
 #[derive(Default)]
-pub struct Clip(Vec<Area>);
+pub struct Clip {
+    areas: Vec<Area>,
+    /// Each area's loops. They become rings that wind once round it when a fill or a picture first needs them.
+    loops: Vec<Vec<Polyline>>,
+    rings: OnceCell<Vec<Polyline>>,
+}
 
 impl Clip {
     /// `map` leads to millimetres. `nonzero` is false for the even-odd rule.
     pub fn add(&mut self, subpaths: &[Subpath], map: Affine, nonzero: bool) {
-        let is_sound = |subpath: &&Subpath| curves::of(subpath, map).iter().all(DrawingBuilder::is_in_reach);
-        let paths: Vec<Polyline> = subpaths.iter().filter(is_sound).map(|it| curves::as_path(it, map)).collect();
-        self.0.push(Area::new(&paths, nonzero));
+        let paths: Vec<Polyline> = subpaths.iter().filter_map(|subpath| subpath.path(map)).collect();
+        self.areas.push(Area::new(&paths, nonzero));
+        let closed = paths.into_iter().filter(|path| path.vertices.len() > 1);
+        self.loops.push(closed.map(|path| Polyline { closed: true, ..path }).collect());
+        self.rings.take();
+    }
+
+    /// Closed loops that wind round all that shows.
+    pub fn rings(&self) -> &[Polyline] {
+        let painted = |(loops, area): (&Vec<Polyline>, &Area)| regions::rings(regions::filled(loops, area.nonzero));
+        self.rings.get_or_init(|| self.loops.iter().zip(&self.areas).flat_map(painted).collect())
     }
 
     fn holds(&self, point: Point) -> bool {
-        self.0.iter().any(|area| area.holds(point))
+        self.areas.iter().any(|area| area.holds(point))
     }
 
     fn shows(&self, point: Point) -> bool {
-        self.0.iter().any(|area| area.holds(point) || area.is_near(point))
+        self.areas.iter().any(|area| area.holds(point) || area.is_near(point))
     }
 
     /// A quick test for the usual shape, which lies well within its clip.
@@ -61,13 +76,23 @@ impl Clip {
         // Rough bounds cut a little off curves.
         const ROUGH_SHARE: f64 = 0.05;
         let bounds = bounds.grown(ROUGH_SHARE * bounds.size().length());
-        self.0.iter().any(|area| !area.edges.boxes().any(bounds, |_| true) && area.holds(bounds.centre()))
+        self.areas.iter().any(|area| !area.edges.boxes().any(bounds, |_| true) && area.holds(bounds.centre()))
     }
+}
+
+/// What shows of the area that `rings` wind round, or None if all of it does.
+pub fn trimmed(rings: &[Polyline], clips: &[Rc<Clip>]) -> Option<Vec<Region>> {
+    let (bounds, mut shown) = (regions::bounds(rings), None);
+    for clip in clips.iter().filter(|clip| !rings.is_empty() && !clip.surely_holds(bounds)) {
+        let near: Vec<Polyline> = clip.rings().iter().filter(|ring| ring.bounds().touches(bounds)).cloned().collect();
+        shown = Some(regions::within(shown.map(regions::rings).as_deref().unwrap_or(rings), &near));
+    }
+    shown.filter(|shown| differ(&regions::rings(shown.clone()), rings))
 }
 
 /// What shows of `paths`, or None if all of them do. A fill, whose rule is `nonzero`, also gets the clips' edges in it.
 pub fn shown(paths: &[Polyline], nonzero: Option<bool>, clips: &[Rc<Clip>]) -> Option<Vec<Polyline>> {
-    let areas = || clips.iter().flat_map(|clip| &clip.0);
+    let areas = || clips.iter().flat_map(|clip| &clip.areas);
     let shows = |point: Point| clips.iter().all(|clip| clip.shows(point));
     let (mut kept, mut is_whole) = (Vec::new(), true);
     for path in paths {

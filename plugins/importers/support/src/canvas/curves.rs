@@ -1,6 +1,7 @@
 //! Turns a subpath into the drawing's curves: runs of lines and arcs, ellipses, and runs of Béziers.
 
 use super::{Step, Subpath};
+use crate::DrawingBuilder;
 use kerfline_sdk::geometry::{Affine, CurveExt, EllipseExt, PolylineExt, SAME_POINT, Segment, circle};
 use kerfline_sdk::{Curve, Ellipse, Point, Polyline, Spline};
 use std::f64::consts::{PI, TAU};
@@ -37,6 +38,21 @@ pub fn as_path(subpath: &Subpath, map: Affine) -> Polyline {
     let paths: Vec<Polyline> = runs(subpath, map).iter().map(|curve| curve.to_polyline(FIT_TOLERANCE)).collect();
     let closed = map.vector(subpath.end() - subpath.start).length() < SAME_POINT;
     Polyline::from_segments(paths.iter().flat_map(Polyline::segments), closed)
+}
+
+/// The subpaths as the closed loops that a fill makes of them. None if one is out of reach.
+pub fn as_loops(subpaths: &[Subpath], map: Affine) -> Option<Vec<Polyline>> {
+    let mut loops = Vec::new();
+    for subpath in subpaths {
+        let path = match &of(subpath, map)[..] {
+            curves if !curves.iter().all(DrawingBuilder::is_in_reach) => return None,
+            [Curve::Polyline(path)] => path.clone(),
+            _ => as_path(subpath, map),
+        };
+        let has_area = path.vertices.len() > 2 || path.segments().any(|segment| !segment.is_line());
+        loops.extend(has_area.then_some(Polyline { closed: true, ..path }));
+    }
+    Some(loops)
 }
 
 fn runs(subpath: &Subpath, map: Affine) -> Vec<Curve> {

@@ -1,8 +1,11 @@
-//! Takes shapes as a drawing program paints them, and keeps the edges that a viewer shows.
+//! Takes shapes as a drawing program paints them, and keeps the edges, fills, text and pictures that a viewer shows.
 
+mod artwork;
 mod clip;
+mod coats;
 mod curves;
 mod dashes;
+mod regions;
 mod subpath;
 mod winding;
 
@@ -10,9 +13,10 @@ pub use clip::Clip;
 pub use subpath::{Step, Subpath};
 
 use crate::{DrawingBuilder, Finding, Tally};
+use coats::Coats;
 use kerfline_evidence::{Fact, Facts};
 use kerfline_sdk::geometry::{Affine, Bounds, PolylineExt};
-use kerfline_sdk::{Curve, Origin, Polyline, Result};
+use kerfline_sdk::{Curve, Host, Origin, Polyline, Result, Setup, keys};
 use std::rc::Rc;
 
 /// Of a white fill behind the whole page. Taken for an outline, it would make holes of all the parts.
@@ -44,6 +48,8 @@ pub struct Shape<'a> {
     pub map: Affine,
     pub stroke: Option<Paint>,
     pub fill: Option<Paint>,
+    /// Its fill hides what lies beneath.
+    pub is_opaque: bool,
     /// False: the even-odd rule.
     pub nonzero: bool,
     /// Dashes and gaps in turn, and how far into them the stroke starts, in the shape's own units.
@@ -64,17 +70,45 @@ pub struct Canvas {
     page: Option<Bounds>,
     /// Nothing is drawn on this page yet.
     is_blank: bool,
+    /// None: nothing will be filled, so it does not matter what lies on what.
+    coats: Option<Coats>,
 }
 
 impl Canvas {
+    pub fn new(setup: &Setup) -> Self {
+        Self { coats: keys::CAN_FILL.is_set(setup).then(Coats::default), ..Self::default() }
+    }
+
+    /// Takes from each fill, text and picture what later ones hide.
+    pub fn finish(mut self, host: &dyn Host, tally: &mut Tally) -> Result<DrawingBuilder> {
+        self.coats.map_or(Ok(()), |coats| coats.resolve(&mut self.builder, host, tally))?;
+        Ok(self.builder)
+    }
+
     pub fn start_page(&mut self, page: Option<Bounds>) {
         (self.page, self.is_blank) = (page, true);
     }
 
     /// Returns whether the shape has any size, even if it is clipped away.
-    pub fn draw(&mut self, mut shape: Shape, tally: &mut Tally) -> Result<bool> {
+    pub fn draw(&mut self, shape: Shape, tally: &mut Tally) -> Result<bool> {
+        let painted = self.painted(&shape);
+        self.draw_edges(shape, painted, tally)
+    }
+
+    /// The same for a shape that is filled with pictures, which are drawn by themselves.
+    pub fn draw_unpainted(&mut self, shape: Shape, tally: &mut Tally) -> Result<bool> {
+        self.draw_edges(shape, Some((Vec::new(), false)), tally)
+    }
+
+    fn draw_edges(
+        &mut self,
+        mut shape: Shape,
+        painted: Option<(Vec<Polyline>, bool)>,
+        tally: &mut Tally,
+    ) -> Result<bool> {
         let Some(colour) = shape.stroke.or(shape.fill) else { return Ok(false) };
         let (map, line) = (shape.map, shape.line);
+        let mut layers = Vec::new();
         if shape.stroke.is_none() {
             shape.subpaths.iter_mut().for_each(|subpath| close_fill(subpath, map, line, tally));
             if shape.nonzero && winding::drop_covered(&mut shape.subpaths, map) {
@@ -119,8 +153,10 @@ impl Canvas {
                 false => self.builder.layer_with(shape.layer, colour, facts.with(self.place_of(bounds)), shape.groups),
             };
             curves.into_iter().try_for_each(|curve| self.builder.add(curve, Origin { layer, line }))?;
+            layers.extend((!is_background).then_some(layer));
             self.is_blank = false;
         }
+        painted.into_iter().for_each(|painted| self.note_fill(&shape, painted, &layers));
         Ok(has_size)
     }
 

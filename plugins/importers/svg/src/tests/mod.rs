@@ -1,11 +1,16 @@
 //! Small drawings on a page of 100 mm, whose Y runs down from the top.
 
+mod fills;
 mod painting;
+mod pictures;
+mod text;
 
 use crate::Svg;
-use kerfline_import_support::testing::{Outcome, damaged, import, respellings, source};
-use kerfline_sdk::geometry::{CurveExt, PolylineExt};
-use kerfline_sdk::{Attribute, Curve, Source};
+use kerfline_import_support::testing::{Outcome, damaged, import, import_on, respellings, source};
+use kerfline_sdk::extras::{FileRequest, Font, FontRequest};
+use kerfline_sdk::geometry::{Bounds, CurveExt, PolylineExt, area};
+use kerfline_sdk::testing::TestHost;
+use kerfline_sdk::{Attribute, Curve, File, Region, Setup, Source, keys};
 use std::f64::consts::PI;
 
 const PAGE: &str = r#"width="100mm" height="100mm" viewBox="0 0 100 100""#;
@@ -16,8 +21,45 @@ fn file(root: &str, body: &str) -> String {
     format!("<svg {spaces} xmlns:inkscape=\"{}\" {root}>\n{body}\n</svg>\n", crate::xml::INKSCAPE)
 }
 
+/// It has two fonts.
+fn host(setup: Setup) -> TestHost {
+    let (sans, serif) = (dejavu::sans::regular(), dejavu::serif::regular());
+    let fonts = [("sans-serif", sans), ("DejaVu Sans", sans), ("serif", serif), ("DejaVu Serif", serif)];
+    fonts.into_iter().fold(TestHost::new(setup), |host, (family, bytes)| {
+        let request = FileRequest::Font(FontRequest::new(Font::new(family), &["ttf", "otf", "ttc"]));
+        host.lending(request, File { name: family.into(), bytes: bytes.into() })
+    })
+}
+
+fn laser() -> TestHost {
+    let mut setup = Setup::default();
+    keys::CAN_FILL.set(&mut setup, true);
+    host(setup)
+}
+
 fn read(bytes: impl AsRef<[u8]>) -> Outcome {
-    import::<Svg>(source(bytes), &[])
+    let has_text = bytes.as_ref().windows(5).any(|tag| tag == b"<text" || tag == b"<flow");
+    import_on::<Svg>(
+        if has_text { host(Setup::default()) } else { TestHost::new(Setup::default()) },
+        source(bytes),
+        &[],
+    )
+}
+
+/// For a machine that fills.
+fn engraved(body: &str) -> Outcome {
+    import_on::<Svg>(laser(), source(file(PAGE, body)), &[])
+}
+
+fn area_of(regions: &[Region]) -> f64 {
+    area::rings(regions).map(|ring| ring.area()).sum()
+}
+
+/// Asserts the left, top, right and bottom of a box, measured down the page as the file does.
+#[track_caller]
+fn assert_box(Bounds { min, max }: Bounds, wanted: [f64; 4]) {
+    let found = [min.x, 100.0 - max.y, max.x, 100.0 - min.y];
+    assert!(found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 0.01), "{found:?}");
 }
 
 fn drawn(body: &str) -> Outcome {
@@ -121,12 +163,11 @@ fn only_what_shows_is_imported_and_the_rest_is_counted() {
     read(file(&format!(r#"{PAGE} style="background-color: white""#), body))
         .measures(50.0, [0.0, 60.0, 30.0, 100.0])
         .says("skipped-hidden", "4 <circle>, 1 <text>")
-        .says("skipped-text", "1 <text>")
-        .says("skipped-images", "1 <image>")
+        .says("missing-picture", "photo.png")
         .says("skipped-dots", "1 <rect>")
         .says("clipping-ignored", "line 5")
         .says("missing-original", "#gone");
-    drawn("<text>Name</text>").says("no-geometry", "Object to Path");
+    drawn("<text> </text>").says("no-geometry", "1 <text>");
 }
 
 #[test]

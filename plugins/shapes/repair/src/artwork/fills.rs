@@ -1,7 +1,7 @@
 //! Gives each part as much of each fill as lies on it.
 
 use super::account::{Kind, Verdict};
-use super::{Handing, loops};
+use super::{Handing, loops, twins};
 use crate::sketch::{Reason, Sketch};
 use kerfline_evidence::Fact;
 use kerfline_evidence::paint::WHITE;
@@ -12,14 +12,20 @@ use std::collections::BTreeMap;
 /// The loops of one layer, which paint where they wind.
 pub type Area = (u32, Vec<Contour>);
 
-/// The areas of the sketch's own filled layers, and their curves that do not close.
-fn areas(handing: &Handing) -> (Vec<Area>, Vec<Contour>) {
+/// The areas of the sketch's own filled layers, their curves that do not close, and the areas that twins give.
+fn areas(handing: &Handing) -> (Vec<Area>, Vec<Contour>, Vec<Area>) {
     let (sketch, limits) = (handing.sketch, handing.terms.limits);
     let (filled, firsts) = (sketch.filled_layers(), first_filled_alike(sketch));
     // Importers put a shape's loops on several layers where it crosses the page's edge. Each shape that is painted
     // has holes of its own, while lines that a rule fills are holes in each other.
     let mut shapes: BTreeMap<(u32, bool, u32), Vec<&Contour>> = BTreeMap::new();
-    for curve in sketch.curves.iter().filter(|curve| filled[curve.origin.layer as usize]) {
+    let mut curves: Vec<&Contour> = sketch.curves.iter().filter(|curve| filled[curve.origin.layer as usize]).collect();
+    let mut shown = BTreeMap::<u32, Vec<Contour>>::new();
+    for (layer, ring) in twins::swap(sketch, &mut curves, limits) {
+        let ring = Contour { path: ring.path.clone(), origin: Origin { layer, ..ring.origin } };
+        shown.entry(firsts[layer as usize]).or_default().push(ring);
+    }
+    for curve in curves {
         let Origin { layer, line } = curve.origin;
         let (is_wound, is_painted) =
             (sketch.has(layer, Fact::Wound), sketch.has(layer, Fact::Fill) || sketch.has(layer, Fact::Filled));
@@ -37,7 +43,7 @@ fn areas(handing: &Handing) -> (Vec<Area>, Vec<Contour>) {
         });
         lines.extend(open);
     }
-    (areas.into_iter().map(|((layer, _), loops)| (layer, loops)).collect(), lines)
+    (areas.into_iter().map(|((layer, _), loops)| (layer, loops)).collect(), lines, shown.into_iter().collect())
 }
 
 /// For each layer, the first that would be filled in the same way. Such layers share their scan lines.
@@ -53,11 +59,13 @@ fn first_filled_alike(sketch: &Sketch) -> Vec<u32> {
 /// `letters` are the texts that are filled. White ones stay unburnt in the fills beneath them.
 pub fn hand_out(handing: &mut Handing, letters: Vec<Area>) {
     let (sketch, terms) = (handing.sketch, handing.terms);
-    let (mut areas, lines) = areas(handing);
+    let (mut areas, lines, shown) = areas(handing);
     let is_white = |layer: u32| sketch.layers[layer as usize].colour == Some(WHITE) && !sketch.has(layer, Fact::Ruled);
     let (white, mut letters): (Vec<Area>, Vec<Area>) = letters.into_iter().partition(|text| is_white(text.0));
-    let own = areas.len();
+    let white = twins::not_yet_spared(white, &shown, &sketch.artwork.pictures);
     letters.extend(white.into_iter().filter(|text| !spare(&mut areas, text, terms.limits.fit)));
+    areas.extend(shown);
+    let own = areas.len();
     let firsts = first_filled_alike(sketch);
     for (index, (layer, closed)) in areas.into_iter().chain(letters).enumerate() {
         for shape in loops::shapes(closed) {

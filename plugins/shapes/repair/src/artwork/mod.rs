@@ -7,6 +7,7 @@ mod letters;
 pub mod loops;
 mod pictures;
 mod texts;
+mod twins;
 
 use crate::attempt::{Attempt, Terms};
 use crate::pieces::Piece;
@@ -19,6 +20,7 @@ use kerfline_sdk::{Contour, Diagnostic, Layer, Operation, Origin};
 pub use letters::{take_texts, text_numbers};
 pub use pictures::Placed;
 use std::collections::BTreeMap;
+pub use twins::{is_filled_alone, take_twins};
 
 /// What is kept out of a sketch's curves while its parts are found.
 #[derive(Default)]
@@ -27,6 +29,8 @@ pub struct Artwork {
     /// For each letter, a number that only the letters of its text share. Empty where the drawing does not tell.
     pub texts: Vec<u32>,
     pub pictures: Vec<Placed>,
+    /// The curves of the layers that say what shows of fills.
+    pub twins: Vec<Contour>,
     /// The layers of text that is cut, with the length that was lost where its letters overlap.
     pub welded: Vec<(u32, f64)>,
 }
