@@ -29,6 +29,22 @@ pub struct DoseMap {
 }
 
 impl DoseMap {
+    /// `area` is that of all the sheet's maps.
+    fn blank(bounds: Bounds, finest: f64, area: f64) -> Self {
+        let cell = finest.max((area / MOST_CELLS).sqrt());
+        let [columns, rows] = [bounds.size().x, bounds.size().y].map(|side| (side / cell).ceil() as usize);
+        Self { corner: bounds.min, cell, columns, doses: vec![0.0; columns * rows], lines: vec![0; columns * rows] }
+    }
+
+    /// One map of burns whose fields are not known.
+    pub(super) fn of_burns(setup: &Setup, burns: &[Burn]) -> Self {
+        let beam = beam_width(setup);
+        let bounds = Bounds::of(burns.iter().flat_map(|burn| [burn.from, burn.to])).grown(beam);
+        let mut map = Self::blank(bounds, beam, bounds.size().x * bounds.size().y);
+        burns.iter().for_each(|burn| map.burn(burn, Point::default(), beam, 1.0 / burn.feed / cutting_dose(setup)));
+        map
+    }
+
     pub fn rows(&self) -> usize {
         self.doses.len() / self.columns.max(1)
     }
@@ -124,10 +140,7 @@ pub fn maps(engraved: &Engraved, served: &[Option<&Field>]) -> Vec<(DoseMap, Vec
     let beam = beam_width(setup);
     let blank = |(bounds, own): (Bounds, Vec<usize>)| {
         let finest = own.iter().map(|&field| fields[field].recipe.interval).fold(beam, f64::min);
-        let cell = finest.max((area / MOST_CELLS).sqrt());
-        let [columns, rows] = [bounds.size().x, bounds.size().y].map(|side| (side / cell).ceil() as usize);
-        let (doses, lines) = (vec![0.0; columns * rows], vec![0; columns * rows]);
-        (DoseMap { corner: bounds.min, cell, columns, doses, lines }, own)
+        (DoseMap::blank(bounds, finest, area), own)
     };
     let index = BoxIndex::new(patches.iter().map(|patch| patch.0));
     let mut maps: Vec<(DoseMap, Vec<usize>)> = patches.into_iter().map(blank).collect();

@@ -167,7 +167,7 @@ impl Engraved<'_> {
             depth::check((self, sheet), &lines, &maps, findings, ledger);
         }
         self.enter(ledger);
-        Ok((Engraving::new(self, sheet, maps.into_iter().map(|(map, _)| map).collect()), departures))
+        Ok((Engraving::new(self, maps.into_iter().map(|(map, _)| map).collect()), departures))
     }
 
     fn enter(&self, ledger: &mut Ledger) {

@@ -18,6 +18,8 @@ const DOT_SLACKS: [f32; 2] = [0.12, 0.035];
 /// A line must burn this share of what is planned for it, but for so many dots.
 const LEAST_OF_PLAN: f64 = 0.7;
 const SPARE_DOTS: f64 = 3.0;
+/// Of a dot, by the rounding of its ends.
+const MOST_SLOPE: f64 = 0.4;
 /// The grid reaches so many cells beyond the picture.
 const BORDER: f64 = 4.0;
 
@@ -54,7 +56,9 @@ fn burn_row(burns: &[Burn], (field, lines): (&Field, &Lines), grid: Grid, row: u
     let (y, recipe, mut gain) = (grid.centre(0.0, row as f64).y, &field.recipe, 1.0);
     for stretch in lines.within(y, grid.side - field.slack()) {
         let (burn, apart) = (&burns[stretch.burn], (stretch.course.y - y).abs());
-        if !stretch.is_off && recipe.grade_feed(burn.feed) != Grade::Right {
+        // The tip of a fill's stroke may be so short that it seems to run in any direction.
+        let runs_across = field.along.cross(burn.to - burn.from).abs() > stretch.course.length.abs() * MOST_SLOPE;
+        if runs_across || !stretch.is_off && recipe.grade_feed(burn.feed) != Grade::Right {
             continue;
         }
         let weight = if apart <= field.slack() { 1.0 } else { 1.0 - apart / grid.side } / f64::from(recipe.passes);

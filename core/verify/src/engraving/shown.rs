@@ -1,10 +1,10 @@
 //! What pictures and figures of a job need to know of its engraving.
 
-use super::Engraved;
 use super::map::{DoseMap, beam_width, cutting_dose};
-use crate::{Case, Sheet, Statistics};
+use super::{Engraved, sorting};
+use crate::{Case, Statistics};
 use kerfline_model::extras::{ExtraKind, references};
-use kerfline_model::{Cut, CutKind, Motion, Operation, Setup, SheetLayout, Step, StepKind, Toolpath};
+use kerfline_model::{Cut, CutKind, Motion, Operation, Process, Setup, SheetLayout, Step, StepKind, Toolpath};
 use std::ops::Range;
 
 /// The engraving of a program, apart from all else that it does.
@@ -32,18 +32,37 @@ pub fn is_engraving(sheet: &SheetLayout, cut: &Cut) -> bool {
 }
 
 impl Engraving {
-    pub(super) fn new(engraved: &Engraved, sheet: &Sheet, maps: Vec<DoseMap>) -> Self {
-        let (setup, steps) = (sheet.case.setup, &engraved.motion.steps);
+    /// For a program that comes without its job, as in a cut file, and only to show it. None unless it has so many
+    /// straight burns too weak to cut, each by itself, that they must be scan lines.
+    pub fn guessed(case: Case) -> Option<Self> {
+        const FEWEST_LINES: usize = 200;
+        if case.setup.machine.process != Process::Laser || crate::unreadable(case).is_some() {
+            return None;
+        }
+        let pixels = vec![None; case.motion.steps.len()];
+        let burns = Some(sorting::weak_straights(case, &pixels)).filter(|burns| burns.len() >= FEWEST_LINES)?;
+        let ((motion, steps), map) =
+            (sorting::without_engraving(case.motion, &pixels, &burns), DoseMap::of_burns(case.setup, &burns));
+        let full_dose = map.doses.iter().copied().fold(0.0, f32::max);
+        Some(Self::of_parts((motion, &steps), case.plan.clone(), vec![map], full_dose))
+    }
+
+    pub(super) fn new(engraved: &Engraved, maps: Vec<DoseMap>) -> Self {
+        let setup = engraved.case.setup;
         let doses = engraved.fields.all.iter().map(|field| {
             let recipe = &field.recipe;
             field.times() * recipe.power / recipe.feed * (beam_width(setup) / recipe.interval).max(1.0)
         });
         let full_dose = (doses.fold(0.0, f64::max) / cutting_dose(setup)) as f32;
-        let (mut lines, mut scanned_mm, mut start) = (Vec::new(), 0.0, 0);
+        Self::of_parts((engraved.motion.clone(), &engraved.steps), engraved.plan.clone(), maps, full_dose)
+    }
+
+    fn of_parts((motion, engraved): (Motion, &[bool]), plan: Toolpath, maps: Vec<DoseMap>, full_dose: f32) -> Self {
+        let (steps, mut lines, mut scanned_mm, mut start) = (&motion.steps, Vec::new(), 0.0, 0);
         let is_dark = |step: &Step| !(step.tool_on && step.power > 0.0);
         for dark in steps.chunk_by(|a, b| is_dark(a) == is_dark(b)) {
             let own = start..start + dark.len();
-            let engraves = |index: &usize| engraved.steps[*index];
+            let engraves = |index: &usize| engraved[*index];
             if let Some((first, last)) = own.clone().find(engraves).zip(own.clone().rfind(engraves)) {
                 let is_overscan = |index: &usize| steps[*index].kind == StepKind::Feed;
                 let first = (own.start..first).rev().take_while(is_overscan).last().unwrap_or(first).max(1);
@@ -54,7 +73,7 @@ impl Engraving {
             }
             start = own.end;
         }
-        Self { maps, full_dose, motion: engraved.motion.clone(), plan: engraved.plan.clone(), lines, scanned_mm }
+        Self { maps, full_dose, motion, plan, lines, scanned_mm }
     }
 
     /// The same case with the beam off wherever it engraves, and without the cuts that are planned for that.

@@ -7,10 +7,10 @@ use super::burn::{Burn, Pixels};
 use super::field::Field;
 use super::overscan::headway;
 use super::recipe::run_up;
-use crate::Case;
 use crate::beam::THROUGH_POWER_SHARE;
 use crate::process::bands::{self, Grade};
 use crate::spans::dot;
+use crate::{Case, tolerance_of};
 use kerfline_geometry::{Bounds, BoxIndex, CutExt, SAME_POINT, Segment, SegmentIndex};
 use kerfline_model::{Cut, Motion, MoveShape, Point, Role, Step, StepKind, Toolpath};
 use std::ops::Range;
@@ -48,7 +48,6 @@ pub fn engraving_burns<'a>(
         }
     }
     let planned = SegmentIndex::new(cuts.cuts.iter().flat_map(CutExt::segments).map(|(path, _)| path));
-    let tool = &case.setup.tools[0];
     let (mut is_taken, mut doubtful) = (vec![false; burns.len()], Vec::new());
     for straight in straights {
         let (first, to) = (&burns[straight.burns.start], burns[straight.burns.end - 1].to);
@@ -65,8 +64,9 @@ pub fn engraving_burns<'a>(
             may_be
         } else if near.is_empty() {
             // A cut in the scrap does no harm, but a scan line there has gone astray.
-            let is_weak = first.gain * first.power / first.feed < THROUGH_POWER_SHARE * tool.power / tool.feed;
-            straight.is_alone && is_weak && fields.iter().any(|it| has_feed(it) && it.runs_along(first.from, to))
+            straight.is_alone
+                && is_weak(case, first)
+                && fields.iter().any(|it| has_feed(it) && it.runs_along(first.from, to))
         } else {
             straight.is_alone || has_values || first.pixels.is_some()
         };
@@ -76,6 +76,18 @@ pub fn engraving_burns<'a>(
         is_taken[claimed].fill(false);
     }
     burns.into_iter().zip(is_taken).filter(|(_, is_taken)| *is_taken).map(|(burn, _)| burn).collect()
+}
+
+fn is_weak(case: Case, burn: &Burn) -> bool {
+    let tool = &case.setup.tools[0];
+    burn.gain * burn.power / burn.feed < THROUGH_POWER_SHARE * tool.power / tool.feed
+}
+
+/// The burns that look like scan lines, whatever lies under them.
+pub fn weak_straights<'a>(case: Case, pixels: &[Option<Pixels<'a>>]) -> Vec<Burn<'a>> {
+    let (burns, straights) = straights(case.motion, pixels, tolerance_of(case.setup));
+    let own = straights.into_iter().filter(|it| it.is_alone).flat_map(|it| &burns[it.burns]);
+    own.filter(|burn| is_weak(case, burn)).copied().collect()
 }
 
 /// The feed of the field that a move serves, if it is slower only since the head turns too near to be any faster.

@@ -4,6 +4,7 @@ mod attributes;
 mod beams;
 mod bevels;
 mod blanks;
+mod engraving;
 mod holding;
 mod mills;
 mod parts;

@@ -6,6 +6,7 @@ use kerfline_model::*;
 use kerfline_pipeline::editor::Work;
 use kerfline_pipeline::{Catalogue, Controller, Unwatched};
 use kerfline_sender::Journal;
+use kerfline_verify::Engraving;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
@@ -27,6 +28,7 @@ pub fn open_cut_file(path: &Path, catalogue: &Catalogue) -> Result<Plan> {
         })?;
         // It is only for the picture: sending reads the program again, and tells of any fault.
         work.motion.steps = controller.as_ref().ok().and_then(|it| steps(it, &work).ok()).unwrap_or_default();
+        work.engraving = Engraving::guessed(work.case()).map(Arc::new);
         let SheetLayout { stock, parts, placements, .. } = sheet.layout.clone();
         let mut program =
             Program::new(work, if file.contents.verified { Verdict::Verified } else { Verdict::Unverified });

@@ -3,6 +3,7 @@
 mod buttons;
 mod cutting;
 mod drawing;
+mod engraving;
 mod files;
 mod operating;
 mod sheet;

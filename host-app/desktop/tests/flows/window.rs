@@ -1,9 +1,11 @@
 //! The app in a window that is not shown, with a scratch folder and prepared answers for its file dialogs.
 
 use eframe::egui::accesskit::Role;
-use eframe::egui::{DroppedFile, Event, Key, Modifiers, PointerButton, Pos2, Ui};
-use egui_kittest::Harness;
+use eframe::egui::{
+    ColorImage, DroppedFile, Event, ImageData, Key, Modifiers, PointerButton, Pos2, TextureId, TexturesDelta, Ui,
+};
 use egui_kittest::kittest::{By, NodeT, Queryable};
+use egui_kittest::{Harness, TestRenderer};
 use kerfline_desktop::{Desktop, Environment, FileRequest};
 use kerfline_model::{Diagnostic, Point, Result};
 use kerfline_pipeline::{Catalogue, Job, Outcome, Unwatched};
@@ -100,7 +102,21 @@ impl DroppedFile for Dropped {
     }
 }
 
+/// Keeps the last picture that the canvas has painted.
+struct Pictures(Arc<Mutex<Arc<ColorImage>>>);
+
+impl TestRenderer for Pictures {
+    fn handle_delta(&mut self, delta: &mut TexturesDelta) {
+        let painted = delta.set.iter().filter(|(id, _)| **id != TextureId::default()).flat_map(|(_, changes)| changes);
+        for ImageData::Color(image) in painted.map(|change| &change.image) {
+            *self.0.lock().unwrap() = image.clone();
+        }
+        delta.clear();
+    }
+}
+
 pub struct Window {
+    pub picture: Arc<Mutex<Arc<ColorImage>>>,
     pub environment: Arc<TestEnvironment>,
     pub harness: Harness<'static, Option<Desktop>>,
 }
@@ -114,7 +130,10 @@ impl Window {
             desktop.frame(ui);
         };
         let builder = Harness::builder().with_size([1366.0, 1400.0]).with_step_dt(0.05);
-        let mut window = Self { environment: environment.clone(), harness: builder.build_ui_state(show, None) };
+        let picture = Arc::<Mutex<_>>::default();
+        let builder = builder.renderer(Pictures(picture.clone()));
+        let mut window =
+            Self { picture, environment: environment.clone(), harness: builder.build_ui_state(show, None) };
         window.settle();
         window
     }

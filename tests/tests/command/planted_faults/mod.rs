@@ -1,5 +1,6 @@
 //! Faults planted in the text of a sound program are each caught at their line.
 
+mod engraving;
 mod plasma;
 mod printer;
 mod router;
