@@ -60,7 +60,8 @@ def fill(chance: random.Random, folder: Path) -> Artwork:
     path = "".join("M" + "L".join(f"{x:.5f} {HEIGHT - y:.5f}" for x, y in ring.coords) + "Z" for ring in rings)
     (folder / "plate.svg").write_text(
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}mm" height="{HEIGHT}mm" viewBox="0 0 {WIDTH} {HEIGHT}">'
-        f'<rect width="{WIDTH}" height="{HEIGHT}" fill="none" stroke="red"/><path d="{path}" fill-rule="evenodd"/></svg>'
+        f'<rect width="{WIDTH}" height="{HEIGHT}" fill="none" stroke="red"/>'
+        f'<path d="{path}" fill-rule="evenodd"/></svg>'
     )
     part = 'file = "plate.svg"\n[[layer]]\ncolour = "black"\noperation = "fill"'
     return Artwork(part, "fill", lambda x, y: shapely.contains_xy(area, x, y).astype(float))
@@ -140,7 +141,8 @@ def faults_of(seed: int, binary: Path, folder: Path) -> list[str]:
     values = "\n".join(f"{key} = {json.dumps(value)}" for key, value in settings.items())
     (folder / "job.toml").write_text(
         f'format = 1\nmachine = "grbl-laser"\n[sheet]\nsize = [100, 60]\nmargin = {chance.choice([0.5, 1.2, 10])}\n'
-        f"[tool]\nfeed = 200\n[fill]\n{values}\n[[part]]\nrotations = [{chance.choice([0, 90, 180, 30])}]\n{artwork.part}\n"
+        f"[tool]\nfeed = 200\n[fill]\n{values}\n"
+        f"[[part]]\nrotations = [{chance.choice([0, 90, 180, 30])}]\n{artwork.part}\n"
     )
     ran = run("run", "job.toml", "--out", "out")
     if ran.returncode or "warning" in ran.stderr:

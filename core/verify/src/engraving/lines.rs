@@ -45,6 +45,10 @@ pub struct Stretch {
 }
 
 impl Stretch {
+    pub fn places(&self) -> (f64, f64) {
+        self.course.places(self.shares.0, self.shares.1)
+    }
+
     pub fn lit_length(&self, burns: &[Burn]) -> f64 {
         let ((from, to), Some(Pixels { levels, .. })) = (self.shares, burns[self.burn].pixels) else {
             return (self.shares.1 - self.shares.0) * self.course.length.abs();
@@ -90,7 +94,7 @@ impl Lines {
         /// Places that differ by less than one over this many millimetres are as near.
         const STEPS: f64 = 50.0;
         let distance = |stretch: &Stretch| {
-            let (from, to) = stretch.course.places(stretch.shares.0, stretch.shares.1);
+            let (from, to) = stretch.places();
             (place.distance(Point::new(place.x.clamp(from, to), stretch.course.y)) * STEPS) as u64
         };
         let nearest = self.0.iter().min_by_key(|stretch| (distance(stretch), std::cmp::Reverse(stretch.burn)));

@@ -4,6 +4,7 @@ use super::Engraved;
 use super::artwork::touching_groups;
 use super::burn::Burn;
 use super::field::Field;
+use super::overscan::lingering;
 use super::pictures::spread;
 use kerfline_geometry::{Bounds, BoxIndex};
 use kerfline_model::{Point, Setup};
@@ -151,7 +152,12 @@ pub fn maps(engraved: &Engraved, served: &[Option<&Field>]) -> Vec<(DoseMap, Vec
             // Lines that lie well apart are shown as such.
             let width = if recipe.interval < 2.0 * map.cell.max(beam) { recipe.interval } else { beam };
             let shift = (burn.to - burn.from).unit() * recipe.backlash;
-            map.burn(burn, shift, width, beam / width / burn.feed / cutting_dose(setup));
+            map.burn(
+                burn,
+                shift,
+                width,
+                lingering(engraved.case, burn) * beam / width / burn.feed / cutting_dose(setup),
+            );
         }
     }
     maps

@@ -17,6 +17,7 @@ mod means;
 mod order;
 mod overscan;
 mod pictures;
+mod planned;
 mod recipe;
 mod shown;
 mod sorting;
@@ -145,9 +146,9 @@ impl Engraved<'_> {
         for (field, lines) in fields.iter().zip(&lines) {
             lines.0.iter().filter(|stretch| stretch.is_lit).for_each(|stretch| served[stretch.burn] = Some(field));
         }
-        let faults_of = |(field, lines): (&Field, &Lines)| match field.picture {
-            Some(_) => pictures::faults(self, field, lines),
-            None => fills::faults(self, field, lines),
+        let faults_of = |(field, lines): (&Field, &Lines)| {
+            let faults = if field.picture.is_some() { pictures::faults } else { fills::faults }(self, field, lines);
+            if faults.is_empty() { planned::faults(self, field, lines) } else { faults }
         };
         let faults = || fields.par_iter().zip(&lines).map(faults_of).collect::<Vec<_>>();
         let (faults, maps) = rayon::join(faults, || map::maps(self, &served));

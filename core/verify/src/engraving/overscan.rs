@@ -6,6 +6,7 @@ use super::field::Field;
 use super::lines::Lines;
 use super::recipe::run_up;
 use super::values::spot;
+use crate::Case;
 use crate::claims::Property;
 use crate::process::audit::{Audit, Gravity};
 use kerfline_geometry::SAME_POINT;
@@ -46,6 +47,19 @@ pub fn headway(machine: &Machine, motion: &Motion, rounding: f64) -> Vec<[f32; 2
     headway
 }
 
+/// How many times longer a burn takes than its feed says, if the beam is on at rest before it and the head stops after
+/// it. A beam whose power follows the speed is dark at rest.
+pub fn lingering(case: Case, burn: &Burn) -> f64 {
+    let before = burn.step.checked_sub(1).map(|before| &case.motion.steps[before]);
+    let is_on_at_rest = before.is_some_and(|it| it.kind == StepKind::Switch && it.tool_on && it.line != burn.line);
+    let ramps = 2.0 * run_up(&case.setup.machine, burn.feed / burn.gain) / burn.from.distance(burn.to);
+    match is_on_at_rest && burn.headway[1] == 0.0 {
+        true if ramps <= 1.0 => 1.0 + ramps,
+        true => 2.0 * ramps.sqrt(),
+        false => 1.0,
+    }
+}
+
 pub fn check(engraved: &Engraved, lines: &[Lines], audit: &mut Audit) {
     let machine = &engraved.case.setup.machine;
     audit.ledger.check(&[Property::Overscan]);
@@ -65,6 +79,9 @@ pub fn check(engraved: &Engraved, lines: &[Lines], audit: &mut Audit) {
     }
     for (burn, field) in engraved.burns.iter().zip(served) {
         let Some(share) = field.and_then(|field| too_slow_at(machine, field, burn, asked(field))) else { continue };
+        audit
+            .ledger
+            .assume(Property::Engraving, "the controller lowers the power wherever the head is not at its feed");
         let message = "the beam engraves while the head is not at its feed, since it has stopped or turned too near";
         let hint = "give the lines room for their overscan, and a post that switches the beam in motion; a controller \
             that does not lower the power as it slows burns these places deeper";

@@ -15,9 +15,6 @@ use kerfline_model::keys::Dither;
 const CELL_SLACK: f32 = 0.03;
 const GREY_SLACKS: [f32; 2] = [0.03, 0.02];
 const DOT_SLACKS: [f32; 2] = [0.12, 0.035];
-/// A line must burn this share of what is planned for it, but for so many dots.
-const LEAST_OF_PLAN: f64 = 0.7;
-const SPARE_DOTS: f64 = 3.0;
 /// Of a dot, by the rounding of its ends.
 const MOST_SLOPE: f64 = 0.4;
 /// The grid reaches so many cells beyond the picture.
@@ -113,9 +110,6 @@ pub fn faults(engraved: &Engraved, field: &Field, lines: &Lines) -> Vec<Fault> {
         message: format!("{} gets a mean {}", field.name, doses(sums)),
         place,
     }));
-    if faults.is_empty() {
-        return dropped_lines(engraved, field, lines);
-    }
     faults
 }
 
@@ -134,23 +128,4 @@ fn cell_fault(field: &Field, cell: Sums, place: Point) -> Fault {
         _ => ("wrong-tone", format!("{} gets a {}", field.name, doses(cell))),
     };
     Fault { code, message, place }
-}
-
-/// In a light dither, no mean shows that one line is missing, and a blank line may be right. So the plan is asked too.
-fn dropped_lines(engraved: &Engraved, field: &Field, lines: &Lines) -> Vec<Fault> {
-    let planned = &engraved.planned;
-    let near = (0..planned.len()).filter(|&index| field.is_under(&planned[index]));
-    let (planned_lines, interval) = (Lines::over(field, planned, &near.collect::<Vec<_>>()), field.recipe.interval);
-    let mut faults = Vec::new();
-    for row in planned_lines.0.chunk_by(|a, b| b.course.y - a.course.y <= field.slack()) {
-        let y = row[0].course.y;
-        let burnt: f64 = lines.within(y, interval / 2.0).iter().map(|it| it.lit_length(&engraved.burns)).sum();
-        let asked: f64 = row.iter().map(|stretch| stretch.lit_length(planned)).sum();
-        if burnt < LEAST_OF_PLAN * asked - SPARE_DOTS * interval {
-            let (from, to) = row[0].course.places(row[0].shares.0, row[0].shares.1);
-            let message = format!("a line of {} burns {burnt:.1} mm of the {asked:.1} mm that are planned", field.name);
-            faults.push(Fault { code: "missing-engraving", message, place: Point::new(from.midpoint(to), y) });
-        }
-    }
-    faults
 }

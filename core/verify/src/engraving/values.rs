@@ -80,7 +80,12 @@ fn check_burn(burn: &Burn, served: &mut [Served], audit: &mut Audit) {
             let (Spot { line, point }, length) = (spot(burn, from.midpoint(to)), burn.from.distance(burn.to));
             audit.findings.error("engraved-outside", || FindingText {
                 message: format!("the beam burns {:.3} mm where no fill or picture is", (to - from) * length),
-                hint: super::HINT,
+                hint: match served.iter().any(|(field, _)| field.recipe.backlash != 0.0) {
+                    true => {
+                        "the program must allow for the job's `backlash`, and needs that much room within the travel"
+                    }
+                    false => super::HINT,
+                },
                 line,
                 point,
             });

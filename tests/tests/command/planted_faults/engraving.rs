@@ -145,6 +145,15 @@ fn a_dropped_line_or_shape_is_caught() {
 }
 
 #[test]
+fn a_dropped_hairline_is_caught() {
+    let plate = Dxf::default().rectangle(0.0, 0.0, 40.0, 30.0).layer("logo").rectangle(5.0, 5.0, 10.0, 2.0);
+    let mut program =
+        Program::new(Shop::default(), plate.rectangle(5.0, 10.02, 10.0, 0.05), &format!("{SHEET}{PLATE}{FILL}"));
+    program.edit(ONE_LINE, |it| it.power = 0.0);
+    program.verify().refused(&["missing-engraving", "a thin stroke"]);
+}
+
+#[test]
 fn a_line_that_runs_over_the_hole_is_caught() {
     let mut program = Program::filled("");
     let is_over_hole = |it: &Move| (36.0..40.0).contains(&it.from[0]) && (36.0..40.0).contains(&it.to[0]);
@@ -171,8 +180,8 @@ fn an_edit_may_not_take_the_air_or_the_overscan() {
 #[test]
 fn a_job_that_asks_to_engrave_through_its_material_is_refused() {
     let shop = Program::filled("").shop;
-    shop.run("run job.toml --out out --set fill.passes=6").refused(&["cut-through", "120 %", "fewer passes"]);
-    shop.run("run job.toml --out out --set fill.passes=4").succeeded().said(&["deep-engraving"]);
+    shop.run("run job.toml --out out --set fill.passes=9").refused(&["cut-through", "81 %", "fewer passes"]);
+    shop.run("run job.toml --out out --set fill.passes=8").succeeded().said(&["deep-engraving"]);
     shop.run("run job.toml --out out --set tool.power=0.2 --set tool.feed=2000").refused(&["cut-through"]);
 }
 

@@ -168,6 +168,19 @@ fn overscan_may_leave_the_sheet_but_not_the_travel() {
 }
 
 #[test]
+fn a_beam_that_is_on_while_the_head_starts_and_stops_burns_deeper() {
+    let mut plate = plate(|_| {});
+    for (from, to, _) in rows() {
+        plate = plate.burn(&open(&[(from.x, from.y), (to.x, to.y)]), POWER, FEED);
+    }
+    let verdict = plate.cut_out().verdict();
+    assert_eq!(verdict.findings.iter().map(|it| &it.code).collect::<Vec<_>>(), ["too-little-overscan"]);
+    // Each line of 10 mm takes as long as 15 mm would at its feed.
+    let map = &verdict.engraving.unwrap().maps[0];
+    assert!((map.doses[map.cell_at(at(25.0, 25.0)).unwrap()] - 1.5 * 0.06).abs() < 1e-4);
+}
+
+#[test]
 fn maps_hold_only_the_places_that_are_engraved() {
     let far = rows().into_iter().map(|(from, to, levels)| (from + at(18.0, 18.0), to + at(18.0, 18.0), levels));
     let plate = Plate::new(Vec::new(), vec![square(20.0, 20.0, 10.0), square(38.0, 38.0, 10.0)], |_| {});
