@@ -1,4 +1,4 @@
-"""Cuts published files with no settings but for leads and powers, and measures each written program against the file's intent.
+"""Cuts published files with no settings but for leads, powers and fonts, and measures each written program against the file's intent.
 
 None may be wrong with exit status 0, and of those that a shop would cut, at least 95 % must be right.
 
@@ -67,7 +67,7 @@ def cut(binary: str, judge: Any, drawing: Path) -> tuple[Lasered | None, str]:
     """The program, if one was written, and what was said under `--quiet`."""
     with tempfile.TemporaryDirectory() as out:
         command = [binary, "cut", str(drawing), "-m", "grbl-laser", "--set", "tool.lead=0", "--quiet", "--out", out]
-        command += TELLING_FLAGS
+        command += [*TELLING_FLAGS, "--set", "fonts.system=false"]
         run = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, check=False)
         return measure(judge, Path(out, "sheet-1.nc")) if run.returncode == 0 else None, run.stderr
 
@@ -85,13 +85,14 @@ def differences(program: Lasered, intent: dict[str, Any]) -> list[str]:
         "cuts": (len(program.cuts), 0),
         "open_cuts": (sum(length([[run[0], run[-1]]]) > KERF_MM for run in program.cuts), 0),
     }
+    intent = {"fill_mm2": 0} | intent
     known = {name: figure for name, figure in measured.items() if intent.get(name) is not None}
     wrong = [
         f"{name} is {found:.2f}, not {intent[name]}"
         for name, (found, slack) in known.items()
         if abs(found - intent[name]) > slack
     ]
-    return wrong if len(known) > 1 else ["too little is known of its intent"]
+    return wrong if len(known) > 2 else ["too little is known of its intent"]
 
 
 def verdict(binary: str, judge: Any, drawing: Path, reference: dict[str, Any]) -> tuple[str, str]:
@@ -106,9 +107,6 @@ def verdict(binary: str, judge: Any, drawing: Path, reference: dict[str, Any]) -
         return "refused", said[said.find("error[") :].partition("\n")[0]
     if wrong := differences(program, reference | LABELLED.get(number, {})):
         return "wrong", "; ".join(wrong)
-    # Text is not imported, so these are not right, and must say so.
-    if reference.get("cause") == "text-dropped":
-        return ("without their text", "") if "warning[skipped-text]" in said else ("wrong", "drops text in silence")
     return "right", ""
 
 

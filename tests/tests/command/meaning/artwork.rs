@@ -55,7 +55,7 @@ fn a_box_from_a_generator_gets_a_name_and_not_its_labels() {
 #[test]
 fn quiet_hides_only_text_that_is_not_missed() {
     let marked = plate_with(&(text("0", 20) + &text("0", 90)));
-    assert_eq!(marked.run("-q").succeeded().stderr, "");
+    assert_eq!(marked.run("-q --runtime linked").succeeded().stderr, "");
     assert_near([marked.shop.measured().mark_mm()], [5.0], 0.05);
     for lost in [text("Notes", 20), text("ENGRAVE", 90)] {
         assert_eq!(plate_with(&lost).cut("-q", &["warning[skipped-text]"]).mark_mm(), 0.0);
@@ -83,8 +83,8 @@ fn text_has_rows_of_its_own_and_adds_nothing_to_the_size() {
 fn a_band_over_two_parts_is_shared_out_and_survives_every_shape_processor() {
     let parts = rect(10.0, 10.0, 40.0, 30.0, "") + &rect(60.0, 10.0, 40.0, 30.0, "");
     let drawing = svg(&(parts + &rect(0.0, 20.0, 120.0, 5.0, "stroke='none' fill='black'")));
-    let stages = "--set pipeline=['repair','transform','arc-fit','pair','bevel','contour','order']";
-    let run = drawing.run(&format!("{ON_A_SHEET} {stages} --set stage.transform.scale=2 -q")).succeeded();
+    let stages = "--set pipeline=['repair','transform','arc-fit','pair','bevel','nest','contour','order']";
+    let run = drawing.run(&format!("{ON_A_SHEET} {stages} --set stage.transform.scale=2 -q --runtime linked")).succeeded();
     assert_eq!((run.stderr.as_str(), drawing.parts()), ("", 2));
     assert_near([filled(&drawing.shop.measured())], [1600.0], 20.0);
 }

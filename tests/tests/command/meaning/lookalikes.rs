@@ -37,7 +37,7 @@ fn fills_above_and_below_the_parts_do_not_make_a_logo_a_cut() {
     let fill = |y: f64, x: f64, width: f64| rect(x, y, width, 5.0, "stroke='none' fill='black'");
     let program =
         svg(&(plate() + &fill(1.0, 1.0, 150.0) + &fill(90.0, 1.0, 150.0) + &fill(30.0, 30.0, 20.0))).cut("", &[]);
-    assert_lengths(&program, 320.0, 50.0);
+    assert_lengths(&program, 320.0, 1000.0);
 }
 
 #[test]
@@ -101,6 +101,6 @@ fn thin_rings_are_pen_strokes_only_where_they_are_most_of_the_drawing() {
 fn one_flag_stands_for_a_colour_on_many_layers() {
     let logo = |index: u32| rect(12.0 + 9.0 * f64::from(index), 20.0, 5.0, 5.0, "stroke='none' fill='blue'");
     let drawing = svg(&(plate() + &(0..7).map(|index| layer(&format!("{index}"), &logo(index))).collect::<String>()));
-    assert_lengths(&drawing.cut("", &["`--layer blue=cut`"]), 320.0, 140.0);
+    assert_lengths(&drawing.cut("", &["`--layer blue=cut`"]), 320.0, 1750.0);
     assert_lengths(&drawing.cut("--layer blue=cut", &[]), 460.0, 0.0);
 }

@@ -112,7 +112,8 @@ fn remark(group: &[&Entry], sketch: &Sketch) -> Diagnostic {
         (Kind::Lines, _) => "close them in the drawing if they are to be filled".into(),
     };
     let plural = if count == 1 { "" } else { "s" };
-    let message = format!("{verb} {count} {noun}{plural} in {}: {}", listed(layers(), &sketch.layers), reason.why);
+    let why = reason.why.strip_prefix("it ").filter(|_| count > 1).map_or(reason.why.clone(), |it| format!("each {it}"));
+    let message = format!("{verb} {count} {noun}{plural} in {}: {}", listed(layers(), &sketch.layers), why);
     let remark = Diagnostic::new(reason.severity, reason.code, message).hint(hint);
     remark.on_layer(sketch.layers[*layer as usize].label()).on_line(origin.line).at(*point)
 }

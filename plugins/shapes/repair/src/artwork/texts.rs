@@ -106,7 +106,7 @@ impl Signs {
             }
 
             _ if !is_meant && is_overlaid => Some((
-                "most of its layer's texts run over cuts, as labels do that are only for the screen".into(),
+                "most texts of the layer run over cuts, as labels do that are only for the screen".into(),
                 false,
             )),
             None => None,
@@ -115,10 +115,14 @@ impl Signs {
         let tool = handing.terms.setup.tools.get(record.tool.unwrap_or(0) as usize);
         let is_blunt = |tool: &&Tool| !is_asked && !matches!(tool.shape, ToolShape::Beam | ToolShape::Vee);
         let least_size = tool.filter(is_blunt).map_or(0.0, |tool| LEGIBLE_WIDTHS * tool.diameter);
+        let is_painted = |curve: &Contour| [Fact::Fill, Fact::Filled].iter().any(|&it| sketch.has(curve.origin.layer, it));
         let doubt = match () {
             _ if is_meant => None,
             _ if names::says_stencil(handing.terms.file_name()) => Some("the file is called a stencil"),
             _ if is_named_for(sketch, layer, Purpose::Cut) => Some("its layer is named for cuts"),
+            _ if record.colour == Some(WHITE) && sketch.cut_curves().any(is_painted) => {
+                Some("white on a painted part may mean holes")
+            }
             _ if sketch.readings.iter().any(|it| it.facts.has(Fact::Note)) => {
                 Some("in a drawing with dimensions it may be a note")
             }
