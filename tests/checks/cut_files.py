@@ -1,4 +1,4 @@
-"""Cuts published files with no settings but for leads, powers and fonts, and measures each written program against the file's intent.
+"""Cuts published files with no settings but for leads, powers and fonts, and measures each program against its intent.
 
 None may be wrong with exit status 0, and of those that a shop would cut, at least 95 % must be right.
 
@@ -37,7 +37,7 @@ LABELLED: dict[str, dict[str, Any]] = {
     "004": {"width_mm": 190, "height_mm": 190, "cuts": 8, "mark_mm": 0},
     "016": {"offset_mm": 0, "cuts": 171, "mark_mm": 1289},
     "017": {"offset_mm": 0, "cut_mm": 10576, "mark_mm": 0},
-    "018": {"offset_mm": 0, "cut_mm": 7654, "mark_mm": 0},
+    "018": {"offset_mm": 0, "cut_mm": 7654, "mark_mm": 256},
     "035": {"cuts": 508, "mark_mm": 417},
     # The reference counts the loop that boxes.py draws in each inside corner, where its offset edges cross.
     "041": {"offset_mm": 0},
@@ -45,19 +45,26 @@ LABELLED: dict[str, dict[str, Any]] = {
     "043": {"offset_mm": 0},
     # Its panels overlap, so they are laid out anew.
     "044": {"width_mm": None, "height_mm": None, "cuts": 10, "cut_mm": 4066},
-    "056": {"width_mm": 708.95, "height_mm": 309.11, "cuts": 220, "mark_mm": 2088},
+    # rsvg-convert paints 1817.5 mm² black.
+    "056": {"width_mm": 708.95, "height_mm": 309.11, "cuts": 220, "mark_mm": 0, "fill_mm2": 1817.5},
     "069": {"width_mm": 175.81, "height_mm": 215.64, "cuts": 8, "mark_mm": 0},
     # The reference's size for the same case as a DXF.
     "077": {"width_mm": 637.86, "height_mm": 428.3, "cuts": 134, "mark_mm": 0},
+    # Each panel has a letter on it, which the reference leaves out.
+    "078": {"mark_mm": 164},
+    "079": {"cuts": 5, "mark_mm": 0, "fill_mm2": 7422},
+    "080": {"cuts": 5, "mark_mm": 0, "fill_mm2": 7112},
+    "081": {"cuts": 5, "mark_mm": 0, "fill_mm2": 7413},
     "083": {"cuts": 2, "mark_mm": 1559},
-    "086": {"cuts": 35, "mark_mm": 0},
-    "087": {"cuts": 48, "mark_mm": 0},
+    "084": {"mark_mm": 190},
+    "086": {"cuts": 35, "mark_mm": 48.2},
+    "087": {"cuts": 48, "mark_mm": 100.7},
     "090": {"cuts": 46, "mark_mm": 240},
     # The reference counts 105.2 mm of edges that are drawn twice.
     "102": {"cut_mm": 1140.8 - 105.2, "open_cuts": 6},
-    "105": {"width_mm": 272.98, "height_mm": 197.57, "cuts": 70, "mark_mm": 1268},
-    "106": {"width_mm": 271.81, "height_mm": 189.06, "cuts": 67, "mark_mm": 1701},
-    "115": {"width_mm": 135.47, "height_mm": 135.54, "cuts": 1, "mark_mm": 142.5},
+    "105": {"width_mm": 272.98, "height_mm": 197.57, "cuts": 70, "mark_mm": 862, "fill_mm2": 299},
+    "106": {"width_mm": 271.81, "height_mm": 189.06, "cuts": 67, "mark_mm": 2692, "fill_mm2": 668},
+    "115": {"width_mm": 135.47, "height_mm": 135.54, "cuts": 1, "mark_mm": 134.4, "fill_mm2": 5.3},
 }
 # No shop could cut these without asking: the error, and the unit that it must offer.
 MUST_STOP = {"007": ("implausible-size", "mm"), "070": ("outlines-overlap", ""), "104": ("implausible-size", "cm")}

@@ -31,6 +31,7 @@ mod repair;
 mod round;
 mod sketch;
 mod tidy;
+mod told;
 mod touching;
 mod transform;
 mod wording;

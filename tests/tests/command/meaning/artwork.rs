@@ -84,7 +84,8 @@ fn a_band_over_two_parts_is_shared_out_and_survives_every_shape_processor() {
     let parts = rect(10.0, 10.0, 40.0, 30.0, "") + &rect(60.0, 10.0, 40.0, 30.0, "");
     let drawing = svg(&(parts + &rect(0.0, 20.0, 120.0, 5.0, "stroke='none' fill='black'")));
     let stages = "--set pipeline=['repair','transform','arc-fit','pair','bevel','nest','contour','order']";
-    let run = drawing.run(&format!("{ON_A_SHEET} {stages} --set stage.transform.scale=2 -q --runtime linked")).succeeded();
+    let run =
+        drawing.run(&format!("{ON_A_SHEET} {stages} --set stage.transform.scale=2 -q --runtime linked")).succeeded();
     assert_eq!((run.stderr.as_str(), drawing.parts()), ("", 2));
     assert_near([filled(&drawing.shop.measured())], [1600.0], 20.0);
 }

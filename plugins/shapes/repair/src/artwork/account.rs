@@ -1,7 +1,8 @@
 //! Says what became of the text, the pictures, and what could not be filled.
 
 use super::loops;
-use crate::sketch::{Reason, Sketch, row};
+use crate::sketch::{Reason, Sketch};
+use crate::told::row;
 use crate::wording::{listed, rules};
 use kerfline_sdk::{Contour, Diagnostic, Origin, Point, Severity};
 use std::collections::BTreeMap;
@@ -112,7 +113,8 @@ fn remark(group: &[&Entry], sketch: &Sketch) -> Diagnostic {
         (Kind::Lines, _) => "close them in the drawing if they are to be filled".into(),
     };
     let plural = if count == 1 { "" } else { "s" };
-    let why = reason.why.strip_prefix("it ").filter(|_| count > 1).map_or(reason.why.clone(), |it| format!("each {it}"));
+    let why =
+        reason.why.strip_prefix("it ").filter(|_| count > 1).map_or(reason.why.clone(), |it| format!("each {it}"));
     let message = format!("{verb} {count} {noun}{plural} in {}: {}", listed(layers(), &sketch.layers), why);
     let remark = Diagnostic::new(reason.severity, reason.code, message).hint(hint);
     remark.on_layer(sketch.layers[*layer as usize].label()).on_line(origin.line).at(*point)

@@ -105,17 +105,17 @@ impl Signs {
                 Some(("its layer holds dimensions or other lines that are left out".into(), false))
             }
 
-            _ if !is_meant && is_overlaid => Some((
-                "most texts of the layer run over cuts, as labels do that are only for the screen".into(),
-                false,
-            )),
+            _ if !is_meant && is_overlaid => {
+                Some(("most texts of the layer run over cuts, as labels do that are only for the screen".into(), false))
+            }
             None => None,
         };
 
         let tool = handing.terms.setup.tools.get(record.tool.unwrap_or(0) as usize);
         let is_blunt = |tool: &&Tool| !is_asked && !matches!(tool.shape, ToolShape::Beam | ToolShape::Vee);
         let least_size = tool.filter(is_blunt).map_or(0.0, |tool| LEGIBLE_WIDTHS * tool.diameter);
-        let is_painted = |curve: &Contour| [Fact::Fill, Fact::Filled].iter().any(|&it| sketch.has(curve.origin.layer, it));
+        let is_painted =
+            |curve: &Contour| [Fact::Fill, Fact::Filled].iter().any(|&it| sketch.has(curve.origin.layer, it));
         let doubt = match () {
             _ if is_meant => None,
             _ if names::says_stencil(handing.terms.file_name()) => Some("the file is called a stencil"),
