@@ -46,6 +46,7 @@ mod step_files;
 mod stopping;
 mod surfaces;
 mod surfaces_from_blocks;
+mod text;
 mod tilted_jet;
 mod to_the_drawing;
 mod watch;

@@ -103,3 +103,16 @@ fn fit_points_with_uniform_knots_take_their_tangents_as_derivatives() {
     assert_eq!(knots, [0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0]);
     assert_eq!(points, [[0.0; 3], [0.0, 20.0, 0.0], [30.0, 10.0, 0.0], [30.0, 0.0, 0.0]]);
 }
+
+#[test]
+fn text_keeps_its_font_place_and_wording() {
+    use kerfline_sdk::Point;
+    use kerfline_sdk::extras::{TextAlign, TextAnchor};
+    let mut file = Writer::new();
+    let style = file.text_style("Plate", "arialbd.ttf");
+    file.paragraphs("x^I\\P90%%d", style, [10.0, 20.0], 5.0, 40.0);
+    let [text] = &import(&file.bytes()).texts[..] else { panic!("one text") };
+    assert_eq!((&*text.content, &*text.font.family, text.font.weight), ("x^I\n90°", "Arial", 700));
+    assert_eq!((text.align, text.anchor, text.wrap_width), (TextAlign::Middle, TextAnchor::Middle, Some(8.0)));
+    assert_eq!([text.frame.origin, text.frame.x], [Point::new(10.0, 20.0), Point::new(0.0, 5.0)]);
+}

@@ -140,6 +140,17 @@ impl Writer {
         self.entity(style, 0x07, data.doubles(&[radians, 0.0, 0.0, 1.0]).bits(0, 1), &[block])
     }
 
+    pub fn text_style(&mut self, name: &str, font: &str) -> u8 {
+        let data = Bits::default().entry(name).bits(0, 2).doubles(&[0.0, 1.0, 0.0]).bytes(&[0]).doubles(&[1.0]);
+        self.record(0x35, data.text(font).text(""), &[0])
+    }
+
+    /// `MTEXT` of this height and width, whose middle is at `[x, y]` and which runs along Y.
+    pub fn paragraphs(&mut self, value: &str, text_style: u8, [x, y]: [f64; 2], height: f64, width: f64) -> u8 {
+        let data = Bits::default().doubles(&[x, y, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 0.0, width, height]).short(5).short(1);
+        self.entity(PLAIN, 0x2C, data.doubles(&[0.0; 2]).text(value).short(1).doubles(&[1.0]).bits(0, 1), &[text_style])
+    }
+
     /// Changes a bit of an object, so that it fails its checksum.
     pub fn spoil(&mut self, handle: u8) {
         let object = &mut self.0[usize::from(handle) - 1];

@@ -3,6 +3,8 @@
 mod blocks;
 mod entities;
 mod files;
+mod fills;
+mod texts;
 
 use crate::Dxf;
 use kerfline_import_support::testing::{Outcome, import, source};

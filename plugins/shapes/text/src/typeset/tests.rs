@@ -65,7 +65,7 @@ fn an_em_is_the_frames_unit_unless_capitals_are() {
 fn outlines_are_kerned_joined_and_run_the_right_way_when_mirrored() {
     let width = |content| extent(&text(content, ""), Style::Outlines).size().x;
     assert!(width("AV") < width("A\u{200c}V").max(width("AA")) - 0.5);
-    assert_eq!(set(&text("سلم", ""), Style::Outlines).regions.len(), 1);
+    assert_eq!(set(&text("וسلم", ""), Style::Outlines).regions.len(), 2);
     let mut mirrored = text("B", "");
     mirrored.frame.x = -mirrored.frame.x;
     let [region] = &set(&mirrored, Style::Outlines).regions[..] else { panic!("B is one piece") };

@@ -5,6 +5,7 @@ use super::fonts::{Choice, Fonts};
 use super::remarks::Remarks;
 use super::strokes::Letter;
 use super::{Style, families};
+use harfrust::Script;
 use kerfline_evidence::lettering::Span;
 use kerfline_sdk::extras::Font;
 use kerfline_sdk::geometry::Affine;
@@ -53,6 +54,8 @@ struct Cluster<'a> {
     text: &'a str,
     kind: Kind,
     level: Level,
+    /// For digits and signs, that of the letter before.
+    script: Script,
     source: Source,
 }
 
@@ -62,7 +65,10 @@ impl Cluster<'_> {
             (Source::Face(own), Source::Face(other)) => Rc::ptr_eq(own, other),
             (own, other) => std::mem::discriminant(own) == std::mem::discriminant(other),
         };
-        has_same_source && self.level == next.level && self.kind == Kind::Letters && next.kind == Kind::Letters
+        has_same_source
+            && (self.level, self.script) == (next.level, next.script)
+            && self.kind == Kind::Letters
+            && next.kind == Kind::Letters
     }
 }
 
@@ -87,11 +93,13 @@ impl Speller<'_, '_> {
         for run in pairs.chunk_by(|a, b| a.1 == b.1) {
             let span = &spans[run[0].1];
             let choice = self.choose(&span.font)?;
-            let mut clusters = Vec::new();
+            let (mut clusters, mut script) = (Vec::new(), Script::LATIN);
             for (range, _) in run {
                 let (text, level) = (&paragraph[range.clone()], levels[range.start]);
                 let source = self.source(text, level, &span.font, choice.as_ref())?;
-                clusters.push(Cluster { text, kind: kind(text), level, source });
+                let own = text.chars().next().map(|first| harfrust::unicode::script(first.into()));
+                script = own.filter(|&own| own != Script::COMMON).unwrap_or(script);
+                clusters.push(Cluster { text, kind: kind(text), level, script, source });
             }
             words.extend(clusters.chunk_by(Cluster::goes_on_with).map(|it| self.word(it, span, choice.as_ref())));
         }
