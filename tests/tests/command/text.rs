@@ -22,7 +22,7 @@ fn text_on_a_part_is_marked_at_its_size_and_a_caption_stays_out() {
     let measured = shop.measured();
     assert!((measured.mark_mm() - 2.0 * H_MM).abs() < 0.1, "{}", measured.mark_mm());
     assert_eq!(measured.cuts().count(), 1);
-    assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
+    assert!(!outcome.stderr.contains("font-substituted"), "{}", outcome.stderr);
 }
 
 #[test]

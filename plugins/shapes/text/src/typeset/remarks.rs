@@ -42,7 +42,8 @@ impl Remarks {
         });
         let missing = (!self.missing.is_empty()).then(|| {
             let message = format!("no font has {}, so a gap is left", listed(&self.missing));
-            Diagnostic::warning("missing-letter", message).hint(format!("find a font that does, and {WHERE_FONTS_GO}"))
+            Diagnostic::warning("missing-letter", message)
+                .hint("install a font that has it, or put its .ttf or .otf file beside the drawing")
         });
         substituted.chain(borrowed).chain(missing).collect()
     }

@@ -2,6 +2,7 @@
 
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::Bounds;
+use std::ops::RangeInclusive;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::{compose, is_combining_mark};
 use vector_text_core::Renderer;
@@ -10,10 +11,23 @@ use vector_text_newstroke::NewstrokeRenderer;
 /// In the font's own units, which count downwards.
 const CAPITAL: f64 = 21.0;
 const BASELINE: f64 = 9.0;
-/// The library's table ends here, and it panics on later characters.
-const END_OF_TABLE: char = '\u{27ff}';
-/// The library draws only the first two of a letter's parts. These have three, as have those with two accents.
-const INCOMPLETE: &str = "¼½¾ɉɨʄҊҋḭị₡₫";
+/// The library panics on characters beyond its table, and draws many phonetic and rare technical signs wrongly.
+const SOUND: [RangeInclusive<char>; 6] =
+    [' '..='\u{24f}', 'ə'..='ə', '\u{370}'..='\u{52f}', '\u{1e00}'..='\u{2335}', '⏚'..='⏛', '■'..='◐'];
+/// It also draws these wrongly, as it does all letters with two accents: it leaves out a third part, or misplaces one.
+const UNSOUND: &str = "¼½¾ƈƙƥƾɉҊҋӚӛḭị⁐ⁱ₡₫↔↕∄∛∜⋠⋡";
+/// It makes these by turning or shrinking other signs, and forgets to raise them by so many units.
+const SUNKEN: [(&str, f64); 5] = [
+    ("¡¿ƍǝəэә‸", TURNED_RISE),
+    ("ƆƏƜƱɅЭӘ‘“⁎∇∋∌⋽⌟∀⋶⌞", CAPITAL),
+    ("‿↓↙↚↡↧↲↵↽⇃⇊⇍⇐⇓⇙⇟⇠⇣⇤⇦⇩⇷⇺∓∧∩∵≂⊓⊤⊼⋀⋂⋏⋒⋝⋟⋾⌄⌅⌉⌏⌙⌡⌢⌵▼▽▾▿◀◁◂◃◄◅↘↳↴⇁⇂⇘⇲∐⋜⋞⋷⌈⌎", 16.0),
+    ("ª²³¹º⁰⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ⁿ", 13.0),
+    ("₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₒₓₔ", -6.0),
+];
+/// The same holds for the accents of these letters.
+const SUNKEN_ACCENTS: &str =
+    "ģḀḁḄḅḆḇḌḍḎḏḒḓḘḙḚḛḤḥḪḫḬḲḳḴḵḶḷḺḻḼḽṂṃṆṇṈṉṊṋṚṛṞṟṢṣṬṭṮṯṰṱṲṳṴṵṶṷṾṿẈẉẒẓẔẕẖẠạẢảẸẹẺẻỈỉỊỌọỎỏỤụỦủỴỵỶỷ";
+const TURNED_RISE: f64 = 14.0;
 /// Between an accent and what is under it.
 const ACCENT_GAP: f64 = 3.0 / CAPITAL;
 
@@ -60,14 +74,24 @@ impl Letter {
 fn drawn(character: char) -> Option<Letter> {
     // The library gives no advance, so it is read from where the next letter starts.
     const NEXT: &str = "l";
-    if character >= END_OF_TABLE || INCOMPLETE.contains(character) || character.nfd().count() > 2 {
+    if !SOUND.iter().any(|range| range.contains(&character))
+        || UNSOUND.contains(character)
+        || character.nfd().count() > 2
+    {
         return None;
     }
     let alone = NewstrokeRenderer::render_text(NEXT, ());
     let both = NewstrokeRenderer::render_text(&format!("{character}{NEXT}"), ());
     let (own, next) = both.split_at(both.len() - alone.len());
-    let place = |it: &vector_text_core::Point| Point::new(it.x.into(), BASELINE - f64::from(it.y)) / CAPITAL;
-    let strokes = own.chunk_by(|_, next| next.pen).map(|stroke| stroke.iter().map(place).collect()).collect();
+    let rise = SUNKEN.iter().find(|(signs, _)| signs.contains(character)).map_or(0.0, |it| it.1);
+    let place = |it: &vector_text_core::Point| Point::new(it.x.into(), BASELINE + rise - f64::from(it.y)) / CAPITAL;
+    let mut strokes: Vec<Vec<Point>> =
+        own.chunk_by(|_, next| next.pen).map(|stroke| stroke.iter().map(place).collect()).collect();
+    if SUNKEN_ACCENTS.contains(character) {
+        let base = drawn(character.nfd().next()?)?;
+        let accents = strokes.iter_mut().filter(|stroke| !base.strokes.contains(stroke));
+        accents.flatten().for_each(|point| point.y += TURNED_RISE / CAPITAL);
+    }
     let advance = f64::from(next.first()?.x - alone.first()?.x) / CAPITAL;
     (advance > 0.0).then_some(Letter { strokes, advance })
 }
