@@ -5,10 +5,12 @@ Usage: cad_text.py KERFLINE_BINARY SHARED_DIR
 
 from __future__ import annotations
 
+import math
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -102,8 +104,9 @@ def marked(kerfline: str, folder: Path, judge: Any, outlines: bool) -> list[Any]
     (folder / "job.toml").write_text(job)
     subprocess.run([kerfline, "-q", "run", "job.toml"], cwd=folder, check=True)
     program = lasered.measure(judge, folder / "out" / "sheet-1.nc")
-    outline = max(program.cuts, key=lambda run: lasered.length([run]))
-    corner = np.array(outline)[len(outline) // 4 :, :2].min(axis=0)
+    # Leads are short, and lie outside the plate.
+    sides = [pair for run in program.cuts for pair in pairwise(run) if math.dist(*pair) > CELL[1]]
+    corner = np.concatenate(sides)[:, :2].min(axis=0)
     return [shapely.LineString(np.array(run)[:, :2] - corner) for run in program.marks]
 
 

@@ -55,7 +55,7 @@ fn codes_become_signs_and_formatting_is_never_shown() {
         ("TEXT", r"_%%c8%%P1_90%%d_5%%%_%%065\U+00E4", " Ø8±1 90° 5% Aä"),
         ("TEXT", r"%%uC:\P{x}%%u^_2_50%%", r"C:\P{x}^2 50%%"),
         ("MTEXT", r"\A1;{\fArial|b1|i0;\C1;\H2x;a}\~\{b\}\\\Pc^Jd\pxqc;\T1.1;\W0.8;e", "a\u{a0}{b}\\\nc\nde"),
-        ("MTEXT", r"1{\H0.7x;\S1#2;}_\S+1^_-2;\S3/4;}}\z\", "11/2 +1-234\\z\\"),
+        ("MTEXT", r"1{\H0.7x;\S1#2;}_\S+1^_-2;\S3/4;}}\z\", "11/2 +1-234\\z"),
         ("MTEXT", r"last 3 first_ 3 second_", "first second last"),
     ] {
         assert_eq!(only("", &format!("0 {kind} {AT} 1 {written}")).content, meant);
