@@ -102,7 +102,7 @@ def marked(kerfline: str, folder: Path, judge: Any, outlines: bool) -> list[Any]
         layer = [{{holds = "text", operation = "mark"}}]
         part = [{{file = "plate.dxf", rotations = [0]}}]"""
     (folder / "job.toml").write_text(job)
-    subprocess.run([kerfline, "-q", "run", "job.toml"], cwd=folder, check=True)
+    subprocess.run([kerfline, "-q", "run", "job.toml", *lasered.TELLING_FLAGS], cwd=folder, check=True)
     program = lasered.measure(judge, folder / "out" / "sheet-1.nc")
     # Leads are short, and lie outside the plate.
     sides = [pair for run in program.cuts for pair in pairwise(run) if math.dist(*pair) > CELL[1]]
