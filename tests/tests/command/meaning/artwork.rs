@@ -89,3 +89,13 @@ fn a_band_over_two_parts_is_shared_out_and_survives_every_shape_processor() {
     assert_eq!((run.stderr.as_str(), drawing.parts()), ("", 2));
     assert_near([filled(&drawing.shop.measured())], [1600.0], 20.0);
 }
+
+#[test]
+fn stroked_logos_are_filled_whatever_their_colour_and_keep_their_white() {
+    let ring = rect(60.0, 20.0, 20.0, 20.0, "stroke='black' fill='black'")
+        + &rect(65.0, 25.0, 10.0, 10.0, "stroke='none' fill='white'");
+    let lid = rect(10.0, 10.0, 90.0, 70.0, "stroke='black' fill='white'");
+    let program = svg(&format!("{lid}{ring}<path {LOGO} stroke='black' fill='#c00'/>")).cut("", &[]);
+    assert_eq!(program.cuts().count(), 1);
+    assert_near([filled(&program)], [600.0], 8.0);
+}

@@ -1,4 +1,4 @@
-//! Gives text, fills and pictures to the parts, once those are known. So none of them changes what is cut.
+//! Gives text, fills and pictures to the parts, once those are known.
 
 mod account;
 mod fills;

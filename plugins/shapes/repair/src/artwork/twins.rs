@@ -31,12 +31,15 @@ pub fn swap<'a>(sketch: &'a Sketch, filled: &mut Vec<&'a Contour>, limits: Limit
     let layers = || 0..sketch.layers.len() as u32;
     let names = |layer: u32| &sketch.readings[layer as usize].names;
     let is_painted = |layer: u32| sketch.has(layer, Fact::Fill) || sketch.has(layer, Fact::Filled);
-    let family = |layer: u32| (names(layer), sketch.layers[layer as usize].colour, sketch.has(layer, Fact::Filled));
+    // A stroked shape's own layer has the colour of its stroke, and its twin that of its fill.
+    let family = |layer: u32| {
+        let is_stroked = sketch.has(layer, Fact::Filled);
+        (names(layer), sketch.layers[layer as usize].colour.filter(|_| !is_stroked), is_stroked)
+    };
     let twins: BTreeMap<_, u32> =
         layers().filter(|&it| sketch.has(it, Fact::Paint)).map(|it| (family(it), it)).collect();
     let twin_of: Vec<Option<u32>> =
         layers().map(|it| twins.get(&family(it)).copied().filter(|_| is_painted(it))).collect();
-    // A stroked shape's own layer has the colour of its stroke, and its twin that of its fill.
     let alone: BTreeSet<_> = layers().filter(|&layer| is_filled_alone(sketch, layer)).map(names).collect();
     let replaced: Vec<&Contour> =
         filled.extract_if(.., |curve| twin_of[curve.origin.layer as usize].is_some()).collect();
@@ -53,7 +56,7 @@ pub fn swap<'a>(sketch: &'a Sketch, filled: &mut Vec<&'a Contour>, limits: Limit
     let key = |shape: &Contour| (twin_of[shape.origin.layer as usize], shape.origin.line);
     let wanted: BTreeMap<_, u32> = shapes.iter().map(|shape| (key(shape), shape.origin.layer)).collect();
     for ring in &sketch.artwork.twins {
-        let (own, bounds) = ((Some(ring.origin.layer), ring.origin.line), ring.path.bounds());
+        let (own, bounds) = ((twin_of[ring.origin.layer as usize], ring.origin.line), ring.path.bounds());
         // Holes follow their outline.
         if ring.path.area() > 0.0 {
             let is_held = || index.any(bounds, |it| key(&shapes[it]) == own && boxes[it].encloses(bounds));

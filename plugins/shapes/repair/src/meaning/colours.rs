@@ -1,14 +1,16 @@
 //! Weighs colours against each other. A colour alone decides nothing, since many files cut two.
 
+use super::signs::left_out_by_signs;
 use super::strokes::{MINOR_SHARE, on_parts, take_alike};
-use crate::artwork::loops;
+use crate::artwork::{Artwork, Ground, Spot, loops};
 use crate::attempt::{Attempt, Terms};
 use crate::locate::Loops;
 use crate::sketch::{Reason, Sketch};
 use crate::wording::{called, colour_word, flag};
 use kerfline_evidence::{Fact, Purpose, names};
-use kerfline_sdk::geometry::{PolylineExt, SegmentIndex};
+use kerfline_sdk::geometry::{Bounds, PolylineExt, SegmentIndex};
 use kerfline_sdk::{Contour, Diagnostic, Operation, Severity, colour_name};
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Of two colours whose contours cross, the minor one is a mark if this share of it lies on the other's parts.
@@ -46,6 +48,21 @@ pub fn weigh_crossings(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> 
     any
 }
 
+/// The boxes of the pictures and the painted texts that may be meant. CAD text in a window is its label.
+fn painted_artwork(sketch: &Sketch) -> Vec<Bounds> {
+    let Artwork { letters, texts, pictures, .. } = &sketch.artwork;
+    let mut boxes: BTreeMap<(u32, u32), Bounds> = BTreeMap::new();
+    for (at, letter) in letters.iter().enumerate().filter(|(_, it)| sketch.has(it.origin.layer, Fact::Fill)) {
+        let text =
+            boxes.entry((letter.origin.layer, *texts.get(at).unwrap_or(&letter.origin.line))).or_insert(Bounds::EMPTY);
+        *text = text.joined(letter.path.bounds());
+    }
+    let pictures = pictures.iter().map(|picture| (picture.origin.layer, picture.bounds()));
+    let all = boxes.into_iter().map(|((layer, _), bounds)| (layer, bounds)).chain(pictures);
+    let is_meant = |layer| !sketch.has(layer, Fact::Note) && left_out_by_signs(sketch, layer).is_none();
+    all.filter(|(layer, bounds)| !bounds.is_empty() && is_meant(*layer)).map(|it| it.1).collect()
+}
+
 /// Nobody engraves scrap. Engraving in a window of another colour shows that the window is only a line, and large fills
 /// beside the parts are parts themselves.
 pub fn weigh_stray_engraving(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
@@ -55,14 +72,20 @@ pub fn weigh_stray_engraving(sketch: &mut Sketch, attempt: &Attempt, terms: Term
             && !sketch.has(layer as u32, Fact::Ruled)
     };
     let astray: Vec<&Contour> = attempt.astray.iter().filter(is_engraving).collect();
-    if astray.is_empty() || attempt.findings.has_errors() {
+    let artwork = painted_artwork(sketch);
+    if (astray.is_empty() && artwork.is_empty()) || attempt.findings.has_errors() {
         return false;
     }
     let holes: Vec<(&Contour, &Contour)> =
         attempt.pieces.iter().flat_map(|piece| piece.holes.iter().map(move |hole| (hole, &piece.outline))).collect();
     let windows = Loops::new(holes.iter().map(|(hole, _)| hole.path.clone()));
     let window_of = |mark: &Contour| windows.innermost(loops::point_in(&mark.path, terms.limits), |_| true);
-    let filled: BTreeSet<usize> = astray.iter().filter_map(|mark| window_of(mark)).collect();
+    let mut filled: BTreeSet<usize> = astray.iter().filter_map(|mark| window_of(mark)).collect();
+    let ground = LazyCell::new(|| Ground::new(&attempt.pieces, terms.limits));
+    filled.extend(artwork.iter().filter_map(|&bounds| {
+        let window = windows.innermost(bounds.centre(), |it| holes[it].0.path.bounds().encloses(bounds));
+        window.filter(|_| ground.at(bounds.centre()) == Spot::Window)
+    }));
     let colour = |contour: &Contour| attempt.layers[contour.origin.layer as usize].colour;
     let mut counts: BTreeMap<u32, (usize, usize)> = BTreeMap::new();
     for (index, (hole, outline)) in holes.iter().enumerate() {

@@ -9,6 +9,7 @@ mod colours;
 mod crowding;
 mod hatches;
 mod lettering;
+mod logos;
 mod outlined;
 mod overlaps;
 mod paint;

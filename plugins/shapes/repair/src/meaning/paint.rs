@@ -1,13 +1,13 @@
 //! Weighs how shapes are painted, to tell engraving from the parts that it lies on.
 
+use super::logos;
 use super::overlaps::rings;
 use super::strokes::Arranged;
 use crate::artwork::loops;
 use crate::attempt::Terms;
-use crate::frame;
 use crate::locate::Loops;
 use crate::sketch::{Reason, Sketch};
-use kerfline_evidence::paint::{WHITE, is_dark, is_light};
+use kerfline_evidence::paint::{WHITE, is_light};
 use kerfline_evidence::{Fact, Purpose, names};
 use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, Segment, SegmentIndex};
 use kerfline_sdk::{Contour, Operation, Polyline};
@@ -20,10 +20,10 @@ pub const CUTTING_RED: u32 = 0xff_0000;
 const SAME_EDGE: f64 = 0.05;
 
 /// Curves that follow each other, as one path.
-struct Run {
+pub struct Run {
     /// Indices into the sketch's curves.
     curves: Vec<usize>,
-    whole: Contour,
+    pub whole: Contour,
 }
 
 fn runs(sketch: &Sketch, terms: Terms, is_wanted: impl Fn(u32) -> bool) -> Vec<Run> {
@@ -34,7 +34,7 @@ fn runs(sketch: &Sketch, terms: Terms, is_wanted: impl Fn(u32) -> bool) -> Vec<R
     runs.map(|(range, whole)| Run { curves: places[range].to_vec(), whole }).collect()
 }
 
-fn closed_runs(sketch: &Sketch, terms: Terms, is_wanted: impl Fn(u32) -> bool) -> Vec<Run> {
+pub fn closed_runs(sketch: &Sketch, terms: Terms, is_wanted: impl Fn(u32) -> bool) -> Vec<Run> {
     runs(sketch, terms, is_wanted).into_iter().filter(|run| run.whole.path.closed).collect()
 }
 
@@ -42,14 +42,19 @@ fn parents(runs: &[Run], terms: Terms) -> Vec<Option<usize>> {
     loops::parents(&Vec::from_iter(runs.iter().map(|run| run.whole.clone())), terms.limits)
 }
 
-fn take<'a>(sketch: &mut Sketch, runs: impl Iterator<Item = &'a Run>, purpose: Purpose, reason: Reason) -> Vec<u32> {
+pub fn take<'a>(
+    sketch: &mut Sketch,
+    runs: impl Iterator<Item = &'a Run>,
+    purpose: Purpose,
+    reason: Reason,
+) -> Vec<u32> {
     let chosen: BTreeSet<usize> = runs.flat_map(|run| run.curves.iter().copied()).collect();
     let layers = sketch.set_apart(|curve, _| chosen.contains(&curve));
     layers.iter().for_each(|&layer| sketch.take(layer, purpose, reason.clone()));
     layers
 }
 
-fn colour(sketch: &Sketch, layer: u32) -> u32 {
+pub fn colour(sketch: &Sketch, layer: u32) -> u32 {
     sketch.layers[layer as usize].colour.unwrap_or_default()
 }
 
@@ -57,21 +62,22 @@ fn is_open_fill(sketch: &Sketch, layer: u32) -> bool {
     sketch.is_undecided(layer) && sketch.has(layer, Fact::Fill)
 }
 
-fn strokes(sketch: &Sketch) -> impl Iterator<Item = &Contour> + Clone {
+pub fn strokes(sketch: &Sketch) -> impl Iterator<Item = &Contour> + Clone {
     sketch.cut_curves().filter(|curve| !sketch.has(curve.origin.layer, Fact::Fill))
 }
 
 pub fn weigh(sketch: &mut Sketch, terms: Terms) {
     let has = |sketch: &Sketch, fact| sketch.curves.iter().any(|curve| sketch.has(curve.origin.layer, fact));
-    if has(sketch, Fact::Fill) {
-        if !among_strokes(sketch, terms) {
-            among_fills(sketch, terms);
-        }
-        spare_white(sketch, terms);
-        drop_backdrops(sketch, terms);
+    let has_fills = has(sketch, Fact::Fill);
+    if has_fills && !among_strokes(sketch, terms) {
+        among_fills(sketch, terms);
     }
     if has(sketch, Fact::Filled) && terms.options.may_mark() {
-        solid_among_hollow(sketch, terms);
+        logos::solid_among_hollow(sketch, terms);
+    }
+    if has_fills {
+        spare_white(sketch, terms);
+        drop_backdrops(sketch, terms);
     }
 }
 
@@ -192,7 +198,7 @@ fn is_stencil(sketch: &Sketch, layer: u32, terms: Terms) -> bool {
 }
 
 /// A circle, a slot, or a box with sharp or rounded corners, as holes are.
-fn is_plain(path: &Polyline) -> bool {
+pub fn is_plain(path: &Polyline) -> bool {
     /// The share by which a polygon or a spline may miss the area of the shape that it stands for.
     const SAME_AREA: f64 = 0.02;
     /// A box with rounded corners fills this share of its bounds.
@@ -229,7 +235,8 @@ fn among_fills(sketch: &mut Sketch, terms: Terms) {
 }
 
 fn is_engraved_fill(sketch: &Sketch, layer: u32) -> bool {
-    sketch.has(layer, Fact::Fill) && sketch.layers[layer as usize].operation == Operation::Mark
+    let is_solid = sketch.has(layer, Fact::Fill) || sketch.is_filled(layer) || sketch.readings[layer as usize].is_solid;
+    is_solid && sketch.layers[layer as usize].operation == Operation::Mark
 }
 
 /// A white shape on an engraved one is a gap in the engraving, and no hole in the part.
@@ -253,7 +260,8 @@ fn drop_backdrops(sketch: &mut Sketch, terms: Terms) {
     if pale.is_empty() {
         return;
     }
-    let fills = sketch.curves.iter().filter(|curve| is_engraved_fill(sketch, curve.origin.layer));
+    let engraved: Vec<bool> = (0..sketch.layers.len() as u32).map(|layer| is_engraved_fill(sketch, layer)).collect();
+    let fills = sketch.curves.iter().filter(|curve| engraved[curve.origin.layer as usize]);
     let darker = fills.chain(&sketch.artwork.letters).filter(|curve| !is_pale(curve.origin.layer));
     let pictures = sketch.artwork.pictures.iter().map(|picture| picture.bounds()).filter(|it| !it.is_empty());
     let boxes: Vec<Bounds> = darker.map(|curve| curve.path.bounds()).chain(pictures).collect();
@@ -266,40 +274,4 @@ fn drop_backdrops(sketch: &mut Sketch, terms: Terms) {
         pale.iter().filter(is_under).map(|it| (it.whole.origin.layer, it.whole.origin.line)).collect();
     pale.retain(|run| shapes.contains(&(run.whole.origin.layer, run.whole.origin.line)));
     take(sketch, pale.iter(), Purpose::LeftOut, Reason::likely("a light fill under darker artwork is its background"));
-}
-
-/// Drawing programs give a new shape both a stroke and a fill. Dark ones of some intricacy, on parts that are drawn
-/// hollow, are a logo.
-fn solid_among_hollow(sketch: &mut Sketch, terms: Terms) {
-    /// A logo covers less than this share of the parts. Parts that are laid out on a sheet cover more of that.
-    const MOST_COVERED: f64 = 0.35;
-    let is_solid =
-        |layer: u32| sketch.has(layer, Fact::Filled) && sketch.is_undecided(layer) && is_dark(colour(sketch, layer));
-    let hollow = || strokes(sketch).filter(|curve| !sketch.has(curve.origin.layer, Fact::Filled));
-    let solid = closed_runs(sketch, terms, is_solid);
-    if hollow().next().is_none() || solid.iter().all(|run| is_plain(&run.whole.path)) {
-        return;
-    }
-    let outlines = Arranged::new(hollow(), terms.limits).map(|it| it.outermost()).unwrap_or_default();
-    let (parts, shapes) =
-        (Loops::new(outlines.iter().cloned()), Loops::new(solid.iter().map(|it| it.whole.path.clone())));
-    let is_on_part = |run: &Run| {
-        let mut holders = run.whole.path.segments().map(|it| parts.innermost(it.midpoint(), |_| true));
-        holders.all(|holder| holder.is_some_and(|it| !frame::is_sheet(outlines[it].bounds().size())))
-    };
-    let has_holes = hollow().any(|curve| shapes.innermost(curve.path.vertices[0].point, |_| true).is_some());
-    let covered: f64 = solid.iter().map(|run| run.whole.path.area().abs()).sum();
-    let is_sparse = covered < MOST_COVERED * outlines.iter().map(|it| it.area().abs()).sum::<f64>();
-    if is_sparse && !has_holes && solid.iter().all(is_on_part) {
-        // Screw holes may be painted in the same way, but then as shapes that stand alone.
-        let boxes = BoxIndex::new(solid.iter().map(|run| run.whole.path.bounds()));
-        let is_logo = |run: &&Run| {
-            let reach = run.whole.path.bounds().grown(run.whole.path.bounds().size().length() / 2.0);
-            boxes.any(reach, |other| !is_plain(&solid[other].whole.path))
-        };
-        let reason = Reason::likely("they are solid shapes on parts that are drawn hollow, as a logo is");
-        for layer in take(sketch, solid.iter().filter(is_logo), Purpose::Mark, reason) {
-            sketch.readings[layer as usize].is_solid = true;
-        }
-    }
 }

@@ -90,3 +90,11 @@ fn text_alone_is_a_part_and_so_is_an_uncut_outline_with_text() {
     lettered(blank).word(10.0, 10.0).engraved().has(&[(6000.0, 80.0)]).warns(&[]);
     sketch().painted("0", BLACK, &[Text, Note]).word(0.0, 0.0).engraved().has(&[]).warns(&["no-parts"]);
 }
+
+#[test]
+fn a_border_of_another_colour_round_a_painted_name_is_no_window() {
+    let bordered = || plate().painted("0", 0xff, &[]).rectangle(20.0, 20.0, 40.0, 20.0);
+    let done = lettered(bordered()).word(25.0, 25.0).engraved().has(&[(6000.0, 80.0)]);
+    assert_eq!(done.warns(&["doubtful-layer"]).marked(), 120.0);
+    bordered().painted("0", BLACK, &[Text]).word(25.0, 25.0).engraved().has(&[(5200.0, 0.0)]);
+}
