@@ -37,6 +37,7 @@ mod reference;
 mod repair;
 mod rotary_axes;
 mod sandbox;
+mod scan_programs;
 mod slicing;
 mod stacking;
 mod stencils;
