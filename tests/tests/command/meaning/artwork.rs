@@ -10,7 +10,7 @@ const LOGO: &str = "d='M20 20h20v10h-10v10h-10z'";
 const NAME: &str = "<text x='55' y='50' font-family='DejaVu Sans' font-size='20' stroke='none' fill='black'>II</text>";
 
 /// The area that is burnt, where nothing is marked along a line.
-fn filled(program: &Measured) -> f64 {
+pub(super) fn filled(program: &Measured) -> f64 {
     program.mark_mm() * INTERVAL
 }
 

@@ -7,6 +7,7 @@ mod files;
 mod hints;
 mod lookalikes;
 mod on_purpose;
+mod overlapping;
 mod sizes;
 
 use kerfline_tests::{Dxf, Measured, Outcome, Shop};

@@ -2,7 +2,7 @@
 
 use super::{Step, Subpath};
 use crate::DrawingBuilder;
-use kerfline_sdk::geometry::{Affine, CurveExt, EllipseExt, PolylineExt, SAME_POINT, Segment, circle};
+use kerfline_sdk::geometry::{Affine, CurveExt, EllipseExt, PolylineExt, SAME_POINT, Segment, circle, polygon};
 use kerfline_sdk::{Curve, Ellipse, Point, Polyline, Spline};
 use std::f64::consts::{PI, TAU};
 
@@ -46,7 +46,11 @@ pub fn as_loops(subpaths: &[Subpath], map: Affine) -> Option<Vec<Polyline>> {
     for subpath in subpaths {
         let path = match &of(subpath, map)[..] {
             curves if !curves.iter().all(DrawingBuilder::is_in_reach) => return None,
-            [Curve::Polyline(path)] => path.clone(),
+            // A circle that stands for Béziers has lost their direction, on which the nonzero rule depends.
+            [Curve::Polyline(path)] if path.as_circle(SAME_POINT).is_some() => {
+                let is_turned = path.area() * polygon(subpath.corners(map)).area() < 0.0;
+                if is_turned { path.reversed() } else { path.clone() }
+            }
             _ => as_path(subpath, map),
         };
         let has_area = path.vertices.len() > 2 || path.segments().any(|segment| !segment.is_line());

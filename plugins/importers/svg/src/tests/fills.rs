@@ -54,6 +54,14 @@ fn arcs_stay_exact_where_no_edges_meet() {
 }
 
 #[test]
+fn a_round_hole_of_beziers_keeps_its_direction() {
+    let hole = "M40 30c0-5.523-4.477-10-10-10s-10 4.477-10 10 4.477 10 10 10 10-4.477 10-10z";
+    for mirror in ["", r#"transform="matrix(-1 0 0 1 60 0)""#] {
+        assert_paints(&format!(r#"<path stroke="red" {mirror} d="M10 10h40v40h-40z{hole}"/>"#), 0, 1600.0 - 100.0 * PI);
+    }
+}
+
+#[test]
 fn each_fill_rule_holds_where_loops_cross() {
     let crossing =
         |attributes: &str| format!(r#"<path {attributes} d="M10 10h20v20h-20zM20 20h20v20h-20zM25 25h2v2h-2z"/>"#);

@@ -78,8 +78,16 @@ fn right_to_left_text_starts_at_the_right() {
 }
 
 #[test]
+fn letters_form_ligatures_on_request_unless_they_are_spaced() {
+    let asked = r#"style="font-variant-ligatures:common-ligatures""#;
+    let shapes = |attributes: &str| boxes(&set(attributes, "fl")).len();
+    assert_eq!([shapes(""), shapes(asked), shapes(&format!(r#"{asked} letter-spacing="1""#))], [2, 1, 2]);
+}
+
+#[test]
 fn an_accent_sits_as_in_the_letter_that_has_it() {
     assert_eq!(set("", "e\u{301}").texts[0].outlines, set("", "é").texts[0].outlines);
+    assert_eq!(set("", "Å").texts[0].outlines[0].holes.len(), 2);
 }
 
 #[test]

@@ -23,6 +23,8 @@ pub struct Element<'a> {
     pub anchor: TextAnchor,
     pub choice: Rc<Choice>,
     pub is_right_to_left: bool,
+    /// Only where the file asks for them, since librsvg forms none that a script can do without.
+    pub has_ligatures: bool,
     /// With those of the spans within it.
     pub letters: Range<usize>,
 }
@@ -169,6 +171,8 @@ impl<'a> Reader<'a, '_, '_> {
             anchor: chunk.anchor(),
             choice: self.fonts.choose(style.font(), unparsed)?,
             is_right_to_left: styles.inherited(node, "direction") == Some("rtl"),
+            has_ligatures: (styles.inherited(node, "font-variant-ligatures"))
+                .is_some_and(|value| value.split_whitespace().any(|word| word == "common-ligatures")),
             letters: 0..0,
         });
         Ok(self.passage.elements.len() - 1)

@@ -134,10 +134,11 @@ fn shape(
     let is_joined = matches!(kind.script, Script::Arabic | Script::Syriac | Script::Nko | Script::Mongolian);
     let spacing = if is_joined { 0.0 } else { as_written(element.style.letter_spacing()) };
     let is_moved = |letter: &Letter| letter.shift != Point::default() || letter.degrees != 0.0;
-    let is_spread = spacing != 0.0 || letters[piece.start + 1..piece.end].iter().any(is_moved);
+    let stand_apart =
+        !element.has_ligatures || spacing != 0.0 || letters[piece.start + 1..piece.end].iter().any(is_moved);
     let switches = [
-        (b"liga", is_spread.then_some(0)),
-        (b"clig", is_spread.then_some(0)),
+        (b"liga", stand_apart.then_some(0)),
+        (b"clig", stand_apart.then_some(0)),
         (b"kern", (!element.style.apply_kerning()).then_some(0)),
         (b"smcp", element.style.small_caps().then_some(1)),
     ];
