@@ -80,8 +80,9 @@ CASES = [
     ),
     Case(
         "lines as Inkscape writes them",
-        '<text xml:space="preserve" x="50" y="15" style="font-size:10.5833px;line-height:1.25;font-family:\'DejaVu Serif\';'
-        'text-align:center;text-anchor:middle"><tspan x="50" y="15">Anna  &amp;</tspan><tspan x="50" y="30">Ben</tspan></text>',
+        '<text xml:space="preserve" x="50" y="15" style="font-size:10.5833px;line-height:1.25;'
+        'font-family:DejaVu Serif;text-align:center;text-anchor:middle">'
+        '<tspan x="50" y="15">Anna  &amp;</tspan><tspan x="50" y="30">Ben</tspan></text>',
     ),
     Case(
         "letter spacing",

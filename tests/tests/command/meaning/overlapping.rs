@@ -33,7 +33,9 @@ fn only_what_shows_is_filled_and_the_drawing_measures_as_before() {
 fn white_letters_stay_unburnt_in_a_dark_band() {
     // Two capitals I of DejaVu Sans, each 0.0986 by 0.729 em.
     let name = format!("<text x='30' y='40' font-family='DejaVu Sans' font-size='20' {WHITE}>II</text>");
-    assert_near([filled(&lid(&(rect(20.0, 20.0, 30.0, 25.0, BLACK) + &name)).cut("", &[]))], [750.0 - 57.5], 5.0);
+    let band = |width: f64| filled(&lid(&(rect(20.0, 20.0, width, 25.0, BLACK) + &name)).cut("", &[]));
+    // The shorter band holds only half of the first I.
+    assert_near([band(30.0), band(12.95)], [750.0 - 57.5, 323.75 - 14.4], 5.0);
 }
 
 #[test]

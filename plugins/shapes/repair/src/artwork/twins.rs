@@ -11,6 +11,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// Millimetres within which a letter's edge is that of the gap which was left for it.
 const SAME_EDGE: f64 = 0.02;
+/// Fewer of a text's corners than this share may lie on such edges by chance.
+const SPARED_SHARE: f64 = 0.03;
 /// Millimetres by which a twin's edge may lie beyond its shape's, where both are clipped.
 const CLIP_SLACK: f64 = 0.2;
 
@@ -78,7 +80,7 @@ pub fn not_yet_spared(mut white: Vec<Area>, shown: &[Area], pictures: &[Placed])
             let corners = letters.iter().flat_map(|letter| &letter.path.vertices);
             let on_edges =
                 corners.clone().filter(|it| edges.nearest(it.point).is_some_and(|it| it.distance < SAME_EDGE));
-            2 * on_edges.count() < corners.count()
+            (on_edges.count() as f64) < SPARED_SHARE * corners.count() as f64
         });
     }
     white
