@@ -11,10 +11,8 @@ import json
 import math
 import random
 import re
-import shutil
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,7 +22,7 @@ import numpy as np
 import shapely
 from scipy.ndimage import gaussian_filter
 from support.burn import Floats, burning_moves, energy, write_png
-from support.sweep import sample
+from support.sweep import sample, try_seeds
 
 USUAL_COUNT = sample(quick=21, full=400)
 DITHERS = ["threshold", "ordered", "floyd-steinberg", "jarvis", "stucki", "atkinson", "greyscale"]
@@ -69,7 +67,7 @@ def fill(chance: random.Random, folder: Path) -> Artwork:
 
 def picture(chance: random.Random, folder: Path, settings: dict[str, Any]) -> Artwork:
     columns = chance.choice([15, 60, 150, 201, 300, 303, 900])
-    y, x = np.mgrid[0 : 1 : columns * 2 // 3 * 1j, 0 : 1 : columns * 1j]  # type: ignore[misc]
+    y, x = np.mgrid[0 : 1 : columns * 2 // 3 * 1j, 0 : 1 : columns * 1j]
     noise = np.random.default_rng(chance.getrandbits(32)).random(x.shape)
     waves = 0.5 + 0.6 * np.sin(chance.uniform(3, 20) * x + chance.uniform(0, 9) * y * y)
     steps = np.floor(x * 12) / 11 * np.floor(1 + 3 * y * 0.999) / 3
@@ -164,23 +162,5 @@ def faults_of(seed: int, binary: Path, folder: Path) -> list[str]:
     return [] if is_caught else [f"dark lines pass in {artwork.kind}; the simulation sees them: {is_seen}"]
 
 
-def main(binary: Path, count: int, first: int, keep: Path | None) -> int:
-    faulty = 0
-    for seed in range(first, first + count):
-        with tempfile.TemporaryDirectory() as folder:
-            faults = faults_of(seed, binary, Path(folder))
-            if faults and keep:
-                shutil.copytree(folder, keep / str(seed), dirs_exist_ok=True)
-        for fault in faults:
-            print(f"seed {seed}: {fault}", flush=True)
-        faulty += bool(faults)
-    print(f"{count} jobs; {faulty} with faults")
-    return int(bool(faulty))
-
-
 if __name__ == "__main__":
-    if not 3 <= len(sys.argv) <= 6:
-        sys.exit(__doc__)
-    numbers = [*map(int, sys.argv[3:5]), *(USUAL_COUNT, 0)[len(sys.argv[3:5]) :]]
-    kept_in = Path(sys.argv[5]) if len(sys.argv) == 6 else None
-    sys.exit(main(Path(sys.argv[1]).resolve(), numbers[0], numbers[1], kept_in))
+    sys.exit(try_seeds(faults_of, USUAL_COUNT, __doc__))

@@ -10,11 +10,8 @@ from __future__ import annotations
 import json
 import math
 import random
-import shutil
 import subprocess
 import sys
-import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +21,7 @@ from mill.interpreter import interpret
 from shapely import affinity
 from shapely.geometry import Polygon
 from support.holding import loose_among, loose_parts, remains, sheet_among, tab_widths, through_paths
-from support.sweep import sample
+from support.sweep import sample, try_seeds
 
 USUAL_COUNT = sample(quick=12, full=300)
 # Every job with such a seed is cut again without its tabs.
@@ -193,25 +190,5 @@ def faults_of(seed: int, binary: Path, folder: Path) -> list[str]:
     return faults + (untabbed_faults(binary, folder, parts, settings) if seed % EVERY_UNTABBED == 0 else [])
 
 
-def main(binary: Path, count: int, first: int, keep: Path | None) -> int:
-    def try_seed(seed: int) -> list[str]:
-        with tempfile.TemporaryDirectory() as folder:
-            faults = faults_of(seed, binary, Path(folder))
-            if faults and keep:
-                shutil.copytree(folder, keep / str(seed), dirs_exist_ok=True)
-            for fault in faults:
-                print(f"seed {seed}: {fault}", flush=True)
-            return faults
-
-    with ThreadPoolExecutor(2) as pool:
-        faulty = sum(map(bool, pool.map(try_seed, range(first, first + count))))
-    print(f"{count} jobs; {faulty} with faults")
-    return int(bool(faulty))
-
-
 if __name__ == "__main__":
-    if not 3 <= len(sys.argv) <= 6:
-        sys.exit(__doc__)
-    numbers = [*map(int, sys.argv[3:5]), *(USUAL_COUNT, 0)[len(sys.argv[3:5]) :]]
-    kept_in = Path(sys.argv[5]) if len(sys.argv) == 6 else None
-    sys.exit(main(Path(sys.argv[1]).resolve(), numbers[0], numbers[1], kept_in))
+    sys.exit(try_seeds(faults_of, USUAL_COUNT, __doc__))

@@ -47,13 +47,23 @@ pub struct Traces {
 impl Traces {
     pub fn of(case: Case, engraving: Option<&Engraving>) -> Self {
         let (mut traces, mut starts) = (Self::default(), Vec::new());
-        let mut underside = Vec::new();
+        let (mut underside, mut pierce, mut marked) = (Vec::new(), None::<Segment>, false);
         let below = |traced: Traced| underside.push(traced.path);
         let above = |Traced { kind, width, path, .. }| {
             if kind != Trace::Rapid {
                 traces.bounds = Some(traces.bounds.unwrap_or(Bounds::EMPTY).joined(path.bounds().grown(width / 2.0)));
             }
-            starts.extend((kind == Trace::Pierce).then_some(path.start));
+            if kind == Trace::Pierce {
+                return pierce = Some(path);
+            }
+            if let Some(dot) = pierce.take() {
+                // A dot and a number on each stroke would hide the words that marks spell.
+                let marks = kind == Trace::Shallow && case.setup.machine.process != Process::Mill;
+                starts.push((!(std::mem::replace(&mut marked, marks) && marks)).then_some(dot.start));
+                if !marks {
+                    traces.paths.entry((Trace::Pierce, 0)).or_default().add(&dot);
+                }
+            }
             traces.paths.entry((kind, (width * 1000.0).round() as u64)).or_default().add(&path);
         };
         trace_faces(case, engraving, above, below);
@@ -61,9 +71,11 @@ impl Traces {
             traces.bounds = traces.bounds.map(|bounds| bounds.joined(path.bounds()));
             traces.underside.add(&path);
         }
+        let starts: Vec<(usize, Point)> =
+            (1..).zip(starts).filter_map(|(number, start)| Some((number, start?))).collect();
         let every = [1, 2, 5].into_iter().cycle().zip(0..).map(|(digit, step)| digit * 10usize.pow(step / 3));
         let every = every.into_iter().find(|every| starts.len() <= every * MOST_NUMBERS).unwrap_or(1);
-        traces.numbers = (1..).zip(starts).filter(|(number, _)| *number == 1 || number % every == 0).collect();
+        traces.numbers = starts.into_iter().filter(|(number, _)| *number == 1 || number % every == 0).collect();
         traces
     }
 }

@@ -106,7 +106,7 @@ impl Engraved<'_> {
     /// Where the head may run while it is dark, whether the sheet reaches there or not.
     pub fn room(&self) -> Bounds {
         Bounds::around(self.fields.all.iter().map(|field| {
-            let run_up = recipe::run_up(&self.case.setup.machine, field.recipe.feed);
+            let run_up = recipe::longest_run_up(&self.case.setup.machine, field.recipe.feed);
             field.reach().grown(OVERSCAN_ROOM * run_up.max(field.recipe.overscan.unwrap_or(0.0)))
         }))
     }

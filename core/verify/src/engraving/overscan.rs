@@ -24,7 +24,7 @@ pub fn headway(machine: &Machine, motion: &Motion, rounding: f64) -> Vec<[f32; 2
     let mut headway = vec![[0.0; 2]; motion.steps.len()];
     let steps = &motion.steps;
     let mut pass = |end: usize, indices: &mut dyn Iterator<Item = usize>| {
-        let (mut gathered, mut heading) = (0.0, Point::default());
+        let (mut gathered, mut heading, mut last) = (0.0, Point::default(), Point::default());
         for index in indices {
             let (before, step): (&Step, &Step) = (&steps[index - 1], &steps[index]);
             let way = step.to.xy() - before.to.xy();
@@ -32,10 +32,17 @@ pub fn headway(machine: &Machine, motion: &Motion, rounding: f64) -> Vec<[f32; 2
             if !is_move || step.shape != MoveShape::Line || !before.xy_known || before.to.z != step.to.z {
                 gathered = 0.0;
             } else if length >= SAME_POINT {
-                // The direction of a short move is mostly rounding, so a longer one before it keeps its own.
-                let aside = heading.unit().cross(way).abs() - rounding * (1.0 + length / heading.length());
-                let goes_on = gathered > 0.0 && heading.dot(way) > 0.0 && aside <= STRAIGHT_ON * length;
-                (gathered, heading) = if goes_on { (gathered, heading + way) } else { (0.0, way) };
+                let follows = |heading: Point| {
+                    let aside = heading.unit().cross(way).abs() - rounding * (1.0 + length / heading.length());
+                    gathered > 0.0 && heading.dot(way) > 0.0 && aside <= STRAIGHT_ON * length
+                };
+                // The direction of a short move is mostly rounding, so all that led up to it counts first.
+                (gathered, heading) = match (follows(heading), follows(last)) {
+                    (true, _) => (gathered, heading + way),
+                    (false, true) => (last.length().min(gathered), last + way),
+                    (false, false) => (0.0, way),
+                };
+                last = way;
                 headway[index][end] = gathered as f32;
                 let feed = if step.kind == StepKind::Rapid { f64::MAX } else { step.feed };
                 gathered = (gathered + length).min(run_up(machine, feed));

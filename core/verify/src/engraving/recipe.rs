@@ -85,8 +85,12 @@ impl Recipe {
     }
 }
 
-/// How far the head runs from rest until it has this feed.
+/// How far the head runs from rest until it has this feed, or the machine's fastest.
 pub fn run_up(machine: &Machine, feed: f64) -> f64 {
-    let feed = if machine.rapid_feed > 0.0 { feed.min(machine.rapid_feed) } else { feed };
+    longest_run_up(machine, if machine.rapid_feed > 0.0 { feed.min(machine.rapid_feed) } else { feed })
+}
+
+/// The same for a machine that is faster than its profile says.
+pub fn longest_run_up(machine: &Machine, feed: f64) -> f64 {
     if machine.acceleration > 0.0 { (feed / 60.0).powi(2) / (2.0 * machine.acceleration) } else { 0.0 }
 }

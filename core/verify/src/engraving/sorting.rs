@@ -6,7 +6,7 @@
 use super::burn::{Burn, Pixels};
 use super::field::Field;
 use super::overscan::headway;
-use super::recipe::run_up;
+use super::recipe::longest_run_up;
 use crate::beam::THROUGH_POWER_SHARE;
 use crate::process::bands::{self, Grade};
 use crate::spans::dot;
@@ -103,7 +103,7 @@ fn full_feed<'a>(case: Case, burn: &Burn, near: impl Iterator<Item = &'a Field> 
     }
     let ([before, after], length) = (burn.headway.map(f64::from), burn.from.distance(burn.to));
     let slowed = near.filter(|field| {
-        let (feed, whole) = (field.recipe.feed, run_up(&case.setup.machine, field.recipe.feed));
+        let (feed, whole) = (field.recipe.feed, longest_run_up(&case.setup.machine, field.recipe.feed));
         // On a line with little room at both ends, one move may be near to both.
         let reach = NEAR_TURN * whole + field.recipe.interval;
         (SLOWEST * feed..feed).contains(&burn.feed)
