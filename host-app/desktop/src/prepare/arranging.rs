@@ -182,7 +182,7 @@ impl Arranging {
                     );
                     if let Some(program) = program {
                         let lines = program.levels.first().map_or(0..u32::MAX, |first| first.lines.clone());
-                        paint_dose(brush, &program, u32::MAX, colours);
+                        paint_dose(brush, &program, u32::MAX);
                         paint_traces_below(brush, program.traces_below(lines.clone()), colours);
                         paint_traces(brush, program.traces_of(lines), shown, colours, None);
                     }

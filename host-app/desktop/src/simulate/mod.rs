@@ -202,7 +202,7 @@ pub fn progress_picture(
                 let (all, pale) =
                     ((0..sheet.boxes.len()).collect::<Vec<_>>(), colours.stock.lerp_to_gamma(colours.part, 0.6));
                 paint_parts(brush, &sheet, &all, level, [pale, colours.part]);
-                paint_dose(brush, &program, next_line, colours);
+                paint_dose(brush, &program, next_line);
                 let to_come = Overlays { kerf: false, rapids: false, ..shown };
                 paint_traces(brush, program.traces_of(next_line..lines.end), to_come, colours, Some(colours.rapid));
                 paint_traces_below(brush, program.traces_below(lines.start..next_line), colours);

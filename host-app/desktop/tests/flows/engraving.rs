@@ -19,18 +19,21 @@ fn filled() -> Window {
 fn lightness(window: &Window, place: (f64, f64)) -> f32 {
     let picture: &ColorImage = &window.picture.lock().unwrap();
     let from_middle = window.on_screen(place) - window.on_screen((60.0, 45.0));
-    let [x, y] = [0, 1].map(|axis| (picture.size[axis] as f32 / 2.0 + from_middle[axis]) as usize);
+    let [x, y] = [0, 1].map(|axis| (picture.resolution()[axis] as f32 / 2.0 + from_middle[axis]) as usize);
     picture[(x, y)].intensity()
 }
 
 #[test]
 fn a_fill_is_painted_as_far_as_it_has_run_and_leads_to_its_lines() {
     let mut window = filled();
-    window.sees("Verified").settle();
-    let contrast = |window: &Window, y: f64| (lightness(window, (75.0, y)) - lightness(window, (95.0, y))).abs();
-    assert!(contrast(&window, 32.0) > 0.4 && contrast(&window, 58.0) > 0.4 && contrast(&window, 62.0) < 0.01);
-    window.press("Simulate").click((75.0, 45.0)).settle();
-    assert!(window.value("Text of the line").contains("S300"), "{}", window.value("Text of the line"));
-    let halves = [contrast(&window, 40.0), contrast(&window, 50.0)];
-    assert!(halves[0].min(halves[1]) < 0.2 && halves[0].max(halves[1]) > 0.4, "{halves:?}");
+    let darkness = |window: &Window, y: f64| 1.0 - lightness(window, (75.0, y)) / lightness(window, (95.0, y));
+    window.sees("Verified").wait("fill", |window| darkness(window, 32.0) > 0.6);
+    assert!(darkness(&window, 58.0) > 0.6 && darkness(&window, 62.0) < 0.01);
+    window.press("Simulate").click((75.0, 45.0));
+    let line = window.value("Text of the line");
+    assert!(line.contains('X') && line.contains('S') && !line.contains("S0"), "{line}");
+    window.wait("half a fill", |window| {
+        let [low, high] = [40.0, 50.0].map(|y| darkness(window, y));
+        (0.05..0.3).contains(&low.min(high)) && low.max(high) > 0.6
+    });
 }

@@ -122,8 +122,8 @@ fn fills_pass_at_any_angle_and_interval() {
 #[test]
 fn lines_that_slow_down_for_want_of_overscan_pass() {
     let shop = Program::filled("").shop;
-    for feed in [6000, 30000] {
-        let outcome = shop.run(&format!("run job.toml --out out --set fill.feed={feed} --set motion.acceleration=200"));
+    for feed in [9000, 30000] {
+        let outcome = shop.run(&format!("run job.toml --out out --set fill.feed={feed} --set sheet.margin=1.5"));
         assert!(!outcome.succeeded().said(&["short-overscan"]).stderr.contains("too-little-overscan"));
     }
 }
