@@ -45,7 +45,7 @@ def light(way: Vector, lamp: Vector) -> float:
     """What the eye sees that way, from 0 to 1."""
     reach, gloss = (WALL - EYE[2]) / way[2], 0.0
     normal: Vector = (0, 0, -1)
-    lightness = 1.0
+    lightness = 0.5
     if way[1] < 0 and -EYE[1] / way[1] < reach:
         reach, normal, lightness = -EYE[1] / way[1], (0, 1, 0), 0.75
     for centre, radius, own in BALLS:

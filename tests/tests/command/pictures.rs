@@ -101,3 +101,15 @@ fn a_picture_under_another_name_is_recognised() {
         Shop::default().write("a.dxf", frame(format)).run("--runtime linked inspect a.dxf").refused(&[extension]);
     }
 }
+
+#[test]
+fn the_plaque_is_engraved_and_its_picture_can_be_traced_in_place() {
+    let shop = Shop::default();
+    for name in ["job.toml", "plaque.svg", "still-life.png"] {
+        shop.write(name, std::fs::read(kerfline_tests::checkout().join("examples/plaque").join(name)).unwrap());
+    }
+    for (settings, phrase) in [("", "still-life.png"), ("--set stage.trace.speck=2", "note[traced]")] {
+        let run = shop.run(&format!("--runtime linked run job.toml {settings}")).succeeded().said(&[phrase]);
+        assert!(run.stdout.contains(": verified; 1 part") && !run.stderr.contains("warning["), "{}", run.stderr);
+    }
+}

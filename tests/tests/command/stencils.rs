@@ -30,3 +30,11 @@ fn an_island_is_warned_of_and_the_hint_holds_it() {
         is_one_sound_part(&cut(LETTER_O, &format!("--machine {machine} --bridges")).said(&["1 island by 2 bridges"]));
     }
 }
+
+#[test]
+fn text_that_a_rule_cuts_is_bridged() {
+    let job = kerfline_tests::checkout().join("examples/stencil/job.toml");
+    let shop = Shop::default();
+    let run = Outcome::of(&mut shop.command(&["--runtime", "linked", "run", job.to_str().unwrap(), "--out", "out"]));
+    is_one_sound_part(&run.succeeded().said(&["holding 9 islands"]));
+}
