@@ -139,7 +139,7 @@ def faults_of(seed: int, binary: Path, folder: Path) -> list[str]:
     values = "\n".join(f"{key} = {json.dumps(value)}" for key, value in settings.items())
     (folder / "job.toml").write_text(
         f'format = 1\nmachine = "grbl-laser"\n[sheet]\nsize = [100, 60]\nmargin = {chance.choice([0.5, 1.2, 10])}\n'
-        f"[tool]\nfeed = 200\n[fill]\n{values}\n"
+        f"[post]\nlink_baud = 0\n[tool]\nfeed = 200\n[fill]\n{values}\n"
         f"[[part]]\nrotations = [{chance.choice([0, 90, 180, 30])}]\n{artwork.part}\n"
     )
     ran = run("run", "job.toml", "--out", "out")

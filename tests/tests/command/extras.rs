@@ -79,8 +79,7 @@ fn a_linked_picture_becomes_scan_lines() {
 #[test]
 fn an_extra_excuses_no_cut_that_the_verifier_can_see() {
     let shop = shop();
-    run(&shop, "picture logo.grey", ENGRAVING, PROVED_LISTING)
-        .refused(&["gouge", "cannot prove: a picture, scan lines"]);
+    run(&shop, "picture logo.grey", ENGRAVING, PROVED_LISTING).refused(&["the picture of art/plate.sketch"]);
     has_no_program(&shop);
 }
 
