@@ -56,7 +56,7 @@ LABELLED: dict[str, dict[str, Any]] = {
     "080": {"cuts": 5, "mark_mm": 0, "fill_mm2": 7112},
     "081": {"cuts": 5, "mark_mm": 0, "fill_mm2": 7413},
     "083": {"cuts": 2, "mark_mm": 1559},
-    "084": {"mark_mm": 190},
+    "084": {"mark_mm": 193.4},
     "086": {"cuts": 35, "mark_mm": 48.2},
     "087": {"cuts": 48, "mark_mm": 100.7},
     "090": {"cuts": 46, "mark_mm": 240},
