@@ -22,7 +22,7 @@ const SAME_EDGE: f64 = 0.05;
 /// Curves that follow each other, as one path.
 pub struct Run {
     /// Indices into the sketch's curves.
-    curves: Vec<usize>,
+    pub curves: Vec<usize>,
     pub whole: Contour,
 }
 
@@ -62,7 +62,7 @@ fn is_open_fill(sketch: &Sketch, layer: u32) -> bool {
     sketch.is_undecided(layer) && sketch.has(layer, Fact::Fill)
 }
 
-pub fn strokes(sketch: &Sketch) -> impl Iterator<Item = &Contour> + Clone {
+fn strokes(sketch: &Sketch) -> impl Iterator<Item = &Contour> + Clone {
     sketch.cut_curves().filter(|curve| !sketch.has(curve.origin.layer, Fact::Fill))
 }
 

@@ -148,3 +148,16 @@ fn a_large_fill_beside_the_parts_is_a_part_and_leaves_the_logo_a_logo() {
     let drawn = plate().circle(150.0, 30.0, 3.0).painted("0", BLACK, &[Fill]).logo(10.0, 10.0);
     drawn.rectangle(120.0, 0.0, 60.0, 60.0).engraved().has(&[(6000.0, 300.0), (3571.7, 0.0)]);
 }
+
+#[test]
+fn on_a_painted_panel_a_stroked_shape_is_a_logo_only_if_it_is_dark() {
+    let twin = |sketch: Sketch, colour| {
+        let mut sketch = sketch.painted("0", colour, &[Filled, Wound, Fact::Paint]);
+        sketch.0.layers.last_mut().unwrap().operation = Operation::Suppress;
+        sketch
+    };
+    let panel = sketch().painted("0", BLACK, &[Filled]).rectangle(0.0, 0.0, 100.0, 60.0).logo(10.0, 10.0);
+    let panel = twin(panel, WOOD).rectangle(0.0, 0.0, 100.0, 60.0);
+    panel.clone().together(3).engraved().has(&[(5700.0, 0.0)]);
+    twin(panel, BLACK).logo(10.0, 10.0).together(4).engraved().has(&[(6000.0, 300.0)]);
+}
