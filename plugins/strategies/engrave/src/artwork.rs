@@ -1,15 +1,13 @@
 //! Finds a part's fills and pictures, and the areas of its material that they cover.
 
+use crate::clipping::within;
 use crate::settings::{Burn, Look};
 use kerfline_sdk::extras::{Extra, ExtraKind, LayerOperation, LayerSettings, Picture, references};
-use kerfline_sdk::geometry::area::{into_rings, rings};
-use kerfline_sdk::geometry::{intersection, polygon, union};
+use kerfline_sdk::geometry::area::rings;
+use kerfline_sdk::geometry::polygon;
 use kerfline_sdk::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
-
-/// The share of the job's tolerance by which chords stray from curved edges.
-const CHORD_SHARE: f64 = 0.25;
 
 /// In the part's coordinates.
 pub struct Artwork {
@@ -42,7 +40,7 @@ impl Pictures {
     }
 }
 
-pub fn of(part: &Part, pictures: &mut Pictures, context: Context) -> Result<Vec<Artwork>> {
+pub fn of(part: &Part, pictures: &mut Pictures, context: Context, alive: &dyn Fn()) -> Result<Vec<Artwork>> {
     let mut layers = context.extras::<LayerSettings>(part)?;
     layers.retain(|it| it.operation == Some(LayerOperation::Fill));
     let pictures = pictures.of(part, context)?;
@@ -50,30 +48,35 @@ pub fn of(part: &Part, pictures: &mut Pictures, context: Context) -> Result<Vec<
         return Ok(Vec::new());
     }
     let flat = engravable(part, !pictures.is_empty(), context.setup).map_err(|error| error.in_file(&part.file))?;
-    let (tool, chord) = (&context.setup.tools[0], context.setup.tolerance * CHORD_SHARE);
+    let tool = &context.setup.tools[0];
     let material: Vec<Polyline> = flat.boundaries().map(|edge| edge.path.clone()).collect();
-    let within = |area: &[Polyline], limit: &[Polyline]| into_rings(intersection(area, limit, chord)).collect();
 
-    let mut found: Vec<Artwork> = Vec::new();
+    let (mut found, mut shared) = (Vec::<Artwork>::new(), BTreeSet::new());
     for settings in &layers {
         let own = flat.features.iter().filter(|it| it.origin.layer == settings.layer && it.path.closed);
         let Some(origin) = own.clone().next().map(|feature| feature.origin) else { continue };
-        let area: Vec<Polyline> = within(&own.map(|feature| feature.path.clone()).collect::<Vec<_>>(), &material);
+        let area = within(&Vec::from_iter(own.map(|feature| feature.path.clone())), &material, alive);
         let burn = Burn::of(settings, tool);
         let burns = [burn].into_iter().chain(keys::CROSS_HATCH.is_set(settings).then(|| burn.crossing())).collect();
         // Text has a layer of its own, and must not burn twice where it lies over a shape of the same kind.
-        match found.iter_mut().find(|other| other.burns == burns) {
-            Some(other) => other.area = into_rings(union(&[&other.area[..], &area].concat(), chord)).collect(),
+        match found.iter().position(|other| other.burns == burns) {
+            Some(other) => {
+                found[other].area.extend(area);
+                shared.insert(other);
+            }
             None => found.push(Artwork { area, origin, burns, picture: None }),
         }
+    }
+    for fill in shared {
+        found[fill].area = within(&found[fill].area, &material, alive);
     }
     for picture in pictures {
         let (frame, usual) = (picture.frame, LayerSettings::new(picture.origin.layer));
         let settings = layers.iter().find(|it| it.layer == picture.origin.layer).unwrap_or(&usual);
         let corners = [Point::default(), frame.x, frame.x + frame.y, frame.y].map(|corner| frame.origin + corner);
-        let mut area: Vec<Polyline> = within(&[polygon(corners)], &material);
+        let mut area = within(&[polygon(corners)], &material, alive);
         if let Some(clip) = &picture.clip {
-            area = within(&area, &rings(clip).cloned().collect::<Vec<_>>());
+            area = within(&area, &rings(clip).cloned().collect::<Vec<_>>(), alive);
         }
         let (burn, origin) = (Burn::of(settings, tool), picture.origin);
         let picture = Some((picture, Look::of(settings, burn.power)));

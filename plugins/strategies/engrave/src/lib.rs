@@ -6,6 +6,7 @@
 mod artwork;
 mod batch;
 mod budget;
+mod clipping;
 mod crossings;
 mod fill;
 mod pen;

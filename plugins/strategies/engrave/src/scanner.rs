@@ -30,8 +30,8 @@ struct Task<'a> {
 pub fn scan(sheet: &SheetLayout, context: Context) -> Result<Vec<Batch>> {
     let (mut pictures, mut by_part) = (Pictures::default(), Vec::new());
     for (index, part) in sheet.parts.iter().enumerate() {
-        context.progress(index as f64 / sheet.parts.len() as f64, "clipping fills");
-        by_part.push(artwork::of(part, &mut pictures, context)?);
+        let alive = || context.progress(index as f64 / sheet.parts.len() as f64, "clipping fills");
+        by_part.push(artwork::of(part, &mut pictures, context, &alive)?);
     }
     let mut scanner = Scanner { sheet, context, groups: Vec::new(), dithered: BTreeMap::new(), told: BTreeSet::new() };
     let (mut tasks, mut budget) = (Vec::new(), Budget::default());

@@ -16,7 +16,8 @@ pub struct Sampler<'a> {
     tones: Tones<'a>,
     /// From columns and rows of cells to those of the picture's pixels.
     map: Affine,
-    sums: Vec<f32>,
+    /// The darkness across the row at each pixel along it, and the sum of that before each.
+    sums: Vec<(f32, f64)>,
 }
 
 impl<'a> Sampler<'a> {
@@ -45,15 +46,24 @@ impl<'a> Sampler<'a> {
     fn square(&mut self, along: Axis, across: Axis, cells: &mut [f32]) {
         let used = along.pixels(0, cells.len());
         self.sums.clear();
-        self.sums.resize(used.len(), 0.0);
-        for (line, share) in across.shares(0) {
+        self.sums.resize(used.len() + 1, (0.0, 0.0));
+        for (line, share) in across.shares() {
             let first = line * across.stride + used.start * along.stride;
-            for (pixel, sum) in self.sums.iter_mut().enumerate() {
-                *sum += share * self.tones.at(first + pixel * along.stride);
+            for (pixel, sum) in self.sums[..used.len()].iter_mut().enumerate() {
+                sum.0 += share * self.tones.at(first + pixel * along.stride);
             }
         }
+        let mut total = 0.0;
+        for (own, before) in &mut self.sums {
+            (*before, total) = (total, total + f64::from(*own));
+        }
+        let up_to = |place: f64| {
+            let (own, before) = self.sums[place as u32 as usize - used.start];
+            before + f64::from(own) * (place - f64::from(place as u32))
+        };
         for (index, cell) in cells.iter_mut().enumerate() {
-            *cell = along.shares(index).map(|(pixel, share)| share * self.sums[pixel - used.start]).sum();
+            let (low, high) = along.extent(index, index + 1);
+            *cell = ((up_to(high) - up_to(low)) / (high - low)) as f32;
         }
     }
 
@@ -93,7 +103,7 @@ impl Axis {
 
     #[inline]
     fn extent(self, from: usize, to: usize) -> (f64, f64) {
-        let [from, to] = [from, to].map(|cell| self.start + self.step * cell as f64);
+        let (from, to) = (self.start + self.step * from as f64, self.start + self.step * to as f64);
         let (low, high) = if from < to { (from, to) } else { (to, from) };
         let low = low.clamp(0.0, self.count as f64 - Self::SLIVER);
         (low, high.clamp(low + Self::SLIVER / 2.0, self.count as f64))
@@ -105,15 +115,10 @@ impl Axis {
         low as usize..(high as usize + 2).min(self.count)
     }
 
-    /// Each pixel of a cell, with its share of the cell.
-    #[inline]
-    fn shares(self, cell: usize) -> impl Iterator<Item = (usize, f32)> {
-        let (low, high) = self.extent(cell, cell + 1);
-        let whole = 1.0 / (high - low);
-        let share = move |pixel: u32| {
-            let (from, to) = (f64::from(pixel), f64::from(pixel) + 1.0);
-            ((if high < to { high } else { to }) - if low > from { low } else { from }) * whole
-        };
-        (low as u32..).take_while(move |&pixel| f64::from(pixel) < high).map(move |it| (it as usize, share(it) as f32))
+    /// Each pixel of the first cell, with its share of the cell.
+    fn shares(self) -> impl Iterator<Item = (usize, f32)> {
+        let (low, high) = self.extent(0, 1);
+        let share = move |pixel: usize| (high.min(pixel as f64 + 1.0) - low.max(pixel as f64)) / (high - low);
+        (low as usize..high.ceil() as usize).map(move |pixel| (pixel, share(pixel) as f32))
     }
 }

@@ -149,7 +149,7 @@ fn a_fill_that_only_touches_a_hole_leaves_no_slivers_burnt() {
     let (host, hole) = (laser(), circle(Point::new(50.0, 30.0), 20.0));
     let turned = hole.restarted(0, 0.37);
     let part = filled(&host, flat_part(block(0.0, 0.0, 100.0, 60.0), vec![hole]), vec![turned], usual());
-    assert!(area_of(&burnt(&host, &plan(&host, &alone(part)))) < 0.05);
+    assert!(plan(&host, &alone(part)).is_empty() && host.codes().is_empty());
 }
 
 #[test]
