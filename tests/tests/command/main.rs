@@ -10,6 +10,7 @@ mod drawings;
 mod edits;
 mod exact_finishing;
 mod extras;
+mod fills;
 mod flat_parts;
 mod formats;
 mod fuzz;
