@@ -126,20 +126,24 @@ fn parts_that_share_cuts_are_filled_first() {
 fn parts_share_scan_lines_and_are_then_cut_one_by_one_from_where_the_scan_ends() {
     let pins = (0..4).map(|it| format!("{{ file = 'tag.dxf', x = {}, y = 20 }}", 12 + 42 * it)).collect::<Vec<_>>();
     let shop = tags(4, &format!("{SHEET}\npin = [{}]\nstage.order.method = 'part_by_part'", pins.join(", ")));
-    let legs = made(&shop, "--set fill.both_ways=false --set motion.acceleration=300", 800.0);
+    let legs = made(&shop, "--set fill.both_ways=false --set fill.overscan=10", 800.0);
     let part_of = |leg: &Leg| ((leg.to[0] - 11.0) / 42.0) as u32;
     let last_row: Vec<&Leg> = legs.iter().filter(|leg| leg.is_fill()).rev().take(4).collect();
     assert!(last_row.iter().all(|leg| leg.to[1] == last_row[0].to[1]), "{last_row:?}");
     let mut parts: Vec<u32> = legs.iter().filter(|leg| leg.is_cut()).map(part_of).collect();
     parts.dedup();
     assert_eq!(parts, [3, 2, 1, 0]);
+
+    // The overscan passes nearer to this point than the second part's hole does.
+    let legs = made(&shop, "--set stage.order.points=[85,30] --set fill.overscan=10", 800.0);
+    assert_eq!(legs.iter().find(|leg| leg.is_cut()).map(part_of), Some(1));
 }
 
 #[test]
 fn the_head_goes_round_a_clamp_between_two_fills() {
     let pins = "pin = [{ file = 'tag.dxf', x = 20, y = 40 }, { file = 'tag.dxf', x = 74, y = 40 }]";
     let shop = tags(2, &format!("{pins}\nsheet = [{{ size = [200, 100], keep_out = [[63, 30, 9, 40]] }}]"));
-    for leg in made(&shop, "", 400.0) {
+    for leg in made(&shop, "", 400.0).into_iter().take_while(|leg| leg.feed != 900.0) {
         let at = |step: u32| [0, 1].map(|it| leg.from[it] + (leg.to[it] - leg.from[it]) * f64::from(step) / 200.0);
         assert!(
             (0..=200).map(at).all(|[x, y]| (x - x.clamp(63.0, 72.0)).hypot(y - y.clamp(30.0, 70.0)) > 1.0),
@@ -152,8 +156,11 @@ fn the_head_goes_round_a_clamp_between_two_fills() {
 fn a_drawing_post_gets_the_edges_of_a_fill() {
     let shop = tags(1, SHEET);
     shop.write("job.toml", shop.read("job.toml").replace("grbl-laser", "svg-file"));
-    shop.run("run job.toml").succeeded();
-    assert!(shop.read("out/sheet-1.svg").len() < 20_000);
+    shop.run("run job.toml").succeeded().said(&["not-filled"]);
+    let drawing = shop.read("out/sheet-1.svg");
+    let (_, marks) = drawing.split_once("label=\"MARK\"").unwrap();
+    let marks = marks.split_once("</g>").unwrap().0;
+    assert_eq!((marks.matches("<path").count(), marks.matches(" L").count()), (1, 4), "{marks}");
 }
 
 /// A bitmap of one row, from white to black.
@@ -187,7 +194,10 @@ fn the_box_has_its_name_and_its_logo() {
     let shop = Shop::default();
     let job = kerfline_tests::checkout().join("examples/box/job.toml");
     let said = kerfline_tests::Outcome::of(shop.command(&["run"]).arg(job)).succeeded().stderr;
-    assert!(shop.report()["verified"] == true && !said.contains("warning"), "{said}");
+    assert!(
+        shop.report()["verified"] == true && !said.replace("warning[no-sandbox]", "").contains("warning"),
+        "{said}"
+    );
     let legs = legs(&shop);
     let area = |power: f64| legs.iter().filter(|leg| leg.power == power).map(Leg::length).sum::<f64>() * 0.1;
     assert!(

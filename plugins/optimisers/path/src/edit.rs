@@ -153,9 +153,9 @@ pub fn refuse_if_tilted(sheet: &SheetLayout, path: &Toolpath, stage: &str) -> Re
     Err(error.hint(format!("put `{stage}` before `tilt` in the pipeline")))
 }
 
-/// The links of a mark are a scan's overscan, which is dark.
-pub fn leaves_kerf(cut: &Cut) -> bool {
-    cut.kind != CutKind::Mark
+/// It burns along scan lines, and its links are dark.
+pub fn is_scan(cut: &Cut) -> bool {
+    extras::references(cut).any(|it| it.kind == extras::ExtraKind::ScanLines)
 }
 
 /// Half the width of the tool that makes `cut`.

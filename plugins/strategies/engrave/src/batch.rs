@@ -2,7 +2,7 @@
 
 use crate::settings::Burn;
 use kerfline_sdk::geometry::{Affine, Bounds};
-use kerfline_sdk::{Origin, Point};
+use kerfline_sdk::{Diagnostic, Origin, Point, SheetLayout};
 use std::rc::Rc;
 
 /// The level of full power.
@@ -18,6 +18,14 @@ pub struct Stretch {
     pub pixels: Option<Rc<[u8]>>,
     pub placement: u32,
     pub origin: Origin,
+}
+
+impl Stretch {
+    /// Points `finding` at its layer, and at `point` on the sheet.
+    pub fn locate(&self, finding: Diagnostic, point: Point, sheet: &SheetLayout) -> Diagnostic {
+        let part = &sheet.parts[sheet.placements[self.placement as usize].part as usize];
+        part.locate(finding, self.origin, point).on_sheet(sheet.index)
+    }
 }
 
 /// Parallel lines. In the grid's coordinates they run along X, and row `k` lies at `shift + (k + ½)·interval`.

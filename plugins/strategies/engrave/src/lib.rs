@@ -25,6 +25,7 @@ use kerfline_sdk::extras::Capability;
 use kerfline_sdk::*;
 use pen::Pen;
 use room::Room;
+use route::Strip;
 use timing::Timing;
 
 pub struct Engrave;
@@ -46,6 +47,7 @@ impl Strategy for Engrave {
             let alive = || context.progress(1.0 - (batches.len() + 1) as f64 / count as f64, "ordering scan lines");
             let timing = Timing::new(&batch.burn, &context.setup.machine);
             let route = route::quickest(&batch, &timing, &room, at, &alive);
+            check_backlash(&route, &batch, &room, sheet)?;
             let pass = Pen::new(&batch, &timing, &room, context).draw(&route, &mut remarks)?;
             (1..batch.burn.passes).for_each(|_| cuts.extend_from_slice(&pass));
             cuts.extend(pass);
@@ -56,6 +58,15 @@ impl Strategy for Engrave {
         (0..).zip(&mut cuts).for_each(|(phase, cut)| cut.phase = phase);
         Ok(Toolpath { cuts, attributes: Vec::new() })
     }
+}
+
+fn check_backlash(route: &[Strip], batch: &Batch, room: &Room, sheet: &SheetLayout) -> Result<()> {
+    let mut sweeps = route.iter().flatten();
+    let Some(sweep) = sweeps.find(|it| !it.has_room_for_backlash(it.backwards, batch, room)) else { return Ok(()) };
+    let cause = format!("a line has no room to be moved by the `backlash` of {} mm", batch.burn.backlash);
+    let error = Diagnostic::error("no-room-for-backlash", cause)
+        .hint("give the sheet a `margin` of more than that, or set `backlash = 0` and `both_ways = false` in [fill]");
+    Err(batch.stretches[sweep.stretches.start].locate(error, batch.grid.point(sweep.row, sweep.from), sheet))
 }
 
 fn take_nearest(batches: &mut Vec<Batch>, at: Point) -> Option<Batch> {

@@ -25,8 +25,7 @@ impl Remarks {
         let note = Diagnostic::note("short-overscan", message).hint(
             "to burn all at full feed, widen the sheet's `margin`, or give the machine's `travel` if it has room",
         );
-        let part = &sheet.parts[sheet.placements[stretch.placement as usize].part as usize];
-        context.report(part.locate(note, stretch.origin, point).on_sheet(sheet.index));
+        context.report(stretch.locate(note, point, sheet));
     }
 }
 
@@ -85,19 +84,16 @@ impl<'a> Pen<'a> {
         Ok(cuts)
     }
 
-    /// The sweep's line and its stretches in turn, moved back by the backlash as far as there is room.
+    /// The sweep's line, moved back by the backlash, and its stretches in turn.
     fn line_of(&self, sweep: &Sweep) -> (Line, Vec<&'a Stretch>) {
-        let (grid, backlash, backwards) = (&self.batch.grid, self.batch.burn.backlash, sweep.backwards);
+        let (grid, backwards) = (&self.batch.grid, sweep.backwards);
         let direction = if backwards { -grid.to_sheet.x_axis } else { grid.to_sheet.x_axis };
-        let line = Line { origin: grid.point(sweep.row, 0.0), direction, backwards };
-        let [first, last] = line.ends(sweep.from, sweep.to);
-        let (end, way) = if backlash > 0.0 { (first, -direction) } else { (last, direction) };
-        let origin = line.origin + way * self.room.reach(line.point(end), way, backlash.abs());
+        let origin = grid.point(sweep.row, 0.0) - direction * self.batch.burn.backlash;
         let mut stretches: Vec<&Stretch> = self.batch.stretches[sweep.stretches.clone()].iter().collect();
         if backwards {
             stretches.reverse();
         }
-        (Line { origin, ..line }, stretches)
+        (Line { origin, direction, backwards }, stretches)
     }
 
     fn plain(&mut self, sweep: &Sweep) {

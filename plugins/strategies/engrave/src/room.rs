@@ -39,6 +39,10 @@ impl Room {
         self.comes_near(from, to, LEAST_GAP)
     }
 
+    pub fn allows(&self, from: Point, to: Point) -> bool {
+        self.bounds.contains(to) && !self.blocks(from, to)
+    }
+
     fn comes_near(&self, from: Point, to: Point, gap: f64) -> bool {
         self.keep_out.closest_within(&Segment::line(from, to), self.radius + gap).is_some()
     }

@@ -2,7 +2,7 @@
 
 use super::LinkOptions;
 use crate::detour::{Obstacle, ObstacleMap, RouteQuery};
-use crate::edit::{CutEdit, leaves_kerf, tool_radius};
+use crate::edit::{CutEdit, is_scan, tool_radius};
 use crate::scrap::Scrap;
 use crate::used_kerfs::UsedKerfs;
 use kerfline_sdk::geometry::{Affine, CutExt, PolylineExt, Segment};
@@ -100,7 +100,7 @@ fn obstacles(sheet: &SheetLayout, cuts: &[Cut], kerf: f64) -> ObstacleMap {
         obstacles.push(Obstacle::new(edges.collect(), (KERFS_FROM_A_PART * kerf).max(LEAST_CLEARANCE)));
     }
     let in_scrap = |(_, step): &(Segment, &Move)| matches!(step.role, Role::LeadIn | Role::LeadOut | Role::Link);
-    let leads = cuts.iter().filter(|cut| leaves_kerf(cut)).flat_map(Cut::segments).filter(in_scrap);
+    let leads = cuts.iter().filter(|cut| !is_scan(cut)).flat_map(Cut::segments).filter(in_scrap);
     for (lead, _) in leads.filter(|(lead, _)| lead.length() > 0.0) {
         obstacles.push(Obstacle::new(vec![Polyline::from_segments([lead], false)], kerf.max(LEAST_CLEARANCE)));
     }

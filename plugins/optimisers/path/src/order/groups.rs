@@ -4,7 +4,7 @@ use super::nearest::nearest_next;
 use super::regular::Pattern;
 use super::search::improve;
 use super::stops::{Stop, Traversal, feasible_order, ranked};
-use crate::edit::CutEdit;
+use crate::edit::{CutEdit, is_scan};
 use kerfline_sdk::geometry::Bounds;
 use kerfline_sdk::geometry::groups::DisjointSets;
 use kerfline_sdk::*;
@@ -21,7 +21,7 @@ impl Groups {
     pub fn new(cuts: &[Cut], placements: usize) -> Self {
         let mut sharing = DisjointSets::new(placements);
         // Parts that only share scan lines are still cut one by one.
-        for pair in cuts.iter().filter(|cut| cut.kind != CutKind::Mark).flat_map(|cut| cut.placements.windows(2)) {
+        for pair in cuts.iter().filter(|cut| !is_scan(cut)).flat_map(|cut| cut.placements.windows(2)) {
             sharing.join(pair[0] as usize, pair[1] as usize);
         }
         let mut by_key: BTreeMap<(u32, usize), Vec<usize>> = BTreeMap::new();
@@ -40,7 +40,7 @@ impl Groups {
             after.dedup();
             let traversal = match members[..] {
                 // A scan ends far from its middle, and the cuts after it should start there.
-                [only] if extras::references(&cuts[only]).next().is_some() => {
+                [only] if is_scan(&cuts[only]) => {
                     Traversal { entry: cuts[only].start.xy(), exit: cuts[only].end().xy() }
                 }
                 _ => Traversal::at(Bounds::around(members.iter().map(|&cut| cut_bounds[cut])).centre()),

@@ -2,7 +2,7 @@
 
 use super::OrderOptions;
 use super::stops::Stop;
-use crate::edit::{CutEdit, PathPosition, located};
+use crate::edit::{CutEdit, PathPosition, is_scan, located};
 use crate::picked;
 use kerfline_sdk::geometry::{CutExt, SegmentIndex};
 use kerfline_sdk::*;
@@ -46,7 +46,9 @@ pub fn places(
         return refuse("both `parts` and `points` give the order".into(), "keep one of them");
     }
     if !points.is_empty() {
-        let segments = cuts.iter().enumerate().flat_map(|(index, cut)| cut.segments().map(move |it| (it.0, index)));
+        // Overscan runs across outlines, and must not take the points that are meant for them.
+        let plain = cuts.iter().enumerate().filter(|(_, cut)| !is_scan(cut));
+        let segments = plain.flat_map(|(index, cut)| cut.segments().map(move |it| (it.0, index)));
         let (segments, owners): (Vec<_>, Vec<usize>) = segments.unzip();
         let index = SegmentIndex::new(segments);
         for (place, point) in (0..).zip(points.chunks_exact(2).map(|pair| Point::new(pair[0], pair[1]))) {

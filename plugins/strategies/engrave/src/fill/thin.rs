@@ -28,13 +28,17 @@ struct Piece {
 
 impl Piece {
     fn between(self, from: f64, to: f64) -> Self {
-        let at = |x: f64| self.left.lerp(self.right, (x - self.left.x) / (self.right.x - self.left.x));
+        let at = |x: f64| self.left.lerp(self.right, (x - self.left.x) / self.width());
         Self { left: at(from), right: at(to), ..self }
+    }
+
+    fn width(&self) -> f64 {
+        self.right.x - self.left.x
     }
 
     /// Over a shape's whole edge, these add up to its area.
     fn area(&self) -> f64 {
-        (self.right.x - self.left.x) * (self.left.y + self.right.y) * if self.is_floor { -0.5 } else { 0.5 }
+        self.width() * (self.left.y + self.right.y) * if self.is_floor { -0.5 } else { 0.5 }
     }
 }
 
@@ -62,7 +66,9 @@ pub fn missed(edges: &[[Point; 2]], burnt: &[Span], interval: f64) -> Vec<Missed
             let is_alone = next.is_none_or(|it| it.from > to + interval);
             // A shorter one is only the tip of a corner.
             if thickness * interval >= THINNEST && (is_alone || to - from >= interval) {
-                let spans = stroke.iter().filter(|it| it.is_floor).flat_map(|&floor| on_nearer_lines(floor, thickness));
+                // Its side that faces the line which is nearer on the whole.
+                let is_low = stroke.iter().map(|it| it.width() * (it.left.y + it.right.y - 1.0)).sum::<f64>() <= 0.0;
+                let spans = stroke.iter().filter(|it| it.is_floor == is_low).flat_map(on_nearer_lines);
                 found.extend(spans.map(|span| Missed { span, is_alone }));
             }
         }
@@ -81,7 +87,7 @@ fn pieces_of(edge @ [from, to]: [Point; 2]) -> impl Iterator<Item = Piece> {
         let [left, right] = [left, right].map(|end| Point::new(end.x, end.y - base));
         Piece { band, left, right, is_floor: from.x < to.x }
     };
-    bands.map(piece).filter(|piece| piece.right.x - piece.left.x > SAME_POINT)
+    bands.map(piece).filter(|piece| piece.width() > SAME_POINT)
 }
 
 /// Adds the parts of `piece` beside which nothing burns.
@@ -96,12 +102,10 @@ fn add_bare(piece: Piece, burnt: &[Span], bare: &mut Vec<Piece>) {
     }
 }
 
-/// A sloping stroke changes lines where its middle is halfway between them.
-fn on_nearer_lines(floor: Piece, thickness: f64) -> impl Iterator<Item = Span> {
-    let halfway = 0.5 - thickness / 2.0;
-    let [first, last] = [floor.left, floor.right].map(|end| floor.band + i64::from(end.y > halfway));
-    let change = if first == last { floor.right.x } else { x_at([floor.left, floor.right], halfway) };
-    let spans =
-        [Span { row: first, from: floor.left.x, to: change }, Span { row: last, from: change, to: floor.right.x }];
+/// A sloping edge changes lines halfway between them.
+fn on_nearer_lines(&Piece { band, left, right, .. }: &Piece) -> impl Iterator<Item = Span> + use<> {
+    let [first, last] = [left, right].map(|end| band + i64::from(end.y > 0.5));
+    let change = if first == last { right.x } else { x_at([left, right], 0.5) };
+    let spans = [Span { row: first, from: left.x, to: change }, Span { row: last, from: change, to: right.x }];
     spans.into_iter().filter(|span| span.from < span.to)
 }

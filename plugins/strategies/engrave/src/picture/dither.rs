@@ -13,6 +13,9 @@ const FAINT: f32 = 0.08;
 /// A smaller error is dropped, since the processor is slow on numbers that have all but vanished.
 const LEAST_ERROR: f32 = 1e-4;
 
+/// A light grey gathers error for some rows before its first dot. Rehearsing the first row leaves no pale edge.
+const WARM_UP_ROWS: usize = 32;
+
 /// How far a kernel reaches to each side.
 const REACH: usize = 2;
 
@@ -47,6 +50,13 @@ impl Ditherer {
 
     /// Takes the rows in turn.
     pub fn row(&mut self, darkness: &mut [f32], levels: &mut [u8]) {
+        for _ in 0..if self.row == 0 { WARM_UP_ROWS } else { 0 } {
+            self.next_row(darkness, levels);
+        }
+        self.next_row(darkness, levels);
+    }
+
+    fn next_row(&mut self, darkness: &mut [f32], levels: &mut [u8]) {
         let dot = |burns: bool| if burns { BLACK } else { 0 };
         if self.look.dither != Dither::Threshold {
             whiten(darkness);

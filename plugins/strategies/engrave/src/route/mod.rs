@@ -16,6 +16,9 @@ const LONGEST_BLANKS: [f64; 4] = [1e6, 9.0, 3.0, 1.0];
 /// A route of more pieces must save this share of the time, since a seam can show where two of them meet.
 const LEAST_SAVING: f64 = 0.03;
 
+/// The seconds that count for a sweep which cannot be made in its direction.
+const LAST_RESORT: f64 = 1e6;
+
 /// One run of the head along a line.
 #[derive(Clone, Debug)]
 pub struct Sweep {
@@ -26,6 +29,18 @@ pub struct Sweep {
     pub stretches: Range<usize>,
     /// From `to` to `from`.
     pub backwards: bool,
+}
+
+impl Sweep {
+    /// Whether it can be moved back by the backlash. At the end of the travel, that is so in one direction only.
+    pub fn has_room_for_backlash(&self, backwards: bool, batch: &Batch, room: &Room) -> bool {
+        let Batch { burn, grid, .. } = batch;
+        let (end, sign) = if (burn.backlash > 0.0) == backwards { (self.to, 1.0) } else { (self.from, -1.0) };
+        burn.backlash == 0.0 || {
+            let end = grid.point(self.row, end);
+            room.allows(end, end + grid.to_sheet.x_axis * sign * burn.backlash.abs())
+        }
+    }
 }
 
 /// Sweeps that follow each other on neighbouring lines.
@@ -49,7 +64,7 @@ pub fn quickest(batch: &Batch, timing: &Timing, room: &Room, start: Point, alive
         }
         let strips = strips::chained(sweeps, longest, batch.grid.interval);
         let mut route = tour::ordered(strips, &batch.grid, start, alive);
-        let seconds = along + direct(&mut route, batch, timing, start);
+        let seconds = along + direct(&mut route, batch, timing, room, start);
         if best.1.is_empty() || seconds < best.0 * (1.0 - LEAST_SAVING) {
             best = (seconds, route);
         }
@@ -72,7 +87,7 @@ fn sweeps(stretches: &[Stretch], blanks: &[Option<f64>], longest: f64, timing: &
 }
 
 /// Gives the sweeps the directions that take the least time between them, and returns that time.
-fn direct(route: &mut [Strip], batch: &Batch, timing: &Timing, start: Point) -> f64 {
+fn direct(route: &mut [Strip], batch: &Batch, timing: &Timing, room: &Room, start: Point) -> f64 {
     // For a last sweep that runs forwards, and for one that runs backwards: the seconds so far, and where it ends.
     let mut reached = [(0.0, start); 2];
     let mut follows_backwards: Vec<[bool; 2]> = Vec::new();
@@ -82,7 +97,9 @@ fn direct(route: &mut [Strip], batch: &Batch, timing: &Timing, start: Point) -> 
             let [a, b] = reached.map(|(seconds, at)| seconds + timing.transit(at.distance(entry)).0);
             (a.min(b), b < a)
         });
-        reached = [(forwards.0, ends[1]), (if batch.burn.one_way { f64::INFINITY } else { backwards.0 }, ends[0])];
+        let cramped = |backwards| if sweep.has_room_for_backlash(backwards, batch, room) { 0.0 } else { LAST_RESORT };
+        let back = if batch.burn.one_way { f64::INFINITY } else { backwards.0 + cramped(true) };
+        reached = [(forwards.0 + cramped(false), ends[1]), (back, ends[0])];
         follows_backwards.push([forwards.1, backwards.1]);
     }
     let mut backwards = reached[1].0 < reached[0].0;

@@ -139,7 +139,7 @@ fn a_sloping_hairline_is_unbroken_and_stays_near_its_place() {
         assert_near(area_of(&lines) / INTERVAL, stroke.bounds().size().x, 0.2);
         let ends = lines.iter().flat_map(|it| [it.from, it.to]);
         ends.for_each(|end| {
-            assert!(stroke.distance_to(end - Point::new(300.0, 300.0)) < 0.6 * INTERVAL, "{degrees}: {end}")
+            assert!(stroke.distance_to(end - Point::new(300.0, 300.0)) < 0.501 * INTERVAL, "{degrees}: {end}")
         });
     }
 }

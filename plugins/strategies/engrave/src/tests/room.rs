@@ -15,7 +15,7 @@ fn snug(host: &TestHost, margin: f64, settings: LayerSettings) -> SheetLayout {
 #[test]
 fn without_room_feed_and_power_rise_together_and_the_head_stays_on_the_sheet() {
     for (margin, angle) in [(0.1, 0.0), (1.2, 0.0), (6.0, 0.0), (1.2, 90.0), (1.2, 30.0)] {
-        let (host, mut settings) = (laser(), with(usual(), keys::BACKLASH, 0.2));
+        let (host, mut settings) = (laser(), with(usual(), keys::BACKLASH, 0.05));
         settings.angle_deg = Some(angle);
         let sheet = snug(&host, margin, settings);
         let cuts = plan(&host, &sheet);
@@ -31,6 +31,19 @@ fn without_room_feed_and_power_rise_together_and_the_head_stays_on_the_sheet() {
                 "{margin}: {ends:?} {step:?}"
             );
         }
+    }
+}
+
+#[test]
+fn a_line_at_the_edge_runs_the_way_in_which_its_backlash_has_room() {
+    for backlash in [0.3, -0.3] {
+        let host = laser();
+        let mut sheet = snug(&host, 0.1, with(usual(), keys::BACKLASH, backlash));
+        assert_eq!(Engrave::plan(&sheet, (), host.context()).unwrap_err().code, "no-room-for-backlash");
+        sheet.stock.size.x = 100.0;
+        let lines = burnt(&host, &plan(&host, &sheet));
+        assert!(lines.iter().all(|line| (line.to.x - line.from.x) * backlash < 0.0));
+        assert_near(area_within(&lines, &block(0.4, 0.0, 40.0, 6.0)), 200.0, 1e-3);
     }
 }
 
