@@ -33,7 +33,14 @@ pub fn scan(sheet: &SheetLayout, context: Context) -> Result<Vec<Batch>> {
         let alive = || context.progress(index as f64 / sheet.parts.len() as f64, "clipping fills");
         by_part.push(artwork::of(part, &mut pictures, context, &alive)?);
     }
-    let mut scanner = Scanner { sheet, context, groups: Vec::new(), dithered: BTreeMap::new(), told: BTreeSet::new() };
+    let mut scanner = Scanner {
+        sheet,
+        context,
+        groups: Vec::new(),
+        dithered: BTreeMap::new(),
+        told: BTreeSet::new(),
+        has_told_of_feed: false,
+    };
     let (mut tasks, mut budget) = (Vec::new(), Budget::default());
     for (placement, &Placement { part, pose, .. }) in (0..).zip(&sheet.placements) {
         for (index, artwork) in by_part[part as usize].iter().enumerate() {
@@ -47,6 +54,7 @@ pub fn scan(sheet: &SheetLayout, context: Context) -> Result<Vec<Batch>> {
     for (index, task) in tasks.iter().enumerate() {
         let alive = || context.progress(index as f64 / tasks.len() as f64, "scanning fills and pictures");
         alive();
+        scanner.check_feed(task);
         match &task.artwork.picture {
             Some((picture, look)) => scanner.picture(task, picture, *look, &alive),
             None => scanner.fill(task),
@@ -62,9 +70,22 @@ struct Scanner<'a> {
     /// The pixels made so far of each picture, with the map into the grid that they were made for.
     dithered: BTreeMap<ArtworkKey, Vec<(Affine, Vec<Run>)>>,
     told: BTreeSet<(ArtworkKey, String)>,
+    has_told_of_feed: bool,
 }
 
 impl Scanner<'_> {
+    /// A generic profile may be slower than its machine, so this is no error.
+    fn check_feed(&mut self, task: &Task) {
+        let (feed, fastest) = (task.burn.feed, self.context.setup.machine.rapid_feed);
+        if 0.0 < fastest && fastest < feed && !std::mem::replace(&mut self.has_told_of_feed, true) {
+            let message = format!("lines are burnt at {feed:.0} mm/min, and the machine's rapids run at {fastest:.0}");
+            let warning = Diagnostic::warning("feed-above-rapid", message).hint(
+                "lower `feed`, or give the machine's true `rapid_feed` and `acceleration` in a profile of your own",
+            );
+            self.context.report(self.locate(warning, task, None));
+        }
+    }
+
     fn fill(&mut self, task: &Task) {
         let (grid, interval) = (Grid::new(&task.burn, 0.0), task.burn.interval);
         let hatch = fill::hatch(&task.artwork.area, task.placed.then(grid.inwards()), interval);

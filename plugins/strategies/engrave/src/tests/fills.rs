@@ -177,6 +177,17 @@ fn without_scan_lines_each_stretch_is_a_plain_cut() {
 }
 
 #[test]
+fn a_feed_that_the_profile_cannot_reach_is_kept_with_one_warning() {
+    let mut settings = with(usual(), keys::CROSS_HATCH, true);
+    settings.feed = Some(2.0 * FEED);
+    let (lines, codes) = burnt_of(vec![block(10.0, 10.0, 5.0, 5.0)], settings);
+    assert_eq!(
+        (lines.iter().filter(|line| line.feed == 2.0 * FEED).count(), codes),
+        (100, vec!["feed-above-rapid".into()])
+    );
+}
+
+#[test]
 fn absurd_work_is_refused_before_it_starts() {
     for (interval, passes) in [(1e-5, 1), (1e-300, 1), (0.1, u32::MAX)] {
         let (host, mut settings) = (laser(), usual());
