@@ -6,7 +6,7 @@ use kerfline_model::keys::LAYER_FACTS;
 const FACT: &str = "paint";
 
 /// For each layer, whether it has one of these facts.
-fn having(drawing: &Drawing, facts: &[&str]) -> Vec<bool> {
+pub(crate) fn having(drawing: &Drawing, facts: &[&str]) -> Vec<bool> {
     let mut found = vec![false; drawing.layers.len()];
     for given in LAYER_FACTS.read_all(drawing).flatten() {
         let has = given.words.iter().any(|word| facts.contains(&word.as_str()));

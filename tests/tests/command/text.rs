@@ -65,3 +65,10 @@ fn a_solid_hatch_on_a_part_is_filled_and_not_cut() {
     assert_eq!(measured.cuts().count(), 1);
     assert!(measured.0.iter().filter(|run| !run.is_cut && (run.length() - 10.0).abs() < 0.05).count() >= 20);
 }
+
+#[test]
+fn neither_text_nor_a_hatch_changes_a_drawings_measures() {
+    let shop = shop_with("0 TEXT 10 0 20 80 40 21 1 H 0 SOLID 10 0 20 0 11 -9 21 0 12 0 22 9");
+    let found = shop.run("inspect plate.dxf --json").succeeded().json();
+    assert_eq!((found["length_mm"].as_f64(), found["size_mm"][0].as_f64()), (Some(300.0), Some(100.0)));
+}

@@ -283,15 +283,19 @@ fn of_drawing(drawing: &Drawing) -> Inspection {
     };
     let places: Vec<usize> = drawing.layers.iter().map(place).collect();
     let is_twin = crate::twins::among(drawing);
-    let entities = || drawing.entities.iter().filter(|entity| !is_twin[entity.origin.layer as usize]);
-    for entity in entities() {
+    let is_hatch = crate::twins::having(drawing, &["hatch"]);
+    // Hatches mostly repeat other curves, so they count only where there are none.
+    let mut totals = [(Bounds::EMPTY, 0.0); 2];
+    for entity in drawing.entities.iter().filter(|entity| !is_twin[entity.origin.layer as usize]) {
+        let (total, length) = (&mut totals[usize::from(is_hatch[entity.origin.layer as usize])], entity.curve.length());
+        *total = (total.0.joined(entity.curve.bounds()), total.1 + length);
         let layer = &mut layers[places[entity.origin.layer as usize]];
         layer.curves += 1;
-        layer.length_mm += entity.curve.length();
+        layer.length_mm += length;
     }
     layers.retain(|layer| layer.curves > 0);
-    let size = Bounds::around(entities().map(|entity| entity.curve.bounds())).size();
-    let length_mm = Some(layers.iter().map(|layer| layer.length_mm).sum());
+    let (bounds, length) = totals[usize::from(totals[0].0.is_empty())];
+    let (size, length_mm) = (bounds.size(), Some(length));
     Inspection {
         kind: "drawing",
         size_mm: vec![size.x, size.y],

@@ -96,13 +96,13 @@ impl<'a> Typesetter<'a> {
     }
 }
 
-/// A line with larger letters stands further from the one before.
+/// A line with larger letters stands further from its neighbours.
 fn baselines(lines: &[Line], spacing: f64, capital: f64, anchor: TextAnchor) -> Vec<f64> {
     let (mut baselines, mut size, mut top) = (Vec::<f64>::new(), 1.0, 0.0);
     for line in lines {
         let sizes = line.words.iter().map(|(word, _)| word.span.size + word.span.rise.max(0.0));
         let (above, own) = (size, sizes.reduce(f64::max).unwrap_or(size));
-        let gap = (spacing - capital) * (above + own) / 2.0;
+        let gap = (spacing - capital) * above;
         top = if baselines.is_empty() { capital * own } else { top };
         baselines.push(baselines.last().map_or(0.0, |last| last - gap - capital * own));
         size = own;
