@@ -15,7 +15,7 @@ const BASELINE: f64 = 9.0;
 const SOUND: [RangeInclusive<char>; 6] =
     [' '..='\u{24f}', 'ə'..='ə', '\u{370}'..='\u{52f}', '\u{1e00}'..='\u{2335}', '⏚'..='⏛', '■'..='◐'];
 /// It also draws these wrongly, as it does all letters with two accents: it leaves out a third part, or misplaces one.
-const UNSOUND: &str = "¼½¾ƈƙƥƾɉҊҋӚӛḭị⁐ⁱ₡₫↔↕∄∛∜⋠⋡";
+const UNSOUND: &str = "¶¼½¾ƈƙƥƾɉҊҋӚӛḭị⁐ⁱ₡₫↔↕∄∛∜⋠⋡";
 /// It makes these by turning or shrinking other signs, and forgets to raise them by so many units.
 const SUNKEN: [(&str, f64); 5] = [
     ("¡¿ƍǝəэә‸", TURNED_RISE),
@@ -89,7 +89,9 @@ fn drawn(character: char) -> Option<Letter> {
         own.chunk_by(|_, next| next.pen).map(|stroke| stroke.iter().map(place).collect()).collect();
     if SUNKEN_ACCENTS.contains(character) {
         let base = drawn(character.nfd().next()?)?;
-        let accents = strokes.iter_mut().filter(|stroke| !base.strokes.contains(stroke));
+        // A wide accent moves its letter along.
+        let is_level_with = |a: &[Point], b: &[Point]| a.iter().map(|it| it.y).eq(b.iter().map(|it| it.y));
+        let accents = strokes.iter_mut().filter(|stroke| !base.strokes.iter().any(|own| is_level_with(own, stroke)));
         accents.flatten().for_each(|point| point.y += TURNED_RISE / CAPITAL);
     }
     let advance = f64::from(next.first()?.x - alone.first()?.x) / CAPITAL;

@@ -130,9 +130,16 @@ fn no_accent_of_a_single_stroke_letter_is_lost() {
 
 #[test]
 fn turned_and_raised_signs_stand_at_their_heights() {
-    for (sign, low, high) in
-        [("э", 0.0, 6.7), ("Э", 0.0, 10.0), ("²", 6.2, 12.9), ("“", 8.0, 10.5), ("ạ", -2.5, 6.7), ("ả", 0.0, 11.0)]
-    {
+    for (sign, low, high) in [
+        ("э", 0.0, 6.7),
+        ("Э", 0.0, 10.0),
+        ("²", 6.2, 12.9),
+        ("“", 9.0, 11.0),
+        ("ạ", -2.5, 6.7),
+        ("ả", 0.0, 12.4),
+        ("ỉ", 0.0, 12.4),
+        ("Ị", -2.5, 10.0),
+    ] {
         let Bounds { min, max } = extent(&text(sign, ""), Style::Strokes);
         assert!((min.y - low).abs() < 1.0 && (max.y - high).abs() < 1.0, "{sign}: {min:?} {max:?}");
     }
