@@ -9,7 +9,7 @@ mod terminal;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::{
-    check, console, cut, gui, inspect, machine, manual, new, open, plugin, ports, run, schema, send, verify,
+    check, console, cut, gui, inspect, machine, manual, new, open, plugin, ports, run, schema, send, test_grid, verify,
 };
 use std::process::ExitCode;
 use terminal::Terminal;
@@ -48,6 +48,9 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Prove a program, hand-edited or not, against a job
     Verify(verify::Arguments),
+    /// Find a laser's power and feed for a material, and store them
+    #[command(subcommand)]
+    TestGrid(test_grid::Command),
     /// Run a program on a machine
     Send(send::Arguments),
     /// Jog, home, zero and probe a machine, and type commands to it
@@ -85,6 +88,7 @@ fn main() -> ExitCode {
         Command::Check(arguments) => check::run(arguments, &app),
         Command::Inspect(arguments) => inspect::run(arguments, &app),
         Command::Verify(arguments) => verify::run(arguments, &app),
+        Command::TestGrid(command) => test_grid::run(command, &app),
         Command::Send(arguments) => send::run(arguments, &app),
         Command::Console(arguments) => console::run(arguments, &app),
         Command::Ports(arguments) => ports::run(arguments, &app),

@@ -1,15 +1,16 @@
 //! What the command and the desktop app need beyond the public API. It changes with them, and is not kept compatible.
 
-pub use crate::config::PathKeys;
+pub use crate::config::{PathKeys, parse_feed};
 pub use crate::job::edits::{AddedCurve, Edits, Mark};
 pub use crate::job::forms::{Form, Forms, forms};
+pub use crate::job::tested::{Burn, OwnChart, burn, burn_of_layer, own_chart};
 pub use crate::run::{Work, bounds_of, verify_text};
 
 use crate::config::{Table, read_text};
 use crate::job::{Input, importer_for};
 use crate::run::{Runner, body_of};
 use crate::{Catalogue, Controller, Job, Outcome, Unwatched};
-use kerfline_model::{Body, Diagnostic, Drawing, Result};
+use kerfline_model::{Body, Diagnostic, Drawing, Result, Setup};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -32,6 +33,11 @@ pub fn inputs(outcome: &Outcome) -> &[PathBuf] {
 /// A job's machine and settings, without its parts.
 pub fn settings(text: &str, name: &str, folder: &Path, catalogue: &Catalogue) -> Result<Job> {
     Job::read(text, name, folder, &[], catalogue, false)
+}
+
+/// Without its stock.
+pub fn setup(job: &Job) -> &Setup {
+    &job.setup
 }
 
 pub fn controller(settings: Job) -> Result<Controller> {

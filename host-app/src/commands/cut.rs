@@ -1,7 +1,7 @@
 //! `kerfline cut`: the job that its flags describe.
 
 use super::{App, JobOverrides};
-use kerfline_model::Result;
+use kerfline_model::{Diagnostic, Result};
 use kerfline_pipeline::{Job, millimetres_in, parse_length};
 use std::path::{Path, PathBuf};
 use toml::{Table, Value};
@@ -44,6 +44,9 @@ pub struct Arguments {
     /// Hold islands, such as the middle of an O, by bridges
     #[arg(long)]
     bridges: bool,
+    /// Marks each part with its name and number, or with a text such as --label="{name}-{copy} {Order}"
+    #[arg(long, value_name = "TEXT", num_args = 0..=1, default_missing_value = "", value_parser = label)]
+    label: Option<String>,
     /// The folder for programs, previews and the report
     #[arg(long, short, value_name = "DIR", default_value = "out")]
     out: PathBuf,
@@ -51,12 +54,19 @@ pub struct Arguments {
     overrides: JobOverrides,
 }
 
-fn length(text: &str) -> Result<f64, String> {
+pub fn length(text: &str) -> Result<f64, String> {
     parse_length(text, 1.0).filter(|length| *length >= 0.0).ok_or("give a length, such as 1.2 or \"1/8 in\"".into())
 }
 
 fn scale(text: &str) -> Result<f64, String> {
     text.parse().ok().filter(|scale: &f64| scale.is_finite() && *scale > 0.0).ok_or("give a factor, such as 2.5".into())
+}
+
+fn label(text: &str) -> Result<String, String> {
+    match text.contains('.') && Path::new(file_and_quantity(text).0).is_file() {
+        true => Err("that is a file: put `--label` after the drawings".into()),
+        false => Ok(text.into()),
+    }
 }
 
 pub fn units(text: &str) -> Result<String, String> {
@@ -86,15 +96,16 @@ pub fn file_and_quantity(text: &str) -> (&str, i64) {
 pub fn run(arguments: Arguments, app: &App) -> Result<bool> {
     let job = app.catalogue(Some(Path::new(""))).and_then(|catalogue| {
         let text = job_text(&arguments)?;
-        Job::parse(&text, "the command line", Path::new(""), &arguments.overrides.settings(), &catalogue).map_err(
-            |mut error| {
-                // The user never saw this text, so its line numbers would only confuse.
-                error.place.line = error.place.line.filter(|_| error.place.file.as_deref() != Some("the command line"));
-                error
-            },
-        )
+        Job::parse(&text, "the command line", Path::new(""), &arguments.overrides.settings(), &catalogue)
+            .map_err(without_own_lines)
     });
     super::run::carry_out(job, None, &arguments.out, app, &mut Vec::new())
+}
+
+/// The user never saw the text of a job that flags describe, so its line numbers would only confuse.
+pub fn without_own_lines(mut error: Diagnostic) -> Diagnostic {
+    error.place.line = error.place.line.filter(|_| error.place.file.as_deref() != Some("the command line"));
+    error
 }
 
 fn job_text(arguments: &Arguments) -> Result<String> {
@@ -106,7 +117,7 @@ fn job_text(arguments: &Arguments) -> Result<String> {
         arguments.files.iter().partition(|file| file.to_lowercase().ends_with(".csv"));
     let is_sized = arguments.units.is_some() || arguments.scale.or(arguments.width).or(arguments.height).is_some();
     if lists.len() > 1 || (!lists.is_empty() && is_sized) {
-        let error = kerfline_model::Diagnostic::error(
+        let error = Diagnostic::error(
             "bad-value",
             "a job takes one part list, and `--units`, `--scale`, `--width` and `--height` do not reach into it",
         );
@@ -123,6 +134,8 @@ fn job_text(arguments: &Arguments) -> Result<String> {
             ("height", arguments.height.map(millimetres)),
         ])
     };
+    let asked = |is_on: bool| is_on.then(|| table(&[]));
+    let label = arguments.label.as_deref().map(|text| table(&[("text", (!text.is_empty()).then(|| text.into()))]));
     let job = table(&[
         ("machine", Some(arguments.machine.as_str().into())),
         ("parts", lists.first().map(|list| list.as_str().into())),
@@ -133,10 +146,7 @@ fn job_text(arguments: &Arguments) -> Result<String> {
         ),
         (
             "stage",
-            Some(table(
-                &[("trace", arguments.trace), ("bridges", arguments.bridges)]
-                    .map(|(name, is_on)| (name, is_on.then(|| table(&[])))),
-            )),
+            Some(table(&[("trace", asked(arguments.trace)), ("bridges", asked(arguments.bridges)), ("label", label)])),
         ),
         ("tool", arguments.kerf.map(|kerf| table(&[("kerf", Some(millimetres(kerf)))]))),
         (

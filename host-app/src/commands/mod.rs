@@ -15,6 +15,7 @@ pub mod ports;
 pub mod run;
 pub mod schema;
 pub mod send;
+pub mod test_grid;
 pub mod verify;
 mod watch;
 

@@ -9,5 +9,5 @@ mod tree;
 pub(crate) use files::{decode, find_file, read_bytes, read_text};
 pub(crate) use options::{convert, resolve};
 pub use path_keys::PathKeys;
-pub use quantity::{millimetres_in, parse_length};
+pub use quantity::{millimetres_in, parse_feed, parse_length};
 pub(crate) use tree::{Data, Document, Node, Table};

@@ -21,7 +21,7 @@ pub fn parse_length(text: &str, bare: f64) -> Option<f64> {
 }
 
 /// A feed in millimetres a minute.
-pub(crate) fn parse_feed(text: &str, bare: f64) -> Option<f64> {
+pub fn parse_feed(text: &str, bare: f64) -> Option<f64> {
     let (number, unit) = split(text)?;
     let per_minute = match unit.to_lowercase().split_once('/') {
         None if unit.is_empty() => bare,

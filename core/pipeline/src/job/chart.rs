@@ -12,6 +12,13 @@ use std::path::PathBuf;
 /// A row serves a thickness within this share of its own, so that 1/8 in finds 3 mm.
 pub(super) const THICKNESS_MATCH: f64 = 0.07;
 
+pub(super) const KEYS: [&str; 5] = ["format", "units", "caution", "usual_material", "row"];
+
+/// A material's name as it is compared.
+pub(super) fn plain(text: &str) -> String {
+    text.to_lowercase().replace([' ', '_'], "-")
+}
+
 /// The materials and thicknesses that the chart has rows for.
 pub(super) fn materials(settings: &Table, catalogue: &Catalogue) -> Result<Vec<(String, f64)>> {
     let material = settings.section("material")?;
@@ -23,7 +30,7 @@ pub(super) fn materials(settings: &Table, catalogue: &Catalogue) -> Result<Vec<(
         .collect()
 }
 
-fn heading(row: &Table) -> Result<(String, f64)> {
+pub(super) fn heading(row: &Table) -> Result<(String, f64)> {
     let material = row.require("material", "\"mild-steel\"")?.text()?.to_string();
     let thickness = convert(row.require("thickness", "3")?, &length().at_least(0.001))?;
     Ok((material, thickness.as_number().unwrap_or_default()))
@@ -70,7 +77,7 @@ pub(super) fn row_for(
         return Ok(None);
     }
     let chart = profile::open(chart_name, "cut chart", &catalogue.charts, catalogue, files)?;
-    chart.refuse_unknown(&["format", "units", "caution", "usual_material", "row"])?;
+    chart.refuse_unknown(&KEYS)?;
     let mut rows = Vec::new();
     for mut row in chart.sections("row")? {
         row.read::<ToolKeys>(&["material", "thickness", "mark", "fill"])?;
@@ -86,7 +93,6 @@ pub(super) fn row_for(
     let refuse = |at: &Node, cause: String, hint: String| {
         at.locate(Diagnostic::error("not-in-chart", cause).hint(format!("{hint} ({way_out})")))
     };
-    let plain = |text: &str| text.to_lowercase().replace([' ', '_'], "-");
     let mut known: Vec<String> = rows.iter().map(|row| row.0.clone()).collect();
     known.dedup();
     let choice = format!("one of {}", known.join(", "));

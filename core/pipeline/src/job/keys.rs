@@ -277,7 +277,7 @@ pub(crate) const SHARED_KEYS: [&str; 25] = [
     "rotary",
     "head",
 ];
-pub(crate) const JOB_KEYS: [&str; 5] = ["machine", "part", "parts", "sheet", "pin"];
+pub(crate) const JOB_KEYS: [&str; 6] = ["machine", "part", "parts", "sheet", "pin", "text"];
 pub(crate) const PROFILE_KEYS: [&str; 6] =
     ["extends", "summary", "process", "common_line_pipeline", "motion", "travel"];
 
@@ -303,6 +303,7 @@ pub fn job_sections() -> Vec<Section> {
         ("starts", "A list of [x, y] places in the drawing at which cuts start, on every copy."),
         ("tabs", "A list of [x, y] places in the drawing at which tabs stand, on every copy."),
         ("remove", "A list of the drawing's curves to leave out, as the desktop app writes it."),
+        ("columns", "A table of texts for [labels](labels.md), as a part list's columns give them."),
         ("curve", "A [[part.curve]] table for each curve that is added to the drawing."),
     ];
     let sheet_keys = &[
@@ -316,6 +317,7 @@ pub fn job_sections() -> Vec<Section> {
     let [rotary, head] = super::rotary::sections();
     vec![
         entries("part", PartKeys::specs(), part_keys),
+        super::texts::section(),
         entries("sheet", SheetKeys::specs(), sheet_keys),
         entries("pin", PinKeys::specs(), &[("file", "The part's file, as its [[part]] entry names it.")]),
         Section { repeats: true, ..shared("layer", [LayerKeys::specs(), engraving::specs()].concat()) },

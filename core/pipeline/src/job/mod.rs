@@ -18,6 +18,8 @@ pub(crate) mod requirements;
 pub(crate) mod rotary;
 mod stages;
 mod stock;
+pub(crate) mod tested;
+mod texts;
 mod thickness;
 mod tools;
 mod toolsets;
@@ -32,6 +34,7 @@ pub use profile::{ProfileSummary, describe_profile};
 pub use stages::check_profile;
 pub(crate) use stages::{ONLY_FOR, OnlyFor, RESHAPES, Stage, Stages, importer_for, provides};
 pub(crate) use stock::StockEntry;
+pub(crate) use texts::{JobText, TextWork};
 pub(crate) use tools::is_of_rule;
 pub(crate) use toolsets::Batch;
 
@@ -140,7 +143,10 @@ impl Job {
         let providers = providers::Providers::new(list, usual, &profile, catalogue);
         remarks.extend(providers.repeats(&stages.pipeline));
         let mut read_parts = || parts::read(&own, &part_tables, &all, catalogue, &mut remarks);
-        let parts = if with_parts { read_parts()? } else { Vec::new() };
+        let mut parts = if with_parts { read_parts()? } else { Vec::new() };
+        if with_parts {
+            texts::hand_out(&own, &mut parts, &stages)?;
+        }
         let awaits = may_await && parts.iter().any(|it| it.input.importer.plugin.understands(Capability::Solids));
         if may_await && with_parts && !awaits && material.name.is_some() && material.thickness.is_none() {
             // The archive held no solid, so a chart that lacks a thickness is at fault after all.
@@ -179,11 +185,13 @@ impl Job {
         setup.attributes.extend(stages.process_values().into_iter().chain(unlisted::abilities(&stages)));
         let layer_rules = LayerRules::read(&all, &own, &setup)?;
         remarks.extend(layer_rules.unfilled());
+        let mut pins = if with_parts { parts::read_pins(&own, &parts, stock_kinds)? } else { Vec::new() };
+        texts::settle_pins(&own, &parts, !stock.is_empty(), &mut pins)?;
         let mut job = Self {
             name: name.into(),
             as_drawn: cutting.as_drawn,
             units: if own.at.document.unit == 1.0 { Units::Millimetres } else { Units::Inches },
-            pins: if with_parts { parts::read_pins(&own, &parts, stock_kinds)? } else { Vec::new() },
+            pins,
             layer_rules,
             limits: Limits { seconds: limits.seconds, memory_bytes: limits.memory_mb << 20 },
             setup,
@@ -217,6 +225,7 @@ impl Job {
         let drawings = self
             .parts
             .iter()
+            .filter(|part| !part.is_text)
             .flat_map(|part| std::iter::once(&part.input).chain(&part.boundary))
             .chain(self.stock.iter().filter_map(|stock| stock.remnant.as_ref()));
         drawings.map(|input| input.path.clone()).chain(self.settings_files.iter().cloned()).collect()

@@ -2,7 +2,7 @@
 
 use super::edits::{Edits, points};
 use super::keys::{PartKeys, PinKeys};
-use super::{Stage, archive, importer_for, part_list};
+use super::{JobText, Stage, archive, importer_for, part_list};
 use crate::Catalogue;
 use crate::config::{Data, Node, Table, convert, millimetres_in};
 use kerfline_geometry::Affine;
@@ -10,16 +10,21 @@ use kerfline_model::extras::Capability;
 use kerfline_model::keys::{Key, SCALED_BY, STARTS, TABS};
 use kerfline_model::option_types::numbers;
 use kerfline_model::{Body, Demand, Diagnostic, Part, Point, Pose, Result, Rotations, Value, suggest_name};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 /// A copy takes about a millisecond and ten kilobytes, from nesting to proof.
 const MOST_COPIES_IN_A_RUN: u64 = 100_000;
+
+/// What messages, the report and pins call the entry of the texts that are on no part.
+const TEXT_ALONE: &str = "text";
 
 /// A file that the job imports.
 pub(crate) struct Input {
     /// As the job names it.
     pub name: String,
     pub path: PathBuf,
+    /// For an entry that is only text: the stage that sets it.
     pub importer: Stage,
     /// Millimetres in the file's unit, where the job overrides it.
     pub unit: Option<f64>,
@@ -94,6 +99,11 @@ pub(crate) struct PartEntry {
     pub boundary: Option<Input>,
     edits: Edits,
     pub picks: [Picks; 2],
+    /// As `keys::COLUMNS` has them.
+    pub columns: Vec<String>,
+    pub texts: Vec<JobText>,
+    /// It has no file, and is nothing but its `texts`.
+    pub is_text: bool,
     pub at: Node,
 }
 
@@ -111,6 +121,27 @@ impl Reshaping {
 }
 
 impl PartEntry {
+    /// `texts` is not empty.
+    pub(super) fn of_texts(texts: Vec<JobText>, setter: Stage) -> Self {
+        let at = texts[0].at.clone();
+        let path = at.document.folder.join(TEXT_ALONE);
+        Self {
+            input: Input { name: TEXT_ALONE.into(), path, importer: setter, unit: None, bytes: None },
+            demand: Demand::default(),
+            scale: 1.0,
+            size: [None; 2],
+            is_scaled: true,
+            mirror: false,
+            boundary: None,
+            edits: Edits::default(),
+            picks: [(STARTS, Vec::new()), (TABS, Vec::new())],
+            columns: Vec::new(),
+            texts,
+            is_text: true,
+            at,
+        }
+    }
+
     /// For one of its parts, which knows the scale that the entry's size has come to.
     pub fn reshaping(&self, part: &Part) -> Reshaping {
         Reshaping { scale: SCALED_BY.get(part).unwrap_or(self.scale), mirror: self.mirror }
@@ -158,8 +189,12 @@ pub(super) fn read(
 ) -> Result<Vec<PartEntry>> {
     // An archive's further drawings come last, so that each table keeps the number of its entry.
     let (mut entries, mut further) = (Vec::new(), Vec::new());
+    let mut headings = BTreeSet::new();
     for table in tables {
-        let keys = table.read::<PartKeys>(&["file", "rotations", "remove", "curve", "starts", "tabs"])?;
+        headings.extend(table.section("columns")?.entries.into_iter().map(|column| column.key));
+    }
+    for table in tables {
+        let keys = table.read::<PartKeys>(&["file", "rotations", "remove", "curve", "starts", "tabs", "columns"])?;
         let demand = Demand {
             quantity: keys.quantity,
             rotations: table.get("rotations").map_or(Ok(Rotations::Any), rotations)?,
@@ -190,18 +225,36 @@ pub(super) fn read(
                     .transpose()?,
                 edits: Edits::read(table)?,
                 picks: [(STARTS, points(table, STARTS.name())?), (TABS, points(table, TABS.name())?)],
+                columns: columns_of(table, &headings)?,
+                texts: Vec::new(),
+                is_text: false,
                 at: table.at.clone(),
             });
         }
     }
     entries.append(&mut further);
-    if entries.is_empty() {
+    // Text that is meant for parts which are not wanted now must not be cut alone.
+    if entries.is_empty() && (!tables.is_empty() || own.sections("text")?.is_empty()) {
         let error = Diagnostic::error("no-parts", "the job asks for no parts")
             .hint("add a [[part]] with a `file` and a `quantity` above 0");
         return Err(own.at.locate(error));
     }
     check_copies(entries.iter().map(|entry| entry.demand.quantity)).map_err(|error| own.at.locate(error))?;
     Ok(entries)
+}
+
+/// Each of the job's `headings` with this entry's cell, which may be empty.
+fn columns_of(table: &Table, headings: &BTreeSet<String>) -> Result<Vec<String>> {
+    let (columns, mut pairs) = (table.section("columns")?, Vec::new());
+    for heading in headings {
+        let cell = columns.get(heading).map(|cell| match cell.data {
+            Data::Integer(whole) => Ok(whole.to_string()),
+            Data::Number(number) => Ok(number.to_string()),
+            _ => cell.text().map(String::from),
+        });
+        pairs.extend([heading.clone(), cell.transpose()?.unwrap_or_default()]);
+    }
+    Ok(pairs)
 }
 
 /// A part that is wanted once does not count, since the importers have limits of their own.

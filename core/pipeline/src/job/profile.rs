@@ -1,7 +1,7 @@
 //! Machine profiles, each of which may extend another.
 
 use super::keys::{CuttingKeys, MotionKeys, OutputKeys, PROFILE_KEYS, RateKeys, SHARED_KEYS, TravelKeys};
-use super::{operating, rotary, tools};
+use super::{operating, rotary, tested, tools};
 use crate::Catalogue;
 use crate::catalogue::Stored;
 use crate::config::{Data, Node, Table, convert, read_text};
@@ -55,7 +55,9 @@ pub(super) fn load(name: &Node, catalogue: &Catalogue, files: &mut Vec<PathBuf>)
         Some(hint) if error.code == "unknown-name" => error.hint(hint),
         _ => error,
     };
-    load_chain(name, catalogue, files, with_hint)
+    let mut profile = load_chain(name, catalogue, files, with_hint)?;
+    tested::prefer_own_chart(name.text()?, &mut profile, catalogue);
+    Ok(profile)
 }
 
 /// The likest name may be of another kind of machine, so a name's last word counts first: it stands for the process

@@ -5,12 +5,11 @@ use super::import::apply_rules;
 use super::reshape::reshape;
 use super::runner::Runner;
 use super::shapes::rehearse;
+use crate::Job;
 use crate::job::Reshaping;
-use crate::{Job, Unwatched};
 use kerfline_geometry::{Bounds, CurveExt, PolylineExt, SAME_POINT, area};
 use kerfline_model::extras::{Extra, ExtraStore, PlaneFrame};
 use kerfline_model::{Body, Diagnostic, Part, Result, keys};
-use std::sync::Arc;
 
 /// What is left out of a drawing, such as its frame, may depend on its size, so each new size is tried again.
 const MOST_TRIALS: usize = 4;
@@ -63,7 +62,7 @@ fn is_pictures(part: &Part, store: &ExtraStore) -> Result<bool> {
 /// The box round the parts that the job makes of a drawing, and by how much an allowance for the kerf may have changed
 /// its size. None if the job refuses the drawing, which the run itself will say.
 fn made_of(drawing: &Part, job: &Job, runner: &Runner) -> Result<Option<(Bounds, f64)>> {
-    let rehearsal = Runner::new(job.limits, Arc::new(Unwatched)).with_extras(runner.extras.clone());
+    let rehearsal = runner.aside();
     let mut parts = vec![drawing.clone()];
     let is_ruled = apply_rules(&mut parts, job, &rehearsal).is_ok();
     let parts = if is_ruled { rehearse(parts, job, &rehearsal) } else { Vec::new() };

@@ -1,10 +1,10 @@
 //! From files to parts: the importers, and what the job's entries and layer rules change.
 
-use super::extras;
 use super::fitting::fitted;
 use super::readings::Readings;
 use super::reshape::{reshape, reshaped};
 use super::runner::{Caller, Runner};
+use super::{extras, labels, texts};
 use crate::Job;
 use crate::config::read_bytes;
 use crate::job::{Input, PartEntry, Stage};
@@ -66,8 +66,8 @@ pub(crate) fn body_of(input: &Input, job: &Job, importer: &Caller) -> Result<Bod
 
 /// The parts of all the job's entries, in their order.
 pub(super) fn parts(job: &Job, runner: &Runner) -> Result<Vec<Part>> {
-    let mut parts = Vec::new();
-    let mut waiting: Vec<(u32, &PartEntry)> = (0..).zip(&job.parts).collect();
+    let (of_text, mut waiting): (Vec<(u32, &PartEntry)>, _) = (0..).zip(&job.parts).partition(|it| it.1.is_text);
+    let mut parts: Vec<Part> = of_text.into_iter().map(|(number, entry)| texts::blank(number, entry)).collect();
     while let Some(importer) = waiting.first().map(|(_, entry)| &entry.input.importer) {
         let (batch, rest) = waiting.into_iter().partition(|(_, entry)| entry.input.importer.name == importer.name);
         waiting = rest;
@@ -83,6 +83,7 @@ pub(super) fn parts(job: &Job, runner: &Runner) -> Result<Vec<Part>> {
         }
     }
     let mut parts = parts.into_iter().map(|part| fitted(part, job, runner)).collect::<Result<Vec<_>>>()?;
+    texts::add_to_drawings(&mut parts, job, runner)?;
     apply_rules(&mut parts, job, runner)?;
     Ok(parts)
 }
@@ -110,7 +111,9 @@ pub(crate) fn apply_rules(parts: &mut [Part], job: &Job, runner: &Runner) -> Res
         .filter_map(|part| if let Body::Drawing(drawing) = &part.body { Some(drawing) } else { None })
         .collect();
     let stages = job.stages.of_kind(Kind::ShapeProcessor).filter(|_| parts.iter().any(super::shapes::is_model));
-    runner.say_all(job.layer_rules.unused(&drawings, &Vec::from_iter(stages.flat_map(Stage::made_layers))))
+    let of_texts = job.parts.iter().flat_map(|entry| &entry.texts).map(|text| text.layer.as_str());
+    let made = stages.chain(labels::stages(job)).flat_map(Stage::made_layers).chain(of_texts);
+    runner.say_all(job.layer_rules.unused(&drawings, &Vec::from_iter(made)))
 }
 
 fn of_entry(number: u32, entry: &PartEntry, job: &Job, importer: &Caller) -> Result<Vec<Part>> {

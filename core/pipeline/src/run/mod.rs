@@ -13,6 +13,7 @@ mod extras;
 mod fine_meshes;
 mod fitting;
 mod import;
+mod labels;
 mod layout;
 mod needs;
 mod picks;
@@ -28,6 +29,7 @@ mod sliced;
 mod slopes;
 mod stored_layout;
 mod summary;
+mod texts;
 mod validate_output;
 
 pub use as_drawn::bounds_of;
@@ -93,6 +95,7 @@ fn prepare(job: &Job, runner: &Runner) -> Result<Prepared> {
     runner.say_all(needs::unmet(job, &prepared.setup, parts))?;
     let faults = parallel_map(parts.iter().collect(), |_, it| kerfline_verify::ruled_edge_fault(&prepared.setup, it));
     runner.say_all(faults.into_iter().flatten())?;
+    labels::rehearse(job, &prepared.setup, parts, runner)?;
     Ok(prepared)
 }
 
@@ -108,9 +111,8 @@ fn make(job: &Job, runner: &Runner, report: &mut Report, sheets: &mut Vec<Work>)
     if layout.sheets.is_empty() {
         return Err(Runner::failed());
     }
-    *sheets = (0..layout.sheets.len())
-        .map(|index| Work::of_run(layout::sheet_layout(job, &layout, index, &setup), runner))
-        .collect();
+    let labelled = labels::labelled_sheets(job, &layout, 0..layout.sheets.len(), &setup, runner)?;
+    *sheets = labelled.into_iter().map(|sheet| Work::of_run(sheet, runner)).collect();
     let faults =
         parallel_map(sheets.iter().collect(), |_, work| kerfline_verify::check_layout(&work.setup, &work.sheet));
     let mut refused = Vec::new();

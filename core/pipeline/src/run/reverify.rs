@@ -4,7 +4,7 @@ use super::programs::{self, Work};
 use super::proof::{self, Author};
 use super::runner::{Runner, parallel_map};
 use super::shapes::Prepared;
-use super::{layout, prepare, stored_layout};
+use super::{labels, layout, prepare, stored_layout};
 use crate::config::read_bytes;
 use crate::report::{REPORT_FILE, REPORT_FORMAT};
 use crate::{Job, Monitor, ProofEntry, Report};
@@ -117,11 +117,9 @@ fn prove(
             return Err(error.in_file(&program.name).hint("say which sheet the program cuts with `--sheet`"));
         }
     };
-    let mut sheets: Vec<Work> = candidates
-        .map(|index| Work {
-            program: program.clone(),
-            ..Work::of_run(layout::sheet_layout(job, &layout, index, &setup), runner)
-        })
+    let mut sheets: Vec<Work> = labels::labelled_sheets(job, &layout, candidates, &setup, runner)?
+        .into_iter()
+        .map(|sheet| Work { program: program.clone(), ..Work::of_run(sheet, runner) })
         .collect();
     programs::read_back(reader, &mut sheets, runner)?;
     // The plan says where tabs are meant to be.

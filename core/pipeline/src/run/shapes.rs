@@ -2,7 +2,7 @@
 
 use super::import::{self, body_of};
 use super::runner::{Caller, Runner};
-use super::{batches, bevels, blanks, drift, engraving, extras, layout, needs, picks, size, sliced};
+use super::{batches, bevels, blanks, drift, engraving, extras, layout, needs, picks, size, sliced, texts};
 use crate::Job;
 use crate::job::{Input, OnlyFor, Stage};
 use kerfline_geometry::{Affine, PolylineExt};
@@ -89,7 +89,7 @@ fn is_wanted(stage: &Stage, parts: &[Part], runner: &Runner) -> bool {
     })
 }
 
-fn process(shapes: Shapes, setup: &Setup, plugin: &Caller) -> Result<Shapes> {
+pub(super) fn process(shapes: Shapes, setup: &Setup, plugin: &Caller) -> Result<Shapes> {
     match plugin.call(setup, Request::Process(shapes))? {
         Response::Shapes(shapes) => Ok(shapes),
         _ => Err(plugin.wrong_kind()),
@@ -97,7 +97,7 @@ fn process(shapes: Shapes, setup: &Setup, plugin: &Caller) -> Result<Shapes> {
 }
 
 /// With what a shape processor needs to know of the layout to come.
-fn for_processors(job: &Job, setup: &Setup) -> Setup {
+pub(super) fn for_processors(job: &Job, setup: &Setup) -> Setup {
     let mut setup = setup.clone();
     keys::AS_DRAWN.set(&mut setup, job.as_drawn);
     keys::NOT_NESTED.set(&mut setup, !layout::is_nested(job) && job.pins.is_empty());
@@ -126,6 +126,8 @@ pub(super) fn prepare(job: &Job, setup: Setup, runner: &Runner) -> Result<Prepar
     let shapes = Shapes { parts: import::parts(job, runner)?, clusters: Vec::new() };
     // An importer need not have said that it reads solids.
     let awaits_thickness = job.awaits_thickness || extras::any_has(&shapes.parts, Capability::Solids, &runner.extras);
+    let models =
+        Vec::from_iter(shapes.parts.iter().filter(|it| !matches!(it.body, Body::Drawing(_))).map(|it| it.entry));
     let mut prepared = Prepared { measured: None, setup, shapes, awaits_thickness };
     let mut baseline = drift::Baseline::default();
     for stage in job.stages.of_kind(Kind::ShapeProcessor) {
@@ -152,6 +154,7 @@ pub(super) fn prepare(job: &Job, setup: Setup, runner: &Runner) -> Result<Prepar
         }
     }
     prepared.take_thickness(job, runner)?;
+    texts::finish(&models, &mut prepared.shapes.parts, prepared.measured.as_ref().unwrap_or(job), runner)?;
     engraving::settle(prepared.measured.as_ref().unwrap_or(job), &mut prepared.shapes.parts, runner)?;
     finish(job, &mut prepared.shapes, runner)?;
     Ok(prepared)

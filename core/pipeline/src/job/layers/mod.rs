@@ -225,7 +225,17 @@ impl LayerRules {
 
     /// What the rules say of a layer that a stage makes, as the name, the operation, the depth and the tool's index.
     pub fn for_made(&self, name: &str, may_fill: bool) -> Result<Option<Vec<String>>> {
-        let (layer, traits) = (Layer { name: name.into(), ..Layer::default() }, Traits::default());
+        self.for_made_with(name, may_fill, Traits::default())
+    }
+
+    /// The same, without the rules for all layers.
+    pub fn for_named(&self, name: &str) -> Result<Option<Vec<String>>> {
+        let barred = (0..self.rules.len()).filter(|&number| self.rules[number].matches("", None, None)).collect();
+        self.for_made_with(name, true, Traits { barred, ..Traits::default() })
+    }
+
+    fn for_made_with(&self, name: &str, may_fill: bool, traits: Traits) -> Result<Option<Vec<String>>> {
+        let layer = Layer { name: name.into(), ..Layer::default() };
         if let Some((_, rule)) = self.find(&layer, &traits, |rule| rule.bevel_deg.is_some() || rule.side.is_some())
             && !rule.matches("", None, None)
         {

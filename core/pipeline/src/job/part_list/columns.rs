@@ -116,6 +116,12 @@ impl Columns {
         !file.is_empty() && file.eq_ignore_ascii_case(self.file_of(&self.headings))
     }
 
+    /// Every heading, with the row's cell.
+    pub fn headed<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let cells = row.cells.iter().map(String::as_str).chain(std::iter::repeat(""));
+        self.headings.cells.iter().map(String::as_str).zip(cells).filter(|(heading, _)| !heading.is_empty())
+    }
+
     /// Each known column's cell. None if the row has cells beyond the headings.
     pub fn cells_of(&self, row: &Row) -> Option<Vec<(&Column, String)>> {
         let width = self.headings.cells.len();

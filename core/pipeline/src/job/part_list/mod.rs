@@ -108,6 +108,8 @@ impl List<'_> {
             };
             entries.push(node(key, data));
         }
+        let cells = columns.headed(row).map(|(heading, cell)| node(heading, Data::Text(cell.into())));
+        entries.push(node("columns", Data::Table(cells.collect())));
         Ok(Table { entries, at: node("part", Data::Table(Vec::new())) })
     }
 }

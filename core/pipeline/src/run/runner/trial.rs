@@ -1,7 +1,15 @@
 //! Calls whose result may be thrown away, together with all that the plugin said and attached.
 
-use super::{Caller, Listener, lock};
+use super::{Caller, Listener, Runner, lock};
+use crate::Unwatched;
 use std::sync::{Arc, Mutex};
+
+impl Runner {
+    /// One with the same extras and fonts, of which the user hears nothing.
+    pub fn aside(&self) -> Self {
+        Self { extras: self.extras.clone(), fonts: self.fonts.clone(), ..Self::new(self.limits, Arc::new(Unwatched)) }
+    }
+}
 
 impl<'a> Caller<'a> {
     /// A line to the same plugin, on which nothing counts until it is adopted.
