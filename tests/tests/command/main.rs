@@ -20,6 +20,7 @@ mod iges_files;
 mod installed;
 mod jobs;
 mod labels;
+mod layer_values;
 mod layers;
 mod meaning;
 mod milling;

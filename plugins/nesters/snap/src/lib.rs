@@ -34,7 +34,7 @@ impl Nester for Snap {
         let (Layout { parts, mut sheets }, setup) = (layout, context.setup);
         let rules = SharingRules::new(setup, options.min_length);
         let distance = options.distance.unwrap_or(USUAL_DISTANCE.max(USUAL_SPACINGS * setup.default_spacing()));
-        let shapes: Vec<Option<Shape>> = parts.iter().map(|part| Shape::of(part, rules)).collect();
+        let shapes: Vec<Option<Shape>> = parts.iter().map(|part| Shape::of(part, context.setup, rules)).collect();
         let (count, mut moved) = (sheets.len(), 0_u32);
         for (index, sheet) in sheets.iter_mut().enumerate() {
             context.progress(index as f64 / count as f64, "joining edges");

@@ -50,7 +50,7 @@ impl ShapeProcessor for Pair {
     fn process(mut shapes: Shapes, options: PairOptions, context: Context) -> Result<Shapes> {
         let (rules, matcher) =
             (SharingRules::new(context.setup, options.min_length), Matcher::new(options.single_lines));
-        let known: Vec<Option<Shape>> = shapes.parts.iter().map(|part| Shape::of(part, rules)).collect();
+        let known: Vec<Option<Shape>> = shapes.parts.iter().map(|part| Shape::of(part, context.setup, rules)).collect();
         let smallest = known.iter().flatten().map(|shape| shape.area).fold(f64::INFINITY, f64::min);
         let (mut groups, mut left_over) = (Vec::new(), Vec::new());
         for (index, shape) in known.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use crate::lines::{Overlap, direction, mitre, to_the_right, whole_edges};
 use kerfline_sdk::geometry::{Affine, Bounds, PolylineExt, Segment, SegmentIndex, offset_left};
-use kerfline_sdk::{Flat, Operation, Part, Point, Polyline, Pose, Setup};
+use kerfline_sdk::{Flat, Operation, Part, Point, Polyline, Pose, Setup, keys};
 
 /// The share of the tolerance by which a gap may miss one kerf.
 const SLACK_SHARE: f64 = 0.2;
@@ -54,12 +54,18 @@ pub struct Shape<'a> {
     rules: SharingRules,
 }
 
+/// Whether the tool is the first, perhaps with a layer rule's values. Only that one makes shared cuts.
+pub fn is_main_tool(setup: &Setup, tool: u32) -> bool {
+    setup.tools.get(tool as usize).and_then(|it| keys::SAME_AS.get(it)).unwrap_or(tool) == 0
+}
+
 impl<'a> Shape<'a> {
-    pub fn of(part: &'a Part, rules: SharingRules) -> Option<Self> {
+    pub fn of(part: &'a Part, setup: &Setup, rules: SharingRules) -> Option<Self> {
         let flat = part.flat()?;
         let (outline, layer) = (&flat.outline.path, flat.layer_of(&flat.outline));
         let longest = outline.segments().max_by(|a, b| a.length().total_cmp(&b.length()))?;
-        let may_share = layer.operation == Operation::Cut && layer.tool.unwrap_or(0) == 0 && layer.depth.is_none();
+        let may_share =
+            layer.operation == Operation::Cut && is_main_tool(setup, layer.tool.unwrap_or(0)) && layer.depth.is_none();
         let outside_features = outside_features(flat, rules.slack);
         // With no kerf parts may touch, so only outlines that are drawn in a little can tell touching from crossing.
         let inset = if rules.kerf < 2.0 * rules.slack { rules.slack } else { 0.0 };

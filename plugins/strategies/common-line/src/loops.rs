@@ -4,8 +4,9 @@ use crate::Distances;
 use crate::free_space::FreeSpace;
 use kerfline_sdk::geometry::groups::DisjointSets;
 use kerfline_sdk::geometry::{CutExt, Segment, SegmentIndex};
-use kerfline_sdk::{Cut, CutKind, Setup, Side, keys};
+use kerfline_sdk::{Cut, CutKind, Setup, Side};
 use kerfline_straight_edges::lines::{LONGEST_MITRE, Overlap, direction, mitre, whole_edges};
+use kerfline_straight_edges::shape::is_main_tool;
 use kerfline_strategy_support::laps_of;
 use std::ops::Range;
 
@@ -29,9 +30,9 @@ impl Loops {
     pub fn new(cuts: &[Cut], setup: &Setup, free_space: &FreeSpace, distances: Distances) -> Self {
         let is_cut_by = |cut: &Cut, tool| cut.kind == CutKind::Outline && cut.tool == tool && cut.is_closed();
         // Layer rules may give the first tool other values, and a shared line can have only one set.
-        let alike = (0..).zip(&setup.tools).filter(|(index, tool)| keys::SAME_AS.get(*tool).unwrap_or(*index) == 0);
+        let alike = (0..setup.tools.len() as u32).filter(|&tool| is_main_tool(setup, tool));
         let outlines = |tool: &u32| cuts.iter().filter(|cut| is_cut_by(cut, *tool)).count();
-        let tool = alike.map(|(index, _)| index).max_by_key(outlines).unwrap_or(0);
+        let tool = alike.max_by_key(outlines).unwrap_or(0);
         let is_outline = |cut: &Cut| is_cut_by(cut, tool);
         let deepest = cuts.iter().filter(|cut| is_outline(cut)).map(|cut| cut.start.z).fold(0.0, f64::min);
         let chosen: Vec<usize> =
