@@ -63,7 +63,7 @@ impl Space {
                 3 => Self::Rgb,
                 _ => Self::Cmyk,
             },
-            (b"Indexed", [base, _, table]) => {
+            (b"Indexed" | b"I", [base, _, table]) => {
                 let table = match table {
                     Object::Stream(stream) => budget.read(stream).ok()?,
                     other => other.clone().into_string()?.to_vec(),

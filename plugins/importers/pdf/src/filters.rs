@@ -19,6 +19,10 @@ impl Default for Budget {
 }
 
 impl Budget {
+    pub fn of(bytes: usize) -> Self {
+        Self(bytes)
+    }
+
     pub fn spend(&mut self, bytes: usize) -> Result<()> {
         self.0 = self.0.checked_sub(bytes).ok_or_else(too_long)?;
         Ok(())
@@ -41,12 +45,20 @@ impl Budget {
     }
 }
 
-pub fn unpack(packed: &[u8], dict: &Dict, most: usize) -> Result<Vec<u8>> {
-    let filters = match dict.get::<Object>("Filter") {
+/// Of a stream's filters, from the outermost.
+pub fn names<'a>(dict: &Dict<'a>) -> Vec<Name<'a>> {
+    match dict.get::<Object>("Filter") {
         Some(Object::Name(name)) => vec![name],
         Some(Object::Array(names)) => names.iter::<Name>().collect(),
         _ => Vec::new(),
-    };
+    }
+}
+
+pub fn unpack(packed: &[u8], dict: &Dict, most: usize) -> Result<Vec<u8>> {
+    unpack_with(&names(dict), packed, dict, most)
+}
+
+pub fn unpack_with(filters: &[Name], packed: &[u8], dict: &Dict, most: usize) -> Result<Vec<u8>> {
     let is_late = parameters(dict).iter().any(|given| given.get::<u32>("EarlyChange") == Some(0));
     filters.iter().try_fold(packed.to_vec(), |bytes, filter| match &filter[..] {
         b"Crypt" => Ok(bytes),

@@ -3,16 +3,6 @@
 use kerfline_import_support::Finding;
 use kerfline_sdk::Diagnostic;
 
-pub static TEXT: Finding = Finding::warning(
-    "skipped-text",
-    "text is not imported",
-    "to cut or mark it, convert it to paths (Illustrator: Type > Create Outlines; Inkscape: Path > Object to Path)",
-);
-pub static IMAGES: Finding = Finding::warning(
-    "skipped-images",
-    "pictures are not imported",
-    "to cut one, trace it (Inkscape: Path > Trace Bitmap)",
-);
 pub static MARKUP: Finding = Finding::warning(
     "skipped-annotation",
     "comments and markup are not imported",

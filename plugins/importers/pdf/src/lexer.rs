@@ -85,8 +85,8 @@ impl<'a> Lexer<'a> {
         Ok(Some(Token::Other(&self.bytes[start..self.at])))
     }
 
-    /// Passes over the data of a picture that stands in the content, after its `ID`. `length` is the least it has.
-    pub fn skip_picture(&mut self, length: usize) -> Result<()> {
+    /// The data of a picture that stands in the content, after its `ID`. `length` is the least it has.
+    pub fn picture(&mut self, length: usize) -> Result<&'a [u8]> {
         /// The end mark may also occur in the data, but is then seldom followed by this much plain text.
         const PLAIN_BYTES: usize = 10;
         let is_end = |at: &usize| {
@@ -98,8 +98,8 @@ impl<'a> Lexer<'a> {
                 && after.iter().take(PLAIN_BYTES).all(is_plain)
         };
         let end = (self.at.saturating_add(length).saturating_add(1)..self.bytes.len()).find(is_end);
-        self.at = end.ok_or_else(|| damaged("a picture in its content has no end"))? + 2;
-        Ok(())
+        let end = end.ok_or_else(|| damaged("a picture in its content has no end"))?;
+        Ok(&self.bytes[std::mem::replace(&mut self.at, end + 2) + 1..end])
     }
 
     fn peek(&self) -> Option<u8> {

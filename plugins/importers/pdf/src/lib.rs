@@ -12,10 +12,12 @@ mod font;
 mod function;
 mod interpreter;
 mod layers;
+mod lettering;
 mod lexer;
 mod pages;
 mod painter;
 mod path;
+mod picture;
 mod resources;
 mod sheet;
 mod survey;
@@ -25,6 +27,7 @@ mod text;
 
 use interpreter::Library;
 use kerfline_import_support::{Format, Scale, refuse_other_formats};
+use kerfline_sdk::extras::Capability;
 use kerfline_sdk::{About, Context, Imported, Importer, Result, Source, export_plugins, options};
 
 const POINT: f64 = 25.4 / 72.0;
@@ -37,22 +40,26 @@ options! {
         scale: Option<f64> = number().at_least(0.001).at_most(10_000.0),
         /// Whether a dashed stroke is imported as its dashes, which perforate, or as one solid line.
         dashes: String = choice(&["perforate", "solid"]).default("perforate"),
+        /// Imports a page that pictures cover, as in a scan, to be engraved or traced.
+        scans: bool = flag().default(false),
     }
 }
 
 pub struct Pdf;
 
 impl Importer for Pdf {
-    const ABOUT: About =
-        About::new("pdf", "Reads vector PDF and Adobe Illustrator files").extensions(&["pdf", "ai"]).last_resort();
+    const ABOUT: About = About::new("pdf", "Reads vector PDF and Adobe Illustrator files")
+        .extensions(&["pdf", "ai"])
+        .last_resort()
+        .understands(&[Capability::Files, Capability::Pictures, Capability::Text]);
     type Options = PdfOptions;
 
     fn import(mut source: Source, options: PdfOptions, context: Context) -> Result<Imported> {
         refuse_other_formats(&source.file.bytes, Format::Pdf)?;
         let document = document::open(std::mem::take(&mut source.file.bytes))?;
-        let mut library = Library::new(&document, context.host);
+        let mut library = Library::new(&document, context);
         let unit = |page: &_| source.unit.unwrap_or(POINT * pages::user_unit(page)) * options.scale.unwrap_or(1.0);
-        let pages = pages::with_curves(&document, options.pages.as_deref(), unit, &mut library, context.host)?;
+        let pages = pages::with_curves(&document, options.pages.as_deref(), unit, options.scans, &mut library)?;
         if source.unit.is_none() && options.scale.is_none() {
             sheet::check_scale(&pages, context.host)?;
         }

@@ -8,11 +8,11 @@ use hayro_syntax::object::{Dict, Rect};
 use hayro_syntax::page::{Page, Rotation};
 use kerfline_import_support::Tally;
 use kerfline_sdk::geometry::{Affine, Bounds};
-use kerfline_sdk::{Diagnostic, Host, Point, Result};
+use kerfline_sdk::{Diagnostic, Point, Result};
 use std::collections::BTreeSet;
 
-const TRACE: &str = "ask for the original drawing as vector PDF, DXF or SVG, \
-    or open the page in Inkscape, trace it (Path > Trace Bitmap) and save that as SVG";
+const TRACE: &str = "ask for the original drawing as DXF, SVG or vector PDF; or pass `--set stage.pdf.scans=true` \
+    to engrave the picture, and with it `--trace` to trace it into outlines";
 const WITH_PDF: &str = "in Illustrator, save it again with \"Create PDF Compatible File\" ticked, or export it as SVG";
 
 pub struct SurveyedPage<'a> {
@@ -31,14 +31,15 @@ pub fn user_unit(page: &Page) -> f64 {
     page.raw().get("UserUnit").filter(|&unit: &f64| unit > 0.0).unwrap_or(1.0)
 }
 
-/// The `wanted` pages, or else all, that hold curves. There is at least one.
+/// The `wanted` pages, or else all, that hold something to make. There is at least one.
 pub fn with_curves<'a>(
     document: &'a Pdf,
     wanted: Option<&[f64]>,
     unit: impl Fn(&Page<'a>) -> f64,
+    takes_scans: bool,
     library: &mut Library<'a>,
-    host: &dyn Host,
 ) -> Result<Vec<SurveyedPage<'a>>> {
+    let host = library.context.host;
     let (all, wanted) = (document.pages(), wanted.filter(|wanted| !wanted.is_empty()));
     let numbers = wanted.map_or_else(|| Ok((1..=all.len()).collect()), |wanted| checked(wanted, all.len()))?;
     let mut pages = Vec::new();
@@ -52,8 +53,14 @@ pub fn with_curves<'a>(
             Diagnostic::error("no-pdf-content", "this Illustrator file was saved without PDF content").hint(WITH_PDF)
         );
     }
-    let (kept, others): (Vec<_>, Vec<_>) = pages.into_iter().partition(|page| page.survey.has_curves());
-    let (scans, blanks): (Vec<_>, Vec<_>) = others.into_iter().partition(|page| page.survey.has_pictures);
+    // Beside pages with curves, one with only text or pictures holds instructions.
+    let takes_artwork = wanted.is_some() || !pages.iter().any(|page| page.survey.has_curves());
+    let is_kept = |SurveyedPage { survey, .. }: &SurveyedPage| match survey.is_scan() {
+        true => takes_scans,
+        false => survey.has_curves() || (takes_artwork && survey.has_artwork()),
+    };
+    let (kept, others): (Vec<_>, Vec<_>) = pages.into_iter().partition(is_kept);
+    let (scans, blanks): (Vec<_>, Vec<_>) = others.into_iter().partition(|page| page.survey.is_scan());
     let is_refused = kept.is_empty() || wanted.is_some();
     if !scans.is_empty() {
         let message = format!("only pictures are on {}, as in a scan, and no curves", listed(&scans));

@@ -2,7 +2,6 @@
 
 use crate::colour::Space;
 use crate::filters::Budget;
-use crate::font::Font;
 use hayro_syntax::object::{Dict, Name, Object, Stream};
 use hayro_syntax::page;
 use kerfline_sdk::geometry::{Affine, Bounds};
@@ -11,38 +10,30 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-type Cache<T> = RefCell<BTreeMap<Vec<u8>, Rc<T>>>;
-
 pub struct Resources<'a> {
     pub all: page::Resources<'a>,
-    spaces: Cache<Space>,
-    fonts: Cache<Font>,
+    spaces: RefCell<BTreeMap<Vec<u8>, Rc<Space>>>,
 }
 
 impl<'a> Resources<'a> {
     pub fn new(all: page::Resources<'a>) -> Self {
-        Self { all, spaces: Cache::default(), fonts: Cache::default() }
+        Self { all, spaces: RefCell::default() }
     }
 
     pub fn space(&self, name: &Name, budget: &mut Budget) -> Rc<Space> {
-        cached(&self.spaces, name, || match self.all.color_spaces.get::<Object>(name) {
-            Some(space) => Space::read(&space, budget),
-            None => Space::named(name),
-        })
+        let read = || match self.all.color_spaces.get::<Object>(name) {
+            Some(space) => Space::read(&space, budget).into(),
+            None => Space::named(name).into(),
+        };
+        self.spaces.borrow_mut().entry(name.to_vec()).or_insert_with(read).clone()
     }
-
-    pub fn font(&self, name: &Name, budget: &mut Budget) -> Rc<Font> {
-        cached(&self.fonts, name, || Font::read(&self.all.fonts.get(name).unwrap_or_default(), budget))
-    }
-}
-
-fn cached<T>(cache: &Cache<T>, name: &[u8], read: impl FnOnce() -> T) -> Rc<T> {
-    cache.borrow_mut().entry(name.into()).or_insert_with(|| read().into()).clone()
 }
 
 /// A picture or a form.
 pub struct XObject<'a> {
     pub optional_content: Option<Dict<'a>>,
+    pub stream: Stream<'a>,
+    /// None for a picture.
     pub form: Option<Form<'a>>,
 }
 
@@ -60,7 +51,7 @@ pub struct Form<'a> {
 impl<'a> XObject<'a> {
     pub fn read(stream: &Stream<'a>, budget: &mut Budget) -> Result<Self> {
         let dict = stream.dict();
-        let mut object = Self { optional_content: dict.get("OC"), form: None };
+        let mut object = Self { optional_content: dict.get("OC"), stream: stream.clone(), form: None };
         if !crate::layers::is(dict, "Subtype", "Image") {
             object.form = Some(Form {
                 content: budget.read(stream)?,

@@ -104,7 +104,7 @@ fn wrong_size(page: usize, scales: &[StatedScale], has_other_pages: bool) -> Dia
     Diagnostic::error("implausible-size", message).hint(hint)
 }
 
-fn is_dimensioned(survey: &Survey) -> bool {
+pub fn is_dimensioned(survey: &Survey) -> bool {
     let is_figure = |phrase: &&Phrase| {
         phrase.text.trim().trim_start_matches(['R', 'Ø', '⌀']).replace(',', ".").parse().is_ok_and(f64::is_finite)
     };

@@ -1,17 +1,19 @@
 //! Finds what a page holds, before any of it is drawn.
 
-use crate::findings::{IMAGES, MARKUP, TEXT};
+use crate::findings::MARKUP;
 use crate::interpreter::{Painted, Viewer};
-use crate::text::Phrase;
+use crate::picture::Stored;
+use crate::text::{Phrase, Piece};
 use crate::{layers, path, resources, sheet};
 use hayro_syntax::object::{Array, Dict, Name};
 use kerfline_import_support::canvas::Subpath;
 use kerfline_import_support::{Finding, Tally, excerpt};
+use kerfline_sdk::extras::PlaneFrame;
 use kerfline_sdk::geometry::{Affine, Bounds, SAME_POINT};
 use kerfline_sdk::{Point, Result};
 use std::collections::BTreeMap;
 
-/// More are counted but not kept.
+/// More are not kept.
 const MOST_PHRASES: usize = 20_000;
 
 pub struct Survey {
@@ -23,7 +25,8 @@ pub struct Survey {
     has_drawing: bool,
     /// One that is not as large as the page.
     has_white_box: bool,
-    pub has_pictures: bool,
+    /// Round its pictures.
+    pictures: Bounds,
     pub phrases: Vec<Phrase>,
     pub signs: sheet::Signs,
     left_out: BTreeMap<(&'static Finding, String), u64>,
@@ -31,12 +34,33 @@ pub struct Survey {
 
 impl Survey {
     pub fn new(page: Bounds) -> Self {
-        let (has_drawing, has_white_box, has_pictures, phrases, signs, left_out) = Default::default();
-        Self { page, extent: Bounds::EMPTY, has_drawing, has_white_box, has_pictures, phrases, signs, left_out }
+        let (has_drawing, has_white_box, phrases, signs, left_out) = Default::default();
+        Self {
+            page,
+            extent: Bounds::EMPTY,
+            has_drawing,
+            has_white_box,
+            pictures: Bounds::EMPTY,
+            phrases,
+            signs,
+            left_out,
+        }
     }
 
     pub fn has_curves(&self) -> bool {
-        self.has_drawing || (self.has_white_box && !self.has_pictures && self.phrases.is_empty())
+        self.has_drawing || (self.has_white_box && !self.has_artwork())
+    }
+
+    pub fn has_artwork(&self) -> bool {
+        !self.pictures.is_empty() || !self.phrases.is_empty()
+    }
+
+    /// Pictures cover it, and it has no curves.
+    pub fn is_scan(&self) -> bool {
+        /// Of the page's sides.
+        const SCAN_SHARE: f64 = 0.75;
+        let (size, least) = (self.pictures.size(), self.page.size() * SCAN_SHARE);
+        !self.has_curves() && !self.pictures.is_empty() && size.x > least.x && size.y > least.y
     }
 
     pub fn count_into(&self, tally: &mut Tally) {
@@ -54,7 +78,7 @@ impl Survey {
             if layers::text(&annotation, "T").is_some_and(|author| author == "AutoCAD SHX Text") {
                 let words = layers::text(&annotation, "Contents").zip(annotation.get("Rect").map(resources::bounds));
                 self.phrases.extend(words.map(|(text, place)| {
-                    Phrase::new(text, map.point(place.min), map.x_axis * place.size().x.min(place.size().y))
+                    Phrase::new(text, [map.point(place.min); 2], map.x_axis * place.size().x.min(place.size().y))
                 }));
             } else if !["Link", "Popup"].contains(&&kind[..]) && annotation.get("F").unwrap_or(0) & HIDDEN == 0 {
                 self.count(&MARKUP, &kind);
@@ -86,18 +110,17 @@ impl Viewer for Survey {
         Ok(())
     }
 
-    fn text(&mut self, piece: Phrase) {
-        if !self.phrases.last_mut().is_some_and(|last| last.join(&piece)) && !piece.text.trim().is_empty() {
-            self.count(&TEXT, "in all");
-            if self.phrases.len() < MOST_PHRASES {
-                self.phrases.push(piece);
-            }
+    fn text(&mut self, Piece { phrase, .. }: Piece, _: Painted) -> Result<()> {
+        let goes_on = self.phrases.last_mut().is_some_and(|last| last.join(&phrase));
+        if !goes_on && !phrase.text.trim().is_empty() && self.phrases.len() < MOST_PHRASES {
+            self.phrases.push(phrase);
         }
+        Ok(())
     }
 
-    fn picture(&mut self) {
-        self.has_pictures = true;
-        self.count(&IMAGES, "in all");
+    fn picture(&mut self, _: Stored, _: PlaneFrame, paint: Painted) -> Result<()> {
+        self.pictures = self.pictures.joined(path::rough_bounds(&paint.subpaths));
+        Ok(())
     }
 
     fn count(&mut self, finding: &'static Finding, what: &str) {

@@ -31,7 +31,8 @@ pub fn from_samples(frame: PlaneFrame, size: [u32; 2], channels: Channels, mut s
     Ok(Picture::new(frame, size, kept, samples))
 }
 
-fn lightness(pixel: &[u8]) -> u8 {
+/// Of a pixel that is grey, or red, green and blue.
+pub fn lightness(pixel: &[u8]) -> u8 {
     match *pixel {
         [red, green, blue, ..] => {
             ((LUMA[0] * u32::from(red) + LUMA[1] * u32::from(green) + LUMA[2] * u32::from(blue) + 0x8000) >> 16) as u8

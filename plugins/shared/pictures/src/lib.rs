@@ -5,7 +5,7 @@ mod grey;
 #[cfg(test)]
 mod tests;
 
-pub use grey::from_samples;
+pub use grey::{from_samples, lightness};
 
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageBuffer, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};

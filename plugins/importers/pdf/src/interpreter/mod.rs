@@ -1,25 +1,29 @@
 //! Runs a page's content, and tells a [`Viewer`] what shows.
 
+mod artwork;
 mod state;
 
-pub use state::{ClipPath, Painted};
+pub use state::Painted;
 
 use crate::colour::{Colour, Space};
 use crate::document;
 use crate::filters::Budget;
 use crate::findings::{HIDDEN, MASKS, UNKNOWN, damaged, too_complex};
+use crate::font::Font;
 use crate::layers::{Layers, Membership};
 use crate::lexer::{Lexer, Token, numbers};
 use crate::path::{self, Path};
+use crate::picture::Stored;
 use crate::resources::{Form, Resources, XObject, affine};
-use crate::text::{Cursor, Phrase};
+use crate::text::{Cursor, Piece};
 use hayro_syntax::Pdf;
 use hayro_syntax::object::{Dict, Name, Object, ObjectIdentifier, Stream};
 use hayro_syntax::page::Page;
 use kerfline_import_support::limits::DEEPEST_NESTING;
 use kerfline_import_support::{Finding, excerpt};
+use kerfline_sdk::extras::PlaneFrame;
 use kerfline_sdk::geometry::Affine;
-use kerfline_sdk::{Diagnostic, Host, Result};
+use kerfline_sdk::{Context, Diagnostic, Result};
 use state::State;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -31,8 +35,10 @@ const LOOKUP_BYTES: usize = 128;
 
 pub trait Viewer {
     fn shape(&mut self, painted: Painted) -> Result<()>;
-    fn text(&mut self, piece: Phrase);
-    fn picture(&mut self);
+    /// `paint` has no subpaths.
+    fn text(&mut self, piece: Piece, paint: Painted) -> Result<()>;
+    /// `paint` has its edge.
+    fn picture(&mut self, stored: Stored, frame: PlaneFrame, paint: Painted) -> Result<()>;
     fn count(&mut self, finding: &'static Finding, what: &str);
 }
 
@@ -41,23 +47,32 @@ pub struct Library<'a> {
     layers: Layers,
     objects: BTreeMap<ObjectIdentifier, Rc<XObject<'a>>>,
     pub budget: Budget,
-    host: &'a dyn Host,
+    fonts: BTreeMap<ObjectIdentifier, Rc<Font>>,
+    pub context: Context<'a>,
     /// The share of the import that was done before this page.
     pub done: f64,
     instructions: u32,
 }
 
 impl<'a> Library<'a> {
-    pub fn new(document: &Pdf, host: &'a dyn Host) -> Self {
-        let (objects, budget, done, instructions) = Default::default();
-        Self { layers: Layers::new(&document::catalogue(document)), objects, budget, host, done, instructions }
+    pub fn new(document: &Pdf, context: Context<'a>) -> Self {
+        let (objects, fonts, budget, done, instructions) = Default::default();
+        Self {
+            layers: Layers::new(&document::catalogue(document)),
+            objects,
+            fonts,
+            budget,
+            context,
+            done,
+            instructions,
+        }
     }
 
     /// One page may take longer than the host waits for a sign of life.
     fn count_instruction(&mut self) {
         const BETWEEN_REPORTS: u32 = 1 << 12;
         if self.instructions.is_multiple_of(BETWEEN_REPORTS) {
-            self.host.progress(self.done, "reading");
+            self.context.progress(self.done, "reading");
         }
         self.instructions += 1;
     }
@@ -137,15 +152,15 @@ impl<'a> Interpreter<'a, '_> {
                     self.use_object(&operands, resources)?;
                 }
                 b"ID" => {
-                    lexer.skip_picture(least_picture_length(&operands).unwrap_or(0))?;
-                    self.picture();
+                    let data = lexer.picture(artwork::least_picture_length(&operands).unwrap_or(0))?;
+                    crate::picture::with_stream(&operands, data, |stream| self.picture(stream, resources))?;
                 }
                 b"BMC" | b"BDC" => {
                     frame.markings.push(self.marking.clone());
                     self.mark(&operands, resources)?;
                 }
                 b"EMC" => self.marking = frame.markings.pop().unwrap_or_else(|| self.marking.clone()),
-                [b'T', ..] | b"BT" | b"'" | b"\"" => self.text(operator, &operands, &mut frame),
+                [b'T', ..] | b"BT" | b"ET" | b"'" | b"\"" => self.text(operator, &operands, &mut frame)?,
                 _ => self.set_state(operator, &operands, &mut frame)?,
             }
             if frame.saved.len().max(frame.markings.len()) > DEEPEST_STACK {
@@ -183,7 +198,7 @@ impl<'a> Interpreter<'a, '_> {
                 ink.set(operands);
             }
             b"BX" | b"EX" => frame.is_lenient = operator == b"BX",
-            b"w" | b"J" | b"j" | b"M" | b"ri" | b"i" | b"ET" | b"BI" | b"MP" | b"DP" => {}
+            b"w" | b"J" | b"j" | b"M" | b"ri" | b"i" | b"BI" | b"MP" | b"DP" => {}
             _ if frame.is_lenient => {}
             _ => self.viewer.count(&UNKNOWN, "in all"),
         }
@@ -197,14 +212,12 @@ impl<'a> Interpreter<'a, '_> {
         let subpaths = frame.path.take();
         let clip = frame.clip_rule.take().map(|nonzero| (subpaths.clone(), nonzero));
         if operator != b"n" && !subpaths.is_empty() {
+            let all = self.state.painted(subpaths, self.marking.layers.clone());
             self.show(Painted {
-                subpaths,
-                stroke: self.state.stroke.shown().filter(|_| b"SsBb".contains(&operator[0])),
-                fill: self.state.fill.shown().filter(|_| b"fFBb".contains(&operator[0])),
+                stroke: all.stroke.filter(|_| b"SsBb".contains(&operator[0])),
+                fill: all.fill.filter(|_| b"fFBb".contains(&operator[0])),
                 nonzero: !operator.ends_with(b"*"),
-                dashes: self.state.dashes_in_millimetres(),
-                clip: self.state.clip.clone(),
-                layers: self.marking.layers.clone(),
+                ..all
             })?;
         }
         clip.map_or(Ok(()), |(subpaths, nonzero)| self.state.clip_to(subpaths, nonzero))
@@ -217,13 +230,12 @@ impl<'a> Interpreter<'a, '_> {
         self.library.budget.spend(path::step_count(&subpaths))?;
         subpaths.iter_mut().for_each(|subpath| subpath.close());
         self.show(Painted {
-            subpaths,
             stroke: None,
-            fill: (!self.state.fill.is_transparent).then_some(Colour { rgb: None, spot: None }),
+            fill: (self.state.fill.opacity > 0.0).then_some(Colour { rgb: None, spot: None }),
             nonzero: clip.nonzero,
             dashes: Default::default(),
             clip: clip.outer.clone(),
-            layers: self.marking.layers.clone(),
+            ..self.state.painted(subpaths, self.marking.layers.clone())
         })
     }
 
@@ -241,38 +253,11 @@ impl<'a> Interpreter<'a, '_> {
     fn is_seen(&mut self, has_colour: bool) -> bool {
         let why = match &self.marking.hidden {
             Some(why) => why,
-            None if !has_colour || self.state.is_invisible => "transparent",
+            None if !has_colour || self.state.opacity == 0.0 => "transparent",
             None => return !self.state.is_clipped_by_text,
         };
         self.viewer.count(&HIDDEN, why);
         false
-    }
-
-    fn picture(&mut self) {
-        if self.is_seen(!self.state.fill.is_transparent) {
-            self.viewer.picture();
-        }
-    }
-
-    fn text(&mut self, operator: &[u8], operands: &[Token], frame: &mut Frame) {
-        let (style, last) = (&mut self.state.text, operands.last().and_then(Token::number).unwrap_or(0.0));
-        match (operator, operands.first().filter(|_| operator == b"Tf").and_then(Token::name)) {
-            (b"Tf", Some(font)) => {
-                (style.font, style.size) = (frame.resources.font(&font, &mut self.library.budget), last)
-            }
-            (b"TL", _) => style.leading = last,
-            (b"Tr", _) => style.mode = last as u8,
-            (b"BT" | b"Tm" | b"Td" | b"TD" | b"T*" | b"'" | b"\"", _) => frame.cursor.place(operator, operands, style),
-            _ => {}
-        }
-        if matches!(operator, b"Tj" | b"TJ" | b"'" | b"\"")
-            && let Some(shown) = operands.last().and_then(Token::object)
-            && self.state.text.is_painted()
-            && self.is_seen(true)
-        {
-            frame.cursor.show(shown, &self.state.text, self.state.map, |piece| self.viewer.text(piece));
-            self.state.is_clipped_by_text |= self.state.text.clips();
-        }
     }
 
     fn mark(&mut self, operands: &[Token], resources: &Resources) -> Result<()> {
@@ -327,7 +312,7 @@ impl<'a> Interpreter<'a, '_> {
         self.open_forms.push(id);
         match &object.form {
             Some(form) => self.run_form(form, resources)?,
-            None => self.picture(),
+            None => self.picture(&object.stream, resources)?,
         }
         self.open_forms.pop();
         (self.state, self.marking) = (state, marking);
@@ -338,24 +323,12 @@ impl<'a> Interpreter<'a, '_> {
         self.library.budget.spend(LOOKUP_BYTES + form.content.len())?;
         let state = &mut self.state;
         state.map = form.map.then(state.map);
-        state.is_invisible |= form.is_group && state.fill.is_transparent;
+        if form.is_group {
+            state.opacity *= std::mem::replace(&mut state.fill.opacity, 1.0);
+        }
         if let Some(bounds) = form.bounds {
             state.clip_to(vec![path::rectangle(bounds.min, bounds.max, state.map)], true)?;
         }
         self.run(&form.content, form.resources.as_ref().unwrap_or(outer))
     }
-}
-
-/// The bytes of a picture in the content, if it is not packed. `entries` are its keys and values.
-fn least_picture_length(entries: &[Token]) -> Option<usize> {
-    let value = |keys: [&str; 2]| {
-        let is_wanted = |key: &Token| key.name().is_some_and(|name| keys.contains(&name.as_str()));
-        entries.as_chunks().0.iter().find(|[key, _]| is_wanted(key)).map(|[_, value]| value)
-    };
-    if value(["F", "Filter"]).is_some() {
-        return None;
-    }
-    let components = value(["CS", "ColorSpace"]).and_then(Token::name).map_or(1, |it| Space::named(&it).components());
-    let bits = value(["BPC", "BitsPerComponent"]).and_then(Token::number).unwrap_or(1.0) * components as f64;
-    Some(((value(["W", "Width"])?.number()? * bits / 8.0).ceil() * value(["H", "Height"])?.number()?) as usize)
 }

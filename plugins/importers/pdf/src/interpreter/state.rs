@@ -5,7 +5,7 @@ use crate::findings::too_complex;
 use crate::lexer::Token;
 use crate::path;
 use crate::text::TextStyle;
-use hayro_syntax::object::{Array, Dict, Object};
+use hayro_syntax::object::{Array, Dict, Name, Object};
 use kerfline_import_support::canvas::{Clip, Subpath};
 use kerfline_sdk::Result;
 use kerfline_sdk::geometry::{Affine, Bounds};
@@ -22,11 +22,24 @@ pub struct Painted {
     pub subpaths: Vec<Subpath>,
     pub stroke: Option<Colour>,
     pub fill: Option<Colour>,
+    /// Its fill hides what lies beneath.
+    pub is_opaque: bool,
     pub nonzero: bool,
     pub dashes: (Vec<f64>, f64),
     pub clip: Option<Rc<ClipPath>>,
     /// From the innermost.
     pub layers: Rc<[String]>,
+}
+
+impl Painted {
+    /// Whether the two have the same layers and clips.
+    pub fn lies_with(&self, other: &Self) -> bool {
+        self.layers == other.layers && self.clip.as_ref().map(Rc::as_ptr) == other.clip.as_ref().map(Rc::as_ptr)
+    }
+
+    pub fn clips(&self) -> Vec<Rc<Clip>> {
+        std::iter::successors(self.clip.as_deref(), |clip| clip.outer.as_deref()).map(ClipPath::for_canvas).collect()
+    }
 }
 
 pub struct ClipPath {
@@ -42,7 +55,7 @@ pub struct ClipPath {
 }
 
 impl ClipPath {
-    pub fn for_canvas(&self) -> Rc<Clip> {
+    fn for_canvas(&self) -> Rc<Clip> {
         let build = || {
             let mut clip = Clip::default();
             clip.add(&self.subpaths, Affine::IDENTITY, self.nonzero);
@@ -57,7 +70,7 @@ impl ClipPath {
 pub struct Ink {
     pub space: Rc<Space>,
     pub colour: Colour,
-    pub is_transparent: bool,
+    pub opacity: f64,
 }
 
 impl Ink {
@@ -70,7 +83,7 @@ impl Ink {
     }
 
     pub fn shown(&self) -> Option<Colour> {
-        (!self.is_transparent && self.colour.shows()).then(|| self.colour.clone())
+        (self.opacity > 0.0 && self.colour.shows()).then(|| self.colour.clone())
     }
 }
 
@@ -86,16 +99,36 @@ pub struct State {
     pub is_masked: bool,
     /// What is painted shows only within some letters, so it is their colouring.
     pub is_clipped_by_text: bool,
-    /// It is in a group that is wholly transparent.
-    pub is_invisible: bool,
+    /// That of the groups that it is in.
+    pub opacity: f64,
+    /// What is painted is mixed with what lies beneath.
+    pub is_blended: bool,
     pub text: TextStyle,
 }
 
 impl State {
     pub fn new(map: Affine) -> Self {
-        let ink = Ink { space: Space::Grey.into(), colour: Colour::BLACK, is_transparent: false };
-        let (dashes, clip, is_masked, is_clipped_by_text, is_invisible, text) = Default::default();
-        Self { map, stroke: ink.clone(), fill: ink, dashes, clip, is_masked, is_clipped_by_text, is_invisible, text }
+        let ink = Ink { space: Space::Grey.into(), colour: Colour::BLACK, opacity: 1.0 };
+        let (dashes, clip, is_masked, is_clipped_by_text, is_blended, text) = Default::default();
+        Self {
+            map,
+            stroke: ink.clone(),
+            fill: ink,
+            dashes,
+            clip,
+            is_masked,
+            is_clipped_by_text,
+            opacity: 1.0,
+            is_blended,
+            text,
+        }
+    }
+
+    /// What `subpaths` would be painted with if they were both stroked and filled.
+    pub fn painted(&self, subpaths: Vec<Subpath>, layers: Rc<[String]>) -> Painted {
+        let (stroke, fill, dashes) = (self.stroke.shown(), self.fill.shown(), self.dashes_in_millimetres());
+        let is_opaque = self.opacity * self.fill.opacity == 1.0 && !self.is_masked && !self.is_blended;
+        Painted { subpaths, stroke, fill, is_opaque, nonzero: true, dashes, clip: self.clip.clone(), layers }
     }
 
     pub fn clip_to(&mut self, subpaths: Vec<Subpath>, nonzero: bool) -> Result<()> {
@@ -117,7 +150,7 @@ impl State {
         self.dashes = (lengths.iter().take(MOST_DASHES).collect(), offset.unwrap_or(0.0)).into();
     }
 
-    pub fn dashes_in_millimetres(&self) -> (Vec<f64>, f64) {
+    fn dashes_in_millimetres(&self) -> (Vec<f64>, f64) {
         let scale = self.map.x_axis.cross(self.map.y_axis).abs().sqrt();
         (self.dashes.0.iter().map(|length| length * scale).collect(), self.dashes.1 * scale)
     }
@@ -125,10 +158,13 @@ impl State {
     /// Takes the settings that `gs` names.
     pub fn apply(&mut self, settings: &Dict) {
         for (key, ink) in [("CA", &mut self.stroke), ("ca", &mut self.fill)] {
-            ink.is_transparent = settings.get::<f64>(key).map_or(ink.is_transparent, |alpha| alpha <= 0.0);
+            ink.opacity = settings.get::<f64>(key).map_or(ink.opacity, |alpha| alpha.clamp(0.0, 1.0));
         }
         if let Some(mask) = settings.get::<Object>("SMask") {
             self.is_masked = matches!(mask, Object::Dict(_));
+        }
+        if let Some(mode) = settings.get::<Name>("BM") {
+            self.is_blended = !matches!(&mode[..], b"Normal" | b"Compatible");
         }
         if let Some(dashes) = settings.get::<Array>("D") {
             let mut items = dashes.flex_iter();

@@ -1,7 +1,9 @@
 mod pages;
 mod painting;
+mod pictures;
 mod refusals;
 mod scales;
+mod text;
 mod writer;
 
 use crate::Pdf;

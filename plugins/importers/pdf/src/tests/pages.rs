@@ -35,7 +35,7 @@ fn the_users_units_are_the_length_of_one_unit() {
 #[test]
 fn pages_with_curves_lie_side_by_side_and_never_overlap() {
     let mut file = Writer::default();
-    file.page("", WORDS).page("", SQUARE).page("", "-50 10 60 20 re S").page("", PICTURE);
+    file.page("", "").page("", SQUARE).page("", "-50 10 60 20 re S").page("", PICTURE);
     (import(&file).measures(240.0, [10.0, 10.0, 334.0, 30.0]))
         .says("pages", "of 4 pages, pages 2 and 3 are imported, side by side; no curves are on page 1")
         .says("scanned-page", "page 4");
@@ -49,7 +49,8 @@ fn pages_with_curves_lie_side_by_side_and_never_overlap() {
 fn a_scan_is_refused_even_with_a_background_and_recognised_words() {
     let scan = format!("1 g 5 5 200 100 re f {PICTURE} BT 3 Tr (SCALE 1:2) Tj ET");
     assert!(page(&scan).says("scanned-page", "trace it").result.is_err());
-    page(WORDS).says("no-geometry", "text is not imported");
+    assert_eq!(import_with(Writer::default().page("", &scan), &[Attribute::new("scans", true)]).pictures.len(), 1);
+    import(Writer::default().page("", WORDS).page("", SQUARE)).says("pages", "no curves are on page 1");
     page("1 g 10 10 20 20 re f").measures(80.0, [10.0, 10.0, 30.0, 30.0]);
 }
 

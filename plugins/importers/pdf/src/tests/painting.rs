@@ -110,8 +110,6 @@ fn whatever_is_left_out_is_counted() {
     );
     (import(Writer::default().page(entries, &content)).measures(80.0, [10.0, 10.0, 30.0, 30.0]))
         .says("skipped-hidden", "1 transparent")
-        .says("skipped-images", "1 in all")
-        .says("skipped-text", "3 in all")
         .says("skipped-annotation", ": 1 Ink\n")
         .says("broken-entities", "1 in all")
         .says("clipping-ignored", "1 in all");

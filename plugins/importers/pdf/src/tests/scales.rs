@@ -33,7 +33,7 @@ fn other_ratios_and_full_size_pass() {
         "(Kitchen scale, 14:32) Tj",
         "(Print at 100% scale) Tj",
     ] {
-        assert_eq!(page(&with_text(text)).codes(), ["units", "skipped-text"], "{text}");
+        assert_eq!(page(&with_text(text)).codes(), ["units"], "{text}");
     }
 }
 
