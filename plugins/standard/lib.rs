@@ -28,6 +28,9 @@ const FONTS: [fn() -> &'static [u8]; 6] = {
     [sans::regular, sans::bold, sans::oblique, serif::regular, serif::bold, sans_mono::regular]
 };
 
+/// Standard plugins that came after shops could have given their own these names.
+const NEWCOMERS: [&str; 6] = ["bridges", "engrave", "label", "picture", "text", "trace"];
+
 /// The standard plugins, profiles, charts and fonts. The plugins run in `sandbox`, or linked if there is none.
 pub fn catalogue(sandbox: Option<&Sandbox>) -> Result<Catalogue> {
     let mut catalogue = Catalogue::default();
@@ -44,6 +47,7 @@ pub fn catalogue(sandbox: Option<&Sandbox>) -> Result<Catalogue> {
         };
         catalogue.add_component(component, SOURCE)?;
     }
+    catalogue.give_way(&NEWCOMERS);
     PROFILES.iter().for_each(|(name, text)| catalogue.add_profile(name, text));
     CHARTS.iter().for_each(|(name, text)| catalogue.add_chart(name, text));
     FONTS.iter().for_each(|font| catalogue.add_font(font()));

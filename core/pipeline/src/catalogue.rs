@@ -55,6 +55,8 @@ pub(crate) enum Stored {
 pub struct Catalogue {
     plugins: Vec<Plugin>,
     job_plugins: Vec<Plugin>,
+    /// See [`Self::give_way`].
+    newcomers: Vec<Plugin>,
     pub(crate) packages: BTreeMap<String, Manifest>,
     pub(crate) profiles: BTreeMap<String, Stored>,
     pub(crate) charts: BTreeMap<String, Stored>,
@@ -64,8 +66,32 @@ pub struct Catalogue {
 impl Catalogue {
     /// Adds all of a component's plugins, or none: a name that is taken is never replaced.
     pub fn add_component(&mut self, component: Arc<dyn Component>, source: &str) -> Result<()> {
-        self.plugins = joined(&self.plugins, &component, source)?;
+        self.plugins = joined(&self.without_newcomers(&*component), &component, source)?;
         Ok(())
+    }
+
+    /// Lets the plugins that now have these names give them up to any that are added later. A shop's plugin may have had
+    /// such a name first. A stage that runs unlisted still does so, whoever has its name.
+    pub fn give_way(&mut self, names: &[&str]) {
+        let named = self.plugins.iter().filter(|plugin| names.contains(&plugin.description.name.as_str()));
+        self.newcomers.extend(named.cloned());
+    }
+
+    /// The plugins, but for the newcomers whose names `component` takes.
+    fn without_newcomers(&self, component: &dyn Component) -> Vec<Plugin> {
+        let takes = |name: &str| component.descriptions().iter().any(|it| it.name == name && it.kind < Kind::Post);
+        let keeps = |plugin: &&Plugin| !(self.is_newcomer(plugin) && takes(&plugin.description.name));
+        self.plugins.iter().filter(keeps).cloned().collect()
+    }
+
+    pub(crate) fn is_newcomer(&self, plugin: &Plugin) -> bool {
+        self.newcomers.iter().any(|it| it.source == plugin.source && it.description.name == plugin.description.name)
+    }
+
+    /// The newcomers that have given up their names.
+    pub(crate) fn nameless(&self) -> impl Iterator<Item = &Plugin> {
+        let holds_name = |it: &Plugin| self.named(&it.description.name).any(|holder| holder.source == it.source);
+        self.newcomers.iter().filter(move |it| !holds_name(it))
     }
 
     /// Adds plugins that came with a job. Each is known as `job:NAME`, and by its plain name only if that is free.
@@ -73,6 +99,7 @@ impl Catalogue {
     pub fn add_job_component(&mut self, component: Arc<dyn Component>, source: &str) -> Result<Vec<Diagnostic>> {
         let earlier = self.job_plugins.len();
         self.job_plugins = joined(&self.job_plugins, &component, source)?;
+        self.plugins = self.without_newcomers(&*component);
         let mut warnings = Vec::new();
         for plugin in &self.job_plugins[earlier..] {
             let Some(holder) = self.plugins.iter().find(|other| other.clashes_with(plugin)) else {

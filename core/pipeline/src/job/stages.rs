@@ -339,7 +339,7 @@ pub(crate) fn importer_for(path: &Path, settings: &Table, catalogue: &Catalogue)
     let readers = || catalogue.importers().filter(|importer| importer.description.extensions.contains(&extension));
     // An added importer takes over an extension only where the job asks for it, with a table of its own.
     let chosen = readers().filter(|importer| tables.get(&importer.description.name).is_some()).last();
-    let Some(plugin) = chosen.or_else(|| readers().next()) else {
+    let Some(plugin) = chosen.or_else(|| readers().min_by_key(|importer| catalogue.is_newcomer(importer))) else {
         let known: Vec<String> = catalogue.part_extensions().map(|known| known.to_uppercase()).collect();
         let cause = match extension.as_str() {
             "" => "the file's name has no extension to tell its format by".to_string(),

@@ -1,8 +1,8 @@
 //! Adds the stages that a job needs though its pipeline does not list them, as one from an earlier release cannot.
 
 use super::stages::{OnlyFor, Stage, Stages, provides, settings_of};
-use crate::Catalogue;
 use crate::config::Table;
+use crate::{Catalogue, Plugin};
 use kerfline_model::extras::Capability;
 use kerfline_model::{Attribute, Kind, Provision, Result, keys};
 
@@ -27,12 +27,19 @@ pub(super) fn add(
         (Provision::ClearRapids, Some(plans && has_keep_out)),
     ];
     for (provision, is_needed) in needs {
-        let is_chosen = |name: &str| is_needed.unwrap_or(tables.get(name).is_some());
-        let mut plugins = catalogue.plugins().iter();
-        let plugin = plugins.find(|it| provides(&it.description, provision) && is_chosen(&it.description.name));
-        let Some(plugin) = plugin.filter(|_| !pipeline.iter().any(|stage| stage.provides(provision))) else { continue };
-        let name = &plugin.description.name;
-        let stage = Stage::new(name, plugin, &settings_of(name, &tables)?)?;
+        // A name that the job uses for another stage, or another plugin, does not mean this one.
+        let own_name = |plugin: &Plugin, has_name: bool| match &plugin.description.name {
+            name if has_name && pipeline.iter().all(|stage| stage.name != *name) => name.clone(),
+            name => format!("{}-{name}", plugin.source),
+        };
+        let all = catalogue.plugins().iter().map(|it| (it, true)).chain(catalogue.nameless().map(|it| (it, false)));
+        let mut providers =
+            all.filter(|it| provides(&it.0.description, provision)).map(|it| (it.0, own_name(it.0, it.1)));
+        let chosen = providers.find(|(_, name)| is_needed.unwrap_or(tables.get(name).is_some()));
+        let Some((plugin, name)) = chosen.filter(|_| !pipeline.iter().any(|it| it.provides(provision))) else {
+            continue;
+        };
+        let stage = Stage::new(&name, plugin, &settings_of(&name, &tables)?)?;
         pipeline.insert(place_of(provision, stage.kind(), pipeline), stage);
     }
     for stage in pipeline.iter_mut().filter(|stage| stage.provides(Provision::Text)) {
