@@ -85,6 +85,12 @@ def cost_of(command: list[str], folder: Path, environment: dict[str, str]) -> Co
     return Cost(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
+def median_cost(command: list[str], folder: Path, environment: dict[str, str]) -> Cost:
+    """A first run that fills a cache is the slowest, and so does not count."""
+    costs = [cost_of(command, folder, environment) for _ in range(REPEATS)]
+    return sorted(costs, key=lambda cost: cost.seconds)[REPEATS // 2]
+
+
 def burnt_mm(program: Path) -> float:
     """The length along X of a program's feed moves with an S above 0."""
     x, length, is_relative, is_feed, power = 0.0, 0.0, False, False, 0.0
@@ -119,14 +125,12 @@ def prepare(width: int, folder: Path) -> None:
 def compare(binary: Path, width: int, folder: Path) -> tuple[Cost, Cost]:
     prepare(width, folder)
     command = [str(binary), "run", "job.toml", "--quiet", "--runtime", os.environ.get("RUNTIME", "wasm")]
-    # The first run warms the cache.
-    costs = [cost_of(command, folder, {}) for _ in range(REPEATS + 1)][1:]
-    own = sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
+    own = median_cost(command, folder, {})
     if not json.loads((folder / "out/report.json").read_text())["verified"]:
         sys.exit("the program is not verified")
     # MeerK40t keeps its settings in the home folder.
     meerk40t = str(Path(sys.executable).with_name("meerk40t"))
-    peer = cost_of([meerk40t, "--gui-suppress", "-X", "--batch", "peer.txt"], folder, {"HOME": str(folder)})
+    peer = median_cost([meerk40t, "--gui-suppress", "-X", "--batch", "peer.txt"], folder, {"HOME": str(folder)})
     print(f"{width} x {width * HEIGHT_SHARE:.0f} mm: {peer.seconds / own.seconds:.1f} times as fast")
     lengths = []
     for name, cost, program in [("Kerfline", own, "out/sheet-1.nc"), ("MeerK40t", peer, "peer.gcode")]:

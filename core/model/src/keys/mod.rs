@@ -178,7 +178,7 @@ registry! {
     ISLAND: Part => "kerfline:island" as bool;
     /// The factor by which the host has scaled its file, to give it the job's `width` or `height`.
     SCALED_BY: Part => "kerfline:scaled-by" as f64, positive;
-    /// Its row in a part list, in pairs: a column's heading, and its cell.
+    /// For the stage that labels: its row in a part list, in pairs: a column's heading, and its cell.
     COLUMNS: Part => "kerfline:columns" as Vec<String>;
     /// For the stage that labels, which gets each placed copy as a part: its number on its sheet, its sheet's number,
     /// its number among the copies of its part, each from 1, and then 1 if it lies turned over, or else 0.

@@ -9,9 +9,10 @@ use crate::Job;
 use crate::config::read_bytes;
 use crate::job::{Input, PartEntry, Stage};
 use kerfline_geometry::{CurveExt, PolylineExt};
+use kerfline_model::extras::Capability;
 use kerfline_model::{
-    Attribute, Body, Demand, Diagnostic, Entity, File, Imported, Kind, Motion, Part, Request, Response, Result, Setup,
-    Source, Units, keys,
+    Attribute, Body, Demand, Diagnostic, Entity, File, Imported, Kind, Motion, Operation, Part, Request, Response,
+    Result, Setup, Source, Units, keys,
 };
 
 /// What an importer found in a file.
@@ -98,7 +99,19 @@ pub(crate) fn apply_rules(parts: &mut [Part], job: &Job, runner: &Runner) -> Res
         let bevels = [job.layer_rules.bevels(drawing), of_file].concat();
         runner.keep_readings(Readings::new(part.entry, &part.file, drawing, &rulings));
         let is_ignored = |layer: u32| rulings[layer as usize].as_ref().is_some_and(|it| it.operation == "ignore");
-        drawing.entities.retain(|entity| !is_ignored(entity.origin.layer));
+        // A stage that knows no fills would take these for curves to cut.
+        let knows_fills =
+            super::shapes::for_drawings(job).next().is_none_or(|it| it.plugin.understands(Capability::Fill));
+        let is_area = crate::twins::having(drawing, if knows_fills { &[] } else { &["hatch", "paint"] });
+        let is_lost = |layer: u32| is_area[layer as usize] && rulings[layer as usize].is_none();
+        let is_hatch = |layer: u32| is_lost(layer) && drawing.layers[layer as usize].operation == Operation::Cut;
+        if let Some(hatch) = drawing.entities.iter().find(|entity| is_hatch(entity.origin.layer)) {
+            let cause = "solid hatches are left out, since the stage that takes the drawing knows no fills";
+            let warning =
+                Diagnostic::warning("skipped-hatch", cause).hint("to fill them, start `pipeline` with one that does");
+            runner.say(warning.in_file(&part.file).on_line(hatch.origin.line));
+        }
+        drawing.entities.retain(|entity| !is_ignored(entity.origin.layer) && !is_lost(entity.origin.layer));
         if job.stages.of_kind(Kind::ShapeProcessor).any(Stage::scales) {
             keys::UNIT.remove(drawing);
         }

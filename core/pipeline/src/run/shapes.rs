@@ -71,7 +71,7 @@ pub(super) fn is_model(part: &Part) -> bool {
     !matches!(part.body, Body::Drawing(_) | Body::Flat(_))
 }
 
-fn for_drawings(job: &Job) -> impl Iterator<Item = &Stage> {
+pub(super) fn for_drawings(job: &Job) -> impl Iterator<Item = &Stage> {
     job.stages
         .of_kind(Kind::ShapeProcessor)
         .filter(|stage| stage.only_for.is_none() && !draws(stage) && !stage.provides(Provision::Labels))
