@@ -2,7 +2,7 @@
 
 use kerfline_geometry::{CutExt, PolylineExt};
 use kerfline_model::keys::{self, Key};
-use kerfline_model::{Cut, Machine, Move, Part, Process, Result, Role};
+use kerfline_model::{Cut, CutKind, Machine, Move, Part, Process, Result, Role};
 use kerfline_verify::{Case, Statistics, is_engraving};
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
@@ -89,12 +89,15 @@ pub fn allocate_usage<'a>(case: Case<'a>, statistics: Statistics, parts: &mut Pa
     let areas: Vec<f64> = sheet.parts.iter().map(area).collect();
     let mut weights: Vec<Usage> =
         sheet.placements.iter().map(|at| Usage { area: areas[at.part as usize], ..Usage::default() }).collect();
-    let cuts = case.plan.cuts.iter().filter(|cut| !is_engraving(sheet, cut)).count();
+    let has_marker =
+        keys::MARKER.read(case.motion).ok().flatten().is_some_and(|it| it.iter().any(|it| it.value == 1.0));
+    let is_pierced = |cut: &Cut| !(is_engraving(sheet, cut) || (has_marker && cut.kind == CutKind::Mark));
+    let cuts = case.plan.cuts.iter().filter(|cut| is_pierced(cut)).count();
     let has_restarts = case.setup.machine.process != Process::Mill && statistics.pierces as usize > cuts;
     for cut in &case.plan.cuts {
         // Scan lines cost only their time.
         let counts = f64::from(!is_engraving(sheet, cut));
-        let pierces = counts * (1.0 + if has_restarts { restarts(cut) as f64 } else { 0.0 });
+        let pierces = f64::from(is_pierced(cut)) * (1.0 + if has_restarts { restarts(cut) as f64 } else { 0.0 });
         let share = 1.0 / cut.placements.len() as f64;
         let mut usage = Usage { pierces: share * pierces, seconds: share * SECONDS_BETWEEN_CUTS, ..Usage::default() };
         if case.setup.machine.process != Process::Mill {

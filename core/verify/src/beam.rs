@@ -7,7 +7,7 @@ use crate::stroke::{Effect, Leg, Stroke, stroke_of};
 use crate::{Case, Tilt, marks};
 use kerfline_geometry::{BoxIndex, CutExt, Segment, SegmentIndex};
 use kerfline_model::extras::{ExtraKind, references};
-use kerfline_model::{Cut, CutKind, Layer, Operation, Point, Process, Setup, StepKind, Tool, keys};
+use kerfline_model::{Cut, CutKind, Layer, Motion, Operation, Point, Process, Setup, StepKind, Tool, keys};
 
 /// A beam cuts through with this share of its tool's power per length, and only marks with less.
 pub const THROUGH_POWER_SHARE: f64 = 0.75;
@@ -58,7 +58,7 @@ pub fn strokes(case: Case, legs: &[Leg], slab: Option<&Slab>) -> Vec<Stroke> {
         .filter(|cut| references(*cut).all(|it| it.kind != ExtraKind::ScanLines));
     let (paths, cuts): (Vec<Segment>, Vec<&Cut>) =
         other_cuts.flat_map(|cut| cut.segments().map(move |(path, _)| (path, cut))).unzip();
-    let (cutting_dose, markers) = (marks::cutting_dose(case), markers(case));
+    let (cutting_dose, markers) = (marks::cutting_dose(case), markers(case.motion));
     let paths = SegmentIndex::new(paths);
     let mut strokes = Vec::new();
     let runs = legs.chunk_by(|a, b| is_burning(a) == is_burning(b)).filter(|run| is_burning(&run[0]));
@@ -96,8 +96,8 @@ pub fn strokes(case: Case, legs: &[Leg], slab: Option<&Slab>) -> Vec<Stroke> {
 }
 
 /// Where the tool that comes on is a marker.
-pub fn markers(case: Case) -> Timeline {
-    Timeline(keys::MARKER.read(case.motion).ok().flatten().unwrap_or_default())
+pub fn markers(motion: &Motion) -> Timeline {
+    Timeline(keys::MARKER.read(motion).ok().flatten().unwrap_or_default())
 }
 
 /// The cut that is planned through `point`. A mark may run along a cut, and then `run` follows the one of its power.

@@ -1,7 +1,7 @@
 //! Lengths, pierces and machine time of a program.
 
 use crate::Tilt;
-use crate::beam::sets_height;
+use crate::beam::{markers, sets_height};
 use crate::stroke::{Leg, legs};
 use kerfline_geometry::Segment;
 use kerfline_model::{Machine, Motion, Point3, Process, Setup, StepKind, keys};
@@ -14,7 +14,7 @@ pub struct Statistics {
     /// Seen from above, as is `rapid_mm`.
     pub cut_mm: f64,
     pub rapid_mm: f64,
-    /// A mill's plunges count as pierces.
+    /// A mill's plunges count as pierces, and a marker's strokes do not.
     pub pierces: u32,
     pub machine_seconds: f64,
 }
@@ -36,9 +36,10 @@ pub fn measure(setup: &Setup, motion: &Motion) -> Statistics {
     let mut moving: Option<(Point3, f64)> = None;
     let (mut was_engaged, mut dwells) = (false, false);
     let (tilt, rotary_feed) = (Tilt::of(setup, motion), keys::ROTARY_FEED.get(machine));
+    let markers = markers(motion);
     for leg in &legs {
         let engaged = leg.is_engaged(is_mill);
-        statistics.pierces += u32::from(engaged && !was_engaged);
+        statistics.pierces += u32::from(engaged && !was_engaged && markers.at(leg.step.line) != Some(1.0));
         was_engaged = if is_mill { (engaged || was_engaged) && leg.z[1] < LIFTED } else { engaged };
         let cuts = engaged && leg.step.kind == StepKind::Feed;
         *(if cuts { &mut statistics.cut_mm } else { &mut statistics.rapid_mm }) += leg.path.length();

@@ -41,6 +41,7 @@ mod repair;
 mod rotary_axes;
 mod sandbox;
 mod scan_programs;
+mod shop_marks;
 mod slicing;
 mod stacking;
 mod stencils;

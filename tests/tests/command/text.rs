@@ -7,7 +7,7 @@ const CUT: &str = "cut plate.dxf --machine grbl-laser";
 const H_MM: f64 = 21.0 + 21.0 + 12.0;
 
 /// A plate of 100 by 50 mm with these entities, written as tags with spaces between them.
-fn shop_with(tags: &str) -> Shop {
+pub fn shop_with(tags: &str) -> Shop {
     let entities: String = tags.split_whitespace().flat_map(|word| [word, "\n"]).collect();
     let plate = Dxf::default().rectangle(0.0, 0.0, 100.0, 50.0).text();
     let shop = Shop::default();

@@ -26,6 +26,21 @@ pub(super) fn settle(job: &Job, parts: &mut [Part], runner: &Runner) -> Result<(
     runner.say_all(left_out.into_values())
 }
 
+/// As [`settle`], for all of a job's parts. One whose marks were all that it had would get an empty program.
+pub(super) fn settle_job(job: &Job, parts: &mut [Part], runner: &Runner) -> Result<()> {
+    let is_idle = |part: &Part| {
+        part.flat().is_some_and(|flat| {
+            flat.boundaries().chain(&flat.features).all(|it| flat.layer_of(it).operation == Operation::Suppress)
+        })
+    };
+    let first_worked = parts.iter().find(|part| !is_idle(part)).map(|part| part.file.clone());
+    settle(job, parts, runner)?;
+    let Some(file) = first_worked.filter(|_| parts.iter().all(is_idle)) else { return Ok(()) };
+    let hint = "to cut letters out, pass `--layer text=cut`; if the machine can mark, pass `--set mark.power=0.2`";
+    let cause = "the job has only marks, and without them there is nothing to cut";
+    Err(Diagnostic::error("no-parts", cause).in_file(&file).hint(hint))
+}
+
 /// A layer may hold outlines and the name that is written on them. Its rule's power is then that of the cuts.
 fn keep_cutting_values_for_cuts(setup: &Setup, parts: &mut [Part]) {
     let cutting = |flat: &Flat| {

@@ -155,7 +155,7 @@ pub(super) fn prepare(job: &Job, setup: Setup, runner: &Runner) -> Result<Prepar
     }
     prepared.take_thickness(job, runner)?;
     texts::finish(&models, &mut prepared.shapes.parts, prepared.measured.as_ref().unwrap_or(job), runner)?;
-    engraving::settle(prepared.measured.as_ref().unwrap_or(job), &mut prepared.shapes.parts, runner)?;
+    engraving::settle_job(prepared.measured.as_ref().unwrap_or(job), &mut prepared.shapes.parts, runner)?;
     finish(job, &mut prepared.shapes, runner)?;
     Ok(prepared)
 }

@@ -58,7 +58,7 @@ pub fn check(sheet: &Sheet, asked: &Asked, audit: &mut Audit) -> Result<()> {
         let message = "the tool is switched on by the code for a spindle that turns backwards".into();
         audit.departs(Property::SpindleDirection, Gravity::Custom, "spindle-reversed", spot, message, "");
     }
-    let (mut runs, markers) = (sheet.strokes.chunk_by(|a, b| a.run == b.run), markers(sheet.case));
+    let (mut runs, markers) = (sheet.strokes.chunk_by(|a, b| a.run == b.run), markers(sheet.case.motion));
     let mut before: &[Leg] = &[];
     for legs in sheet.aimed_legs().chunk_by(|a, b| is_burning(a) == is_burning(b)) {
         if is_burning(&legs[0]) {

@@ -169,7 +169,8 @@ impl<'a> Placer<'a> {
                 shapes.iter().try_for_each(|shape| self.shape(shape, &plane.then(frame), appearance))
             }
             Shape::Text(writing) => {
-                let facts = self.facts(appearance).with(appearance.is_note.then_some(Fact::Note));
+                let is_note = appearance.is_note || writing.is_bend_note();
+                let facts = self.facts(appearance).with(is_note.then_some(Fact::Note));
                 let (layer, line) = (self.document.layers.name(appearance.layer), appearance.line);
                 let placing = Placing { layer, colour: Some(appearance.colour), facts, groups: &[], line };
                 self.builder.add_text(writing.placed(frame), placing)

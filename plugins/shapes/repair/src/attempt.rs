@@ -90,13 +90,13 @@ impl Attempt {
         progress(0.8);
         // Fills show which side of each line is material.
         let choice = if options.frame == "auto" && sketch.is_all_fills() { "keep" } else { &options.frame };
-        let is_sign = crate::islands::is_expected(sketch, terms);
-        let frames = frame::find(&cuts, &faces, &sorted.nesting, choice, sketch.is_drafted(), is_sign, findings);
+        let sign = crate::islands::Sign::of(sketch, terms);
+        let frames = frame::find(&cuts, &faces, &sorted.nesting, choice, sketch.is_drafted(), &sign, findings);
         let uncut = attach::take_uncut_outlines(&mut features.suppressed, &cuts, &sorted);
         let uncut_count = uncut.len();
         sorted.start_with(uncut);
         (sorted.slit_layers, sorted.is_view) = (sketch.slit_layers(), sketch.is_view());
-        sorted.finds_slugs = choice == "auto" && !sketch.is_view() && !sketch.names_sides() && !is_sign;
+        sorted.finds_slugs = choice == "auto" && !sketch.is_view() && !sketch.names_sides() && !sign.is_expected;
         sorted.ruled_layers = (0..sketch.layers.len() as u32).filter(|&it| sketch.has(it, Fact::Ruled)).collect();
         let overlaps = match options.overlaps.as_str() {
             "merge" | "weld" => Overlaps::Merge,

@@ -3,7 +3,7 @@
 use crate::faces::{Faces, ring_path};
 use crate::findings::{Findings, Fix};
 use crate::graph::Graph;
-use crate::islands::{self, Figure};
+use crate::islands::{self, Figure, Sign};
 use crate::nesting::Nesting;
 use crate::pieces::Fill;
 use kerfline_sdk::geometry::{Bounds, PolylineExt};
@@ -30,14 +30,14 @@ const LARGEST_SCREW_HOLE: f64 = 14.0;
 const HOLED: &str = "the contours in it have holes of their own";
 
 /// The fills of the faces of the frames that are dropped. `choice` is the `frame` option. A drawing that
-/// `is_drafted` may have side views, which are dropped too. One that `is_sign` is expected to have islands.
+/// `is_drafted` may have side views, which are dropped too.
 pub fn find(
     graph: &Graph,
     faces: &Faces,
     nesting: &Nesting,
     choice: &str,
     is_drafted: bool,
-    is_sign: bool,
+    sign: &Sign,
     findings: &mut Findings,
 ) -> BTreeMap<usize, Fill> {
     let (view, mut fills) = (FaceGraph { graph, faces, nesting }, BTreeMap::new());
@@ -53,12 +53,8 @@ pub fn find(
         let Some(frame) = view.frame(block) else { continue };
         let (origin, corner, size) = (view.origin(block), frame.bounds.min, frame.bounds.size());
         let evidence = match view.evidence(&frame, findings) {
-            Evidence::Strong(HOLED) | Evidence::Slight if choice == "auto" && view.holds_design(&frame, is_sign) => {
-                if is_sign {
-                    Evidence::None
-                } else {
-                    Evidence::Slight
-                }
+            Evidence::Strong(HOLED) | Evidence::Slight if choice == "auto" && view.holds_design(&frame, sign) => {
+                if sign.is_expected { Evidence::None } else { Evidence::Slight }
             }
             evidence => evidence,
         };
@@ -280,13 +276,14 @@ impl FaceGraph<'_> {
         boxes.any(|cell| self.box_of(border).is_some_and(|whole| corner(whole).distance(corner(cell)) <= SIZE_SLACK))
     }
 
-    fn holds_design(&self, frame: &Frame, is_sign: bool) -> bool {
+    fn holds_design(&self, frame: &Frame, sign: &Sign) -> bool {
         let path = |block: usize| ring_path(self.graph, self.faces.walk(self.faces.blocks[block].outside));
         let figure = |&block: &usize| Figure {
             outline: path(block),
             holes: self.nesting.blocks_in(self.largest_face(block)).map(path).collect(),
         };
-        islands::fill_a_sign(&Vec::from_iter(frame.contents.iter().map(figure)), is_sign)
+        let drawn = frame.contents.iter().filter(|&&block| !sign.design_layers.contains(&self.origin(block).layer));
+        islands::fill_a_sign(&Vec::from_iter(drawn.map(figure)), sign.is_expected)
     }
 
     fn is_mostly_empty(&self, frame: &Frame) -> bool {

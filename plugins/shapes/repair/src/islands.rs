@@ -6,7 +6,7 @@ use crate::pieces::Piece;
 use crate::sketch::Sketch;
 use kerfline_evidence::{Fact, names};
 use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, convex_hull, polygon};
-use kerfline_sdk::{Diagnostic, Polyline, keys};
+use kerfline_sdk::{Diagnostic, Point, Polyline, keys};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Millimetres by which a polygon or a spline may miss the shape that it stands for.
@@ -26,27 +26,46 @@ enum Verdict {
     Parts,
 }
 
-/// Whether the job or the file says that this is a stencil or a sign.
-pub fn is_expected(sketch: &Sketch, terms: Terms) -> bool {
-    keys::WILL_BRIDGE.is_set(terms.setup)
-        || names::says_stencil(terms.file.rsplit('/').next().unwrap_or_default())
-        || !artwork_layers(sketch).is_empty()
+/// What the job or the file says of a stencil or a sign.
+pub struct Sign {
+    pub is_expected: bool,
+    /// The layers that cut nothing but text or a traced picture. Their shapes are a design, however they look.
+    pub design_layers: BTreeSet<u32>,
+}
+
+impl Sign {
+    pub fn of(sketch: &Sketch, terms: Terms) -> Self {
+        let (mut design_layers, alike) = (artwork_layers(sketch), sketch.first_alike());
+        let is_expected = keys::WILL_BRIDGE.is_set(terms.setup)
+            || names::says_stencil(terms.file.rsplit('/').next().unwrap_or_default())
+            || !design_layers.is_empty();
+        for layer in sketch.cut_curves().map(|curve| curve.origin.layer).filter(|it| !is_artwork(sketch, *it)) {
+            design_layers.remove(&alike[layer as usize]);
+        }
+        Self { is_expected, design_layers }
+    }
+}
+
+fn is_artwork(sketch: &Sketch, layer: u32) -> bool {
+    sketch.has(layer, Fact::Text) || sketch.has(layer, Fact::Picture)
 }
 
 /// The layers, as contours number them, on which text or a traced picture is cut.
 fn artwork_layers(sketch: &Sketch) -> BTreeSet<u32> {
-    let is_artwork = |layer: &u32| sketch.has(*layer, Fact::Text) || sketch.has(*layer, Fact::Picture);
     let (alike, layers) = (sketch.first_alike(), sketch.cut_curves().map(|curve| curve.origin.layer));
-    layers.filter(is_artwork).map(|layer| alike[layer as usize]).collect()
+    layers.filter(|&layer| is_artwork(sketch, layer)).map(|layer| alike[layer as usize]).collect()
 }
 
 /// Whether a plain rectangle round these is a sign, and not a frame round parts with holes.
 pub fn fill_a_sign(figures: &[Figure], is_expected: bool) -> bool {
     /// The round middle of an o is wider than this share of it.
     const WIDEST_SCREW_HOLE: f64 = 0.25;
+    /// The small middles of a bold 8 or 9 are ovals, whose sides differ by more than this share.
+    const OUT_OF_ROUND: f64 = 0.03;
     let has_screw_hole = |figure: &Figure| {
         let size = figure.outline.bounds().size();
-        let mut circles = figure.holes.iter().filter(|hole| is_round(hole));
+        let is_even = |size: Point| (size.x - size.y).abs() <= OUT_OF_ROUND * size.x.max(size.y) + SAME_SHAPE;
+        let mut circles = figure.holes.iter().filter(|hole| is_round(hole) && is_even(hole.bounds().size()));
         circles.any(|hole| hole.bounds().size().x < WIDEST_SCREW_HOLE * size.x.max(size.y))
     };
     !figures.iter().any(has_screw_hole) && (is_expected || are_lettering(figures))

@@ -1,7 +1,7 @@
 //! Tells the user what each of a sketch's layers was taken for, and why.
 
 use crate::sketch::{ASKED, Reason, Sketch};
-use crate::wording::{listed, rules};
+use crate::wording::{flag, listed, rules};
 use kerfline_evidence::Fact;
 use kerfline_sdk::{Diagnostic, Severity};
 use std::collections::BTreeSet;
@@ -18,6 +18,15 @@ impl Sketch {
             false if self.is_filled(layer as u32) => "fill",
             false => self.layers[layer].operation.name(),
         }
+    }
+
+    /// Whether a rule for the layer's name and colour would take strokes that are cut, too.
+    fn is_like_outlines(&self, layer: usize) -> bool {
+        let own = &self.layers[layer];
+        (0..).zip(&self.layers).any(|(index, other)| {
+            let is_stroke = [Fact::Fill, Fact::Text, Fact::Picture].iter().all(|&fact| !self.has(index, fact));
+            (&other.name, other.colour) == (&own.name, own.colour) && is_stroke && self.is_cut(index)
+        })
     }
 
     /// A [`row`] for each of the layers that no rule has wholly decided.
@@ -58,10 +67,15 @@ impl Sketch {
         }
         groups.retain(|(reason, operation, ..)| *operation != "cut" || reason.severity > Severity::Note);
         let remark = |(reason, operation, mut layers, length): (&Reason, &str, Vec<usize>, f64)| {
+            let is_fill = |&layer: &usize| self.has(layer as u32, Fact::Fill);
+            let by_fill = layers.iter().all(is_fill) && layers.iter().any(|&layer| self.is_like_outlines(layer));
             let mut seen = BTreeSet::new();
             layers.retain(|&layer| seen.insert((&self.layers[layer].name, self.layers[layer].colour)));
             let list = listed(layers.iter().map(|&layer| &self.layers[layer]), &self.layers);
-            let flags = |operation| rules(layers.iter().map(|&layer| &self.layers[layer]), &self.layers, operation);
+            let flags = |operation| match by_fill {
+                true => flag("fills", operation),
+                false => rules(layers.iter().map(|&layer| &self.layers[layer]), &self.layers, operation),
+            };
             let (verb, hint) = match operation {
                 _ if reason.severity == Severity::Error => {
                     ("no depth is given for", format!("give it in millimetres, as in `{}`", flags("pocket:3")))

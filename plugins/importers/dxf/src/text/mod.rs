@@ -33,6 +33,18 @@ pub struct Writing {
 }
 
 impl Writing {
+    /// Sheet-metal programs write such as `DOWN 90° R 1.5` beside each bend line, as plain text.
+    pub fn is_bend_note(&self) -> bool {
+        const DIRECTIONS: [&str; 10] =
+            ["UP", "DOWN", "NACHOBEN", "NACHUNTEN", "OBEN", "UNTEN", "HAUT", "BAS", "ARRIBA", "ABAJO"];
+        let is_number = |it: &str| it.replace(',', ".").parse::<f64>().is_ok();
+        let joined = self.text.content.split_whitespace().collect::<String>().to_uppercase();
+        joined.split_once("°R").is_some_and(|(bend, radius)| {
+            is_number(radius.trim_end_matches(['M', 'I', 'N', '"']))
+                && DIRECTIONS.iter().filter_map(|direction| bend.strip_prefix(direction)).any(is_number)
+        })
+    }
+
     pub fn placed(&self, frame: &Frame) -> Text {
         let (mut text, map) = (self.text.clone(), self.frame.then(frame).top_view());
         text.frame = PlaneFrame { origin: map.offset, x: map.x_axis, y: map.y_axis };

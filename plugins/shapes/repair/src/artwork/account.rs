@@ -7,6 +7,8 @@ use crate::wording::{listed, rules};
 use kerfline_sdk::{Contour, Diagnostic, Origin, Point, Severity};
 use std::collections::BTreeMap;
 
+pub const TOO_SMALL: &str = "the letters are too small for the cutter";
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Text,
@@ -97,6 +99,11 @@ fn remark(group: &[&Entry], sketch: &Sketch) -> Diagnostic {
     };
     let flags = |operation| rules(layers(), &sketch.layers, operation);
     let hint = match (kind, *operation) {
+        (Kind::Text, "ignore") if reason.why == TOO_SMALL => {
+            "a V-cutter engraves them: give the job a [tools.vee] table with `shape = \"vee\"` and its `diameter`; \
+             `--layer text=mark` uses the main cutter all the same"
+                .into()
+        }
         (Kind::Text, "ignore") => {
             let operation = if sketch.is_filled(*layer) { "fill" } else { "mark" };
             format!(

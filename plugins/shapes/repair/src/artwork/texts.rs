@@ -1,6 +1,6 @@
 //! Decides of each text, as a whole, whether it is engraved.
 
-use super::account::{Kind, Verdict};
+use super::account::{Kind, TOO_SMALL, Verdict};
 use super::fills::{self, Area};
 use super::ground::{Ground, Spot};
 use super::{Artwork, Handing, loops};
@@ -143,7 +143,7 @@ impl Signs {
         let (why, is_lost) = match &self.objection {
             Some((why, is_sure)) => (why.as_str(), !is_sure && (is_on_part || self.is_meant)),
             None if is_on_part && text.iter().all(|letter| size(letter.path.bounds()) < self.least_size) => {
-                ("its letters are too small for the cutter", true)
+                (TOO_SMALL, true)
             }
             None if is_kept_beyond || lie.on_parts >= ON_PARTS || (is_on_part && self.is_meant) => return None,
             None if lie.is_in_window => ("it lies in an opening, and would fall out with the scrap", true),

@@ -71,3 +71,15 @@ fn a_plate_round_a_word_is_no_frame() {
 fn letters_that_stand_in_a_window_are_islands() {
     plate().rectangle(30.0, 10.0, 130.0, 70.0).letter_p(40.0).letter_o(80.0).letter_p(120.0).has_islands(3);
 }
+
+#[test]
+fn the_small_oval_in_a_bold_letter_is_no_screw_hole() {
+    let nine = |height: f64| {
+        let oval = (0..36).map(|it| Point::from_angle(f64::from(10 * it).to_radians()));
+        let corners = [(120.0, 20.0), (128.0, 20.0), (128.0, 48.0), (142.0, 48.0), (142.0, 70.0), (120.0, 70.0)];
+        let word = sketch().rectangle(0.0, 0.0, 160.0, 90.0).letter_p(20.0).letter_o(70.0).polygon(&corners);
+        word.path(polygon(oval.map(|it| at(131.0 + 4.5 * it.x, 59.0 + height / 2.0 * it.y))))
+    };
+    nine(10.5).has_islands(3);
+    assert_eq!(nine(9.0).has_islands(0).flats.len(), 3);
+}

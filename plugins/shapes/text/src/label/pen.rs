@@ -2,6 +2,7 @@
 
 use super::LabelOptions;
 use super::fit::Heights;
+use crate::finest_vee;
 use kerfline_sdk::*;
 
 /// In millimetres.
@@ -82,9 +83,7 @@ impl Pen {
 
 /// Gives the layer its depth and the job's finest V-cutter, unless it has its own, and returns the groove's width.
 fn groove(layer: &mut Layer, usual_depth: f64, setup: &Setup) -> f64 {
-    let vees = (0..).zip(&setup.tools).filter(|(_, tool)| tool.shape == ToolShape::Vee);
-    let finest = vees.min_by(|a, b| a.1.tip_angle_deg.total_cmp(&b.1.tip_angle_deg));
-    layer.tool = layer.tool.or(finest.map(|(index, _)| index));
+    layer.tool = layer.tool.or(finest_vee(setup));
     let depth = *layer.depth.get_or_insert(usual_depth);
     setup.tools.get(layer.tool.unwrap_or(0) as usize).map_or(0.0, |tool| match tool.is_pointed() {
         true => tool.diameter * (depth / tool.tip_length()).min(1.0),

@@ -74,8 +74,8 @@ impl<'a> TextLayers<'a> {
         })
     }
 
-    /// Gives the layers their operations and facts, and returns the settings of the copies.
-    pub fn finish(self, drawing: &mut Drawing) -> Vec<LayerSettings> {
+    /// Gives the layers their operations and facts, and returns the settings of the copies. Marks with no tool get the `vee`.
+    pub fn finish(self, drawing: &mut Drawing, vee: Option<u32>) -> Vec<LayerSettings> {
         let mut copied = Vec::new();
         for (&(original, _), &layer) in &self.chosen {
             if layer != original {
@@ -89,9 +89,13 @@ impl<'a> TextLayers<'a> {
                     copied.push(settings);
                 }
             }
+            let record = &mut drawing.layers[layer as usize];
             if !self.is_decided(original) {
                 // So that no later stage cuts it by accident.
-                drawing.layers[layer as usize].operation = Operation::Mark;
+                record.operation = Operation::Mark;
+            }
+            if record.operation == Operation::Mark {
+                record.tool = record.tool.or(vee);
             }
         }
         for (&(original, form), &layer) in &self.chosen {

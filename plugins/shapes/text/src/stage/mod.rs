@@ -123,7 +123,7 @@ impl Setter<'_> {
             lettering::add_text(drawing, first..drawing.entities.len());
             self.count += 1;
         }
-        Ok(layers.finish(drawing))
+        Ok(layers.finish(drawing, crate::finest_vee(self.context.setup)))
     }
 
     fn letters(&mut self, mut text: Text, needs_areas: bool) -> Result<(Form, Lettering)> {
