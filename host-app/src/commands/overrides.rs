@@ -5,7 +5,24 @@ use toml::{Table, Value};
 
 const OPERATIONS: [&str; 8] = ["cut", "mark", "fill", "engrave", "drill", "pocket", "suppress", "ignore"];
 /// The keys that take the next word as their value.
-const VALUES: [&str; 7] = ["power", "feed", "passes", "air", "interval", "angle", "dither"];
+const VALUES: [&str; 16] = [
+    "power",
+    "feed",
+    "passes",
+    "air",
+    "interval",
+    "angle",
+    "cross_hatch",
+    "both_ways",
+    "overscan",
+    "backlash",
+    "dither",
+    "threshold",
+    "least_power",
+    "contrast",
+    "gamma",
+    "invert",
+];
 const SIDES: [&str; 3] = ["on", "inside", "outside"];
 
 #[derive(clap::Args)]

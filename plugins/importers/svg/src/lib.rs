@@ -62,7 +62,9 @@ impl Importer for Svg {
             return Err(tally.nothing_to_import());
         }
         fonts.report(builder.rough_bounds());
-        let size = builder.rough_bounds().size();
+        // Text and pictures do not count towards those bounds.
+        let bounds = Some(builder.rough_bounds()).filter(|it| !it.is_empty()).or(page.bounds());
+        let size = bounds.map(|it| it.size()).unwrap_or_default();
         let mut drawing = builder.finish(&context)?;
         page.report(&mut drawing, size, context.host);
         signs.leave_on(&mut drawing);

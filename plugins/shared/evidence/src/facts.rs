@@ -36,9 +36,11 @@ pub enum Fact {
     ByProfile,
     /// The fill is a CAD drawing's solid hatch.
     Hatch,
+    /// Its curves lie within an outline that one of the job's rules keeps from being cut.
+    OnBlank,
 }
 
-const WORDS: [(Fact, &str); 20] = [
+const WORDS: [(Fact, &str); 21] = [
     (Fact::Fill, "fill"),
     (Fact::Filled, "filled"),
     (Fact::Dashes, "dashes"),
@@ -59,6 +61,7 @@ const WORDS: [(Fact, &str); 20] = [
     (Fact::Paint, "paint"),
     (Fact::ByProfile, "by-profile"),
     (Fact::Hatch, "hatch"),
+    (Fact::OnBlank, "on-blank"),
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

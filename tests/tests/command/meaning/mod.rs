@@ -9,6 +9,7 @@ mod lookalikes;
 mod on_purpose;
 mod overlapping;
 mod sizes;
+mod uncut;
 
 use kerfline_tests::{Dxf, Measured, Outcome, Shop};
 use std::f64::consts::PI;

@@ -20,6 +20,7 @@ pub(in crate::run) fn apply_layer_rules(
         extras.iter().any(|extra| matches!(&**extra, Extra::LayerSettings(settings) if is_its(settings)))
     };
     let (rulings, note) = rules.apply(drawing, is_new);
+    super::uncut_outlines::state_facts(drawing, &rulings);
     let (mut kept, mut notes) = (Vec::new(), Vec::new());
     for attribute in std::mem::take(&mut part.attributes) {
         let extra = Reference::of(&attribute).map(|reference| store.get(reference)).transpose()?;

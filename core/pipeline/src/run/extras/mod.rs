@@ -3,6 +3,7 @@
 mod carried;
 mod hand_over;
 mod layer_rules;
+mod uncut_outlines;
 mod unproved;
 
 pub(super) use carried::Carried;

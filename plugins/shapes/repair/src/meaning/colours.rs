@@ -73,7 +73,8 @@ pub fn weigh_stray_engraving(sketch: &mut Sketch, attempt: &Attempt, terms: Term
     };
     let astray: Vec<&Contour> = attempt.astray.iter().filter(is_engraving).collect();
     let artwork = painted_artwork(sketch);
-    if (astray.is_empty() && artwork.is_empty()) || attempt.findings.has_errors() {
+    let has_cuts = sketch.cut_curves().next().is_some();
+    if !has_cuts || (astray.is_empty() && artwork.is_empty()) || attempt.findings.has_errors() {
         return false;
     }
     let holes: Vec<(&Contour, &Contour)> =

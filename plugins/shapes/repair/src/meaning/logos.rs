@@ -9,8 +9,8 @@ use crate::locate::Loops;
 use crate::sketch::{Reason, Sketch};
 use kerfline_evidence::paint::{WHITE, is_dark};
 use kerfline_evidence::{Fact, Purpose};
-use kerfline_sdk::Contour;
-use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt};
+use kerfline_sdk::geometry::{Bounds, BoxIndex, PolylineExt, SegmentIndex};
+use kerfline_sdk::{Contour, Point};
 use std::collections::BTreeSet;
 
 /// Drawing programs give a new shape both a stroke and a fill. Dark ones of some intricacy, on parts that are drawn
@@ -36,6 +36,8 @@ pub fn solid_among_hollow(sketch: &mut Sketch, terms: Terms) {
 fn take_logos(sketch: &mut Sketch, solid: &[Run], is_edge: impl Fn(usize, bool) -> bool, terms: Terms) -> bool {
     /// A logo covers less than this share of the parts. Parts that are laid out on a sheet cover more of that.
     const MOST_COVERED: f64 = 0.35;
+    /// Millimetres by which a logo that is drawn up to a part's edge may pass it.
+    const WIDEST_OVERHANG: f64 = 0.5;
     let hollow = || {
         let edges = sketch.curves.iter().enumerate().filter(|(at, Contour { origin, .. })| {
             let has = |fact| sketch.has(origin.layer, fact);
@@ -61,11 +63,21 @@ fn take_logos(sketch: &mut Sketch, solid: &[Run], is_edge: impl Fn(usize, bool) 
     let outlines = Arranged::new(hollow(), terms.limits).map(|it| it.outermost()).unwrap_or_default();
     let (parts, shapes) =
         (Loops::new(outlines.iter().cloned()), Loops::new(solid.iter().map(|it| it.whole.path.clone())));
+    let edges = SegmentIndex::new(outlines.iter().flat_map(|outline| outline.segments()));
     let is_on_part = |run: &Run| {
-        let mut holders = run.whole.path.segments().map(|it| parts.innermost(it.midpoint(), |_| true));
-        holders.all(|holder| holder.is_some_and(|it| !frame::is_sheet(outlines[it].bounds().size())))
+        let is_held = |point: Point| {
+            let near = || edges.nearest(point).is_some_and(|it| it.distance <= WIDEST_OVERHANG);
+            parts.innermost(point, |_| true).map_or_else(near, |it| !frame::is_sheet(outlines[it].bounds().size()))
+        };
+        let path = &run.whole.path;
+        path.segments().all(|it| is_held(it.midpoint()))
+            && path.segments().any(|it| parts.innermost(it.midpoint(), |_| true).is_some())
     };
-    let has_holes = hollow().any(|curve| shapes.innermost(curve.path.vertices[0].point, |_| true).is_some());
+    // A line that only starts on a shape is more of the artwork.
+    let has_holes = hollow().any(|Contour { path, .. }| {
+        let mut points = path.vertices.iter().map(|it| it.point).chain(path.segments().map(|it| it.midpoint()));
+        points.all(|point| shapes.innermost(point, |_| true).is_some())
+    });
     let covered: f64 = solid.iter().map(|run| run.whole.path.area().abs()).sum();
     let is_sparse = covered < MOST_COVERED * outlines.iter().map(|it| it.area().abs()).sum::<f64>();
     let are_logos = is_sparse && !has_holes && solid.iter().all(is_on_part);

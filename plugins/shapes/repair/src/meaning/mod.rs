@@ -18,6 +18,7 @@ mod signs;
 mod sizes;
 mod strokes;
 mod tabs;
+mod uncut;
 
 use crate::artwork::{self, Added};
 use crate::attempt::{Attempt, Terms};
@@ -100,6 +101,7 @@ pub fn read(drawing: Drawing, carried: &Carried, terms: Terms) -> Outcome {
     signs::remark_on_cuts(&mut sketch);
     let mut remarks = sketch.remarks(terms.file);
     remarks.extend(colours::cut_through(&sketch, &attempt, terms).map(|remark| remark.in_file(terms.file)));
+    remarks.extend(uncut::offer_fill(&sketch).map(|remark| remark.in_file(terms.file)));
     let mut drawn = None;
     if let Some(why) = as_drawn {
         drawn = (sketch.has_artwork() && !attempt.is_whole).then(|| parts_under_artwork(&sketch, &attempt, why));

@@ -49,9 +49,19 @@ pub fn take<'a>(
     reason: Reason,
 ) -> Vec<u32> {
     let chosen: BTreeSet<usize> = runs.flat_map(|run| run.curves.iter().copied()).collect();
-    let layers = sketch.set_apart(|curve, _| chosen.contains(&curve));
+    let layers = set_apart(sketch, &chosen);
     layers.iter().for_each(|&layer| sketch.take(layer, purpose, reason.clone()));
     layers
+}
+
+/// A shape's curves of no length are in none of its runs. Left behind, they would be weighed as a layer of their own.
+fn set_apart(sketch: &mut Sketch, chosen: &BTreeSet<usize>) -> Vec<u32> {
+    /// Millimetres.
+    const NO_LENGTH: f64 = 0.01;
+    let shape = |curve: &Contour| (curve.origin.layer, curve.origin.line);
+    let shapes: BTreeSet<_> = chosen.iter().map(|&at| shape(&sketch.curves[at])).collect();
+    let is_dot = |curve: &Contour| shapes.contains(&shape(curve)) && curve.path.length() <= NO_LENGTH;
+    sketch.set_apart(|at, curve| chosen.contains(&at) || is_dot(curve))
 }
 
 pub fn colour(sketch: &Sketch, layer: u32) -> u32 {
@@ -90,7 +100,7 @@ fn among_strokes(sketch: &mut Sketch, terms: Terms) -> bool {
     // On a coloured part, a viewer shows a white shape as a hole.
     let white_shows = strokes(sketch).any(|curve| sketch.has(curve.origin.layer, Fact::Filled));
     let chosen = unstroked(sketch, terms);
-    let own = sketch.set_apart(|curve, _| chosen.contains(&curve));
+    let own = set_apart(sketch, &chosen);
     let extents = sketch.extents();
     let holds_all = |&layer: &u32| {
         let bounds = extents[layer as usize].1;

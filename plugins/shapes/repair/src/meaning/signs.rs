@@ -1,7 +1,7 @@
 //! Weighs what the file itself says of its layers: names, line types, a writer's colours and the page.
 
-use super::hatches;
 use super::paint::{self, CUTTING_RED};
+use super::{hatches, uncut};
 use crate::attempt::{Attempt, Terms};
 use crate::findings::Fix;
 use crate::sketch::{Reading, Reason, Sketch};
@@ -35,6 +35,7 @@ pub fn weigh(sketch: &mut Sketch, terms: Terms) {
     }
     by_page(sketch, &extents);
     hatches::take_all(sketch);
+    uncut::weigh(sketch, terms);
     paint::weigh(sketch, terms);
 }
 

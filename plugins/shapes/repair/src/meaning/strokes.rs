@@ -205,7 +205,9 @@ pub fn weigh(sketch: &mut Sketch, attempt: &Attempt, terms: Terms) -> bool {
     let length = |layer: u32| layers[&layer].iter().map(|curve| curve.path.length()).sum::<f64>();
     let whole: f64 = layers.keys().map(|&layer| length(layer)).sum();
     let closed = arranged.iter().filter(|(_, own)| !own.faces.blocks.is_empty()).map(|(&layer, _)| layer);
-    let Some(widest) = closed.max_by(by_reach) else { return false };
+    // The outline round engraving may close only across layers.
+    let unclosed = || layers.keys().copied().max_by(by_reach).filter(|_| !engraved.is_empty());
+    let Some(widest) = closed.max_by(by_reach).or_else(unclosed) else { return false };
     let is_candidate = |&(&layer, own): &(&u32, &Arranged)| {
         let own_ends = || ends.iter().filter(move |end| end.1 == layer);
         let goes_on = |end: &&(Point, u32)| index.any(Bounds::of([end.0]).grown(limits.gap), |it| ends[it].1 != layer);
