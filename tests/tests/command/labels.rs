@@ -208,3 +208,29 @@ fn labels_and_text_are_filled_on_request() {
         assert!((lines.len() as f64 - height / 0.25).abs() <= 1.0, "{request}: {}", lines.len());
     }
 }
+
+#[test]
+fn a_job_replaces_the_text_of_its_drawing() {
+    let job = "[[part]]\nfile = \"tag.svg\"\n[[layer]]\nholds = \"text\"\noperation = \"ignore\"\n";
+    let shop = shop(&format!("{job}[[text]]\ncontent = \"L\"\nsize = 12\n"));
+    let page = "xmlns='http://www.w3.org/2000/svg' width='90mm' height='50mm' viewBox='0 0 90 50'";
+    let name = "<text x='10' y='20' font-family='DejaVu Sans' font-size='9'>Name</text>";
+    shop.write("tag.svg", format!("<svg {page}><rect width='80' height='40' fill='none' stroke='red'/>{name}</svg>"));
+    for flags in ["", "--layer text=ignore --set text.layer=name"] {
+        shop.run(&format!("run job.toml {flags}")).succeeded();
+        let engraved = burns(&shop.read("out/sheet-1.nc")).into_iter().filter(|burn| burn.power < 1.0);
+        assert_eq!((engraved.count(), marks(&shop).len()), (1, 1));
+    }
+}
+
+#[test]
+fn a_caption_is_placed_by_the_size_that_its_picture_is_given() {
+    let text = "[[text]]\ncontent = \"L\"\nsize = 5\ny = -10\n";
+    let shop = shop(&format!("[[part]]\nfile = \"a.png\"\nwidth = 80\n{text}"));
+    shop.write("a.png", crate::pictures::frame(image::ImageFormat::Png));
+    shop.run("run job.toml --set fill.interval=0.2").succeeded();
+    let picture = burns(&shop.read("out/sheet-1.nc")).into_iter().filter(|burn| burn.power == 0.3);
+    // The black begins 10 mm above the picture's lower edge.
+    let gap = extent(&Vec::from_iter(picture.flat_map(|burn| burn.points)))[1] - extent(&marks(&shop)[0])[1];
+    assert!((gap - 20.0).abs() < 0.3, "{gap}");
+}

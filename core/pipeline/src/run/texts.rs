@@ -46,7 +46,11 @@ pub(super) fn add_to_drawings(parts: &mut [Part], job: &Job, runner: &Runner) ->
         }
         let made = if entry.is_text { Vec::new() } else { rehearse(vec![bare], job, &quiet) };
         let made: Vec<&Part> = made.iter().filter(|part| part.flat().is_some()).collect();
-        let texts = Vec::from_iter(entry.texts.iter().map(|text| text.scaled(entry.reshaping(part).scale)));
+        // A picture has no coordinates but those of the size that the job gives it.
+        let is_sized_picture =
+            entry.size != [None; 2] && matches!(&part.body, Body::Drawing(drawing) if drawing.entities.is_empty());
+        let scale = if is_sized_picture { 1.0 } else { entry.reshaping(part).scale };
+        let texts = Vec::from_iter(entry.texts.iter().map(|text| text.scaled(scale)));
         let set = set(&texts, &entry.input.name, job, &quiet).unwrap_or_default();
         for (index, text) in texts.iter().enumerate() {
             let mut placed = text.text.clone();
@@ -162,7 +166,7 @@ pub(super) fn finish(models: &[u32], parts: &mut [Part], job: &Job, runner: &Run
                 _ if own.iter().filter_map(|part| part.flat()).any(|flat| is_on(flat, &text.layer)) => continue,
                 Some([_, operation, ..]) if ["ignore", "suppress"].contains(&operation.as_str()) => {
                     Diagnostic::warning("text-left-out", "a [[layer]] rule leaves this text out")
-                        .hint(format!("put a rule for the layer \"{}\" before it, or take the text out", text.layer))
+                        .hint("give the text a `layer` that the rule does not match, or put a rule for its layer first")
                 }
                 _ => Diagnostic::error(CODE, format!("this text is on no part of {}", entry.input.name))
                     .hint("check its place, its letters and the job's [[layer]] rules"),

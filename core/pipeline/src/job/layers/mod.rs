@@ -36,6 +36,8 @@ struct Traits {
     is_painted: bool,
     /// It only repeats the area that other curves paint, and so can only be filled.
     is_area: bool,
+    /// It is text that the job itself adds.
+    is_jobs_text: bool,
     /// The rules that do not reach it.
     barred: Vec<usize>,
 }
@@ -78,6 +80,7 @@ impl LayerRules {
             own.contents = own.contents.or(Contents::ALL.iter().find(|it| has(it.2)).map(|it| it.0));
             own.is_painted |= has("fill");
             own.is_area |= has("paint");
+            own.is_jobs_text |= has("text") && has("ruled");
         }
         if !all.iter().any(Traits::is_artwork) {
             return all;
@@ -89,6 +92,11 @@ impl LayerRules {
         };
         let barred: Vec<usize> = (0..self.rules.len()).filter(|&number| cuts_curves(&self.rules[number])).collect();
         all.iter_mut().filter(|it| it.is_artwork()).for_each(|it| it.barred.clone_from(&barred));
+        // Whoever leaves out all text and adds some wants the new in place of the old.
+        for (layer, traits) in drawing.layers.iter().zip(&mut all).filter(|(_, it)| it.is_jobs_text) {
+            let drops_text = |rule: &Rule| rule.operation.is_none() && !rule.matches(&layer.name, None, None);
+            traits.barred.extend((0..self.rules.len()).filter(|&number| drops_text(&self.rules[number])));
+        }
         all
     }
 
