@@ -188,3 +188,15 @@ fn the_outlines_take_the_pictures_place_on_its_layer() {
     assert_eq!(Vec::from_iter(drawing.entities.iter().map(|it| it.origin.layer)), [0, 0, 1, 1]);
     assert_eq!(Vec::from_iter(Facts::of_layers(&drawing).iter().map(|it| it.has(Fact::Ruled))), [true, false, false]);
 }
+
+#[test]
+fn a_pale_colour_beside_a_dark_one_is_traced_but_a_pale_panel_under_it_is_not() {
+    let square = |x: f64, side: f64| {
+        painted(1, move |point| (point.x - x).abs() < side / 2.0 && (point.y - 60.0).abs() < side / 2.0)
+    };
+    for (pale, expected) in [(square(90.0, 40.0), &[16, 16][..]), (square(30.0, 56.0), &[16])] {
+        let mut logo = square(30.0, 40.0);
+        logo.pixels.iter_mut().zip(&pale.pixels).for_each(|(grey, &pale)| *grey = (*grey).min(pale.max(190)));
+        assert_eq!(areas(&traced(logo, &[])), expected);
+    }
+}
