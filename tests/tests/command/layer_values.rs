@@ -154,3 +154,13 @@ fn a_torch_leaves_marks_out_until_the_hint_is_followed() {
         assert!(pierces("--set stage.contour.mark_power=0.2", false) > without, "{machine}");
     }
 }
+
+#[test]
+fn a_fill_is_held_against_what_the_job_cuts_with() {
+    let fill = "{ name = \"hole\", operation = \"fill\", power = 1, feed = 1500 }";
+    let shop = laser_with(&format!("layer = [{fill}, {{ name = \"0\", feed = 150, passes = 2 }}]"));
+    run(&shop, "");
+    assert!(!shop.read("out/report.json").contains("deep-engraving"));
+    let thin = laser_with(&format!("layer = [{fill}, {{ name = \"0\", power = 0.5, feed = 3000 }}]"));
+    thin.run("run job.toml --layer score=ignore").refused(&["cut-through"]);
+}

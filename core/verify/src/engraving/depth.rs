@@ -6,7 +6,7 @@
 use super::Engraved;
 use super::field::Field;
 use super::lines::Lines;
-use super::map::{DoseMap, beam_width, cutting_dose};
+use super::map::{DoseMap, beam_width};
 use crate::Sheet;
 use crate::beam::THROUGH_POWER_SHARE;
 use crate::claims::{Ledger, Property};
@@ -66,7 +66,7 @@ pub fn check(
     for (map, own) in maps {
         let alone = own.iter().map(|&field| of_field(engraved, sheet, &fields[field], &lines[field]));
         let overlap = own.iter().map(|&field| overlap(sheet, &fields[field])).fold(1.0, f64::max);
-        let peak = alone.fold(summed(sheet, map, overlap), Peak::or_deeper);
+        let peak = alone.fold(summed(engraved, sheet, map, overlap), Peak::or_deeper);
         let (severity, code) = match peak.depth() >= 1.0 {
             true if is_known => (Severity::Error, "cut-through"),
             false if peak.of_area < DEEP_AREA || !is_known => continue,
@@ -90,7 +90,7 @@ pub fn check(
 /// A field's strongest burn in all its passes. A map's cells may be wider than a thin stroke.
 fn of_field(engraved: &Engraved, sheet: &Sheet, field: &Field, lines: &Lines) -> Peak {
     let (recipe, mut peak) = (&field.recipe, Peak::default());
-    let (scale, overlap) = (field.times() / cutting_dose(sheet.case.setup), overlap(sheet, field));
+    let (scale, overlap) = (field.times() / engraved.cutting_dose, overlap(sheet, field));
     for stretch in lines.0.iter().filter(|stretch| stretch.is_lit) {
         let burn = &engraved.burns[stretch.burn];
         // A burn that only passes over the field has no more than the field's own power.
@@ -114,7 +114,7 @@ fn of_field(engraved: &Engraved, sheet: &Sheet, field: &Field, lines: &Lines) ->
 }
 
 /// The deepest place of a map, with the marks that run over it.
-fn summed(sheet: &Sheet, map: &DoseMap, overlap: f64) -> Peak {
+fn summed(engraved: &Engraved, sheet: &Sheet, map: &DoseMap, overlap: f64) -> Peak {
     let at = |cell: usize, mark: f64, line: u32| {
         let dose = f64::from(map.doses[cell]);
         Peak { of_line: dose / overlap + mark, of_area: dose + mark, line, point: map.centre(cell) }
@@ -139,7 +139,8 @@ fn summed(sheet: &Sheet, map: &DoseMap, overlap: f64) -> Peak {
                 && other.path.distance_to(middle) <= sheet.tolerance
                 && other.path.tangent_at(share).dot(direction).abs() > ALONG
         });
-        peak = peak.or_deeper(at(cell, passes.map(|pass| dose_of(sheet, pass)).sum(), mark.line));
+        peak =
+            peak.or_deeper(at(cell, passes.map(|pass| dose_of(sheet, pass) / engraved.cutting_dose).sum(), mark.line));
     }
     peak
 }
@@ -147,5 +148,5 @@ fn summed(sheet: &Sheet, map: &DoseMap, overlap: f64) -> Peak {
 fn dose_of(sheet: &Sheet, mark: &Stroke) -> f64 {
     let later = &sheet.legs[sheet.legs.partition_point(|leg| leg.step.line < mark.line)..];
     let step = later.iter().find(|leg| leg.is_lit() && leg.is_sideways()).map(|leg| leg.step);
-    step.map_or(0.0, |step| step.power / step.feed / cutting_dose(sheet.case.setup))
+    step.map_or(0.0, |step| step.power / step.feed)
 }

@@ -6,6 +6,7 @@ use super::burn::Burn;
 use super::field::Field;
 use super::overscan::lingering;
 use super::pictures::spread;
+use crate::{Case, marks};
 use kerfline_geometry::{Bounds, BoxIndex};
 use kerfline_model::{Point, Setup};
 
@@ -38,11 +39,11 @@ impl DoseMap {
     }
 
     /// One map of burns whose fields are not known.
-    pub(super) fn of_burns(setup: &Setup, burns: &[Burn]) -> Self {
-        let beam = beam_width(setup);
+    pub(super) fn of_burns(case: Case, burns: &[Burn]) -> Self {
+        let (beam, cutting_dose) = (beam_width(case.setup), marks::cutting_dose(case));
         let bounds = Bounds::of(burns.iter().flat_map(|burn| [burn.from, burn.to])).grown(beam);
         let mut map = Self::blank(bounds, beam, bounds.size().x * bounds.size().y);
-        burns.iter().for_each(|burn| map.burn(burn, Point::default(), beam, 1.0 / burn.feed / cutting_dose(setup)));
+        burns.iter().for_each(|burn| map.burn(burn, Point::default(), beam, 1.0 / burn.feed / cutting_dose));
         map
     }
 
@@ -116,12 +117,6 @@ pub fn beam_width(setup: &Setup) -> f64 {
     if setup.kerf() > 0.0 { setup.kerf() } else { USUAL_BEAM }
 }
 
-/// The power over the feed, in all its passes, with which the job cuts.
-pub fn cutting_dose(setup: &Setup) -> f64 {
-    let tool = &setup.tools[0];
-    tool.power / tool.feed * f64::from(tool.passes.max(1))
-}
-
 /// Each map comes with the indices of its fields. `served` has the field of each burn.
 pub fn maps(engraved: &Engraved, served: &[Option<&Field>]) -> Vec<(DoseMap, Vec<usize>)> {
     let (fields, setup) = (&engraved.fields.all, engraved.case.setup);
@@ -156,7 +151,7 @@ pub fn maps(engraved: &Engraved, served: &[Option<&Field>]) -> Vec<(DoseMap, Vec
                 burn,
                 shift,
                 width,
-                lingering(engraved.case, burn) * beam / width / burn.feed / cutting_dose(setup),
+                lingering(engraved.case, burn) * beam / width / burn.feed / engraved.cutting_dose,
             );
         }
     }

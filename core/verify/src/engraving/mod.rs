@@ -48,6 +48,8 @@ const OVERSCAN_ROOM: f64 = 1.5;
 /// A sheet's program, divided into its engraving and the rest.
 pub struct Engraved<'a> {
     case: Case<'a>,
+    /// The power per length with which the sheet is cut.
+    cutting_dose: f64,
     fields: Fields,
     /// Of the fields' reaches.
     index: BoxIndex,
@@ -92,7 +94,17 @@ pub fn divide<T>(case: Case, store: &ExtraStore, then: impl FnOnce(Case, Option<
     let (index, pixels) = (BoxIndex::new(fields.all.iter().map(Field::reach)), scans.by_step(case.motion.steps.len()));
     let burns = sorting::engraving_burns(case, &pixels, (&fields.all, &index), &plan);
     let (motion, steps) = sorting::without_engraving(case.motion, &pixels, &burns);
-    let engraved = Engraved { case, fields, index, burns, planned, motion, plan, steps };
+    let engraved = Engraved {
+        case,
+        cutting_dose: crate::marks::cutting_dose(case),
+        fields,
+        index,
+        burns,
+        planned,
+        motion,
+        plan,
+        steps,
+    };
     then(Case { motion: &engraved.motion, plan: &engraved.plan, ..case }, Some(&engraved))
 }
 

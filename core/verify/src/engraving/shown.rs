@@ -1,6 +1,6 @@
 //! What pictures and figures of a job need to know of its engraving.
 
-use super::map::{DoseMap, beam_width, cutting_dose};
+use super::map::{DoseMap, beam_width};
 use super::{Engraved, sorting};
 use crate::{Case, Statistics};
 use kerfline_model::extras::{ExtraKind, references};
@@ -42,7 +42,7 @@ impl Engraving {
         let pixels = vec![None; case.motion.steps.len()];
         let burns = Some(sorting::weak_straights(case, &pixels)).filter(|burns| burns.len() >= FEWEST_LINES)?;
         let ((motion, steps), map) =
-            (sorting::without_engraving(case.motion, &pixels, &burns), DoseMap::of_burns(case.setup, &burns));
+            (sorting::without_engraving(case.motion, &pixels, &burns), DoseMap::of_burns(case, &burns));
         let full_dose = map.doses.iter().copied().fold(0.0, f32::max);
         Some(Self::of_parts((motion, &steps), case.plan.clone(), vec![map], full_dose))
     }
@@ -53,7 +53,7 @@ impl Engraving {
             let recipe = &field.recipe;
             field.times() * recipe.power / recipe.feed * (beam_width(setup) / recipe.interval).max(1.0)
         });
-        let full_dose = (doses.fold(0.0, f64::max) / cutting_dose(setup)) as f32;
+        let full_dose = (doses.fold(0.0, f64::max) / engraved.cutting_dose) as f32;
         Self::of_parts((engraved.motion.clone(), &engraved.steps), engraved.plan.clone(), maps, full_dose)
     }
 
