@@ -113,3 +113,14 @@ fn the_plaque_is_engraved_and_its_picture_can_be_traced_in_place() {
         assert!(run.stdout.contains(": verified; 1 part") && !run.stderr.contains("warning["), "{}", run.stderr);
     }
 }
+
+#[test]
+fn a_picture_that_stays_in_the_sheet_is_turned_only_to_fit() {
+    let shop = Shop::default();
+    shop.write("a.png", frame(ImageFormat::Png));
+    for (sheet, quarter_turns) in [("100x100", 0.0), ("30x100", 1.0)] {
+        shop.run(&format!("{CUT} grbl-laser a.png --width 40 --sheet {sheet}")).succeeded();
+        let turn = shop.report()["sheets"][0]["placements"][0]["rotation_deg"].as_f64().unwrap();
+        assert_eq!((turn / 90.0).round().rem_euclid(2.0), quarter_turns, "{sheet}");
+    }
+}

@@ -4,6 +4,7 @@ use crate::attempt::Terms;
 use crate::carried::Carried;
 use crate::meaning;
 use kerfline_sdk::extras::Capability;
+use kerfline_sdk::geometry::PolylineExt;
 use kerfline_sdk::*;
 
 options! {
@@ -104,11 +105,15 @@ impl ShapeProcessor for Repair {
                 context.report(Diagnostic::note("not-mirrored", message).in_file(&part.file));
             }
             for (index, (flat, made)) in (0..).zip(outcome.parts) {
+                let mut demand = Demand { may_mirror: demand.may_mirror && !made.has_artwork, ..demand.clone() };
+                if made.has_artwork && demand.rotations == Rotations::Any && stays_upright(&flat, context.setup) {
+                    demand.rotations = Rotations::Only(vec![0.0]);
+                }
                 let mut own = Part {
                     file: part.file.clone(),
                     entry: part.entry,
                     index,
-                    demand: Demand { may_mirror: demand.may_mirror && !made.has_artwork, ..demand.clone() },
+                    demand,
                     body: Body::Flat(flat),
                     attributes: [&part.attributes[..], &made.attributes].concat(),
                 };
@@ -122,4 +127,14 @@ impl ShapeProcessor for Repair {
         }
         Ok(Shapes { parts, clusters })
     }
+}
+
+/// Artwork that is not cut out stays in the sheet, so it is turned only if it fits in no other way.
+fn stays_upright(flat: &Flat, setup: &Setup) -> bool {
+    let size = flat.outline.path.bounds().size();
+    let fits = |Stock { size: sheet, margins, .. }: &Stock| {
+        size.x <= sheet.x - margins.left - margins.right && size.y <= sheet.y - margins.bottom - margins.top
+    };
+    let is_cut = flat.boundaries().chain(&flat.features).any(|it| flat.layer_of(it).operation == Operation::Cut);
+    !is_cut && setup.stock.iter().all(fits)
 }
