@@ -1,6 +1,6 @@
 //! Each kind of data of interface 1.1 reaches the plugins that understand it, and is never lost in one that does not.
 
-use kerfline_tests::{Dxf, Outcome, Shop, extras_plugins, frozen_plugin, native_extras_plugins};
+use kerfline_tests::{Dxf, Outcome, Shop, extras_plugins, faulty_plugins, frozen_plugin, native_extras_plugins};
 use std::env::consts::DLL_SUFFIX;
 
 const ENGRAVING: &str = "['outline', 'engrave', 'contour']";
@@ -124,11 +124,10 @@ fn a_tilted_tool_is_written_and_read_back() {
 #[test]
 fn a_plugin_that_would_lose_data_is_named_with_what_it_lacks() {
     let (shop, with_frozen) = (shop(), "['outline', 'engrave', 'contour', 'frozen']");
+    shop.write("plugins/faulty.wasm", faulty_plugins());
     let cases = [
-        ("picture logo.grey", "['repair', 'engrave', 'contour']", LISTING, "`repair`", "pictures"),
-        ("picture logo.grey", CUTTING, LISTING, "`contour`", "pictures"),
+        ("picture logo.grey", "['nudge', 'outline', 'engrave', 'contour']", LISTING, "`nudge`", "pictures"),
         ("picture logo.grey", with_frozen, LISTING, "`frozen`", "scan-lines"),
-        ("text Sans 295", CUTTING, LISTING, "`contour`", "text"),
         ("text Sans 295", with_frozen, LISTING, "`frozen`", "move-powers"),
         ("box plain", ENGRAVING, "", "`contour`", "layer-settings"),
     ];
@@ -136,7 +135,8 @@ fn a_plugin_that_would_lose_data_is_named_with_what_it_lacks() {
         run(&shop, sketch, pipeline, post).refused(&["not-understood", plugin, &format!("lacks `{lacks}`")]);
         has_no_program(&shop);
     }
-    for name in OPERATIONS {
+    // The standard strategy for fills runs unlisted.
+    for name in OPERATIONS.into_iter().filter(|&name| name != "fill") {
         run(&shop, &format!("box {name}"), CUTTING, "").refused(&[&format!("lacks `{name}`"), "plate.sketch", "art"]);
     }
     run_file(shop.write("pucks.block", ""), "pucks.block", "['stack', 'contour']", "", "")
@@ -146,11 +146,50 @@ fn a_plugin_that_would_lose_data_is_named_with_what_it_lacks() {
 #[test]
 fn the_way_out_that_a_refusal_gives_works() {
     let shop = shop();
-    for sketch in ["picture logo.grey", "text Sans 295", "box fill"] {
-        run(&shop, sketch, CUTTING, "").refused(&["operation = \"ignore\""]);
-        run(&shop, sketch, "['repair', 'contour']", "layer = [{ name = 'art', operation = 'ignore' }]").succeeded();
+    shop.write("plugins/faulty.wasm", faulty_plugins());
+    for sketch in ["picture logo.grey", "box fill", "box chamfer"] {
+        let pipeline = "['nudge', 'repair', 'contour']";
+        run(&shop, sketch, pipeline, "").refused(&["operation = \"ignore\""]);
+        run(&shop, sketch, pipeline, "layer = [{ name = 'art', operation = 'ignore' }]").succeeded();
         assert_eq!(shop.report()["verified"], true);
     }
+}
+
+#[test]
+fn a_shops_plugin_keeps_its_name_and_the_standard_one_still_runs_unlisted() {
+    let shop = shop();
+    let engraver = |pipeline, post| {
+        assert!(!run(&shop, "picture logo.grey", pipeline, post).succeeded().stderr.contains("name-taken"));
+        let stages = shop.report()["stages"].as_array().unwrap().clone();
+        let own = stages.iter().filter(|stage| stage["plugin"] == "engrave");
+        own.map(|stage| (stage["name"].as_str().unwrap().to_string(), stage["source"] == "standard"))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(engraver(ENGRAVING, LISTING), [("engrave".into(), false)]);
+    assert_eq!(engraver(CUTTING, ""), [("standard-engrave".into(), true)]);
+}
+
+#[test]
+fn text_and_fills_pass_through_stages_of_interface_1_0() {
+    let shop = Shop::default();
+    shop.write("plugins/faulty.wasm", faulty_plugins());
+    let plate = "<g fill='none' stroke='red'><rect width='60' height='40'/><circle cx='8' cy='8' r='3'/></g>";
+    let artwork = "<path d='M40 5h10l-5 8z'/><text x='10' y='30' font-size='10' font-family='sans-serif'>Ada</text>";
+    let page = "xmlns='http://www.w3.org/2000/svg' width='60mm' height='40mm' viewBox='0 0 60 40'";
+    shop.write("tag.svg", format!("<svg {page}>{plate}{artwork}</svg>"));
+    for pipeline in ["['repair', 'nudge', 'contour']", "['repair', 'nudge', 'contour', 'faulty']"] {
+        run_file(&shop, "tag.svg", pipeline, "", "").succeeded();
+        assert_eq!(shop.report()["verified"], true, "{pipeline}");
+        // The letters are 7.6 mm high and the triangle 8 mm, at ten lines a millimetre.
+        assert!(shop.report()["sheets"][0]["blocks"].as_u64().unwrap() > 2 * 150, "{pipeline}");
+        assert!(shop.read("out/report.json").contains("\"engraving\""), "{pipeline}");
+    }
+    let hatch = "0\nSOLID\n8\n0\n10\n20\n20\n10\n11\n30\n21\n10\n12\n25\n22\n20\n13\n25\n23\n20\n0\nENDSEC\n0\nEOF";
+    let drawing = Dxf::default().rectangle(0.0, 0.0, 60.0, 40.0).text();
+    shop.write("hatched.dxf", drawing.replace("0\nENDSEC\n0\nEOF", hatch));
+    let older = run_file(&shop, "hatched.dxf", "['nudge', 'repair', 'contour']", "", "");
+    older.succeeded().said(&["skipped-hatch"]);
+    assert_eq!(shop.report()["sheets"][0]["pierces"], 1);
 }
 
 #[test]

@@ -79,7 +79,7 @@ fn a_job_chooses_its_pages() {
 fn what_cannot_be_read_is_refused_by_name_with_the_cause() {
     let shop = Shop::default();
     for (name, contents, cause) in [
-        ("scan.pdf", one_page("BI /W 1 /H 1 /BPC 8 /CS /G ID x EI"), "scanned-page"),
+        ("scan.pdf", one_page("200 0 0 100 0 0 cm BI /W 1 /H 1 /BPC 8 /CS /G ID x EI"), "scanned-page"),
         ("private.ai", one_page("BT /F 4 Tf (saved without PDF Content) Tj ET"), "no-pdf-content"),
         ("old.ai", b"%!PS-Adobe-3.0\n".into(), "Illustrator 8"),
         ("old.dwg", b"AC1009\0\0\0\0\0\0".into(), "unsupported-version"),

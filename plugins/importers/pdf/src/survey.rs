@@ -55,12 +55,15 @@ impl Survey {
         !self.pictures.is_empty() || !self.phrases.is_empty()
     }
 
-    /// Pictures cover it, and it has no curves.
+    /// It holds only pictures, which are about as wide or as high as it is.
     pub fn is_scan(&self) -> bool {
         /// Of the page's sides.
         const SCAN_SHARE: f64 = 0.75;
         let (size, least) = (self.pictures.size(), self.page.size() * SCAN_SHARE);
-        !self.has_curves() && !self.pictures.is_empty() && size.x > least.x && size.y > least.y
+        !self.has_curves()
+            && self.phrases.is_empty()
+            && !self.pictures.is_empty()
+            && (size.x > least.x || size.y > least.y)
     }
 
     pub fn count_into(&self, tally: &mut Tally) {

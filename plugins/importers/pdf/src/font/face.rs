@@ -3,14 +3,12 @@
 use crate::lexer::{Lexer, numbers};
 use crate::path::Path;
 use crate::resources::affine;
-use kerfline_import_support::canvas::{Step, Subpath};
-use kerfline_sdk::Point;
+use kerfline_import_support::canvas::{Subpath, glyph_outline};
 use kerfline_sdk::geometry::Affine;
-use skrifa::font::glyph::outline::{DrawOptions, PathSink};
 use skrifa::raw::TableProvider;
 use skrifa::raw::model::Kind;
 use skrifa::raw::types::NameId;
-use skrifa::{DrawMemory, GlyphId, Tag};
+use skrifa::{GlyphId, Tag};
 
 #[derive(Clone)]
 pub struct Face(skrifa::Font);
@@ -66,9 +64,7 @@ impl Face {
 
     /// In ems, and `stretch` times as wide. None if it cannot be read.
     pub fn outline(&self, glyph: GlyphId, stretch: f64) -> Option<Vec<Subpath>> {
-        let mut pen = Pen { map: Affine::scale(stretch * self.unit(), self.unit()), subpaths: Vec::new() };
-        self.0.outline_glyphs().get(glyph)?.draw(&DrawOptions::default(), DrawMemory::Scratch, &mut pen).ok()?;
-        Some(pen.subpaths)
+        glyph_outline(&self.0, glyph, Affine::scale(stretch * self.unit(), self.unit()))
     }
 }
 
@@ -89,42 +85,4 @@ pub fn drawn_outline(content: &[u8], matrix: Affine) -> Option<Vec<Subpath>> {
         }
     }
     Some(filled)
-}
-
-struct Pen {
-    map: Affine,
-    subpaths: Vec<Subpath>,
-}
-
-impl Pen {
-    fn draw<const N: usize>(&mut self, places: [(f32, f32); N], step: impl FnOnce(&mut Subpath, [Point; N])) {
-        let points = places.map(|(x, y)| self.map.point(Point::new(x.into(), y.into())));
-        if let Some(last) = self.subpaths.last_mut() {
-            step(last, points);
-        }
-    }
-}
-
-impl PathSink for Pen {
-    fn move_to(&mut self, x: f32, y: f32) {
-        self.subpaths.push(Subpath::new(self.map.point(Point::new(x.into(), y.into()))));
-    }
-
-    fn line_to(&mut self, x: f32, y: f32) {
-        self.draw([(x, y)], |path, [end]| path.steps.push((Step::Line, end)));
-    }
-
-    fn quad_to(&mut self, a: f32, b: f32, x: f32, y: f32) {
-        self.draw([(a, b), (x, y)], |path, [handle, end]| path.quadratic(handle, end));
-    }
-
-    fn curve_to(&mut self, a: f32, b: f32, c: f32, d: f32, x: f32, y: f32) {
-        self.draw([(a, b), (c, d), (x, y)], |path, [first, second, end]| {
-            path.steps.push((Step::Cubic(first, second), end))
-        });
-    }
-
-    fn close(&mut self) {
-        self.draw([], |path, []| path.close());
-    }
 }

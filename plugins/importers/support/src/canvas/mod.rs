@@ -5,11 +5,13 @@ mod clip;
 mod coats;
 mod curves;
 mod dashes;
+mod glyphs;
 mod regions;
 mod subpath;
 mod winding;
 
 pub use clip::Clip;
+pub use glyphs::glyph_outline;
 pub use subpath::{Step, Subpath};
 
 use crate::{DrawingBuilder, Finding, Tally};

@@ -1,12 +1,11 @@
 //! One face of a font: its measures in ems, and its glyphs' outlines.
 
-use kerfline_import_support::canvas::{Step, Subpath};
+use kerfline_import_support::canvas::{Step, Subpath, glyph_outline};
 use kerfline_sdk::Point;
 use kerfline_sdk::geometry::Affine;
-use skrifa::font::glyph::outline::{DrawOptions, PathSink};
 use skrifa::raw::TableProvider;
 use skrifa::raw::types::NameId;
-use skrifa::{DrawMemory, GlyphId, Tag};
+use skrifa::{GlyphId, Tag};
 
 /// How far an upright face leans where it stands in for an italic one, as fontconfig has it.
 const MADE_UP_SLANT: f64 = 0.2;
@@ -88,14 +87,9 @@ impl Face {
     /// `map` leads from ems, with Y up.
     pub fn draw(&self, glyph: GlyphId, map: Affine, subpaths: &mut Vec<Subpath>) {
         let upright = Affine { y_axis: Point::new(self.slant, 1.0) * self.unit, ..Affine::scale(self.unit, self.unit) };
-        if let Some(outline) = self.font.outline_glyphs().get(glyph) {
-            let mut pen = Pen { map: upright.then(map), subpaths: Vec::new() };
-            if outline.draw(&DrawOptions::default(), DrawMemory::Scratch, &mut pen).is_ok() {
-                // Faces of both kinds may overlap in one text, and must not cancel each other.
-                let turn = if self.is_clockwise() { reversed } else { |subpath| subpath };
-                subpaths.extend(pen.subpaths.into_iter().map(turn));
-            }
-        }
+        // Faces of both kinds may overlap in one text, and must not cancel each other.
+        let turn = if self.is_clockwise() { reversed } else { |subpath| subpath };
+        subpaths.extend(glyph_outline(&self.font, glyph, upright.then(map)).into_iter().flatten().map(turn));
     }
 
     /// A box that runs counter-clockwise in ems, as the outlines of glyphs do.
@@ -119,42 +113,4 @@ fn reversed(subpath: Subpath) -> Subpath {
         line => (line, from),
     };
     Subpath { start, steps: subpath.steps.into_iter().zip(starts).rev().map(backwards).collect() }
-}
-
-struct Pen {
-    map: Affine,
-    subpaths: Vec<Subpath>,
-}
-
-impl Pen {
-    fn at(&self, x: f32, y: f32) -> Point {
-        self.map.point(Point::new(x.into(), y.into()))
-    }
-
-    fn step(&mut self, step: Step, end: Point) {
-        self.subpaths.last_mut().into_iter().for_each(|subpath| subpath.steps.push((step.clone(), end)));
-    }
-}
-
-impl PathSink for Pen {
-    fn move_to(&mut self, x: f32, y: f32) {
-        self.subpaths.push(Subpath::new(self.at(x, y)));
-    }
-
-    fn line_to(&mut self, x: f32, y: f32) {
-        self.step(Step::Line, self.at(x, y));
-    }
-
-    fn quad_to(&mut self, handle_x: f32, handle_y: f32, x: f32, y: f32) {
-        let (handle, end) = (self.at(handle_x, handle_y), self.at(x, y));
-        self.subpaths.last_mut().into_iter().for_each(|subpath| subpath.quadratic(handle, end));
-    }
-
-    fn curve_to(&mut self, first_x: f32, first_y: f32, second_x: f32, second_y: f32, x: f32, y: f32) {
-        self.step(Step::Cubic(self.at(first_x, first_y), self.at(second_x, second_y)), self.at(x, y));
-    }
-
-    fn close(&mut self) {
-        self.subpaths.last_mut().into_iter().for_each(Subpath::close);
-    }
 }
