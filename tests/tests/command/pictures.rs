@@ -124,3 +124,14 @@ fn a_picture_that_stays_in_the_sheet_is_turned_only_to_fit() {
         assert_eq!((turn / 90.0).round().rem_euclid(2.0), quarter_turns, "{sheet}");
     }
 }
+
+#[test]
+fn greys_are_refused_where_the_head_would_stop_for_each_dot() {
+    let (shop, mut bytes) = (Shop::default(), Cursor::new(Vec::new()));
+    GrayImage::from_pixel(40, 20, Luma([200])).write_to(&mut bytes, ImageFormat::Png).unwrap();
+    shop.write("grey.png", bytes.into_inner()).write("frame.png", frame(ImageFormat::Png));
+    let cut = |more: &str| shop.run(&format!("{CUT} linuxcnc-laser --set post.dialect=generic --width 8 {more}"));
+    cut("grey.png").refused(&["wrong-tone", "stops for each dot", "`overscan = 0`"]);
+    cut("grey.png --set fill.overscan=0").succeeded();
+    cut("frame.png --set fill.dither=threshold").succeeded();
+}

@@ -8,9 +8,11 @@ use super::recipe::run_up;
 use super::values::spot;
 use crate::Case;
 use crate::claims::Property;
+use crate::findings::FindingText;
 use crate::process::audit::{Audit, Gravity};
 use kerfline_geometry::SAME_POINT;
-use kerfline_model::{Machine, Motion, MoveShape, Point, Step, StepKind};
+use kerfline_model::keys::Dither;
+use kerfline_model::{Machine, Motion, MoveShape, Point, Severity, Step, StepKind};
 
 /// After this share of its run-up, the head is within a sixth of its feed.
 const ENOUGH: f64 = 0.7;
@@ -86,6 +88,17 @@ pub fn check(engraved: &Engraved, lines: &[Lines], audit: &mut Audit) {
     }
     for (burn, field) in engraved.burns.iter().zip(served) {
         let Some(share) = field.and_then(|field| too_slow_at(machine, field, burn, asked(field))) else { continue };
+        let has_greys = |field: &&Field| field.picture.is_some() && field.recipe.dither != Dither::Threshold;
+        if let Some(field) = field.filter(has_greys).filter(|_| burn.headway == [0.0; 2]) {
+            audit.findings.add(Severity::Error, "wrong-tone", || FindingText {
+                message: format!("the head stops for each dot of {}, so its light greys burn too dark", field.name),
+                hint: "give the dialect a `power_word` under [scanning], or use `dither = \"threshold\"`; if the \
+                    controller lowers the power as the head slows, say so with `overscan = 0` under [fill]",
+                line: burn.line_at(share),
+                point: burn.point_at(share),
+            });
+            continue;
+        }
         audit
             .ledger
             .assume(Property::Engraving, "the controller lowers the power wherever the head is not at its feed");

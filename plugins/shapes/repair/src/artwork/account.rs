@@ -116,7 +116,11 @@ fn remark(group: &[&Entry], sketch: &Sketch) -> Diagnostic {
         }
         (Kind::Picture, "ignore") => "to engrave it, put it on a part and pass `--layer picture=fill`".into(),
         (Kind::Picture, _) => "`--layer picture=ignore` leaves it out".into(),
-        (Kind::Fill, _) => format!("draw them inside a part, or pass `{}` if they are parts themselves", flags("cut")),
+        (Kind::Fill, _) => format!(
+            "draw them inside a part, or pass `{}` if they are parts themselves; if they lie on a ready-made blank, \
+            give its outline the operation `suppress`",
+            flags("cut")
+        ),
         (Kind::Lines, _) => "close them in the drawing if they are to be filled".into(),
     };
     let plural = if count == 1 { "" } else { "s" };
