@@ -16,7 +16,13 @@ from support.sweep import sample
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 PARTS = {"blot-carriage-plate-v6.dxf": 6, "iris-bottom-right.dxf": 2}
-EXTRAS = ["share/man/man1/kerfline-cut.1", "share/zsh/site-functions/_kerfline", "LICENSE-MIT", "LICENSE-FONTS", "docs/jobs.md"]
+EXTRAS = [
+    "share/man/man1/kerfline-cut.1",
+    "share/zsh/site-functions/_kerfline",
+    "LICENSE-MIT",
+    "LICENSE-FONTS",
+    "docs/jobs.md",
+]
 
 
 def faults_in(binary: Path, folder: Path, shared: Path) -> list[str]:
