@@ -24,11 +24,6 @@ use kerfline_model::{Point, Point3};
 
 type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;
 
-#[inline]
-fn lerp(from: Point3, to: Point3, share: f64) -> Point3 {
-    from + (to - from) * share
-}
-
 /// u for axis 0, and v for axis 1.
 #[inline]
 fn along(uv: Point, axis: usize) -> f64 {

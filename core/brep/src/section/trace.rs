@@ -53,7 +53,7 @@ impl Guide {
     /// Where the plane crosses a side of the flat mesh.
     pub fn rough_crossing(&self, side: u32, z: f64) -> Point3 {
         let [a, b] = self.whole.ends(side).map(|end| self.mesh.points[self.corners[end as usize].point as usize]);
-        crate::lerp(a, b, (z - a.z) / (b.z - a.z))
+        a.lerp(b, (z - a.z) / (b.z - a.z))
     }
 }
 

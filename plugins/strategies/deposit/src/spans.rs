@@ -1,6 +1,7 @@
 //! Areas as the stretches that they cut from parallel lines. Lists of spans are in order, and none overlap.
 
 use kerfline_sdk::Point;
+use kerfline_sdk::geometry::groups::DisjointSets;
 
 /// Spans this near to each other, in millimetres, are one. A shell and its core meet no better.
 const SEAM: f64 = 0.02;
@@ -151,24 +152,16 @@ pub fn length(spans: &[Span]) -> f64 {
 
 /// The spans of those patches whose spans together are shorter than `limit`.
 pub fn small_patches(spans: &[Span], limit: f64) -> Vec<Span> {
-    fn root(parents: &mut [usize], mut index: usize) -> usize {
-        while parents[index] != index {
-            parents[index] = parents[parents[index]];
-            index = parents[index];
-        }
-        index
-    }
-    let (mut parents, mut first): (Vec<usize>, _) = ((0..spans.len()).collect(), 0);
+    let (mut patches, mut first) = (DisjointSets::new(spans.len()), 0);
     for (index, &span) in spans.iter().enumerate() {
         while (spans[first].row + 1, spans[first].to) < (span.row, span.from) {
             first += 1;
         }
         for other in (first..index).take_while(|&it| spans[it].row + 1 == span.row && spans[it].from <= span.to) {
-            let [own, theirs] = [index, other].map(|it| root(&mut parents, it));
-            parents[own] = theirs;
+            patches.join(index, other);
         }
     }
     let mut lengths = vec![0.0; spans.len()];
-    (0..spans.len()).for_each(|index| lengths[root(&mut parents, index)] += spans[index].length());
-    (0..spans.len()).filter(|&index| lengths[root(&mut parents, index)] < limit).map(|index| spans[index]).collect()
+    (0..spans.len()).for_each(|index| lengths[patches.root(index)] += spans[index].length());
+    (0..spans.len()).filter(|&index| lengths[patches.root(index)] < limit).map(|index| spans[index]).collect()
 }
